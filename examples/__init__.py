@@ -1,0 +1,1 @@
+"""Example studies, which `weldfe init` copies."""

@@ -1,0 +1,111 @@
+"""Lines and arcs in the plane. Points are complex numbers; a parameter runs from 0 to 1 along a curve."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+# One point or parameter, or an array of them.
+Points = Any
+Parameters = Any
+
+
+@dataclass(frozen=True)
+class Line:
+    start: complex
+    end: complex
+    name: str = ""
+
+    @property
+    def length(self) -> float:
+        return abs(self.end - self.start)
+
+    def at(self, s: Parameters) -> Points:
+        return self.start + s * (self.end - self.start)
+
+    def tangent(self, s: Parameters) -> Points:
+        return (self.end - self.start) / self.length + 0 * s
+
+    def foot(self, points: Points) -> Parameters:
+        """Parameter of the nearest point, on the curve continued past its ends."""
+        return ((points - self.start) / (self.end - self.start)).real
+
+    def part(self, first: float, last: float) -> "Line":
+        return replace(self, start=self.at(first), end=self.at(last))
+
+    def polyline(self) -> np.ndarray:
+        return np.array([self.start, self.end])
+
+
+@dataclass(frozen=True)
+class Arc:
+    """Angles are in radians; a positive `sweep` runs anticlockwise."""
+
+    centre: complex
+    radius: float
+    start_angle: float
+    sweep: float
+    name: str = ""
+
+    @classmethod
+    def clockwise(cls, centre: complex, start: complex, end: complex, name: str = "") -> "Arc":
+        sweep = cmath.phase((start - centre) / (end - centre)) % math.tau
+        return cls(centre, abs(start - centre), cmath.phase(start - centre), -sweep, name)
+
+    @property
+    def start(self) -> complex:
+        return self.at(0.0)
+
+    @property
+    def end(self) -> complex:
+        return self.at(1.0)
+
+    @property
+    def length(self) -> float:
+        return abs(self.sweep) * self.radius
+
+    def at(self, s: Parameters) -> Points:
+        return self.centre + self.radius * np.exp(1j * (self.start_angle + s * self.sweep))
+
+    def tangent(self, s: Parameters) -> Points:
+        return 1j * math.copysign(1, self.sweep) * (self.at(s) - self.centre) / self.radius
+
+    def foot(self, points: Points) -> Parameters:
+        """Parameter of the nearest point, on the curve continued past its ends."""
+        return 0.5 + np.angle((points - self.centre) / (self.at(0.5) - self.centre)) / self.sweep
+
+    def part(self, first: float, last: float) -> "Arc":
+        return replace(
+            self, start_angle=self.start_angle + first * self.sweep, sweep=(last - first) * self.sweep
+        )
+
+    def polyline(self) -> np.ndarray:
+        return self.at(np.linspace(0, 1, 2 + int(abs(self.sweep) / math.radians(4))))
+
+
+Curve = Line | Arc
+
+
+def distance(curve: Curve, points: Points) -> Any:
+    return np.abs(points - curve.at(np.clip(curve.foot(points), 0, 1)))
+
+
+def cross(a: Points, b: Points) -> Any:
+    """Positive where `b` points to the left of `a`."""
+    return (np.conj(a) * b).imag
+
+
+def polygon(*corners: complex, names: dict[int, str] | None = None) -> list[Curve]:
+    """The closed chain of lines through `corners`; `names` labels lines by the corner that they start at."""
+    ends = (*corners[1:], corners[0])
+    return [Line(a, b, (names or {}).get(i, "")) for i, (a, b) in enumerate(zip(corners, ends, strict=True))]
+
+
+def to_vector(point: complex) -> np.ndarray:
+    return np.array([point.real, point.imag])
+
+
+def to_complex(vectors: np.ndarray) -> Points:
+    return vectors[..., 0] + 1j * vectors[..., 1]

@@ -1,0 +1,100 @@
+"""A mesh of curved triangles or tetrahedra, as plain arrays."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from .lagrange import barycentric, lattice, shape_functions
+
+
+@dataclass(frozen=True, eq=False)
+class Mesh:
+    points: np.ndarray
+    cells: np.ndarray
+    """Nodes in the order of `lagrange.lattice`. Vertex numbers ascend, so neighbours agree on their edges."""
+    order: int
+    boundaries: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Facets, as rows of (cell, the vertex opposite the facet)."""
+    regions: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Cells. One appears twice where its mirror image belongs to the region too."""
+    mirrors: tuple[int, ...] = ()
+    """The axes of which only the positive side is meshed."""
+
+    @classmethod
+    def from_nodes(cls, points: np.ndarray, cells: np.ndarray, local: np.ndarray, order: int) -> "Mesh":
+        """From cells in any node order: `local` holds the nodes' reference coordinates, vertices first."""
+        dimension = local.shape[1]
+        given = np.rint(order * barycentric(local))
+        wanted = np.rint(order * barycentric(lattice(dimension, order) / order))
+        shuffles, kind = np.unique(np.argsort(cells[:, : dimension + 1]), axis=0, return_inverse=True)
+        columns = np.array([(wanted[:, None] == given[:, s]).all(axis=2).argmax(axis=1) for s in shuffles])
+        used, numbers = np.unique(np.take_along_axis(cells, columns[kind.ravel()], 1), return_inverse=True)
+        return cls(points[used, :dimension], numbers.reshape(cells.shape), order)
+
+    @property
+    def dimension(self) -> int:
+        return self.points.shape[1]
+
+    @property
+    def corners(self) -> np.ndarray:
+        return self.cells[:, : self.dimension + 1]
+
+    @cached_property
+    def centres(self) -> np.ndarray:
+        return self.positions(np.full((1, self.dimension), 1 / (self.dimension + 1)))[:, 0]
+
+    def positions(self, local: np.ndarray) -> np.ndarray:
+        """(cell, point, axis) for the same local points in every cell."""
+        return shape_functions(self.order, local)[0] @ self.points[self.cells]
+
+    def facet_corners(self, facets: np.ndarray) -> np.ndarray:
+        others = np.arange(self.dimension + 1) != facets[:, 1:]
+        return self.corners[facets[:, 0]][others].reshape(-1, self.dimension)
+
+    def outer_facets(self) -> np.ndarray:
+        facets = np.argwhere(np.ones_like(self.corners))
+        keys = np.ravel_multi_index(tuple(self.facet_corners(facets).T), (len(self.points),) * self.dimension)
+        _, first, count = np.unique(keys, return_index=True, return_counts=True)
+        return facets[first[count == 1]]
+
+    def worst_distortion(self) -> float:
+        """Least ratio of a cell's Jacobian to that of its straight-sided twin; negative if one is inverted."""
+        samples = lattice(self.dimension, 2 * self.order) / (2 * self.order)
+        gradients = shape_functions(self.order, samples)[1]
+        nodes = self.points[self.cells] - self.points[self.cells[:, :1]]
+        straight = determinant(nodes[:, 1 : self.dimension + 1])
+        if not straight.all():
+            return 0.0
+        jacobians = np.tensordot(nodes, gradients, axes=(1, 1)).transpose(0, 2, 1, 3)
+        return float((determinant(jacobians) / straight[:, None]).min())
+
+
+def determinant(m: np.ndarray) -> np.ndarray:
+    """Of many 2 × 2 or 3 × 3 matrices; several times quicker than LAPACK's loop."""
+    if m.shape[-1] == 2:
+        return m[..., 0, 0] * m[..., 1, 1] - m[..., 0, 1] * m[..., 1, 0]
+    return (m[..., 0, :] * np.cross(m[..., 1, :], m[..., 2, :])).sum(axis=-1)
+
+
+def inverse(m: np.ndarray) -> np.ndarray:
+    """Of many 2 × 2 or 3 × 3 matrices."""
+    if m.shape[-1] == 2:
+        adjugate = m[..., ::-1, ::-1].swapaxes(-1, -2) * np.array([[1, -1], [-1, 1]])
+    else:
+        adjugate = np.stack([np.cross(m[..., i - 2, :], m[..., i - 1, :]) for i in range(3)], axis=-1)
+    return adjugate / determinant(m)[..., None, None]
+
+
+def mirror_images(mirrors: tuple[int, ...], dimension: int) -> np.ndarray:
+    """The signs that take a point to each of its images, itself first."""
+    signs = np.ones((1, dimension))
+    for axis in mirrors:
+        signs = np.vstack([signs, np.where(np.arange(dimension) == axis, -signs, signs)])
+    return signs
+
+
+def fold(points: np.ndarray, mirrors: tuple[int, ...]) -> np.ndarray:
+    """The image of each point that lies in the meshed part."""
+    return np.where(np.isin(np.arange(points.shape[-1]), mirrors), np.abs(points), points)

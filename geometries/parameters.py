@@ -1,0 +1,30 @@
+"""Building blocks for the tables of a study file."""
+
+from typing import Annotated, Any
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+# Gmsh's geometry kernel merges points closer than 1e-7, so features stay well above that.
+SMALLEST_LENGTH = 0.001
+LARGEST_LENGTH = 100_000.0
+
+
+class Table(BaseModel):
+    """A table of a study file: no unknown keys, no NaN, and no text or booleans passing as numbers."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+
+
+def _zero_or_meshable(radius: float) -> float:
+    if 0 < radius < SMALLEST_LENGTH:
+        raise ValueError(f"should be 0 (sharp) or at least {SMALLEST_LENGTH} mm")
+    return radius
+
+
+def _lower_case(word: Any) -> Any:
+    return word.strip().lower() if isinstance(word, str) else word
+
+
+ANY_CASE = BeforeValidator(_lower_case)
+Length = Annotated[float, Field(ge=SMALLEST_LENGTH, le=LARGEST_LENGTH)]
+Radius = Annotated[float, Field(ge=0, le=LARGEST_LENGTH), AfterValidator(_zero_or_meshable)]

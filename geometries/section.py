@@ -1,0 +1,86 @@
+"""The cross-section of a part: its curves, its sites and its mirror planes."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from .curves import Curve, Line, cross, distance, to_complex
+from .sites import Site
+
+_TOUCHING = 1e-9
+
+
+@dataclass(frozen=True)
+class Section:
+    """Material lies to the left of every curve. Sections with the same curves are equal."""
+
+    outline: tuple[Curve, ...]
+    holes: tuple[tuple[Curve, ...], ...] = ()
+    slits: tuple[Line, ...] = ()
+    sites: tuple[Site, ...] = field(default=(), compare=False)
+    mirrors: tuple[int, ...] = ()
+    """The axes (0 = x, 1 = y) whose reversal leaves the shape as it is."""
+
+    @cached_property
+    def curves(self) -> tuple[Curve, ...]:
+        return (*self.outline, *chain(*self.holes), *self.slits)
+
+    def clearance(self, site: Site) -> float:
+        """Radius within which a sharp site sees only its own two flanks; at most half a slit's length."""
+        tip = to_complex(site.position)
+        gaps = []
+        for curve in self.curves:
+            gap = float(distance(curve, tip))
+            if gap < _TOUCHING:
+                gap = curve.length / 2 if curve in self.slits else curve.length
+            gaps.append(gap)
+        return min(gaps)
+
+    def ligament(self, origins: np.ndarray, directions: np.ndarray) -> np.ndarray:
+        """How far rays from the surface run through the material. Points are complex."""
+        start, step, owner = self._segments
+        offset, direction = start - origins[:, None], directions[:, None]
+        facing = cross(direction, step)
+        # A ray leaves the material only through a segment that it meets from the left.
+        leaving = facing > 1e-12 * np.abs(step)
+        facing = np.where(leaving, facing, 1)
+        along_ray, along_segment = cross(offset, step) / facing, cross(offset, direction) / facing
+        hit = leaving & (np.abs(along_segment - 0.5) <= 0.5 + _TOUCHING) & (along_ray > _TOUCHING)
+        along_ray = np.where(hit, along_ray, np.inf)
+        lengths = along_ray.min(axis=1)
+        for i in np.flatnonzero(np.isfinite(lengths)):  # from the chord onto the curve itself
+            curve, end = self.curves[owner[along_ray[i].argmin()]], origins[i] + lengths[i] * directions[i]
+            s = curve.foot(end)
+            slope = max(cross(directions[i], curve.tangent(s)), 0.05)
+            lengths[i] += cross(curve.at(s) - end, curve.tangent(s)) / slope
+        return lengths
+
+    def crossing(self) -> tuple[Curve, Curve] | None:
+        """Two curves that cut or touch each other, other than end to end."""
+        start, step, owner = self._segments
+        offset = start - start[:, None]
+        facing = cross(step[:, None], step)
+        skew = np.abs(facing) > 1e-9 * np.abs(step[:, None] * step)
+        facing = np.where(skew, facing, 1)
+        on_first = np.abs(cross(offset, step) / facing - 0.5) <= 0.5 + _TOUCHING
+        follows = np.abs(offset - step[:, None]) < _TOUCHING
+        cuts = skew & on_first & on_first.T & ~follows & ~follows.T
+        for first, second in zip(*np.nonzero(cuts), strict=True):
+            return self.curves[owner[first]], self.curves[owner[second]]
+        return None
+
+    @cached_property
+    def _segments(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Start, step and curve number of straight pieces that follow the curves; both faces of a slit."""
+        lines = [curve.polyline() for curve in self.curves]
+        owners = list(range(len(lines)))
+        for number in owners[len(lines) - len(self.slits) :]:
+            lines.append(lines[number][::-1])
+            owners.append(number)
+        return (
+            np.concatenate([line[:-1] for line in lines]),
+            np.concatenate([np.diff(line) for line in lines]),
+            np.repeat(owners, [len(line) - 1 for line in lines]),
+        )

@@ -1,0 +1,80 @@
+"""Cell sizes: small at the notches, growing with the distance from them, and finer at each level."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .curves import Arc, to_vector
+from .mesh import fold
+from .needs import ControlVolume, Fan, FineSpot, Need
+from .section import Section
+
+GROWTH = 0.6
+"""Cell size per unit distance from a notch, at level 0."""
+SHRINK = 1.5
+"""Each level divides every size by this…"""
+_TIP_SHRINK = 3.0
+"""…and the size at a singular point by this as well, since only grading reduces the error there."""
+_ARC_STEP = 0.25
+_TIP_SHARE = 0.004
+_SMALLEST = 2e-6
+
+
+@dataclass(frozen=True)
+class Sizing:
+    spots: tuple[FineSpot, ...]
+    growth: float
+
+    def at(self, point: np.ndarray) -> float:
+        return min(
+            (s.size + self.growth * math.dist(s.position, point) for s in self.spots), default=math.inf
+        )
+
+    def apply(self, gmsh: Any, largest: float) -> None:
+        field = gmsh.model.mesh.field
+        formulas = [f"{largest:.15f}"]
+        for spot in self.spots:
+            squares = "+".join(f"({a}-({x:.15f}))^2" for a, x in zip("xyz", spot.position, strict=False))
+            formulas.append(f"{spot.size:.15f}+{self.growth:.15f}*sqrt({squares})")
+        terms = [field.add("MathEval") for _ in formulas]
+        for term, formula in zip(terms, formulas, strict=True):
+            field.setString(term, "F", formula)
+        least = field.add("Min")
+        field.setNumbers(least, "FieldsList", terms)
+        field.setAsBackgroundMesh(least)
+
+
+def section_sizing(section: Section, needs: Sequence[Need], mirrors: tuple[int, ...], level: float) -> Sizing:
+    scale = SHRINK**-level
+    fans = {need.site.name: need for need in needs if isinstance(need, Fan)}
+    volumes = [need for need in needs if isinstance(need, ControlVolume)]
+    spots = [need for need in needs if isinstance(need, FineSpot)]
+    spots += [FineSpot(volume.centre, 0.4 * volume.radius) for volume in volumes]
+    for curve in section.curves:
+        if isinstance(curve, Arc) and _is_meshed(to_vector(curve.at(0.5)), mirrors):
+            spots += _along_arc(section, curve)
+    spots = [FineSpot(fold(spot.position, mirrors), scale * spot.size) for spot in spots]
+    for site in section.sites:
+        if site.name in fans:
+            spots.append(FineSpot(site.position, 0.5 * fans[site.name].size))
+        elif site.is_sharp and _is_meshed(site.position, mirrors):
+            reach = min([section.clearance(site) / 4, *(volume.radius for volume in volumes)])
+            size = _TIP_SHARE * reach * scale * _TIP_SHRINK**-level
+            spots.append(FineSpot(site.position, max(size, _SMALLEST)))
+    return Sizing(tuple(spots), GROWTH * scale)
+
+
+def _is_meshed(point: np.ndarray, mirrors: tuple[int, ...]) -> bool:
+    return all(point[axis] > -1e-9 for axis in mirrors)
+
+
+def _along_arc(section: Section, arc: Arc) -> list[FineSpot]:
+    """Cells follow the curvature, and shrink where little material lies behind the arc."""
+    count = max(4, math.ceil(abs(arc.sweep) / _ARC_STEP))
+    s = np.linspace(0, 1, count + 1)
+    ligament = section.ligament(arc.at(s), 1j * arc.tangent(s))
+    sizes = np.minimum(0.8 * arc.length / count, 0.5 * ligament)
+    return [FineSpot(to_vector(point), size) for point, size in zip(arc.at(s), sizes, strict=True)]

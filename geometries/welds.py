@@ -1,0 +1,204 @@
+"""Turns a sharp-cornered outline and its unfused faces into the section that a method asks for."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .curves import Arc, Curve, Line, cross, to_vector
+from .errors import GeometryError
+from .joint import Hfmi, Notches
+from .parameters import SMALLEST_LENGTH
+from .section import Section
+from .sites import Plate, Site
+
+
+@dataclass(frozen=True)
+class Toe:
+    """A re-entrant corner of the outline."""
+
+    name: str
+    corner: complex
+    surface: complex
+    """Direction along the plate, away from the weld."""
+    radius: float
+    hfmi: Hfmi | None = None
+    plate_thickness: float | None = None
+    """None where the plate carries no load."""
+    group: str = "toe"
+
+
+@dataclass(frozen=True)
+class UnfusedFace:
+    line: Line
+    root_names: tuple[str, str]
+    """At the start and at the end of the line."""
+    normal: complex
+    """Points to the plate that ends on this face."""
+
+
+@dataclass(frozen=True)
+class _Rounding:
+    radius: float
+    depth: float
+    cause: str
+    """The keys that asked for it, with their values."""
+
+
+def weld_section(
+    outline: Sequence[Curve],
+    toes: Sequence[Toe],
+    faces: Sequence[UnfusedFace],
+    notches: Notches,
+    mirrors: tuple[int, ...],
+    size_keys: str,
+) -> Section:
+    """`outline` runs anticlockwise. `size_keys` tells the user what to enlarge when a notch does not fit."""
+    kept = [[0.0, 1.0] for _ in outline]
+    arcs: dict[int, Arc] = {}
+    causes: dict[str, str] = {}
+    sites = []
+    for toe in toes:
+        after = min(range(len(outline)), key=lambda i: abs(outline[i].start - toe.corner))
+        rounding = _rounding(toe, notches)
+        if rounding.radius:
+            causes[toe.name] = rounding.cause
+            arcs[after], kept[after - 1][1], kept[after][0] = _blend(
+                outline[after - 1], outline[after], rounding, toe.name
+            )
+            for i in (after - 1, after):
+                if (kept[i][1] - kept[i][0]) * outline[i].length < SMALLEST_LENGTH:
+                    raise GeometryError(
+                        f"{rounding.cause} does not fit at {toe.name}: it runs past the end of the weld "
+                        f"flank or of the plate. Reduce it, or enlarge {size_keys}"
+                    )
+        sites.append(_toe_site(toe, outline[after - 1], outline[after], arcs.get(after)))
+
+    curves: list[Curve] = []
+    for i, curve in enumerate(outline):
+        curves += [arcs[i]] if i in arcs else []
+        curves.append(curve.part(*kept[i]))
+
+    radius = notches.root_radius
+    for face in faces:
+        sites += _root_sites(face, radius)
+        if radius:
+            causes |= dict.fromkeys(face.root_names, f"{notches.key} = {radius:g}")
+    section = Section(
+        outline=tuple(curves),
+        holes=tuple(_slot(face, radius) for face in faces if radius),
+        slits=tuple(face.line for face in faces if not radius),
+        sites=tuple(sites),
+        mirrors=mirrors,
+    )
+    if crossing := section.crossing():
+        blamed = [curve.name for curve in crossing if curve.name in causes] or list(causes)[-1:]
+        what = " and ".join(f"{causes[name]} at {name}" for name in blamed) or "the outline"
+        raise GeometryError(f"{what} cuts right through the material. Reduce it, or enlarge {size_keys}")
+    return section
+
+
+def _rounding(toe: Toe, notches: Notches) -> _Rounding:
+    if toe.hfmi and notches.grooves:
+        cause = f"the groove of geometry.hfmi.depth = {toe.hfmi.depth:g}, radius = {toe.hfmi.radius:g}"
+        return _Rounding(toe.hfmi.radius, toe.hfmi.depth, cause)
+    if notches.toe_radius is not None and toe.radius < notches.replace_below:
+        return _Rounding(notches.toe_radius, 0.0, f"{notches.key} = {notches.toe_radius:g}")
+    return _Rounding(toe.radius, 0.0, f"geometry.toe_radius = {toe.radius:g}")
+
+
+def _blend(before: Curve, after: Curve, rounding: _Rounding, name: str) -> tuple[Arc, float, float]:
+    """The arc that dips `depth` below both curves, and the parameters at which it leaves them."""
+    centre = after.start
+    for _ in range(30):  # Newton's method; one step settles two lines
+        feet = [float(curve.foot(centre)) for curve in (before, after)]
+        pairs = list(zip((before, after), feet, strict=True))
+        outward = np.array([to_vector(-1j * curve.tangent(s)) for curve, s in pairs])
+        heights = np.array([cross(centre - curve.at(s), curve.tangent(s)) for curve, s in pairs])
+        step = complex(*np.linalg.solve(outward, rounding.radius - rounding.depth - heights))
+        if abs(step) < 1e-12 * rounding.radius:
+            break
+        centre += step
+    leave = _leaves_circle(before, centre, rounding, far_end=0.0)
+    rejoin = _leaves_circle(after, centre, rounding, far_end=1.0)
+    return Arc.clockwise(centre, before.at(leave), after.at(rejoin), name), leave, rejoin
+
+
+def _leaves_circle(curve: Curve, centre: complex, rounding: _Rounding, far_end: float) -> float:
+    inside, outside = float(np.clip(curve.foot(centre), 0, 1)), far_end
+    if not rounding.depth:
+        return inside
+    for _ in range(60):
+        middle = (inside + outside) / 2
+        if abs(curve.at(middle) - centre) < rounding.radius:
+            inside = middle
+        else:
+            outside = middle
+    return inside
+
+
+def _toe_site(toe: Toe, before: Curve, after: Curve, arc: Arc | None) -> Site:
+    arriving, leaving = before.tangent(1.0), after.tangent(0.0)
+    bisector = 1j * (arriving + leaving) / abs(arriving + leaving)
+    plate = None
+    if toe.plate_thickness:
+        runs_on = abs(leaving - toe.surface) < abs(arriving + toe.surface)
+        inward = 1j * (leaving if runs_on else arriving)
+        plate = Plate(toe.plate_thickness, (after if runs_on else before).length, to_vector(inward))
+    return Site(
+        name=toe.name,
+        group=toe.group,
+        position=to_vector(arc.centre + arc.radius * bisector if arc else toe.corner),
+        bisector=to_vector(bisector),
+        surface=to_vector(toe.surface),
+        opening_angle=round(180 - math.degrees(cmath.phase(arriving / leaving)), 9),
+        radius=round(arc.radius, 9) if arc else 0.0,
+        real_radius=toe.hfmi.radius if toe.hfmi else toe.radius,
+        peened=toe.hfmi is not None,
+        plate=plate,
+    )
+
+
+def _slot_half_length(face: UnfusedFace, radius: float) -> float:
+    """A face shorter than the slot is wide becomes a round hole."""
+    half = face.line.length / 2
+    return half if half > 1.001 * radius else radius
+
+
+def _slot(face: UnfusedFace, radius: float) -> tuple[Curve, ...]:
+    """A round-ended slot centred on the face, with an apex at each root."""
+    middle, along = face.line.at(0.5), face.line.tangent(0.0)
+    reach = _slot_half_length(face, radius) - radius
+    first, second = (
+        Arc(middle + reach * direction, radius, cmath.phase(direction) + math.pi / 2, -math.pi, name)
+        for direction, name in zip((-along, along), face.root_names, strict=True)
+    )
+    if not reach:
+        return first, second
+    return first, Line(first.end, second.start), second, Line(second.end, first.start)
+
+
+def _root_sites(face: UnfusedFace, radius: float) -> list[Site]:
+    middle, along = face.line.at(0.5), face.line.tangent(0.0)
+    half = _slot_half_length(face, radius)
+    note = ""
+    if half > face.line.length / 2:
+        note = (
+            f"the unfused face ({face.line.length:.3g} mm) is shorter than the slot is wide, "
+            f"so it is modelled as a round hole of {2 * radius:g} mm"
+        )
+    return [
+        Site(
+            name=name,
+            group="root",
+            position=to_vector(middle + half * direction),
+            bisector=to_vector(direction),
+            surface=to_vector(face.normal),
+            opening_angle=0.0,
+            radius=radius,
+            note=note,
+        )
+        for direction, name in zip((-along, along), face.root_names, strict=True)
+    ]

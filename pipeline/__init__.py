@@ -1,0 +1,23 @@
+"""Runs studies: `run("study.toml")` returns the table of results."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .errors import StudyError
+    from .runner import run
+    from .study import Study, load_study
+
+__all__ = ["Study", "StudyError", "load_study", "run"]
+_HOMES = {"Study": "study", "StudyError": "errors", "load_study": "study", "run": "runner"}
+
+
+def __getattr__(name: str) -> Any:
+    """Imports on first use, so that `weldfe --help` need not wait for SciPy."""
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -1,0 +1,98 @@
+"""The contour plot of a solved model, with close-ups of its governing notches."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import BoundaryNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from ..geometries.lagrange import lattice
+from ..geometries.mesh import Mesh, mirror_images
+from ..geometries.needs import ControlVolume, Fan
+from ..geometries.sites import Site
+from .drawing import MARK, draw_outline, frame_notches, png
+from .refine import Solution
+from .vtu import linear_triangles
+
+
+def contour_plot(solution: Solution, case_name: str) -> bytes:
+    field, section = solution.fields[-1], solution.model.section
+    points, triangles = field.space.points, linear_triangles(field.space)
+    stress = field.nodal_stress().max_principal
+    close_ups = [(site, _reach(solution, site)) for site in _governing_sites(solution)]
+
+    # A sharp tip's stress depends on the mesh alone, so it must not set the colour scale.
+    regular = np.ones(len(points), dtype=bool)
+    for site in section.sites:
+        if site.is_sharp:
+            regular &= np.linalg.norm(points - site.position, axis=1) > 0.1 * _reach(solution, site)
+    levels = np.asarray(MaxNLocator(16).tick_values(stress[regular].min(), stress[regular].max()))
+    norm = BoundaryNorm(levels, 256)
+    stress = np.clip(stress, levels[0] + 1e-9 * np.ptp(levels), levels[-1] - 1e-9 * np.ptp(levels))
+
+    figure = Figure(figsize=(6 + 3.5 * len(close_ups), 4.2), layout="constrained")
+    whole, *panels = figure.subplots(1, 1 + len(close_ups), width_ratios=[1.45] + [1] * len(close_ups))
+    frame_notches(whole, section, margin=0.4 * np.ptp([site.position for site in section.sites], axis=0).max())
+    whole.set_title(f"{len(field.mesh.cells)} cells of order {field.space.order}{_part(field.mesh)}", fontsize=9)
+    for axes, (site, reach) in zip(panels, close_ups, strict=True):
+        x, y = site.position
+        axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), aspect="equal", xlabel="x (mm)")
+        axes.set_title(site.name, fontsize=9)
+        axes.add_collection(LineCollection(_edges(field.mesh), colors="white", linewidths=0.35, zorder=1.5))
+        whole.add_patch(Rectangle((x - reach, y - reach), 2 * reach, 2 * reach, fill=False, color=MARK, zorder=3))
+        for need in solution.needs:
+            if isinstance(need, ControlVolume) and need.name == site.name:
+                axes.add_patch(Circle(tuple(need.centre), need.radius, fill=False, color=MARK, lw=1.5, zorder=3))
+
+    filled = None
+    for axes in (whole, *panels):
+        for signs in mirror_images(field.mesh.mirrors, 2):
+            shown = triangles[_in_view(axes, (points * signs)[triangles])]
+            if len(shown):
+                used, shown = np.unique(shown, return_inverse=True)
+                x, y = (points[used] * signs).T
+                filled = axes.tricontourf(x, y, shown.reshape(-1, 3), stress[used], levels=levels, norm=norm)
+        draw_outline(axes, section)
+        axes.tick_params(labelsize=8)
+    capped = "" if regular.all() else ",\ncapped at the sharp tips"
+    if filled:
+        figure.colorbar(filled, ax=panels, label=f"largest principal stress (MPa){capped}", shrink=0.9)
+    return png(figure, f"{case_name}: the model for {solution.model.name.replace('-', ', ')}")
+
+
+def _governing_sites(solution: Solution) -> list[Site]:
+    """The most stressed toe and root, by the first quantity that the model gives there."""
+    first: dict[str, float] = {}
+    for (_, name, _), estimate in solution.estimates.items():
+        first.setdefault(name, abs(estimate.reading.value) + 0.01 * estimate.reading.value)
+    sites = sorted((s for s in solution.model.section.sites if s.name in first), key=lambda s: first[s.name])
+    by_group = {site.group: site for site in sites}
+    return [by_group[group] for group in ("toe", "root") if group in by_group] or sites[-1:]
+
+
+def _reach(solution: Solution, site: Site) -> float:
+    """Half the width of a close-up."""
+    reaches = [site.radius * (1.6 if site.opening_angle < 90 else 1.0)]
+    for need in solution.needs:
+        if isinstance(need, ControlVolume) and need.name == site.name:
+            reaches.append(2.2 * need.radius)
+        elif isinstance(need, Fan) and need.site.name == site.name:
+            reaches.append(5 * need.size)
+    return max(reaches) or 0.25 * solution.model.section.clearance(site)
+
+
+def _part(mesh: Mesh) -> str:
+    return ["", ", in one half", ", in one quarter"][len(mesh.mirrors)]
+
+
+def _in_view(axes: Axes, corners: np.ndarray) -> np.ndarray:
+    low, high = np.array([axes.get_xlim(), axes.get_ylim()]).T
+    return ((corners.max(axis=1) > low) & (corners.min(axis=1) < high)).all(axis=1)
+
+
+def _edges(mesh: Mesh) -> list[np.ndarray]:
+    s = np.linspace(0, 1, 5)[:, None]
+    corners = lattice(2, 1)
+    return list(mesh.positions(np.vstack([(1 - s) * corners[i - 1] + s * corners[i] for i in range(3)])))

@@ -1,0 +1,86 @@
+"""Structural hot-spot stress: the IIW's surface extrapolations, and linearisation through the thickness."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ...geometries.errors import GeometryError
+from ...geometries.joint import Joint, Notches
+from ...geometries.needs import FineSpot
+from ...geometries.sites import Plate, Site
+from ...solvers.field import Field
+from .probe import Options, Pilot, Probe, Reading, Readings
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """Surface stress read at `distances` from the toe, in plate thicknesses or mm, and extrapolated to it."""
+
+    distances: tuple[float, ...]
+    weights: tuple[float, ...]
+    in_thicknesses: bool = True
+
+    def read_out(self, thickness: float) -> np.ndarray:
+        return np.array(self.distances) * (thickness if self.in_thicknesses else 1)
+
+
+RULES = {
+    "a_linear": Extrapolation((0.4, 1.0), (1.67, -0.67)),
+    "a_quadratic": Extrapolation((0.4, 0.9, 1.4), (2.52, -2.24, 0.72)),
+    "a_coarse": Extrapolation((0.5, 1.5), (1.5, -0.5)),
+    "b_fine": Extrapolation((4, 8, 12), (3, -3, 1), in_thicknesses=False),
+    "b_coarse": Extrapolation((5, 15), (1.5, -0.5), in_thicknesses=False),
+}
+
+
+def probes(joint: Joint, options: Options) -> Iterator[Probe]:
+    section = joint.section(Notches(toe_radius=0.0, grooves=False))
+    for site in section.sites:
+        if plate := site.plate:
+            _check_reach(site, plate)
+            note = "the HFMI groove is not modelled: the method takes the as-welded toe and an HFMI S-N curve"
+            read = partial(_read, site, plate, options)
+            yield Probe(section, site, read, partial(_needs, site, plate), notes=(note,) * site.peened)
+
+
+def _distances(plate: Plate) -> np.ndarray:
+    return np.concatenate([rule.read_out(plate.thickness) for rule in RULES.values()])
+
+
+def _check_reach(site: Site, plate: Plate) -> None:
+    if (farthest := _distances(plate).max()) > plate.free_length + 1e-9:
+        raise GeometryError(
+            f"hotspot reads the surface up to {farthest:g} mm from {site.name}, but the plate ends after "
+            f"{plate.free_length:.4g} mm. Make geometry.length at least "
+            f"{2 * (farthest - plate.free_length):.4g} mm longer"
+        )
+
+
+def _needs(site: Site, plate: Plate, pilot: Pilot) -> list[FineSpot]:
+    distances = np.unique(_distances(plate))
+    return [FineSpot(point, 0.2 * d) for point, d in zip(site.along_surface(distances), distances, strict=True)]
+
+
+def _read(site: Site, plate: Plate, options: Options, field: Field) -> Readings:
+    stresses = iter(field.stress(site.along_surface(_distances(plate))).along(site.surface))
+    values = {name: sum(weight * next(stresses) for weight in rule.weights) for name, rule in RULES.items()}
+    values["membrane"], values["bending"] = linearise(field, site, plate)
+    return {name: Reading(float(value), "MPa", options.small_stress) for name, value in values.items()}
+
+
+def linearise(field: Field, site: Site, plate: Plate) -> tuple[float, float]:
+    """Membrane and bending stress of the section under the toe; bending is positive in tension at the toe.
+
+    The stress in that section is singular. Its force and moment follow by equilibrium from sections
+    further along the plate, where it is smooth.
+    """
+    t = plate.thickness
+    offsets = np.linspace(0.5 * t, 1.5 * t, 7)
+    heights, weights = np.polynomial.legendre.leggauss(16)
+    points = site.along_surface(offsets)[:, None] + np.outer(t * (1 - heights) / 2, plate.inward)
+    stress = field.stress(points)
+    normal, shear = stress.along(site.surface), stress.between(site.surface, plate.inward)
+    bending = 1.5 * normal @ (weights * heights) + 3 * offsets / t * (shear @ weights)
+    return float((normal @ weights).mean() / 2), float(bending.mean())

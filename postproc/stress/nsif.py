@@ -1,0 +1,72 @@
+"""Notch stress intensity factors, from the reciprocal work of the solved field on Williams' dual fields."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ...geometries.joint import Joint, Notches
+from ...geometries.sites import Site
+from ...solvers.field import Field
+from .probe import Declined, Options, Probe, Reading, Readings
+from .williams import WilliamsField
+
+CLOSING = "this load closes the slit, and contact between its faces is not modelled"
+
+
+def probes(joint: Joint, options: Options) -> Iterator[Probe | Declined]:
+    section = joint.section(Notches(toe_radius=0.0))
+    for site in section.sites:
+        if site.is_sharp:
+            read = partial(_read, site, section.clearance(site), options)
+            yield Probe(section, site, read, notes=sharpening_notes(site))
+        else:
+            yield Declined(site, ("k1", "k2"), "an HFMI groove is blunt and has no NSIF. Use sed or kt there")
+
+
+def sharpening_notes(site: Site) -> tuple[str, ...]:
+    return (f"the toe's {site.real_radius:g} mm radius is modelled as sharp",) * (site.real_radius > 0)
+
+
+def small_intensity(williams: WilliamsField, clearance: float, options: Options) -> float:
+    return options.small_stress * clearance ** (1 - williams.eigenvalue)
+
+
+def _read(site: Site, clearance: float, options: Options, field: Field) -> Readings:
+    first, second = (WilliamsField.leading(mode, site.opening_angle) for mode in (1, 2))
+    k1, k2 = intensities(field, site, clearance)
+    closing = CLOSING if k1 < 0 and not site.opening_angle else ""
+    regular = "mode II is not singular at this opening angle" if second.eigenvalue >= 1 else ""
+    return {
+        "k1": Reading(k1, first.unit, small_intensity(first, clearance, options), closing),
+        "k2": Reading(k2, second.unit, small_intensity(second, clearance, options), remark=regular),
+    }
+
+
+def intensities(field: Field, site: Site, clearance: float) -> tuple[float, float]:
+    """K1 and K2. The integral is the same on every arc within `clearance`, so a band of arcs is averaged."""
+    modes = [WilliamsField.leading(mode, site.opening_angle) for mode in (1, 2)]
+    across, band_weights = np.polynomial.legendre.leggauss(8)
+    around, arc_weights = np.polynomial.legendre.leggauss(40)
+    r, theta = clearance * (0.5 + 0.3 * across[:, None]), modes[0].half_angle * around
+    weights = np.outer(band_weights * (1 - across**2), arc_weights) * r
+
+    radial = np.outer(np.cos(theta), site.bisector) + np.outer(np.sin(theta), site.transverse)
+    hoop = np.outer(np.cos(theta), site.transverse) - np.outer(np.sin(theta), site.bisector)
+    points = site.position + r[..., None] * radial
+    stress, moved = field.stress(points), field.displacement(points)
+    traction = np.array([stress.along(radial), stress.between(radial, hoop)])
+    displacement = np.array([(moved * radial).sum(axis=-1), (moved * hoop).sum(axis=-1)])
+
+    def exact(williams: WilliamsField) -> tuple[np.ndarray, np.ndarray]:
+        return williams.stress(r, theta)[[0, 2]], williams.displacement(r, theta, field.material)
+
+    def intensity(williams: WilliamsField) -> float:
+        dual_traction, dual_displacement = exact(williams.dual)
+
+        def work(traction: np.ndarray, displacement: np.ndarray) -> float:
+            return float((weights * (traction * dual_displacement - dual_traction * displacement)).sum())
+
+        return work(traction, displacement) / work(*exact(williams))
+
+    return intensity(modes[0]), intensity(modes[1])

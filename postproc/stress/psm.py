@@ -1,0 +1,113 @@
+"""The peak stress method: NSIFs from the nodal stress at a sharp tip, on a coarse mesh of a fixed pattern."""
+
+import json
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache, partial
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+
+from ...geometries.errors import GeometryError, MeshError
+from ...geometries.joint import REAL, Joint, Notches
+from ...geometries.needs import FAN_CELLS, Fan
+from ...geometries.sites import Site
+from ...solvers.field import Field
+from ...solvers.material import Elastic
+from . import sed
+from .nsif import CLOSING, sharpening_notes, small_intensity
+from .probe import Options, Pilot, Probe, Reading, Readings
+from .williams import WilliamsField
+
+ORDER = 2
+CELLS_IN_CLEARANCE = 14
+"""The a/d that the calibration's band holds for."""
+WIDEST_IN_MODE_II = 102.5
+"""Past this opening angle mode II is not singular, and the method leaves it out."""
+_BLUNT_FROM = 1.8
+_POINT_METHOD_FROM = 4.0
+
+
+def probes(joint: Joint, options: Options) -> Iterator[Probe]:
+    section = joint.section(Notches(toe_radius=0.0, replace_below=_BLUNT_FROM))
+    for site in section.sites:
+        if not site.is_sharp:
+            yield _blunt(joint, site.name, options)
+            continue
+        clearance = section.clearance(site)
+        size = _element_size(site, clearance, options)
+        read = partial(_read, site, size, clearance, options)
+        yield Probe(section, site, read, partial(_needs, site, size), sharpening_notes(site), ORDER)
+
+
+def peak_stresses(field: Field, site: Site) -> tuple[float, float]:
+    """σθθ and σrθ at the tip: the mean over the cells of its fan."""
+    tip = np.linalg.norm(field.space.points - site.position, axis=1).argmin()
+    if (field.space.cells == tip).sum() != FAN_CELLS:
+        raise MeshError(f"the cells round {site.name} are not the pattern that psm is calibrated for")
+    stress = field.nodal_stress()[tip]
+    return float(stress.along(site.transverse)), float(stress.between(site.bisector, site.transverse))
+
+
+def constant(mode: int, opening_angle: float, material: Elastic) -> float:
+    """K* or K** in K = K*·σ·d^(1−λ)."""
+    table = _calibration()[f"mode_{mode}"]
+    by_ratio = [np.interp(opening_angle, table["opening_angles"], row) for row in table["constants"]]
+    return float(np.interp(material.plane_strain_ratio, table["poisson_ratios"], by_ratio))
+
+
+@cache
+def _calibration() -> dict[str, Any]:
+    return json.loads((files(__package__) / "psm_calibration.json").read_text(encoding="utf-8"))
+
+
+def _element_size(site: Site, clearance: float, options: Options) -> float:
+    largest = clearance / CELLS_IN_CLEARANCE
+    if options.psm_element_size is None:
+        return largest
+    if options.psm_element_size > largest:
+        raise GeometryError(
+            f"psm.element_size = {options.psm_element_size:g} is too coarse for {site.name}: the "
+            f"calibration needs a/d ≥ {CELLS_IN_CLEARANCE}, that is at most {largest:.4g} mm"
+        )
+    return options.psm_element_size
+
+
+def _needs(site: Site, size: float, pilot: Pilot) -> list[Fan]:
+    return [Fan(site, size)]
+
+
+def _blunt(joint: Joint, name: str, options: Options) -> Probe:
+    section = joint.section(REAL)
+    site = next(site for site in section.sites if site.name == name)
+    energy = sed.probe(section, site, options)
+    note = "the toe is blunt, so the method prescribes the SED of the crescent, and there are no NSIFs"
+    if site.radius > _POINT_METHOD_FROM:
+        note += "; past a radius of 4 mm the peak stress itself (kt) is the usual criterion"
+    return replace(
+        energy,
+        read=lambda field: {"eq_peak_stress": energy.read(field)["eq_peak_stress"]},
+        notes=(note, *energy.notes),
+    )
+
+
+def _read(site: Site, size: float, clearance: float, options: Options, field: Field) -> Readings:
+    material = field.material
+    modes = (1, 2) if site.opening_angle <= WIDEST_IN_MODE_II else (1,)
+    peaks = peak_stresses(field, site)
+    note = CLOSING if peaks[0] < 0 and not site.opening_angle else ""
+    stresses, intensities, density = {}, {}, 0.0
+    for mode, peak, name in zip(modes, peaks, ("sigma_peak", "tau_peak"), strict=False):
+        williams, band = WilliamsField.leading(mode, site.opening_angle), _calibration()[f"mode_{mode}"]["band"]
+        power = 1 - williams.eigenvalue
+        per_stress = constant(mode, site.opening_angle, material) * size**power
+        small = small_intensity(williams, clearance, options)
+        stresses[name] = Reading(peak, "MPa", small / per_stress, note, band, f"element size d = {size:.4g} mm")
+        intensities[f"k{mode}"] = Reading(per_stress * peak, williams.unit, small, note, band)
+        energy = williams.energy_coefficient(material) / material.youngs_modulus
+        density += energy * (per_stress * peak / options.control_radius**power) ** 2
+    equivalent = math.sqrt(2 * sed.effective_modulus(material) * density)
+    band = max(reading.band or 0 for reading in intensities.values())
+    return {**stresses, **intensities, "eq_peak_stress": Reading(equivalent, "MPa", options.small_stress, note, band)}

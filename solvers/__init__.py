@@ -1,0 +1,3 @@
+"""Materials, equilibrium and the solved field. Nothing here knows of welds."""
+
+__all__: list[str] = []

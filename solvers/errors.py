@@ -1,0 +1,2 @@
+class SolveError(RuntimeError):
+    """The model has no solution, or none that can be trusted. The message says why."""

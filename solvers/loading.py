@@ -1,0 +1,69 @@
+"""Supports and tractions, and what they mean for the unknowns."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from itertools import combinations
+
+import numpy as np
+from scipy.linalg import null_space, qr
+
+from .errors import SolveError
+from .space import Space
+
+Traction = Callable[[np.ndarray, np.ndarray], np.ndarray]
+"""Force per area (…, axis), from positions and outward unit normals."""
+
+
+@dataclass(frozen=True)
+class Loading:
+    """Keys are boundary names. The mesh's mirror planes are held as planes of symmetry by themselves."""
+
+    tractions: Mapping[str, Traction]
+    supports: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    """The displacement components that are held at zero."""
+
+    def forces(self, space: Space) -> np.ndarray:
+        """(node, axis)"""
+        forces = np.zeros_like(space.points)
+        on_facet, weights = space.facet_quadrature()
+        for boundary, traction in self.tractions.items():
+            samples, normals = space.sample_facets(space.mesh.boundaries[boundary], on_facet)
+            areas = np.linalg.norm(normals, axis=-1, keepdims=True)
+            loads = traction(samples.positions, normals / areas) * areas * weights[:, None]
+            np.add.at(forces, samples.nodes, samples.values.mT @ loads)
+        return forces
+
+    def held(self, space: Space, forces: np.ndarray) -> np.ndarray:
+        """(node, axis): true where the displacement is zero."""
+        held = np.zeros(forces.shape, dtype=bool)
+        mirrors = {f"mirror_{'xyz'[axis]}": (axis,) for axis in space.mesh.mirrors}
+        for boundary, axes in {**mirrors, **self.supports}.items():
+            held[np.ix_(space.nodes_on(boundary), axes)] = True
+        _stop_drift(held, space, forces)
+        return held
+
+
+def _stop_drift(held: np.ndarray, space: Space, forces: np.ndarray) -> None:
+    """Holds one more unknown for each rigid motion that the supports leave. Balanced loads do not feel them."""
+    motions = _rigid_motions(space.points).reshape(held.size, -1)
+    restraint = motions[held.ravel()]
+    free = motions @ null_space(restraint.T @ restraint, rcond=1e-13)
+    if not free.shape[1]:
+        return
+    if np.abs(forces.ravel() @ free).max() > 1e-4 * np.abs(forces).sum():
+        raise SolveError("the model is free to move: its loads are not in balance and no support holds it")
+    vertex_unknowns = (space.cells[:, : space.mesh.dimension + 1].max() + 1) * held.shape[1]
+    pivots = qr(free[:vertex_unknowns].T, mode="r", pivoting=True)[-1]
+    held.flat[pivots[: free.shape[1]]] = True
+
+
+def _rigid_motions(points: np.ndarray) -> np.ndarray:
+    """(node, axis, motion)"""
+    count, dimension = points.shape
+    arms = (points - points.mean(axis=0)) / np.ptp(points, axis=0).max()
+    motions = [np.broadcast_to(axis, (count, dimension)) for axis in np.eye(dimension)]
+    for i, j in combinations(range(dimension), 2):
+        turn = np.zeros((count, dimension))
+        turn[:, i], turn[:, j] = -arms[:, j], arms[:, i]
+        motions.append(turn)
+    return np.stack(motions, axis=-1)

@@ -1,0 +1,49 @@
+"""Stress tensors and their invariants."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+COMPONENTS = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "yz": (1, 2), "xz": (0, 2)}
+
+
+@dataclass(frozen=True, eq=False)
+class Stress:
+    tensor: np.ndarray
+    """(…, 3, 3), in plane models too."""
+
+    def __getitem__(self, index: Any) -> "Stress":
+        return Stress(self.tensor[index])
+
+    def between(self, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+        """first · σ · second, for unit vectors of two or three components."""
+        block = self.tensor[..., : first.shape[-1], : second.shape[-1]]
+        return np.einsum("...i,...ij,...j->...", first, block, second)
+
+    def along(self, direction: np.ndarray) -> np.ndarray:
+        return self.between(direction, direction)
+
+    @property
+    def components(self) -> np.ndarray:
+        """(…, 6) in the order of `COMPONENTS`, which is also VTK's."""
+        return np.stack([self.tensor[..., i, j] for i, j in COMPONENTS.values()], axis=-1)
+
+    @property
+    def hydrostatic(self) -> np.ndarray:
+        return np.trace(self.tensor, axis1=-2, axis2=-1) / 3
+
+    @property
+    def deviator(self) -> np.ndarray:
+        return self.tensor - self.hydrostatic[..., None, None] * np.eye(3)
+
+    @property
+    def von_mises(self) -> np.ndarray:
+        return np.sqrt(1.5 * (self.deviator**2).sum(axis=(-2, -1)))
+
+    @property
+    def max_principal(self) -> np.ndarray:
+        """The principal stress of largest magnitude, with its sign; the first is zero on a compressed surface."""
+        principal = np.linalg.eigvalsh(self.tensor)
+        least, greatest = principal[..., 0], principal[..., -1]
+        return np.where(greatest >= -least * (1 - 1e-9), greatest, least)

@@ -1,0 +1,1 @@
+"""Problems with known answers. The tests assert them, and `make validation` tabulates them."""

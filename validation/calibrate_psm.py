@@ -1,0 +1,82 @@
+"""Calibrates the peak stress method for weldfe's element and fan: `python -m validation.calibrate_psm`.
+
+The constants come from Williams' exact fields. The band is the largest error that they then make on other
+meshes of those fields and on notched strips, whose NSIFs come from refined models.
+"""
+
+import cmath
+import json
+import math
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from weldfe.geometries.meshing import mesh_section
+from weldfe.geometries.needs import Fan
+from weldfe.geometries.section import Section
+from weldfe.postproc.stress import psm
+from weldfe.postproc.stress.nsif import intensities
+from weldfe.postproc.stress.williams import WilliamsField
+from weldfe.solvers.elasticity import solve_elastic
+from weldfe.solvers.loading import Loading
+from weldfe.solvers.material import Elastic
+
+from .notches import notched_polygon, notched_strip, strip_loading, williams_loading
+
+POISSON_RATIOS = [0.0, 0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.425, 0.45]
+ANGLES = {1: [*range(0, 171, 10), 175], 2: [*range(0, 101, 10), psm.WIDEST_IN_MODE_II]}
+TABLE = Path(psm.__file__).with_name("psm_calibration.json")
+
+
+def scaled_peak(section: Section, loading: Loading, mode: int, material: Elastic, cells: float) -> float:
+    """σ·d^(1−λ), with `cells` fan radii in the site's clearance."""
+    (site,) = section.sites
+    size = section.clearance(site) / cells
+    field = solve_elastic(mesh_section(section, [Fan(site, size)]), psm.ORDER, material, loading)
+    power = 1 - WilliamsField.leading(mode, site.opening_angle).eigenvalue
+    return psm.peak_stresses(field, site)[mode - 1] * size**power
+
+
+def exact_constants(mode: int, angle: float, ratio: float, meshes: int = 5) -> list[float]:
+    """K* or K** on several meshes of the exact field."""
+    random = np.random.default_rng(1)
+    constants = []
+    for _ in range(meshes):
+        turn = cmath.rect(1, random.uniform(0, math.tau))
+        section = notched_polygon(angle, list(random.uniform(1, 1.5, 7)), turn)
+        loading = williams_loading(section.sites[0], k1=mode == 1, k2=mode == 2)
+        cells = psm.CELLS_IN_CLEARANCE * random.uniform(1, 3)
+        constants.append(1 / scaled_peak(section, loading, mode, Elastic(206_000, ratio), cells))
+    return constants
+
+
+def strip_constants(mode: int, angle: float, ratio: float) -> list[float]:
+    """The same on notched strips at the coarsest mesh allowed, where higher-order terms matter most."""
+    material, constants = Elastic(206_000, ratio), []
+    for depth, load in product((0.1, 0.3, 0.5, 0.7), ("tension", "bending") if mode == 1 else ("shear",)):
+        section, loading = notched_strip(angle, depth), strip_loading(depth, 1.0, **{load: 1.0})
+        fine = solve_elastic(mesh_section(section), 4, material, loading)
+        exact = intensities(fine, section.sites[0], section.clearance(section.sites[0]))[mode - 1]
+        constants.append(exact / scaled_peak(section, loading, mode, material, psm.CELLS_IN_CLEARANCE))
+    return constants
+
+
+def calibrate(mode: int) -> dict[str, object]:
+    samples = np.array([[exact_constants(mode, a, ratio) for a in ANGLES[mode]] for ratio in POISSON_RATIOS])
+    constants = samples.mean(axis=2)
+    errors = [np.abs(constants[..., None] / samples - 1).max()]
+    for (i, ratio), (j, angle) in product(enumerate(POISSON_RATIOS), enumerate(ANGLES[mode])):
+        if ratio in (0.0, 0.3, 0.45) and angle % 30 == 0:
+            errors.append(np.abs(constants[i, j] / np.array(strip_constants(mode, angle, ratio)) - 1).max())
+    return {
+        "band": math.ceil(200 * max(errors)) / 200,
+        "poisson_ratios": POISSON_RATIOS,
+        "opening_angles": ANGLES[mode],
+        "constants": constants.round(4).tolist(),
+    }
+
+
+if __name__ == "__main__":
+    modes = [f' "mode_{mode}": {json.dumps(calibrate(mode))}'.replace("], ", "],\n  ") for mode in (1, 2)]
+    TABLE.write_text("{\n" + ",\n".join(modes) + "\n}\n", encoding="utf-8")

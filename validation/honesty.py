@@ -1,0 +1,84 @@
+"""Is the error estimate honest? Random joints, against models several times finer."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from weldfe.pipeline import StudyError, load_study
+from weldfe.pipeline.plan import plan_case
+from weldfe.pipeline.refine import converge, solve_level
+
+TOLERANCE = 0.005
+# Cells 2.25 times smaller throughout, and 20 times at sharp tips.
+EXTRA_LEVELS = 2
+
+
+@dataclass(frozen=True)
+class Comparison:
+    method: str
+    label: str
+    estimate: float
+    true_error: float
+    converged: bool
+
+
+def random_joint(seed: int) -> dict[str, Any]:
+    """A study that weldfe accepts, drawn from a wide range of cruciform joints and loads."""
+    random = np.random.default_rng(seed)
+    while True:
+        t = math.exp(random.uniform(math.log(4), math.log(40)))
+        geometry = {
+            "kind": "cruciform",
+            "load_carrying": bool(random.random() < 0.6),
+            "thickness": t,
+            "attachment_thickness": t * random.uniform(0.5, 2),
+            "leg": t * random.uniform(0.3, 1.5),
+            "flank_angle": random.uniform(15, 70),
+            "penetration": random.choice([0, random.uniform(0, 0.9), 1]),
+            "toe_radius": random.choice([0, math.exp(random.uniform(math.log(0.1), math.log(4)))]),
+        }
+        if random.random() < 0.25:
+            geometry["hfmi"] = {"depth": random.uniform(0.1, 0.6), "radius": random.uniform(1.5, 5)}
+        membrane, bending = [(1, 0), (0, 1), (1, random.uniform(-1, 1))][random.integers(3)]
+        study = {
+            "geometry": geometry,
+            "load": {"membrane": 100 * membrane, "bending": 100 * bending},
+            "analysis": {
+                "methods": ["kt", "hotspot", "ens", "sed", "nsif", "psm"],
+                "tolerance": TOLERANCE,
+                "plane": "stress" if random.random() < 0.2 else "strain",
+            },
+        }
+        try:
+            plan_case(load_study(study).cases[0])
+        except StudyError:
+            continue
+        return study
+
+
+def compare(seed: int) -> list[Comparison]:
+    """Every distinct number of one joint. PSM's NSIFs are held against refined ones, with its band."""
+    comparisons, refined, calibrated = [], {}, {}
+    with threadpool_limits(1):
+        for model in plan_case(load_study(random_joint(seed)).cases[0]).models:
+            solution = converge(model, TOLERANCE)
+            if model.fixed_order:
+                calibrated[model.section] = solution.estimates
+                continue
+            reference = solve_level(model, solution.level + EXTRA_LEVELS, orders=(4,)).estimates
+            refined[model.section] = reference
+            for key, estimate in solution.estimates.items():
+                error = abs(estimate.reading.value - reference[key].reading.value)
+                error /= max(abs(reference[key].reading.value), estimate.reading.small)
+                label = f"seed {seed}: {' '.join(key)} L{solution.level}"
+                comparisons.append(Comparison(key[0], label, estimate.error, error, not estimate.misses(TOLERANCE)))
+    for section, estimates in calibrated.items():
+        for (_, site, quantity), estimate in estimates.items():
+            if exact := refined.get(section, {}).get(("nsif", site, quantity)):
+                error = abs(estimate.reading.value - exact.reading.value)
+                error /= max(abs(exact.reading.value), exact.reading.small)
+                comparisons.append(Comparison("psm band", f"seed {seed}: {site} {quantity}", estimate.error, error, True))
+    return comparisons
