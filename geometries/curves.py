@@ -103,8 +103,8 @@ def polygon(*corners: complex, names: dict[int, str] | None = None) -> list[Curv
     return [Line(a, b, (names or {}).get(i, "")) for i, (a, b) in enumerate(zip(corners, ends, strict=True))]
 
 
-def to_vector(point: complex) -> np.ndarray:
-    return np.array([point.real, point.imag])
+def to_vector(points: Points) -> np.ndarray:
+    return np.stack([points.real, points.imag], axis=-1)
 
 
 def to_complex(vectors: np.ndarray) -> Points:

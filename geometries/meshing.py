@@ -35,13 +35,14 @@ def mesh_section(
         raise MeshError("curved cells stay inverted; the geometry has a sliver of material somewhere")
     for slit in section.slits:
         mesh = _open_slit(mesh, slit)
-    regions = {need.name: _cells_within(mesh, need, mirrors) for need in needs if isinstance(need, ControlVolume)}
+    regions = {
+        need.name: _cells_within(mesh, need, mirrors) for need in needs if isinstance(need, ControlVolume)
+    }
     return replace(mesh, boundaries=_name_facets(mesh, section, mirrors), regions=regions, mirrors=mirrors)
 
 
 def _triangulate(section: Section, needs: Sequence[Need], mirrors: tuple[int, ...], level: float) -> Mesh:
-    corners = np.concatenate([curve.polyline() for curve in section.outline])
-    span = 2 * float(np.abs(corners).max())
+    span = 2 * float(np.abs(section.polygon).max())
     with gmsh_model() as gmsh:
         occ = gmsh.model.occ
         faces = [(2, _add_face(occ, section.outline))]
@@ -54,7 +55,7 @@ def _triangulate(section: Section, needs: Sequence[Need], mirrors: tuple[int, ..
             occ.fragment(faces, [(1, tag) for curve in inner for tag in _add_chain(occ, [curve])])
         occ.synchronize()
         sizing = _mind_short_edges(gmsh, section_sizing(section, needs, mirrors, level), needs)
-        narrowest = min(np.ptp(corners.real), np.ptp(corners.imag))
+        narrowest = np.ptp(section.polygon, axis=0).min()
         sizing.apply(gmsh, largest=narrowest * SHRINK**-level)
         return generate(gmsh, 2, GEOMETRY_ORDER)
 

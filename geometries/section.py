@@ -6,7 +6,7 @@ from itertools import chain
 
 import numpy as np
 
-from .curves import Curve, Line, cross, distance, to_complex
+from .curves import Curve, Line, cross, distance, to_complex, to_vector
 from .sites import Site
 
 _TOUCHING = 1e-9
@@ -26,6 +26,11 @@ class Section:
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
         return (*self.outline, *chain(*self.holes), *self.slits)
+
+    @cached_property
+    def polygon(self) -> np.ndarray:
+        """(point, axis) along the outline."""
+        return to_vector(np.concatenate([curve.polyline() for curve in self.outline]))
 
     def clearance(self, site: Site) -> float:
         """Radius within which a sharp site sees only its own two flanks; at most half a slit's length."""
@@ -67,6 +72,7 @@ class Section:
         on_first = np.abs(cross(offset, step) / facing - 0.5) <= 0.5 + _TOUCHING
         follows = np.abs(offset - step[:, None]) < _TOUCHING
         cuts = skew & on_first & on_first.T & ~follows & ~follows.T
+        cuts |= (np.abs(offset) < _TOUCHING) & (owner != owner[:, None])
         for first, second in zip(*np.nonzero(cuts), strict=True):
             return self.curves[owner[first]], self.curves[owner[second]]
         return None

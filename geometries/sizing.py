@@ -19,7 +19,7 @@ SHRINK = 1.5
 _TIP_SHRINK = 3.0
 """…and the size at a singular point by this as well, since only grading reduces the error there."""
 _ARC_STEP = 0.25
-_TIP_SHARE = 0.004
+_TIP_SHARE = 0.01
 _SMALLEST = 2e-6
 
 
@@ -77,4 +77,5 @@ def _along_arc(section: Section, arc: Arc) -> list[FineSpot]:
     s = np.linspace(0, 1, count + 1)
     ligament = section.ligament(arc.at(s), 1j * arc.tangent(s))
     sizes = np.minimum(0.8 * arc.length / count, 0.5 * ligament)
+    sizes[[0, -1]] *= 0.3  # the stress has a kink where the curvature jumps
     return [FineSpot(to_vector(point), size) for point, size in zip(arc.at(s), sizes, strict=True)]

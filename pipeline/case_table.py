@@ -40,7 +40,9 @@ def read_case_table(path: Path) -> list[CaseRow]:
     if not body:
         raise StudyError(f"{path} has a header but no cases")
     marks = _decimal_marks(body, header) or ({"."} if separator != ";" else set())
-    cases = [_read_row(f"{path}, row {number}", i, cells, header, marks) for i, (number, cells) in enumerate(body)]
+    cases = [
+        _read_row(f"{path}, row {number}", i, cells, header, marks) for i, (number, cells) in enumerate(body)
+    ]
     seen = set()
     for case in cases:
         if case.name in seen:
@@ -82,7 +84,9 @@ def _check_header(row: tuple[int, list[str]], known: set[str], path: Path) -> li
 def _decimal_marks(body: Cells, header: list[str]) -> set[str]:
     """The marks that the table's unambiguous numbers use."""
     cells = (cell for _, row in body for key, cell in zip(header, row, strict=False) if key != "case")
-    return {m[1] for cell in cells if (m := _DECIMAL.fullmatch(cell)) and not _MAYBE_THOUSANDS.fullmatch(cell)}
+    return {
+        m[1] for cell in cells if (m := _DECIMAL.fullmatch(cell)) and not _MAYBE_THOUSANDS.fullmatch(cell)
+    }
 
 
 def _read_row(origin: str, index: int, cells: list[str], header: list[str], marks: set[str]) -> CaseRow:
@@ -93,7 +97,9 @@ def _read_row(origin: str, index: int, cells: list[str], header: list[str], mark
         raise StudyError(f"{origin}: the cell {stray[0]} has no column name. Is there a decimal comma?")
     texts = {header[i]: cells[i] for i in named if cells[i]}
     name = " ".join(texts.pop("case", str(index + 1)).split())
-    return CaseRow(name, {key: _value(text, marks, f"{origin}, {key}") for key, text in texts.items()}, origin)
+    return CaseRow(
+        name, {key: _value(text, marks, f"{origin}, {key}") for key, text in texts.items()}, origin
+    )
 
 
 def _value(text: str, marks: set[str], origin: str) -> Any:

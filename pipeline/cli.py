@@ -19,7 +19,8 @@ if TYPE_CHECKING:
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.", show_default=False)]
 Out = Annotated[
-    Path | None, typer.Option(metavar="DIR", help="Result folder. By default STUDY-results, beside the study.")
+    Path | None,
+    typer.Option(metavar="DIR", help="Result folder. By default STUDY-results, beside the study."),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -38,7 +39,9 @@ def _show_version(asked: bool) -> None:
 
 @app.callback()
 def main(
-    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
 ) -> None:
     """Local stresses for the fatigue of welds and defects, each with its error. Start with `weldfe init`."""
     for stream in (sys.stdout, sys.stderr):  # a legacy console cannot show every case name
@@ -82,7 +85,9 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
 
         notes: dict[str, None] = {}
         for plan in map(plan_case, study.cases):
-            notes |= {f"{m}: {note}": None for model in plan.models for m, p in model.probes for note in p.notes}
+            notes |= {
+                f"{m}: {note}": None for model in plan.models for m, p in model.probes for note in p.notes
+            }
             notes |= {f"{m}: {declined_notes([entry])[0]}": None for m, entry in plan.declined}
         drawn = study.cases[:_MOST_SKETCHES]
         for case, name in zip(drawn, folder_names(drawn).values(), strict=True):
@@ -91,11 +96,15 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
             _console().print(Text.assemble(("note: ", "yellow"), note))
         count = len(study.cases)
         print(f"{study_file} is valid: {count} case{'s' * (count > 1)}.")
-        print(f"{f'The first {len(drawn)} are' if count > len(drawn) else 'The geometry is'} drawn in {folder}")
+        print(
+            f"{f'The first {len(drawn)} are' if count > len(drawn) else 'The geometry is'} drawn in {folder}"
+        )
 
 
 @app.command()
-def init(example: Annotated[str, typer.Argument(help="An unknown name lists them all.")] = "cruciform") -> None:
+def init(
+    example: Annotated[str, typer.Argument(help="An unknown name lists them all.")] = "cruciform",
+) -> None:
     """Write a commented example study into the current folder."""
     from .examples import write_example
 
@@ -128,5 +137,7 @@ def _plain_errors() -> Iterator[None]:
         print(f"error: {error}", file=sys.stderr)
         raise typer.Exit(2) from None
     except OSError as error:
-        print(f"error: {error.filename or 'a result file'} cannot be written: {error.strerror}", file=sys.stderr)
+        print(
+            f"error: {error.filename or 'a result file'} cannot be written: {error.strerror}", file=sys.stderr
+        )
         raise typer.Exit(1) from None

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..geometries.curves import to_vector
 from ..geometries.section import Section
 
 MARK = "#d4145a"
@@ -23,15 +24,13 @@ def png(figure: Figure, title: str) -> bytes:
 
 def draw_outline(axes: Axes, section: Section) -> None:
     for curve in section.curves:
-        line = curve.polyline()
-        axes.plot(line.real, line.imag, color="black", linewidth=0.9)
+        axes.plot(*to_vector(curve.polyline()).T, color="black", linewidth=0.9)
 
 
 def frame_notches(axes: Axes, section: Section, margin: float) -> None:
     """Shows the sites and `margin` round them, not the whole length of the plates."""
     sites = np.array([site.position for site in section.sites])
-    outline = np.concatenate([curve.polyline() for curve in section.outline])
-    extent = np.array([outline.real, outline.imag])
+    extent = section.polygon.T
     low = np.maximum(sites.min(axis=0) - margin, extent.min(axis=1) - 0.1 * margin)
     high = np.minimum(sites.max(axis=0) + margin, extent.max(axis=1) + 0.1 * margin)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")

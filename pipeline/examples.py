@@ -9,7 +9,9 @@ from .keys import flatten
 
 
 def example_names() -> list[str]:
-    return sorted(f.name.removesuffix(".toml") for f in files("weldfe.examples").iterdir() if f.name.endswith(".toml"))
+    return sorted(
+        f.name.removesuffix(".toml") for f in files("weldfe.examples").iterdir() if f.name.endswith(".toml")
+    )
 
 
 def write_example(name: str, folder: Path) -> list[Path]:

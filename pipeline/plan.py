@@ -51,7 +51,9 @@ class Plan:
 def plan_case(case: Case) -> Plan:
     """Raises StudyError if a method's geometry cannot be built. Nothing is meshed."""
     inputs = case.inputs
-    material = Elastic(inputs.material.youngs_modulus, inputs.material.poisson_ratio, inputs.analysis.plane == "stress")
+    material = Elastic(
+        inputs.material.youngs_modulus, inputs.material.poisson_ratio, inputs.analysis.plane == "stress"
+    )
     options = Options(
         material, inputs.load.nominal_stress, inputs.ens.radius, inputs.sed.radius, inputs.psm.element_size
     )
@@ -70,12 +72,16 @@ def plan_case(case: Case) -> Plan:
     models = []
     for (section, fixed_order), probes in shared.items():
         mirrors = tuple(axis for axis in section.mirrors if axis == 0 or not inputs.load.bending)
-        models.append(Model(section, mirrors, material, _loading(inputs, mirrors), tuple(probes), fixed_order))
+        models.append(
+            Model(section, mirrors, material, _loading(inputs, mirrors), tuple(probes), fixed_order)
+        )
     return Plan(tuple(models), tuple(declined))
 
 
 def _loading(inputs: Inputs, mirrors: tuple[int, ...]) -> Loading:
     def traction(points: np.ndarray, normals: np.ndarray) -> np.ndarray:
-        return (inputs.load.membrane + inputs.load.bending * 2 * points[..., 1:] / inputs.geometry.thickness) * normals
+        return (
+            inputs.load.membrane + inputs.load.bending * 2 * points[..., 1:] / inputs.geometry.thickness
+        ) * normals
 
     return Loading(dict.fromkeys(["end_right"] if 0 in mirrors else ["end_left", "end_right"], traction))

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
-from matplotlib.patches import Circle, Rectangle
+from matplotlib.patches import Circle, Polygon, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from ..geometries.lagrange import lattice
@@ -34,17 +34,24 @@ def contour_plot(solution: Solution, case_name: str) -> bytes:
 
     figure = Figure(figsize=(6 + 3.5 * len(close_ups), 4.2), layout="constrained")
     whole, *panels = figure.subplots(1, 1 + len(close_ups), width_ratios=[1.45] + [1] * len(close_ups))
-    frame_notches(whole, section, margin=0.4 * np.ptp([site.position for site in section.sites], axis=0).max())
-    whole.set_title(f"{len(field.mesh.cells)} cells of order {field.space.order}{_part(field.mesh)}", fontsize=9)
+    frame_notches(
+        whole, section, margin=0.4 * np.ptp([site.position for site in section.sites], axis=0).max()
+    )
+    whole.set_title(
+        f"{len(field.mesh.cells)} cells of order {field.space.order}{_part(field.mesh)}", fontsize=9
+    )
     for axes, (site, reach) in zip(panels, close_ups, strict=True):
         x, y = site.position
         axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), aspect="equal", xlabel="x (mm)")
         axes.set_title(site.name, fontsize=9)
         axes.add_collection(LineCollection(_edges(field.mesh), colors="white", linewidths=0.35, zorder=1.5))
-        whole.add_patch(Rectangle((x - reach, y - reach), 2 * reach, 2 * reach, fill=False, color=MARK, zorder=3))
+        whole.add_patch(
+            Rectangle((x - reach, y - reach), 2 * reach, 2 * reach, fill=False, color=MARK, zorder=3)
+        )
         for need in solution.needs:
             if isinstance(need, ControlVolume) and need.name == site.name:
-                axes.add_patch(Circle(tuple(need.centre), need.radius, fill=False, color=MARK, lw=1.5, zorder=3))
+                circle = Circle(tuple(need.centre), need.radius, fill=False, color=MARK, lw=1.5, zorder=3)
+                axes.add_patch(circle).set_clip_path(Polygon(section.polygon, transform=axes.transData))
 
     filled = None
     for axes in (whole, *panels):

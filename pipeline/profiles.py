@@ -16,7 +16,9 @@ def profile_files(solution: Solution) -> dict[str, bytes]:
     for site in {probe.site.name: probe.site for _, probe in model.meshed_probes}.values():
         path = depth_path(model.section, site, solution.fields[-1])
         ladder = [path.stresses(field) for field in solution.fields]
-        errors = np.max([absolute_error([step[name] for step in ladder]) for name in ("normal", "shear")], axis=0)
+        errors = np.max(
+            [absolute_error([step[name] for step in ladder]) for name in ("normal", "shear")], axis=0
+        )
         columns = {"depth": path.depths, **dict(zip("xyz", path.points.T, strict=False)), **ladder[-1]}
         files[f"{model.name}_{site.name}.csv"] = csv_file(columns | {"abs_error": errors})
     return files
@@ -24,5 +26,7 @@ def profile_files(solution: Solution) -> dict[str, bytes]:
 
 def csv_file(columns: dict[str, np.ndarray]) -> bytes:
     text = io.BytesIO()
-    np.savetxt(text, np.column_stack(list(columns.values())), "%.7g", ",", header=",".join(columns), comments="")
+    np.savetxt(
+        text, np.column_stack(list(columns.values())), "%.7g", ",", header=",".join(columns), comments=""
+    )
     return text.getvalue()

@@ -59,7 +59,14 @@ def site_rows(solution: Solution, tolerance: float) -> Iterable[tuple[str, Row]]
                 status = "unconverged"
                 notes.insert(0, f"the finest mesh misses the tolerance of {tolerance:g}")
             row = Row(
-                method, probe.site.name, quantity, reading.value, reading.unit, estimate.error, status, join(*notes)
+                method,
+                probe.site.name,
+                quantity,
+                reading.value,
+                reading.unit,
+                estimate.error,
+                status,
+                join(*notes),
             )
             yield probe.site.group, row
 
@@ -76,8 +83,12 @@ def method_rows(method: str, rows: Sequence[tuple[str, Row]], declined: Sequence
     governing = {key: _governing(key[0], members) for key, members in groups.items()}
     absent = declined_notes(declined)
     for (group, quantity), row in governing.items():
-        rivals = [(g, other) for (g, q), other in governing.items() if q == quantity and g.endswith("_" + group)]
-        higher = [f"{g} is higher" for g, other in rivals if _size(other) > _size(row) and other.unit == row.unit]
+        rivals = [
+            (g, other) for (g, q), other in governing.items() if q == quantity and g.endswith("_" + group)
+        ]
+        higher = [
+            f"{g} is higher" for g, other in rivals if _size(other) > _size(row) and other.unit == row.unit
+        ]
         governing[group, quantity] = replace(row, message=join(row.message, *higher, *absent))
     order = {"toe": 0, "root": 1}
     return [
@@ -100,6 +111,8 @@ def _size(row: Row) -> float:
 def _governing(group: str, members: list[Row]) -> Row:
     """The largest in magnitude. Where the error cannot tell tension from compression, tension governs."""
     largest = max(members, key=_size)
-    close = [r for r in members if math.isclose(_size(r), _size(largest), rel_tol=min(largest.error or 0, 0.005))]
+    close = [
+        r for r in members if math.isclose(_size(r), _size(largest), rel_tol=min(largest.error or 0, 0.005))
+    ]
     chosen = max(close, key=lambda row: row.value or 0.0) if max(r.value or 0 for r in close) > 0 else largest
     return replace(chosen, site=group, message=join(f"at {chosen.site}", chosen.message))

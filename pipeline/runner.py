@@ -19,7 +19,9 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def run(study: Study | Source, out: str | os.PathLike[str] | None = None, *, report: bool = True) -> "pd.DataFrame":
+def run(
+    study: Study | Source, out: str | os.PathLike[str] | None = None, *, report: bool = True
+) -> "pd.DataFrame":
     """Solves a study and returns the table of `results.csv`. Raises StudyError if the input is refused.
 
     `study` is a study file, a mapping of the same tables, or what `load_study` returned. Files are written

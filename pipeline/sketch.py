@@ -5,6 +5,7 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..geometries.curves import to_vector
 from ..geometries.joint import REAL
 from .drawing import MARK, draw_outline, frame_notches, png
 from .plan import plan_case
@@ -22,7 +23,7 @@ def sketch(case: Case) -> bytes:
         axes = figure.add_subplot(rows, columns, number)
         for loop in (section.outline, *section.holes):
             line = np.concatenate([curve.polyline() for curve in loop])
-            axes.fill(line.real, line.imag, color="#d5dde5" if loop is section.outline else "white")
+            axes.fill(*to_vector(line).T, color="#d5dde5" if loop is section.outline else "white")
         draw_outline(axes, section)
         positions = np.array([site.position for site in section.sites])
         frame_notches(axes, section, margin=0.6 * np.ptp(positions, axis=0).max())
@@ -30,7 +31,8 @@ def sketch(case: Case) -> bytes:
         for site in section.sites:
             x, y = site.position
             if x > 0 and number == 1:
-                lift = (4, "bottom") if y > 0 else (-4, "top")
-                axes.annotate(site.name, (x, y), (4, lift[0]), textcoords="offset points", va=lift[1], size=7)
+                lift, va = (4, "bottom") if y > 0 else (-4, "top")
+                ha = "left" if site.opening_angle else "center"
+                axes.annotate(site.name, (x, y), (4, lift), textcoords="offset points", va=va, ha=ha, size=7)
         axes.set_title(", ".join(dict.fromkeys(names)), fontsize=10)
     return png(figure, case.name)

@@ -45,9 +45,14 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
 
 def _notes(solution: Solution) -> list[str]:
     notes = [
-        f"{method}: {note}" for method, probe in solution.model.probes for note in (*probe.notes, probe.site.note) if note
+        f"{method}: {note}"
+        for method, probe in solution.model.probes
+        for note in (*probe.notes, probe.site.note)
+        if note
     ]
-    return notes + [f"{key[0]}: {e.reading.warning}" for key, e in solution.estimates.items() if e.reading.warning]
+    return notes + [
+        f"{key[0]}: {e.reading.warning}" for key, e in solution.estimates.items() if e.reading.warning
+    ]
 
 
 def _describe(solution: Solution) -> dict[str, Any]:

@@ -2,6 +2,7 @@
 
 import math
 import os
+import textwrap
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -69,15 +70,17 @@ def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> St
     cases = []
     for row, values in product(rows, product(*sweep.values())):
         point = dict(zip(sweep, values, strict=True))
-        name = " ".join(filter(None, [row.name, *(f"{_short(k, sweep)}={show(v)}" for k, v in point.items())]))
+        name = " ".join(
+            filter(None, [row.name, *(f"{_short(k, sweep)}={show(v)}" for k, v in point.items())])
+        )
         where = (f"{row.origin}: " if row.origin else origin) + (f"case {name}: " if name else "")
         given = {key: value for key, value in row.values.items() if key not in fixed}
         try:
             cases.append(Case(name or "base", validate(base | flatten(given | point)), where))
         except StudyError as error:
-            from_row = any(key in str(error) for key in given)
-            from_sweep = any(key in str(error) for key in point)
-            raise StudyError(f"{where if from_row or from_sweep else origin}{error}") from None
+            # A fault in the study's own keys is not blamed on whichever case comes first.
+            is_varied = bool(cases) or any(key.rpartition(".")[2] in str(error) for key in given | point)
+            raise StudyError(textwrap.indent(str(error), where if is_varied else origin)) from None
     return Study(tuple(cases), (*columns, *sweep))
 
 

@@ -29,7 +29,9 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
         console.print(table)
     notes: dict[tuple[str, str], list[str]] = {}
     for name, result in zip(names, results, strict=True):
-        problems = [(row.status, f"{row.method}: {_problem(row)}") for row in result.rows if row.status != "ok"]
+        problems = [
+            (row.status, f"{row.method}: {_problem(row)}") for row in result.rows if row.status != "ok"
+        ]
         for note in dict.fromkeys([*problems, *(("note", note) for note in result.notes)]):
             notes.setdefault(note, []).append(name)
     ordered = sorted(notes.items(), key=lambda item: item[0][0] == "note")
@@ -55,7 +57,9 @@ def _one_case(result: CaseResult) -> Table:
         table.add_column("error", justify="right", style="dim")
     found = {(row.method, row.quantity, row.site): row for row in rows}
     methods = list(dict.fromkeys(row.method for row in rows))
-    for method, quantity in sorted(dict.fromkeys(key[:2] for key in found), key=lambda k: methods.index(k[0])):
+    for method, quantity in sorted(
+        dict.fromkeys(key[:2] for key in found), key=lambda k: methods.index(k[0])
+    ):
         cells = []
         for site in sites:
             row = found.get((method, quantity, site))
@@ -66,14 +70,22 @@ def _one_case(result: CaseResult) -> Table:
 
 def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
     found = [
-        {(r.method, r.site): r for r in result.rows if r.site in _SITES and HEADLINES.get(r.method) == r.quantity}
+        {
+            (r.method, r.site): r
+            for r in result.rows
+            if r.site in _SITES and HEADLINES.get(r.method) == r.quantity
+        }
         for result in results[:_MOST_LINES]
     ]
-    keys = sorted({key for rows in found for key in rows}, key=lambda k: (list(HEADLINES).index(k[0]), k[1] != "toe"))
+    keys = sorted(
+        {key for rows in found for key in rows}, key=lambda k: (list(HEADLINES).index(k[0]), k[1] != "toe")
+    )
     legend = "; ".join(dict.fromkeys(f"{method}: {HEADLINES[method]}" for method, _ in keys))
     if len(results) > _MOST_LINES:
         legend = f"The first {_MOST_LINES} of {len(results)} cases. {legend}"
-    table = Table(box=box.SIMPLE_HEAD, caption=legend, caption_justify="left", pad_edge=False, collapse_padding=True)
+    table = Table(
+        box=box.SIMPLE_HEAD, caption=legend, caption_justify="left", pad_edge=False, collapse_padding=True
+    )
     table.add_column("case", overflow="fold")
     for method, site in keys:
         errors = [rows[method, site].error or 0 for rows in found if (method, site) in rows]

@@ -28,7 +28,9 @@ def records(study: Study, results: Sequence[CaseResult]) -> Iterator[tuple[Any, 
 def data_frame(study: Study, results: Sequence[CaseResult]) -> "pd.DataFrame":
     import pandas as pd  # the command line does without it, and starts sooner
 
-    return pd.DataFrame(records(study, results), columns=columns(study)).astype({"value": float, "error": float})
+    return pd.DataFrame(records(study, results), columns=columns(study)).astype(
+        {"value": float, "error": float}
+    )
 
 
 def csv_table(study: Study, results: Sequence[CaseResult]) -> bytes:

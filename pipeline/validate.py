@@ -25,7 +25,9 @@ def validate(flat: Flat) -> Inputs:
     kind = str(geometry.get("kind", "")).strip().lower()
     if kind not in SHAPES:
         problem = f"= {kind} is unknown" if kind else "is missing"
-        raise StudyError(f"geometry.kind {problem}{_nearest(kind, SHAPES)} The kinds are: {', '.join(SHAPES)}")
+        raise StudyError(
+            f"geometry.kind {problem}{_nearest(kind, SHAPES)} The kinds are: {', '.join(SHAPES)}"
+        )
     shape = check_table(SHAPES[kind], {**geometry, "kind": kind}, "geometry.")
     return check_table(Inputs, {**tables, "geometry": shape})
 
@@ -51,7 +53,9 @@ def unknown_key(key: str, known: Iterable[str]) -> str:
     siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}
     misplaced = [other for other in known if other.rpartition(".")[2] == name and other != key]
     close = [siblings[match] for match in get_close_matches(name, siblings, 1)]
-    close = close or misplaced or [other for word, other in siblings.items() if name and word.startswith(name)]
+    close = (
+        close or misplaced or [other for word, other in siblings.items() if name and word.startswith(name)]
+    )
     if close := close or ([] if siblings and table else get_close_matches(key, known, 1)):
         return f"{key} is not a known key. Did you mean {close[0]}?"
     tables = dict.fromkeys(other.split(".")[0] for other in known)

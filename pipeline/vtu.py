@@ -44,7 +44,9 @@ def linear_triangles(space: Space) -> np.ndarray:
 def _subdivision(nodes: tuple[tuple[int, int], ...]) -> np.ndarray:
     shapes = (((0, 0), (1, 0), (0, 1)), ((1, 0), (1, 1), (0, 1)))
     triangles = [[(x + i, y + j) for i, j in shape] for (x, y), shape in product(nodes, shapes)]
-    return np.array([[nodes.index(p) for p in corners] for corners in triangles if set(corners) <= set(nodes)])
+    return np.array(
+        [[nodes.index(p) for p in corners] for corners in triangles if set(corners) <= set(nodes)]
+    )
 
 
 def _in_3d(vectors: np.ndarray) -> np.ndarray:

@@ -34,4 +34,6 @@ class Elastic:
     def energy_density(self, stress: np.ndarray) -> np.ndarray:
         trace = np.trace(stress, axis1=-2, axis2=-1)
         squares = (stress**2).sum(axis=(-2, -1))
-        return ((1 + self.poisson_ratio) * squares - self.poisson_ratio * trace**2) / (2 * self.youngs_modulus)
+        return ((1 + self.poisson_ratio) * squares - self.poisson_ratio * trace**2) / (
+            2 * self.youngs_modulus
+        )

@@ -82,7 +82,9 @@ class Space:
     def sample_facets(self, facets: np.ndarray, on_facet: np.ndarray) -> tuple[Samples, np.ndarray]:
         """Samples at the facet coordinates `on_facet`, and outward normals scaled by the facet's Jacobian."""
         dimension = self.mesh.dimension
-        local = np.array([np.insert(barycentric(on_facet), v, 0, axis=1)[:, 1:] for v in range(dimension + 1)])
+        local = np.array(
+            [np.insert(barycentric(on_facet), v, 0, axis=1)[:, 1:] for v in range(dimension + 1)]
+        )
         samples = self.sample(local[facets[:, 1]], facets[:, 0])
         towards_vertex = np.vstack([-np.ones(dimension), np.eye(dimension)])[facets[:, 1]]
         normals = -np.einsum("fl,fpla->fpa", towards_vertex, samples.to_local) * samples.volumes[..., None]

@@ -29,54 +29,69 @@ ANGLES = {1: [*range(0, 171, 10), 175], 2: [*range(0, 101, 10), psm.WIDEST_IN_MO
 TABLE = Path(psm.__file__).with_name("psm_calibration.json")
 
 
-def scaled_peak(section: Section, loading: Loading, mode: int, material: Elastic, cells: float) -> float:
-    """σ·d^(1−λ), with `cells` fan radii in the site's clearance."""
+def constant_and_leak(
+    section: Section, loading: Loading, exact: float, mode: int, material: Elastic, cells: float
+) -> tuple[float, float]:
+    """K/(σ·d^(1−λ)) with `cells` fan radii in the site's clearance, and the other mode's peak over this one's."""
     (site,) = section.sites
     size = section.clearance(site) / cells
     field = solve_elastic(mesh_section(section, [Fan(site, size)]), psm.ORDER, material, loading)
     power = 1 - WilliamsField.leading(mode, site.opening_angle).eigenvalue
-    return psm.peak_stresses(field, site)[mode - 1] * size**power
+    peaks = psm.peak_stresses(field, site)
+    return exact / (peaks[mode - 1] * size**power), abs(peaks[2 - mode] / peaks[mode - 1])
 
 
-def exact_constants(mode: int, angle: float, ratio: float, meshes: int = 5) -> list[float]:
-    """K* or K** on several meshes of the exact field."""
+def exact_samples(mode: int, angle: float, ratio: float, meshes: int = 5) -> list[tuple[float, float]]:
+    """`constant_and_leak` on several meshes of the exact field."""
     random = np.random.default_rng(1)
-    constants = []
+    samples = []
     for _ in range(meshes):
         turn = cmath.rect(1, random.uniform(0, math.tau))
         section = notched_polygon(angle, list(random.uniform(1, 1.5, 7)), turn)
         loading = williams_loading(section.sites[0], k1=mode == 1, k2=mode == 2)
         cells = psm.CELLS_IN_CLEARANCE * random.uniform(1, 3)
-        constants.append(1 / scaled_peak(section, loading, mode, Elastic(206_000, ratio), cells))
-    return constants
+        samples.append(constant_and_leak(section, loading, 1.0, mode, Elastic(206_000, ratio), cells))
+    return samples
 
 
 def strip_constants(mode: int, angle: float, ratio: float) -> list[float]:
-    """The same on notched strips at the coarsest mesh allowed, where higher-order terms matter most."""
+    """The constant on notched strips at the coarsest mesh allowed, where higher-order terms matter most."""
     material, constants = Elastic(206_000, ratio), []
     for depth, load in product((0.1, 0.3, 0.5, 0.7), ("tension", "bending") if mode == 1 else ("shear",)):
         section, loading = notched_strip(angle, depth), strip_loading(depth, 1.0, **{load: 1.0})
         fine = solve_elastic(mesh_section(section), 4, material, loading)
         exact = intensities(fine, section.sites[0], section.clearance(section.sites[0]))[mode - 1]
-        constants.append(exact / scaled_peak(section, loading, mode, material, psm.CELLS_IN_CLEARANCE))
+        constants.append(
+            constant_and_leak(section, loading, exact, mode, material, psm.CELLS_IN_CLEARANCE)[0]
+        )
     return constants
 
 
-def calibrate(mode: int) -> dict[str, object]:
-    samples = np.array([[exact_constants(mode, a, ratio) for a in ANGLES[mode]] for ratio in POISSON_RATIOS])
+def rounded_up(share: float) -> float:
+    return math.ceil(200 * share) / 200
+
+
+def calibrate(mode: int) -> tuple[dict[str, object], float]:
+    """The mode's table, and how much of it leaks into the other."""
+    found = np.array([[exact_samples(mode, a, ratio) for a in ANGLES[mode]] for ratio in POISSON_RATIOS])
+    samples, leaks = np.moveaxis(found, -1, 0)
     constants = samples.mean(axis=2)
     errors = [np.abs(constants[..., None] / samples - 1).max()]
     for (i, ratio), (j, angle) in product(enumerate(POISSON_RATIOS), enumerate(ANGLES[mode])):
         if ratio in (0.0, 0.3, 0.45) and angle % 30 == 0:
             errors.append(np.abs(constants[i, j] / np.array(strip_constants(mode, angle, ratio)) - 1).max())
     return {
-        "band": math.ceil(200 * max(errors)) / 200,
+        "band": rounded_up(max(errors)),
         "poisson_ratios": POISSON_RATIOS,
         "opening_angles": ANGLES[mode],
         "constants": constants.round(4).tolist(),
-    }
+    }, rounded_up(leaks[:, : len(ANGLES[2])].max())
 
 
 if __name__ == "__main__":
-    modes = [f' "mode_{mode}": {json.dumps(calibrate(mode))}'.replace("], ", "],\n  ") for mode in (1, 2)]
+    (first, into_second), (second, into_first) = calibrate(1), calibrate(2)
+    tables = {1: {"leak": into_first, **first}, 2: {"leak": into_second, **second}}
+    modes = [
+        f' "mode_{mode}": {json.dumps(table)}'.replace("], ", "],\n  ") for mode, table in tables.items()
+    ]
     TABLE.write_text("{\n" + ",\n".join(modes) + "\n}\n", encoding="utf-8")

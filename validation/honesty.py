@@ -1,6 +1,7 @@
 """Is the error estimate honest? Random joints, against models several times finer."""
 
 import math
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,6 +12,9 @@ from weldfe.pipeline import StudyError, load_study
 from weldfe.pipeline.plan import plan_case
 from weldfe.pipeline.refine import converge, solve_level
 
+from .check import markdown
+
+JOINTS = 100
 TOLERANCE = 0.005
 # Cells 2.25 times smaller throughout, and 20 times at sharp tips.
 EXTRA_LEVELS = 2
@@ -73,12 +77,45 @@ def compare(seed: int) -> list[Comparison]:
             for key, estimate in solution.estimates.items():
                 error = abs(estimate.reading.value - reference[key].reading.value)
                 error /= max(abs(reference[key].reading.value), estimate.reading.small)
-                label = f"seed {seed}: {' '.join(key)} L{solution.level}"
-                comparisons.append(Comparison(key[0], label, estimate.error, error, not estimate.misses(TOLERANCE)))
+                label = f"seed {seed}: {' '.join(key)}"
+                comparisons.append(
+                    Comparison(key[0], label, estimate.error, error, not estimate.misses(TOLERANCE))
+                )
     for section, estimates in calibrated.items():
         for (_, site, quantity), estimate in estimates.items():
             if exact := refined.get(section, {}).get(("nsif", site, quantity)):
                 error = abs(estimate.reading.value - exact.reading.value)
                 error /= max(abs(exact.reading.value), exact.reading.small)
-                comparisons.append(Comparison("psm band", f"seed {seed}: {site} {quantity}", estimate.error, error, True))
+                comparisons.append(
+                    Comparison("psm band", f"seed {seed}: {site} {quantity}", estimate.error, error, True)
+                )
     return comparisons
+
+
+def tables() -> dict[str, str]:
+    with ProcessPoolExecutor() as pool:
+        comparisons = [comparison for joint in pool.map(compare, range(JOINTS)) for comparison in joint]
+    groups = {
+        method: [c for c in comparisons if c.method == method]
+        for method in sorted({c.method for c in comparisons})
+    }
+    band = groups.pop("psm band")
+    groups |= {
+        "**all refined numbers**": [c for group in groups.values() for c in group],
+        "psm NSIFs, against their band": band,
+    }
+    rows = [
+        (
+            name,
+            len(group),
+            f"{100 * np.mean([c.true_error <= c.estimate for c in group]):.1f} %",
+            f"{100 * max(c.true_error for c in group):.2f} %",
+            sum(not c.converged for c in group),
+        )
+        for name, group in groups.items()
+    ]
+    return {
+        "honesty": markdown(
+            ("Method", "Numbers", "Within the estimate", "Largest true error", "Unconverged"), rows
+        )
+    }

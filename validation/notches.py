@@ -26,7 +26,9 @@ def notched_polygon(opening_angle: float, radii: list[float], turn: complex = 1)
         outline = polygon(*corners, names=dict.fromkeys(range(len(corners)), "rim"))
         return Section(tuple(outline), slits=(Line(0j, 1.05 * corners[0]),), sites=(site,))
     half = math.pi - math.radians(opening_angle) / 2
-    corners = [turn * cmath.rect(r, a) for r, a in zip(radii, np.linspace(-half, half, len(radii)), strict=True)]
+    corners = [
+        turn * cmath.rect(r, a) for r, a in zip(radii, np.linspace(-half, half, len(radii)), strict=True)
+    ]
     outline = polygon(0j, *corners, names=dict.fromkeys(range(1, len(corners)), "rim"))
     return Section(tuple(outline), sites=(site,))
 
@@ -36,7 +38,10 @@ def williams_loading(site: Site, k1: float, k2: float) -> Loading:
     modes = [WilliamsField.leading(mode, site.opening_angle) for mode in (1, 2)]
 
     def traction(points: np.ndarray, normals: np.ndarray) -> np.ndarray:
-        r, theta = np.linalg.norm(points, axis=-1), np.arctan2(points @ site.transverse, points @ site.bisector)
+        r, theta = (
+            np.linalg.norm(points, axis=-1),
+            np.arctan2(points @ site.transverse, points @ site.bisector),
+        )
         rr, tt, rt = (k1 * modes[0].stress(r, theta) + k2 * modes[1].stress(r, theta))[..., None]
         radial = points / r[..., None]
         hoop = radial[..., ::-1] * [-1, 1]
@@ -56,7 +61,9 @@ def notched_strip(opening_angle: float, depth: float, width: float = 1.0) -> Sec
     return Section(tuple(outline), slits=slits, sites=(tip_site(opening_angle),))
 
 
-def strip_loading(depth: float, width: float, tension: float = 0, bending: float = 0, shear: float = 0) -> Loading:
+def strip_loading(
+    depth: float, width: float, tension: float = 0, bending: float = 0, shear: float = 0
+) -> Loading:
     """End tractions of beam theory. Bending pulls on the notched edge; shear leaves no moment at the notch."""
 
     def traction(points: np.ndarray, normals: np.ndarray) -> np.ndarray:

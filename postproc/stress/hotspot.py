@@ -60,14 +60,16 @@ def _check_reach(site: Site, plate: Plate) -> None:
 
 def _needs(site: Site, plate: Plate, pilot: Pilot) -> list[FineSpot]:
     distances = np.unique(_distances(plate))
-    return [FineSpot(point, 0.2 * d) for point, d in zip(site.along_surface(distances), distances, strict=True)]
+    return [
+        FineSpot(point, 0.2 * d) for point, d in zip(site.along_surface(distances), distances, strict=True)
+    ]
 
 
 def _read(site: Site, plate: Plate, options: Options, field: Field) -> Readings:
     stresses = iter(field.stress(site.along_surface(_distances(plate))).along(site.surface))
-    values = {name: sum(weight * next(stresses) for weight in rule.weights) for name, rule in RULES.items()}
+    values = {name: float(sum(w * next(stresses) for w in rule.weights)) for name, rule in RULES.items()}
     values["membrane"], values["bending"] = linearise(field, site, plate)
-    return {name: Reading(float(value), "MPa", options.small_stress) for name, value in values.items()}
+    return {name: Reading(value, "MPa", options.small_stress) for name, value in values.items()}
 
 
 def linearise(field: Field, site: Site, plate: Plate) -> tuple[float, float]:

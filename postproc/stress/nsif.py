@@ -65,6 +65,8 @@ def intensities(field: Field, site: Site, clearance: float) -> tuple[float, floa
         dual_traction, dual_displacement = exact(williams.dual)
 
         def work(traction: np.ndarray, displacement: np.ndarray) -> float:
+            # Rigid rotation does no work, but near 102.5° it is large enough to drown the rest in rounding.
+            displacement = displacement - np.array([0 * r, r * (displacement[1] / r).mean()])
             return float((weights * (traction * dual_displacement - dual_traction * displacement)).sum())
 
         return work(traction, displacement) / work(*exact(williams))

@@ -25,13 +25,13 @@ def peak_point(site: Site, field: Field) -> tuple[np.ndarray, np.ndarray]:
     top = stress.argmax()
     normal = surface.normals[top]
     along = (surface.positions - surface.positions[top]) @ np.array([normal[1], -normal[0]])
-    # The top is flat, so a parabola through it is far steadier than its highest sample.
+    # The top is flat, so a cubic through it is far steadier than its highest sample.
     near = np.flatnonzero((stress > 0.995 * stress[top]) & (surface.normals @ normal > 0.9))
     near = near[np.argsort(along[near])]
     at = 0.0
-    if len(near) > 4:
-        _, slope, curvature = np.polynomial.polynomial.polyfit(along[near], stress[near], 2)
-        at = -slope / (2 * curvature) if curvature < 0 else 0.0
+    if len(near) > 6:
+        candidates = np.linspace(along[near[0]], along[near[-1]], 1001)
+        at = candidates[np.polynomial.Polynomial.fit(along[near], stress[near], 3)(candidates).argmax()]
     position, outward = (
         np.array([np.interp(at, along[near], column) for column in vectors[near].T])
         for vectors in (surface.positions, surface.normals)

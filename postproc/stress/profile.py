@@ -48,6 +48,8 @@ def depth_path(section: Section, site: Site, field: Field) -> DepthPath:
     if site.is_sharp:
         shares = shares[1:]
     end = origin + ligament * direction
-    if any(other.is_sharp and np.linalg.norm(other.position - end) < 1e-3 * ligament for other in section.sites):
+    if any(
+        other.is_sharp and np.linalg.norm(other.position - end) < 1e-3 * ligament for other in section.sites
+    ):
         shares = shares[:-1]
     return DepthPath(origin, direction, normal, ligament * np.minimum(shares, 1 - 1e-7))

@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, partial
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from .williams import WilliamsField
 
 ORDER = 2
 CELLS_IN_CLEARANCE = 14
-"""The a/d that the calibration's band holds for."""
+"""The least a/d that the calibration's band holds for. The default is twice that."""
 WIDEST_IN_MODE_II = 102.5
 """Past this opening angle mode II is not singular, and the method leaves it out."""
 _BLUNT_FROM = 1.8
@@ -38,8 +38,9 @@ def probes(joint: Joint, options: Options) -> Iterator[Probe]:
             continue
         clearance = section.clearance(site)
         size = _element_size(site, clearance, options)
+        notes = (*sharpening_notes(site), *sed.validity_notes(section, site, options))
         read = partial(_read, site, size, clearance, options)
-        yield Probe(section, site, read, partial(_needs, site, size), sharpening_notes(site), ORDER)
+        yield Probe(section, site, read, partial(_needs, site, size), notes, ORDER)
 
 
 def peak_stresses(field: Field, site: Site) -> tuple[float, float]:
@@ -60,13 +61,13 @@ def constant(mode: int, opening_angle: float, material: Elastic) -> float:
 
 @cache
 def _calibration() -> dict[str, Any]:
-    return json.loads((files(__package__) / "psm_calibration.json").read_text(encoding="utf-8"))
+    return json.loads(Path(__file__).with_name("psm_calibration.json").read_text(encoding="utf-8"))
 
 
 def _element_size(site: Site, clearance: float, options: Options) -> float:
     largest = clearance / CELLS_IN_CLEARANCE
     if options.psm_element_size is None:
-        return largest
+        return largest / 2
     if options.psm_element_size > largest:
         raise GeometryError(
             f"psm.element_size = {options.psm_element_size:g} is too coarse for {site.name}: the "
@@ -97,17 +98,25 @@ def _read(site: Site, size: float, clearance: float, options: Options, field: Fi
     material = field.material
     modes = (1, 2) if site.opening_angle <= WIDEST_IN_MODE_II else (1,)
     peaks = peak_stresses(field, site)
-    note = CLOSING if peaks[0] < 0 and not site.opening_angle else ""
+    warning = CLOSING if peaks[0] < 0 and not site.opening_angle else ""
     stresses, intensities, density = {}, {}, 0.0
-    for mode, peak, name in zip(modes, peaks, ("sigma_peak", "tau_peak"), strict=False):
-        williams, band = WilliamsField.leading(mode, site.opening_angle), _calibration()[f"mode_{mode}"]["band"]
-        power = 1 - williams.eigenvalue
+    for mode, name in zip(modes, ("sigma_peak", "tau_peak"), strict=False):
+        williams, table = WilliamsField.leading(mode, site.opening_angle), _calibration()[f"mode_{mode}"]
+        power, peak, other = 1 - williams.eigenvalue, peaks[mode - 1], peaks[2 - mode]
         per_stress = constant(mode, site.opening_angle, material) * size**power
         small = small_intensity(williams, clearance, options)
-        stresses[name] = Reading(peak, "MPa", small / per_stress, note, band, f"element size d = {size:.4g} mm")
-        intensities[f"k{mode}"] = Reading(per_stress * peak, williams.unit, small, note, band)
+        # The mesh beyond the fan is not symmetric, so a little of the other mode leaks in.
+        band = table["band"] + table["leak"] * abs(other) / max(abs(peak), small / per_stress)
+        stresses[name] = Reading(
+            peak, "MPa", small / per_stress, warning, band, f"element size d = {size:.4g} mm"
+        )
+        intensities[f"k{mode}"] = Reading(per_stress * peak, williams.unit, small, warning, band)
         energy = williams.energy_coefficient(material) / material.youngs_modulus
         density += energy * (per_stress * peak / options.control_radius**power) ** 2
     equivalent = math.sqrt(2 * sed.effective_modulus(material) * density)
-    band = max(reading.band or 0 for reading in intensities.values())
-    return {**stresses, **intensities, "eq_peak_stress": Reading(equivalent, "MPa", options.small_stress, note, band)}
+    band = max(_calibration()[f"mode_{mode}"]["band"] for mode in modes)
+    return (
+        stresses
+        | intensities
+        | {"eq_peak_stress": Reading(equivalent, "MPa", options.small_stress, warning, band)}
+    )

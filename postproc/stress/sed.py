@@ -25,6 +25,11 @@ def probes(joint: Joint, options: Options) -> Iterator[Probe]:
 
 
 def probe(section: Section, site: Site, options: Options) -> Probe:
+    needs = partial(_needs, site, options.control_radius)
+    return Probe(section, site, partial(_read, site, options), needs, validity_notes(section, site, options))
+
+
+def validity_notes(section: Section, site: Site, options: Options) -> tuple[str, ...]:
     radius = options.control_radius
     notes = []
     if radius > _room(section, site):
@@ -34,7 +39,7 @@ def probe(section: Section, site: Site, options: Options) -> Probe:
         )
     if options.material.plane_stress:
         notes.append("in plane stress; the S-N curves of the method were fitted in plane strain")
-    return Probe(section, site, partial(_read, site, options), partial(_needs, site, radius), tuple(notes))
+    return tuple(notes)
 
 
 def effective_modulus(material: Elastic) -> float:
@@ -63,7 +68,9 @@ def _read(site: Site, options: Options, field: Field) -> Readings:
     note = ""
     if site.is_sharp and not site.opening_angle:
         behind = site.position - 1e-4 * options.control_radius * site.bisector
-        faces = field.displacement(behind + np.outer([1, -1], 1e-6 * options.control_radius * site.transverse))
+        faces = field.displacement(
+            behind + np.outer([1, -1], 1e-6 * options.control_radius * site.transverse)
+        )
         note = CLOSING if (faces[0] - faces[1]) @ site.transverse < 0 else ""
     return {
         "sed": Reading(density, "MJ/m^3", options.small_stress**2 / (2 * modulus), note),

@@ -1,0 +1,5 @@
+"""Regenerates the tables of docs/speed.md: `python -m benchmarks [part ...]`."""
+
+from validation.pages import regenerate
+
+regenerate("speed.md", "benchmarks", ("welds",))

@@ -1,0 +1,55 @@
+"""Times a command and takes its peak memory."""
+
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+WELDFE = Path(sys.executable).with_name("weldfe")
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+    """Of the largest single process."""
+    output: str = ""
+
+
+def once(command: Sequence[object], status: int = 0, folder: Path | None = None) -> Cost:
+    with tempfile.TemporaryFile("w+") as log:
+        start = time.perf_counter()
+        process = subprocess.Popen([str(word) for word in command], stdout=log, stderr=log, cwd=folder)
+        _, code, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        process.returncode = os.waitstatus_to_exitcode(code)
+        log.seek(0)
+        output = log.read()
+    if process.returncode != status:
+        raise SystemExit(f"{command} exited with {process.returncode}:\n{output}")
+    return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output)
+
+
+def median(measure: Callable[[], Cost], repeats: int = 3) -> Cost:
+    costs = [measure() for _ in range(repeats)]
+    return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs), costs[0].output)
+
+
+def run_study(study: Path, *settings: str, flags: Sequence[str] = ()) -> Cost:
+    """Into a new folder, without plots."""
+    with tempfile.TemporaryDirectory() as out:
+        sets = [word for setting in settings for word in ("--set", setting)]
+        return once([WELDFE, "run", study, "--out", out, "--no-report", *sets, *flags])
+
+
+def row(job: str, cost: Cost, aim: str) -> tuple[str, ...]:
+    return job, f"{cost.seconds:.2f} s", f"{cost.megabytes:.0f} MB", aim
+
+
+HEADER = ("Job", "Time", "Memory", "Aim")

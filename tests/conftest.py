@@ -1,0 +1,31 @@
+import os
+
+# Test workers already fill the cores. This must come before NumPy loads.
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+import pytest
+from typer.testing import CliRunner
+
+from weldfe.pipeline import load_study, run
+from weldfe.pipeline.cli import app
+
+JOINT = {"kind": "cruciform", "thickness": 6, "leg": 6, "attachment_height": 33}
+
+
+@pytest.fixture
+def solve():
+    """Runs the standard joint with some keys changed; the table is indexed by site and quantity."""
+
+    def solve(method, overrides=None, geometry=JOINT):
+        study = load_study({"geometry": geometry, "analysis": {"methods": [method]}}, overrides)
+        return run(study).set_index(["site", "quantity"]).sort_index()
+
+    return solve
+
+
+@pytest.fixture
+def weldfe(tmp_path, monkeypatch):
+    """The command line, in an empty folder. An exception that escapes it fails the test."""
+    monkeypatch.chdir(tmp_path)
+    return lambda *words: CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)

@@ -1,0 +1,94 @@
+import json
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pandas as pd
+import pytest
+
+from weldfe.pipeline import run
+
+QUICK = ("--no-report", "--set", "analysis.methods=psm")
+COLUMNS = ["method", "site", "quantity", "value", "unit", "error", "status", "message"]
+
+
+def test_init_check_run(weldfe):
+    assert weldfe("init").exit_code == 0
+    assert weldfe("check", "cruciform.toml").exit_code == 0
+    assert Path("cruciform-results/geometry/base.png").read_bytes().startswith(b"\x89PNG")
+    done = weldfe("run", "cruciform.toml", "--set", "load.membrane=100")
+    assert done.exit_code == 0
+    assert "276.6" in done.stdout
+
+    table = pd.read_csv("cruciform-results/results.csv")
+    assert list(table.columns) == ["case", *COLUMNS]
+    assert (table.error[table.method != "psm"] <= 0.005).all()
+    (case,) = json.loads(Path("cruciform-results/results.json").read_text(encoding="utf-8"))["cases"]
+    np.testing.assert_allclose(run(case["input"]).value, table.value, rtol=1e-9, atol=1e-9)
+    assert all(Path("cruciform-results", name).stat().st_size for name in case["files"])
+
+    field = meshio.read("cruciform-results/cases/base/ens.vtu")
+    assert field.point_data["max_principal"].max() == pytest.approx(303.3, rel=0.005)
+    # The stress below the toe carries the whole load: 100 MPa over 6 mm, spread over the ligament.
+    profile = pd.read_csv("cruciform-results/cases/base/ens_toe_upper_right.csv")
+    assert np.trapezoid(profile.normal, profile.depth) == pytest.approx(600, rel=0.005)
+    assert profile.max_principal[0] == pytest.approx(276.6, rel=0.005)
+
+
+def test_init_overwrites_nothing(weldfe):
+    Path("soligo2024.csv").write_text("mine")
+    assert weldfe("init", "soligo2024").exit_code == 2
+    assert [path.read_text() for path in Path().iterdir()] == ["mine"]
+    assert "cruciform" in weldfe("init", "../pyproject").stderr
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["absent.toml"], "absent.toml cannot be read"),
+        (["."], "is not a file"),
+        (["cruciform.toml", "--set", "geometry.leg"], "KEY=VALUE"),
+        (["cruciform.toml", "--set", "geometry.leg=nan"], "geometry.leg"),
+        (
+            ["cruciform.toml", "--set", "sweep.geometry.leg=[6, 60]"],
+            "case leg=60: geometry.attachment_height",
+        ),
+        (["cruciform.toml", "--out", "cruciform.toml"], "result folder"),
+    ],
+)
+def test_refused_input_exits_with_2_and_writes_nothing(weldfe, words, message):
+    weldfe("init")
+    refused = weldfe("run", *words)
+    assert refused.exit_code == 2
+    assert message in refused.stderr
+    assert [path.name for path in Path().iterdir()] == ["cruciform.toml"]
+
+
+def test_a_peak_that_does_not_exist_exits_with_1(weldfe):
+    weldfe("init")
+    done = weldfe("run", "cruciform.toml", "--set", "analysis.methods=kt")
+    assert done.exit_code == 1
+    assert "singular" in done.stdout
+
+
+def test_case_names_stay_text(weldfe):
+    names = ["=1+1", "../../up", "[/bold] $\\bad$ :smile:", "A", "a", "溶接"]
+    weldfe("init")
+    pd.DataFrame({"case": names, "geometry.leg": 6}).to_csv("cases.csv", index=False)
+    done = weldfe("run", "cruciform.toml", "--set", "cases.file=cases.csv", "--set", "analysis.methods=psm")
+    assert all(name in done.stdout for name in names)
+    table = pd.read_csv("cruciform-results/results.csv")
+    assert list(table.columns[:3]) == ["case", "geometry.leg", "method"]
+    assert list(table.case.unique()) == ["'=1+1", *names[1:]]
+    assert len({path.parent.name.lower() for path in Path("cruciform-results/cases").glob("*/psm.png")}) == 6
+
+
+def test_a_rerun_removes_only_its_own_stale_files(weldfe):
+    weldfe("init")
+    weldfe("run", "cruciform.toml", "--set", "analysis.methods=psm")
+    Path("cruciform-results/cases/base/notes.txt").write_text("mine")
+    weldfe("run", "cruciform.toml", *QUICK)
+    assert [path.name for path in Path("cruciform-results/cases/base").iterdir()] == ["notes.txt"]
+    Path("results.csv").write_text("mine")
+    assert weldfe("run", "cruciform.toml", "--out", ".", *QUICK).exit_code == 2
+    assert Path("results.csv").read_text() == "mine"

@@ -1,0 +1,42 @@
+import pytest
+
+from validation import honesty
+from weldfe.geometries.errors import MeshError
+from weldfe.pipeline import refine, run
+
+
+def test_the_estimate_covers_the_true_error(monkeypatch):
+    """The validation page does this for 100 joints, against still finer models."""
+    monkeypatch.setattr(honesty, "EXTRA_LEVELS", 1)
+    comparisons = [comparison for seed in (0, 1, 2) for comparison in honesty.compare(seed)]
+    assert sum(c.true_error <= c.estimate for c in comparisons) >= 0.95 * len(comparisons) > 50
+    assert max(c.true_error for c in comparisons if c.method != "psm band") < 2 * honesty.TOLERANCE
+
+
+def test_a_tighter_tolerance_is_met_by_refining(solve):
+    loose, tight = (solve("ens", {"analysis.tolerance": t}) for t in (0.05, 0.001))
+    assert tight.error.max() <= 0.001 < loose.error.max()
+    assert set(tight.status) == {"ok"}
+
+
+def test_a_tolerance_out_of_reach_is_marked(solve, monkeypatch):
+    monkeypatch.setattr(refine, "FINEST_LEVEL", 1)
+    table = solve("ens", {"analysis.tolerance": 1e-9})
+    assert set(table.status) == {"unconverged"}
+    assert table.value["toe", "max_principal"] == pytest.approx(2.766, rel=0.005)
+
+
+def test_a_model_that_fails_leaves_the_others(monkeypatch):
+    mesh_section = refine.mesh_section
+
+    def fail_with_slots(section, *arguments):
+        if section.holes:
+            raise MeshError("no mesh")
+        return mesh_section(section, *arguments)
+
+    monkeypatch.setattr(refine, "mesh_section", fail_with_slots)
+    table = run(
+        {"geometry": {"kind": "cruciform", "thickness": 6, "leg": 6}, "analysis": {"methods": ["ens", "psm"]}}
+    )
+    assert set(zip(table.method, table.status, strict=True)) == {("ens", "failed"), ("psm", "ok")}
+    assert set(table.message[table.method == "ens"]) == {"no mesh"}

@@ -1,0 +1,107 @@
+import math
+import re
+
+import numpy as np
+import pytest
+
+from weldfe.pipeline import StudyError, load_study
+
+BASE = {"geometry": {"kind": "cruciform", "thickness": 6, "leg": 6}}
+TOML = '# Größe\n[geometry]\nkind = "cruciform"\nthickness = 6\nleg = 6.5\n'
+TABLE = "case,geometry.leg,geometry.load_carrying\nA,5.5,true\nB,6.25,false\n"
+
+
+def from_table(tmp_path, content):
+    (tmp_path / "cases.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
+    (tmp_path / "study.toml").write_text(TOML + '[cases]\nfile = "cases.csv"\n', encoding="utf-8")
+    cases = load_study(tmp_path / "study.toml").cases
+    return [(case.name, case.inputs.geometry.leg, case.inputs.geometry.load_carrying) for case in cases]
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        ({"geometry.thicknes": 6}, "Did you mean geometry.thickness?"),
+        ({"geometry.membrane": 6}, "Did you mean load.membrane?"),
+        ({"geometry.hfmi.deep": 1}, "Did you mean geometry.hfmi.depth?"),
+        ({"leg": 6}, "Did you mean geometry.leg?"),
+        ({"analisys.tolerance": 0.1}, "Did you mean analysis.tolerance?"),
+        ({"geometry.kind": "crucifrom"}, "did you mean cruciform?"),
+        ({"geometry.leg": math.nan}, "geometry.leg = nan"),
+        ({"geometry.leg": math.inf}, "geometry.leg = inf"),
+        ({"geometry.thickness": -6}, "geometry.thickness = -6"),
+        ({"geometry.leg": True}, "geometry.leg = true"),
+        ({"geometry.leg": "6 mm"}, "geometry.leg = '6 mm'"),
+        ({"geometry.leg": [5, 6]}, "[sweep]"),
+        ({"geometry.leg.size": 5}, "geometry.leg is not a table"),
+        ({"geometry.hfmi": {}}, "geometry.hfmi.depth is missing"),
+        ({"geometry.penetration": 50}, "geometry.penetration = 50"),
+        ({"material.youngs_modulus": 210}, "MPa"),
+        ({"material.poisson_ratio": 0.5}, "material.poisson_ratio"),
+        ({"load.membrane": 0}, "nothing loads"),
+        ({"analysis.methods": ["enz"]}, "analysis.methods = 'enz'"),
+        ({"analysis.methods": []}, "analysis.methods"),
+        ({"sweep.geometry.leg": 5}, "list"),
+        ({"sweep.geometry.leg": [5, -1]}, "case leg=-1: geometry.leg"),
+        ({"sweep.geometry.leg": list(range(400)), "sweep.load.bending": list(range(400))}, "limit"),
+        ({"cases.file": "absent.csv"}, "absent.csv cannot be read"),
+    ],
+)
+def test_bad_input_is_refused_by_name(overrides, words):
+    with pytest.raises(StudyError, match=re.escape(words)):
+        load_study(BASE, overrides)
+
+
+def test_a_missing_key_is_named():
+    with pytest.raises(StudyError, match=r"^geometry.thickness is missing$"):
+        load_study({"geometry": {"kind": "cruciform", "leg": 6}})
+
+
+def test_a_sweep_takes_every_combination_and_overrides_win():
+    study = {**BASE, "sweep": {"geometry.leg": np.arange(5, 8), "load": {"bending": [0.0, 1.0]}}}
+    assert [case.name for case in load_study(study).cases][:3] == [
+        "leg=5 bending=0",
+        "leg=5 bending=1",
+        "leg=6 bending=0",
+    ]
+    assert [case.inputs.geometry.leg for case in load_study(study, {"geometry.leg": 9}).cases] == [9, 9]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
+def test_a_study_file_reads_in_any_encoding(tmp_path, encoding):
+    (tmp_path / "s.toml").write_bytes(TOML.replace("\n", "\r\n").replace("leg", "Leg").encode(encoding))
+    assert load_study(tmp_path / "s.toml").cases[0].inputs.geometry.leg == 6.5
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        TABLE,
+        TABLE.encode("utf-8-sig"),
+        TABLE.replace(",", "\t").encode("utf-16"),
+        "Series 3;;\n\nCase; Geometry.Leg ;geometry.load_carrying;\nA;5,5;TRUE;\n;;;\n B ;6,25;FALSE;\n",
+        'case,geometry.leg,geometry.load_carrying\r\nA,"5,5",true\r\nB,"6,25",false',
+    ],
+)
+def test_a_case_table_reads_as_people_save_it(tmp_path, content):
+    assert from_table(tmp_path, content) == [("A", 5.5, True), ("B", 6.25, False)]
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("case,geometry.legg\nA,5\n", "Did you mean geometry.leg?"),
+        ("case,geometry.leg\nA,5\nB,-5\n", "row 3"),
+        ("case,geometry.leg\nA,5,5\n", "row 2: the cell 5 has no column"),
+        ("case,geometry.leg,load.bending\nA,5\n", "row 2 has 2 cells"),
+        ("case,geometry.leg\nA,5\nA,6\n", "used twice"),
+        ("case,geometry.leg,geometry.leg\nA,5,6\n", "appears twice"),
+        ("case;material.youngs_modulus\nA;206.000\n", "decimal or thousands"),
+        ("case,geometry.leg\nMüller,5\n".encode("cp1252"), "code page"),
+        ("case,geometry.leg\n", "no cases"),
+        ("", "empty"),
+    ],
+)
+def test_a_doubtful_case_table_is_refused_by_row(tmp_path, content, words):
+    with pytest.raises(StudyError, match=re.escape(words)):
+        from_table(tmp_path, content)

@@ -1,0 +1,63 @@
+"""Each expected value and its source stand in validation/elasticity.py."""
+
+import numpy as np
+import pytest
+import skfem
+from skfem.models.elasticity import lame_parameters, linear_elasticity
+
+from validation import elasticity
+from validation.check import failures
+from validation.elasticity import STEEL
+from validation.mapped import mapped_mesh
+from weldfe.solvers.elasticity import cell_stiffness, solve_elastic
+from weldfe.solvers.errors import SolveError
+from weldfe.solvers.linear import assemble
+from weldfe.solvers.loading import Loading
+from weldfe.solvers.material import Elastic
+from weldfe.solvers.space import Space
+
+SQUARE = mapped_mesh(lambda u, v: u + 1j * v, 2)
+
+
+def pull(points, normals):
+    return normals
+
+
+def test_patch_tests_are_exact():
+    assert max(elasticity.patch_errors().values()) < 1e-10
+
+
+@pytest.mark.parametrize("order", [2, 3, 4])
+def test_the_stress_converges_at_the_order_of_the_element(order):
+    assert elasticity.convergence_rate(order) == pytest.approx(order, abs=0.15)
+
+
+@pytest.mark.parametrize("benchmark", elasticity.BENCHMARKS)
+def test_benchmark(benchmark):
+    assert not failures(benchmark())
+
+
+@pytest.mark.parametrize(
+    ("plane_stress", "stretch", "contraction", "zz"), [(True, 1, 0.3, 0), (False, 0.91, 0.39, 0.3)]
+)
+def test_hookes_law(plane_stress, stretch, contraction, zz):
+    loading = Loading({"u1": pull}, supports={"u0": (0,), "v0": (1,)})
+    field = solve_elastic(SQUARE, 2, Elastic(1000, 0.3, plane_stress), loading)
+    np.testing.assert_allclose(1000 * field.displacement(np.ones(2)), [stretch, -contraction])
+    np.testing.assert_allclose(field.stress(np.ones(2)).components, [1, 0, zz, 0, 0, 0], atol=1e-12)
+
+
+def test_the_stiffness_is_that_of_scikit_fems_own_form():
+    space = Space(mapped_mesh(lambda u, v: u + 0.3 * v + 2j * v, 2), 3)
+    unknowns = (2 * space.cells[..., None] + [0, 1]).reshape(len(space.cells), -1)
+    ours = assemble(cell_stiffness(space, STEEL), unknowns, space.points.size)
+    corners = space.cells[:, :3]
+    mesh = skfem.MeshTri(space.points[: corners.max() + 1].T.copy(), corners.T.copy())
+    basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementTriP3()))
+    stock = linear_elasticity(*lame_parameters(206_000, 0.3)).assemble(basis)
+    np.testing.assert_allclose(ours.toarray(), stock.toarray(), atol=1e-6)
+
+
+def test_an_unbalanced_free_model_is_refused():
+    with pytest.raises(SolveError, match="free to move"):
+        solve_elastic(SQUARE, 2, STEEL, Loading({"u1": pull}))

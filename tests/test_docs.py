@@ -1,0 +1,48 @@
+"""The manual's commands and snippets run, and its links lead somewhere."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from weldfe.pipeline.validate import known_keys
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCKS = re.compile(r"^```(sh|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCKS.search(p.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_snippets_run(page, weldfe):
+    names = {}
+    for language, block in BLOCKS.findall(page.read_text("utf-8")):
+        if language == "python":
+            exec(block, names)
+            continue
+        for line in block.splitlines():
+            program, *words = shlex.split(line, comments=True)
+            assert program in ("weldfe", "make")
+            if program == "weldfe":
+                done = weldfe(*words)
+                assert done.exit_code == 0, done.output
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target in re.findall(r"\]\((?!http)([^)]+)\)", page.read_text("utf-8")):
+            name, _, anchor = target.partition("#")
+            path = page.parent / name if name else page
+            assert path.exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], (
+                    target
+                )
+
+
+def test_every_key_is_in_the_reference():
+    words = set(re.findall(r"\w+", (ROOT / "docs/study-file.md").read_text("utf-8")))
+    assert not [key for key in known_keys() if key.split(".")[-1] not in words]

@@ -1,0 +1,11 @@
+"""Regenerates the tables of docs/validation.md: `python -m validation [part ...]`."""
+
+from threadpoolctl import threadpool_limits
+
+from .pages import regenerate
+
+if __name__ == "__main__":
+    import scipy.linalg  # noqa: F401  (thread limits reach only the libraries that are loaded)
+
+    with threadpool_limits(1):
+        regenerate("validation.md", "validation", ("elasticity", "soligo", "honesty"))
