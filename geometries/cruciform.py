@@ -7,13 +7,16 @@ from pydantic import Field
 
 from .curves import Line, polygon
 from .errors import GeometryError
-from .joint import Hfmi, Joint, Notches
+from .joint import Hfmi, Joint
 from .parameters import SMALLEST_LENGTH, Length, Radius
 from .section import Section
+from .shape import Notches
 from .welds import Toe, UnfusedFace, weld_section
 
 _QUADRANTS = {"upper_right": (1, 1), "upper_left": (-1, 1), "lower_left": (-1, -1), "lower_right": (1, -1)}
-_SIZE_KEYS = "geometry.leg, geometry.thickness, geometry.attachment_thickness or geometry.attachment_height"
+_SIZE_KEYS = (
+    "the size that limits it: geometry.leg, thickness, attachment_thickness, attachment_height or length"
+)
 # Past this, bending makes the stiffness matrix lose too many digits.
 _MOST_SLENDER = 2000
 
@@ -40,6 +43,10 @@ class Cruciform(Joint):
     toe_radius: Radius = 0.0
     length: Length = Field(default_factory=_long_enough)
     hfmi: Hfmi | None = None
+
+    @property
+    def thinnest_plate(self) -> float:
+        return min(self.thickness, self.attachment_thickness) if self.load_carrying else self.thickness
 
     def section(self, notches: Notches) -> Section:
         weld_height = self.leg * math.tan(math.radians(self.flank_angle))

@@ -3,17 +3,20 @@
 import importlib
 import importlib.util
 import inspect
+import math
 import platform
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .curves import Arc, Curve
 from .errors import GmshUnavailableError, MeshError
 from .mesh import Mesh
 
@@ -113,6 +116,27 @@ def gmsh_model() -> Iterator[Any]:
             gmsh.model.setCurrent(previous_model)
             for name, value in previous_options.items():
                 gmsh.option.setNumber(name, value)
+
+
+def add_chain(occ: Any, curves: Sequence[Curve], closed: bool = False) -> list[int]:
+    def add_point(point: complex) -> int:
+        return occ.addPoint(point.real, point.imag, 0)
+
+    pieces: list[Curve] = []
+    for curve in curves:  # Gmsh draws only arcs under 180°
+        count = math.ceil(abs(curve.sweep) / 2.5) if isinstance(curve, Arc) else 1
+        pieces += [curve.part(i / count, (i + 1) / count) for i in range(count)]
+    points = [add_point(piece.start) for piece in pieces]
+    points.append(points[0] if closed else add_point(pieces[-1].end))
+    tags = []
+    for piece, (start, end) in zip(pieces, pairwise(points), strict=True):
+        if isinstance(piece, Arc):
+            centre = add_point(piece.centre)
+            tags.append(occ.addCircleArc(start, centre, end))
+            occ.remove([(0, centre)])
+        else:
+            tags.append(occ.addLine(start, end))
+    return tags
 
 
 def generate(gmsh: Any, dimension: int, order: int) -> Mesh:

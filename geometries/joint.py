@@ -1,31 +1,13 @@
-"""What a kind of joint provides, and what a method may ask of it."""
+"""What every kind of welded joint has in common."""
 
-import math
 from abc import abstractmethod
-from dataclasses import dataclass
 from typing import Self
 
 from pydantic import model_validator
 
 from .parameters import Length, Table
 from .section import Section
-
-
-@dataclass(frozen=True)
-class Notches:
-    """How a method wants the notches modelled. The defaults give the real geometry."""
-
-    toe_radius: float | None = None
-    """Replaces the real radius of toes…"""
-    replace_below: float = math.inf
-    """…that are sharper than this."""
-    root_radius: float = 0.0
-    grooves: bool = True
-    key: str = ""
-    """The study key that set the radii, for error messages."""
-
-
-REAL = Notches()
+from .shape import REAL, Notches, Shape
 
 
 class Hfmi(Table):
@@ -41,11 +23,19 @@ class Hfmi(Table):
         return self
 
 
-class Joint(Table):
+class Joint(Shape):
     """A joint loaded along x through the boundaries `end_left` and `end_right`, with y upwards."""
 
     thickness: Length
 
+    @property
+    def thinnest_plate(self) -> float:
+        """Of those that the load passes through."""
+        return self.thickness
+
     @abstractmethod
     def section(self, notches: Notches) -> Section:
         """The whole cross-section, or a GeometryError."""
+
+    def body(self, load_angle: float = 0.0) -> Section:
+        return self.section(REAL)

@@ -1,12 +1,13 @@
 """A mesh of curved triangles or tetrahedra, as plain arrays."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from .lagrange import barycentric, lattice, shape_functions
+from .needs import ControlVolume
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,10 +18,11 @@ class Mesh:
     order: int
     boundaries: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Facets, as rows of (cell, the vertex opposite the facet)."""
-    regions: Mapping[str, np.ndarray] = field(default_factory=dict)
-    """Cells. One appears twice where its mirror image belongs to the region too."""
+    control_volumes: Mapping[str, ControlVolume] = field(default_factory=dict)
     mirrors: tuple[int, ...] = ()
     """The axes of which only the positive side is meshed."""
+    axisymmetric: bool = False
+    """The mesh is turned about x."""
 
     @classmethod
     def from_nodes(cls, points: np.ndarray, cells: np.ndarray, local: np.ndarray, order: int) -> "Mesh":
@@ -48,6 +50,18 @@ class Mesh:
     def positions(self, local: np.ndarray) -> np.ndarray:
         """(cell, point, axis) for the same local points in every cell."""
         return shape_functions(self.order, local)[0] @ self.points[self.cells]
+
+    def scaled(self, factor: float) -> "Mesh":
+        return replace(self, points=factor * self.points)
+
+    def folded(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The points' images in the meshed part, and the signs (point, 3) that take vectors back from there."""
+        images = fold(points, self.mirrors)
+        signs = np.ones((len(points), 3))
+        signs[:, : self.dimension][images != points] = -1
+        if self.axisymmetric:  # a twisted bar is symmetric under a half turn, not a mirror
+            signs[:, 2] = signs[:, 0]
+        return images, signs
 
     def facet_corners(self, facets: np.ndarray) -> np.ndarray:
         others = np.arange(self.dimension + 1) != facets[:, 1:]

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
@@ -11,7 +12,7 @@ import numpy as np
 
 from .curves import Arc, Curve, Line, cross, distance, to_complex
 from .errors import MeshError
-from .gmsh_session import generate, gmsh_model
+from .gmsh_session import add_chain, generate, gmsh_model
 from .lagrange import lattice
 from .mesh import Mesh, mirror_images
 from .needs import FAN_CELLS, ControlVolume, Fan, FineSpot, Need
@@ -27,21 +28,40 @@ def mesh_section(
     section: Section, needs: Sequence[Need] = (), mirrors: tuple[int, ...] = (), level: float = 0
 ) -> Mesh:
     """Only the positive side of each axis in `mirrors` is meshed; its cut is the boundary `mirror_<axis>`."""
-    for retry in (0.0, 0.3, 0.7, 1.5):
-        mesh = _triangulate(section, needs, mirrors, level + retry)
-        if mesh.worst_distortion() > _LEAST_DISTORTION:
-            break
-    else:
+    volumes = [need for need in needs if isinstance(need, ControlVolume)]
+    mesh = _sound_mesh(section, needs, mirrors, level, follow_volumes=True)
+    regions = {volume.name: volume for volume in volumes}
+    if mesh is None and volumes:  # a circle that grazes a surface or another circle leaves a cusp
+        mesh = _sound_mesh(section, needs, mirrors, level, follow_volumes=False)
+    if mesh is None:
         raise MeshError("curved cells stay inverted; the geometry has a sliver of material somewhere")
     for slit in section.slits:
         mesh = _open_slit(mesh, slit)
-    regions = {
-        need.name: _cells_within(mesh, need, mirrors) for need in needs if isinstance(need, ControlVolume)
-    }
-    return replace(mesh, boundaries=_name_facets(mesh, section, mirrors), regions=regions, mirrors=mirrors)
+    boundaries = _name_facets(mesh, section, mirrors)
+    return replace(
+        mesh,
+        boundaries=boundaries,
+        control_volumes=regions,
+        mirrors=mirrors,
+        axisymmetric=section.axisymmetric,
+    )
 
 
-def _triangulate(section: Section, needs: Sequence[Need], mirrors: tuple[int, ...], level: float) -> Mesh:
+def _sound_mesh(
+    section: Section, needs: Sequence[Need], mirrors: tuple[int, ...], level: float, follow_volumes: bool
+) -> Mesh | None:
+    followed = [need for need in needs if follow_volumes or not isinstance(need, ControlVolume)]
+    for retry in (0.0, 0.3, 0.7) if follow_volumes else (0.5, 1.0):
+        with suppress(MeshError):
+            mesh = _triangulate(section, needs, _inner_curves(followed, mirrors), mirrors, level + retry)
+            if mesh.worst_distortion() > _LEAST_DISTORTION:
+                return mesh
+    return None
+
+
+def _triangulate(
+    section: Section, needs: Sequence[Need], inner: list[Curve], mirrors: tuple[int, ...], level: float
+) -> Mesh:
     span = 2 * float(np.abs(section.polygon).max())
     with gmsh_model() as gmsh:
         occ = gmsh.model.occ
@@ -51,8 +71,8 @@ def _triangulate(section: Section, needs: Sequence[Need], mirrors: tuple[int, ..
             faces, _ = occ.intersect(faces, [(2, occ.addRectangle(*low, 0, span - low[0], span - low[1]))])
         if section.holes:
             faces, _ = occ.cut(faces, [(2, _add_face(occ, hole)) for hole in section.holes])
-        if inner := [*section.slits, *_inner_curves(needs, mirrors)]:
-            occ.fragment(faces, [(1, tag) for curve in inner for tag in _add_chain(occ, [curve])])
+        if inner := [*section.slits, *inner]:
+            occ.fragment(faces, [(1, tag) for curve in inner for tag in add_chain(occ, [curve])])
         occ.synchronize()
         sizing = _mind_short_edges(gmsh, section_sizing(section, needs, mirrors, level), needs)
         narrowest = np.ptp(section.polygon, axis=0).min()
@@ -61,28 +81,7 @@ def _triangulate(section: Section, needs: Sequence[Need], mirrors: tuple[int, ..
 
 
 def _add_face(occ: Any, loop: Sequence[Curve]) -> int:
-    return occ.addPlaneSurface([occ.addCurveLoop(_add_chain(occ, loop, closed=True))])
-
-
-def _add_chain(occ: Any, curves: Sequence[Curve], closed: bool = False) -> list[int]:
-    def add_point(point: complex) -> int:
-        return occ.addPoint(point.real, point.imag, 0)
-
-    pieces: list[Curve] = []
-    for curve in curves:  # Gmsh draws only arcs under 180°
-        count = math.ceil(abs(curve.sweep) / 2.5) if isinstance(curve, Arc) else 1
-        pieces += [curve.part(i / count, (i + 1) / count) for i in range(count)]
-    points = [add_point(piece.start) for piece in pieces]
-    points.append(points[0] if closed else add_point(pieces[-1].end))
-    tags = []
-    for piece, (start, end) in zip(pieces, pairwise(points), strict=True):
-        if isinstance(piece, Arc):
-            centre = add_point(piece.centre)
-            tags.append(occ.addCircleArc(start, centre, end))
-            occ.remove([(0, centre)])
-        else:
-            tags.append(occ.addLine(start, end))
-    return tags
+    return occ.addPlaneSurface([occ.addCurveLoop(add_chain(occ, loop, closed=True))])
 
 
 def _inner_curves(needs: Sequence[Need], mirrors: tuple[int, ...]) -> list[Curve]:
@@ -144,8 +143,3 @@ def _name_facets(mesh: Mesh, section: Section, mirrors: tuple[int, ...]) -> dict
             on_curve = (distance(curve, to_complex(ends)) < 10 * _ON_CURVE).all(axis=1)
             chosen[curve.name] = chosen.get(curve.name, False) | on_curve
     return {name: facets[rows] for name, rows in chosen.items() if rows.any()}
-
-
-def _cells_within(mesh: Mesh, volume: ControlVolume, mirrors: tuple[int, ...]) -> np.ndarray:
-    centres = volume.centre * mirror_images(mirrors, 2)
-    return np.nonzero(np.linalg.norm(mesh.centres - centres[:, None], axis=2) < volume.radius)[1]

@@ -19,7 +19,7 @@ class FineSpot:
 
 @dataclass(frozen=True, eq=False)
 class ControlVolume:
-    """The material within a circle, meshed as the region `name`."""
+    """The material within a circle, which cell edges follow wherever they can."""
 
     name: str
     centre: np.ndarray

@@ -25,6 +25,13 @@ def _lower_case(word: Any) -> Any:
     return word.strip().lower() if isinstance(word, str) else word
 
 
+def _as_list(words: Any) -> Any:
+    """`--set` and case tables give a list as one text."""
+    return words.strip("[] ").replace(",", " ").split() if isinstance(words, str) else words
+
+
+WORDS = BeforeValidator(_as_list)
 ANY_CASE = BeforeValidator(_lower_case)
 Length = Annotated[float, Field(ge=SMALLEST_LENGTH, le=LARGEST_LENGTH)]
+Strength = Annotated[float, Field(ge=1, le=20_000)]
 Radius = Annotated[float, Field(ge=0, le=LARGEST_LENGTH), AfterValidator(_zero_or_meshable)]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
+from typing import ClassVar
 
 import numpy as np
 
@@ -22,6 +23,8 @@ class Section:
     sites: tuple[Site, ...] = field(default=(), compare=False)
     mirrors: tuple[int, ...] = ()
     """The axes (0 = x, 1 = y) whose reversal leaves the shape as it is."""
+    axisymmetric: bool = False
+    is_unbounded: ClassVar[bool] = False
 
     @cached_property
     def curves(self) -> tuple[Curve, ...]:
@@ -42,6 +45,9 @@ class Section:
                 gap = curve.length / 2 if curve in self.slits else curve.length
             gaps.append(gap)
         return min(gaps)
+
+    def depth_below(self, origin: np.ndarray, direction: np.ndarray) -> float:
+        return float(self.ligament(to_complex(origin[None]), to_complex(direction[None]))[0])
 
     def ligament(self, origins: np.ndarray, directions: np.ndarray) -> np.ndarray:
         """How far rays from the surface run through the material. Points are complex."""

@@ -35,12 +35,18 @@ class Site:
     peened: bool = False
     """The real toe has an HFMI groove, whether or not this model shows it."""
     plate: Plate | None = None
+    sqrt_area: float | None = None
+    """Murakami's size, if the site belongs to a defect."""
+    is_point: bool = False
+    """Stresses are read at `position`, not searched for over the surface."""
+    has_path: bool = True
+    """False for a whole surface, from which no one path leads into the material."""
     note: str = ""
     """Where the model had to depart from what was asked for."""
 
     @property
     def is_sharp(self) -> bool:
-        return self.radius == 0
+        return bool(self.radius == 0)
 
     @property
     def transverse(self) -> np.ndarray:

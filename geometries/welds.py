@@ -9,9 +9,10 @@ import numpy as np
 
 from .curves import Arc, Curve, Line, cross, to_vector
 from .errors import GeometryError
-from .joint import Hfmi, Notches
+from .joint import Hfmi
 from .parameters import SMALLEST_LENGTH
 from .section import Section
+from .shape import Notches
 from .sites import Plate, Site
 
 
@@ -142,11 +143,13 @@ def _leaves_circle(curve: Curve, centre: complex, rounding: _Rounding, far_end: 
 def _toe_site(toe: Toe, before: Curve, after: Curve, arc: Arc | None) -> Site:
     arriving, leaving = before.tangent(1.0), after.tangent(0.0)
     bisector = 1j * (arriving + leaving) / abs(arriving + leaving)
-    plate = None
+    plate, note = None, ""
     if toe.plate_thickness:
         runs_on = abs(leaving - toe.surface) < abs(arriving + toe.surface)
         inward = 1j * (leaving if runs_on else arriving)
         plate = Plate(toe.plate_thickness, (after if runs_on else before).length, to_vector(inward))
+        if plate.free_length < 1.5 * plate.thickness:
+            note = "the load is applied within 1.5 thicknesses of the toe, which lowers its stress: see geometry.length"
     return Site(
         name=toe.name,
         group=toe.group,
@@ -158,6 +161,7 @@ def _toe_site(toe: Toe, before: Curve, after: Curve, arc: Arc | None) -> Site:
         real_radius=toe.hfmi.radius if toe.hfmi else toe.radius,
         peened=toe.hfmi is not None,
         plate=plate,
+        note=note,
     )
 
 

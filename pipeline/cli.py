@@ -88,6 +88,7 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
             notes |= {
                 f"{m}: {note}": None for model in plan.models for m, p in model.probes for note in p.notes
             }
+            notes |= dict.fromkeys(plan.assumptions)
             notes |= {f"{m}: {declined_notes([entry])[0]}": None for m, entry in plan.declined}
         drawn = study.cases[:_MOST_SKETCHES]
         for case, name in zip(drawn, folder_names(drawn).values(), strict=True):
@@ -111,6 +112,23 @@ def init(
     with _plain_errors():
         paths = write_example(example, Path())
     print(f"Wrote {' and '.join(map(str, paths))}. Next: weldfe run {paths[0]}")
+
+
+@app.command()
+def materials() -> None:
+    """List the named materials, with the source of each constant."""
+    from rich import box
+    from rich.table import Table
+
+    from ..solvers.named_materials import MATERIALS
+    from .keys import show
+
+    table = Table("name", "key", "value", "source", box=box.SIMPLE_HEAD, pad_edge=False)
+    for name, constants in MATERIALS.items():
+        for i, (key, constant) in enumerate(constants.items()):
+            source = Text(constant.source, "yellow" if constant.is_assumed else "")
+            table.add_row("" if i else name, key, Text(show(constant.value)), source)
+    _console().print(table)
 
 
 def _load(study_file: Path, settings: list[str] | None) -> "Study":

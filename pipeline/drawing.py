@@ -27,10 +27,11 @@ def draw_outline(axes: Axes, section: Section) -> None:
         axes.plot(*to_vector(curve.polyline()).T, color="black", linewidth=0.9)
 
 
-def frame_notches(axes: Axes, section: Section, margin: float) -> None:
-    """Shows the sites and `margin` round them, not the whole length of the plates."""
+def frame_notches(axes: Axes, section: Section, share: float) -> None:
+    """Shows the sites and a `share` of their spread round them, not the whole length of the plates."""
     sites = np.array([site.position for site in section.sites])
     extent = section.polygon.T
+    margin = max(share * np.ptp(sites, axis=0).max(), 1.05 * np.ptp(extent[1]) * (len(sites) < 3))
     low = np.maximum(sites.min(axis=0) - margin, extent.min(axis=1) - 0.1 * margin)
     high = np.minimum(sites.max(axis=0) + margin, extent.max(axis=1) + 0.1 * margin)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")

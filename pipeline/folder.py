@@ -42,20 +42,23 @@ class ResultFolder:
             write_file(self.path / name, content)
         result.files.clear()
 
-    def finish(self, results: Sequence[CaseResult]) -> None:
+    def finish(self, results: Sequence[CaseResult], study_files: dict[str, bytes]) -> None:
+        for name, content in study_files.items():
+            write_file(self.path / name, content)
         cases = [self._describe(case, result) for case, result in zip(self.study.cases, results, strict=True)]
         document = {
             "format": _FORMAT,
             "format_version": FORMAT_VERSION,
             "versions": _versions(),
             "varied": self.study.varied,
+            "files": list(study_files),
             "cases": cases,
         }
         write_file(self.path / "results.json", json.dumps(document, indent=1, ensure_ascii=False).encode())
         write_file(self.path / "results.csv", csv_table(self.study, results))
-        for name in self._earlier - {name for case in cases for name in case["files"]}:
+        for name in self._earlier - _listed_files(document):
             stale = (self.path / name).resolve()
-            if stale.is_relative_to(self.path.resolve() / "cases"):
+            if stale.is_relative_to(self.path.resolve()):
                 with suppress(OSError):
                     stale.unlink()
                     stale.parent.rmdir()
@@ -64,6 +67,9 @@ class ResultFolder:
         return {
             "name": case.name,
             "input": case.resolved(),
+            "material_sources": {
+                key: constant.source for key, constant in case.inputs.material.sources.items()
+            },
             "models": result.models,
             "notes": result.notes,
             "files": self._files.get(case.name, []),
@@ -77,11 +83,15 @@ class ResultFolder:
         with suppress(OSError, ValueError, KeyError, TypeError):
             document = json.loads((self.path / "results.json").read_bytes())
             if document["format"] == _FORMAT:
-                return {str(name) for case in document["cases"] for name in case["files"]}
+                return _listed_files(document)
         raise StudyError(
             f"{self.path / present[0]} is not part of a weldfe result folder, and would be overwritten. "
             "Move it, or choose another --out"
         )
+
+
+def _listed_files(document: dict[str, Any]) -> set[str]:
+    return {str(name) for part in (document, *document["cases"]) for name in part["files"]}
 
 
 def folder_names(cases: Sequence[Case]) -> dict[str, str]:

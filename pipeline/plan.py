@@ -1,87 +1,99 @@
-"""Decides which models a case needs. Methods that ask for the same section share one."""
+"""Decides which models a case needs. Methods that ask for the same body share one."""
 
-from dataclasses import dataclass
-
-import numpy as np
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cache
 
 from ..geometries.errors import GeometryError
-from ..geometries.joint import REAL
-from ..geometries.mesh import fold
-from ..geometries.section import Section
-from ..geometries.sites import Site
-from ..postproc.stress.methods import METHODS
-from ..postproc.stress.probe import Declined, Options, Probe
-from ..solvers.loading import Loading
-from ..solvers.material import Elastic
+from ..geometries.shape import Body
+from ..geometries.void import Void
+from ..postproc.methods import METHODS
+from ..postproc.probe import Declined, Method, MethodError, Options, Probe, Readings
+from ..solvers.errors import SolveError
 from .errors import StudyError
-from .schema import Inputs
+from .laws import Laws
+from .loads import Nominal, mirror_planes, unit_loads
+from .model import Model, Plasticity
+from .refine import converge
+from .schema import Inputs, Load
 from .study import Case
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    section: Section
-    mirrors: tuple[int, ...]
-    material: Elastic
-    loading: Loading
-    probes: tuple[tuple[str, Probe], ...]
-    """Each with its method's name, at every site of the whole section."""
-    fixed_order: int | None
-
-    @property
-    def name(self) -> str:
-        return "-".join(dict.fromkeys(method for method, _ in self.probes))
-
-    @property
-    def meshed_probes(self) -> list[tuple[str, Probe]]:
-        return [(method, probe) for method, probe in self.probes if self.twin(probe.site) == probe.site.name]
-
-    def twin(self, site: Site) -> str:
-        """The name of the site's image in the meshed part."""
-        image = fold(site.position, self.mirrors)
-        return min(self.section.sites, key=lambda other: np.abs(other.position - image).sum()).name
 
 
 @dataclass(frozen=True)
 class Plan:
     models: tuple[Model, ...]
     declined: tuple[tuple[str, Declined], ...]
+    assumptions: tuple[str, ...]
+    """They hold for every number of the case."""
 
 
 def plan_case(case: Case) -> Plan:
     """Raises StudyError if a method's geometry cannot be built. Nothing is meshed."""
-    inputs = case.inputs
-    material = Elastic(
-        inputs.material.youngs_modulus, inputs.material.poisson_ratio, inputs.analysis.plane == "stress"
-    )
-    options = Options(
-        material, inputs.load.nominal_stress, inputs.ens.radius, inputs.sed.radius, inputs.psm.element_size
-    )
-    shared: dict[tuple[Section, int | None], list[tuple[str, Probe]]] = {}
-    declined = []
     try:
-        inputs.geometry.section(REAL)  # an impossible joint is refused even if every method idealises it away
-        for method in dict.fromkeys(inputs.analysis.methods):
-            for probe in METHODS[method](inputs.geometry, options):
-                if isinstance(probe, Declined):
-                    declined.append((method, probe))
-                else:
-                    shared.setdefault((probe.section, probe.fixed_order), []).append((method, probe))
-    except GeometryError as error:
+        return _plan(case.inputs, {name: METHODS[name] for name in case.inputs.analysis.methods})
+    except (GeometryError, MethodError) as error:
         raise StudyError(f"{case.origin}{error}") from None
+
+
+def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
+    inputs.geometry.body()  # an impossible part is refused even if every method idealises it away
+    laws, nominal = Laws(inputs.material, inputs.analysis.plane == "stress"), Nominal.of(inputs)
+    options = Options(
+        settings=inputs,
+        material=laws.elastic(),
+        constant=laws.constant,
+        unit_stresses=nominal.units,
+        nominal_stress=abs(float(nominal.peak.max_principal)),
+        nominal_amplitude=nominal.amplitude,
+        load_angle=nominal.angle,
+        plasticity=inputs.analysis.plasticity,
+        solve_reference=cache(lambda method: _solve_reference(inputs, method)),
+    )
+    shared: dict[tuple[Body, int | None, bool], list[tuple[str, Probe]]] = {}
+    declined = []
+    for name, method in methods.items():
+        for probe in method(inputs.geometry, options):
+            if isinstance(probe, Declined):
+                declined.append((name, probe))
+                continue
+            if options.plasticity and not probe.plastic:
+                probe = replace(probe, notes=(*probe.notes, "elastic, as the method is defined"))
+            shared.setdefault((probe.body, probe.fixed_order, probe.plastic), []).append((name, probe))
     models = []
-    for (section, fixed_order), probes in shared.items():
-        mirrors = tuple(axis for axis in section.mirrors if axis == 0 or not inputs.load.bending)
+    for (body, fixed_order, plastic), probes in shared.items():
+        mirrors, plasticity = mirror_planes(inputs, body.mirrors, plastic=False), None
+        if plastic:
+            planes = mirror_planes(inputs, body.mirrors, plastic=True)
+            plasticity = Plasticity(laws.plastic(), planes, settled_within=inputs.analysis.tolerance / 10)
+        loads = unit_loads(inputs, mirrors)
         models.append(
-            Model(section, mirrors, material, _loading(inputs, mirrors), tuple(probes), fixed_order)
+            Model(
+                body,
+                mirrors,
+                options.material,
+                loads,
+                nominal.waveform,
+                tuple(probes),
+                fixed_order,
+                plasticity,
+            )
         )
-    return Plan(tuple(models), tuple(declined))
+    return Plan(tuple(models), tuple(declined), (*inputs.geometry.assumptions(), *laws.notes))
 
 
-def _loading(inputs: Inputs, mirrors: tuple[int, ...]) -> Loading:
-    def traction(points: np.ndarray, normals: np.ndarray) -> np.ndarray:
-        return (
-            inputs.load.membrane + inputs.load.bending * 2 * points[..., 1:] / inputs.geometry.thickness
-        ) * normals
-
-    return Loading(dict.fromkeys(["end_right"] if 0 in mirrors else ["end_left", "end_right"], traction))
+def _solve_reference(inputs: Inputs, method: Method) -> Readings:
+    """The reference test is a hemispherical void under fully reversed tension."""
+    assert inputs.affected_depth and inputs.affected_depth.reference
+    test = inputs.affected_depth.reference
+    reference = {
+        "geometry": Void(sqrt_area=test.sqrt_area),
+        "load": Load(membrane=test.fatigue_limit, ratio=-1.0),
+        "analysis": inputs.analysis.model_copy(update={"plane": "strain"}),
+    }
+    (model,) = _plan(inputs.model_copy(update=reference), {"reference": method}).models
+    solution = converge(model, inputs.analysis.tolerance)
+    for reason in solution.failures.values():
+        raise SolveError(reason)
+    return {
+        key[2]: replace(e.reading, inherited_error=e.error or 0.0) for key, e in solution.estimates.items()
+    }

@@ -8,19 +8,46 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
 from matplotlib.ticker import MaxNLocator
 
+from ..geometries.cavity import Cavity
 from ..geometries.lagrange import lattice
 from ..geometries.mesh import Mesh, mirror_images
 from ..geometries.needs import ControlVolume, Fan
+from ..geometries.section import Section
 from ..geometries.sites import Site
+from ..solvers.cycle import Snapshot
 from .drawing import MARK, draw_outline, frame_notches, png
 from .refine import Solution
+from .solid_plots import solid_figure
 from .vtu import linear_triangles
 
 
-def contour_plot(solution: Solution, case_name: str) -> bytes:
-    field, section = solution.fields[-1], solution.model.section
-    points, triangles = field.space.points, linear_triangles(field.space)
-    stress = field.nodal_stress().max_principal
+def contour_plot(solution: Solution, snapshot: Snapshot, case_name: str) -> bytes:
+    body = solution.model.body
+    figure = (
+        _plane_figure(solution, snapshot, body) if isinstance(body, Section) else _void_figure(snapshot, body)
+    )
+    plastic = ", at the peak of the stabilised loop" if solution.model.plasticity else ""
+    return png(figure, f"{case_name}: the model for {solution.model.name.replace('-', ', ')}{plastic}")
+
+
+def _void_figure(snapshot: Snapshot, cavity: Cavity) -> Figure:
+    mesh, reach = snapshot.space.mesh, 1.5 * cavity.size * max(cavity.semi_axes)
+    tip = cavity.sites[0].position
+    views = {"the surface, from above (load along the width)": (np.array([0, 1.0, 0]), 0 * tip, 1.5 * reach)}
+    if mesh.mirrors:
+        summary = f"{len(mesh.cells)} cells of order {snapshot.space.order}{_part(mesh)}"
+        views[summary] = (np.array([-1, 0.45, -0.7]), tip / 2, reach)
+        views["the plane across the load"] = (
+            np.array([-1.0, 0, 0]),
+            tip * 0.7 + [0, 0, 0.6 * reach],
+            0.8 * reach,
+        )
+    return solid_figure(snapshot, views)
+
+
+def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section) -> Figure:
+    space = snapshot.space
+    points, triangles, stress = space.points, linear_triangles(space), snapshot.stress.max_principal
     close_ups = [(site, _reach(solution, site)) for site in _governing_sites(solution)]
 
     # A sharp tip's stress depends on the mesh alone, so it must not set the colour scale.
@@ -34,17 +61,13 @@ def contour_plot(solution: Solution, case_name: str) -> bytes:
 
     figure = Figure(figsize=(6 + 3.5 * len(close_ups), 4.2), layout="constrained")
     whole, *panels = figure.subplots(1, 1 + len(close_ups), width_ratios=[1.45] + [1] * len(close_ups))
-    frame_notches(
-        whole, section, margin=0.4 * np.ptp([site.position for site in section.sites], axis=0).max()
-    )
-    whole.set_title(
-        f"{len(field.mesh.cells)} cells of order {field.space.order}{_part(field.mesh)}", fontsize=9
-    )
+    frame_notches(whole, section, 0.4)
+    whole.set_title(f"{len(space.mesh.cells)} cells of order {space.order}{_part(space.mesh)}", fontsize=9)
     for axes, (site, reach) in zip(panels, close_ups, strict=True):
         x, y = site.position
         axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), aspect="equal", xlabel="x (mm)")
         axes.set_title(site.name, fontsize=9)
-        axes.add_collection(LineCollection(_edges(field.mesh), colors="white", linewidths=0.35, zorder=1.5))
+        axes.add_collection(LineCollection(_edges(space.mesh), colors="white", linewidths=0.35, zorder=1.5))
         whole.add_patch(
             Rectangle((x - reach, y - reach), 2 * reach, 2 * reach, fill=False, color=MARK, zorder=3)
         )
@@ -55,7 +78,7 @@ def contour_plot(solution: Solution, case_name: str) -> bytes:
 
     filled = None
     for axes in (whole, *panels):
-        for signs in mirror_images(field.mesh.mirrors, 2):
+        for signs in mirror_images(space.mesh.mirrors, 2):
             shown = triangles[_in_view(axes, (points * signs)[triangles])]
             if len(shown):
                 used, shown = np.unique(shown, return_inverse=True)
@@ -66,7 +89,7 @@ def contour_plot(solution: Solution, case_name: str) -> bytes:
     capped = "" if regular.all() else ",\ncapped at the sharp tips"
     if filled:
         figure.colorbar(filled, ax=panels, label=f"largest principal stress (MPa){capped}", shrink=0.9)
-    return png(figure, f"{case_name}: the model for {solution.model.name.replace('-', ', ')}")
+    return figure
 
 
 def _governing_sites(solution: Solution) -> list[Site]:
@@ -74,7 +97,7 @@ def _governing_sites(solution: Solution) -> list[Site]:
     first: dict[str, float] = {}
     for (_, name, _), estimate in solution.estimates.items():
         first.setdefault(name, abs(estimate.reading.value) + 0.01 * estimate.reading.value)
-    sites = sorted((s for s in solution.model.section.sites if s.name in first), key=lambda s: first[s.name])
+    sites = sorted((s for s in solution.model.body.sites if s.name in first), key=lambda s: first[s.name])
     by_group = {site.group: site for site in sites}
     return [by_group[group] for group in ("toe", "root") if group in by_group] or sites[-1:]
 
@@ -87,7 +110,7 @@ def _reach(solution: Solution, site: Site) -> float:
             reaches.append(2.2 * need.radius)
         elif isinstance(need, Fan) and need.site.name == site.name:
             reaches.append(5 * need.size)
-    return max(reaches) or 0.25 * solution.model.section.clearance(site)
+    return max(reaches) or 0.1 * solution.model.body.depth_below(site.position, site.bisector)
 
 
 def _part(mesh: Mesh) -> str:

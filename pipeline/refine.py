@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from ..geometries.errors import MeshError
-from ..geometries.meshing import mesh_section
 from ..geometries.needs import Need
-from ..postproc.stress.probe import Reading
-from ..solvers.elasticity import solve_elastic
+from ..postproc.probe import Reading
+from ..solvers.cycle import Cycle
 from ..solvers.errors import SolveError
 from ..solvers.field import Field
-from .plan import Model
+from .model import ORDERS, Model
 
-ORDERS = (2, 3, 4)
 FINEST_LEVEL = 4
-MOST_CELLS = 20_000
+# By dimension, for the elastic mesh; a level has a little over twice the cells of the last.
+_MOST_CELLS = {2: 20_000, 3: 7000}
+_FINEST_PLASTIC_LEVEL = {2: 2, 3: 1}
 # Rounding, quadrature and the sampling of peaks leave about this much, which the orders do not show.
 _LEAST_ERROR = 5e-5
 Key = tuple[str, str, str]
@@ -28,26 +28,41 @@ Key = tuple[str, str, str]
 @dataclass(frozen=True)
 class Estimate:
     reading: Reading
-    error: float
+    error: float | None
 
     def misses(self, tolerance: float) -> bool:
-        return self.reading.band is None and not self.error <= tolerance
+        return self.error is not None and self.reading.band is None and not self.error <= tolerance
+
+    def gains_from_refining(self, tolerance: float) -> bool:
+        inherited = self.reading.inherited_error
+        return (
+            self.misses(tolerance)
+            and (self.error or 0) - inherited > max(_LEAST_ERROR, inherited / 4) * 1.001
+        )
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
     model: Model
-    level: int
+    level: float
     needs: Sequence[Need]
-    fields: Sequence[Field]
-    """On one mesh, by rising order. The last gives the values."""
+    cycles: Sequence[Cycle]
+    """From coarse to fine. The last gives the values."""
     estimates: dict[Key, Estimate]
+    failures: dict[tuple[str, str], str]
+    """Why a method has no numbers at a site."""
+
+    @property
+    def field(self) -> Field:
+        return self.cycles[-1].fields[0]
 
 
 def converge(model: Model, tolerance: float) -> Solution:
     solution = solve_level(model, 0)
-    while solution.level < FINEST_LEVEL and 2 * len(solution.fields[-1].mesh.cells) < MOST_CELLS:
-        if not any(e.misses(tolerance) and e.error > _LEAST_ERROR for e in solution.estimates.values()):
+    dimension = solution.field.mesh.dimension
+    finest = _FINEST_PLASTIC_LEVEL[dimension] if model.plasticity else FINEST_LEVEL
+    while solution.level < finest and 2 * len(solution.field.mesh.cells) < _MOST_CELLS[dimension]:
+        if not any(estimate.gains_from_refining(tolerance) for estimate in solution.estimates.values()):
             break
         try:
             solution = solve_level(model, solution.level + 1)
@@ -56,34 +71,50 @@ def converge(model: Model, tolerance: float) -> Solution:
     return solution
 
 
-def solve_level(model: Model, level: int, orders: Sequence[int] = ORDERS) -> Solution:
+def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> Solution:
     @cache
     def pilot() -> Field:
-        mesh = mesh_section(model.section, (), model.mirrors, level)
-        return solve_elastic(mesh, ORDERS[-1], model.material, model.loading)
+        return model.elastic_ladder((), level, ORDERS[-1:])[0].field
 
     probes = model.meshed_probes
     needs = [need for _, probe in probes for need in probe.needs(pilot)]
-    mesh = mesh_section(model.section, needs, model.mirrors, level)
-    orders = [model.fixed_order] if model.fixed_order else orders
-    fields = [solve_elastic(mesh, order, model.material, model.loading) for order in orders]
-    estimates = {}
+    orders = [model.fixed_order] if model.fixed_order else orders[-2:] if model.plasticity else orders
+    cycles = model.elastic_ladder(needs, level, orders)
+    if model.plasticity:  # the coarser rung is coarser in its order, its plastic mesh and its load steps
+        rungs = enumerate(cycles, start=2 - len(cycles))
+        cycles = [
+            model.plastic_cycle(cycle, level + i, steps=0.75 * 1.4 ** (level + i)) for i, cycle in rungs
+        ]
+    estimates, failures = {}, {}
     for method, probe in probes:
-        ladder = [probe.read(field) for field in fields]
+        try:
+            ladder = [probe.read(cycle) for cycle in cycles]
+        except SolveError as error:
+            failures[method, probe.site.name] = str(error)
+            continue
         for quantity, reading in ladder[-1].items():
-            error = reading.band
-            if error is None:
-                absolute = absolute_error([readings[quantity].value for readings in ladder])
-                error = max(float(absolute) / max(abs(reading.value), reading.small), _LEAST_ERROR)
-            estimates[method, probe.site.name, quantity] = Estimate(reading, error)
-    return Solution(model, level, needs, fields, estimates)
+            values = [readings[quantity].value for readings in ladder if quantity in readings]
+            estimates[method, probe.site.name, quantity] = Estimate(
+                reading, _relative_error(model, reading, values)
+            )
+    return Solution(model, level, needs, cycles, estimates, failures)
 
 
-def absolute_error(values: Sequence[Any]) -> Any:
-    """Of the last of three values from rising element orders.
+def _relative_error(model: Model, reading: Reading, values: Sequence[float]) -> float | None:
+    if reading.band is not None or not reading.has_error:
+        return reading.band
+    own = float(absolute_error(model, values)) / max(abs(reading.value), reading.small, 1e-300)
+    return max(own + reading.inherited_error, _LEAST_ERROR)
 
-    The last step is doubled because a singular tip converges slowly. The step before guards against two
-    orders that agree by chance.
+
+def absolute_error(model: Model, values: Sequence[Any]) -> Any:
+    """Of the last of `values`, which come from the model's ladder of solutions.
+
+    The step before the last guards against two orders that agree by chance. A singular tip converges slowly, so
+    with one the error is doubled.
     """
     steps = np.abs(np.diff(values, axis=0))
-    return np.maximum(2 * steps[-1], 0.2 * steps[0]) if len(steps) else np.inf
+    if not len(steps):
+        return np.inf
+    is_singular = any(site.is_sharp for site in model.body.sites) and not model.plasticity
+    return (2 if is_singular else 1) * np.maximum(steps[-1], 0.1 * steps[0])

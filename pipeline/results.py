@@ -5,10 +5,24 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from ..postproc.stress.probe import Declined
+from ..postproc.probe import Declined
 from .refine import Solution
 
 Status = Literal["ok", "unconverged", "failed"]
+# The quantity that picks a method's governing site, and stands for the method in summaries.
+_HEADLINES = {
+    "kt": "max_principal",
+    "hotspot": "a_linear",
+    "ens": "max_principal",
+    "sed": "eq_peak_stress",
+    "nsif": "k1",
+    "psm": "eq_peak_stress",
+    "singularity": "intensity",
+    "affected_depth": "fatigue_limit_",
+    "critical_distance": "point_",
+}
+_LEAST_GOVERNS = ("affected_depth",)
+_GROUP_ORDER = {"toe": 0, "tip": 0, "root": 1}
 
 
 @dataclass(frozen=True)
@@ -22,10 +36,20 @@ class Row:
     status: Status
     message: str
 
+    @property
+    def is_headline(self) -> bool:
+        return self.quantity.startswith(_HEADLINES[self.method])
+
+    @property
+    def severity(self) -> float:
+        return abs(self.value or 0.0) * (-1 if self.method in _LEAST_GOVERNS else 1)
+
 
 @dataclass
 class CaseResult:
     rows: list[Row] = field(default_factory=list)
+    groups: list[str] = field(default_factory=list)
+    """The sites that a summary shows."""
     notes: list[str] = field(default_factory=list)
     """Every assumption and warning that the rows carry, once each."""
     models: list[dict[str, Any]] = field(default_factory=list)
@@ -44,31 +68,28 @@ def join(*sentences: str) -> str:
     return "; ".join(dict.fromkeys(filter(None, sentences)))
 
 
-def site_rows(solution: Solution, tolerance: float) -> Iterable[tuple[str, Row]]:
+def site_rows(solution: Solution, tolerance: float, assumptions: Sequence[str]) -> Iterable[tuple[str, Row]]:
     """Each row with its site's group. A site outside the meshed part takes the numbers of its mirror image."""
     for method, probe in solution.model.probes:
-        twin = solution.model.twin(probe.site)
-        for (of_method, site, quantity), estimate in solution.estimates.items():
-            if (of_method, site) != (method, twin):
+        site, twin = probe.site, solution.model.twin(probe.site)
+        if reason := solution.failures.get((method, twin)):
+            yield site.group, failed_row(method, reason, site.name)
+        for (of_method, of_site, quantity), estimate in solution.estimates.items():
+            if (of_method, of_site) != (method, twin):
                 continue
             reading, status = estimate.reading, "ok"
-            notes = [*probe.notes, probe.site.note, reading.warning, reading.remark]
+            notes = [*probe.notes, site.note, reading.warning, reading.remark, *assumptions]
             if abs(reading.value) < reading.small:
-                notes.append(f"near zero, so the error is relative to {reading.small:.3g} {reading.unit}")
+                unit = f" {reading.unit}" * (reading.unit != "1")
+                notes.append(f"the error is relative to {reading.small:.3g}{unit}, as the value is smaller")
             if estimate.misses(tolerance):
                 status = "unconverged"
-                notes.insert(0, f"the finest mesh misses the tolerance of {tolerance:g}")
-            row = Row(
-                method,
-                probe.site.name,
-                quantity,
-                reading.value,
-                reading.unit,
-                estimate.error,
-                status,
-                join(*notes),
+                notes.insert(0, f"the finest model misses the tolerance of {tolerance:g}")
+            value = float(reading.value)
+            yield (
+                site.group,
+                Row(method, site.name, quantity, value, reading.unit, estimate.error, status, join(*notes)),
             )
-            yield probe.site.group, row
 
 
 def method_rows(method: str, rows: Sequence[tuple[str, Row]], declined: Sequence[Declined]) -> list[Row]:
@@ -76,25 +97,32 @@ def method_rows(method: str, rows: Sequence[tuple[str, Row]], declined: Sequence
     if not rows:  # the user asked for something that exists nowhere
         reasons = {(d.site.group, q): d.reason for d in declined for q in d.quantities}
         return [failed_row(method, reason, *where) for where, reason in reasons.items()]
-    groups: dict[tuple[str, str], list[Row]] = {}
-    for group, row in rows:
-        if group != row.site:
-            groups.setdefault((group, row.quantity), []).append(row)
-    governing = {key: _governing(key[0], members) for key, members in groups.items()}
-    absent = declined_notes(declined)
-    for (group, quantity), row in governing.items():
-        rivals = [
-            (g, other) for (g, q), other in governing.items() if q == quantity and g.endswith("_" + group)
+    ordered = sorted(rows, key=lambda pair: _GROUP_ORDER.get(pair[0], 2))
+    repeated = []
+    for group in dict.fromkeys(group for group, row in ordered if group != row.site):
+        members = [row for of_group, row in ordered if of_group == group]
+        site = _governing_site(members)
+        extra = (f"at {site}", *declined_notes(declined))
+        repeated += [
+            replace(r, site=group, message=join(extra[0], r.message, *extra[1:]))
+            for r in members
+            if r.site == site
         ]
-        higher = [
-            f"{g} is higher" for g, other in rivals if _size(other) > _size(row) and other.unit == row.unit
-        ]
-        governing[group, quantity] = replace(row, message=join(row.message, *higher, *absent))
-    order = {"toe": 0, "root": 1}
-    return [
-        *sorted(governing.values(), key=lambda row: order.get(row.site, 2)),
-        *(row for _, row in sorted(rows, key=lambda pair: order.get(pair[0], 2))),
-    ]
+    if "attachment_toe" in summary_groups(repeated):
+        warned = "attachment_toe is more severe"
+        repeated = [replace(r, message=join(r.message, warned)) if r.site == "toe" else r for r in repeated]
+    return [*repeated, *(row for _, row in ordered)]
+
+
+def summary_groups(rows: Sequence[Row]) -> list[str]:
+    """Toes on the attachment seldom matter, and are shown only when they do."""
+    found = {(row.method, row.quantity, row.site): row for row in rows if row.is_headline}
+    matters = any(
+        (toe := found.get((method, quantity, "toe"))) and toe.unit == row.unit and row.severity > toe.severity
+        for (method, quantity, site), row in found.items()
+        if site == "attachment_toe"
+    )
+    return ["toe", "root", "tip", "rim", "wall", *["attachment_toe"] * matters]
 
 
 def declined_notes(declined: Sequence[Declined]) -> list[str]:
@@ -104,15 +132,15 @@ def declined_notes(declined: Sequence[Declined]) -> list[str]:
     return [f"no value at {' or '.join(names)}: {reason}" for reason, names in groups.items()]
 
 
-def _size(row: Row) -> float:
-    return abs(row.value or 0.0)
-
-
-def _governing(group: str, members: list[Row]) -> Row:
-    """The largest in magnitude. Where the error cannot tell tension from compression, tension governs."""
-    largest = max(members, key=_size)
+def _governing_site(members: list[Row]) -> str:
+    """Where the error cannot tell tension from compression, tension governs. A failed site might, so it does."""
+    for row in members:
+        if row.status == "failed":
+            return row.site
+    quantity = next(row.quantity for row in members if row.is_headline)
+    rivals = [row for row in members if row.quantity == quantity]
+    worst = max(rivals, key=lambda row: row.severity)
     close = [
-        r for r in members if math.isclose(_size(r), _size(largest), rel_tol=min(largest.error or 0, 0.005))
+        r for r in rivals if math.isclose(r.severity, worst.severity, rel_tol=min(worst.error or 0, 0.005))
     ]
-    chosen = max(close, key=lambda row: row.value or 0.0) if max(r.value or 0 for r in close) > 0 else largest
-    return replace(chosen, site=group, message=join(f"at {chosen.site}", chosen.message))
+    return max(close, key=lambda row: ((row.value or 0) > 0, row.severity)).site

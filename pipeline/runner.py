@@ -51,5 +51,12 @@ def run_study(
             results.append(result)
             on_done(case)
     if folder:
-        folder.finish(results)
+        folder.finish(results, _study_files(study, results) if report else {})
     return results
+
+
+def _study_files(study: Study, results: list[CaseResult]) -> dict[str, bytes]:
+    from .kitagawa import kitagawa_plot  # Matplotlib is slow to import
+
+    diagram = kitagawa_plot(study, results)
+    return {"kitagawa.png": diagram} if diagram else {}

@@ -1,76 +1,85 @@
 """The tables of a study file, for one case."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, SerializeAsAny, field_validator, model_validator
+from pydantic import Field, SerializeAsAny, model_validator
 
 from ..geometries.cruciform import Cruciform
+from ..geometries.groove import Groove
 from ..geometries.joint import Joint
-from ..geometries.parameters import ANY_CASE, Length, Table
+from ..geometries.parameters import ANY_CASE, WORDS, Table
+from ..geometries.shape import Shape
+from ..geometries.void import Void
+from ..postproc.settings import MethodSettings
+from .material_table import Material
 
-SHAPES: dict[str, type[Joint]] = {"cruciform": Cruciform}
-MethodName = Annotated[Literal["kt", "hotspot", "ens", "sed", "nsif", "psm"], ANY_CASE]
+SHAPES: dict[str, type[Shape]] = {"cruciform": Cruciform, "void": Void, "groove": Groove}
+WELD_METHODS = ("hotspot", "ens", "sed", "nsif", "psm")
+PLASTIC_METHODS = ("kt", "affected_depth", "critical_distance")
+MethodName = Annotated[
+    Literal[
+        "kt", "hotspot", "ens", "sed", "nsif", "psm", "singularity", "affected_depth", "critical_distance"
+    ],
+    ANY_CASE,
+]
 Stress = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
-def _as_list(words: Any) -> Any:
-    """`--set` and case tables give a list as one text."""
-    return words.strip("[] ").replace(",", " ").split() if isinstance(words, str) else words
-
-
-class Material(Table):
-    youngs_modulus: Annotated[float, Field(gt=0)] = 206_000.0
-    # Nearer to 0.5, displacement elements lock.
-    poisson_ratio: Annotated[float, Field(ge=0, le=0.45)] = 0.3
-
-    @field_validator("youngs_modulus")
-    @classmethod
-    def _is_in_megapascals(cls, modulus: float) -> float:
-        if not 500 <= modulus <= 2e6:
-            raise ValueError("should be in MPa, from 500 to 2 000 000 (steel is about 206 000)")
-        return modulus
-
-
 class Load(Table):
+    membrane: Stress = 1.0
     bending: Stress = 0.0
-    membrane: Stress = Field(default_factory=lambda given: 0.0 if given["bending"] else 1.0)
+    shear: Stress = 0.0
+    phase: Annotated[float, Field(ge=-360, le=360)] = 0.0
+    ratio: Annotated[float, Field(ge=-100, le=100)]
 
     @model_validator(mode="after")
     def _is_loaded(self) -> Self:
-        if self.nominal_stress < 1e-9:
-            raise ValueError("membrane and bending are both zero, so nothing loads the part")
+        if abs(self.membrane) + abs(self.bending) + abs(self.shear) < 1e-9:
+            raise ValueError("membrane, bending and shear are all zero, so nothing loads the part")
+        if self.ratio == 1:
+            raise ValueError("ratio = 1 is a load that never changes")
         return self
-
-    @property
-    def nominal_stress(self) -> float:
-        return abs(self.membrane) + abs(self.bending)
 
 
 class Analysis(Table):
-    methods: Annotated[list[MethodName], BeforeValidator(_as_list), Field(min_length=1)] = Field(
-        default=["hotspot", "ens", "sed", "nsif", "psm"]
-    )
+    methods: Annotated[list[MethodName], WORDS, Field(min_length=1)]
     tolerance: Annotated[float, Field(gt=0, le=0.2)] = 0.005
     plane: Annotated[Literal["strain", "stress"], ANY_CASE] = "strain"
+    plasticity: bool = False
 
 
-class Ens(Table):
-    radius: Length = 1.0
-
-
-class Sed(Table):
-    radius: Length = 0.28
-
-
-class Psm(Table):
-    element_size: Length | None = None
-
-
-class Inputs(Table):
-    geometry: SerializeAsAny[Joint]
+class Inputs(MethodSettings):
+    geometry: SerializeAsAny[Shape]
     material: Material = Field(default_factory=Material)
-    load: Load = Field(default_factory=Load)
-    analysis: Analysis = Field(default_factory=Analysis)
-    ens: Ens = Field(default_factory=Ens)
-    sed: Sed = Field(default_factory=Sed)
-    psm: Psm = Field(default_factory=Psm)
+    load: Load
+    analysis: Analysis
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        load, analysis = self.load, self.analysis
+        if isinstance(self.geometry, Joint):
+            if load.shear:
+                raise ValueError("load.shear is for voids and grooves; a joint takes membrane and bending")
+        elif load.bending:
+            raise ValueError("load.bending is for joints; a void or groove takes membrane and shear")
+        elif weld_methods := [method for method in analysis.methods if method in WELD_METHODS]:
+            raise ValueError(
+                f"analysis.methods: {weld_methods[0]} is for welded joints, not for a void or groove"
+            )
+        elif analysis.plane == "stress":
+            raise ValueError("analysis.plane is for joints; a void or groove is solved in three dimensions")
+        if analysis.plasticity and analysis.plane == "stress":
+            raise ValueError('analysis.plasticity needs analysis.plane = "strain"')
+        if analysis.plasticity and not set(analysis.methods) & set(PLASTIC_METHODS):
+            raise ValueError(
+                f"analysis.plasticity serves {', '.join(PLASTIC_METHODS)}; none is in analysis.methods"
+            )
+        return self
+
+
+def defaults(shape: Shape, tables: dict[str, object]) -> dict[str, dict[str, object]]:
+    """What depends on the kind of part: welds are tested from zero load, and defects fully reversed."""
+    is_joint = isinstance(shape, Joint)
+    with_tables = [name for name in ("affected_depth", "critical_distance", "singularity") if name in tables]
+    methods = [*(WELD_METHODS if is_joint else ["kt"]), *with_tables]
+    return {"load": {"ratio": 0.0 if is_joint else -1.0}, "analysis": {"methods": methods}}

@@ -1,21 +1,25 @@
 """A drawing of a case's geometry: the real one, and each idealisation that its methods need."""
 
 import math
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
+from ..geometries.cavity import Cavity
 from ..geometries.curves import to_vector
-from ..geometries.joint import REAL
 from .drawing import MARK, draw_outline, frame_notches, png
 from .plan import plan_case
 from .study import Case
 
 
 def sketch(case: Case) -> bytes:
-    titles = {case.inputs.geometry.section(REAL): ["as given"]}
+    body = case.inputs.geometry.body()
+    if isinstance(body, Cavity):
+        return png(_cavity_figure(body), case.name)
+    titles: dict[Any, list[str]] = {body: ["as given"]}
     for model in plan_case(case).models:
-        titles.setdefault(model.section, []).extend(model.name.split("-"))
+        titles.setdefault(model.body, []).extend(model.name.split("-"))
     columns = min(len(titles), 2)
     rows = math.ceil(len(titles) / columns)
     figure = Figure(figsize=(6.5 * columns, 5.5 * rows), layout="constrained")
@@ -26,7 +30,7 @@ def sketch(case: Case) -> bytes:
             axes.fill(*to_vector(line).T, color="#d5dde5" if loop is section.outline else "white")
         draw_outline(axes, section)
         positions = np.array([site.position for site in section.sites])
-        frame_notches(axes, section, margin=0.6 * np.ptp(positions, axis=0).max())
+        frame_notches(axes, section, 0.6)
         axes.plot(*positions.T, "o", color=MARK, markersize=3)
         for site in section.sites:
             x, y = site.position
@@ -36,3 +40,20 @@ def sketch(case: Case) -> bytes:
                 axes.annotate(site.name, (x, y), (4, lift), textcoords="offset points", va=va, ha=ha, size=7)
         axes.set_title(", ".join(dict.fromkeys(names)), fontsize=10)
     return png(figure, case.name)
+
+
+def _cavity_figure(cavity: Cavity) -> Figure:
+    figure = Figure(figsize=(11, 4.5), layout="constrained")
+    reach = 2 * cavity.size * max(cavity.semi_axes)
+    for axes, axis, title in zip(
+        figure.subplots(1, 2), (0, 2), ("along the load", "across the load"), strict=True
+    ):
+        turn = np.linspace(0, math.pi / 2, 40)
+        half = np.column_stack([cavity.semi_axes[axis] * np.sin(turn), -cavity.semi_axes[1] * np.cos(turn)])
+        if cavity.profile:
+            half = to_vector(np.concatenate([curve.polyline() for curve in cavity.profile]))
+        half = np.vstack([cavity.size * half, [[reach, 0], [reach, -reach]]])
+        axes.fill(*np.vstack([half[::-1] * [-1, 1], half]).T, facecolor="#d5dde5", edgecolor="black")
+        axes.set(aspect="equal", xlabel=f"{'xyz'[axis]} (mm)", ylabel="y (mm)")
+        axes.set_title(f"{title}; √area = {cavity.sites[0].sqrt_area:.4g} mm", fontsize=10)
+    return figure

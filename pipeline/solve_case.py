@@ -1,20 +1,22 @@
 """Solves one case and gathers everything that it produces."""
 
+from contextlib import suppress
 from typing import Any
 
 from ..geometries.errors import MeshError
+from ..solvers.cycle import PlasticCycle
 from ..solvers.errors import SolveError
 from .plan import plan_case
-from .profiles import profile_files
+from .profiles import chart_files, charts, profile_files
 from .refine import Solution, converge
-from .results import CaseResult, Row, declined_notes, failed_row, method_rows, site_rows
+from .results import CaseResult, Row, declined_notes, failed_row, method_rows, site_rows, summary_groups
 from .study import Case
 
 
 def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
     """A model that cannot be meshed or solved gives failed rows; the case's other models still count."""
     plan, tolerance = plan_case(case), case.inputs.analysis.tolerance
-    result = CaseResult()
+    result = CaseResult(notes=list(plan.assumptions))
     rows: list[tuple[str, Row]] = []
     for model in plan.models:
         try:
@@ -23,32 +25,45 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
             places = dict.fromkeys((method, probe.site.group) for method, probe in model.probes)
             rows += [(group, failed_row(method, str(error), group)) for method, group in places]
             continue
-        rows += site_rows(solution, tolerance)
-        result.models.append(_describe(solution))
+        rows += site_rows(solution, tolerance, [note for note in plan.assumptions if "assumed" in note])
         result.notes += _notes(solution)
-        if profiles:
-            result.files |= profile_files(solution)
-        if pictures:
-            from .plots import contour_plot  # Matplotlib is slow to import
-            from .vtu import vtu_file
-
-            result.files[f"{model.name}.png"] = contour_plot(solution, case.name)
-            result.files[f"{model.name}.vtu"] = vtu_file(solution.fields[-1])
+        if solution.estimates:
+            result.models.append(_describe(solution))
+            with suppress(SolveError):  # the given load may collapse, while the fatigue limit lies below it
+                _add_files(result.files, solution, case.name, profiles, pictures)
     for method in dict.fromkeys(case.inputs.analysis.methods):
         declined = [entry for of_method, entry in plan.declined if of_method == method]
         own = [(group, row) for group, row in rows if row.method == method]
         result.rows += method_rows(method, own, declined)
         result.notes += [f"{method}: {note}" for note in declined_notes(declined) if own]
-    result.notes = list(dict.fromkeys(result.notes))
+    result.notes, result.groups = list(dict.fromkeys(result.notes)), summary_groups(result.rows)
     return result
 
 
+def _add_files(
+    files: dict[str, bytes], solution: Solution, case_name: str, profiles: bool, pictures: bool
+) -> None:
+    curves = charts(solution) if profiles else {}
+    files |= chart_files(curves)
+    if pictures:
+        from .chart_plots import chart_plot  # Matplotlib is slow to import
+        from .plots import contour_plot
+        from .vtu import vtu_file
+
+        files |= {
+            f"curve_{name}.png": chart_plot(chart, f"{case_name}, {name}") for name, chart in curves.items()
+        }
+        snapshot = solution.cycles[-1].snapshot()
+        files[f"{solution.model.name}.png"] = contour_plot(solution, snapshot, case_name)
+        files[f"{solution.model.name}.vtu"] = vtu_file(snapshot)
+    if profiles:
+        files |= profile_files(solution)
+
+
 def _notes(solution: Solution) -> list[str]:
+    probes = solution.model.probes
     notes = [
-        f"{method}: {note}"
-        for method, probe in solution.model.probes
-        for note in (*probe.notes, probe.site.note)
-        if note
+        f"{method}: {note}" for method, probe in probes for note in (*probe.notes, probe.site.note) if note
     ]
     return notes + [
         f"{key[0]}: {e.reading.warning}" for key, e in solution.estimates.items() if e.reading.warning
@@ -56,8 +71,8 @@ def _notes(solution: Solution) -> list[str]:
 
 
 def _describe(solution: Solution) -> dict[str, Any]:
-    field = solution.fields[-1]
-    return {
+    field, cycle = solution.field, solution.cycles[-1]
+    description = {
         "name": solution.model.name,
         "mirror_planes": ["xyz"[axis] for axis in field.mesh.mirrors],
         "level": solution.level,
@@ -65,3 +80,12 @@ def _describe(solution: Solution) -> dict[str, Any]:
         "cells": len(field.mesh.cells),
         "unknowns": field.nodal_displacement.size,
     }
+    if isinstance(cycle, PlasticCycle) and any(key[0] != "affected_depth" for key in solution.estimates):
+        history = cycle.history
+        description["plastic"] = {
+            "order": history.space.order,
+            "cells": len(history.space.cells),
+            "cycles": len(history.cycles),
+            "steps_per_cycle": len(history.cycles[-1]),
+        }
+    return description

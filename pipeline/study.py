@@ -20,6 +20,7 @@ from .validate import check_table, validate
 
 MOST_CASES = 100_000
 _LIMIT_MB = 5
+_FIRST = ("geometry", "material", "load", "analysis")
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 
@@ -31,7 +32,8 @@ class Case:
     """Where the user finds it, as the start of an error message."""
 
     def resolved(self) -> dict[str, Any]:
-        return self.inputs.model_dump(exclude_none=True)
+        tables = self.inputs.model_dump(exclude_none=True)
+        return {name: tables[name] for name in sorted(tables, key=lambda name: name not in _FIRST)}
 
 
 @dataclass(frozen=True)
@@ -66,6 +68,9 @@ def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> St
         raise StudyError(f"{origin}{min(both)} is both a column of the case table and under [sweep]")
     if (count := len(rows) * math.prod(map(len, sweep.values()))) > MOST_CASES:
         raise StudyError(f"{origin}the study has {count} cases; the limit is {MOST_CASES}")
+
+    if {"load.bending", "load.shear"} & {*base, *columns, *sweep}:
+        base.setdefault("load.membrane", 0.0)  # settled for the whole study, so that no case differs unseen
 
     cases = []
     for row, values in product(rows, product(*sweep.values())):

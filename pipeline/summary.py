@@ -10,15 +10,6 @@ from rich.text import Text
 from .results import CaseResult, Row
 from .study import Study
 
-HEADLINES = {
-    "kt": "max_principal",
-    "hotspot": "a_linear",
-    "ens": "max_principal",
-    "sed": "eq_peak_stress",
-    "nsif": "k1",
-    "psm": "eq_peak_stress",
-}
-_SITES = ("toe", "root")
 _MOST_LINES = 40
 
 
@@ -44,12 +35,12 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
 
 
 def _problem(row: Row) -> str:
-    return row.message if row.status == "failed" else "the finest mesh misses the tolerance (marked !)"
+    return row.message if row.status == "failed" else "the finest model misses the tolerance (marked !)"
 
 
 def _one_case(result: CaseResult) -> Table:
-    rows = [row for row in result.rows if row.site in _SITES and row.value is not None]
-    sites = [site for site in _SITES if any(row.site == site for row in rows)]
+    rows = [row for row in result.rows if row.site in result.groups and row.value is not None]
+    sites = [site for site in result.groups if any(row.site == site for row in rows)]
     table = Table("method", "quantity", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for site in sites:
         table.add_column(site, justify="right", overflow="fold")
@@ -63,24 +54,24 @@ def _one_case(result: CaseResult) -> Table:
         cells = []
         for site in sites:
             row = found.get((method, quantity, site))
-            cells += [_value(row), row.unit, _percent(row.error)] if row else ["", "", ""]
+            cells += [_value(row), row.unit * (row.unit != "1"), _percent(row.error)] if row else ["", "", ""]
         table.add_row(method, quantity, *cells)
     return table
 
 
 def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
-    found = [
-        {
-            (r.method, r.site): r
-            for r in result.rows
-            if r.site in _SITES and HEADLINES.get(r.method) == r.quantity
-        }
-        for result in results[:_MOST_LINES]
-    ]
+    groups = list(dict.fromkeys(group for result in results for group in result.groups))
+    found: list[dict[tuple[str, str], Row]] = []
+    for result in results[:_MOST_LINES]:
+        headlines = [row for row in result.rows if row.site in groups and row.is_headline]
+        found.append({(row.method, row.site): row for row in reversed(headlines)})
+    methods = list(dict.fromkeys(row.method for result in results[:_MOST_LINES] for row in result.rows))
     keys = sorted(
-        {key for rows in found for key in rows}, key=lambda k: (list(HEADLINES).index(k[0]), k[1] != "toe")
+        {key for rows in found for key in rows}, key=lambda k: (methods.index(k[0]), groups.index(k[1]))
     )
-    legend = "; ".join(dict.fromkeys(f"{method}: {HEADLINES[method]}" for method, _ in keys))
+    legend = "; ".join(
+        dict.fromkeys(f"{k[0]}: {rows[k].quantity}" for k in keys for rows in found if k in rows)
+    )
     if len(results) > _MOST_LINES:
         legend = f"The first {_MOST_LINES} of {len(results)} cases. {legend}"
     table = Table(
@@ -100,7 +91,7 @@ def _value(row: Row) -> Text:
     if row.value is None:
         return Text("–")
     digits = f"{row.value:#.4g}".rstrip(".")
-    if "near zero" in row.message and abs(row.value) < 1e-3 and row.unit.startswith("MPa"):
+    if "as the value is smaller" in row.message and abs(row.value) < 1e-3 and row.unit.startswith("MPa"):
         digits = "0.000"
     return Text(digits) if row.status == "ok" else Text(digits + "!", "bold red")
 

@@ -9,7 +9,7 @@ from pydantic_core import ErrorDetails
 
 from .errors import StudyError
 from .keys import Flat, nest, show
-from .schema import SHAPES, Inputs
+from .schema import SHAPES, Inputs, defaults
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -29,6 +29,9 @@ def validate(flat: Flat) -> Inputs:
             f"geometry.kind {problem}{_nearest(kind, SHAPES)} The kinds are: {', '.join(SHAPES)}"
         )
     shape = check_table(SHAPES[kind], {**geometry, "kind": kind}, "geometry.")
+    for name, table in defaults(shape, tables).items():
+        given = tables.get(name, {})
+        tables[name] = table | given if isinstance(given, dict) else given
     return check_table(Inputs, {**tables, "geometry": shape})
 
 

@@ -1,37 +1,119 @@
 """Linear elastic equilibrium."""
 
+from dataclasses import dataclass
+from functools import cached_property
+
 import numpy as np
+from scipy import sparse
 
 from ..geometries.mesh import Mesh
 from .field import Field
-from .linear import assemble, solve_directly
+from .kinematics import strain_operator
+from .linear import (
+    Assembler,
+    Matrix,
+    Solve,
+    as_blocks,
+    check_residual,
+    conjugate_gradients,
+    factorise,
+    two_level,
+)
 from .loading import Loading
 from .material import Elastic
-from .space import Space
+from .space import ALL, Space
+
+_ENTRIES_AT_ONCE = 4_000_000
+# Quadratic cells make a much better coarse level than linear ones, while they are few enough to factorise.
+_MOST_QUADRATIC_COARSE_CELLS = 2500
 
 
 def solve_elastic(mesh: Mesh, order: int, material: Elastic, loading: Loading) -> Field:
     space = Space(mesh, order)
     forces = loading.forces(space)
-    free = ~loading.held(space, forces)
-    numbers = np.where(free, free.cumsum().reshape(free.shape) - 1, -1)
-    unknowns = numbers[space.cells].reshape(len(space.cells), -1)
-    stiffness = assemble(cell_stiffness(space, material), unknowns, int(free.sum()))
-    displacement = np.zeros_like(forces)
-    displacement[free] = solve_directly(stiffness, forces[free])
-    return Field(space, material, displacement)
+    system = ElasticSystem(space, material, loading.held(space, forces))
+    return Field(space, material, system.solve(forces), loading.parity)
 
 
-def cell_stiffness(space: Space, material: Elastic) -> np.ndarray:
-    """K[ai, bj] = ∫ λ ∂ᵢNₐ ∂ⱼN_b + μ ∂ⱼNₐ ∂ᵢN_b + μ δᵢⱼ ∇Nₐ·∇N_b, from one batched product of gradients."""
+@dataclass(frozen=True, eq=False)
+class ElasticSystem:
+    space: Space
+    material: Elastic
+    held: np.ndarray
+    """(node, component)"""
+    for_plasticity: bool = False
+    """Uses the strains that do not lock."""
+
+    @cached_property
+    def assembler(self) -> Assembler:
+        return Assembler(self.space.cells, self.held)
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        count, nodes = self.space.cells.shape
+        batch = max(1, _ENTRIES_AT_ONCE // (nodes * self.space.components) ** 2, count // 8)
+        by_operator = self.for_plasticity or self.space.mesh.axisymmetric
+        stiffness = _operator_stiffness if by_operator else cell_stiffness
+        parts = (slice(first, first + batch) for first in range(0, count, batch))
+        pieces = (self.assembler.sum(stiffness(self.space, self.material, part), part) for part in parts)
+        entries = next(pieces)
+        for piece in pieces:
+            entries += piece
+        return self.assembler.matrix(entries)
+
+    @property
+    def is_direct(self) -> bool:
+        """Factorisation fills in little in the plane, and far too much in 3D."""
+        return self.space.mesh.dimension == 2 or self.space.order == 1
+
+    @cached_property
+    def precondition(self) -> Solve:
+        is_small = self.space.order > 2 and len(self.space.cells) <= _MOST_QUADRATIC_COARSE_CELLS
+        coarse = Space(self.space.mesh, 2 if is_small else 1)
+        interpolate = self.space.interpolation_from(coarse)
+        # A coarse node is held if the fine nodes that lean on it most are.
+        held = self.held[interpolate.tocsc().argmax(axis=0)]
+        components = sparse.eye_array(self.space.components)
+        prolong = _free(self.held) @ sparse.kron(interpolate, components, format="csr") @ _free(held)
+        solve_coarse = factorise(ElasticSystem(coarse, self.material, held).matrix)
+        return two_level(self.matrix.data[self.assembler.diagonal], prolong, solve_coarse)
+
+    def solve(self, forces: np.ndarray) -> np.ndarray:
+        load = np.where(self.held, 0, forces).ravel()
+        if self.is_direct:
+            solution = factorise(self.matrix)(load)
+        else:
+            solution = conjugate_gradients(self.matrix, load, self.precondition)
+        check_residual(self.matrix, solution, load)
+        return solution.reshape(forces.shape)
+
+
+def _free(held: np.ndarray) -> Matrix:
+    return sparse.diags_array((~held).ravel().astype(float))
+
+
+def cell_stiffness(space: Space, material: Elastic, cells: slice = ALL) -> np.ndarray:
+    """K[a, b, i, j] = ∫ λ ∂ᵢNₐ ∂ⱼN_b + μ ∂ⱼNₐ ∂ᵢN_b + μ δᵢⱼ ∇Nₐ·∇N_b, from one batched product of gradients."""
     local, weights = space.quadrature()
-    samples = space.sample(local)
-    cells, points, nodes, dimension = samples.gradients.shape
-    gradients = samples.gradients.reshape(cells, points, -1)
-    products = (gradients * (samples.volumes * weights)[..., None]).mT @ gradients
-    products = products.reshape(cells, nodes, dimension, nodes, dimension)
-    stiffness = material.lame * products + material.shear_modulus * products.swapaxes(2, 4)
-    laplacian = material.shear_modulus * np.trace(products, axis1=2, axis2=4)
-    for axis in range(dimension):
-        stiffness[:, :, axis, :, axis] += laplacian
-    return stiffness.reshape(cells, nodes * dimension, -1)
+    samples = space.sample(local, cells)
+    count, points, _, dimension = samples.gradients.shape
+    gradients = samples.gradients.reshape(count, points, -1)
+    products = as_blocks((gradients * (samples.volumes * weights)[..., None]).mT @ gradients, dimension)
+    d = np.eye(dimension)
+    swaps = np.einsum("il,jk->ijkl", d, d) + np.einsum("ij,kl->ijkl", d, d)
+    law = material.lame * np.eye(dimension**2) + material.shear_modulus * swaps.reshape(dimension**2, -1)
+    return (products.reshape(-1, dimension**2) @ law).reshape(products.shape)
+
+
+def _operator_stiffness(space: Space, material: Elastic, cells: slice) -> np.ndarray:
+    local, weights = space.quadrature()
+    samples = space.sample(local, cells)
+    operator = strain_operator(space, samples)
+    moduli = material.moduli * (samples.volumes * weights)[..., None, None]
+    return integrate_moduli(operator, moduli, space.components)
+
+
+def integrate_moduli(operator: np.ndarray, moduli: np.ndarray, components: int) -> np.ndarray:
+    """Σ Bᵀ D B over the points of each cell, for `moduli` D that hold the quadrature weights."""
+    stacked = (len(operator), -1, operator.shape[-1])
+    return as_blocks(operator.reshape(stacked).mT @ (moduli @ operator).reshape(stacked), components)

@@ -1,12 +1,14 @@
-"""A solved model, which gives its stress anywhere."""
+"""A solved elastic model, which gives its stress anywhere."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from ..geometries.lagrange import lattice
 from ..geometries.locate import locate
-from ..geometries.mesh import Mesh, fold
+from ..geometries.mesh import Mesh, mirror_images
+from .kinematics import strain
 from .material import Elastic
 from .space import Samples, Space
 from .stress import Stress
@@ -29,6 +31,8 @@ class Field:
     space: Space
     material: Elastic
     nodal_displacement: np.ndarray
+    parity: int = 1
+    """−1 if each mirror reverses the load."""
 
     @property
     def mesh(self) -> Mesh:
@@ -36,13 +40,18 @@ class Field:
 
     def stress(self, points: np.ndarray) -> Stress:
         samples, signs = self._sample(points)
-        tensor = self._stress(samples)[:, 0] * signs[:, :, None] * signs[:, None, :]
-        return Stress(tensor.reshape(*points.shape[:-1], 3, 3))
+        mirror = signs[:, :, None] * signs[:, None, :] * self.flips(signs, self.mesh)[:, None, None]
+        return Stress((self._stress(samples)[:, 0] * mirror).reshape(*points.shape[:-1], 3, 3))
 
     def displacement(self, points: np.ndarray) -> np.ndarray:
         samples, signs = self._sample(points)
         moved = (samples.values @ self.nodal_displacement[samples.nodes])[:, 0]
-        return (moved * signs[:, : moved.shape[1]]).reshape(*points.shape[:-1], -1)
+        moved *= signs[:, : moved.shape[1]] * self.flips(signs, self.mesh)[:, None]
+        return moved.reshape(*points.shape[:-1], -1)
+
+    def flips(self, signs: np.ndarray, mesh: Mesh) -> np.ndarray:
+        """−1 for each point whose mirrors, together, reverse the load."""
+        return np.where(signs[:, list(mesh.mirrors)] < 0, self.parity, 1).prod(axis=1)
 
     def surface(self, boundary: str) -> Surface:
         divisions = 24 if self.mesh.dimension == 2 else 6
@@ -57,30 +66,54 @@ class Field:
 
     def nodal_stress(self) -> Stress:
         """At `space.points`: the mean of the tensors from the cells that meet at each node."""
-        samples = self.space.sample(self.space.element.doflocs)
-        total = np.zeros((len(self.space.points), 3, 3))
-        np.add.at(total, samples.nodes, self._stress(samples))
-        return Stress(total / np.bincount(samples.nodes.ravel())[:, None, None])
+        return Stress(self.space.average(self._stress(self.space.sample(self.space.element.doflocs))))
 
-    def mean_energy_density(self, region: str) -> float:
-        local, weights = self.space.quadrature()
-        samples = self.space.sample(local, self.mesh.regions[region])
-        density = self.material.energy_density(self._stress(samples))
-        return float(np.average(density, weights=samples.volumes * weights))
+    def integrate(self, name: str) -> tuple[float, float]:
+        """The size of a control volume, mirror images included, and the strain energy in it."""
+        volume, mesh = self.mesh.control_volumes[name], self.mesh
+        size = energy = 0.0
+        for centre in volume.centre * mirror_images(mesh.mirrors, mesh.dimension):
+            distances = np.linalg.norm(mesh.points[mesh.cells] - centre, axis=2)
+            inside = distances.max(axis=1) < volume.radius * (1 + 1e-6)
+            # Where the mesh does not follow the circle, the cells that it cuts are sampled finely.
+            reach = np.linalg.norm(np.ptp(mesh.points[mesh.cells], axis=1), axis=1)
+            cut = ~inside & (distances.min(axis=1) < volume.radius + reach / mesh.order)
+            follows = not (cut & (distances.min(axis=1) < volume.radius * (1 - 1e-6))).any() and inside.any()
+            for cells, rule in (
+                (inside, self.space.quadrature()),
+                (cut & (not follows), _fine_rule(mesh.dimension)),
+            ):
+                if cells.any():
+                    samples = self.space.sample(rule[0], np.flatnonzero(cells))
+                    within = np.linalg.norm(samples.positions - centre, axis=2) < volume.radius
+                    weights = samples.volumes * rule[1] * within
+                    size += weights.sum()
+                    energy += (weights * self.material.energy_density(self._stress(samples))).sum()
+        return float(size), float(energy)
+
+    def mean_energy_density(self, name: str) -> float:
+        size, energy = self.integrate(name)
+        return energy / size
+
+    def on(self, mesh: Mesh, size: float) -> "Field":
+        """The same stresses in `mesh`, which is this field's scaled by `size`."""
+        return replace(
+            self, space=Space(mesh, self.space.order), nodal_displacement=size * self.nodal_displacement
+        )
 
     def _sample(self, points: np.ndarray) -> tuple[Samples, np.ndarray]:
-        """Samples at the points' images in the mesh, and the signs (point, 3) that mirror vectors back."""
-        points = points.reshape(-1, self.mesh.dimension)
-        images = fold(points, self.mesh.mirrors)
-        signs = np.ones((len(points), 3))
-        signs[:, : self.mesh.dimension][images != points] = -1
+        images, signs = self.mesh.folded(points.reshape(-1, self.mesh.dimension))
         cells, local = locate(self.mesh, images)
         return self.space.sample(local[:, None], cells), signs
 
     def _stress(self, samples: Samples) -> np.ndarray:
-        moved = self.nodal_displacement[samples.nodes]
-        gradient = (moved - moved[:, :1]).mT[:, None] @ samples.gradients
-        dimension = self.mesh.dimension
-        strain = np.zeros((*gradient.shape[:2], 3, 3))
-        strain[..., :dimension, :dimension] = (gradient + gradient.mT) / 2
-        return self.material.stress(strain)
+        return self.material.stress(strain(self.space, samples, self.nodal_displacement))
+
+
+@cache
+def _fine_rule(dimension: int) -> tuple[np.ndarray, np.ndarray]:
+    """The midpoint rule on a fine grid of the square or cube, collapsed onto the simplex."""
+    count = 40 if dimension == 2 else 12
+    grid = (np.argwhere(np.ones((count,) * dimension)) + 0.5) / count
+    room = np.cumprod(np.hstack([np.ones((len(grid), 1)), 1 - grid[:, :-1]]), axis=1)
+    return grid * room, room.prod(axis=1) / len(grid)

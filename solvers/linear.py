@@ -1,42 +1,87 @@
-"""Sparse symmetric positive definite systems."""
+"""Sparse systems: assembly, direct and preconditioned iterative solution."""
 
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
+from scipy.sparse.linalg import LinearOperator, cg, gmres, splu
 
 from .errors import SolveError
 
 Matrix = Any
 """A SciPy sparse array."""
+Solve = Callable[[np.ndarray], np.ndarray]
+_LARGEST_RESIDUAL = 1e-5
 
 
-def assemble(blocks: np.ndarray, unknowns: np.ndarray, size: int) -> Matrix:
-    """Sums cell matrices (cell, i, j). `unknowns` (cell, i) numbers their rows; negative ones are left out."""
-    unknowns = np.where(unknowns < 0, size, unknowns).astype(np.int32)
-    rows = np.broadcast_to(unknowns[:, :, None], blocks.shape).ravel()
-    columns = np.broadcast_to(unknowns[:, None, :], blocks.shape).ravel()
-    return sparse.csr_array((blocks.ravel(), (rows, columns)), shape=(size + 1, size + 1))[:size, :size]
+class Assembler:
+    """Sums cell matrices into one pattern of node-by-node blocks. Held unknowns get a row of the identity."""
+
+    def __init__(self, cells: np.ndarray, held: np.ndarray) -> None:
+        self.held, nodes = held, len(held)
+        pairs, slots = np.unique(cells[:, :, None] * nodes + cells[:, None, :], return_inverse=True)
+        self._slots = slots.reshape(len(cells), -1).astype(np.int32)
+        self._rows, self._columns = (part.astype(np.int32) for part in np.divmod(pairs, nodes))
+        self._starts = np.searchsorted(self._rows, np.arange(nodes + 1)).astype(np.int32)
+        self.diagonal = np.flatnonzero(self._rows == self._columns)
+        touched = held.any(axis=1)
+        self._touched = np.flatnonzero(touched[self._rows] | touched[self._columns])
+
+    def sum(self, blocks: np.ndarray, cells: np.ndarray | slice) -> np.ndarray:
+        """The pattern's entries from `blocks` (cell, node, node, component, component)."""
+        slots = self._slots[cells].ravel()
+        starts = np.arange(len(slots) + 1, dtype=np.int32)
+        gather = sparse.csc_array((np.ones(len(slots)), slots, starts), shape=(len(self._rows), len(slots)))
+        return (gather @ blocks.reshape(len(slots), -1)).reshape(-1, *blocks.shape[-2:])
+
+    def matrix(self, entries: np.ndarray) -> Matrix:
+        """Takes `entries` over, and changes them."""
+        free, touched = ~self.held, self._touched
+        entries[touched] *= free[self._rows[touched], :, None] & free[self._columns[touched], None, :]
+        node, component = np.nonzero(self.held)
+        entries[self.diagonal[node], component, component] = 1
+        return sparse.bsr_array((entries, self._columns, self._starts), shape=(self.held.size,) * 2)
 
 
-def factorise(matrix: Matrix) -> Callable[[np.ndarray], np.ndarray]:
+def as_blocks(matrices: np.ndarray, components: int) -> np.ndarray:
+    """Cell matrices (cell, unknown, unknown) in the layout that `Assembler.sum` takes."""
+    nodes = matrices.shape[1] // components
+    return matrices.reshape(-1, nodes, components, nodes, components).swapaxes(2, 3)
+
+
+def factorise(matrix: Matrix) -> Solve:
+    """Without pivoting, which suits stiffness matrices; `check_residual` catches the exceptions."""
     try:
         options = {"SymmetricMode": True}
-        return splu(matrix.T.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
+        return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
     except RuntimeError as error:
         raise SolveError(f"the stiffness matrix is singular ({error})") from error
 
 
-def solve_directly(matrix: Matrix, load: np.ndarray) -> np.ndarray:
-    solve = factorise(matrix)
-    solution = solve(load)
-    check_residual(matrix, solution, load)
-    return solution
+def two_level(diagonal_blocks: np.ndarray, prolong: Matrix, solve_coarse: Solve) -> Solve:
+    """A preconditioner: Jacobi on the nodes' blocks, plus an exact solve with elements of lower order."""
+    count = len(diagonal_blocks)
+    jacobi = sparse.bsr_array((np.linalg.inv(diagonal_blocks), np.arange(count), np.arange(count + 1)))
+    restrict = prolong.T.tocsr()
+    return lambda residual: 0.6 * (jacobi @ residual) + prolong @ solve_coarse(restrict @ residual)
+
+
+def conjugate_gradients(matrix: Matrix, load: np.ndarray, precondition: Solve) -> np.ndarray:
+    return cg(matrix, load, rtol=1e-8, maxiter=3000, M=_operator(precondition, len(load)))[0]
+
+
+def minimal_residual(matrix: Matrix, load: np.ndarray, precondition: Solve, tolerance: float) -> np.ndarray:
+    """GMRES, for tangents that are not symmetric. It may stop short: Newton's method checks the outcome."""
+    system = _operator(lambda vector: matrix @ precondition(vector), len(load))
+    return precondition(gmres(system, load, rtol=tolerance, restart=100, maxiter=3)[0])
 
 
 def check_residual(matrix: Matrix, solution: np.ndarray, load: np.ndarray) -> None:
     residual = np.linalg.norm(load - matrix @ solution)
-    if not residual <= 1e-5 * np.linalg.norm(load):
+    if not residual <= _LARGEST_RESIDUAL * np.linalg.norm(load):
         raise SolveError(f"the solution leaves {residual / np.linalg.norm(load):.1e} of the load unbalanced")
+
+
+def _operator(apply: Solve, size: int) -> LinearOperator:
+    return LinearOperator((size, size), matvec=apply, dtype=float)  # pyright: ignore[reportCallIssue]

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .stress import IDENTITY
+
 
 @dataclass(frozen=True)
 class Elastic:
@@ -24,6 +26,11 @@ class Elastic:
     @property
     def lame(self) -> float:
         return 2 * self.shear_modulus * self.plane_strain_ratio / (1 - 2 * self.plane_strain_ratio)
+
+    @property
+    def moduli(self) -> np.ndarray:
+        """For Mandel vectors. Not for plane stress."""
+        return 2 * self.shear_modulus * np.eye(6) + self.lame * np.outer(IDENTITY, IDENTITY)
 
     def stress(self, strain: np.ndarray) -> np.ndarray:
         """From (…, 3, 3) strains, whose zz component is left at zero in plane models."""

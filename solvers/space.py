@@ -6,19 +6,27 @@ from typing import Any
 
 import numpy as np
 import skfem
+from scipy import sparse
 from skfem.assembly import Dofs
 from skfem.quadrature import get_quadrature
 
-from ..geometries.lagrange import barycentric
+from ..geometries.lagrange import barycentric, shape_functions
 from ..geometries.mesh import Mesh, determinant, inverse
+from .tetrahedra import ElementTetP3, ElementTetP4, LagrangeTet
 
 _ELEMENTS = {
     (2, 1): skfem.ElementTriP1,
     (2, 2): skfem.ElementTriP2,
     (2, 3): skfem.ElementTriP3,
     (2, 4): skfem.ElementTriP4,
+    (3, 1): skfem.ElementTetP1,
+    (3, 2): skfem.ElementTetP2,
+    (3, 3): ElementTetP3,
+    (3, 4): ElementTetP4,
 }
-_TOPOLOGIES = {2: skfem.MeshTri}
+_TOPOLOGIES = {2: skfem.MeshTri, 3: skfem.MeshTet}
+# scikit-fem's smallest rules with positive weights that integrate a straight cell's stiffness exactly.
+_TETRAHEDRON_RULES = {1: 1, 2: 2, 3: 5, 4: 7}
 ALL = slice(None)
 
 
@@ -26,6 +34,8 @@ ALL = slice(None)
 class Samples:
     """The shape functions at some points of some cells. Arrays start with (cell, point)."""
 
+    cells: np.ndarray | slice
+    local: np.ndarray
     nodes: np.ndarray
     """(cell, node): the global numbers."""
     values: np.ndarray
@@ -35,7 +45,7 @@ class Samples:
     to_local: np.ndarray
     """The inverse Jacobian, (cell, point, local axis, axis)."""
     volumes: np.ndarray
-    """|det J|. The mesher has already made sure that no cell is inverted."""
+    """|det J|, times the radius if axisymmetric. The mesher has already made sure that no cell is inverted."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +68,40 @@ class Space:
         points[self.cells] = self.mesh.positions(self.element.doflocs)
         return points
 
+    @property
+    def components(self) -> int:
+        """Of the displacement. An axisymmetric model can twist."""
+        return 3 if self.mesh.axisymmetric else self.mesh.dimension
+
+    def unknowns(self, cells: np.ndarray | slice) -> np.ndarray:
+        """(cell, unknown): positions in a flat (node, component) vector."""
+        numbers = self.components * self.cells[cells][..., None] + np.arange(self.components)
+        return numbers.reshape(len(numbers), -1)
+
     def quadrature(self, degree: int | None = None) -> tuple[np.ndarray, np.ndarray]:
-        """Local points and weights; by default exact for the stiffness of a straight cell, with some to spare."""
-        local, weights = get_quadrature(self.element.refdom, degree or 2 * self.order)
+        """Local points and weights; by default exact for the stiffness of a straight cell."""
+        default = 2 * self.order if self.mesh.dimension == 2 else _TETRAHEDRON_RULES[self.order]
+        local, weights = get_quadrature(self.element.refdom, degree or default)
         return local.T, weights
+
+    def lower_polynomials(self, local: np.ndarray) -> np.ndarray:
+        """A basis of the polynomials of one order less, at `local`."""
+        return shape_functions(self.order - 1, local)[0] if self.order > 1 else np.ones_like(local[..., :1])
+
+    def average(self, at_nodes: np.ndarray) -> np.ndarray:
+        """From (cell, node, …) to (node, …): the mean over the cells that meet at each node."""
+        total = np.zeros((len(self.points), *at_nodes.shape[2:]))
+        np.add.at(total, self.cells, at_nodes)
+        return (total.T / np.bincount(self.cells.ravel())).T
+
+    def interpolation_from(self, coarse: "Space") -> Any:
+        """The sparse matrix that takes nodal values of a lower order on the same mesh to this space's nodes."""
+        values = _shape_functions(coarse.element, self.element.doflocs)[0]
+        cell, node = np.divmod(np.unique(self.cells, return_index=True)[1], self.cells.shape[1])
+        starts = values.shape[1] * np.arange(len(cell) + 1)
+        matrix = sparse.csr_array((values[node].round(12).ravel(), coarse.cells[cell].ravel(), starts))
+        matrix.eliminate_zeros()
+        return matrix
 
     def sample(self, local: np.ndarray, cells: np.ndarray | slice = ALL) -> Samples:
         """`local` is (point, axis) for the same points in every cell, or (cell, point, axis)."""
@@ -77,7 +117,8 @@ class Space:
         to_local = inverse(jacobian)
         positions = origin + values @ offsets
         values = np.broadcast_to(values, (*positions.shape[:2], nodes.shape[1]))
-        return Samples(nodes, values, slopes @ to_local, positions, to_local, np.abs(determinant(jacobian)))
+        volumes = np.abs(determinant(jacobian)) * (positions[..., 1] if self.mesh.axisymmetric else 1)
+        return Samples(cells, local, nodes, values, slopes @ to_local, positions, to_local, volumes)
 
     def sample_facets(self, facets: np.ndarray, on_facet: np.ndarray) -> tuple[Samples, np.ndarray]:
         """Samples at the facet coordinates `on_facet`, and outward normals scaled by the facet's Jacobian."""
@@ -91,7 +132,7 @@ class Space:
         return samples, normals
 
     def facet_quadrature(self) -> tuple[np.ndarray, np.ndarray]:
-        local, weights = get_quadrature(self.element.refdom.brefdom, 2 * self.order + 2)
+        local, weights = get_quadrature(self.element.refdom.brefdom, min(2 * self.order + 2, 10))
         return local.T, weights
 
     def nodes_on(self, boundary: str) -> np.ndarray:
@@ -108,6 +149,8 @@ def _topology(mesh: Mesh) -> Any:
 
 
 def _shape_functions(element: Any, local: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    if isinstance(element, LagrangeTet):
+        return element.tabulate(local)
     coordinates = np.moveaxis(local, -1, 0)
     values, slopes = zip(*(element.lbasis(coordinates, i) for i in range(len(element.doflocs))), strict=True)
     return np.stack(values, axis=-1), np.moveaxis(np.array(slopes), (0, 1), (-2, -1))

@@ -8,6 +8,27 @@ import numpy as np
 COMPONENTS = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "yz": (1, 2), "xz": (0, 2)}
 
 
+def _mandel_basis() -> np.ndarray:
+    basis = np.zeros((6, 3, 3))
+    for k, (i, j) in enumerate(COMPONENTS.values()):
+        basis[k, i, j] = basis[k, j, i] = 1 if i == j else np.sqrt(0.5)
+    return basis
+
+
+MANDEL = _mandel_basis()
+"""An orthonormal basis of symmetric tensors, in which their inner product is that of six-vectors."""
+IDENTITY = np.array([1.0, 1, 1, 0, 0, 0])
+DEVIATORIC = np.eye(6) - np.outer(IDENTITY, IDENTITY) / 3
+
+
+def to_mandel(tensors: np.ndarray) -> np.ndarray:
+    return np.tensordot(tensors, MANDEL, axes=((-2, -1), (1, 2)))
+
+
+def from_mandel(vectors: np.ndarray) -> np.ndarray:
+    return np.tensordot(vectors, MANDEL, axes=1)
+
+
 @dataclass(frozen=True, eq=False)
 class Stress:
     tensor: np.ndarray
@@ -43,7 +64,10 @@ class Stress:
 
     @property
     def max_principal(self) -> np.ndarray:
-        """The principal stress of largest magnitude, with its sign; the first is zero on a compressed surface."""
+        """The principal stress of largest magnitude, with its sign; the first is zero on a compressed surface.
+
+        In pure shear, to within the noise of a mesh, it is the tensile one.
+        """
         principal = np.linalg.eigvalsh(self.tensor)
         least, greatest = principal[..., 0], principal[..., -1]
-        return np.where(greatest >= -least * (1 - 1e-9), greatest, least)
+        return np.where(greatest >= -least * (1 - 1e-3), greatest, least)

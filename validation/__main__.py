@@ -8,4 +8,8 @@ if __name__ == "__main__":
     import scipy.linalg  # noqa: F401  (thread limits reach only the libraries that are loaded)
 
     with threadpool_limits(1):
-        regenerate("validation.md", "validation", ("elasticity", "soligo", "honesty"))
+        regenerate(
+            "validation.md",
+            "validation",
+            ("elasticity", "soligo", "honesty", "defects", "plasticity", "youssef"),
+        )

@@ -70,10 +70,10 @@ def compare(seed: int) -> list[Comparison]:
         for model in plan_case(load_study(random_joint(seed)).cases[0]).models:
             solution = converge(model, TOLERANCE)
             if model.fixed_order:
-                calibrated[model.section] = solution.estimates
+                calibrated[model.body] = solution.estimates
                 continue
             reference = solve_level(model, solution.level + EXTRA_LEVELS, orders=(4,)).estimates
-            refined[model.section] = reference
+            refined[model.body] = reference
             for key, estimate in solution.estimates.items():
                 error = abs(estimate.reading.value - reference[key].reading.value)
                 error /= max(abs(reference[key].reading.value), estimate.reading.small)

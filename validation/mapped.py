@@ -2,28 +2,44 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 
+from weldfe.geometries.curves import to_vector
 from weldfe.geometries.lagrange import barycentric, lattice
 from weldfe.geometries.mesh import Mesh
 
+Map = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
-def mapped_mesh(
-    to_plane: Callable[[np.ndarray, np.ndarray], np.ndarray], divisions: int, order: int = 4
-) -> Mesh:
+
+def mapped_mesh(to_plane: Map, divisions: int, order: int = 4) -> Mesh:
     """The unit square (u, v), mapped to complex points. Its sides are `u0`, `u1`, `v0` and `v1`."""
-    local = lattice(2, order) / order
-    halves = np.array([[(0, 0), (1, 0), (0, 1)], [(1, 0), (1, 1), (0, 1)]])
-    corners = (np.argwhere(np.ones((divisions, divisions)))[:, None, None] + halves).reshape(-1, 3, 2)
+    mesh = unit_box((divisions, divisions), order)
+    return replace(mesh, points=to_vector(to_plane(*mesh.points.T)))
+
+
+def mapped_solid(to_plane: Map, divisions: int, order: int = 2) -> Mesh:
+    """The same, drawn out along z into two layers of cells between `w0` and `w1`."""
+    mesh = unit_box((divisions, divisions, 2), order)
+    u, v, w = mesh.points.T
+    return replace(mesh, points=np.column_stack([to_vector(to_plane(u, v)), 2 * w / divisions]))
+
+
+def unit_box(divisions: tuple[int, ...], order: int) -> Mesh:
+    dimension = len(divisions)
+    local, axes = lattice(dimension, order) / order, np.eye(dimension)
+    simplices = np.array([np.cumsum([0 * axes[0], *walk], axis=0) for walk in permutations(axes)])
+    corners = (np.argwhere(np.ones(divisions))[:, None, None] + simplices).reshape(
+        -1, dimension + 1, dimension
+    )
     steps = np.rint(order * barycentric(local) @ corners).astype(int)
-    side = order * divisions + 1
-    square = np.argwhere(np.ones((side, side))) / (side - 1)
-    mesh = Mesh.from_nodes(square, steps @ [side, 1], local, order)
+    shape = order * np.array(divisions) + 1
+    numbers = np.ravel_multi_index(tuple(np.moveaxis(steps, -1, 0)), shape)
+    mesh = Mesh.from_nodes(np.argwhere(np.ones(shape)) / (shape - 1), numbers, local, order)
     facets = mesh.outer_facets()
     ends = mesh.points[mesh.facet_corners(facets)]
     sides = {
-        f"{'uv'[axis]}{at}": facets[(ends[..., axis] == at).all(axis=1)] for axis in (0, 1) for at in (0, 1)
+        f"{'uvw'[a]}{at}": facets[(ends[..., a] == at).all(axis=1)] for a in range(dimension) for at in (0, 1)
     }
-    mapped = to_plane(*mesh.points.T)
-    return replace(mesh, points=np.column_stack([mapped.real, mapped.imag]), boundaries=sides)
+    return replace(mesh, boundaries=sides)

@@ -7,11 +7,14 @@ from functools import partial
 import numpy as np
 
 from ...geometries.errors import GeometryError
-from ...geometries.joint import Joint, Notches
+from ...geometries.joint import Joint
 from ...geometries.needs import FineSpot
+from ...geometries.shape import Notches
 from ...geometries.sites import Plate, Site
+from ...solvers.cycle import Cycle
 from ...solvers.field import Field
-from .probe import Options, Pilot, Probe, Reading, Readings
+from ..probe import Options, Pilot, Probe, Reading, Readings
+from .ens import thin_plate_notes
 
 
 @dataclass(frozen=True)
@@ -42,7 +45,13 @@ def probes(joint: Joint, options: Options) -> Iterator[Probe]:
             _check_reach(site, plate)
             note = "the HFMI groove is not modelled: the method takes the as-welded toe and an HFMI S-N curve"
             read = partial(_read, site, plate, options)
-            yield Probe(section, site, read, partial(_needs, site, plate), notes=(note,) * site.peened)
+            yield Probe(
+                section,
+                site,
+                read,
+                partial(_needs, site, plate),
+                notes=(note,) * site.peened + thin_plate_notes(site),
+            )
 
 
 def _distances(plate: Plate) -> np.ndarray:
@@ -65,7 +74,8 @@ def _needs(site: Site, plate: Plate, pilot: Pilot) -> list[FineSpot]:
     ]
 
 
-def _read(site: Site, plate: Plate, options: Options, field: Field) -> Readings:
+def _read(site: Site, plate: Plate, options: Options, cycle: Cycle) -> Readings:
+    field = cycle.field
     stresses = iter(field.stress(site.along_surface(_distances(plate))).along(site.surface))
     values = {name: float(sum(w * next(stresses) for w in rule.weights)) for name, rule in RULES.items()}
     values["membrane"], values["bending"] = linearise(field, site, plate)

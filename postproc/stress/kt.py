@@ -1,23 +1,79 @@
-"""The elastic peak stress of the real geometry."""
+"""The peak stress of the real geometry: elastic, or in the stabilised elastic-plastic loop."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 
-from ...geometries.joint import REAL, Joint
-from .peak import QUANTITIES, read_peak
-from .probe import Declined, Options, Probe
+import numpy as np
+
+from ...geometries.shape import Shape
+from ...geometries.sites import Site
+from ...solvers.cycle import Cycle, Loop, PlasticCycle
+from ...solvers.stress import from_mandel, to_mandel
+from ..fatigue.criteria import longest_chord
+from ..probe import Chart, Declined, Options, Probe, Reading, Readings
+from .peak import QUANTITIES, peak_readings, read_peak, site_points
 
 _SINGULAR = (
     "the elastic stress at a sharp corner is singular: it grows without limit as the mesh is refined, so "
-    "there is no peak to report. Use ens, sed, nsif or psm there"
+    "there is no peak to report. "
 )
 
 
-def probes(joint: Joint, options: Options) -> Iterator[Probe | Declined]:
-    section = joint.section(REAL)
-    for site in section.sites:
+def probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
+    body = shape.body(options.load_angle)
+    for site in body.sites:
         if site.is_sharp:
-            remedy = ", or give geometry.toe_radius" if site.opening_angle else ""
-            yield Declined(site, QUANTITIES, _SINGULAR + remedy)
+            yield Declined(site, QUANTITIES, _SINGULAR + _remedy(site))
+        elif options.plasticity:
+            yield Probe(
+                body, site, partial(_read_loop, site, options), plastic=True, charts=partial(_chart, site)
+            )
         else:
-            yield Probe(section, site, partial(read_peak, site, options))
+            yield Probe(body, site, partial(read_peak, site, options))
+
+
+def _remedy(site: Site) -> str:
+    if site.sqrt_area:
+        return "Use singularity or critical_distance there, or give geometry.radius"
+    return "Use ens, sed, nsif or psm there" + (", or give geometry.toe_radius" if site.opening_angle else "")
+
+
+def _loops(site: Site, cycle: Cycle) -> tuple[Loop, np.ndarray]:
+    """The loops at the site's points, and at each the principal direction of the largest strain range."""
+    assert isinstance(cycle, PlasticCycle)
+    loop = cycle.loop(site_points(site, cycle))
+    first, second = longest_chord(to_mandel(loop.strain.tensor))
+    ranges, directions = np.linalg.eigh(from_mandel(first - second))
+    # Torsion has two principal ranges of one size; the one that is pulled at the peak is taken.
+    at_peak = np.einsum("pik,pij,pjk->pk", directions, loop.strain.tensor[-1], directions)
+    axis = (np.abs(ranges) + 1e-2 * at_peak).argmax(axis=1)
+    return loop, directions[np.arange(len(axis)), :, axis]
+
+
+def _read_loop(site: Site, options: Options, cycle: Cycle) -> Readings:
+    loop, directions = _loops(site, cycle)
+    stress_range, strain_range = (
+        float(np.ptp(of.along(directions), axis=0).max()) for of in (loop.stress, loop.strain)
+    )
+    first, second = longest_chord(to_mandel(loop.plastic_strain.tensor))
+    plastic_range = math.sqrt(2 / 3) * float(np.linalg.norm(first - second, axis=1).max())
+    small, drift = options.small_stress, cycle.unsettled
+    return peak_readings(cycle.at_peak(loop.stress), options, drift) | {
+        "stress_range": Reading(stress_range, "MPa", small, inherited_error=drift),
+        "strain_range": Reading(
+            strain_range, "1", small / options.material.youngs_modulus, inherited_error=drift
+        ),
+        "plastic_strain_range": Reading(plastic_range, "1", strain_range, inherited_error=drift),
+    }
+
+
+def _chart(site: Site, cycle: Cycle) -> list[Chart]:
+    assert isinstance(cycle, PlasticCycle)
+    loop, directions = _loops(site, cycle)
+    widest = np.ptp(loop.strain.along(directions), axis=0).argmax()
+    loop = cycle.loop(site_points(site, cycle)[[widest]], between=5)
+    closed = np.arange(-1, len(loop.stress.tensor))
+    strain, stress = (of[closed, 0].along(directions[widest]) for of in (loop.strain, loop.stress))
+    title = "stabilised loop, along the largest strain range"
+    return [Chart("loop", title, "strain", "stress (MPa)", {"strain": strain, "stress": stress})]

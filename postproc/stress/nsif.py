@@ -5,10 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.joint import Joint, Notches
+from ...geometries.joint import Joint
+from ...geometries.shape import Notches
 from ...geometries.sites import Site
+from ...solvers.cycle import Cycle
 from ...solvers.field import Field
-from .probe import Declined, Options, Probe, Reading, Readings
+from ..probe import Declined, Options, Probe, Reading, Readings
 from .williams import WilliamsField
 
 CLOSING = "this load closes the slit, and contact between its faces is not modelled"
@@ -32,14 +34,16 @@ def small_intensity(williams: WilliamsField, clearance: float, options: Options)
     return options.small_stress * clearance ** (1 - williams.eigenvalue)
 
 
-def _read(site: Site, clearance: float, options: Options, field: Field) -> Readings:
+def _read(site: Site, clearance: float, options: Options, cycle: Cycle) -> Readings:
+    field = cycle.field
     first, second = (WilliamsField.leading(mode, site.opening_angle) for mode in (1, 2))
     k1, k2 = intensities(field, site, clearance)
     closing = CLOSING if k1 < 0 and not site.opening_angle else ""
     regular = "mode II is not singular at this opening angle" if second.eigenvalue >= 1 else ""
+    small_k2 = small_intensity(second, clearance, options) * (4 if regular else 1)
     return {
         "k1": Reading(k1, first.unit, small_intensity(first, clearance, options), closing),
-        "k2": Reading(k2, second.unit, small_intensity(second, clearance, options), remark=regular),
+        "k2": Reading(k2, second.unit, small_k2, remark=regular),
     }
 
 

@@ -3,18 +3,30 @@
 import numpy as np
 
 from ...geometries.sites import Site
+from ...solvers.cycle import Cycle
 from ...solvers.field import Field
-from .probe import Options, Reading, Readings
+from ...solvers.stress import Stress
+from ..probe import Options, Reading, Readings
 
 QUANTITIES = ("max_principal", "von_mises")
 
 
-def read_peak(site: Site, options: Options, field: Field) -> Readings:
-    stress = field.surface(site.name).stress
-    principal = stress.max_principal
+def read_peak(site: Site, options: Options, cycle: Cycle) -> Readings:
+    history = cycle.stress(site.position[None]) if site.is_point else cycle.surface(site.name)[1]
+    return peak_readings(cycle.at_peak(history), options)
+
+
+def site_points(site: Site, cycle: Cycle) -> np.ndarray:
+    return site.position[None] if site.is_point else cycle.surface(site.name)[0]
+
+
+def peak_readings(stress: Stress, options: Options, inherited_error: float = 0.0) -> Readings:
+    tension, compression = np.ravel(stress.max_principal).max(), np.ravel(stress.max_principal).min()
+    # Shear pulls and pushes alike, and rounding must not decide between the two.
+    principal = tension if tension > -0.995 * compression else compression
     return {
-        "max_principal": Reading(float(principal[np.abs(principal).argmax()]), "MPa", options.small_stress),
-        "von_mises": Reading(float(stress.von_mises.max()), "MPa", options.small_stress),
+        name: Reading(float(value), "MPa", options.small_stress, inherited_error=inherited_error)
+        for name, value in zip(QUANTITIES, (principal, stress.von_mises.max()), strict=True)
     }
 
 

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...geometries.curves import to_complex
-from ...geometries.section import Section
+from ...geometries.shape import Body
 from ...geometries.sites import Site
+from ...solvers.cycle import Cycle
 from ...solvers.field import Field
+from ...solvers.stress import COMPONENTS
 from .peak import peak_point
 
 # Shares of the ligament, closest together where the stress falls fastest.
@@ -21,35 +22,33 @@ class DepthPath:
     normal: np.ndarray
     """To the crack plane."""
     depths: np.ndarray
+    length: float
 
     @property
     def points(self) -> np.ndarray:
         return self.origin + np.outer(self.depths, self.direction)
 
-    def stresses(self, field: Field) -> dict[str, np.ndarray]:
-        stress = field.stress(self.points)
-        return {
-            "normal": stress.along(self.normal),
-            "shear": stress.between(self.normal, self.direction),
-            "max_principal": stress.max_principal,
-            "von_mises": stress.von_mises,
-        }
+    def stresses(self, cycle: Cycle) -> dict[str, np.ndarray]:
+        """At the peak load."""
+        stress = cycle.stress(self.points)[-1]
+        columns = {"normal": stress.along(self.normal), "shear": stress.between(self.normal, self.direction)}
+        if cycle.fields[0].space.components == 3:
+            columns |= dict(zip(COMPONENTS, stress.components.T, strict=True))
+        return columns | {"max_principal": stress.max_principal, "von_mises": stress.von_mises}
 
 
-def depth_path(section: Section, site: Site, field: Field) -> DepthPath:
+def depth_path(body: Body, site: Site, field: Field) -> DepthPath:
     """Straight through the loaded plate from a toe's peak stress; along the bisector from any other site."""
     origin, direction, normal = site.position, site.bisector, site.transverse
     if site.plate:
         direction, normal = site.plate.inward, site.surface
         origin = origin if site.is_sharp else peak_point(site, field)[0]
-    (ligament,) = section.ligament(to_complex(origin[None]), to_complex(direction[None]))
+    ligament = body.depth_below(origin, direction)
     shares = _DEPTHS
     # The stress at a sharp tip is infinite, and the path may end at one too.
     if site.is_sharp:
         shares = shares[1:]
     end = origin + ligament * direction
-    if any(
-        other.is_sharp and np.linalg.norm(other.position - end) < 1e-3 * ligament for other in section.sites
-    ):
+    if any(other.is_sharp and np.linalg.norm(other.position - end) < 1e-3 * ligament for other in body.sites):
         shares = shares[:-1]
-    return DepthPath(origin, direction, normal, ligament * np.minimum(shares, 1 - 1e-7))
+    return DepthPath(origin, direction, normal, ligament * np.minimum(shares, 1 - 1e-7), ligament)

@@ -11,14 +11,16 @@ from typing import Any
 import numpy as np
 
 from ...geometries.errors import GeometryError, MeshError
-from ...geometries.joint import REAL, Joint, Notches
+from ...geometries.joint import Joint
 from ...geometries.needs import FAN_CELLS, Fan
+from ...geometries.shape import REAL, Notches
 from ...geometries.sites import Site
+from ...solvers.cycle import Cycle
 from ...solvers.field import Field
 from ...solvers.material import Elastic
+from ..probe import Options, Pilot, Probe, Reading, Readings
 from . import sed
 from .nsif import CLOSING, sharpening_notes, small_intensity
-from .probe import Options, Pilot, Probe, Reading, Readings
 from .williams import WilliamsField
 
 ORDER = 2
@@ -66,14 +68,14 @@ def _calibration() -> dict[str, Any]:
 
 def _element_size(site: Site, clearance: float, options: Options) -> float:
     largest = clearance / CELLS_IN_CLEARANCE
-    if options.psm_element_size is None:
+    if options.settings.psm.element_size is None:
         return largest / 2
-    if options.psm_element_size > largest:
+    if options.settings.psm.element_size > largest:
         raise GeometryError(
-            f"psm.element_size = {options.psm_element_size:g} is too coarse for {site.name}: the "
+            f"psm.element_size = {options.settings.psm.element_size:g} is too coarse for {site.name}: the "
             f"calibration needs a/d ≥ {CELLS_IN_CLEARANCE}, that is at most {largest:.4g} mm"
         )
-    return options.psm_element_size
+    return options.settings.psm.element_size
 
 
 def _needs(site: Site, size: float, pilot: Pilot) -> list[Fan]:
@@ -89,12 +91,13 @@ def _blunt(joint: Joint, name: str, options: Options) -> Probe:
         note += "; past a radius of 4 mm the peak stress itself (kt) is the usual criterion"
     return replace(
         energy,
-        read=lambda field: {"eq_peak_stress": energy.read(field)["eq_peak_stress"]},
+        read=lambda cycle: {"eq_peak_stress": energy.read(cycle)["eq_peak_stress"]},
         notes=(note, *energy.notes),
     )
 
 
-def _read(site: Site, size: float, clearance: float, options: Options, field: Field) -> Readings:
+def _read(site: Site, size: float, clearance: float, options: Options, cycle: Cycle) -> Readings:
+    field = cycle.field
     material = field.material
     modes = (1, 2) if site.opening_angle <= WIDEST_IN_MODE_II else (1,)
     peaks = peak_stresses(field, site)
@@ -112,11 +115,28 @@ def _read(site: Site, size: float, clearance: float, options: Options, field: Fi
         )
         intensities[f"k{mode}"] = Reading(per_stress * peak, williams.unit, small, warning, band)
         energy = williams.energy_coefficient(material) / material.youngs_modulus
-        density += energy * (per_stress * peak / options.control_radius**power) ** 2
+        density += energy * (per_stress * peak / options.settings.sed.radius**power) ** 2
     equivalent = math.sqrt(2 * sed.effective_modulus(material) * density)
     band = max(_calibration()[f"mode_{mode}"]["band"] for mode in modes)
+    if not site.opening_angle:
+        fuller = density + _t_stress_energy(
+            field, site, size, intensities["k1"].value, options.settings.sed.radius
+        )
+        gap = abs(math.sqrt(2 * sed.effective_modulus(material) * max(fuller, 0)) - equivalent)
+        if (gap := gap / max(equivalent, options.small_stress)) > band:
+            band += gap
+            warning = "eq_peak_stress leaves out the stress along the slit, which matters here: prefer sed"
     return (
         stresses
         | intensities
         | {"eq_peak_stress": Reading(equivalent, "MPa", options.small_stress, warning, band)}
     )
+
+
+def _t_stress_energy(field: Field, site: Site, size: float, k1: float, radius: float) -> float:
+    """What the uniform stress T along a slit adds to the mean energy density within `radius`."""
+    ahead = field.stress(site.position + np.outer(size * np.linspace(1.5, 4, 8), site.bisector))
+    t = float(np.mean(ahead.along(site.bisector) - ahead.along(site.transverse)))
+    nu, modulus = field.material.plane_strain_ratio, sed.effective_modulus(field.material)
+    mixed = 8 * math.sqrt(2) * (2 - 5 * nu) / (15 * math.pi**1.5 * (1 - nu)) * k1 * t / math.sqrt(radius)
+    return (t**2 / 2 + mixed) / modulus

@@ -6,16 +6,20 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.curves import to_complex
-from ...geometries.joint import REAL, Joint
+from ...geometries.joint import Joint
 from ...geometries.needs import ControlVolume
 from ...geometries.section import Section
+from ...geometries.shape import REAL
 from ...geometries.sites import Site
-from ...solvers.field import Field
+from ...solvers.cycle import Cycle
 from ...solvers.material import Elastic
+from ..probe import Options, Pilot, Probe, Reading, Readings
+from .ens import thin_plate_notes
 from .nsif import CLOSING
 from .peak import peak_point
-from .probe import Options, Pilot, Probe, Reading, Readings
+
+# All orders share one crescent, so their differences miss that its centre is uncertain too.
+_PLACING_ERROR = 0.0005
 
 
 def probes(joint: Joint, options: Options) -> Iterator[Probe]:
@@ -25,18 +29,19 @@ def probes(joint: Joint, options: Options) -> Iterator[Probe]:
 
 
 def probe(section: Section, site: Site, options: Options) -> Probe:
-    needs = partial(_needs, site, options.control_radius)
+    needs = partial(_needs, site, options.settings.sed.radius)
     return Probe(section, site, partial(_read, site, options), needs, validity_notes(section, site, options))
 
 
 def validity_notes(section: Section, site: Site, options: Options) -> tuple[str, ...]:
-    radius = options.control_radius
+    radius = options.settings.sed.radius
     notes = []
     if radius > _room(section, site):
         notes.append(
             f"the control radius of {radius:g} mm reaches past the notch to another surface or tip, "
             "so the S-N curves of the method may not apply"
         )
+    notes += thin_plate_notes(site)
     if options.material.plane_stress:
         notes.append("in plane stress; the S-N curves of the method were fitted in plane strain")
     return tuple(notes)
@@ -50,7 +55,7 @@ def effective_modulus(material: Elastic) -> float:
 def _room(section: Section, site: Site) -> float:
     if site.is_sharp:
         return section.clearance(site)
-    return float(section.ligament(to_complex(site.position[None]), to_complex(site.bisector[None]))[0])
+    return section.depth_below(site.position, site.bisector)
 
 
 def _needs(site: Site, radius: float, pilot: Pilot) -> list[ControlVolume]:
@@ -62,17 +67,20 @@ def _needs(site: Site, radius: float, pilot: Pilot) -> list[ControlVolume]:
     return [ControlVolume(site.name, peak - behind * inward, radius + behind)]
 
 
-def _read(site: Site, options: Options, field: Field) -> Readings:
+def _read(site: Site, options: Options, cycle: Cycle) -> Readings:
+    field = cycle.field
     density = field.mean_energy_density(site.name)
     modulus = effective_modulus(field.material)
     note = ""
     if site.is_sharp and not site.opening_angle:
-        behind = site.position - 1e-4 * options.control_radius * site.bisector
+        behind = site.position - 1e-4 * options.settings.sed.radius * site.bisector
         faces = field.displacement(
-            behind + np.outer([1, -1], 1e-6 * options.control_radius * site.transverse)
+            behind + np.outer([1, -1], 1e-6 * options.settings.sed.radius * site.transverse)
         )
         note = CLOSING if (faces[0] - faces[1]) @ site.transverse < 0 else ""
+    placing = 0.0 if site.is_sharp else _PLACING_ERROR
+    small, equivalent = options.small_stress, math.sqrt(2 * modulus * density)
     return {
-        "sed": Reading(density, "MJ/m^3", options.small_stress**2 / (2 * modulus), note),
-        "eq_peak_stress": Reading(math.sqrt(2 * modulus * density), "MPa", options.small_stress, note),
+        "sed": Reading(density, "MJ/m^3", small**2 / (2 * modulus), note, inherited_error=placing),
+        "eq_peak_stress": Reading(equivalent, "MPa", small, note, inherited_error=placing / 2),
     }

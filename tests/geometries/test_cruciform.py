@@ -7,8 +7,8 @@ import pytest
 from validation.honesty import random_joint
 from weldfe.geometries.cruciform import Cruciform
 from weldfe.geometries.errors import GeometryError
-from weldfe.geometries.joint import REAL, Notches
 from weldfe.geometries.meshing import mesh_section
+from weldfe.geometries.shape import REAL, Notches
 from weldfe.pipeline import load_study
 from weldfe.solvers.space import Space
 

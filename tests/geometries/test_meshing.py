@@ -7,16 +7,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from validation.elasticity import STEEL
 from validation.mapped import mapped_mesh
 from weldfe.geometries import gmsh_session
 from weldfe.geometries.cruciform import Cruciform
 from weldfe.geometries.errors import GmshUnavailableError
-from weldfe.geometries.joint import REAL
 from weldfe.geometries.lagrange import shape_functions
 from weldfe.geometries.locate import locate
 from weldfe.geometries.meshing import mesh_section
 from weldfe.geometries.needs import ControlVolume
-from weldfe.solvers.space import Space
+from weldfe.geometries.shape import REAL
+from weldfe.solvers.elasticity import solve_elastic
+from weldfe.solvers.loading import Loading
 
 SECTION = Cruciform(thickness=6, leg=6, toe_radius=1).section(REAL)
 
@@ -45,9 +47,10 @@ def test_points_are_found_in_curved_cells_and_on_their_surface():
 def test_a_control_volume_counts_its_part_beyond_a_mirror_plane():
     section = Cruciform(thickness=6, leg=6, penetration=0.97).section(REAL)
     root = next(site for site in section.sites if site.name == "root_upper_right")
-    space = Space(mesh_section(section, [ControlVolume("v", root.position, 0.28)], (0, 1)), 4)
-    local, weights = space.quadrature()
-    area = (space.sample(local, space.mesh.regions["v"]).volumes @ weights).sum()
+    mesh = mesh_section(section, [ControlVolume("v", root.position, 0.28)], (0, 1))
+    area, _ = solve_elastic(
+        mesh, 4, STEEL, Loading({"end_right": lambda points, normals: normals})
+    ).integrate("v")
     assert area == pytest.approx(math.pi * 0.28**2, rel=1e-6)
 
 

@@ -2,7 +2,7 @@ import pytest
 
 from validation import honesty
 from weldfe.geometries.errors import MeshError
-from weldfe.pipeline import refine, run
+from weldfe.pipeline import model, refine, run
 
 
 def test_the_estimate_covers_the_true_error(monkeypatch):
@@ -27,14 +27,14 @@ def test_a_tolerance_out_of_reach_is_marked(solve, monkeypatch):
 
 
 def test_a_model_that_fails_leaves_the_others(monkeypatch):
-    mesh_section = refine.mesh_section
+    mesh_section = model.mesh_section
 
     def fail_with_slots(section, *arguments):
         if section.holes:
             raise MeshError("no mesh")
         return mesh_section(section, *arguments)
 
-    monkeypatch.setattr(refine, "mesh_section", fail_with_slots)
+    monkeypatch.setattr(model, "mesh_section", fail_with_slots)
     table = run(
         {"geometry": {"kind": "cruciform", "thickness": 6, "leg": 6}, "analysis": {"methods": ["ens", "psm"]}}
     )

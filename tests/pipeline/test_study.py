@@ -52,13 +52,24 @@ def test_bad_input_is_refused_by_name(overrides, words):
         load_study(BASE, overrides)
 
 
+def test_the_membrane_load_does_not_change_unseen_within_a_study():
+    cases = load_study(BASE, {"sweep.load.bending": [0.01, 1.0]}).cases
+    assert [case.inputs.load.membrane for case in cases] == [0, 0]
+    with pytest.raises(StudyError, match="nothing loads"):
+        load_study(BASE, {"sweep.load.bending": [0.0, 1.0]})
+
+
 def test_a_missing_key_is_named():
     with pytest.raises(StudyError, match=r"^geometry.thickness is missing$"):
         load_study({"geometry": {"kind": "cruciform", "leg": 6}})
 
 
 def test_a_sweep_takes_every_combination_and_overrides_win():
-    study = {**BASE, "sweep": {"geometry.leg": np.arange(5, 8), "load": {"bending": [0.0, 1.0]}}}
+    study = {
+        **BASE,
+        "load": {"membrane": 1},
+        "sweep": {"geometry.leg": np.arange(5, 8), "load": {"bending": [0.0, 1.0]}},
+    }
     assert [case.name for case in load_study(study).cases][:3] == [
         "leg=5 bending=0",
         "leg=5 bending=1",

@@ -17,6 +17,7 @@ from weldfe.postproc.stress import hotspot, psm
 from weldfe.postproc.stress.nsif import intensities
 from weldfe.postproc.stress.williams import WilliamsField
 from weldfe.solvers.elasticity import solve_elastic
+from weldfe.solvers.loading import Loading
 from weldfe.solvers.material import Elastic
 
 JOINT = {"kind": "cruciform", "thickness": 6, "leg": 6, "attachment_height": 33}
@@ -47,11 +48,8 @@ def test_the_crescent_has_the_published_area_and_turn():
     Within 1° of the peak the stress falls by only 0.02 %, so no model places it more closely.
     """
     solution = solve_level(models(["sed"], soligo.HFMI)[0], 0)
-    space = solution.fields[-1].space
-    local, weights = space.quadrature()
-    area = (space.sample(local, space.mesh.regions["toe_upper_right"]).volumes @ weights).sum()
-    assert area == pytest.approx(0.2942, rel=0.002)
-    toe = next(site for site in solution.model.section.sites if site.name == "toe_upper_right")
+    assert solution.field.integrate("toe_upper_right")[0] == pytest.approx(0.2942, rel=0.002)
+    toe = next(site for site in solution.model.body.sites if site.name == "toe_upper_right")
     arm = next(n.centre for n in solution.needs if n.name == toe.name) - (
         toe.position - toe.radius * toe.bisector
     )
@@ -121,13 +119,13 @@ def test_a_closing_slit_is_pointed_out(solve):
 
 def test_symmetry_does_not_change_the_numbers():
     (quarter,) = models(["nsif", "sed"], {"geometry.load_carrying": False})
-    loading = replace(quarter.loading, tractions=dict.fromkeys(["end_left", "end_right"], lambda x, n: n))
+    loads = (Loading(dict.fromkeys(["end_left", "end_right"], lambda x, n: n)),)
     part, whole = (
-        solve_level(m, 0, (3,)).estimates for m in (quarter, replace(quarter, mirrors=(), loading=loading))
+        solve_level(m, 0, (3,)).estimates for m in (quarter, replace(quarter, mirrors=(), loads=loads))
     )
     assert quarter.mirrors == (0, 1)
     assert len(whole) == 4 * len(part)
-    sites = {site.name: site for site in quarter.section.sites}
+    sites = {site.name: site for site in quarter.body.sites}
     for (method, site, quantity), estimate in whole.items():
         twin = part[method, quarter.twin(sites[site]), quantity].reading
         assert estimate.reading.value == pytest.approx(twin.value, rel=0.002, abs=0.003 * twin.small)
@@ -186,3 +184,35 @@ def test_the_control_radius_scales_the_sed_as_williams_predicts(solve):
 def test_a_method_that_does_not_fit_is_refused(method, overrides, words):
     with pytest.raises(StudyError, match=words):
         models([method], overrides)
+
+
+def test_the_governing_rows_all_come_from_one_toe(solve):
+    values = solve("hotspot", {"load.membrane": -100, "load.bending": 50}).value["toe"]
+    assert values.membrane + values.bending == pytest.approx(-150, rel=1e-3)
+    assert values.a_linear < -140
+
+
+def test_a_more_severe_toe_on_the_attachment_is_pointed_out(solve):
+    table = solve("ens", {"geometry.flank_angle": 10, "geometry.penetration": 1, "geometry.leg": 2})
+    assert table.value["attachment_toe", "max_principal"] > table.value["toe", "max_principal"]
+    assert "attachment_toe is more severe" in table.message["toe", "max_principal"]
+
+
+@pytest.mark.parametrize("changes", [{"geometry.load_carrying": False}, {"geometry.penetration": 0.8}])
+def test_psm_owns_up_to_the_t_stress_that_it_leaves_out(solve, changes):
+    peak, energy = (solve(method, changes).loc["root", "eq_peak_stress"] for method in ("psm", "sed"))
+    assert 0.05 < energy.value / peak.value - 1 < peak.error
+    assert "prefer sed" in peak.message
+
+
+def test_a_control_circle_that_grazes_its_twin_still_gives_the_sed(solve):
+    """At 0.28 mm the two roots' circles touch. Next to that, the value varies smoothly."""
+    joint = {"geometry.thickness": 7, "geometry.penetration": 0.92}
+    below, at, above = (
+        solve("sed", joint | {"sed.radius": r}).value["root", "sed"] for r in (0.275, 0.28, 0.285)
+    )
+    assert at == pytest.approx((below + above) / 2, rel=0.003)
+
+
+def test_a_load_next_to_the_toe_is_pointed_out(solve):
+    assert "geometry.length" in solve("ens", {"geometry.length": 22}).message["toe", "max_principal"]

@@ -9,9 +9,8 @@ from validation import elasticity
 from validation.check import failures
 from validation.elasticity import STEEL
 from validation.mapped import mapped_mesh
-from weldfe.solvers.elasticity import cell_stiffness, solve_elastic
+from weldfe.solvers.elasticity import ElasticSystem, solve_elastic
 from weldfe.solvers.errors import SolveError
-from weldfe.solvers.linear import assemble
 from weldfe.solvers.loading import Loading
 from weldfe.solvers.material import Elastic
 from weldfe.solvers.space import Space
@@ -49,8 +48,7 @@ def test_hookes_law(plane_stress, stretch, contraction, zz):
 
 def test_the_stiffness_is_that_of_scikit_fems_own_form():
     space = Space(mapped_mesh(lambda u, v: u + 0.3 * v + 2j * v, 2), 3)
-    unknowns = (2 * space.cells[..., None] + [0, 1]).reshape(len(space.cells), -1)
-    ours = assemble(cell_stiffness(space, STEEL), unknowns, space.points.size)
+    ours = ElasticSystem(space, STEEL, held=np.zeros(space.points.shape, dtype=bool)).matrix
     corners = space.cells[:, :3]
     mesh = skfem.MeshTri(space.points[: corners.max() + 1].T.copy(), corners.T.copy())
     basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementTriP3()))

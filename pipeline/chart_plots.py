@@ -1,0 +1,23 @@
+"""Line charts."""
+
+from matplotlib.figure import Figure
+
+from ..postproc.probe import Chart
+from .drawing import png
+
+
+def chart_plot(chart: Chart, heading: str) -> bytes:
+    figure = Figure(figsize=(6.4, 4.4), layout="constrained")
+    axes = figure.add_subplot()
+    (_, x), *curves = chart.columns.items()
+    for (name, y), style in zip(curves, ["-", "--", ":", "-."] * len(curves), strict=False):
+        axes.plot(x, y, style, label=name, linewidth=2, marker="." if len(x) < 40 else "")
+    for name, level in chart.levels.items():
+        axes.axhline(level, color="black", linewidth=0.8, label=name)
+    scale = "log" if chart.logarithmic else "linear"
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label, xscale=scale, yscale=scale)
+    axes.set_title(chart.title, fontsize=10)
+    axes.grid(alpha=0.3, which="both")
+    if len(curves) + len(chart.levels) > 1:
+        axes.legend()
+    return png(figure, heading)

@@ -1,0 +1,96 @@
+"""The study's nominal stresses as tractions on each kind of part."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..geometries.groove import Groove
+from ..geometries.joint import Joint
+from ..solvers.loading import Loading
+from ..solvers.stress import Stress
+from ..solvers.waveform import Waveform
+from .schema import Inputs
+
+_TENSION = np.diag([1.0, 0, 0])
+_SHEAR = np.array([[0, 0, 1.0], [0, 0, 0], [1, 0, 0]])
+# These two are made once, so that voids of all sizes find each other's solutions.
+_VOID_TENSION = Loading({"outer": lambda points, normals: normals @ _TENSION})
+_VOID_SHEAR = Loading({"outer": lambda points, normals: normals @ _SHEAR}, parity=-1)
+
+
+@dataclass(frozen=True, eq=False)
+class Nominal:
+    """The stress in the plain part: unit tensors, and how each varies over the cycle."""
+
+    units: np.ndarray
+    waveform: Waveform
+
+    @classmethod
+    def of(cls, inputs: Inputs) -> "Nominal":
+        load = inputs.load
+        if isinstance(inputs.geometry, Joint):
+            surface = math.copysign(abs(load.membrane) + abs(load.bending), load.membrane or 1)
+            return cls(_TENSION[None], Waveform((surface,), load.ratio, (0.0,)))
+        parts = [(_TENSION, load.membrane, 0.0), (_SHEAR, load.shear, load.phase if load.membrane else 0.0)]
+        units, peaks, phases = zip(*(part for part in parts if part[1]), strict=True)
+        return cls(np.array(units), Waveform(peaks, load.ratio, phases))
+
+    @property
+    def amplitude(self) -> float:
+        return abs(self.waveform.peaks[0] * (1 - self.waveform.ratio) / 2)
+
+    @property
+    def peak(self) -> Stress:
+        """At the instant of the largest principal stress, on the peak's side of the cycle."""
+        factors = self.waveform.factors(360)
+        history = Stress(
+            np.tensordot(factors[-1:] if self.waveform.is_proportional else factors, self.units, axes=1)
+        )
+        return history[np.abs(history.max_principal).argmax()]
+
+    @property
+    def angle(self) -> float:
+        """Of that principal stress, in degrees from x towards z."""
+        xx, _, _, _, _, xz = self.peak.components * np.sign(self.peak.max_principal)
+        return math.degrees(math.atan2(2 * xz, xx) / 2)
+
+
+def mirror_planes(inputs: Inputs, symmetries: tuple[int, ...], plastic: bool) -> tuple[int, ...]:
+    """Those of the body's that the load respects."""
+    load = inputs.load
+    if isinstance(inputs.geometry, Joint):
+        return tuple(axis for axis in symmetries if axis == 0 or not load.bending)
+    # Tension and shear have opposite symmetries, so only their elastic fields can be found apart and added.
+    is_mixed = plastic and load.membrane and load.shear and not isinstance(inputs.geometry, Groove)
+    return () if is_mixed else symmetries
+
+
+def unit_loads(inputs: Inputs, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
+    """One for each of `Nominal.units`."""
+    load, shape = inputs.load, inputs.geometry
+    ends = ("end_right",) if 0 in mirrors else ("end_left", "end_right")
+    if isinstance(shape, Joint):
+        (surface,) = Nominal.of(inputs).waveform.peaks
+
+        def beam(points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+            return (load.membrane + load.bending * 2 * points[..., 1:] / shape.thickness) / surface * normals
+
+        return (Loading(dict.fromkeys(ends, beam), grips=ends),)
+    loads = _bar_loads(shape, ends) if isinstance(shape, Groove) else (_VOID_TENSION, _VOID_SHEAR)
+    return tuple(unit for unit, peak in zip(loads, (load.membrane, load.shear), strict=True) if peak)
+
+
+def _bar_loads(groove: Groove, ends: tuple[str, ...]) -> tuple[Loading, ...]:
+    """Unit stresses in the net section."""
+    net, outer = groove.net_radius, groove.diameter / 2
+
+    def pull(points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        return (net / outer) ** 2 * normals[..., :1] * [1, 0, 0]
+
+    def twist(points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        return net**3 / outer**4 * points[..., 1:] * normals[..., :1] * [0, 0, 1]
+
+    return tuple(
+        Loading(dict.fromkeys(ends, traction), {"axis": (1, 2)}, grips=ends) for traction in (pull, twist)
+    )

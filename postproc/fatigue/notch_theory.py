@@ -1,0 +1,30 @@
+"""Fatigue thresholds of notches, between the plain fatigue limit and the threshold of a long crack."""
+
+import math
+
+import numpy as np
+
+# Murakami's K = 0.65 σ √(π √area) for a surface defect.
+_MURAKAMI = 0.65
+
+
+def notch_threshold(exponent: float, fatigue_range: float, threshold: float) -> float:
+    """ΔK_th,n by the point method, for σ = K_n/(√(2π) x^exponent). Its unit of length is that of `threshold`."""
+    return math.tau ** (0.5 - exponent) * fatigue_range ** (1 - 2 * exponent) * threshold ** (2 * exponent)
+
+
+def critical_distance(fatigue_range: float, threshold: float) -> float:
+    return (threshold / fatigue_range) ** 2 / math.pi
+
+
+def notch_strength(
+    exponent: float, unit_intensity: np.ndarray, kt: float, fatigue_range: float, threshold: float
+) -> np.ndarray:
+    """The nominal range at the threshold. No notch does worse than its Kt, or better than no notch."""
+    unbounded = notch_threshold(exponent, fatigue_range, threshold) / unit_intensity
+    return np.clip(unbounded, fatigue_range / max(kt, 1), fatigue_range)
+
+
+def lefm_strength(sqrt_area: np.ndarray, fatigue_range: float, threshold: float) -> np.ndarray:
+    """Kitagawa and Takahashi's two lines, for the defect taken as a crack."""
+    return np.minimum(threshold / (_MURAKAMI * np.sqrt(math.pi * sqrt_area)), fatigue_range)

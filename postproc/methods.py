@@ -1,0 +1,17 @@
+"""The methods that a study can ask for."""
+
+from .fatigue import affected_depth, critical_distance
+from .probe import Method
+from .stress import ens, hotspot, kt, nsif, psm, sed, singularity
+
+METHODS: dict[str, Method] = {
+    "kt": kt.probes,
+    "hotspot": hotspot.probes,
+    "ens": ens.probes,
+    "sed": sed.probes,
+    "nsif": nsif.probes,
+    "psm": psm.probes,
+    "singularity": singularity.probes,
+    "affected_depth": affected_depth.probes,
+    "critical_distance": critical_distance.probes,
+}

@@ -1,0 +1,142 @@
+"""Elastic voids and grooves against exact solutions, handbook fits and an independent model."""
+
+import math
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from weldfe.geometries.cavity_meshing import mesh_cavity
+from weldfe.geometries.void import Void
+from weldfe.pipeline import load_study, run
+from weldfe.postproc.fatigue import equivalent_stress, notch_threshold
+from weldfe.postproc.stress.williams import WilliamsField
+from weldfe.solvers.elasticity import solve_elastic
+from weldfe.solvers.loading import Loading
+
+from .check import Check, check_table
+from .elasticity import STEEL
+
+CRITERIA = ("crossland", "dang_van", "papadopoulos")
+TENSION, TORSION = {"membrane": 1}, {"shear": 1}
+INDEPENDENT = "independent high-order model"
+
+
+def example(name: str, overrides: dict[str, Any] | None = None) -> pd.DataFrame:
+    return run(load_study(str(files("weldfe.examples") / f"{name}.toml"), overrides))
+
+
+def values(geometry: dict[str, Any], load: dict[str, Any], method: str = "kt") -> pd.Series:
+    table = run({"geometry": geometry, "load": load, "analysis": {"methods": [method]}})
+    return table.set_index(["site", "quantity"]).value
+
+
+def embedded_sphere() -> list[Check]:
+    """The free surface, held as a plane of symmetry, makes the hemisphere a whole one."""
+    mesh, nu, checks = mesh_cavity(Void(radius=1.0).body(), (0, 2), 0, 4), STEEL.poisson_ratio, []
+    for name, remote, parity, exact in (
+        ("tension", np.diag([1.0, 0, 0]), 1, (27 - 15 * nu) / (14 - 10 * nu)),
+        ("shear", np.fliplr(np.diag([1.0, 0, 1])), -1, 30 * (1 - nu) / (14 - 10 * nu)),
+    ):
+        loading = Loading({"outer": lambda _, normals, s=remote: normals @ s}, {"surface": (1,)}, parity)
+        peak = solve_elastic(mesh, 4, STEEL, loading).stress(np.array([0, -1.0, 0])).max_principal
+        checks.append(
+            Check(f"Embedded sphere in {name}, Kt at the pole", float(peak), exact, 0.01, "Goodier, exact")
+        )
+    return checks
+
+
+def hemisphere() -> list[Check]:
+    kt = values({"kind": "void", "sqrt_area": 0.4}, TENSION)
+    return [
+        Check(
+            f"Hemispherical void in tension, Kt at the {site}",
+            kt[site, "max_principal"],
+            exact,
+            0.01,
+            INDEPENDENT,
+        )
+        for site, exact in (("tip", 2.045), ("rim", 1.985))
+    ]
+
+
+def grooves() -> list[Check]:
+    checks = []
+    for name, load, shallow, fit in (
+        ("tension", TENSION, 3.065, (3.04, -5.42, 6.27, -2.89)),
+        ("torsion", TORSION, 2.0, (2, -3.555, 4.898, -2.365)),
+    ):
+        for x in (0.001, 0.1, 0.3, 0.5):
+            groove = {"kind": "groove", "diameter": 20, "depth": 10 * x, "radius": 10 * x}
+            kt = values(groove, load)["tip", "max_principal"]
+            truth = float(np.polynomial.polynomial.polyval(x, fit)), 0.02, "handbook fit"
+            truth = (shallow, 0.01, "exact for a shallow groove") if x < 0.01 else truth
+            checks.append(Check(f"Semicircular groove in {name}, 2h/D = {x}", kt, *truth))
+    return checks
+
+
+def criteria_at_their_limits() -> list[Check]:
+    swing = np.sin(np.linspace(0, math.tau, 73))[:, None, None]
+    loads = {"tension": np.diag([236.0, 0, 0]), "torsion": np.fliplr(np.diag([169.0, 0, 169]))}
+    return [
+        Check(
+            f"{name} in plain {load}", float(equivalent_stress(name, swing * peak, 236, 169)), 169, 1e-9, "β"
+        )
+        for name in CRITERIA
+        for load, peak in loads.items()
+    ]
+
+
+def affected_depth() -> list[Check]:
+    sizes = {"sweep.geometry.sqrt_area": [0.17, 0.4, 0.9]}
+    torsion = {"load.membrane": 0, "load.shear": 1, "affected_depth.paths": ["bottom", "rim"]}
+    found = {
+        load: example("kitagawa", sizes | changes).set_index(["geometry.sqrt_area", "site", "quantity"]).value
+        for load, changes in (("tension", {}), ("torsion", torsion))
+    }
+    checks = [
+        Check(f"{name}, depth (mm)", found["tension"][0.4, "tip", f"depth_{name}"], depth, 0.02, INDEPENDENT)
+        for name, depth in (("crossland", 0.0405), ("dang_van", 0.0527))
+    ]
+    for name, load, site, limits in (
+        ("crossland", "tension", "tip", {0.17: 182.0, 0.9: 132.6}),
+        ("dang_van", "tension", "tip", {0.17: 179.6, 0.9: 133.6}),
+        ("crossland", "torsion", "tip", {0.17: 127.7, 0.4: 108.2, 0.9: 98.0}),
+        ("crossland", "torsion", "rim", {0.17: 179.6, 0.4: 142.3, 0.9: 120.7}),
+    ):
+        for size, limit in limits.items():
+            ours = found[load][size, site, f"fatigue_limit_{name}"]
+            checks.append(
+                Check(f"{name}, {load}, {size} mm, from the {site}", ours, limit, 0.01, INDEPENDENT)
+            )
+    return checks
+
+
+def singularities() -> list[Check]:
+    threshold = notch_threshold(0.18, 520, 5.16)
+    checks = [Check("410NiMo, ΔK_th,n (MPa·m^0.18)", threshold, 178, 0.005, "Constantineau et al. 2025")]
+    joint = values({"kind": "cruciform", "thickness": 6, "leg": 6}, TENSION, "singularity")
+    fitted = {"weld toe": (135, joint["toe", "exponent"]), "weld root": (0, joint["root", "exponent"])}
+    for angle in (30, 90):
+        groove = {"kind": "groove", "diameter": 10, "depth": 1, "radius": 0, "opening_angle": angle}
+        fitted[f"{angle}° groove"] = angle, values(groove, TENSION, "singularity")["tip", "exponent"]
+    for name, (angle, exponent) in fitted.items():
+        exact = 1 - WilliamsField.leading(1, angle).eigenvalue
+        checks.append(
+            Check(
+                f"Fitted exponent, sharp {name}", exponent, exact, round(0.01 / exact, 3), "Williams, ± 0.01"
+            )
+        )
+    return checks
+
+
+BENCHMARKS = (embedded_sphere, hemisphere, grooves, criteria_at_their_limits, affected_depth, singularities)
+
+
+def tables() -> dict[str, str]:
+    return {
+        "defects": check_table([*embedded_sphere(), *hemisphere(), *grooves()]),
+        "affected-depth": check_table([*criteria_at_their_limits(), *affected_depth()]),
+        "singularity": check_table(singularities()),
+    }
