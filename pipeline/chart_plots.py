@@ -1,6 +1,7 @@
 """Line charts."""
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogFormatter
 
 from ..postproc.probe import Chart
 from .drawing import png
@@ -16,6 +17,9 @@ def chart_plot(chart: Chart, heading: str) -> bytes:
         axes.axhline(level, color="black", linewidth=0.8, label=name)
     scale = "log" if chart.logarithmic else "linear"
     axes.set(xlabel=chart.x_label, ylabel=chart.y_label, xscale=scale, yscale=scale)
+    if chart.logarithmic:
+        axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
+        axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.set_title(chart.title, fontsize=10)
     axes.grid(alpha=0.3, which="both")
     if len(curves) + len(chart.levels) > 1:

@@ -33,14 +33,17 @@ def contour_plot(solution: Solution, snapshot: Snapshot, case_name: str) -> byte
 def _void_figure(snapshot: Snapshot, cavity: Cavity) -> Figure:
     mesh, reach = snapshot.space.mesh, 1.5 * cavity.size * max(cavity.semi_axes)
     tip = cavity.sites[0].position
-    views = {"the surface, from above (load along the width)": (np.array([0, 1.0, 0]), 0 * tip, 1.5 * reach)}
+    middle = 0.8 * reach * np.isin([0, 1, 2], mesh.mirrors)
+    views = {
+        "the surface, from above": (np.array([0, 1.0, 0]), middle, reach * (0.9 if mesh.mirrors else 1.5))
+    }
+    summary = f"{len(mesh.cells)} cells of order {snapshot.space.order}{_part(mesh)}"
+    views[summary] = (np.array([-1, 1.0 if mesh.mirrors else 3.0, -0.8]), tip / 2, 1.2 * reach)
     if mesh.mirrors:
-        summary = f"{len(mesh.cells)} cells of order {snapshot.space.order}{_part(mesh)}"
-        views[summary] = (np.array([-1, 0.45, -0.7]), tip / 2, reach)
         views["the plane across the load"] = (
             np.array([-1.0, 0, 0]),
-            tip * 0.7 + [0, 0, 0.6 * reach],
-            0.8 * reach,
+            middle * [0, 0, 1] - [0, 0.8 * reach, 0],
+            0.9 * reach,
         )
     return solid_figure(snapshot, views)
 

@@ -32,8 +32,10 @@ def solid_figure(snapshot: Snapshot, views: dict[str, tuple[np.ndarray, np.ndarr
         right = np.cross([0, 1, 0] if abs(eye[1]) < 0.99 else [0, 0, -1], eye)
         right /= np.linalg.norm(right)
         frame = np.array([right, np.cross(eye, right), eye]).T
-        seen = (samples.positions - centre) @ frame
-        in_view = ((seen.min(axis=1) < reach) & (seen.max(axis=1) > -reach))[:, :2].all(axis=1)
+        seen, middle = samples.positions @ frame, centre @ frame
+        in_view = ((seen.min(axis=1) < middle + reach) & (seen.max(axis=1) > middle - reach))[:, :2].all(
+            axis=1
+        )
         facing = (normals @ eye)[:, triangles].mean(axis=2) > 1e-9 * np.linalg.norm(normals[:, :1], axis=2)
         facets = np.flatnonzero(in_view & facing.any(axis=1))
         shown = facing[facets]
@@ -44,7 +46,16 @@ def solid_figure(snapshot: Snapshot, views: dict[str, tuple[np.ndarray, np.ndarr
         axes.add_collection(patches)
         lines = seen[facets][:, edges, :2].reshape(-1, _DIVISIONS + 1, 2)
         axes.add_collection(LineCollection(list(lines), colors="white", linewidths=0.3))
-        axes.set(xlim=(-reach, reach), ylim=(-reach, reach), aspect="equal", xlabel="mm")
+        axes.set(
+            xlim=(middle[0] - reach, middle[0] + reach),
+            ylim=(middle[1] - reach, middle[1] + reach),
+            aspect="equal",
+        )
+        if np.abs(eye).max() < 0.99:
+            axes.set_axis_off()
+        else:
+            names = ["−" * int(axis.sum() < 0) + "xyz"[np.abs(axis).argmax()] for axis in frame.T]
+            axes.set(xlabel=f"{names[0]} (mm)", ylabel=f"{names[1]} (mm)")
         axes.set_title(title, fontsize=9)
         axes.tick_params(labelsize=8)
     if patches:

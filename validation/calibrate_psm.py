@@ -25,7 +25,7 @@ from weldfe.solvers.material import Elastic
 from .notches import notched_polygon, notched_strip, strip_loading, williams_loading
 
 POISSON_RATIOS = [0.0, 0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.425, 0.45]
-ANGLES = {1: [*range(0, 171, 10), 175], 2: [*range(0, 101, 10), psm.WIDEST_IN_MODE_II]}
+ANGLES = {1: [*range(0, 171, 10), 175, 179.9], 2: [*range(0, 101, 10), psm.WIDEST_IN_MODE_II]}
 TABLE = Path(psm.__file__).with_name("psm_calibration.json")
 
 

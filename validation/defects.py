@@ -1,6 +1,7 @@
 """Elastic voids and grooves against exact solutions, handbook fits and an independent model."""
 
 import math
+from functools import cache
 from importlib.resources import files
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from weldfe.geometries.cavity_meshing import mesh_cavity
+from weldfe.geometries.groove import Groove
 from weldfe.geometries.void import Void
 from weldfe.pipeline import load_study, run
 from weldfe.postproc.fatigue import equivalent_stress, notch_threshold
@@ -15,11 +17,17 @@ from weldfe.postproc.stress.williams import WilliamsField
 from weldfe.solvers.elasticity import solve_elastic
 from weldfe.solvers.loading import Loading
 
-from .check import Check, check_table
+from .check import Check, check_table, markdown, percent
 from .elasticity import STEEL
+from .stock_bar import stock_kt
 
 CRITERIA = ("crossland", "dang_van", "papadopoulos")
 TENSION, TORSION = {"membrane": 1}, {"shear": 1}
+HANDBOOK_FITS = {
+    "torsion, 2 − 3.555x + 4.898x² − 2.365x³": (2, -3.555, 4.898, -2.365),
+    "tension, 3.004 − 5.963x + 6.836x² − 2.893x³": (3.004, -5.963, 6.836, -2.893),
+    "tension, 3.04 − 5.42x + 6.27x² − 2.89x³": (3.04, -5.42, 6.27, -2.89),
+}
 INDEPENDENT = "independent high-order model"
 
 
@@ -61,19 +69,35 @@ def hemisphere() -> list[Check]:
     ]
 
 
+def semicircular_groove(x: float) -> Groove:
+    return Groove(diameter=20, depth=10 * x, radius=10 * x)
+
+
+@cache
+def groove_kt(x: float, load: str) -> float:
+    geometry = semicircular_groove(x).model_dump(exclude_none=True)
+    return values(geometry, TORSION if load == "torsion" else TENSION)["tip", "max_principal"]
+
+
 def grooves() -> list[Check]:
     checks = []
-    for name, load, shallow, fit in (
-        ("tension", TENSION, 3.065, (3.04, -5.42, 6.27, -2.89)),
-        ("torsion", TORSION, 2.0, (2, -3.555, 4.898, -2.365)),
-    ):
-        for x in (0.001, 0.1, 0.3, 0.5):
-            groove = {"kind": "groove", "diameter": 20, "depth": 10 * x, "radius": 10 * x}
-            kt = values(groove, load)["tip", "max_principal"]
-            truth = float(np.polynomial.polynomial.polyval(x, fit)), 0.02, "handbook fit"
-            truth = (shallow, 0.01, "exact for a shallow groove") if x < 0.01 else truth
-            checks.append(Check(f"Semicircular groove in {name}, 2h/D = {x}", kt, *truth))
+    for load, shallow in (("tension", 3.065), ("torsion", 2.0)):
+        for x in (0.001, 0.1, 0.5):
+            truth = shallow if x < 0.01 else stock_kt(semicircular_groove(x), load == "torsion")
+            source = "exact for a shallow groove" if x < 0.01 else "scikit-fem's stock forms"
+            checks.append(
+                Check(f"Semicircular groove in {load}, 2h/D = {x}", groove_kt(x, load), truth, 0.01, source)
+            )
     return checks
+
+
+def handbook_table() -> str:
+    ratios = (0.02, 0.1, 0.2, 0.3, 0.5, 0.7)
+    rows = [
+        (name, *(percent(groove_kt(x, name.split(",")[0]) / np.polyval(fit[::-1], x) - 1, 1) for x in ratios))
+        for name, fit in HANDBOOK_FITS.items()
+    ]
+    return markdown(("weldfe over the fit, at 2h/D =", *map(str, ratios)), rows)
 
 
 def criteria_at_their_limits() -> list[Check]:
@@ -137,6 +161,7 @@ BENCHMARKS = (embedded_sphere, hemisphere, grooves, criteria_at_their_limits, af
 def tables() -> dict[str, str]:
     return {
         "defects": check_table([*embedded_sphere(), *hemisphere(), *grooves()]),
+        "handbook": handbook_table(),
         "affected-depth": check_table([*criteria_at_their_limits(), *affected_depth()]),
         "singularity": check_table(singularities()),
     }

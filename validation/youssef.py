@@ -4,6 +4,8 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pandas as pd
 
+from weldfe.pipeline import run
+
 from .check import markdown, percent
 from .defects import CRITERIA, example
 
@@ -61,6 +63,29 @@ def sensitivity(name: str) -> tuple[str, ...]:
     return name, f"{1000 * tension['depth_crossland'].iloc[0]:.1f}", *(f"{limit:.1f}" for limit in limits)
 
 
+def grooves_by_depth() -> str:
+    rows = []
+    for load, depth, test in (
+        ("membrane", 0.32, 85),
+        ("membrane", 0.73, 90),
+        ("shear", 0.32, 83),
+        ("shear", 0.73, 62),
+    ):
+        study = {
+            "geometry": {"kind": "groove", "diameter": 8, "depth": depth, "radius": depth / 1.5},
+            "material": {"name": "C35"},
+            "load": {load: 1},
+            "affected_depth": {
+                "criteria": ["crossland"],
+                "reference": {"sqrt_area": 0.4, "fatigue_limit": 150},
+            },
+        }
+        limit = run(study).query("quantity == 'fatigue_limit_crossland'").value.item()
+        name = f"{'tension' if load == 'membrane' else 'torsion'} {1000 * depth:g} µm ‡"
+        rows.append((name, test, f"{limit:.1f} ({percent(limit / test - 1, 0)})"))
+    return markdown(("Groove", "Measured", "Crossland"), rows)
+
+
 def tables() -> dict[str, str]:
     with ProcessPoolExecutor(2) as pool:
         plastic = pool.submit(example, "youssef2022", PLASTIC)
@@ -74,4 +99,4 @@ def tables() -> dict[str, str]:
         "Torsion, 170 µm",
         "Torsion, 900 µm",
     )
-    return {"youssef": table, "hardening": markdown(header, rows)}
+    return {"youssef": table, "groove-depth": grooves_by_depth(), "hardening": markdown(header, rows)}
