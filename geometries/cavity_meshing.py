@@ -30,8 +30,8 @@ def mesh_cavity(cavity: Cavity, mirrors: tuple[int, ...], level: float, order: i
         raise MeshError("the curved cells round the void stay inverted")
     facets = mesh.outer_facets()
     corners = mesh.points[mesh.facet_corners(facets)]
-    flat = (np.abs(corners) < 1e-7).all(axis=1)
-    outer = (np.abs(corners) > (1 - 1e-7) * cavity.half_width).all(axis=1).any(axis=1)
+    flat = np.abs(corners).max(axis=1) < 1e-7
+    outer = np.abs(corners).min(axis=1).max(axis=1) > (1 - 1e-7) * cavity.half_width
     names = {
         "surface": flat[:, 1],
         "outer": outer,

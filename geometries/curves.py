@@ -1,4 +1,4 @@
-"""Lines and arcs in the plane. Points are complex numbers; a parameter runs from 0 to 1 along a curve."""
+"""Curves in the plane. Points are complex numbers; a parameter runs from 0 to 1 along a curve."""
 
 import cmath
 import math
@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+
+from .spline import Spline
 
 # One point or parameter, or an array of them.
 Points = Any
@@ -85,7 +87,16 @@ class Arc:
         return self.at(np.linspace(0, 1, 2 + int(abs(self.sweep) / math.radians(4))))
 
 
-Curve = Line | Arc
+Curve = Line | Arc | Spline
+
+
+def bowed(start: complex, end: complex, height: float) -> Curve:
+    """The arc that rises `height` to the right of its chord."""
+    if abs(height) < 1e-4 * abs(end - start):
+        return Line(start, end)
+    sweep = 4 * math.atan(2 * height / abs(end - start))
+    centre = (start + end) / 2 + 0.5j * (end - start) / math.tan(sweep / 2)
+    return Arc(centre, abs(start - centre), cmath.phase(start - centre), sweep)
 
 
 def distance(curve: Curve, points: Points) -> Any:

@@ -1,8 +1,12 @@
-"""What can go wrong between parameters and a mesh."""
+"""What can go wrong between a study and a mesh."""
 
 
-class GeometryError(ValueError):
-    """The parameters describe something that cannot be built. The message names the keys."""
+class StudyError(ValueError):
+    """The input was refused before anything was solved. The message names the key, file or row."""
+
+
+class GeometryError(StudyError):
+    """The parameters describe something that cannot be built."""
 
 
 class MeshError(RuntimeError):

@@ -19,6 +19,7 @@ import numpy as np
 from .curves import Arc, Curve
 from .errors import GmshUnavailableError, MeshError
 from .mesh import Mesh
+from .spline import Spline
 
 _DEBIAN_MODULE = Path("/usr/lib/python3/dist-packages/gmsh.py")
 _LIBRARIES = "libglu1-mesa libgl1 libxrender1 libxcursor1 libxfixes3 libxft2 libxinerama1 libgomp1"
@@ -134,6 +135,12 @@ def add_chain(occ: Any, curves: Sequence[Curve], closed: bool = False) -> list[i
             centre = add_point(piece.centre)
             tags.append(occ.addCircleArc(start, centre, end))
             occ.remove([(0, centre)])
+        elif isinstance(piece, Spline):
+            inner = [add_point(complex(*point)) for point in piece.control_points()[1:-1]]
+            knots = np.abs(piece.knots - piece.first)[:: 1 if piece.last > piece.first else -1]
+            repeats = [4, *[1] * (len(knots) - 2), 4]
+            tags.append(occ.addBSpline([start, *inner, end], -1, 3, [], list(knots / knots[-1]), repeats))
+            occ.remove([(0, tag) for tag in inner])
         else:
             tags.append(occ.addLine(start, end))
     return tags

@@ -1,17 +1,22 @@
 """What every kind of welded joint has in common."""
 
 from abc import abstractmethod
-from typing import Self
+from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
+from .errors import GeometryError
 from .parameters import Length, Table
 from .section import Section
 from .shape import REAL, Notches, Shape
 
+# Past this, bending makes the stiffness matrix lose too many digits.
+MOST_SLENDER = 2000
+Tilt = Annotated[float, Field(ge=-10, le=10)]
 
-class Hfmi(Table):
-    """The groove left by high-frequency mechanical impact treatment."""
+
+class Dent(Table):
+    """A circular groove at a toe: an undercut, or the trace of high-frequency mechanical impact treatment."""
 
     depth: Length
     radius: Length
@@ -23,15 +28,24 @@ class Hfmi(Table):
         return self
 
 
+class Misalignment(Table):
+    axial: float = 0.0
+    """How much higher the right plate lies than the left."""
+    angle_left: Tilt = 0.0
+    angle_right: Tilt = 0.0
+    """Positive if the arm rises away from the joint."""
+
+    def angle(self, side: int) -> float:
+        return self.angle_right if side > 0 else self.angle_left
+
+
+ALIGNED = Misalignment()
+
+
 class Joint(Shape):
-    """A joint loaded along x through the boundaries `end_left` and `end_right`, with y upwards."""
+    """A joint loaded along x through the lines `end_left` and `end_right`, with y upwards."""
 
     thickness: Length
-
-    @property
-    def thinnest_plate(self) -> float:
-        """Of those that the load passes through."""
-        return self.thickness
 
     @abstractmethod
     def section(self, notches: Notches) -> Section:
@@ -39,3 +53,39 @@ class Joint(Shape):
 
     def body(self, load_angle: float = 0.0) -> Section:
         return self.section(REAL)
+
+    def idealised(self, notches: Notches) -> Section:
+        return self.section(notches)
+
+    @property
+    def thinnest_plate(self) -> float:
+        return self.thickness
+
+    def check_slenderness(self, length: float) -> None:
+        if length > MOST_SLENDER * self.thickness:
+            raise GeometryError(
+                f"geometry.length = {length:g} is over {MOST_SLENDER} times "
+                f"geometry.thickness = {self.thickness:g}. Are both in mm?"
+            )
+
+
+class ParametricJoint(Joint):
+    hfmi: Dent | None = None
+    undercut: Dent | None = None
+    misalignment: Misalignment | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _knows_its_grips(cls, table: Any) -> Any:
+        if isinstance(table, dict) and "misalignment" in table and "length" not in table:
+            raise ValueError(
+                "misalignment needs geometry.length, since its bending depends on the free length"
+            )
+        return table
+
+    @property
+    def offsets(self) -> Misalignment:
+        return self.misalignment or ALIGNED
+
+    def aligned(self) -> Self | None:
+        return self.model_copy(update={"misalignment": ALIGNED}) if self.misalignment else None

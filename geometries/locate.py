@@ -12,14 +12,26 @@ _SURFACE_SLACK = 2e-3
 _PAIRS_AT_ONCE = 2_000_000
 
 
+class OutsideError(ValueError):
+    pass
+
+
 def locate(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The cell of each of `points` (point, axis) and the local coordinates in it."""
-    return _locate(mesh, np.ascontiguousarray(points, dtype=float).tobytes())
+    cells, local, margin = _locate(mesh, np.ascontiguousarray(points, dtype=float).tobytes())
+    if (margin < -_SURFACE_SLACK).any():
+        where = ", ".join(f"{x:g}" for x in points[margin.argmin()])
+        raise OutsideError(f"the point ({where}) lies outside the material")
+    return cells, local
+
+
+def contains(mesh: Mesh, points: np.ndarray) -> np.ndarray:
+    return _locate(mesh, np.ascontiguousarray(points, dtype=float).tobytes())[2] > -1e-6
 
 
 # Every element order is read at the same points of the same mesh.
 @lru_cache(maxsize=32)
-def _locate(mesh: Mesh, packed: bytes) -> tuple[np.ndarray, np.ndarray]:
+def _locate(mesh: Mesh, packed: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     points = np.frombuffer(packed).reshape(-1, mesh.dimension)
     cells, local = np.zeros(len(points), dtype=int), np.zeros(points.shape)
     margin = np.full(len(points), -np.inf)
@@ -29,10 +41,7 @@ def _locate(mesh: Mesh, packed: bytes) -> tuple[np.ndarray, np.ndarray]:
         for first in range(0, len(lost), batch):
             rows = lost[first : first + batch]
             cells[rows], local[rows], margin[rows] = _search(mesh, points[rows], min(tries, len(mesh.cells)))
-    if (margin < -_SURFACE_SLACK).any():
-        where = ", ".join(f"{x:g}" for x in points[margin.argmin()])
-        raise ValueError(f"the point ({where}) lies outside the material")
-    return cells, local
+    return cells, local, margin
 
 
 def _search(mesh: Mesh, points: np.ndarray, tries: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

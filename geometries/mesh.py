@@ -23,6 +23,10 @@ class Mesh:
     """The axes of which only the positive side is meshed."""
     axisymmetric: bool = False
     """The mesh is turned about x."""
+    pins: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Vertices that belong to a boundary without being on any of its facets."""
+    is_faceted: bool = False
+    """Flat facets stand for curved surfaces."""
 
     @classmethod
     def from_nodes(cls, points: np.ndarray, cells: np.ndarray, local: np.ndarray, order: int) -> "Mesh":

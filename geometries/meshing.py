@@ -97,7 +97,9 @@ def _inner_curves(needs: Sequence[Need], mirrors: tuple[int, ...]) -> list[Curve
             tip, bisector = to_complex(need.site.position), to_complex(need.site.bisector)
             half = math.pi - math.radians(need.site.opening_angle) / 2
             angles = cmath.phase(bisector) + np.linspace(-half, half, FAN_CELLS + 1)
-            curves += [Arc(tip, need.size, a, b - a) for a, b in pairwise(angles)]
+            overshoot = 0.1 * (half < 3)  # so that the rim meets flanks that are curved
+            rim = [angles[0] - overshoot, *angles[1:-1], angles[-1] + overshoot]
+            curves += [Arc(tip, need.size, a, b - a) for a, b in pairwise(rim)]
             curves += [Line(tip, tip + cmath.rect(need.size, a)) for a in angles[1:-1]]
     return list(dict.fromkeys(curves))
 
@@ -140,6 +142,6 @@ def _name_facets(mesh: Mesh, section: Section, mirrors: tuple[int, ...]) -> dict
     chosen = {f"mirror_{'xy'[axis]}": (np.abs(ends[..., axis]) < _ON_CURVE).all(axis=1) for axis in mirrors}
     for curve in section.curves:
         if curve.name:
-            on_curve = (distance(curve, to_complex(ends)) < 10 * _ON_CURVE).all(axis=1)
+            on_curve = (distance(curve, to_complex(ends)) < 100 * _ON_CURVE).all(axis=1)
             chosen[curve.name] = chosen.get(curve.name, False) | on_curve
     return {name: facets[rows] for name, rows in chosen.items() if rows.any()}

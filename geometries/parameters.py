@@ -1,6 +1,6 @@
 """Building blocks for the tables of a study file."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
@@ -34,4 +34,6 @@ WORDS = BeforeValidator(_as_list)
 ANY_CASE = BeforeValidator(_lower_case)
 Length = Annotated[float, Field(ge=SMALLEST_LENGTH, le=LARGEST_LENGTH)]
 Strength = Annotated[float, Field(ge=1, le=20_000)]
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "in": 25.4, "inch": 25.4, "inches": 25.4}
+Units = Annotated[Literal["mm", "cm", "m", "um", "in", "inch", "inches"], ANY_CASE]
 Radius = Annotated[float, Field(ge=0, le=LARGEST_LENGTH), AfterValidator(_zero_or_meshable)]

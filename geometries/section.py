@@ -40,11 +40,23 @@ class Section:
         tip = to_complex(site.position)
         gaps = []
         for curve in self.curves:
-            gap = float(distance(curve, tip))
+            gap = min(float(distance(curve, tip)), abs(curve.start - tip), abs(curve.end - tip))
             if gap < _TOUCHING:
-                gap = curve.length / 2 if curve in self.slits else curve.length
+                gap = (
+                    curve.length / 2
+                    if curve in self.slits
+                    else min(curve.length, _within_turn(curve, tip, 0.15))
+                )
             gaps.append(gap)
-        return min(gaps)
+        return float(min(gaps))
+
+    def straight_reach(self, site: Site) -> float:
+        """Radius within which a sharp site's flanks are straight, to a milliradian."""
+        tip = to_complex(site.position)
+        flanks = [
+            curve for curve in self.outline if min(abs(curve.start - tip), abs(curve.end - tip)) < _TOUCHING
+        ]
+        return min([self.clearance(site), *(_within_turn(curve, tip, 1e-3) for curve in flanks)])
 
     def depth_below(self, origin: np.ndarray, direction: np.ndarray) -> float:
         return float(self.ligament(to_complex(origin[None]), to_complex(direction[None]))[0])
@@ -96,3 +108,13 @@ class Section:
             np.concatenate([np.diff(line) for line in lines]),
             np.repeat(owners, [len(line) - 1 for line in lines]),
         )
+
+
+def _within_turn(curve: Curve, tip: complex, angle: float) -> float:
+    """How far the curve runs from its end at `tip` before its chord turns by `angle`."""
+    if isinstance(curve, Line):
+        return np.inf
+    away = curve if abs(curve.start - tip) < abs(curve.end - tip) else curve.part(1, 0)
+    chords = away.at(np.geomspace(1e-4, 1, 200)) - away.start
+    is_straight = np.minimum.accumulate(np.abs(np.angle(chords / away.tangent(0.0))) < angle)
+    return float(np.abs(chords[max(is_straight.sum() - 1, 0)]))

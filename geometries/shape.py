@@ -3,12 +3,14 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .cavity import Cavity
+from .fixed_body import FixedBody
 from .parameters import Table
 from .section import Section
 
-Body = Section | Cavity
+Body = Section | Cavity | FixedBody
 
 
 @dataclass(frozen=True)
@@ -21,6 +23,7 @@ class Notches:
     """…that are sharper than this."""
     root_radius: float = 0.0
     grooves: bool = True
+    undercuts: bool = True
     key: str = ""
     """The study key that set the radii, for error messages."""
 
@@ -28,10 +31,30 @@ class Notches:
 REAL = Notches()
 
 
+class Measurement(NamedTuple):
+    site: str
+    quantity: str
+    value: float
+    unit: str
+
+
 class Shape(Table):
     @abstractmethod
     def body(self, load_angle: float = 0.0) -> Body:
         """The real geometry, or a GeometryError. A void's rim site lies across `load_angle`."""
+
+    def idealised(self, notches: Notches) -> Body:
+        """The body that a weld method asks for, as far as the shape can follow it."""
+        return self.body()
+
+    @property
+    def thinnest_plate(self) -> float:
+        """Of those that the load passes through."""
+        return math.inf
+
+    def measurements(self) -> list[Measurement]:
+        """Sizes that weldfe found and the user did not give."""
+        return []
 
     def assumptions(self) -> tuple[str, ...]:
         """What weldfe chose where the study is silent, if it shapes the results."""

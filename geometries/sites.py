@@ -41,8 +41,17 @@ class Site:
     """Stresses are read at `position`, not searched for over the surface."""
     has_path: bool = True
     """False for a whole surface, from which no one path leads into the material."""
+    undercut: bool = False
+    boundary: str = ""
+    """The mesh's name for the site's surface, where a user's name could clash with another."""
+    is_halved: bool = False
+    """A support forms one flank, as the plane of symmetry of a half model does."""
     note: str = ""
     """Where the model had to depart from what was asked for."""
+
+    @property
+    def surface_name(self) -> str:
+        return self.boundary or self.name
 
     @property
     def is_sharp(self) -> bool:

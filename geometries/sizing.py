@@ -11,6 +11,7 @@ from .curves import Arc, to_vector
 from .mesh import fold
 from .needs import ControlVolume, Fan, FineSpot, Need
 from .section import Section
+from .spline import Spline
 
 GROWTH = 0.6
 """Cell size per unit distance from a notch, at level 0."""
@@ -20,6 +21,7 @@ _TIP_SHRINK = 3.0
 """…and the size at a singular point by this as well, since only grading reduces the error there."""
 _ARC_STEP = 0.25
 _TIP_SHARE = 0.01
+_UNREAD_TIP_SHARE = 0.1
 _SMALLEST = 2e-6
 
 
@@ -56,13 +58,16 @@ def section_sizing(section: Section, needs: Sequence[Need], mirrors: tuple[int, 
     for curve in section.curves:
         if isinstance(curve, Arc) and _is_meshed(to_vector(curve.at(0.5)), mirrors):
             spots += _along_arc(section, curve)
+        elif isinstance(curve, Spline):
+            spots += [spot for spot in _along_spline(curve) if _is_meshed(spot.position, mirrors)]
     spots = [FineSpot(fold(spot.position, mirrors), scale * spot.size) for spot in spots]
     for site in section.sites:
         if site.name in fans:
             spots.append(FineSpot(site.position, 0.5 * fans[site.name].size))
         elif site.is_sharp and _is_meshed(site.position, mirrors):
             reach = min([section.clearance(site) / 4, *(volume.radius for volume in volumes)])
-            size = _TIP_SHARE * reach * scale * _TIP_SHRINK**-level
+            is_read = any(math.dist(spot.position, site.position) < 1e-9 for spot in spots)
+            size = (_TIP_SHARE if is_read else _UNREAD_TIP_SHARE) * reach * scale * _TIP_SHRINK**-level
             spots.append(FineSpot(site.position, max(size, _SMALLEST)))
     return Sizing(tuple(spots), GROWTH * scale)
 
@@ -79,3 +84,19 @@ def _along_arc(section: Section, arc: Arc) -> list[FineSpot]:
     sizes = np.minimum(0.8 * arc.length / count, 0.5 * ligament)
     sizes[[0, -1]] *= 0.3  # the stress has a kink where the curvature jumps
     return [FineSpot(to_vector(point), size) for point, size in zip(arc.at(s), sizes, strict=True)]
+
+
+def _along_spline(spline: Spline) -> list[FineSpot]:
+    """Cells follow the curvature, and its changes. Only spots that no smaller one covers are kept."""
+    s = np.linspace(0, 1, 2 * len(spline.knots) + 20)
+    points, curvature = spline.at(s), spline.curvature(s)
+    lengths = np.abs(np.diff(points))
+    wiggle = np.abs(np.gradient(np.gradient(curvature))) / np.append(lengths, lengths[-1]) ** 2
+    sizes = np.minimum(_ARC_STEP / (np.abs(curvature) + 1e-9), (0.1 / (wiggle + 1e-9)) ** (1 / 3))
+    sizes = np.minimum(sizes, spline.length / 3)
+    spots, uncovered = [], np.ones(len(s), dtype=bool)
+    while uncovered.any():
+        i = np.flatnonzero(uncovered)[sizes[uncovered].argmin()]
+        spots.append(FineSpot(to_vector(points[i]), float(sizes[i])))
+        uncovered &= sizes[i] + GROWTH * np.abs(points - points[i]) > 1.5 * sizes
+    return spots

@@ -9,11 +9,13 @@ import numpy as np
 
 from .curves import Arc, Curve, Line, cross, to_vector
 from .errors import GeometryError
-from .joint import Hfmi
+from .joint import Dent
 from .parameters import SMALLEST_LENGTH
 from .section import Section
 from .shape import Notches
 from .sites import Plate, Site
+
+_USED_UP = 1e-10
 
 
 @dataclass(frozen=True)
@@ -25,9 +27,10 @@ class Toe:
     surface: complex
     """Direction along the plate, away from the weld."""
     radius: float
-    hfmi: Hfmi | None = None
     plate_thickness: float | None = None
     """None where the plate carries no load."""
+    hfmi: Dent | None = None
+    undercut: Dent | None = None
     group: str = "toe"
 
 
@@ -43,9 +46,10 @@ class UnfusedFace:
 @dataclass(frozen=True)
 class _Rounding:
     radius: float
-    depth: float
     cause: str
     """The keys that asked for it, with their values."""
+    into_plate: float = 0.0
+    into_flank: float = 0.0
 
 
 def weld_section(
@@ -67,10 +71,14 @@ def weld_section(
         if rounding.radius:
             causes[toe.name] = rounding.cause
             arcs[after], kept[after - 1][1], kept[after][0] = _blend(
-                outline[after - 1], outline[after], rounding, toe.name
+                outline[after - 1], outline[after], rounding, toe
             )
+            plate = after if _plate_comes_after(toe, outline[after - 1], outline[after]) else after - 1
             for i in (after - 1, after):
-                if (kept[i][1] - kept[i][0]) * outline[i].length < SMALLEST_LENGTH:
+                left = (kept[i][1] - kept[i][0]) * outline[i].length
+                if left < SMALLEST_LENGTH and not (
+                    abs(left) < _USED_UP and not rounding.into_plate and i != plate
+                ):
                     raise GeometryError(
                         f"{rounding.cause} does not fit at {toe.name}: it runs past the end of the weld "
                         f"flank or of the plate. Reduce it, or enlarge {size_keys}"
@@ -80,7 +88,8 @@ def weld_section(
     curves: list[Curve] = []
     for i, curve in enumerate(outline):
         curves += [arcs[i]] if i in arcs else []
-        curves.append(curve.part(*kept[i]))
+        if (kept[i][1] - kept[i][0]) * curve.length > _USED_UP:
+            curves.append(curve if kept[i] == [0, 1] else curve.part(*kept[i]))
 
     radius = notches.root_radius
     for face in faces:
@@ -101,39 +110,61 @@ def weld_section(
     return section
 
 
+def fillet_radius(toe: Toe, notches: Notches) -> float:
+    """Of the arc that is tangent to both plate and flank; 0 where the toe is sharp or dented instead."""
+    rounding = _rounding(toe, notches)
+    return 0.0 if rounding.into_plate else rounding.radius
+
+
 def _rounding(toe: Toe, notches: Notches) -> _Rounding:
+    replaced = f"{notches.key} = {notches.toe_radius or 0:g}"
     if toe.hfmi and notches.grooves:
         cause = f"the groove of geometry.hfmi.depth = {toe.hfmi.depth:g}, radius = {toe.hfmi.radius:g}"
-        return _Rounding(toe.hfmi.radius, toe.hfmi.depth, cause)
+        return _Rounding(toe.hfmi.radius, cause, toe.hfmi.depth, toe.hfmi.depth)
+    if toe.undercut and notches.undercuts:  # it keeps its depth under any radius, and cannot be made sharp
+        radius, depth = notches.toe_radius or toe.undercut.radius, toe.undercut.depth
+        if depth >= radius:
+            raise GeometryError(f"geometry.undercut.depth = {depth:g} must be less than {replaced}")
+        return _Rounding(
+            radius, f"the undercut of geometry.undercut.depth = {depth:g}, radius = {radius:g}", depth
+        )
     if notches.toe_radius is not None and toe.radius < notches.replace_below:
-        return _Rounding(notches.toe_radius, 0.0, f"{notches.key} = {notches.toe_radius:g}")
-    return _Rounding(toe.radius, 0.0, f"geometry.toe_radius = {toe.radius:g}")
+        return _Rounding(notches.toe_radius, replaced)
+    return _Rounding(toe.radius, f"geometry.toe_radius = {toe.radius:g}")
 
 
-def _blend(before: Curve, after: Curve, rounding: _Rounding, name: str) -> tuple[Arc, float, float]:
-    """The arc that dips `depth` below both curves, and the parameters at which it leaves them."""
+def _plate_comes_after(toe: Toe, before: Curve, after: Curve) -> bool:
+    return bool(abs(after.tangent(0.0) - toe.surface) < abs(before.tangent(1.0) + toe.surface))
+
+
+def _blend(before: Curve, after: Curve, rounding: _Rounding, toe: Toe) -> tuple[Arc, float, float]:
+    """The arc that dips into both curves as `rounding` asks, and the parameters at which it leaves them."""
+    depths = np.array([rounding.into_flank, rounding.into_plate])[
+        :: 1 if _plate_comes_after(toe, before, after) else -1
+    ]
     centre = after.start
-    for _ in range(30):  # Newton's method; one step settles two lines
-        feet = [float(curve.foot(centre)) for curve in (before, after)]
-        pairs = list(zip((before, after), feet, strict=True))
+    for _ in range(50):  # Newton's method; one step settles two lines
+        pairs = [(curve, float(curve.foot(centre))) for curve in (before, after)]
         outward = np.array([to_vector(-1j * curve.tangent(s)) for curve, s in pairs])
         heights = np.array([cross(centre - curve.at(s), curve.tangent(s)) for curve, s in pairs])
-        step = complex(*np.linalg.solve(outward, rounding.radius - rounding.depth - heights))
-        if abs(step) < 1e-12 * rounding.radius:
-            break
+        step = complex(*np.linalg.lstsq(outward, rounding.radius - depths - heights)[0])
         centre += step
-    leave = _leaves_circle(before, centre, rounding, far_end=0.0)
-    rejoin = _leaves_circle(after, centre, rounding, far_end=1.0)
-    return Arc.clockwise(centre, before.at(leave), after.at(rejoin), name), leave, rejoin
+        if abs(step) < 1e-11 * (rounding.radius + abs(centre)):
+            break
+    else:
+        raise GeometryError(f"{rounding.cause} does not fit the curved flank at {toe.name}")
+    leave = _leaves_circle(before, centre, rounding.radius, depths[0], far_end=0.0)
+    rejoin = _leaves_circle(after, centre, rounding.radius, depths[1], far_end=1.0)
+    return Arc.clockwise(centre, before.at(leave), after.at(rejoin), toe.name), leave, rejoin
 
 
-def _leaves_circle(curve: Curve, centre: complex, rounding: _Rounding, far_end: float) -> float:
-    inside, outside = float(np.clip(curve.foot(centre), 0, 1)), far_end
-    if not rounding.depth:
+def _leaves_circle(curve: Curve, centre: complex, radius: float, depth: float, far_end: float) -> float:
+    inside, outside = float(curve.foot(centre)), far_end
+    if not depth or (inside - far_end) * (0.5 - far_end) < 0:
         return inside
     for _ in range(60):
         middle = (inside + outside) / 2
-        if abs(curve.at(middle) - centre) < rounding.radius:
+        if abs(curve.at(middle) - centre) < radius:
             inside = middle
         else:
             outside = middle
@@ -145,7 +176,7 @@ def _toe_site(toe: Toe, before: Curve, after: Curve, arc: Arc | None) -> Site:
     bisector = 1j * (arriving + leaving) / abs(arriving + leaving)
     plate, note = None, ""
     if toe.plate_thickness:
-        runs_on = abs(leaving - toe.surface) < abs(arriving + toe.surface)
+        runs_on = _plate_comes_after(toe, before, after)
         inward = 1j * (leaving if runs_on else arriving)
         plate = Plate(toe.plate_thickness, (after if runs_on else before).length, to_vector(inward))
         if plate.free_length < 1.5 * plate.thickness:
@@ -158,7 +189,8 @@ def _toe_site(toe: Toe, before: Curve, after: Curve, arc: Arc | None) -> Site:
         surface=to_vector(toe.surface),
         opening_angle=round(180 - math.degrees(cmath.phase(arriving / leaving)), 9),
         radius=round(arc.radius, 9) if arc else 0.0,
-        real_radius=toe.hfmi.radius if toe.hfmi else toe.radius,
+        real_radius=(toe.hfmi or toe.undercut or toe).radius,
+        undercut=toe.undercut is not None,
         peened=toe.hfmi is not None,
         plate=plate,
         note=note,

@@ -4,12 +4,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from .errors import StudyError
+    from ..geometries.errors import StudyError
     from .runner import run
     from .study import Study, load_study
 
 __all__ = ["Study", "StudyError", "load_study", "run"]
-_HOMES = {"Study": "study", "StudyError": "errors", "load_study": "study", "run": "runner"}
+_HOMES = {"Study": "study", "StudyError": "study", "load_study": "study", "run": "runner"}
 
 
 def __getattr__(name: str) -> Any:

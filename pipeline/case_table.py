@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from .errors import StudyError
+from ..geometries.errors import StudyError
+from ..geometries.textfile import read_text
 from .keys import Flat, parse_value, tidy
-from .textfile import read_text
 from .validate import known_keys, unknown_key
 
 LIMIT_MB = 20

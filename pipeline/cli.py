@@ -10,8 +10,7 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
-from ..geometries.errors import GmshUnavailableError
-from .errors import StudyError
+from ..geometries.errors import GmshUnavailableError, StudyError
 
 if TYPE_CHECKING:
     from .study import Study
@@ -78,9 +77,11 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
     """Validate a study and draw its geometry, without solving."""
     with _plain_errors():
         study, folder = _load(study_file, settings), _folder(study_file, out) / "geometry"
+        from ..geometries.scanned import Scanned
         from .folder import folder_names, write_file
         from .plan import plan_case
         from .results import declined_notes
+        from .scan_plot import scan_plot
         from .sketch import sketch
 
         notes: dict[str, None] = {}
@@ -93,6 +94,8 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
         drawn = study.cases[:_MOST_SKETCHES]
         for case, name in zip(drawn, folder_names(drawn).values(), strict=True):
             write_file(folder / f"{name}.png", sketch(case))
+            if isinstance(case.inputs.geometry, Scanned):
+                write_file(folder / f"{name}_profile.png", scan_plot(case.inputs.geometry, case.name))
         for note in notes:
             _console().print(Text.assemble(("note: ", "yellow"), note))
         count = len(study.cases)

@@ -5,10 +5,13 @@ import warnings
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ..geometries.curves import to_vector
+from ..geometries.fixed_body import FixedBody
 from ..geometries.section import Section
+from ..solvers.space import Space
 
 MARK = "#d4145a"
 
@@ -22,16 +25,21 @@ def png(figure: Figure, title: str) -> bytes:
     return image.getvalue()
 
 
-def draw_outline(axes: Axes, section: Section) -> None:
-    for curve in section.curves:
-        axes.plot(*to_vector(curve.polyline()).T, color="black", linewidth=0.9)
+def outlines(body: Section | FixedBody) -> list[np.ndarray]:
+    """Polylines (point, axis) along every surface of a plane body."""
+    if isinstance(body, Section):
+        return [to_vector(curve.polyline()) for curve in body.curves]
+    return list(Space(body.mesh, 2).sample_facets(body.facets, np.linspace(0, 1, 5)[:, None])[0].positions)
 
 
-def frame_notches(axes: Axes, section: Section, share: float) -> None:
+def draw_outline(axes: Axes, body: Section | FixedBody) -> None:
+    axes.add_collection(LineCollection(outlines(body), colors="black", linewidths=0.9, zorder=2))
+
+
+def frame_notches(axes: Axes, body: Section | FixedBody, share: float) -> None:
     """Shows the sites and a `share` of their spread round them, not the whole length of the plates."""
-    sites = np.array([site.position for site in section.sites])
-    extent = section.polygon.T
-    margin = max(share * np.ptp(sites, axis=0).max(), 1.05 * np.ptp(extent[1]) * (len(sites) < 3))
+    sites, extent = np.array([site.position for site in body.sites]), np.vstack(outlines(body)).T
+    margin = max(share * np.ptp(sites, axis=0).max(), 1.05 * np.ptp(extent, axis=1).min() * (len(sites) < 5))
     low = np.maximum(sites.min(axis=0) - margin, extent.min(axis=1) - 0.1 * margin)
     high = np.minimum(sites.max(axis=0) + margin, extent.max(axis=1) + 0.1 * margin)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")

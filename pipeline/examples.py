@@ -4,7 +4,7 @@ import tomllib
 from importlib.resources import files
 from pathlib import Path
 
-from .errors import StudyError
+from ..geometries.errors import StudyError
 from .keys import flatten
 
 
@@ -22,6 +22,7 @@ def write_example(name: str, folder: Path) -> list[Path]:
     source = files("weldfe.examples")
     keys = flatten(tomllib.loads((source / f"{name}.toml").read_text(encoding="utf-8")))
     names = [f"{name}.toml", *(value for key, value in keys.items() if key.endswith("file"))]
+    names += [f"{name}.py"] * (source / f"{name}.py").is_file()
     contents = {folder / file: (source / file).read_bytes() for file in names}
     for path, content in contents.items():
         if path.exists() and (not path.is_file() or path.read_bytes() != content):

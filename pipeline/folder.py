@@ -11,8 +11,8 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from ..geometries.errors import StudyError
 from ..geometries.gmsh_session import load_gmsh
-from .errors import StudyError
 from .results import CaseResult
 from .study import Case, Study
 from .table import csv_table

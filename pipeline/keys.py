@@ -4,7 +4,7 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from .errors import StudyError
+from ..geometries.errors import StudyError
 
 Flat = dict[str, Any]
 

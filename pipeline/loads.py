@@ -5,11 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..geometries.errors import GeometryError
 from ..geometries.groove import Groove
+from ..geometries.imported import Imported
 from ..geometries.joint import Joint
-from ..solvers.loading import Loading
+from ..geometries.section import Section
+from ..geometries.shape import Body
+from ..solvers.errors import SolveError
+from ..solvers.loading import Loading, Traction
+from ..solvers.space import Space
 from ..solvers.stress import Stress
 from ..solvers.waveform import Waveform
+from .grips import joint_loading
 from .schema import Inputs
 
 _TENSION = np.diag([1.0, 0, 0])
@@ -60,25 +67,47 @@ def mirror_planes(inputs: Inputs, symmetries: tuple[int, ...], plastic: bool) ->
     """Those of the body's that the load respects."""
     load = inputs.load
     if isinstance(inputs.geometry, Joint):
-        return tuple(axis for axis in symmetries if axis == 0 or not load.bending)
+        # A straight joint may buckle, or bend as a cantilever, and neither is symmetric.
+        may_deflect = inputs.analysis.straightening and (load.membrane < 0 or load.ends == "free")
+        return () if may_deflect else tuple(axis for axis in symmetries if axis == 0 or not load.bending)
     # Tension and shear have opposite symmetries, so only their elastic fields can be found apart and added.
     is_mixed = plastic and load.membrane and load.shear and not isinstance(inputs.geometry, Groove)
     return () if is_mixed else symmetries
 
 
-def unit_loads(inputs: Inputs, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
+def unit_loads(inputs: Inputs, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
     """One for each of `Nominal.units`."""
     load, shape = inputs.load, inputs.geometry
-    ends = ("end_right",) if 0 in mirrors else ("end_left", "end_right")
-    if isinstance(shape, Joint):
-        (surface,) = Nominal.of(inputs).waveform.peaks
-
-        def beam(points: np.ndarray, normals: np.ndarray) -> np.ndarray:
-            return (load.membrane + load.bending * 2 * points[..., 1:] / shape.thickness) / surface * normals
-
-        return (Loading(dict.fromkeys(ends, beam), grips=ends),)
-    loads = _bar_loads(shape, ends) if isinstance(shape, Groove) else (_VOID_TENSION, _VOID_SHEAR)
+    if isinstance(shape, Joint) and isinstance(body, Section):
+        return (joint_loading(inputs, body, mirrors, Nominal.of(inputs).waveform.peaks[0]),)
+    if isinstance(shape, Imported):
+        return (_mesh_loading(shape),)
+    loads = _bar_loads(shape, ("end_right",)) if isinstance(shape, Groove) else (_VOID_TENSION, _VOID_SHEAR)
     return tuple(unit for unit, peak in zip(loads, (load.membrane, load.shear), strict=True) if peak)
+
+
+def _mesh_loading(shape: Imported) -> Loading:
+    mesh = shape.body().mesh
+
+    def traction(given: list[float] | None) -> Traction:
+        return lambda points, normals: normals if given is None else 0 * normals + given[: mesh.dimension]
+
+    loading = Loading(
+        {f"load_{i}": traction(load.traction) for i, load in enumerate(shape.loads)},
+        {
+            f"support_{i}": tuple(axis for axis in range(mesh.dimension) if "xyz"[axis] in support.fix)
+            for i, support in enumerate(shape.supports)
+        },
+    )
+    space = Space(mesh, 2)
+    forces = loading.forces(space)
+    try:
+        held = loading.held(space, forces)
+    except SolveError as error:
+        raise GeometryError(f"geometry.supports: {error}") from None
+    if np.abs(forces[~held]).sum() <= 1e-9 * np.abs(forces).sum():
+        raise GeometryError("geometry.loads are zero, or act only where the supports take them")
+    return loading
 
 
 def _bar_loads(groove: Groove, ends: tuple[str, ...]) -> tuple[Loading, ...]:

@@ -1,16 +1,17 @@
 """One finite-element model of a case, and how to solve it at a level of refinement."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 
 import numpy as np
 
 from ..geometries.cavity import Cavity
 from ..geometries.cavity_meshing import mesh_cavity
+from ..geometries.fixed_body import FixedBody
 from ..geometries.mesh import Mesh, fold
 from ..geometries.meshing import mesh_section
-from ..geometries.needs import Need
+from ..geometries.needs import ControlVolume, Need
 from ..geometries.shape import Body
 from ..geometries.sites import Site
 from ..postproc.probe import Probe
@@ -19,6 +20,7 @@ from ..solvers.cycle import Cycle, PlasticCycle
 from ..solvers.cycling import History, cycle_until_stable
 from ..solvers.elasticity import solve_elastic
 from ..solvers.errors import SolveError
+from ..solvers.gripped import solve_gripped
 from ..solvers.loading import Loading
 from ..solvers.material import Elastic
 from ..solvers.waveform import Waveform
@@ -44,6 +46,12 @@ class Model:
     """Each with its method's name, at every site of the whole body."""
     fixed_order: int | None = None
     plasticity: Plasticity | None = None
+    straightening: bool = False
+    clamping: bool = False
+
+    @property
+    def is_fixed(self) -> bool:
+        return isinstance(self.body, FixedBody)
 
     @property
     def name(self) -> str:
@@ -68,10 +76,21 @@ class Model:
                 [_shared_field(unit, p, self.material, load).on(mesh, size) for load in self.loads]
                 for p in orders
             ]
-        else:
-            mesh = mesh_section(self.body, needs, self.mirrors, level)
-            fields = [[solve_elastic(mesh, p, self.material, load) for load in self.loads] for p in orders]
-        return [Cycle(units, self.waveform) for units in fields]
+            return [Cycle(units, self.waveform) for units in fields]
+        if isinstance(self.body, FixedBody):
+            volumes = {need.name: need for need in needs if isinstance(need, ControlVolume)}
+            return [self._elastic_cycle(replace(self.body.mesh, control_volumes=volumes), 2)]
+        mesh = mesh_section(self.body, needs, self.mirrors, level)
+        return [self._elastic_cycle(mesh, order) for order in orders]
+
+    def _elastic_cycle(self, mesh: Mesh, order: int) -> Cycle:
+        first, peak = self.loads[0], self.waveform.peaks[0]
+        if self.straightening or self.clamping or first.follows:
+            unit, closed = solve_gripped(
+                mesh, order, self.material, first, peak, self.straightening, self.clamping
+            )
+            return Cycle([unit], self.waveform, clamping=closed)
+        return Cycle([solve_elastic(mesh, order, self.material, load) for load in self.loads], self.waveform)
 
     def plastic_cycle(self, elastic: Cycle, level: float, steps: float) -> PlasticCycle:
         """`steps` scales the number of load steps. Nothing is solved until a stress is asked for."""
@@ -80,6 +99,8 @@ class Model:
         count = 2 * round(steps * (4 if self.waveform.is_proportional else 10))
         if isinstance(self.body, Cavity):
             mesh, order, size = _cavity_mesh(self.body, mirrors, level, 2), 2, self.body.size
+        elif isinstance(self.body, FixedBody):
+            mesh, order, size = self.body.mesh, 2, 1.0
         else:
             mesh, order, size = mesh_section(self.body, (), mirrors, level - 1), 3, 1.0
         history_for = partial(_history, _Cycling(mesh, order, self.plasticity, self.loads, count))

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache
 
-from ..geometries.errors import GeometryError
+from ..geometries.errors import GeometryError, StudyError
 from ..geometries.shape import Body
 from ..geometries.void import Void
 from ..postproc.methods import METHODS
 from ..postproc.probe import Declined, Method, MethodError, Options, Probe, Readings
 from ..solvers.errors import SolveError
-from .errors import StudyError
 from .laws import Laws
 from .loads import Nominal, mirror_planes, unit_loads
 from .model import Model, Plasticity
@@ -64,8 +63,8 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
         mirrors, plasticity = mirror_planes(inputs, body.mirrors, plastic=False), None
         if plastic:
             planes = mirror_planes(inputs, body.mirrors, plastic=True)
-            plasticity = Plasticity(laws.plastic(), planes, settled_within=inputs.analysis.tolerance / 10)
-        loads = unit_loads(inputs, mirrors)
+            plasticity = Plasticity(laws.plastic(), planes, settled_within=inputs.analysis.tolerance / 25)
+        loads = unit_loads(inputs, body, mirrors)
         models.append(
             Model(
                 body,
@@ -76,9 +75,14 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
                 tuple(probes),
                 fixed_order,
                 plasticity,
+                inputs.analysis.straightening,
+                inputs.analysis.clamping,
             )
         )
-    return Plan(tuple(models), tuple(declined), (*inputs.geometry.assumptions(), *laws.notes))
+    notes = [*inputs.geometry.assumptions(), *laws.notes]
+    if getattr(inputs.geometry, "misalignment", None):
+        notes.append(f"the ends are {inputs.load.ends}")
+    return Plan(tuple(models), tuple(declined), tuple(notes))
 
 
 def _solve_reference(inputs: Inputs, method: Method) -> Readings:

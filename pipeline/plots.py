@@ -1,5 +1,7 @@
 """The contour plot of a solved model, with close-ups of its governing notches."""
 
+from dataclasses import replace
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -9,11 +11,13 @@ from matplotlib.patches import Circle, Polygon, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from ..geometries.cavity import Cavity
+from ..geometries.fixed_body import FixedBody
 from ..geometries.lagrange import lattice
 from ..geometries.mesh import Mesh, mirror_images
 from ..geometries.needs import ControlVolume, Fan
 from ..geometries.section import Section
 from ..geometries.sites import Site
+from ..postproc.stress.peak import peak_point
 from ..solvers.cycle import Snapshot
 from .drawing import MARK, draw_outline, frame_notches, png
 from .refine import Solution
@@ -23,9 +27,12 @@ from .vtu import linear_triangles
 
 def contour_plot(solution: Solution, snapshot: Snapshot, case_name: str) -> bytes:
     body = solution.model.body
-    figure = (
-        _plane_figure(solution, snapshot, body) if isinstance(body, Section) else _void_figure(snapshot, body)
-    )
+    if isinstance(body, Cavity):
+        figure = _void_figure(snapshot, body)
+    elif snapshot.space.mesh.dimension == 3:
+        figure = _mesh_figure(solution, snapshot)
+    else:
+        figure = _plane_figure(solution, snapshot, body)
     plastic = ", at the peak of the stabilised loop" if solution.model.plasticity else ""
     return png(figure, f"{case_name}: the model for {solution.model.name.replace('-', ', ')}{plastic}")
 
@@ -48,10 +55,23 @@ def _void_figure(snapshot: Snapshot, cavity: Cavity) -> Figure:
     return solid_figure(snapshot, views)
 
 
-def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section) -> Figure:
+def _mesh_figure(solution: Solution, snapshot: Snapshot) -> Figure:
+    points, (site, *_) = snapshot.space.points, _governing_sites(solution)
+    middle, reach = (
+        (points.min(axis=0) + points.max(axis=0)) / 2,
+        float(np.linalg.norm(np.ptp(points, axis=0))) / 2,
+    )
+    position, inward = (site.position, site.bisector) if site.is_sharp else peak_point(site, solution.field)
+    close_up = (np.array([0.35, 0.3, 0.45]) - inward, position, min(3 * site.radius or reach, reach / 3))
+    return solid_figure(
+        snapshot, {"the whole mesh": (np.array([1, 0.8, 1.4]), middle, reach), site.name: close_up}
+    )
+
+
+def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | FixedBody) -> Figure:
     space = snapshot.space
     points, triangles, stress = space.points, linear_triangles(space), snapshot.stress.max_principal
-    close_ups = [(site, _reach(solution, site)) for site in _governing_sites(solution)]
+    close_ups = [(_at_peak(solution, site), _reach(solution, site)) for site in _governing_sites(solution)]
 
     # A sharp tip's stress depends on the mesh alone, so it must not set the colour scale.
     regular = np.ones(len(points), dtype=bool)
@@ -77,7 +97,9 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section) -> F
         for need in solution.needs:
             if isinstance(need, ControlVolume) and need.name == site.name:
                 circle = Circle(tuple(need.centre), need.radius, fill=False, color=MARK, lw=1.5, zorder=3)
-                axes.add_patch(circle).set_clip_path(Polygon(section.polygon, transform=axes.transData))
+                axes.add_patch(circle)
+                if isinstance(section, Section):
+                    circle.set_clip_path(Polygon(section.polygon, transform=axes.transData))
 
     filled = None
     for axes in (whole, *panels):
@@ -103,6 +125,12 @@ def _governing_sites(solution: Solution) -> list[Site]:
     sites = sorted((s for s in solution.model.body.sites if s.name in first), key=lambda s: first[s.name])
     by_group = {site.group: site for site in sites}
     return [by_group[group] for group in ("toe", "root") if group in by_group] or sites[-1:]
+
+
+def _at_peak(solution: Solution, site: Site) -> Site:
+    """A user's site may be a long surface."""
+    is_surface = site.boundary and not site.is_sharp
+    return replace(site, position=peak_point(site, solution.field)[0]) if is_surface else site
 
 
 def _reach(solution: Solution, site: Site) -> float:

@@ -25,7 +25,9 @@ def profile_files(solution: Solution) -> dict[str, bytes]:
             [absolute_error(model, [rung[name] for rung in ladder]) for name in components], axis=0
         )
         columns = {"depth": path.depths, **dict(zip("xyz", path.points.T, strict=False)), **ladder[-1]}
-        files[f"{model.name}_{site.name}.csv"] = csv_file(columns | {"abs_error": errors})
+        files[f"{model.name}_{site.name}.csv"] = csv_file(
+            columns | {"abs_error": np.where(np.isfinite(errors), errors, np.nan) + 0 * path.depths}
+        )
     return files
 
 

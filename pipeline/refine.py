@@ -1,18 +1,20 @@
 """Solves a model on finer and finer meshes until every number is within the tolerance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..geometries.errors import MeshError
+from ..geometries.locate import OutsideError
 from ..geometries.needs import Need
-from ..postproc.probe import Reading
+from ..postproc.probe import Probe, Reading, Readings
 from ..solvers.cycle import Cycle
 from ..solvers.errors import SolveError
 from ..solvers.field import Field
+from ..solvers.waveform import Waveform
 from .model import ORDERS, Model
 
 FINEST_LEVEL = 4
@@ -88,8 +90,8 @@ def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> S
     estimates, failures = {}, {}
     for method, probe in probes:
         try:
-            ladder = [probe.read(cycle) for cycle in cycles]
-        except SolveError as error:
+            ladder = [_read(probe, cycle) for cycle in cycles]
+        except (SolveError, OutsideError) as error:
             failures[method, probe.site.name] = str(error)
             continue
         for quantity, reading in ladder[-1].items():
@@ -100,8 +102,16 @@ def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> S
     return Solution(model, level, needs, cycles, estimates, failures)
 
 
+def _read(probe: Probe, cycle: Cycle) -> Readings:
+    readings = probe.read(cycle)
+    if cycle.clamping:
+        closed = probe.read(Cycle([cycle.clamping], Waveform((1.0,), 0.0, (0.0,))))
+        readings |= {f"clamping_{name}": replace(reading, warning="") for name, reading in closed.items()}
+    return readings
+
+
 def _relative_error(model: Model, reading: Reading, values: Sequence[float]) -> float | None:
-    if reading.band is not None or not reading.has_error:
+    if reading.band is not None or not reading.has_error or model.is_fixed:
         return reading.band
     own = float(absolute_error(model, values)) / max(abs(reading.value), reading.small, 1e-300)
     return max(own + reading.inherited_error, _LEAST_ERROR)

@@ -21,6 +21,7 @@ _HEADLINES = {
     "affected_depth": "fatigue_limit_",
     "critical_distance": "point_",
 }
+_SMALL = "as the value is smaller"
 _LEAST_GOVERNS = ("affected_depth",)
 _GROUP_ORDER = {"toe": 0, "tip": 0, "root": 1}
 
@@ -38,7 +39,12 @@ class Row:
 
     @property
     def is_headline(self) -> bool:
-        return self.quantity.startswith(_HEADLINES[self.method])
+        headline = _HEADLINES.get(self.method, "")
+        return self.quantity.startswith(headline) if headline.endswith("_") else self.quantity == headline
+
+    @property
+    def is_small(self) -> bool:
+        return _SMALL in self.message
 
     @property
     def severity(self) -> float:
@@ -79,9 +85,9 @@ def site_rows(solution: Solution, tolerance: float, assumptions: Sequence[str]) 
                 continue
             reading, status = estimate.reading, "ok"
             notes = [*probe.notes, site.note, reading.warning, reading.remark, *assumptions]
-            if abs(reading.value) < reading.small:
+            if abs(reading.value) < reading.small and estimate.error is not None:
                 unit = f" {reading.unit}" * (reading.unit != "1")
-                notes.append(f"the error is relative to {reading.small:.3g}{unit}, as the value is smaller")
+                notes.append(f"the error is relative to {reading.small:.3g}{unit}, {_SMALL}")
             if estimate.misses(tolerance):
                 status = "unconverged"
                 notes.insert(0, f"the finest model misses the tolerance of {tolerance:g}")
@@ -122,7 +128,8 @@ def summary_groups(rows: Sequence[Row]) -> list[str]:
         for (method, quantity, site), row in found.items()
         if site == "attachment_toe"
     )
-    return ["toe", "root", "tip", "rim", "wall", *["attachment_toe"] * matters]
+    own = [row.site for row in rows if not row.site.startswith(("toe_", "root_", "attachment_toe", "scan_"))]
+    return list(dict.fromkeys(["toe", "root", *own, *["attachment_toe"] * matters]))
 
 
 def declined_notes(declined: Sequence[Declined]) -> list[str]:

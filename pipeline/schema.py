@@ -4,16 +4,28 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, SerializeAsAny, model_validator
 
+from ..geometries.butt import Butt
 from ..geometries.cruciform import Cruciform
 from ..geometries.groove import Groove
+from ..geometries.imported import Imported
 from ..geometries.joint import Joint
 from ..geometries.parameters import ANY_CASE, WORDS, Table
+from ..geometries.scanned import Scanned
 from ..geometries.shape import Shape
+from ..geometries.tee import Tee
 from ..geometries.void import Void
 from ..postproc.settings import MethodSettings
 from .material_table import Material
 
-SHAPES: dict[str, type[Shape]] = {"cruciform": Cruciform, "void": Void, "groove": Groove}
+SHAPES: dict[str, type[Shape]] = {
+    "cruciform": Cruciform,
+    "tee": Tee,
+    "butt": Butt,
+    "profile": Scanned,
+    "void": Void,
+    "groove": Groove,
+    "mesh": Imported,
+}
 WELD_METHODS = ("hotspot", "ens", "sed", "nsif", "psm")
 PLASTIC_METHODS = ("kt", "affected_depth", "critical_distance")
 MethodName = Annotated[
@@ -31,6 +43,7 @@ class Load(Table):
     shear: Stress = 0.0
     phase: Annotated[float, Field(ge=-360, le=360)] = 0.0
     ratio: Annotated[float, Field(ge=-100, le=100)]
+    ends: Annotated[Literal["clamped", "pinned", "free"], ANY_CASE] | None = None
 
     @model_validator(mode="after")
     def _is_loaded(self) -> Self:
@@ -46,6 +59,8 @@ class Analysis(Table):
     tolerance: Annotated[float, Field(gt=0, le=0.2)] = 0.005
     plane: Annotated[Literal["strain", "stress"], ANY_CASE] = "strain"
     plasticity: bool = False
+    straightening: bool = False
+    clamping: bool = False
 
 
 class Inputs(MethodSettings):
@@ -57,7 +72,11 @@ class Inputs(MethodSettings):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         load, analysis = self.load, self.analysis
-        if isinstance(self.geometry, Joint):
+        self._check_grips()
+        if isinstance(self.geometry, Imported):
+            if load.bending or load.shear:
+                raise ValueError("a mesh takes its loads from geometry.loads, which load.membrane scales")
+        elif isinstance(self.geometry, Joint):
             if load.shear:
                 raise ValueError("load.shear is for voids and grooves; a joint takes membrane and bending")
         elif load.bending:
@@ -76,10 +95,28 @@ class Inputs(MethodSettings):
             )
         return self
 
+    def _check_grips(self) -> None:
+        load, analysis = self.load, self.analysis
+        options = [key for key in ("straightening", "clamping") if getattr(analysis, key)]
+        if not isinstance(self.geometry, Joint) and (load.ends or options):
+            raise ValueError(f"{'load.ends' if load.ends else 'analysis.' + options[0]} is for joints")
+        if analysis.clamping and load.ends != "clamped":
+            raise ValueError('analysis.clamping needs load.ends = "clamped"')
+        cyclic = ["plasticity"] * analysis.plasticity + [
+            m for m in analysis.methods if m in PLASTIC_METHODS[1:]
+        ]
+        if options and cyclic:
+            raise ValueError(f"analysis.{options[0]} is solved at one load, so it cannot serve {cyclic[0]}")
+        if analysis.plasticity and load.bending and load.ends == "clamped":
+            raise ValueError('analysis.plasticity with load.bending needs load.ends = "pinned" or "free"')
+
 
 def defaults(shape: Shape, tables: dict[str, object]) -> dict[str, dict[str, object]]:
     """What depends on the kind of part: welds are tested from zero load, and defects fully reversed."""
     is_joint = isinstance(shape, Joint)
     with_tables = [name for name in ("affected_depth", "critical_distance", "singularity") if name in tables]
     methods = [*(WELD_METHODS if is_joint else ["kt"]), *with_tables]
-    return {"load": {"ratio": 0.0 if is_joint else -1.0}, "analysis": {"methods": methods}}
+    load: dict[str, object] = {"ratio": -1.0 if isinstance(shape, Void | Groove) else 0.0}
+    if is_joint:
+        load["ends"] = "clamped" if getattr(shape, "misalignment", None) else "pinned"
+    return {"load": load, "analysis": {"methods": methods}}

@@ -1,12 +1,16 @@
 """Solves one case and gathers everything that it produces."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from ..geometries.errors import MeshError
+from ..geometries.locate import OutsideError
+from ..geometries.scanned import Scanned
 from ..solvers.cycle import PlasticCycle
 from ..solvers.errors import SolveError
-from .plan import plan_case
+from .comparisons import comparison_rows
+from .plan import Plan, plan_case
 from .profiles import chart_files, charts, profile_files
 from .refine import Solution, converge
 from .results import CaseResult, Row, declined_notes, failed_row, method_rows, site_rows, summary_groups
@@ -15,9 +19,38 @@ from .study import Case
 
 def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
     """A model that cannot be meshed or solved gives failed rows; the case's other models still count."""
-    plan, tolerance = plan_case(case), case.inputs.analysis.tolerance
+    plan, shape = plan_case(case), case.inputs.geometry
     result = CaseResult(notes=list(plan.assumptions))
-    rows: list[tuple[str, Row]] = []
+
+    def keep(solution: Solution) -> None:
+        result.notes += _notes(solution)
+        if solution.estimates:
+            result.models.append(_describe(solution))
+            with suppress(
+                SolveError, OutsideError
+            ):  # the given load may collapse while the fatigue limit is sound
+                _add_files(result.files, solution, case.name, profiles, pictures)
+
+    rows = _solve(case, plan, keep)
+    rows += comparison_rows(
+        case, rows, lambda variant: _solve(variant, plan_case(variant), lambda solution: None)
+    )
+    for method in dict.fromkeys(case.inputs.analysis.methods):
+        declined = [entry for of_method, entry in plan.declined if of_method == method]
+        own = [(group, row) for group, row in rows if row.method == method]
+        result.rows += method_rows(method, own, declined)
+        result.notes += [f"{method}: {note}" for note in declined_notes(declined) if own]
+    result.rows += [Row("profile", *found, None, "ok", "") for found in shape.measurements()]
+    if pictures and isinstance(shape, Scanned):
+        from .scan_plot import scan_plot  # Matplotlib is slow to import
+
+        result.files["profile.png"] = scan_plot(shape, case.name)
+    result.notes, result.groups = list(dict.fromkeys(result.notes)), summary_groups(result.rows)
+    return result
+
+
+def _solve(case: Case, plan: Plan, keep: Callable[[Solution], None]) -> list[tuple[str, Row]]:
+    tolerance, rows = case.inputs.analysis.tolerance, []
     for model in plan.models:
         try:
             solution = converge(model, tolerance)
@@ -25,19 +58,11 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
             places = dict.fromkeys((method, probe.site.group) for method, probe in model.probes)
             rows += [(group, failed_row(method, str(error), group)) for method, group in places]
             continue
-        rows += site_rows(solution, tolerance, [note for note in plan.assumptions if "assumed" in note])
-        result.notes += _notes(solution)
-        if solution.estimates:
-            result.models.append(_describe(solution))
-            with suppress(SolveError):  # the given load may collapse, while the fatigue limit lies below it
-                _add_files(result.files, solution, case.name, profiles, pictures)
-    for method in dict.fromkeys(case.inputs.analysis.methods):
-        declined = [entry for of_method, entry in plan.declined if of_method == method]
-        own = [(group, row) for group, row in rows if row.method == method]
-        result.rows += method_rows(method, own, declined)
-        result.notes += [f"{method}: {note}" for note in declined_notes(declined) if own]
-    result.notes, result.groups = list(dict.fromkeys(result.notes)), summary_groups(result.rows)
-    return result
+        rows += site_rows(
+            solution, tolerance, [note for note in plan.assumptions if not note.startswith("fitted")]
+        )
+        keep(solution)
+    return rows
 
 
 def _add_files(

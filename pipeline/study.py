@@ -4,22 +4,25 @@ import math
 import os
 import textwrap
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import product
 from pathlib import Path
 from typing import Any
 
+from ..geometries.errors import StudyError
+from ..geometries.input_file import InputFile
 from ..geometries.parameters import Table
+from ..geometries.textfile import read_text
 from .case_table import CaseRow, read_case_table
-from .errors import StudyError
 from .keys import Flat, flatten, show, take_table
 from .schema import Inputs
-from .textfile import read_text
 from .validate import check_table, validate
 
 MOST_CASES = 100_000
 _LIMIT_MB = 5
+_DATA_LIMIT_MB = 150
 _FIRST = ("geometry", "material", "load", "analysis")
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -72,6 +75,7 @@ def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> St
     if {"load.bending", "load.shear"} & {*base, *columns, *sweep}:
         base.setdefault("load.membrane", 0.0)  # settled for the whole study, so that no case differs unseen
 
+    read = cache(partial(InputFile.read, folder, limit_mb=_DATA_LIMIT_MB))
     cases = []
     for row, values in product(rows, product(*sweep.values())):
         point = dict(zip(sweep, values, strict=True))
@@ -81,12 +85,19 @@ def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> St
         where = (f"{row.origin}: " if row.origin else origin) + (f"case {name}: " if name else "")
         given = {key: value for key, value in row.values.items() if key not in fixed}
         try:
-            cases.append(Case(name or "base", validate(base | flatten(given | point)), where))
+            cases.append(
+                Case(name or "base", validate(_with_files(base | flatten(given | point), read)), where)
+            )
         except StudyError as error:
             # A fault in the study's own keys is not blamed on whichever case comes first.
             is_varied = bool(cases) or any(key.rpartition(".")[2] in str(error) for key in given | point)
             raise StudyError(textwrap.indent(str(error), where if is_varied else origin)) from None
     return Study(tuple(cases), (*columns, *sweep))
+
+
+def _with_files(flat: Flat, read: Callable[[str], InputFile]) -> Flat:
+    names = {key: flat.get(key) for key in ("geometry.file", "geometry.lower_file")}
+    return flat | {key: read(name) for key, name in names.items() if isinstance(name, str)}
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

@@ -35,7 +35,9 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
 
 
 def _problem(row: Row) -> str:
-    return row.message if row.status == "failed" else "the finest model misses the tolerance (marked !)"
+    return (
+        row.message if row.status == "failed" else f"{row.quantity} misses the tolerance on the finest model"
+    )
 
 
 def _one_case(result: CaseResult) -> Table:
@@ -91,7 +93,7 @@ def _value(row: Row) -> Text:
     if row.value is None:
         return Text("–")
     digits = f"{row.value:#.4g}".rstrip(".")
-    if "as the value is smaller" in row.message and abs(row.value) < 1e-3 and row.unit.startswith("MPa"):
+    if row.is_small and abs(row.value) < 1e-3 and row.unit.startswith("MPa"):
         digits = "0.000"
     return Text(digits) if row.status == "ok" else Text(digits + "!", "bold red")
 

@@ -7,7 +7,8 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from .errors import StudyError
+from ..geometries.errors import StudyError
+from ..geometries.input_file import InputFile
 from .keys import Flat, nest, show
 from .schema import SHAPES, Inputs, defaults
 
@@ -93,6 +94,6 @@ def _word(problem: ErrorDetails, model: type[BaseModel], prefix: str) -> str:
     reason = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
     if isinstance(value, list) and problem["type"] == "float_type":
         reason += "; lists of values go under [sweep]"
-    if isinstance(value, dict | BaseModel):
+    if isinstance(value, dict | BaseModel | InputFile):
         return f"{key}: {reason}" if key else reason
     return f"{key} = {value!r}: {reason}" if isinstance(value, str) else f"{key} = {show(value)}: {reason}"

@@ -1,5 +1,6 @@
 """A model's stresses over one settled load cycle. Histories are (instant, point), and end at the peak load."""
 
+import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -40,6 +41,8 @@ class Cycle:
 
     fields: Sequence[Field]
     waveform: Waveform
+    clamping: Field | None = dataclasses.field(default=None, kw_only=True)
+    """The stress from closing the grips, which is in none of the others."""
 
     @property
     def field(self) -> Field:

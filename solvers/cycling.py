@@ -118,8 +118,7 @@ class _Driver:
         self.space, self.factors = space, factors
         self._forces = np.array([load.forces(space) for load in loads])
         largest = np.tensordot(factors[np.linalg.norm(factors, axis=1).argmax()], self._forces, axes=1)
-        held = loads[0].held(space, largest)
-        self._body = PlasticBody(space, law, held, largest, loads[0].gripped_cells(space.mesh))
+        self._body = PlasticBody(space, law, loads[0], largest)
         elastic: ElasticSystem = self._body.elastic
         self.responses = np.array([elastic.solve(forces).ravel() for forces in self._forces])
         self.elastic_size = float(np.linalg.norm(factors @ self.responses, axis=1).max())
@@ -132,7 +131,7 @@ class _Driver:
         steps, self.stresses = [], []
         for target in targets:
             key, start = self._at.tobytes() + target.tobytes(), self.now
-            guess = self._moves.get(key, (target - self._at) @ self.responses)
+            guess = self._moves[key] if key in self._moves else (target - self._at) @ self.responses
             try:
                 path = self._body.advance(start, np.tensordot(target, self._forces, axes=1).ravel(), guess)
             except CollapseError as collapse:

@@ -29,10 +29,8 @@ _MOST_QUADRATIC_COARSE_CELLS = 2500
 
 
 def solve_elastic(mesh: Mesh, order: int, material: Elastic, loading: Loading) -> Field:
-    space = Space(mesh, order)
-    forces = loading.forces(space)
-    system = ElasticSystem(space, material, loading.held(space, forces))
-    return Field(space, material, system.solve(forces), loading.parity)
+    system, forces = ElasticSystem.under(Space(mesh, order), material, loading)
+    return Field(system.space, material, system.solve(forces), loading.parity)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +41,36 @@ class ElasticSystem:
     """(node, component)"""
     for_plasticity: bool = False
     """Uses the strains that do not lock."""
+    springs: Matrix = None
+    """(unknown, restraint)"""
+
+    @classmethod
+    def under(cls, space: Space, material: Elastic, loading: Loading) -> "tuple[ElasticSystem, np.ndarray]":
+        forces = loading.forces(space)
+        return cls(space, material, loading.held(space, forces), springs=loading.springs(space)), forces
+
+    def restrained(self, matrix: Matrix) -> Matrix:
+        return matrix if self._spring_matrix is None else matrix.tocsr() + self._spring_matrix
+
+    def spring_forces(self, moves: np.ndarray) -> np.ndarray:
+        """What takes each restrained mean to its value in `moves`."""
+        return (self._spring_rate * self.springs @ moves).reshape(self.held.shape)
+
+    @cached_property
+    def operator(self) -> Matrix:
+        return self.restrained(self.matrix)
+
+    @property
+    def _spring_rate(self) -> float:
+        """Restraints are springs, this much stiffer than the body."""
+        return 1e4 * self.material.youngs_modulus
+
+    @cached_property
+    def _spring_matrix(self) -> Matrix:
+        if self.springs is None or not self.springs.size:
+            return None
+        springs = sparse.csr_array(self.springs * ~self.held.reshape(-1, 1))
+        return self._spring_rate * springs @ springs.T
 
     @cached_property
     def assembler(self) -> Assembler:
@@ -78,13 +106,17 @@ class ElasticSystem:
         solve_coarse = factorise(ElasticSystem(coarse, self.material, held).matrix)
         return two_level(self.matrix.data[self.assembler.diagonal], prolong, solve_coarse)
 
+    @cached_property
+    def _factors(self) -> Solve:
+        return factorise(self.operator)
+
     def solve(self, forces: np.ndarray) -> np.ndarray:
         load = np.where(self.held, 0, forces).ravel()
         if self.is_direct:
-            solution = factorise(self.matrix)(load)
+            solution = self._factors(load)
         else:
             solution = conjugate_gradients(self.matrix, load, self.precondition)
-        check_residual(self.matrix, solution, load)
+        check_residual(self.operator, solution, load)
         return solution.reshape(forces.shape)
 
 

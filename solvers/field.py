@@ -54,6 +54,8 @@ class Field:
         return np.where(signs[:, list(mesh.mirrors)] < 0, self.parity, 1).prod(axis=1)
 
     def surface(self, boundary: str) -> Surface:
+        if self.mesh.is_faceted:
+            return self._facet_means(boundary)
         divisions = 24 if self.mesh.dimension == 2 else 6
         on_facet = lattice(self.mesh.dimension - 1, divisions) / divisions
         samples, normals = self.space.sample_facets(self.mesh.boundaries[boundary], on_facet)
@@ -63,6 +65,13 @@ class Field:
             normals / np.linalg.norm(normals, axis=1, keepdims=True),
             Stress(self._stress(samples).reshape(-1, 3, 3)),
         )
+
+    def _facet_means(self, boundary: str) -> Surface:
+        """The kinks between flat facets raise the stress at their corners, but hardly its mean over each."""
+        middle = np.full((1, self.mesh.dimension - 1), 1 / self.mesh.dimension)
+        samples, normals = self.space.sample_facets(self.mesh.boundaries[boundary], middle)
+        normals = normals[:, 0] / np.linalg.norm(normals, axis=2)
+        return Surface(samples.positions[:, 0], normals, Stress(self._stress(samples)[:, 0]))
 
     def nodal_stress(self) -> Stress:
         """At `space.points`: the mean of the tensors from the cells that meet at each node."""

@@ -20,7 +20,9 @@ def ramberg_osgood(strength: float, exponent: float) -> Curve:
 def stress_amplitude(law: Chaboche, plastic_amplitude: np.ndarray) -> np.ndarray:
     """Of the stabilised, fully reversed uniaxial loop."""
     saturated = law.yield_stress + sum(gain for gain, _ in law.voce)
-    return saturated + sum(c / gamma * np.tanh(gamma * plastic_amplitude) for c, gamma in law.backstresses)
+    return saturated + np.sum(
+        [c / gamma * np.tanh(gamma * plastic_amplitude) for c, gamma in law.backstresses], axis=0
+    )
 
 
 @lru_cache(maxsize=32)

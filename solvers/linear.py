@@ -25,7 +25,7 @@ class Assembler:
         self._rows, self._columns = (part.astype(np.int32) for part in np.divmod(pairs, nodes))
         self._starts = np.searchsorted(self._rows, np.arange(nodes + 1)).astype(np.int32)
         self.diagonal = np.flatnonzero(self._rows == self._columns)
-        touched = held.any(axis=1)
+        touched = held.sum(axis=1) > 0
         self._touched = np.flatnonzero(touched[self._rows] | touched[self._columns])
 
     def sum(self, blocks: np.ndarray, cells: np.ndarray | slice) -> np.ndarray:
@@ -51,10 +51,21 @@ def as_blocks(matrices: np.ndarray, components: int) -> np.ndarray:
 
 
 def factorise(matrix: Matrix) -> Solve:
+    return _factors(matrix).solve
+
+
+def factorise_definite(matrix: Matrix) -> Solve | None:
+    """None unless the symmetric `matrix` is positive definite."""
+    factors = _factors(matrix)
+    return factors.solve if (factors.U.diagonal() > 0).all() else None
+
+
+def _factors(matrix: Matrix) -> Any:
     """Without pivoting, which suits stiffness matrices; `check_residual` catches the exceptions."""
     try:
-        options = {"SymmetricMode": True}
-        return splu(matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options=options).solve
+        return splu(
+            matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+        )
     except RuntimeError as error:
         raise SolveError(f"the stiffness matrix is singular ({error})") from error
 

@@ -16,6 +16,16 @@ Traction = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True, eq=False)
+class Restraint:
+    """Holds one weighted mean of a boundary's displacement, and reacts with tractions of that `pattern`."""
+
+    boundary: str
+    pattern: Traction
+    closing: float = 0.0
+    """What that mean becomes when grips close on a crooked body."""
+
+
+@dataclass(frozen=True, eq=False)
 class Loading:
     """Keys are boundary names. The mesh's mirror planes are held as planes of symmetry by themselves."""
 
@@ -26,6 +36,15 @@ class Loading:
     """−1 if each mirror reverses the load, so that its plane is held the other way round."""
     grips: tuple[str, ...] = ()
     """Boundaries whose cells stay elastic, since their tractions are distributed as in an elastic bar."""
+
+    restraints: tuple[Restraint, ...] = ()
+    follows: "Loading | None" = None
+    """The restraints move as they would under this loading."""
+
+    def springs(self, space: Space) -> np.ndarray:
+        """(unknown, restraint): the weights of each restrained mean."""
+        patterns = [Loading({r.boundary: r.pattern}).forces(space).ravel() for r in self.restraints]
+        return np.reshape(patterns, (len(patterns), len(space.points) * space.components)).T
 
     def gripped_cells(self, mesh: Mesh) -> np.ndarray:
         facets = np.vstack([np.zeros((0, 2), dtype=int), *(mesh.boundaries[name] for name in self.grips)])
@@ -47,8 +66,9 @@ class Loading:
         held = np.zeros(forces.shape, dtype=bool)
         mirrors = {f"mirror_{'xyz'[axis]}": self._held_on_mirror(axis, space) for axis in space.mesh.mirrors}
         for boundary, axes in {**mirrors, **self.supports}.items():
-            held[np.ix_(space.nodes_on(boundary), axes)] = True
-        _stop_drift(held, space, forces)
+            held[space.nodes_on(boundary)[:, None], list(axes)] = True
+        if not self.restraints:
+            _stop_drift(held, space, forces)
         return held
 
     def _held_on_mirror(self, axis: int, space: Space) -> tuple[int, ...]:
@@ -65,7 +85,9 @@ def _stop_drift(held: np.ndarray, space: Space, forces: np.ndarray) -> None:
     if not free.shape[1]:
         return
     if np.abs(forces.ravel() @ free).max() > 1e-4 * np.abs(forces).sum():
-        raise SolveError("the model is free to move: its loads are not in balance and no support holds it")
+        raise SolveError(
+            "the model is free to move: its supports leave a rigid motion that its loads do not balance"
+        )
     vertex_unknowns = (space.cells[:, : space.mesh.dimension + 1].max() + 1) * held.shape[1]
     pivots = qr(free[:vertex_unknowns].T, mode="r", pivoting=True)[-1]
     held.flat[pivots[: free.shape[1]]] = True

@@ -9,6 +9,7 @@ from .elasticity import ElasticSystem, integrate_moduli
 from .errors import CollapseError, SolveError
 from .kinematics import strain_operator
 from .linear import Matrix, factorise, minimal_residual
+from .loading import Loading
 from .space import Space
 
 _MOST_ITERATIONS = 20
@@ -35,12 +36,14 @@ class PlasticBody:
         self,
         space: Space,
         law: Chaboche,
-        held: np.ndarray,
+        loading: Loading,
         largest_load: np.ndarray,
-        elastic_cells: np.ndarray,
     ) -> None:
         self.space, self.law = space, law
-        self.elastic = ElasticSystem(space, law.elastic, held, for_plasticity=True)
+        held, elastic_cells = loading.held(space, largest_load), loading.gripped_cells(space.mesh)
+        self.elastic = ElasticSystem(
+            space, law.elastic, held, for_plasticity=True, springs=loading.springs(space)
+        )
         self.tolerance = 1e-5
         self._free = ~held.ravel()
         self._cells = np.setdiff1d(np.arange(len(space.cells)), elastic_cells)
@@ -125,18 +128,20 @@ class PlasticBody:
         relief = 2 * self.law.elastic.shear_modulus * plastic * self._volumes[cells, :, None]
         forces = relief.reshape(len(cells), 1, 6 * self._volumes.shape[1]) @ self._stacked(cells)
         relieved = np.bincount(self._unknowns[cells].ravel(), forces.ravel(), len(load))
-        return update, (load + relieved - self.elastic.matrix @ moved) * self._free
+        return update, (load + relieved - self.elastic.operator @ moved) * self._free
 
     def _tangent(self, update: Update) -> Matrix:
         if not len(update.yielding):
-            return self.elastic.matrix
+            return self.elastic.operator
         cell, point = np.divmod(update.yielding, self._volumes.shape[1])
         cells, row = np.unique(cell, return_inverse=True)
         moduli = np.zeros((len(cells), self._volumes.shape[1], 6, 6))
         moduli[row, point] = update.softening * self._volumes[cell, point, None, None]
         blocks = integrate_moduli(self._operator[cells], moduli, self.space.components)
         assembler = self.elastic.assembler
-        return assembler.matrix(self.elastic.matrix.data - assembler.sum(blocks, self._cells[cells]))
+        return self.elastic.restrained(
+            assembler.matrix(self.elastic.matrix.data - assembler.sum(blocks, self._cells[cells]))
+        )
 
     def _solve(self, tangent: Matrix, residual: np.ndarray, distance: float) -> np.ndarray:
         if self.elastic.is_direct:

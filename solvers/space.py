@@ -136,9 +136,14 @@ class Space:
         return local.T, weights
 
     def nodes_on(self, boundary: str) -> np.ndarray:
-        facets = self.mesh.boundaries[boundary]
+        facets = self.mesh.boundaries.get(boundary, np.zeros((0, 2), dtype=int))
+        pins = (
+            np.searchsorted(np.unique(self.mesh.corners), self.mesh.pins[boundary])
+            if boundary in self.mesh.pins
+            else facets[:0, 0]
+        )
         on_facet = np.abs(barycentric(self.element.doflocs).T) < 1e-12
-        return np.unique(self.cells[facets[:, 0]][on_facet[facets[:, 1]]])
+        return np.union1d(self.cells[facets[:, 0]][on_facet[facets[:, 1]]], pins)
 
 
 @lru_cache(maxsize=2)

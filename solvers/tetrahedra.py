@@ -22,7 +22,7 @@ class LagrangeTet(ElementH1):
         # Vertex numbers ascend in every cell, so neighbours sort the nodes that they share alike.
         self._nodes = sorted(
             range(len(weights)),
-            key=lambda n: (entities.index(list(np.flatnonzero(weights[n]))), *-weights[n]),
+            key=lambda n: (entities.index(np.flatnonzero(weights[n]).tolist()), *-weights[n]),
         )
         self.doflocs = lattice(3, order)[self._nodes] / order
 

@@ -11,5 +11,5 @@ if __name__ == "__main__":
         regenerate(
             "validation.md",
             "validation",
-            ("elasticity", "soligo", "honesty", "defects", "plasticity", "youssef"),
+            ("elasticity", "soligo", "honesty", "joints", "misalignment", "defects", "plasticity", "youssef"),
         )

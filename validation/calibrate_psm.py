@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from weldfe.geometries.meshing import mesh_section
-from weldfe.geometries.needs import Fan
+from weldfe.geometries.needs import Fan, FineSpot
 from weldfe.geometries.section import Section
 from weldfe.postproc.stress import psm
 from weldfe.postproc.stress.nsif import intensities
@@ -59,7 +59,7 @@ def strip_constants(mode: int, angle: float, ratio: float) -> list[float]:
     material, constants = Elastic(206_000, ratio), []
     for depth, load in product((0.1, 0.3, 0.5, 0.7), ("tension", "bending") if mode == 1 else ("shear",)):
         section, loading = notched_strip(angle, depth), strip_loading(depth, 1.0, **{load: 1.0})
-        fine = solve_elastic(mesh_section(section), 4, material, loading)
+        fine = solve_elastic(mesh_section(section, [FineSpot(np.zeros(2), 3e-4)]), 4, material, loading)
         exact = intensities(fine, section.sites[0], section.clearance(section.sites[0]))[mode - 1]
         constants.append(
             constant_and_leak(section, loading, exact, mode, material, psm.CELLS_IN_CLEARANCE)[0]

@@ -8,6 +8,7 @@ import numpy as np
 
 from weldfe.geometries.curves import Arc, Line, polygon, to_vector
 from weldfe.geometries.meshing import mesh_section
+from weldfe.geometries.needs import FineSpot
 from weldfe.geometries.section import Section
 from weldfe.geometries.sites import Site
 from weldfe.postproc.stress.nsif import intensities
@@ -126,7 +127,16 @@ def nafems_le1() -> list[Check]:
 
 def nsifs(section: Section, loading: Loading) -> tuple[float, float]:
     site = section.sites[0]
-    return intensities(solve_elastic(mesh_section(section), 4, STEEL, loading), site, section.clearance(site))
+    return intensities(
+        solve_elastic(
+            mesh_section(section, [FineSpot(site.position, 0.003 * section.clearance(site))]),
+            4,
+            STEEL,
+            loading,
+        ),
+        site,
+        section.clearance(site),
+    )
 
 
 def cracks() -> list[Check]:

@@ -152,7 +152,7 @@ def newton_residuals() -> tuple[float, ...]:
     remote = np.diag([330.0, 0, 0]), np.array([[150.0, 0, 150], [0, 0, 0], [150, 0, 0]])
     loads = [Loading({"outer": lambda _, normals, s=stress: normals @ s}) for stress in remote]
     first, second = (load.forces(space) for load in loads)
-    body = PlasticBody(space, S355, loads[0].held(space, first), first, np.zeros(0, dtype=int))
+    body = PlasticBody(space, S355, loads[0], first)
     body.tolerance = 1e-9
     start = body.advance(body.unloaded(), first.ravel(), 0 * first.ravel())[-1][1]
     return body.advance(start, second.ravel(), 0 * first.ravel())[-1][1].residuals

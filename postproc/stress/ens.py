@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ...geometries.joint import Joint
-from ...geometries.shape import Notches
+from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
-from ..probe import Options, Probe
-from .peak import read_peak
+from ..probe import Declined, Options, Probe
+from .peak import QUANTITIES, read_peak
 
 REFERENCE_RADIUS = 1.0
 _THINNEST_PLATE = 5.0
+GROOVE_LEFT_OUT = "the HFMI groove is not modelled: the method takes the as-welded toe and an HFMI S-N curve"
 
 
 def thin_plate_notes(site: Site) -> tuple[str, ...]:
@@ -19,9 +19,9 @@ def thin_plate_notes(site: Site) -> tuple[str, ...]:
     return ("the plate is under 5 mm: check that the S-N curve you use covers thin plates",) * is_thin
 
 
-def probes(joint: Joint, options: Options) -> Iterator[Probe]:
+def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
     radius = options.settings.ens.radius
-    section = joint.section(Notches(toe_radius=radius, root_radius=radius, grooves=False, key="ens.radius"))
+    section = joint.idealised(Notches(toe_radius=radius, root_radius=radius, grooves=False, key="ens.radius"))
     notes = []
     if radius != REFERENCE_RADIUS:
         notes.append(f"the reference radius is {radius:g} mm, so FAT 225 does not apply")
@@ -31,5 +31,16 @@ def probes(joint: Joint, options: Options) -> Iterator[Probe]:
             "Thin plates usually take ens.radius = 0.05 and an S-N curve of their own"
         )
     for site in section.sites:
-        peened = ["the HFMI groove is not modelled: the method takes the as-welded toe and an HFMI S-N curve"]
-        yield Probe(section, site, partial(read_peak, site, options), notes=(*notes, *peened * site.peened))
+        own = [GROOVE_LEFT_OUT] * site.peened + [
+            "the undercut keeps its depth, at the reference radius"
+        ] * site.undercut
+        if site.is_sharp:
+            yield Declined(
+                site, QUANTITIES, "this corner of the mesh is sharp, and the method needs it rounded"
+            )
+            continue
+        if abs(site.radius / radius - 1) > 0.1:
+            own.append(
+                f"outside the method's validity: the mesh's radius is about {site.radius:.2g} mm, not {radius:g}"
+            )
+        yield Probe(section, site, partial(read_peak, site, options), notes=(*notes, *own))

@@ -7,14 +7,13 @@ from functools import partial
 import numpy as np
 
 from ...geometries.errors import GeometryError
-from ...geometries.joint import Joint
 from ...geometries.needs import FineSpot
-from ...geometries.shape import Notches
+from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Plate, Site
 from ...solvers.cycle import Cycle
 from ...solvers.field import Field
-from ..probe import Options, Pilot, Probe, Reading, Readings
-from .ens import thin_plate_notes
+from ..probe import Declined, Options, Pilot, Probe, Reading, Readings
+from .ens import GROOVE_LEFT_OUT, thin_plate_notes
 
 
 @dataclass(frozen=True)
@@ -38,19 +37,20 @@ RULES = {
 }
 
 
-def probes(joint: Joint, options: Options) -> Iterator[Probe]:
-    section = joint.section(Notches(toe_radius=0.0, grooves=False))
-    for site in section.sites:
+def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
+    body = joint.idealised(Notches(toe_radius=0.0, grooves=False, undercuts=False))
+    for site in body.sites:
         if plate := site.plate:
-            _check_reach(site, plate)
-            note = "the HFMI groove is not modelled: the method takes the as-welded toe and an HFMI S-N curve"
-            read = partial(_read, site, plate, options)
-            yield Probe(
-                section,
-                site,
-                read,
-                partial(_needs, site, plate),
-                notes=(note,) * site.peened + thin_plate_notes(site),
+            # The weld on the other side of the plate may be the wider one.
+            ahead = [(other.position - site.position) @ site.surface for other in body.sites if other.plate]
+            overhang = 0.0 if site.boundary else float(max(ahead))
+            _check_reach(site, plate, overhang)
+            notes = (GROOVE_LEFT_OUT,) * site.peened + thin_plate_notes(site)
+            read = partial(_read, site, plate, overhang, options)
+            yield Probe(body, site, read, partial(_needs, site, plate), notes)
+        elif site.boundary:
+            yield Declined(
+                site, tuple(RULES), "hotspot needs the site's surface direction and plate thickness"
             )
 
 
@@ -58,8 +58,10 @@ def _distances(plate: Plate) -> np.ndarray:
     return np.concatenate([rule.read_out(plate.thickness) for rule in RULES.values()])
 
 
-def _check_reach(site: Site, plate: Plate) -> None:
-    if (farthest := _distances(plate).max()) > plate.free_length + 1e-9:
+def _check_reach(site: Site, plate: Plate, overhang: float) -> None:
+    if (
+        farthest := max(_distances(plate).max(), overhang + 1.5 * plate.thickness)
+    ) > plate.free_length + 1e-9:
         raise GeometryError(
             f"hotspot reads the surface up to {farthest:g} mm from {site.name}, but the plate ends after "
             f"{plate.free_length:.4g} mm. Make geometry.length at least "
@@ -74,22 +76,22 @@ def _needs(site: Site, plate: Plate, pilot: Pilot) -> list[FineSpot]:
     ]
 
 
-def _read(site: Site, plate: Plate, options: Options, cycle: Cycle) -> Readings:
+def _read(site: Site, plate: Plate, overhang: float, options: Options, cycle: Cycle) -> Readings:
     field = cycle.field
     stresses = iter(field.stress(site.along_surface(_distances(plate))).along(site.surface))
     values = {name: float(sum(w * next(stresses) for w in rule.weights)) for name, rule in RULES.items()}
-    values["membrane"], values["bending"] = linearise(field, site, plate)
+    values["membrane"], values["bending"] = linearise(field, site, plate, overhang)
     return {name: Reading(value, "MPa", options.small_stress) for name, value in values.items()}
 
 
-def linearise(field: Field, site: Site, plate: Plate) -> tuple[float, float]:
+def linearise(field: Field, site: Site, plate: Plate, overhang: float) -> tuple[float, float]:
     """Membrane and bending stress of the section under the toe; bending is positive in tension at the toe.
 
     The stress in that section is singular. Its force and moment follow by equilibrium from sections
     further along the plate, where it is smooth.
     """
     t = plate.thickness
-    offsets = np.linspace(0.5 * t, 1.5 * t, 7)
+    offsets = overhang + np.linspace(0.5 * t, 1.5 * t, 7)
     heights, weights = np.polynomial.legendre.leggauss(16)
     points = site.along_surface(offsets)[:, None] + np.outer(t * (1 - heights) / 2, plate.inward)
     stress = field.stress(points)

@@ -34,6 +34,8 @@ def probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
 
 
 def _remedy(site: Site) -> str:
+    if site.boundary:
+        return "Use sed, nsif or critical_distance there"
     if site.sqrt_area:
         return "Use singularity or critical_distance there, or give geometry.radius"
     return "Use ens, sed, nsif or psm there" + (", or give geometry.toe_radius" if site.opening_angle else "")

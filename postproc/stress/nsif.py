@@ -5,25 +5,33 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.joint import Joint
-from ...geometries.shape import Notches
+from ...geometries.cavity import Cavity
+from ...geometries.needs import FineSpot
+from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
 from ...solvers.cycle import Cycle
 from ...solvers.field import Field
 from ..probe import Declined, Options, Probe, Reading, Readings
 from .williams import WilliamsField
 
+# The integral takes the flanks as straight, which curved ones are only nearly.
+_CURVED_FLANK_ERROR = 0.001
 CLOSING = "this load closes the slit, and contact between its faces is not modelled"
 
 
-def probes(joint: Joint, options: Options) -> Iterator[Probe | Declined]:
-    section = joint.section(Notches(toe_radius=0.0))
-    for site in section.sites:
-        if site.is_sharp:
-            read = partial(_read, site, section.clearance(site), options)
-            yield Probe(section, site, read, notes=sharpening_notes(site))
+def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
+    body = joint.idealised(Notches(toe_radius=0.0))
+    for site in body.sites:
+        if isinstance(body, Cavity) or len(site.position) == 3 or site.is_halved:
+            yield Declined(site, ("k1", "k2"), "nsif needs a plane model with both flanks of the notch")
+        elif not site.is_sharp:
+            blunt = "an HFMI groove" if site.peened else "an undercut" if site.undercut else "this notch"
+            yield Declined(site, ("k1", "k2"), f"{blunt} is blunt and has no NSIF. Use sed or kt there")
         else:
-            yield Declined(site, ("k1", "k2"), "an HFMI groove is blunt and has no NSIF. Use sed or kt there")
+            clearance, reach = body.clearance(site), body.straight_reach(site)
+            spots = [FineSpot(site.position, 0.003 * reach)]
+            read = partial(_read, site, clearance, reach, options)
+            yield Probe(body, site, read, lambda _, spots=spots: spots, sharpening_notes(site))
 
 
 def sharpening_notes(site: Site) -> tuple[str, ...]:
@@ -34,16 +42,19 @@ def small_intensity(williams: WilliamsField, clearance: float, options: Options)
     return options.small_stress * clearance ** (1 - williams.eigenvalue)
 
 
-def _read(site: Site, clearance: float, options: Options, cycle: Cycle) -> Readings:
+def _read(site: Site, clearance: float, reach: float, options: Options, cycle: Cycle) -> Readings:
     field = cycle.field
     first, second = (WilliamsField.leading(mode, site.opening_angle) for mode in (1, 2))
-    k1, k2 = intensities(field, site, clearance)
+    k1, k2 = intensities(field, site, reach)
+    curved = _CURVED_FLANK_ERROR * (reach < clearance)
     closing = CLOSING if k1 < 0 and not site.opening_angle else ""
     regular = "mode II is not singular at this opening angle" if second.eigenvalue >= 1 else ""
     small_k2 = small_intensity(second, clearance, options) * (4 if regular else 1)
     return {
-        "k1": Reading(k1, first.unit, small_intensity(first, clearance, options), closing),
-        "k2": Reading(k2, second.unit, small_k2, remark=regular),
+        "k1": Reading(
+            k1, first.unit, small_intensity(first, clearance, options), closing, inherited_error=curved
+        ),
+        "k2": Reading(k2, second.unit, small_k2, remark=regular, inherited_error=curved),
     }
 
 

@@ -12,12 +12,12 @@ QUANTITIES = ("max_principal", "von_mises")
 
 
 def read_peak(site: Site, options: Options, cycle: Cycle) -> Readings:
-    history = cycle.stress(site.position[None]) if site.is_point else cycle.surface(site.name)[1]
+    history = cycle.stress(site.position[None]) if site.is_point else cycle.surface(site.surface_name)[1]
     return peak_readings(cycle.at_peak(history), options)
 
 
 def site_points(site: Site, cycle: Cycle) -> np.ndarray:
-    return site.position[None] if site.is_point else cycle.surface(site.name)[0]
+    return site.position[None] if site.is_point else cycle.surface(site.surface_name)[0]
 
 
 def peak_readings(stress: Stress, options: Options, inherited_error: float = 0.0) -> Readings:
@@ -31,14 +31,20 @@ def peak_readings(stress: Stress, options: Options, inherited_error: float = 0.0
 
 
 def peak_point(site: Site, field: Field) -> tuple[np.ndarray, np.ndarray]:
-    """Where the principal stress peaks on a plane notch, and the normal into the material there."""
-    surface = field.surface(site.name)
+    """Where the principal stress peaks on a notch, and the normal into the material there."""
+    if site.is_point:
+        return site.position, site.bisector
+    surface = field.surface(site.surface_name)
     stress = np.abs(surface.stress.max_principal)
     top = stress.argmax()
     normal = surface.normals[top]
+    if field.mesh.dimension == 3:
+        return surface.positions[top], -normal
     along = (surface.positions - surface.positions[top]) @ np.array([normal[1], -normal[0]])
     # The top is flat, so a cubic through it is far steadier than its highest sample.
-    near = np.flatnonzero((stress > 0.995 * stress[top]) & (surface.normals @ normal > 0.9))
+    near = np.flatnonzero(
+        (stress > 0.995 * stress[top]) & (surface.normals @ normal > 0.9) & (np.abs(along) < site.radius)
+    )
     near = near[np.argsort(along[near])]
     at = 0.0
     if len(near) > 6:

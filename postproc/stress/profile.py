@@ -1,6 +1,6 @@
 """Stresses along the likely crack path below a site."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -40,6 +40,11 @@ class DepthPath:
 def depth_path(body: Body, site: Site, field: Field) -> DepthPath:
     """Straight through the loaded plate from a toe's peak stress; along the bisector from any other site."""
     origin, direction, normal = site.position, site.bisector, site.transverse
+    if site.boundary and not (site.is_sharp or site.plate):  # a user's surface, whose peak may be anywhere
+        origin, direction = peak_point(site, field)
+        normal = replace(
+            site, bisector=direction, surface=np.eye(len(origin))[np.abs(direction).argmin()]
+        ).transverse
     if site.plate:
         direction, normal = site.plate.inward, site.surface
         origin = origin if site.is_sharp else peak_point(site, field)[0]

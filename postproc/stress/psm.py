@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from ...geometries.errors import GeometryError, MeshError
-from ...geometries.joint import Joint
 from ...geometries.needs import FAN_CELLS, Fan
-from ...geometries.shape import REAL, Notches
+from ...geometries.section import Section
+from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
 from ...solvers.cycle import Cycle
 from ...solvers.field import Field
 from ...solvers.material import Elastic
-from ..probe import Options, Pilot, Probe, Reading, Readings
+from ..probe import Declined, Options, Pilot, Probe, Reading, Readings
 from . import sed
 from .nsif import CLOSING, sharpening_notes, small_intensity
 from .williams import WilliamsField
@@ -32,9 +32,14 @@ _BLUNT_FROM = 1.8
 _POINT_METHOD_FROM = 4.0
 
 
-def probes(joint: Joint, options: Options) -> Iterator[Probe]:
-    section = joint.section(Notches(toe_radius=0.0, replace_below=_BLUNT_FROM))
+def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
+    section = joint.idealised(Notches(toe_radius=0.0, replace_below=_BLUNT_FROM))
     for site in section.sites:
+        if not isinstance(section, Section):
+            yield Declined(
+                site, ("eq_peak_stress",), "psm is calibrated only for weldfe's own mesh. Use sed or nsif"
+            )
+            continue
         if not site.is_sharp:
             yield _blunt(joint, site.name, options)
             continue
@@ -82,8 +87,8 @@ def _needs(site: Site, size: float, pilot: Pilot) -> list[Fan]:
     return [Fan(site, size)]
 
 
-def _blunt(joint: Joint, name: str, options: Options) -> Probe:
-    section = joint.section(REAL)
+def _blunt(joint: Shape, name: str, options: Options) -> Probe:
+    section = joint.body()
     site = next(site for site in section.sites if site.name == name)
     energy = sed.probe(section, site, options)
     note = "the toe is blunt, so the method prescribes the SED of the crescent, and there are no NSIFs"

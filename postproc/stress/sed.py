@@ -6,14 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.joint import Joint
+from ...geometries.cavity import Cavity
 from ...geometries.needs import ControlVolume
-from ...geometries.section import Section
-from ...geometries.shape import REAL
+from ...geometries.shape import Body, Shape
 from ...geometries.sites import Site
 from ...solvers.cycle import Cycle
 from ...solvers.material import Elastic
-from ..probe import Options, Pilot, Probe, Reading, Readings
+from ..probe import Declined, Options, Pilot, Probe, Reading, Readings
 from .ens import thin_plate_notes
 from .nsif import CLOSING
 from .peak import peak_point
@@ -22,18 +21,21 @@ from .peak import peak_point
 _PLACING_ERROR = 0.0005
 
 
-def probes(joint: Joint, options: Options) -> Iterator[Probe]:
-    section = joint.section(REAL)
-    for site in section.sites:
-        yield probe(section, site, options)
+def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
+    body = joint.body()
+    for site in body.sites:
+        if len(site.position) == 3:
+            yield Declined(site, ("sed", "eq_peak_stress"), "sed needs a plane model")
+        else:
+            yield probe(body, site, options)
 
 
-def probe(section: Section, site: Site, options: Options) -> Probe:
+def probe(section: Body, site: Site, options: Options) -> Probe:
     needs = partial(_needs, site, options.settings.sed.radius)
     return Probe(section, site, partial(_read, site, options), needs, validity_notes(section, site, options))
 
 
-def validity_notes(section: Section, site: Site, options: Options) -> tuple[str, ...]:
+def validity_notes(section: Body, site: Site, options: Options) -> tuple[str, ...]:
     radius = options.settings.sed.radius
     notes = []
     if radius > _room(section, site):
@@ -52,8 +54,8 @@ def effective_modulus(material: Elastic) -> float:
     return 2 * material.shear_modulus / (1 - material.plane_strain_ratio)
 
 
-def _room(section: Section, site: Site) -> float:
-    if site.is_sharp:
+def _room(section: Body, site: Site) -> float:
+    if site.is_sharp and not isinstance(section, Cavity):
         return section.clearance(site)
     return section.depth_below(site.position, site.bisector)
 
@@ -72,7 +74,7 @@ def _read(site: Site, options: Options, cycle: Cycle) -> Readings:
     density = field.mean_energy_density(site.name)
     modulus = effective_modulus(field.material)
     note = ""
-    if site.is_sharp and not site.opening_angle:
+    if site.is_sharp and not (site.opening_angle or site.is_halved):
         behind = site.position - 1e-4 * options.settings.sed.radius * site.bisector
         faces = field.displacement(
             behind + np.outer([1, -1], 1e-6 * options.settings.sed.radius * site.transverse)

@@ -61,7 +61,11 @@ def _distances(body: Body, site: Site, given: Singularity) -> tuple[np.ndarray, 
     if site.is_sharp and isinstance(
         body, Section
     ):  # close enough that the next terms of the series have faded
-        return body.clearance(site) * np.geomspace(3e-4, 3e-3, _PER_DECADE + 1), _PER_DECADE + 1
+        return min(body.clearance(site), 100 * body.straight_reach(site)) * np.geomspace(
+            3e-4, 3e-3, _PER_DECADE + 1
+        ), _PER_DECADE + 1
+    if site.is_sharp:
+        raise MethodError(f"{site.name} needs singularity.start and end, in a range that its mesh resolves")
     end = 0.15 * reach
     count = _PER_DECADE * max(1, math.ceil(math.log10(end / (0.01 * site.radius)))) + 1
     return end * 10 ** (np.arange(1 - count, 1) / _PER_DECADE), _PER_DECADE + 1

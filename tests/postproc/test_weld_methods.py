@@ -9,7 +9,7 @@ from validation.check import failures
 from validation.elasticity import STEEL
 from validation.notches import notched_polygon, williams_loading
 from weldfe.geometries.meshing import mesh_section
-from weldfe.geometries.needs import ControlVolume
+from weldfe.geometries.needs import ControlVolume, FineSpot
 from weldfe.pipeline import StudyError, load_study
 from weldfe.pipeline.plan import plan_case
 from weldfe.pipeline.refine import solve_level
@@ -71,7 +71,12 @@ def test_the_sed_of_a_sector_is_the_closed_form(angle, k1, k2, e, lam):
 def test_nsifs_are_recovered_at_any_opening_angle(angle):
     """At 102.5466° the mode II eigenvalue passes through that of a rigid rotation."""
     material, section = Elastic(70_000, 0.33, plane_stress=True), notched_polygon(angle, [1.0] * 7)
-    field = solve_elastic(mesh_section(section), 4, material, williams_loading(section.sites[0], 1, 2))
+    field = solve_elastic(
+        mesh_section(section, [FineSpot(np.zeros(2), 0.003)]),
+        4,
+        material,
+        williams_loading(section.sites[0], 1, 2),
+    )
     assert intensities(field, section.sites[0], 0.9) == pytest.approx((1, 2), rel=0.001)
 
 

@@ -34,13 +34,16 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
 
 
 def read_text(path: Path, limit_mb: int) -> Text:
-    data = read_bytes(path, limit_mb)
+    return decode(read_bytes(path, limit_mb), str(path))
+
+
+def decode(data: bytes, name: str) -> Text:
     try:
         content, guessed = data.decode(_encoding(data)), False
     except UnicodeDecodeError:
         content, guessed = data.decode("cp1252", errors="replace"), True
     if "\0" in content:
-        raise StudyError(f"{path} is not a text file")
+        raise StudyError(f"{name} is not a text file")
     content = content.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     return Text(unicodedata.normalize("NFC", content.replace("\u00a0", " ")), guessed)
 

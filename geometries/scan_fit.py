@@ -1,0 +1,250 @@
+"""Levels and smooths the points of one scanned surface, and finds its plates and toes. Points are complex."""
+
+import math
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy import sparse
+from scipy.interpolate import BSpline
+from scipy.ndimage import median_filter
+from scipy.sparse.linalg import spsolve
+
+from .errors import GeometryError
+
+# Smoothing is chosen so that noise leaves this much in the slope, and so about twice that in the stress.
+_SLOPE_NOISE = 0.007
+_FINEST_SMOOTHING = 0.05
+_MOST_KNOTS = 200_000
+
+
+@dataclass(frozen=True, eq=False)
+class ScanToe:
+    """Positions are along the scan."""
+
+    side: int
+    tightest: float
+    steepest: float
+    foot: float
+    """Where the flank has flattened out."""
+    margin: float
+    """How much measured plate is kept beyond the foot; as much again fades into the straight plate."""
+    radius: float
+    angle: float
+    undercut: float
+    plate: Polynomial
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """Levelled, with the weld's middle at x = 0 and the plates' mean level there at y = 0."""
+
+    points: np.ndarray
+    outliers: np.ndarray
+    surface: Any
+    smoothing: float
+    noise: float
+    tilt: float
+    inverted: bool
+    toes: tuple[ScanToe, ScanToe]
+    """Left, right."""
+
+    def plates(self, x: np.ndarray) -> np.ndarray:
+        """The plates' lines, joined smoothly under the weld."""
+        left, right = self.toes
+        return blend(left.plate(x), right.plate(x), (x - left.steepest) / (right.steepest - left.steepest))
+
+    def bump(self, x: np.ndarray) -> np.ndarray:
+        """The height above the plates, fading to nothing beyond the toes."""
+        height = self.surface(np.clip(x, self.points[0].real, self.points[-1].real)) - self.plates(x)
+        for toe in self.toes:
+            height = blend(height, 0, toe.side * (x - toe.foot) / toe.margin - 1)
+        return height
+
+
+def blend(first: Any, second: Any, share: np.ndarray) -> np.ndarray:
+    s = np.clip(share, 0, 1)
+    return first + (second - first) * s**3 * (10 - 15 * s + 6 * s**2)
+
+
+def fit_scan(
+    points: np.ndarray, half: bool, spacing: float | None, smoothing: float | None, name: str
+) -> Scan:
+    """`half`: the points run from the weld's middle outwards. `smoothing` is the wavelength that is halved."""
+    if half and abs(points.real.max()) < abs(points.real.min()):
+        points = -points.conj()
+    tilt, inverted, plates = _rough_tilt(points, half), False, None
+    for _ in range(3):  # each pass levels by the plates that the last one found
+        level = _sorted(points * np.exp(-1j * tilt), half)
+        level, outliers = _without_spikes(level.conj() if inverted else level)
+        level = _thinned(level, spacing)
+        if len(level) < 20:
+            raise GeometryError(
+                f"{name} has only {len(level)} distinct points; is geometry.spacing too wide?"
+            )
+        noise, step = _noise(level), float(np.ptp(level.real)) / len(level)
+        wavelength = smoothing or max(
+            math.tau * (noise**2 * step / 12 / _SLOPE_NOISE**2) ** (1 / 3), 6 * step, _FINEST_SMOOTHING
+        )
+        surface = _smooth(level, wavelength, name)
+        x = np.unique(surface.t)[3:-3]
+        plates = plates or _end_lines(level)
+        height = surface(x) - blend(plates[0](x), plates[1](x), (x - x[0]) / np.ptp(x))
+        if -height.min() > 2 * height.max() and not inverted:
+            inverted, plates = True, None
+            continue
+        if height.max() < max(6 * noise, 1e-4 * np.ptp(x)):
+            raise GeometryError(f"{name} shows no weld that stands out of the plate")
+        toes = [_find_toe(level, surface, x, height, side, wavelength, noise, name) for side in (-1, 1)]
+        turn = math.atan(np.mean([toe.plate.coef[1] for toe in toes[half:]]))
+        last = (level, outliers, surface, wavelength, noise, math.degrees(tilt), inverted, toes)
+        tilt, plates = tilt + (-turn if inverted else turn), None
+    return _centred(*last, half=half)  # pyright: ignore[reportPossiblyUnboundVariable]
+
+
+def _rough_tilt(points: np.ndarray, half: bool) -> float:
+    low, high = np.percentile(points.real, [0.5, 99.5])
+    shares = (points.real - low) / max(high - low, 1e-300)
+    windows = ((0.75, 0.85), (0.9, 1.0)) if half else ((0.0, 0.05), (0.95, 1.0))
+    ends = [
+        points[np.argsort(np.abs(shares - (a + b) / 2))[: max(3, int(len(points) * (b - a) / 2))]]
+        for a, b in windows
+    ]
+    first, last = (complex(np.median(end.real), np.median(end.imag)) for end in ends)
+    return float(np.angle(last - first))
+
+
+def _sorted(points: np.ndarray, half: bool) -> np.ndarray:
+    """With repeated abscissae merged, and a half mirrored about its first point."""
+    x, index = np.unique(points.real.round(6), return_inverse=True)
+    points = x + 1j * np.bincount(index, points.imag) / np.bincount(index)
+    return np.concatenate([-(points[:0:-1] - x[0]).conj(), points - x[0]]) if half else points
+
+
+def _without_spikes(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A running median follows any rising or falling flank exactly, so only spikes stand out from it."""
+    step = np.ptp(points.real) / len(points)
+    window = 2 * int(np.clip(0.05 / max(step, 1e-9), 5, 50)) + 1
+    off = np.abs(points.imag - median_filter(points.imag, window, mode="mirror"))
+    trend = np.abs(np.gradient(median_filter(points.imag, window, mode="nearest")))
+    is_spike = off > 6 * _noise(points) + 3 * median_filter(trend, window) + 0.4 * step
+    return points[~is_spike], points[is_spike]
+
+
+def _thinned(points: np.ndarray, spacing: float | None) -> np.ndarray:
+    if not spacing:
+        return points
+    bins = np.unique(np.rint(points.real / spacing), return_inverse=True)[1]
+    return (np.bincount(bins, points.real) + 1j * np.bincount(bins, points.imag)) / np.bincount(bins)
+
+
+def _noise(points: np.ndarray) -> float:
+    """From how far each point lies off the line through its neighbours."""
+    if len(points) < 5:
+        return 0.0
+    x, y = points.real, points.imag
+    share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
+    off = np.abs(y[1:-1] - (1 - share) * y[:-2] - share * y[2:]) / np.sqrt(1 + share**2 + (1 - share) ** 2)
+    return float(np.percentile(off, 80) / 1.2816)
+
+
+def _smooth(points: np.ndarray, wavelength: float, name: str) -> Any:
+    """A penalised spline that passes 1/(1 + (wavelength/λ)⁶) of a wave of length λ, and keeps circular arcs."""
+    low, high = points[0].real, points[-1].real
+    if (count := math.ceil(8 * (high - low) / wavelength)) > _MOST_KNOTS or count < 24:
+        raise GeometryError(
+            f"a smoothing of {wavelength:.3g} mm does not suit the {high - low:.4g} mm of {name}. "
+            "Check geometry.smoothing and geometry.units"
+        )
+    step = (high - low) / count
+    knots = low + step * np.arange(-3, count + 4)
+    design = BSpline.design_matrix(points.real, knots, 3, extrapolate=True)
+    third = sparse.diags_array([-1.0, 3.0, -3.0, 1.0], offsets=[0, 1, 2, 3], shape=(count, count + 3))
+    weight = len(points) / (high - low) * (wavelength / math.tau) ** 6 / step**5
+    level = float(np.median(points.imag))
+    system = (design.T @ design + weight * third.T @ third).tocsc()
+    return BSpline(knots, level + spsolve(system, design.T @ (points.imag - level)), 3)
+
+
+def _end_lines(points: np.ndarray) -> list[Polynomial]:
+    count = max(3, len(points) // 20)
+    return [Polynomial([np.median(end.imag), 0]) for end in (points[:count], points[-count:])]
+
+
+def _find_toe(
+    points: np.ndarray,
+    surface: Any,
+    x: np.ndarray,
+    height: np.ndarray,
+    side: int,
+    wavelength: float,
+    noise: float,
+    name: str,
+) -> ScanToe:
+    x, height = x[::side], height[::side]  # outwards
+    fall = np.arctan(-side * surface(x, 1))
+    top = int(height.argmax())
+    high, low = (top + int(np.flatnonzero(height[top:] > share * height[top])[-1]) for share in (0.7, 0.3))
+    flat = np.flatnonzero(fall[low:] < 0.1 * fall[high : low + 1].max())
+    room = abs(x[-1] - x[low + flat[0]]) if len(flat) else 0.0
+    if room < max(0.5, wavelength):
+        raise GeometryError(
+            f"{name} shows no flat plate to the {'right' if side > 0 else 'left'} of the weld. "
+            "If it holds half a weld, set geometry.mirror = true; and check geometry.units"
+        )
+    foot = low + int(flat[0])
+    # Going up from the foot, the flank ends where it stops getting steeper.
+    climb = fall[high : foot + 1][::-1]
+    easing = np.flatnonzero(
+        (climb < 0.93 * np.maximum.accumulate(climb)) & (np.maximum.accumulate(climb) > 0.5 * climb.max())
+    )
+    steepest = foot - int(climb[: easing[0] if len(easing) else None].argmax())
+    margin = min(max(1.0, 2 * wavelength, 0.5 * height[top]), room / 2)
+    plate = points[side * (points.real - x[foot]) > margin]
+    if len(plate) < 4:
+        raise GeometryError(f"{name} has too few points on the plate beside the weld")
+    line = Polynomial.fit(plate.real, plate.imag, 1).convert()
+    line = Polynomial(np.pad(line.coef, (0, 2 - len(line.coef))))
+
+    turning = slice(steepest, foot + 1)
+    lengths = np.concatenate([[0], np.cumsum(np.abs(np.diff(x[turning] + 1j * surface(x[turning]))))])
+    turned = np.maximum.accumulate(fall[steepest] - fall[turning])
+    early, late = np.interp(fall[steepest] * np.array([0.25, 0.75]), turned, lengths)
+    beyond = x[foot:][side * (x[foot:] - x[foot]) < margin]
+    dip = float((line(beyond) - surface(beyond)).max())
+    return ScanToe(
+        side=side,
+        tightest=float(np.interp((early + late) / 2, lengths, x[turning])),
+        steepest=float(x[steepest]),
+        foot=float(x[foot]),
+        margin=margin,
+        radius=float((late - early) / (0.5 * fall[steepest])),
+        angle=math.degrees(fall[steepest] + side * math.atan(line.coef[1])),
+        undercut=dip if dip > max(2 * noise, 0.02) else 0.0,
+        plate=line,
+    )
+
+
+def _centred(
+    points: np.ndarray,
+    outliers: np.ndarray,
+    surface: Any,
+    smoothing: float,
+    noise: float,
+    tilt: float,
+    inverted: bool,
+    toes: list[ScanToe],
+    half: bool,
+) -> Scan:
+    middle = 0.0 if half else (toes[0].tightest + toes[1].tightest) / 2
+    origin = complex(middle, float(np.mean([toe.plate(middle) for toe in toes])))
+    moved = []
+    for toe in toes:
+        offset, slope = (0.0, 0.0) if half else (toe.plate(middle) - origin.imag, toe.plate.coef[1])
+        places = {key: getattr(toe, key) - middle for key in ("tightest", "steepest", "foot")}
+        moved.append(replace(toe, **places, plate=Polynomial([offset, slope])))
+    shifted = BSpline(surface.t - middle, surface.c - origin.imag, 3)
+    return Scan(
+        points - origin, outliers - origin, shifted, smoothing, noise, tilt, inverted, (moved[0], moved[1])
+    )

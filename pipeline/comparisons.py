@@ -1,0 +1,64 @@
+"""Rows that compare a case with a variant of itself: the aligned joint, or a scan smoothed otherwise."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from ..geometries.errors import StudyError
+from ..geometries.joint import ParametricJoint
+from ..geometries.scanned import Scanned
+from ..geometries.shape import Shape
+from .results import Row, join
+from .study import Case
+
+GroupedRows = Sequence[tuple[str, Row]]
+_COMPARED = ("kt", "hotspot", "ens", "sed", "nsif", "psm")
+# A sensitivity needs no more than this, and a rough surface would be slow to give it.
+_SMOOTHING_TOLERANCE = 0.02
+
+
+def comparison_rows(
+    case: Case, rows: GroupedRows, solve: Callable[[Case], GroupedRows]
+) -> list[tuple[str, Row]]:
+    shape, tolerance = case.inputs.geometry, case.inputs.analysis.tolerance
+    headlines = [
+        (group, row) for group, row in rows if row.is_headline and row.value and row.method in _COMPARED
+    ]
+    found = []
+
+    def variant(other: Shape, tolerance: float) -> dict[tuple[str, str], Row]:
+        methods = list(dict.fromkeys(row.method for _, row in headlines))
+        analysis = case.inputs.analysis.model_copy(
+            update={"methods": methods, "tolerance": tolerance, "clamping": False}
+        )
+        try:
+            solved = solve(
+                replace(case, inputs=case.inputs.model_copy(update={"geometry": other, "analysis": analysis}))
+            )
+        except StudyError:  # the variant cannot be built, so there is nothing to compare with
+            return {}
+        return {(row.method, row.site): row for _, row in solved if row.is_headline and row.value}
+
+    if headlines and isinstance(shape, ParametricJoint) and (aligned := shape.aligned()):
+        others = variant(aligned, tolerance)
+        for group, row in headlines:
+            # Over a stress near zero, a ratio says nothing.
+            if (other := others.get((row.method, row.site))) and other.value and not other.is_small:
+                status = "ok" if row.status == other.status == "ok" else "unconverged"
+                error, message = (
+                    (row.error or 0) + (other.error or 0),
+                    f"{row.quantity} over that of the aligned joint",
+                )
+                ratio = (row.value or 0) / other.value
+                found.append(
+                    (group, Row(row.method, row.site, "magnification", ratio, "1", error, status, message))
+                )
+    if headlines and isinstance(shape, Scanned):
+        for name, smoothed in shape.less_and_more_smoothed().items():
+            others = variant(smoothed, max(tolerance, _SMOOTHING_TOLERANCE))
+            for group, row in headlines:
+                if other := others.get((row.method, row.site)):
+                    message = join(
+                        f"{row.quantity} with a smoothing of {smoothed.smoothing:.3g} mm", other.message
+                    )
+                    found.append((group, replace(other, quantity=name, message=message)))
+    return found

@@ -1,0 +1,148 @@
+import io
+import re
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from validation.joints import IWM_BUTT, scan_of
+from weldfe.geometries import scan_file
+from weldfe.pipeline import StudyError, load_study, run
+
+POINTS = scan_of(IWM_BUTT)
+
+
+def text(points, separator=" ", decimal="."):
+    lines = io.StringIO()
+    np.savetxt(lines, points, "%.7f", "|")
+    return lines.getvalue().replace(".", decimal).replace("|", separator)
+
+
+def scanned(tmp_path, content, **keys):
+    (tmp_path / "scan.txt").write_bytes(content if isinstance(content, bytes) else content.encode())
+    return {"kind": "profile", "file": str(tmp_path / "scan.txt"), "thickness": 10} | keys
+
+
+def measured(geometry):
+    shape = load_study({"geometry": geometry}).cases[0].inputs.geometry
+    return {(site, quantity): value for site, quantity, value, _ in shape.measurements()}
+
+
+def assert_is_the_weld(found, level="upper"):
+    assert found[f"scan_{level}", "cap_height"] == pytest.approx(1.6536, abs=0.01)
+    for side in ("left", "right"):
+        assert found[f"toe_{level}_{side}", "toe_radius"] == pytest.approx(1.5975, rel=0.15)
+        assert found[f"toe_{level}_{side}", "flank_angle"] == pytest.approx(39.375, abs=2)
+        assert found[f"toe_{level}_{side}", "undercut"] == 0
+
+
+X, Y = POINTS.T
+FORMS = {
+    "csv with a header": ("x,z\n" + text(POINTS, ","), {}),
+    "semicolons and decimal commas": ("Naht 7;;\n\nx [mm];z [mm]\n" + text(POINTS, ";", ","), {}),
+    "spaces and decimal commas": (text(POINTS, " ", ","), {}),
+    "quoted decimal commas": (re.sub(r"[-\d,]+", r'"\g<0>"', text(POINTS, "|", ",")).replace("|", ","), {}),
+    "utf-16 with tabs": (text(POINTS, "\t").replace("\n", "\r\n").encode("utf-16"), {}),
+    "a code page and numbers in the header": (
+        ("Höhe\n1400\n1 2\nEnde\n" + text(POINTS) + "EOF\n").encode("cp1252"),
+        {},
+    ),
+    "a constant middle column": (text(np.column_stack([X, 0 * X + 7, Y])), {}),
+    "a point number": (text(np.column_stack([np.arange(len(X)), X, Y])), {}),
+    "an oblique scan line": (text(np.column_stack([0.6 * X, 0.8 * X, Y])), {}),
+    "height first": (text(POINTS[:, ::-1]), {}),
+    "named columns": (text(np.column_stack([Y, np.sin(X), np.cos(X), X])), {"columns": [4, 1]}),
+    "inches": (text(POINTS / 25.4), {"units": "in"}),
+    "metres": (text(POINTS / 1000), {"units": "m"}),
+    "upside down": (text(POINTS * [1, -1]), {}),
+    "thinned": (text(POINTS), {"spacing": 0.05}),
+    "dropouts": (text(POINTS[:500], ",") + "1.0,NaN\n2.0,\n" + text(POINTS[500:], ","), {}),
+}
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_scan_reads_in_any_form(tmp_path, form):
+    content, keys = FORMS[form]
+    assert_is_the_weld(measured(scanned(tmp_path, content, **keys)))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_shuffled_uneven_repeated_and_spiky_points_give_the_same_weld(tmp_path, seed):
+    random = np.random.default_rng(seed)
+    points = scan_of(IWM_BUTT, step=0.01, tilt=random.uniform(-15, 15), seed=seed)
+    points = points[random.integers(len(points), size=2500)]
+    points[:40, 1] += random.choice([-1, 1], 40) * random.uniform(0.2, 5, 40)
+    found = measured(scanned(tmp_path, text(points)))
+    assert_is_the_weld(found)
+    assert 35 <= found["scan_upper", "outliers"] <= 60
+
+
+def test_both_surfaces_and_half_a_weld_give_the_parametric_kt(tmp_path, solve):
+    """Kt = 1.5955 for this weld (Abaqus, Fraunhofer IWM)."""
+    clean = scan_of(IWM_BUTT, noise=0, tilt=0) - [25, 40]
+    (tmp_path / "lower.txt").write_text(text(clean * [1, -1] + [3, 0]))
+    for content, keys in (
+        (text(clean), {"lower_file": str(tmp_path / "lower.txt")}),
+        (text(np.vstack([clean, clean * [1, -1]])), {}),
+        (text(clean[clean[:, 0] > -1e-6]), {"mirror": True, "double_sided": True}),
+    ):
+        geometry = scanned(tmp_path, content, **keys)
+        assert_is_the_weld(measured(geometry), "lower")
+        values = solve("kt", {"load.bending": 1, "analysis.tolerance": 0.02}, geometry).value["toe"]
+        assert values.max_principal == pytest.approx(1.5955, rel=0.01)
+        assert values.double_smoothing == pytest.approx(1.5955, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("method", "quantity"), [("hotspot", "a_linear"), ("ens", "max_principal"), ("psm", "k1")]
+)
+def test_methods_that_idealise_the_toe_agree_with_the_parametric_joint(tmp_path, solve, method, quantity):
+    """The scan keeps its cap where the parametric joint rebuilds it, which is worth a few per cent."""
+    butt = IWM_BUTT | {"toe_radius": 0.6}
+    geometry = scanned(tmp_path, text(scan_of(butt)), double_sided=True)
+    ours, parametric = (
+        solve(method, {"analysis.tolerance": 0.02}, g) for g in (geometry, {"kind": "butt", **butt})
+    )
+    assert ours.value["toe", quantity] == pytest.approx(parametric.value["toe", quantity], rel=0.03)
+
+
+def test_a_scanned_offset_is_kept_and_pointed_out(tmp_path, solve):
+    """Pinned, an offset e gives 1 + 3e/t, less the toe's share of the length."""
+    geometry = scanned(tmp_path, text(scan_of(IWM_BUTT | {"misalignment": {"axial": 1}})), length=200)
+    toe = solve("hotspot", {"analysis.tolerance": 0.02}, geometry).loc["toe"]
+    assert toe.value.membrane + toe.value.bending == pytest.approx(1 + 0.3 * 0.955, rel=0.01)
+    assert "misaligned" in toe.message.bending
+
+
+def test_an_implausible_scale_is_said(tmp_path):
+    shape = load_study({"geometry": scanned(tmp_path, text(POINTS / 6))}).cases[0].inputs.geometry
+    assert any("implausible" in note for note in shape.assumptions())
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "words"),
+    [
+        (text(POINTS / 1000), {}, "geometry.units"),
+        (text(POINTS), {"units": "m"}, "geometry.units"),
+        (text(POINTS[:700]) + "1.0 abc\n" + text(POINTS[700:]), {}, "line 701"),
+        (text(POINTS[720:]), {}, "scan.txt shows no"),
+        (text(POINTS[:400]), {}, "no weld"),
+        (text(np.column_stack([X, np.sin(X), Y])), {}, "geometry.columns"),
+        ("x,y\n", {}, "lines of two or three numbers"),
+    ],
+    ids=range(7),
+)
+def test_a_scan_that_cannot_be_trusted_is_refused(tmp_path, content, keys, words):
+    with pytest.raises(StudyError, match=re.escape(words)):
+        run({"geometry": scanned(tmp_path, content, **keys)})
+
+
+def test_a_scan_past_the_limit_is_refused_unread(tmp_path):
+    with pytest.raises(StudyError, match="limit"):
+        run({"geometry": scanned(tmp_path, "\n" * (scan_file.MOST_POINTS + 1))})
+
+
+def test_the_example_is_drawn_over_its_points(weldfe):
+    weldfe("init", "profile")
+    assert weldfe("check", "profile.toml").exit_code == 0
+    assert Path("profile-results/geometry/base_profile.png").stat().st_size
