@@ -22,7 +22,7 @@ class Cost:
     output: str = ""
 
 
-def once(command: Sequence[object], status: int = 0, folder: Path | None = None) -> Cost:
+def once(command: Sequence[object], status: Sequence[int] = (0,), folder: Path | None = None) -> Cost:
     with tempfile.TemporaryFile("w+") as log:
         start = time.perf_counter()
         process = subprocess.Popen([str(word) for word in command], stdout=log, stderr=log, cwd=folder)
@@ -31,7 +31,7 @@ def once(command: Sequence[object], status: int = 0, folder: Path | None = None)
         process.returncode = os.waitstatus_to_exitcode(code)
         log.seek(0)
         output = log.read()
-    if process.returncode != status:
+    if process.returncode not in status:
         raise SystemExit(f"{command} exited with {process.returncode}:\n{output}")
     return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output)
 

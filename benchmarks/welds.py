@@ -1,12 +1,23 @@
 """Welded joints."""
 
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
 from validation.check import markdown
+from validation.joints import IWM_BUTT, scan_of
 
 from .measure import EXAMPLES, HEADER, median, row, run_study
 
 
 def tables() -> dict[str, str]:
     joint = median(lambda: run_study(EXAMPLES / "cruciform.toml"))
-    return {
-        "welds": markdown(HEADER, [row("One cruciform joint, all five weld methods", joint, "5 s, 500 MB")])
-    }
+    with tempfile.TemporaryDirectory() as folder:
+        np.savetxt(path := Path(folder, "scan.txt"), scan_of(IWM_BUTT, step=35 / 100_000))
+        scan = median(lambda: run_study(EXAMPLES / "profile.toml", f"geometry.file={path}"))
+    rows = [
+        row("One cruciform joint, all five weld methods", joint, "5 s, 500 MB"),
+        row("A scan of 100 000 points, at three smoothings", scan, "30 s"),
+    ]
+    return {"welds": markdown(HEADER, rows)}

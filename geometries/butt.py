@@ -12,7 +12,7 @@ from .errors import GeometryError
 from .joint import ALIGNED, ParametricJoint
 from .parameters import SMALLEST_LENGTH, Length, Radius, Table
 from .section import Section
-from .shape import Notches
+from .shape import Dimension, Notches
 from .spline import bridge
 from .welds import Toe, fillet_radius, weld_section
 
@@ -95,6 +95,15 @@ class Butt(ParametricJoint):
         is_level = self.double_sided and self._cap(1) == self._cap(-1)
         mirrors = (0, 1)[: 1 + is_level] if self.offsets == ALIGNED else ()
         return weld_section(outline, toes, (), notches, mirrors, _SIZE_KEYS)
+
+    def dimensions(self) -> list[Dimension]:
+        (height, width, _), level = self._cap(1), 0.5j * self.thickness
+        over = level + 1j * (height + 0.15 * self.thickness)
+        marks = [
+            Dimension("cap_height", level, level + 1j * height),
+            Dimension("cap_width", over - width / 2, over + width / 2),
+        ]
+        return [*super().dimensions(), *marks]
 
     def _cap(self, up: int) -> tuple[float, float, float]:
         """Height, width and toe radius."""

@@ -9,9 +9,6 @@ import numpy as np
 from .curves import Arc, Curve, Line
 from .sites import Site
 
-EXTENT = 24.0
-"""Half the width of the block that stands for the half-space, over the void's largest size."""
-
 
 @dataclass(frozen=True)
 class Cavity:
@@ -21,6 +18,8 @@ class Cavity:
     """Along x, y and z, over `size`."""
     profile: tuple[Curve, ...] = ()
     """Of a drilled hole, as (radius, y) from the tip to the rim. An ellipsoid has none."""
+    extent: float = 24.0
+    """Half the width of the block that stands for the half-space, over the largest semi-axis."""
     size: float = field(default=1.0, compare=False)
     sites: tuple[Site, ...] = field(default=(), compare=False)
     mirrors: tuple[int, ...] = (0, 2)
@@ -28,7 +27,7 @@ class Cavity:
 
     @property
     def half_width(self) -> float:
-        return EXTENT * max(self.semi_axes)
+        return self.extent * max(self.semi_axes)
 
     def with_sites(self, sqrt_area: float, load_angle: float) -> "Cavity":
         """`load_angle` is that of the largest nominal principal stress, in degrees from x towards z."""

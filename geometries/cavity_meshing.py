@@ -20,10 +20,12 @@ _TURN = 0.27
 _LEAST_DISTORTION = 0.1
 
 
-def mesh_cavity(cavity: Cavity, mirrors: tuple[int, ...], level: float, order: int) -> Mesh:
-    """Boundaries: `wall`, `surface`, `outer` and the mirrors'."""
+def mesh_cavity(
+    cavity: Cavity, mirrors: tuple[int, ...], level: float, order: int, size: float | None = None
+) -> Mesh:
+    """`size` fixes the cells on the wall. Boundaries: `wall`, `surface`, `outer` and the mirrors'."""
     for retry in (0.0, 0.1, 0.2, 0.35, 0.5, 0.8):
-        mesh = _tetrahedralise(cavity, mirrors, level + retry, order)
+        mesh = _tetrahedralise(cavity, mirrors, level + retry, order, size)
         if mesh.worst_distortion() > _LEAST_DISTORTION:
             break
     else:
@@ -41,7 +43,9 @@ def mesh_cavity(cavity: Cavity, mirrors: tuple[int, ...], level: float, order: i
     return replace(mesh, boundaries={name: facets[rows] for name, rows in names.items()}, mirrors=mirrors)
 
 
-def _tetrahedralise(cavity: Cavity, mirrors: tuple[int, ...], level: float, order: int) -> Mesh:
+def _tetrahedralise(
+    cavity: Cavity, mirrors: tuple[int, ...], level: float, order: int, size: float | None
+) -> Mesh:
     """An ellipsoid is meshed as a sphere and then stretched, which keeps Gmsh on surfaces that it knows exactly."""
     stretch = np.ones(3) if cavity.profile else np.array(cavity.semi_axes)
     high = cavity.half_width / stretch * [1, 0, 1]
@@ -55,7 +59,10 @@ def _tetrahedralise(cavity: Cavity, mirrors: tuple[int, ...], level: float, orde
         void = _add_hole(occ, cavity) if cavity.profile else _add_sphere(occ)
         occ.cut([(3, occ.addBox(*low, *(high - low)))], [void])
         occ.synchronize()
-        Sizing(tuple(spots), _GROWTH * scale).apply(gmsh, largest=float((high - low).max()))
+        sizing = Sizing(tuple(spots), _GROWTH * scale)
+        if size:
+            sizing = Sizing(tuple(spots), _GROWTH).fixed(size / stretch.max())
+        sizing.apply(gmsh, largest=float((high - low).max()))
         mesh = generate(gmsh, 3, order)
     return replace(mesh, points=mesh.points * stretch)
 

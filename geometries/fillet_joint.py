@@ -12,7 +12,7 @@ from .errors import GeometryError
 from .joint import ALIGNED, MOST_SLENDER, ParametricJoint
 from .parameters import SMALLEST_LENGTH, Length, Radius, Table
 from .section import Section
-from .shape import Notches
+from .shape import Dimension, Notches
 from .spline import bridge
 from .welds import Toe, UnfusedFace, weld_section
 
@@ -95,6 +95,15 @@ class FilletJoint(ParametricJoint):
                 outline += self._underside(first, last)
             outline.append(Line(last.end(up), last.end(-up), f"end_{_SIDES[-up]}"))
         return weld_section(outline, toes, self._unfused_faces(), notches, self._mirrors(), _SIZE_KEYS)
+
+    def dimensions(self) -> list[Dimension]:
+        arm, (plate, flank, _) = self._arm(-1), self._weld(-1, 1)[0][::-1]
+        top = flank.start.imag + 0.25 * self.attachment_thickness
+        return [
+            *super().dimensions(),
+            Dimension("leg", plate.start, arm.surface(1, 0)),
+            Dimension("attachment_thickness", complex(arm.root.real, top), complex(-arm.root.real, top)),
+        ]
 
     def _arm(self, side: int) -> _Arm:
         rise = cmath.rect(1, math.radians(self.offsets.angle(side)))

@@ -7,11 +7,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .curves import Arc, Curve, Line
+from .curves import Arc, Line
 from .errors import GeometryError
 from .parameters import SMALLEST_LENGTH, Length, Radius
 from .section import Section
-from .shape import Shape
+from .shape import Dimension, Shape
 from .sites import Site
 
 # Murakami's equivalent √area of a long, shallow notch.
@@ -25,6 +25,7 @@ class Groove(Shape):
     sqrt_area: Length | None = None
     radius: Radius
     opening_angle: Annotated[float, Field(ge=0, le=170)] = 0.0
+    shank: Annotated[float, Field(ge=0.5, le=50)] = 2.0
 
     @model_validator(mode="after")
     def _has_one_depth(self) -> Self:
@@ -48,7 +49,7 @@ class Groove(Shape):
             )
         flank = self._right_flank(depth)
         mouth = flank[0].start
-        end = mouth.real + 2 * self.diameter
+        end = mouth.real + self.shank * self.diameter
         mirrored = [_mirrored(curve) for curve in reversed(flank)]
         outline = (
             Line(complex(-end), complex(end), "axis"),
@@ -65,10 +66,20 @@ class Groove(Shape):
         tip = Site("tip", "tip", position, down, along, self.opening_angle, self.radius, sqrt_area=sqrt_area)
         return Section(outline, sites=(tip,), mirrors=(0,), axisymmetric=True)
 
-    def _right_flank(self, depth: float) -> list[Curve]:
+    def domain(self) -> tuple[str, float]:
+        return "shank", self.shank
+
+    def dimensions(self) -> list[Dimension]:
+        outer, beside = 0.5j * self.diameter, 0.4 * self.diameter
+        return [
+            Dimension("diameter / 2", beside, beside + outer),
+            Dimension("depth", 1j * self.net_radius, outer),
+        ]
+
+    def _right_flank(self, depth: float) -> list[Line | Arc]:
         """From the bar's surface down to the tip."""
         tip, rise = complex(0, self.net_radius), math.radians(90 - self.opening_angle / 2)
-        arcs: list[Curve] = []
+        arcs: list[Line | Arc] = []
         if self.radius:
             sweep = min(rise, math.acos(max(1 - depth / self.radius, -1)))
             if depth - self.radius * (1 - math.cos(sweep)) < SMALLEST_LENGTH * depth:
@@ -81,7 +92,7 @@ class Groove(Shape):
         return [Line(foot + cmath.rect(height / math.sin(rise), rise), foot), *arcs]
 
 
-def _mirrored(curve: Curve) -> Curve:
+def _mirrored(curve: Line | Arc) -> Line | Arc:
     """In x = 0, and reversed so that the material stays on the left."""
     if isinstance(curve, Line):
         return Line(-curve.end.conjugate(), -curve.start.conjugate(), curve.name)

@@ -12,7 +12,7 @@ from .fixed_body import FixedBody
 from .input_file import File, InputFile
 from .mesh import Mesh
 from .mesh_file import RawMesh, read_mesh
-from .parameters import ANY_CASE, MILLIMETRES, WORDS, Length, Table, Units
+from .parameters import ANY_CASE, MILLIMETRES, MOST_UNKNOWNS, WORDS, Length, Table, Units
 from .shape import Notches, Shape
 from .sites import Plate, Site
 from .splitting import split_cells
@@ -98,7 +98,13 @@ def _split(file: InputFile, units: str) -> tuple[RawMesh, Mesh, np.ndarray]:
         raise GeometryError(
             f"{file.name} has surface cells outside one plane z = constant; shells are not supported"
         )
+    if (unknowns := dimension * len(used)) > MOST_UNKNOWNS:
+        raise GeometryError(f"{file.name} has {unknowns} unknowns; the limit is {MOST_UNKNOWNS}")
     mesh, origins = split_cells(points[:, :dimension], blocks, file.name)
+    if mesh.points.size > MOST_UNKNOWNS:
+        raise GeometryError(
+            f"{file.name} has {mesh.points.size} unknowns once it is quadratic; the limit is {MOST_UNKNOWNS}"
+        )
     if mesh.worst_distortion() <= 0:
         raise GeometryError(f"{file.name} has cells that are inverted or flat")
     if (parts := _count_parts(mesh)) > 1:
@@ -191,7 +197,7 @@ def _pick(
         vertices = surface[np.all(within, axis=0)]
     if not len(vertices):
         raise GeometryError(f"geometry.{key}: {_describe(place)} picks no node of the mesh")
-    return vertices, np.isin(corners, vertices).all(axis=1)
+    return vertices, np.isin(corners, vertices).sum(axis=1) == mesh.dimension
 
 
 def _site(body: FixedBody, given: MeshSite, boundaries: dict[str, np.ndarray]) -> Site:
@@ -224,9 +230,7 @@ def _site(body: FixedBody, given: MeshSite, boundaries: dict[str, np.ndarray]) -
         around &= ~body.is_held if (around & ~body.is_held).any() else True
         bisector = -body.normals(body.facets[around], (corners[around] == vertex).astype(float)).sum(axis=0)
         bisector, radius = bisector / np.linalg.norm(bisector), body.radius_at(facets)
-        if (
-            is_point and mesh.is_faceted
-        ):  # a facet's corner is slightly singular, so the facets round it are read
+        if is_point:  # cells disagree at a node, so the sides that meet there are all read
             boundaries[boundary] = facets
         normals = body.normals(facets, np.full(mesh.dimension, 1 / mesh.dimension))
         spread = (
@@ -258,7 +262,6 @@ def _site(body: FixedBody, given: MeshSite, boundaries: dict[str, np.ndarray]) -
         round(angle, 6),
         radius,
         plate=plate,
-        is_point=boundary not in boundaries,
         note=note,
         boundary=boundary,
         is_halved=is_mirrored,

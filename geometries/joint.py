@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 from .errors import GeometryError
 from .parameters import Length, Table
 from .section import Section
-from .shape import REAL, Notches, Shape
+from .shape import REAL, Dimension, Notches, Shape
 
 # Past this, bending makes the stiffness matrix lose too many digits.
 MOST_SLENDER = 2000
@@ -60,6 +60,17 @@ class Joint(Shape):
     @property
     def thinnest_plate(self) -> float:
         return self.thickness
+
+    def domain(self) -> tuple[str, float]:
+        return "length", self.model_dump()["length"]
+
+    def dimensions(self) -> list[Dimension]:
+        toe = max((site for site in self.body().sites if site.plate), key=lambda site: site.position[0])
+        assert toe.plate
+        start = toe.position + (0.45 * self.thickness + toe.radius) * toe.surface
+        return [
+            Dimension("thickness", complex(*start), complex(*(start + self.thickness * toe.plate.inward)))
+        ]
 
     def check_slenderness(self, length: float) -> None:
         if length > MOST_SLENDER * self.thickness:

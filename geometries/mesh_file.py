@@ -23,7 +23,7 @@ _ABAQUS_NAMES = {
     r"C3D4": "C3D4",
     r"C3D8": "C3D8",
     r"(CP[SE]|M3D|S)3": "CPS3",
-    r"(CP[SE]|M3D|S)4": "CPS4",
+    r"(CP[SE]|M3D|S)4|CAX4P": "CPS4",  # meshio itself writes every quadrilateral as CAX4P
     r"(CP[SE]|M3D|S|STRI)6": "CPE6",
     r"(CP[SE]|M3D|S)8": "S8R",
 }

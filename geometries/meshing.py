@@ -25,14 +25,21 @@ _ON_CURVE = 1e-8
 
 
 def mesh_section(
-    section: Section, needs: Sequence[Need] = (), mirrors: tuple[int, ...] = (), level: float = 0
+    section: Section,
+    needs: Sequence[Need] = (),
+    mirrors: tuple[int, ...] = (),
+    level: float = 0,
+    size: float | None = None,
 ) -> Mesh:
-    """Only the positive side of each axis in `mirrors` is meshed; its cut is the boundary `mirror_<axis>`."""
+    """Only the positive side of each axis in `mirrors` is meshed; its cut is the boundary `mirror_<axis>`.
+
+    `size` fixes the cells at the notches and wherever `needs` ask for small ones.
+    """
     volumes = [need for need in needs if isinstance(need, ControlVolume)]
-    mesh = _sound_mesh(section, needs, mirrors, level, follow_volumes=True)
+    mesh = _sound_mesh(section, needs, mirrors, level, size, follow_volumes=True)
     regions = {volume.name: volume for volume in volumes}
     if mesh is None and volumes:  # a circle that grazes a surface or another circle leaves a cusp
-        mesh = _sound_mesh(section, needs, mirrors, level, follow_volumes=False)
+        mesh = _sound_mesh(section, needs, mirrors, level, size, follow_volumes=False)
     if mesh is None:
         raise MeshError("curved cells stay inverted; the geometry has a sliver of material somewhere")
     for slit in section.slits:
@@ -48,19 +55,31 @@ def mesh_section(
 
 
 def _sound_mesh(
-    section: Section, needs: Sequence[Need], mirrors: tuple[int, ...], level: float, follow_volumes: bool
+    section: Section,
+    needs: Sequence[Need],
+    mirrors: tuple[int, ...],
+    level: float,
+    size: float | None,
+    follow_volumes: bool,
 ) -> Mesh | None:
     followed = [need for need in needs if follow_volumes or not isinstance(need, ControlVolume)]
     for retry in (0.0, 0.3, 0.7) if follow_volumes else (0.5, 1.0):
         with suppress(MeshError):
-            mesh = _triangulate(section, needs, _inner_curves(followed, mirrors), mirrors, level + retry)
+            mesh = _triangulate(
+                section, needs, _inner_curves(followed, mirrors), mirrors, level + retry, size
+            )
             if mesh.worst_distortion() > _LEAST_DISTORTION:
                 return mesh
     return None
 
 
 def _triangulate(
-    section: Section, needs: Sequence[Need], inner: list[Curve], mirrors: tuple[int, ...], level: float
+    section: Section,
+    needs: Sequence[Need],
+    inner: list[Curve],
+    mirrors: tuple[int, ...],
+    level: float,
+    size: float | None,
 ) -> Mesh:
     span = 2 * float(np.abs(section.polygon).max())
     with gmsh_model() as gmsh:
@@ -74,7 +93,8 @@ def _triangulate(
         if inner := [*section.slits, *inner]:
             occ.fragment(faces, [(1, tag) for curve in inner for tag in add_chain(occ, [curve])])
         occ.synchronize()
-        sizing = _mind_short_edges(gmsh, section_sizing(section, needs, mirrors, level), needs)
+        sizing = section_sizing(section, needs, mirrors, level)
+        sizing = _mind_short_edges(gmsh, sizing.fixed(size) if size else sizing, needs)
         narrowest = np.ptp(section.polygon, axis=0).min()
         sizing.apply(gmsh, largest=narrowest * SHRINK**-level)
         return generate(gmsh, 2, GEOMETRY_ORDER)

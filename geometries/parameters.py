@@ -7,6 +7,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Fie
 # Gmsh's geometry kernel merges points closer than 1e-7, so features stay well above that.
 SMALLEST_LENGTH = 0.001
 LARGEST_LENGTH = 100_000.0
+MOST_UNKNOWNS = 1_500_000
 
 
 class Table(BaseModel):

@@ -13,6 +13,7 @@ from .textfile import decode
 MOST_POINTS = 2_000_000
 _FEWEST_POINTS = 30
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "-"}
+_NUMBER = re.compile(r"[-+.]*\d|nan$|inf$", re.IGNORECASE)
 Splitter = Callable[[str], list[str]]
 # Decimal commas come first where both could be meant: "1,5 2,5" also splits into three numbers at its commas.
 _SPLITTERS: list[Splitter] = [
@@ -62,7 +63,7 @@ def _is_remark(line: str) -> bool:
 
 def _numbers(split: Splitter, line: str) -> list[float] | None:
     cells = [cell.strip(' "') for cell in split(line.strip(" "))]
-    while cells and not cells[-1]:
+    while cells and (not cells[-1] or (len(cells) > 2 and not _NUMBER.match(cells[-1]))):  # remarks
         cells.pop()
     try:
         return [math.nan if cell.lower() in _MISSING else float(cell) for cell in cells]

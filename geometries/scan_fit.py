@@ -11,6 +11,7 @@ from scipy.interpolate import BSpline
 from scipy.ndimage import median_filter
 from scipy.sparse.linalg import spsolve
 
+from .curves import Points
 from .errors import GeometryError
 
 # Smoothing is chosen so that noise leaves this much in the slope, and so about twice that in the stress.
@@ -40,8 +41,8 @@ class ScanToe:
 class Scan:
     """Levelled, with the weld's middle at x = 0 and the plates' mean level there at y = 0."""
 
-    points: np.ndarray
-    outliers: np.ndarray
+    points: Points
+    outliers: Points
     surface: Any
     smoothing: float
     noise: float
@@ -68,42 +69,42 @@ def blend(first: Any, second: Any, share: np.ndarray) -> np.ndarray:
     return first + (second - first) * s**3 * (10 - 15 * s + 6 * s**2)
 
 
-def fit_scan(
-    points: np.ndarray, half: bool, spacing: float | None, smoothing: float | None, name: str
-) -> Scan:
+def fit_scan(points: Points, half: bool, spacing: float | None, smoothing: float | None, name: str) -> Scan:
     """`half`: the points run from the weld's middle outwards. `smoothing` is the wavelength that is halved."""
     if half and abs(points.real.max()) < abs(points.real.min()):
         points = -points.conj()
-    tilt, inverted, plates = _rough_tilt(points, half), False, None
-    for _ in range(3):  # each pass levels by the plates that the last one found
-        level = _sorted(points * np.exp(-1j * tilt), half)
-        level, outliers = _without_spikes(level.conj() if inverted else level)
-        level = _thinned(level, spacing)
-        if len(level) < 20:
-            raise GeometryError(
-                f"{name} has only {len(level)} distinct points; is geometry.spacing too wide?"
-            )
-        noise, step = _noise(level), float(np.ptp(level.real)) / len(level)
-        wavelength = smoothing or max(
-            math.tau * (noise**2 * step / 12 / _SLOPE_NOISE**2) ** (1 / 3), 6 * step, _FINEST_SMOOTHING
-        )
-        surface = _smooth(level, wavelength, name)
-        x = np.unique(surface.t)[3:-3]
-        plates = plates or _end_lines(level)
-        height = surface(x) - blend(plates[0](x), plates[1](x), (x - x[0]) / np.ptp(x))
-        if -height.min() > 2 * height.max() and not inverted:
-            inverted, plates = True, None
-            continue
-        if height.max() < max(6 * noise, 1e-4 * np.ptp(x)):
-            raise GeometryError(f"{name} shows no weld that stands out of the plate")
-        toes = [_find_toe(level, surface, x, height, side, wavelength, noise, name) for side in (-1, 1)]
-        turn = math.atan(np.mean([toe.plate.coef[1] for toe in toes[half:]]))
-        last = (level, outliers, surface, wavelength, noise, math.degrees(tilt), inverted, toes)
-        tilt, plates = tilt + (-turn if inverted else turn), None
-    return _centred(*last, half=half)  # pyright: ignore[reportPossiblyUnboundVariable]
+    tilt = _rough_tilt(points, half)
+    level = _without_spikes(_sorted(points * np.exp(-1j * tilt), half))[0]
+    heights = np.percentile(level.imag - _between_ends(level, level.real), [0.5, 99.5])
+    inverted = bool(-heights[0] > 2 * heights[1])
+    if inverted:
+        points, tilt = points.conj(), -tilt
+    rough = _fit(points, tilt, half, spacing, smoothing, name)
+    tilt += math.atan(np.mean([toe.plate.coef[1] for toe in rough.toes[half:]]))
+    scan = _centred(_fit(points, tilt, half, spacing, smoothing, name), half)
+    return replace(scan, inverted=inverted, tilt=-scan.tilt if inverted else scan.tilt)
 
 
-def _rough_tilt(points: np.ndarray, half: bool) -> float:
+def _fit(
+    points: Points, tilt: float, half: bool, spacing: float | None, smoothing: float | None, name: str
+) -> Scan:
+    points, outliers = _without_spikes(_sorted(points * np.exp(-1j * tilt), half))
+    points = _thinned(points, spacing)
+    if len(points) < 20:
+        raise GeometryError(f"{name} has only {len(points)} distinct points; is geometry.spacing too wide?")
+    noise, step = _noise(points), float(np.ptp(points.real)) / len(points)
+    needed = math.tau * (noise**2 * step / 12 / _SLOPE_NOISE**2) ** (1 / 3)
+    smoothing = smoothing or max(needed, 6 * step, _FINEST_SMOOTHING)
+    surface = _smooth(points, smoothing, name)
+    x = np.unique(surface.t)[3:-3]
+    height = surface(x) - _between_ends(points, x)
+    if height.max() < max(6 * noise, 1e-4 * np.ptp(x)):
+        raise GeometryError(f"{name} shows no weld that stands out of the plate")
+    left, right = (_find_toe(points, surface, x, height, side, smoothing, noise, name) for side in (-1, 1))
+    return Scan(points, outliers, surface, smoothing, noise, math.degrees(tilt), False, (left, right))
+
+
+def _rough_tilt(points: Points, half: bool) -> float:
     low, high = np.percentile(points.real, [0.5, 99.5])
     shares = (points.real - low) / max(high - low, 1e-300)
     windows = ((0.75, 0.85), (0.9, 1.0)) if half else ((0.0, 0.05), (0.95, 1.0))
@@ -115,14 +116,18 @@ def _rough_tilt(points: np.ndarray, half: bool) -> float:
     return float(np.angle(last - first))
 
 
-def _sorted(points: np.ndarray, half: bool) -> np.ndarray:
+def _sorted(points: Points, half: bool) -> Points:
     """With repeated abscissae merged, and a half mirrored about its first point."""
     x, index = np.unique(points.real.round(6), return_inverse=True)
+    if len(x) < 20:
+        raise GeometryError(
+            "the scan has under 20 distinct points; check geometry.units and geometry.columns"
+        )
     points = x + 1j * np.bincount(index, points.imag) / np.bincount(index)
     return np.concatenate([-(points[:0:-1] - x[0]).conj(), points - x[0]]) if half else points
 
 
-def _without_spikes(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _without_spikes(points: Points) -> tuple[Points, Points]:
     """A running median follows any rising or falling flank exactly, so only spikes stand out from it."""
     step = np.ptp(points.real) / len(points)
     window = 2 * int(np.clip(0.05 / max(step, 1e-9), 5, 50)) + 1
@@ -132,14 +137,14 @@ def _without_spikes(points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return points[~is_spike], points[is_spike]
 
 
-def _thinned(points: np.ndarray, spacing: float | None) -> np.ndarray:
+def _thinned(points: Points, spacing: float | None) -> Points:
     if not spacing:
         return points
     bins = np.unique(np.rint(points.real / spacing), return_inverse=True)[1]
     return (np.bincount(bins, points.real) + 1j * np.bincount(bins, points.imag)) / np.bincount(bins)
 
 
-def _noise(points: np.ndarray) -> float:
+def _noise(points: Points) -> float:
     """From how far each point lies off the line through its neighbours."""
     if len(points) < 5:
         return 0.0
@@ -149,7 +154,7 @@ def _noise(points: np.ndarray) -> float:
     return float(np.percentile(off, 80) / 1.2816)
 
 
-def _smooth(points: np.ndarray, wavelength: float, name: str) -> Any:
+def _smooth(points: Points, wavelength: float, name: str) -> Any:
     """A penalised spline that passes 1/(1 + (wavelength/λ)⁶) of a wave of length λ, and keeps circular arcs."""
     low, high = points[0].real, points[-1].real
     if (count := math.ceil(8 * (high - low) / wavelength)) > _MOST_KNOTS or count < 24:
@@ -160,20 +165,21 @@ def _smooth(points: np.ndarray, wavelength: float, name: str) -> Any:
     step = (high - low) / count
     knots = low + step * np.arange(-3, count + 4)
     design = BSpline.design_matrix(points.real, knots, 3, extrapolate=True)
-    third = sparse.diags_array([-1.0, 3.0, -3.0, 1.0], offsets=[0, 1, 2, 3], shape=(count, count + 3))
+    third = sparse.diags_array([-1.0, 3.0, -3.0, 1.0], offsets=range(4), shape=(count, count + 3))  # pyright: ignore
     weight = len(points) / (high - low) * (wavelength / math.tau) ** 6 / step**5
     level = float(np.median(points.imag))
     system = (design.T @ design + weight * third.T @ third).tocsc()
     return BSpline(knots, level + spsolve(system, design.T @ (points.imag - level)), 3)
 
 
-def _end_lines(points: np.ndarray) -> list[Polynomial]:
+def _between_ends(points: Points, x: np.ndarray) -> np.ndarray:
+    """A first guess at the plate's level."""
     count = max(3, len(points) // 20)
-    return [Polynomial([np.median(end.imag), 0]) for end in (points[:count], points[-count:])]
+    return blend(np.median(points[:count].imag), np.median(points[-count:].imag), (x - x[0]) / np.ptp(x))
 
 
 def _find_toe(
-    points: np.ndarray,
+    points: Points,
     surface: Any,
     x: np.ndarray,
     height: np.ndarray,
@@ -226,25 +232,17 @@ def _find_toe(
     )
 
 
-def _centred(
-    points: np.ndarray,
-    outliers: np.ndarray,
-    surface: Any,
-    smoothing: float,
-    noise: float,
-    tilt: float,
-    inverted: bool,
-    toes: list[ScanToe],
-    half: bool,
-) -> Scan:
-    middle = 0.0 if half else (toes[0].tightest + toes[1].tightest) / 2
-    origin = complex(middle, float(np.mean([toe.plate(middle) for toe in toes])))
-    moved = []
-    for toe in toes:
-        offset, slope = (0.0, 0.0) if half else (toe.plate(middle) - origin.imag, toe.plate.coef[1])
+def _centred(scan: Scan, half: bool) -> Scan:
+    middle = 0.0 if half else (scan.toes[0].tightest + scan.toes[1].tightest) / 2
+    origin = complex(middle, float(np.mean([toe.plate(middle) for toe in scan.toes])))
+
+    def moved(toe: ScanToe) -> ScanToe:
+        line = (0.0, 0.0) if half else (toe.plate(middle) - origin.imag, toe.plate.coef[1])
         places = {key: getattr(toe, key) - middle for key in ("tightest", "steepest", "foot")}
-        moved.append(replace(toe, **places, plate=Polynomial([offset, slope])))
-    shifted = BSpline(surface.t - middle, surface.c - origin.imag, 3)
-    return Scan(
-        points - origin, outliers - origin, shifted, smoothing, noise, tilt, inverted, (moved[0], moved[1])
+        return replace(toe, **places, plate=Polynomial(line))
+
+    surface = BSpline(scan.surface.t - middle, scan.surface.c - origin.imag, 3)
+    toes = moved(scan.toes[0]), moved(scan.toes[1])
+    return replace(
+        scan, points=scan.points - origin, outliers=scan.outliers - origin, surface=surface, toes=toes
     )

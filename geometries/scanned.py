@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .curves import Curve, Line, to_complex, to_vector
+from .curves import Curve, Line, Points, to_complex, to_vector
 from .errors import GeometryError
 from .input_file import File
 from .joint import Dent, Joint
@@ -56,6 +56,9 @@ class Scanned(Joint):
 
     def section(self, notches: Notches) -> Section:
         return _section(self, notches)
+
+    def domain(self) -> tuple[str, float]:
+        return "length", self.length or 2 * max(map(abs, _Face(1, self).reach())) + 10 * self.thickness + 40
 
     def less_and_more_smoothed(self) -> dict[str, Self]:
         used = self.scans[1].smoothing
@@ -147,7 +150,7 @@ def _scans(joint: Scanned) -> dict[int, "Scan"]:
 _read = lru_cache(maxsize=4)(read_scan)
 
 
-def _split_surfaces(points: np.ndarray, thickness: float) -> dict[int, np.ndarray]:
+def _split_surfaces(points: Points, thickness: float) -> dict[int, Points]:
     """One file may hold both surfaces: then its heights fall into two groups, about a thickness apart."""
     heights = points.imag - np.polyval(np.polyfit(points.real, points.imag, 1), points.real)
     middle = np.mean(np.percentile(heights, [10, 90]))
@@ -206,8 +209,20 @@ class _Face:
             s = (toe.tightest - whole.first) / (whole.last - whole.first)
             out = self.outwards(toe.side)
             plate = Plate(self.joint.thickness, math.inf, to_vector(-1j * self.up * toe.side * out))
-            frame = (to_vector(vector) for vector in (whole.at(s), 1j * whole.tangent(s), out))
-            sites.append(Site(name, "toe", *frame, 180 - toe.angle, toe.radius, toe.radius, plate=plate))
+            position, bisector, along = map(to_vector, (whole.at(s), 1j * whole.tangent(s), out))
+            sites.append(
+                Site(
+                    name,
+                    "toe",
+                    position,
+                    bisector,
+                    along,
+                    180 - toe.angle,
+                    toe.radius,
+                    toe.radius,
+                    plate=plate,
+                )
+            )
         return curves, sites
 
     def with_sharp_toes(self) -> tuple[list[Curve], list[Toe]]:
@@ -243,7 +258,7 @@ class _Face:
 def _section(joint: Scanned, notches: Notches) -> Section:
     faces = [_Face(up, joint) for up in (1, -1)]
     reach = max(map(abs, faces[0].reach()))
-    length = joint.length or 2 * reach + 10 * joint.thickness + 40
+    length = joint.domain()[1]
     joint.check_slenderness(length)
     if length < 2 * reach + 0.1:
         raise GeometryError(

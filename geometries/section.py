@@ -83,6 +83,9 @@ class Section:
     def crossing(self) -> tuple[Curve, Curve] | None:
         """Two curves that cut or touch each other, other than end to end."""
         start, step, owner = self._segments
+        for axis in self.mirrors:  # what crosses does so in every mirror image
+            near = np.maximum(*(to_vector(end)[:, axis] for end in (start, start + step))) > -_TOUCHING
+            start, step, owner = start[near], step[near], owner[near]
         offset = start - start[:, None]
         facing = cross(step[:, None], step)
         skew = np.abs(facing) > 1e-9 * np.abs(step[:, None] * step)

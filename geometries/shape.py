@@ -38,6 +38,14 @@ class Measurement(NamedTuple):
     unit: str
 
 
+class Dimension(NamedTuple):
+    """A length to mark on the sketch, between two points."""
+
+    name: str
+    start: complex
+    end: complex
+
+
 class Shape(Table):
     @abstractmethod
     def body(self, load_angle: float = 0.0) -> Body:
@@ -51,6 +59,13 @@ class Shape(Table):
     def thinnest_plate(self) -> float:
         """Of those that the load passes through."""
         return math.inf
+
+    def domain(self) -> tuple[str, float] | None:
+        """The key and value that set how much of the part is modelled."""
+        return None
+
+    def dimensions(self) -> list[Dimension]:
+        return []
 
     def measurements(self) -> list[Measurement]:
         """Sizes that weldfe found and the user did not give."""

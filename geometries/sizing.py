@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,13 @@ _SMALLEST = 2e-6
 class Sizing:
     spots: tuple[FineSpot, ...]
     growth: float
+    plateaus: tuple[float, ...] = ()
+    """How far round each spot its size holds before it grows."""
+
+    def fixed(self, size: float) -> "Sizing":
+        """`size` throughout what the spots covered."""
+        spots = tuple(FineSpot(spot.position, size) for spot in self.spots)
+        return Sizing(spots, 0.4, plateaus=tuple(max(spot.size, size) for spot in self.spots))
 
     def at(self, point: np.ndarray) -> float:
         return min(
@@ -38,9 +46,11 @@ class Sizing:
     def apply(self, gmsh: Any, largest: float) -> None:
         field = gmsh.model.mesh.field
         formulas = [f"{largest:.15f}"]
-        for spot in self.spots:
+        for spot, plateau in zip_longest(self.spots, self.plateaus, fillvalue=None):
+            assert spot
             squares = "+".join(f"({a}-({x:.15f}))^2" for a, x in zip("xyz", spot.position, strict=False))
-            formulas.append(f"{spot.size:.15f}+{self.growth:.15f}*sqrt({squares})")
+            beyond = f"max(sqrt({squares})-{plateau:.15f},0)" if plateau else f"sqrt({squares})"
+            formulas.append(f"{spot.size:.15f}+{self.growth:.15f}*{beyond}")
         terms = [field.add("MathEval") for _ in formulas]
         for term, formula in zip(terms, formulas, strict=True):
             field.setString(term, "F", formula)

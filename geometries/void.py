@@ -32,10 +32,11 @@ class Void(Shape):
     depth: Length | None = None
     tip_angle: Annotated[float, Field(ge=60, le=170)] | None = None
     corner_radius: Length | None = None
+    extent: Annotated[float, Field(ge=4, le=200)] = 24.0
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
-        given = {key for key, value in self if value is not None} - {"kind", "shape"}
+        given = {key for key, value in self if value is not None} - {"kind", "shape", "extent"}
         if stray := given - _KEYS[self.shape]:
             raise ValueError(f"a {self.shape} takes {', '.join(sorted(_KEYS[self.shape]))}, not {min(stray)}")
         complete = {
@@ -58,8 +59,13 @@ class Void(Shape):
         along, depth, across = self.semi_axes or self._semi_axes()
         if max(along, depth, across) > _MOST_ELONGATED * min(along, depth, across) * (1 + 1e-9):
             raise GeometryError(f"geometry.semi_axes may differ by a factor of {_MOST_ELONGATED:g} at most")
-        cavity = Cavity((round(along / depth, 9), 1.0, round(across / depth, 9)), size=depth)
+        cavity = Cavity(
+            (round(along / depth, 9), 1.0, round(across / depth, 9)), extent=self.extent, size=depth
+        )
         return cavity.with_sites(math.sqrt(math.pi / 2 * depth * across), load_angle)
+
+    def domain(self) -> tuple[str, float]:
+        return "extent", self.extent
 
     def assumptions(self) -> tuple[str, ...]:
         if self.orientation and not self.aspect_ratio:
@@ -89,5 +95,5 @@ class Void(Shape):
             )
         outline = [point for curve in profile for point in curve.polyline()]
         area = sum((a.real + b.real) * (b.imag - a.imag) for a, b in pairwise(outline))
-        cavity = Cavity((0.5, relative_depth, 0.5), profile, size=diameter)
+        cavity = Cavity((0.5, relative_depth, 0.5), profile, self.extent, size=diameter)
         return cavity.with_sites(diameter * math.sqrt(area), load_angle)

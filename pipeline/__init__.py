@@ -5,11 +5,19 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..geometries.errors import StudyError
+    from .loader import Results, load_results
     from .runner import run
     from .study import Study, load_study
 
-__all__ = ["Study", "StudyError", "load_study", "run"]
-_HOMES = {"Study": "study", "StudyError": "study", "load_study": "study", "run": "runner"}
+__all__ = ["Results", "Study", "StudyError", "load_results", "load_study", "run"]
+_HOMES = {
+    "Results": "loader",
+    "load_results": "loader",
+    "Study": "study",
+    "StudyError": "study",
+    "load_study": "study",
+    "run": "runner",
+}
 
 
 def __getattr__(name: str) -> Any:

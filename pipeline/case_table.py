@@ -11,6 +11,7 @@ from ..geometries.errors import StudyError
 from ..geometries.textfile import read_text
 from .keys import Flat, parse_value, tidy
 from .validate import known_keys, unknown_key
+from .workbook import Exact, read_sheet
 
 LIMIT_MB = 20
 _DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(e[-+]?\d+)?", re.IGNORECASE)
@@ -26,12 +27,15 @@ class CaseRow:
     origin: str
 
 
-def read_case_table(path: Path) -> list[CaseRow]:
-    text = read_text(path, LIMIT_MB)
+def read_case_table(path: Path, sheet: str | None = None) -> list[CaseRow]:
     known = {*known_keys(), "case"}
-    readings = {separator: _split(text.content, separator, path) for separator in ",;\t|"}
-    separator = max(readings, key=lambda s: _find_header(readings[s], known)[0])
-    rows = readings[separator]
+    if path.suffix.lower() in (".xlsx", ".xlsm"):
+        rows, separator, guessed = read_sheet(path, sheet, LIMIT_MB), "", False
+    else:
+        text = read_text(path, LIMIT_MB)
+        readings = {separator: _split(text.content, separator, path) for separator in ",;\t|"}
+        separator = max(readings, key=lambda s: _find_header(readings[s], known)[0])
+        rows, guessed = readings[separator], text.guessed
     if not rows:
         raise StudyError(f"{path} is empty")
     first = _find_header(rows, known)[1]
@@ -39,7 +43,7 @@ def read_case_table(path: Path) -> list[CaseRow]:
     body = rows[first + 1 :]
     if not body:
         raise StudyError(f"{path} has a header but no cases")
-    marks = _decimal_marks(body, header) or ({"."} if separator != ";" else set())
+    marks = _decimal_marks(body, header) or ({"."} if separator not in (";", "") else set())
     cases = [
         _read_row(f"{path}, row {number}", i, cells, header, marks) for i, (number, cells) in enumerate(body)
     ]
@@ -47,7 +51,7 @@ def read_case_table(path: Path) -> list[CaseRow]:
     for case in cases:
         if case.name in seen:
             raise StudyError(f"{case.origin}: the case name {case.name} is used twice")
-        if text.guessed and not case.name.isascii():
+        if guessed and not case.name.isascii():
             raise StudyError(
                 f"{case.origin}: the file is in an unknown code page, so the case name {case.name} may be "
                 "misread. Save it as CSV UTF-8"
@@ -83,7 +87,12 @@ def _check_header(row: tuple[int, list[str]], known: set[str], path: Path) -> li
 
 def _decimal_marks(body: Cells, header: list[str]) -> set[str]:
     """The marks that the table's unambiguous numbers use."""
-    cells = (cell for _, row in body for key, cell in zip(header, row, strict=False) if key != "case")
+    cells = (
+        cell
+        for _, row in body
+        for key, cell in zip(header, row, strict=False)
+        if key != "case" and not isinstance(cell, Exact)
+    )
     return {
         m[1] for cell in cells if (m := _DECIMAL.fullmatch(cell)) and not _MAYBE_THOUSANDS.fullmatch(cell)
     }
@@ -103,6 +112,8 @@ def _read_row(origin: str, index: int, cells: list[str], header: list[str], mark
 
 
 def _value(text: str, marks: set[str], origin: str) -> Any:
+    if isinstance(text, Exact):
+        return float(text)
     text = text.replace("\u2212", "-")
     if not (number := _DECIMAL.fullmatch(text)):
         return parse_value(text)

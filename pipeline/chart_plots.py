@@ -13,6 +13,8 @@ def chart_plot(chart: Chart, heading: str) -> bytes:
     (_, x), *curves = chart.columns.items()
     for (name, y), style in zip(curves, ["-", "--", ":", "-."] * len(curves), strict=False):
         axes.plot(x, y, style, label=name, linewidth=2, marker="." if len(x) < 40 else "")
+    if chart.marks:
+        axes.plot(*zip(*chart.marks, strict=True), "o", color="black", markersize=4)
     for name, level in chart.levels.items():
         axes.axhline(level, color="black", linewidth=0.8, label=name)
     scale = "log" if chart.logarithmic else "linear"

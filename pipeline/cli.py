@@ -1,8 +1,9 @@
 """The `weldfe` command. The numerical libraries are imported only once the input has been accepted."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -10,13 +11,19 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
-from ..geometries.errors import GmshUnavailableError, StudyError
+from ..geometries.errors import GmshUnavailableError, MeshError, StudyError
+from ..solvers.errors import SolveError
 
 if TYPE_CHECKING:
     from .study import Study
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-StudyFile = Annotated[Path, typer.Argument(metavar="STUDY.toml", help="The study file.", show_default=False)]
+StudyFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="STUDY.toml", help="The study file, or a result folder to regenerate.", show_default=False
+    ),
+]
 Out = Annotated[
     Path | None,
     typer.Option(metavar="DIR", help="Result folder. By default STUDY-results, beside the study."),
@@ -26,6 +33,7 @@ Settings = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in geometry.leg=7. Repeatable."),
 ]
 _MOST_SKETCHES = 20
+_MOST_EXAMINED = 50
 
 
 def _show_version(asked: bool) -> None:
@@ -51,25 +59,82 @@ def main(
 def run(
     study_file: StudyFile,
     out: Out = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Cases at once. By default one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each case. By default 3600.")
+    ] = None,
     settings: Settings = None,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Leave out plots and field files.")] = False,
+    no_report: Annotated[
+        bool, typer.Option("--no-report", help="Leave out plots, field files and the report.")
+    ] = False,
 ) -> None:
     """Solve a study. Exits with 1 if a case fails or misses its tolerance, and 2 if the input is refused."""
-    with _plain_errors():
+    with _plain_errors("Finished cases are kept; run again to go on."):
         study, folder = _load(study_file, settings), _folder(study_file, out)
-        from rich.progress import MofNCompleteColumn, Progress
-
         from .runner import run_study
         from .summary import print_summary
 
-        console = Console(stderr=True)
-        columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-        with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-            task = progress.add_task("Solving", total=len(study.cases))
-            results = run_study(study, folder, not no_report, lambda case: progress.advance(task))
+        with _progress("Solving", len(study.cases)) as update:
+            results = run_study(
+                study, folder, not no_report, jobs, scheduler, timeout, lambda done: update(completed=done)
+            )
         print_summary(_console(), study, results)
-        print(f"Results are in {folder / 'results.csv'}")
+        if reused := sum(result.is_reused for result in results):
+            print(f"{reused} of {len(results)} cases were unchanged, and not solved again.")
+        print(
+            f"Results are in {folder / 'results.csv'}"
+            + ("" if no_report else f" and {folder / 'report.html'}")
+        )
     raise typer.Exit(0 if all(result.is_fine for result in results) else 1)
+
+
+@app.command()
+def converge(study_file: StudyFile, out: Out = None, settings: Settings = None) -> None:
+    """Show how each number depends on the mesh, the size of the model and the load steps."""
+    with _plain_errors():
+        study, folder = _load_few(study_file, settings), _folder(study_file, out)
+        from threadpoolctl import threadpool_limits
+
+        from .folder import folder_names, write_file
+        from .sensitivity import sensitivity
+        from .sensitivity_output import csv_file, plot, tables
+
+        ladders, is_fine = {}, True
+        for case, name in zip(study.cases, folder_names(study.cases).values(), strict=True):
+            with _progress("", None) as update, threadpool_limits(1):
+                ladders[case.name], problems = sensitivity(case, lambda what: update(description=what))
+            suffix = f"_{name}" * (len(study.cases) > 1)
+            write_file(folder / f"convergence{suffix}.png", plot(ladders[case.name], case.name))
+            write_file(folder / "convergence.csv", csv_file(ladders))
+            _console().print(*[Text(case.name, "bold")] * bool(suffix), *tables(ladders[case.name]))
+            for problem in problems:
+                _console().print(Text.assemble(("failed: ", "bold red"), problem))
+            is_fine &= not problems
+        print(f"Every quantity is in {folder / 'convergence.csv'}, and the plot beside it")
+    raise typer.Exit(0 if is_fine else 1)
+
+
+@app.command()
+def export(study_file: StudyFile, out: Out = None, settings: Settings = None) -> None:
+    """Write each model as an Abaqus or CalculiX deck (.inp) and a Gmsh mesh (.msh)."""
+    with _plain_errors():
+        study, folder = _load_few(study_file, settings), _folder(study_file, out) / "export"
+        from .export import export_case
+        from .folder import folder_names, write_files
+
+        for case, name in zip(study.cases, folder_names(study.cases).values(), strict=True):
+            files, notes = export_case(case)
+            write_files(folder / name, files)
+            print(
+                *(f"note: {note}" for note in notes),
+                *(f"Wrote {folder / name / file}" for file in files),
+                sep="\n",
+            )
 
 
 @app.command()
@@ -141,7 +206,34 @@ def _load(study_file: Path, settings: list[str] | None) -> "Study":
     return load_study(study_file, dict(map(parse_setting, settings or [])))
 
 
+def _load_few(study_file: Path, settings: list[str] | None) -> "Study":
+    from .plan import plan_case
+
+    study = _load(study_file, settings)
+    if len(study.cases) > _MOST_EXAMINED:
+        raise StudyError(
+            f"this command takes at most {_MOST_EXAMINED} cases, not {len(study.cases)}. Use --set to pick"
+        )
+    for case in study.cases:
+        plan_case(case)
+    return study
+
+
+@contextmanager
+def _progress(description: str, total: int | None) -> Iterator[Callable[..., None]]:
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), *[MofNCompleteColumn()] * bool(total))
+    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
+        yield partial(progress.update, progress.add_task(description, total=total))
+
+
 def _folder(study_file: Path, out: Path | None) -> Path:
+    from .study import is_result_folder
+
+    if is_result_folder(study_file):
+        return out or (study_file if study_file.is_dir() else study_file.parent)
     return out or study_file.with_name(f"{study_file.stem}-results")
 
 
@@ -151,7 +243,7 @@ def _console() -> Console:
 
 
 @contextmanager
-def _plain_errors() -> Iterator[None]:
+def _plain_errors(if_stopped: str = "") -> Iterator[None]:
     try:
         yield
     except (StudyError, GmshUnavailableError) as error:
@@ -159,6 +251,13 @@ def _plain_errors() -> Iterator[None]:
         raise typer.Exit(2) from None
     except OSError as error:
         print(
-            f"error: {error.filename or 'a result file'} cannot be written: {error.strerror}", file=sys.stderr
+            f"error: {error.filename or 'a result file'} cannot be written: {error.strerror}. {if_stopped}",
+            file=sys.stderr,
         )
         raise typer.Exit(1) from None
+    except (MeshError, SolveError) as error:
+        print(f"error: {error}", file=sys.stderr)
+        raise typer.Exit(1) from None
+    except KeyboardInterrupt:
+        print(f"Interrupted. {if_stopped}", file=sys.stderr)
+        raise typer.Exit(130) from None

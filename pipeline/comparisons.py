@@ -7,7 +7,8 @@ from ..geometries.errors import StudyError
 from ..geometries.joint import ParametricJoint
 from ..geometries.scanned import Scanned
 from ..geometries.shape import Shape
-from .results import Row, join
+from .case_result import Row
+from .results import join
 from .study import Case
 
 GroupedRows = Sequence[tuple[str, Row]]

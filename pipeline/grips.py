@@ -51,7 +51,7 @@ class _End:
 
 
 def joint_loading(inputs: Inputs, section: Section, mirrors: tuple[int, ...], unit: float) -> Loading:
-    """The study's load over `unit`. The force acts along x, and the ends are held on average, so no corner is singular."""
+    """The study's load over `unit`. The ends are held on average, so that no corner is singular."""
     load = inputs.load
     left, right = _End.of(section, "end_left"), _End.of(section, "end_right")
     ends = (right,) if 0 in mirrors else (left, right)

@@ -9,9 +9,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
+from .case_result import CaseResult
 from .drawing import png
 from .keys import flatten, show
-from .results import CaseResult
 from .study import Case, Study
 
 _SIZE_KEYS = {f"geometry.{key}" for key in ("sqrt_area", "radius", "depth", "semi_axes")} | {

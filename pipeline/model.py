@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from ..solvers.cycle import Cycle, PlasticCycle
 from ..solvers.cycling import History, cycle_until_stable
 from ..solvers.elasticity import solve_elastic
 from ..solvers.errors import SolveError
+from ..solvers.field import Field
 from ..solvers.gripped import solve_gripped
 from ..solvers.loading import Loading
 from ..solvers.material import Elastic
@@ -48,10 +49,13 @@ class Model:
     plasticity: Plasticity | None = None
     straightening: bool = False
     clamping: bool = False
+    size: float | None = None
+    order: int | None = None
+    """`size` and `order` are the user's own, and then nothing is refined."""
 
     @property
     def is_fixed(self) -> bool:
-        return isinstance(self.body, FixedBody)
+        return isinstance(self.body, FixedBody) or bool(self.size or self.order)
 
     @property
     def name(self) -> str:
@@ -67,21 +71,67 @@ class Model:
         others = [other for other in self.body.sites if other.group == site.group]
         return min(others, key=lambda other: np.abs(other.position - image).sum()).name
 
-    def elastic_ladder(self, needs: Sequence[Need], level: float, orders: Sequence[int]) -> list[Cycle]:
-        """One mesh, at each of `orders`."""
+    def without_plasticity(self) -> "Model":
+        """For its mesh and loads. The probes of a plastic model then read nothing."""
+        probes = tuple((method, replace(probe, read=lambda cycle: {})) for method, probe in self.probes)
+        return replace(self, probes=probes, plasticity=None) if self.plasticity else self
+
+    def needs(self, level: float) -> list[Need]:
+        @cache
+        def pilot() -> Field:
+            return self.elastic_ladder((), level, ORDERS[-1:])[0].field
+
+        return [need for _, probe in self.meshed_probes for need in probe.needs(pilot)]
+
+    def mesh(self, needs: Sequence[Need], level: float, mirrors: tuple[int, ...]) -> Mesh:
         if isinstance(self.body, Cavity):
-            unit = _cavity_mesh(self.body, self.mirrors, level, ORDERS[-1])
-            mesh, size = unit.scaled(self.body.size), self.body.size
-            fields = [
-                [_shared_field(unit, p, self.material, load).on(mesh, size) for load in self.loads]
-                for p in orders
-            ]
-            return [Cycle(units, self.waveform) for units in fields]
+            return self._unit_mesh(level, mirrors, ORDERS[-1]).scaled(self.body.size)
         if isinstance(self.body, FixedBody):
             volumes = {need.name: need for need in needs if isinstance(need, ControlVolume)}
-            return [self._elastic_cycle(replace(self.body.mesh, control_volumes=volumes), 2)]
-        mesh = mesh_section(self.body, needs, self.mirrors, level)
-        return [self._elastic_cycle(mesh, order) for order in orders]
+            return replace(self.body.mesh, control_volumes=volumes)
+        return mesh_section(self.body, needs, mirrors, level, self.size)
+
+    def elastic_ladder(self, needs: Sequence[Need], level: float, orders: Sequence[int]) -> list[Cycle]:
+        """One mesh, at each of `orders`."""
+        mesh = self.mesh(needs, level, self.mirrors)
+        if self.is_fixed:
+            orders = [self.order or 2]
+        if not isinstance(self.body, Cavity):
+            return [self._elastic_cycle(mesh, order) for order in orders]
+        unit, size = self._unit_mesh(level, self.mirrors, ORDERS[-1]), self.body.size
+        shared = (
+            [_shared_field(unit, order, self.material, load) for load in self.loads] for order in orders
+        )
+        return [Cycle([field.on(mesh, size) for field in fields], self.waveform) for fields in shared]
+
+    def plastic_cycle(
+        self, elastic: Cycle, level: float, steps: int, cycles: int | None = None
+    ) -> PlasticCycle:
+        """Nothing is solved until a stress is asked for. `cycles` fixes their number."""
+        assert self.plasticity
+        mirrors = self.plasticity.mirrors
+        if isinstance(self.body, Cavity):
+            mesh, order, size = self._unit_mesh(level, mirrors, 2), 2, self.body.size
+        else:
+            mesh, order, size = (
+                self.mesh((), level - (not self.size), mirrors),
+                2 if self.is_fixed else 3,
+                1.0,
+            )
+        cycling = _Cycling(mesh, max(self.order or order, 2), self.plasticity, self.loads, steps, cycles)
+        return PlasticCycle(elastic.fields, self.waveform, partial(_history, cycling), size)
+
+    def cycle_on(self, mesh: Mesh, order: int) -> Cycle:
+        """The plain solution on this mesh alone."""
+        elastic = self._elastic_cycle(mesh, order)
+        if not self.plasticity:
+            return elastic
+        cycling = _Cycling(mesh, max(order, 2), self.plasticity, self.loads, self.steps(1), None)
+        return PlasticCycle(elastic.fields, self.waveform, partial(_history, cycling))
+
+    def steps(self, level: float) -> int:
+        """In a cycle. A path that turns needs more."""
+        return 2 * round(1.4**level * (3 if self.waveform.is_proportional else 7.5))
 
     def _elastic_cycle(self, mesh: Mesh, order: int) -> Cycle:
         first, peak = self.loads[0], self.waveform.peaks[0]
@@ -92,19 +142,11 @@ class Model:
             return Cycle([unit], self.waveform, clamping=closed)
         return Cycle([solve_elastic(mesh, order, self.material, load) for load in self.loads], self.waveform)
 
-    def plastic_cycle(self, elastic: Cycle, level: float, steps: float) -> PlasticCycle:
-        """`steps` scales the number of load steps. Nothing is solved until a stress is asked for."""
-        assert self.plasticity
-        mirrors = self.plasticity.mirrors
-        count = 2 * round(steps * (4 if self.waveform.is_proportional else 10))
-        if isinstance(self.body, Cavity):
-            mesh, order, size = _cavity_mesh(self.body, mirrors, level, 2), 2, self.body.size
-        elif isinstance(self.body, FixedBody):
-            mesh, order, size = self.body.mesh, 2, 1.0
-        else:
-            mesh, order, size = mesh_section(self.body, (), mirrors, level - 1), 3, 1.0
-        history_for = partial(_history, _Cycling(mesh, order, self.plasticity, self.loads, count))
-        return PlasticCycle(elastic.fields, self.waveform, history_for, size)
+    def _unit_mesh(self, level: float, mirrors: tuple[int, ...], order: int) -> Mesh:
+        assert isinstance(self.body, Cavity)
+        return _cavity_mesh(
+            self.body, mirrors, *((0, order, self.size / self.body.size) if self.size else (level, order))
+        )
 
 
 # Voids of one shape differ only in scale, so a whole Kitagawa diagram shares these.
@@ -119,6 +161,7 @@ class _Cycling:
     plasticity: Plasticity
     loads: tuple[Loading, ...]
     steps: int
+    cycles: int | None
 
 
 def _history(cycling: _Cycling, waveform: Waveform) -> History:
@@ -135,7 +178,13 @@ def _outcome(cycling: _Cycling, waveform: Waveform) -> History | SolveError:
     law, within = cycling.plasticity.law, cycling.plasticity.settled_within
     try:
         return cycle_until_stable(
-            cycling.mesh, cycling.order, law, cycling.loads, waveform, cycling.steps, within
+            cycling.mesh,
+            cycling.order,
+            law,
+            cycling.loads,
+            waveform,
+            cycling.steps,
+            *((0.0, cycling.cycles) if cycling.cycles else (within,)),
         )
     except SolveError as error:
         return error.with_traceback(None)

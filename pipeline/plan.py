@@ -1,10 +1,15 @@
 """Decides which models a case needs. Methods that ask for the same body share one."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
 
+import numpy as np
+
+from ..geometries.cavity import Cavity
 from ..geometries.errors import GeometryError, StudyError
+from ..geometries.fixed_body import FixedBody
+from ..geometries.parameters import MOST_UNKNOWNS
 from ..geometries.shape import Body
 from ..geometries.void import Void
 from ..postproc.methods import METHODS
@@ -14,7 +19,7 @@ from .laws import Laws
 from .loads import Nominal, mirror_planes, unit_loads
 from .model import Model, Plasticity
 from .refine import converge
-from .schema import Inputs, Load
+from .schema import Inputs, Load, MeshTable
 from .study import Case
 
 
@@ -24,6 +29,8 @@ class Plan:
     declined: tuple[tuple[str, Declined], ...]
     assumptions: tuple[str, ...]
     """They hold for every number of the case."""
+    real: Model
+    """Of the real geometry, without probes."""
 
 
 def plan_case(case: Case) -> Plan:
@@ -35,7 +42,7 @@ def plan_case(case: Case) -> Plan:
 
 
 def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
-    inputs.geometry.body()  # an impossible part is refused even if every method idealises it away
+    real = inputs.geometry.body()  # an impossible part is refused even if every method idealises it away
     laws, nominal = Laws(inputs.material, inputs.analysis.plane == "stress"), Nominal.of(inputs)
     options = Options(
         settings=inputs,
@@ -58,31 +65,61 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
             if options.plasticity and not probe.plastic:
                 probe = replace(probe, notes=(*probe.notes, "elastic, as the method is defined"))
             shared.setdefault((probe.body, probe.fixed_order, probe.plastic), []).append((name, probe))
-    models = []
-    for (body, fixed_order, plastic), probes in shared.items():
-        mirrors, plasticity = mirror_planes(inputs, body.mirrors, plastic=False), None
+
+    def model(
+        body: Body, fixed_order: int | None, plastic: bool, probes: Sequence[tuple[str, Probe]]
+    ) -> Model:
+        mirrors, plasticity, analysis = (
+            mirror_planes(inputs, body.mirrors, plastic=False),
+            None,
+            inputs.analysis,
+        )
         if plastic:
             planes = mirror_planes(inputs, body.mirrors, plastic=True)
-            plasticity = Plasticity(laws.plastic(), planes, settled_within=inputs.analysis.tolerance / 25)
-        loads = unit_loads(inputs, body, mirrors)
-        models.append(
-            Model(
-                body,
-                mirrors,
-                options.material,
-                loads,
-                nominal.waveform,
-                tuple(probes),
-                fixed_order,
-                plasticity,
-                inputs.analysis.straightening,
-                inputs.analysis.clamping,
-            )
+            plasticity = Plasticity(laws.plastic(), planes, settled_within=analysis.tolerance / 25)
+        own = MeshTable() if fixed_order else inputs.mesh or MeshTable()
+        _check_size(body, own)
+        return Model(
+            body,
+            mirrors,
+            options.material,
+            unit_loads(inputs, body, mirrors),
+            nominal.waveform,
+            tuple(probes),
+            fixed_order,
+            plasticity,
+            analysis.straightening,
+            analysis.clamping,
+            own.size,
+            own.order,
         )
+
+    models = tuple(model(*key, probes) for key, probes in shared.items())
     notes = [*inputs.geometry.assumptions(), *laws.notes]
     if getattr(inputs.geometry, "misalignment", None):
-        notes.append(f"the ends are {inputs.load.ends}")
-    return Plan(tuple(models), tuple(declined), tuple(notes))
+        notes.append(f"the misaligned joint's ends are {inputs.load.ends}")
+    if inputs.mesh and (inputs.mesh.size or inputs.mesh.order):
+        notes.append("the [mesh] table fixes the elements, so their discretisation error is unknown")
+    return Plan(models, tuple(declined), tuple(notes), model(real, None, False, ()))
+
+
+def _check_size(body: Body, mesh: MeshTable) -> None:
+    """Refuses a fixed mesh that would pass the limit, from a generous guess at its unknowns."""
+    order = mesh.order or 2
+    if isinstance(body, FixedBody):
+        if mesh.size:
+            raise GeometryError("mesh.size cannot change an imported mesh")
+        unknowns = body.mesh.points.size * (order / 2) ** body.mesh.dimension
+    elif not mesh.size:
+        return
+    elif isinstance(body, Cavity):
+        unknowns = 15 * order**3 * (body.size * max(body.semi_axes) / mesh.size) ** 3
+    else:
+        unknowns = order**2 * (np.ptp(body.polygon, axis=0).min() / mesh.size) ** 2
+    if unknowns > MOST_UNKNOWNS:
+        raise GeometryError(
+            f"the [mesh] table asks for about {unknowns:.2g} unknowns; the limit is {MOST_UNKNOWNS}"
+        )
 
 
 def _solve_reference(inputs: Inputs, method: Method) -> Readings:
@@ -91,6 +128,7 @@ def _solve_reference(inputs: Inputs, method: Method) -> Readings:
     test = inputs.affected_depth.reference
     reference = {
         "geometry": Void(sqrt_area=test.sqrt_area),
+        "mesh": None,
         "load": Load(membrane=test.fatigue_limit, ratio=-1.0),
         "analysis": inputs.analysis.model_copy(update={"plane": "strain"}),
     }

@@ -85,6 +85,9 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
     figure = Figure(figsize=(6 + 3.5 * len(close_ups), 4.2), layout="constrained")
     whole, *panels = figure.subplots(1, 1 + len(close_ups), width_ratios=[1.45] + [1] * len(close_ups))
     frame_notches(whole, section, 0.4)
+    whole.add_collection(
+        LineCollection(_edges(space.mesh), colors="white", linewidths=0.2, alpha=0.6, zorder=1.5)
+    )
     whole.set_title(f"{len(space.mesh.cells)} cells of order {space.order}{_part(space.mesh)}", fontsize=9)
     for axes, (site, reach) in zip(panels, close_ups, strict=True):
         x, y = site.position

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 from typing import Any
 
 import numpy as np
@@ -31,6 +30,8 @@ Key = tuple[str, str, str]
 class Estimate:
     reading: Reading
     error: float | None
+    ladder: Sequence[float] = ()
+    """The value in each of the model's solutions."""
 
     def misses(self, tolerance: float) -> bool:
         return self.error is not None and self.reading.band is None and not self.error <= tolerance
@@ -74,19 +75,12 @@ def converge(model: Model, tolerance: float) -> Solution:
 
 
 def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> Solution:
-    @cache
-    def pilot() -> Field:
-        return model.elastic_ladder((), level, ORDERS[-1:])[0].field
-
-    probes = model.meshed_probes
-    needs = [need for _, probe in probes for need in probe.needs(pilot)]
+    probes, needs = model.meshed_probes, model.needs(level)
     orders = [model.fixed_order] if model.fixed_order else orders[-2:] if model.plasticity else orders
     cycles = model.elastic_ladder(needs, level, orders)
     if model.plasticity:  # the coarser rung is coarser in its order, its plastic mesh and its load steps
         rungs = enumerate(cycles, start=2 - len(cycles))
-        cycles = [
-            model.plastic_cycle(cycle, level + i, steps=0.75 * 1.4 ** (level + i)) for i, cycle in rungs
-        ]
+        cycles = [model.plastic_cycle(cycle, level + i, model.steps(level + i)) for i, cycle in rungs]
     estimates, failures = {}, {}
     for method, probe in probes:
         try:
@@ -97,7 +91,7 @@ def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> S
         for quantity, reading in ladder[-1].items():
             values = [readings[quantity].value for readings in ladder if quantity in readings]
             estimates[method, probe.site.name, quantity] = Estimate(
-                reading, _relative_error(model, reading, values)
+                reading, _relative_error(model, reading, values), values
             )
     return Solution(model, level, needs, cycles, estimates, failures)
 

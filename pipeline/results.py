@@ -1,73 +1,14 @@
-"""The numbers of one case, as rows of the results table."""
+"""Turns a model's estimates into rows, and finds the governing ones."""
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from dataclasses import replace
 
 from ..postproc.probe import Declined
+from .case_result import SMALL, Row, failed_row
 from .refine import Solution
 
-Status = Literal["ok", "unconverged", "failed"]
-# The quantity that picks a method's governing site, and stands for the method in summaries.
-_HEADLINES = {
-    "kt": "max_principal",
-    "hotspot": "a_linear",
-    "ens": "max_principal",
-    "sed": "eq_peak_stress",
-    "nsif": "k1",
-    "psm": "eq_peak_stress",
-    "singularity": "intensity",
-    "affected_depth": "fatigue_limit_",
-    "critical_distance": "point_",
-}
-_SMALL = "as the value is smaller"
-_LEAST_GOVERNS = ("affected_depth",)
 _GROUP_ORDER = {"toe": 0, "tip": 0, "root": 1}
-
-
-@dataclass(frozen=True)
-class Row:
-    method: str
-    site: str
-    quantity: str
-    value: float | None
-    unit: str
-    error: float | None
-    status: Status
-    message: str
-
-    @property
-    def is_headline(self) -> bool:
-        headline = _HEADLINES.get(self.method, "")
-        return self.quantity.startswith(headline) if headline.endswith("_") else self.quantity == headline
-
-    @property
-    def is_small(self) -> bool:
-        return _SMALL in self.message
-
-    @property
-    def severity(self) -> float:
-        return abs(self.value or 0.0) * (-1 if self.method in _LEAST_GOVERNS else 1)
-
-
-@dataclass
-class CaseResult:
-    rows: list[Row] = field(default_factory=list)
-    groups: list[str] = field(default_factory=list)
-    """The sites that a summary shows."""
-    notes: list[str] = field(default_factory=list)
-    """Every assumption and warning that the rows carry, once each."""
-    models: list[dict[str, Any]] = field(default_factory=list)
-    files: dict[str, bytes] = field(default_factory=dict)
-
-    @property
-    def is_fine(self) -> bool:
-        return all(row.status == "ok" for row in self.rows)
-
-
-def failed_row(method: str, reason: str, site: str = "", quantity: str = "") -> Row:
-    return Row(method, site, quantity, None, "", None, "failed", reason)
 
 
 def join(*sentences: str) -> str:
@@ -87,7 +28,7 @@ def site_rows(solution: Solution, tolerance: float, assumptions: Sequence[str]) 
             notes = [*probe.notes, site.note, reading.warning, reading.remark, *assumptions]
             if abs(reading.value) < reading.small and estimate.error is not None:
                 unit = f" {reading.unit}" * (reading.unit != "1")
-                notes.append(f"the error is relative to {reading.small:.3g}{unit}, {_SMALL}")
+                notes.append(f"the error is relative to {reading.small:.3g}{unit}, {SMALL}")
             if estimate.misses(tolerance):
                 status = "unconverged"
                 notes.insert(0, f"the finest model misses the tolerance of {tolerance:g}")

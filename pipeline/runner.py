@@ -1,62 +1,121 @@
-"""Runs every case of a study."""
+"""Runs every case of a study that is not stored yet."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from threadpoolctl import threadpool_limits
-
-from ..geometries.gmsh_session import load_gmsh
+from ..geometries.errors import StudyError
+from .case_result import CaseResult
 from .folder import ResultFolder
-from .plan import plan_case
-from .results import CaseResult
-from .solve_case import solve_case
 from .study import Case, Source, Study, load_study
 from .table import data_frame
+from .workers import LocalWorkers, Task, usable_cores
 
 if TYPE_CHECKING:
     import pandas as pd
 
+TIMEOUT = 3600.0
+
 
 def run(
-    study: Study | Source, out: str | os.PathLike[str] | None = None, *, report: bool = True
+    study: Study | Source,
+    out: str | os.PathLike[str] | None = None,
+    *,
+    report: bool = True,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
 ) -> "pd.DataFrame":
     """Solves a study and returns the table of `results.csv`. Raises StudyError if the input is refused.
 
-    `study` is a study file, a mapping of the same tables, or what `load_study` returned. Files are written
-    only if `out` names a folder; `report=False` leaves out its plots and fields.
+    `study` is a study file, a result folder, a mapping of a study's tables, or what `load_study` returned. Files
+    are written only if `out` names a folder. The other arguments are the command line's flags.
     """
     study = study if isinstance(study, Study) else load_study(study)
-    return data_frame(study, run_study(study, None if out is None else Path(out), report))
-
-
-def check_study(study: Study) -> None:
-    for case in study.cases:
-        plan_case(case)
+    return data_frame(
+        study, run_study(study, None if out is None else Path(out), report, jobs, scheduler, timeout)
+    )
 
 
 def run_study(
-    study: Study, out: Path | None, report: bool, on_done: Callable[[Case], None] = lambda case: None
+    study: Study,
+    out: Path | None,
+    report: bool,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    timeout: float | None = None,
+    on_done: Callable[[int], None] = lambda count: None,
 ) -> list[CaseResult]:
-    check_study(study)
-    load_gmsh()
-    folder = ResultFolder(out, study) if out else None
-    results = []
-    with threadpool_limits(1):  # the matrices are too small to gain from threads
-        for case in study.cases:
-            result = solve_case(case, profiles=bool(folder), pictures=bool(folder) and report)
-            if folder:
-                folder.store_files(case, result)
-            results.append(result)
-            on_done(case)
+    if (jobs is not None and jobs < 1) or (timeout is not None and not 0 < timeout < 1e9):
+        raise StudyError("--jobs and --timeout must be positive")
+    folder, pictures = ResultFolder(out, study) if out else None, bool(out) and report
+    with ExitStack() as stack:
+
+        def unsolved() -> tuple[dict[str, CaseResult], list[Task]]:
+            stored = {
+                case.name: found
+                for case in study.cases
+                if folder and (found := folder.stored(case, pictures))
+            }
+            return stored, [
+                Task(case, bool(folder), pictures) for case in study.cases if case.name not in stored
+            ]
+
+        if is_claimed := bool(folder and folder.path.is_dir()):
+            _claim(folder, stack)
+        results, tasks = unsolved()
+        on_done(len(results))
+        if tasks:
+            is_lone = len(tasks) == 1 and not (folder or scheduler or timeout)
+            workers = None if is_lone or scheduler else LocalWorkers(min(jobs or usable_cores(), len(tasks)))
+            stack.callback(workers.close if workers else lambda: None)
+            _check([task.case for task in tasks])  # a refused study leaves no folder behind
+            if scheduler:
+                from .cluster import Cluster
+
+                workers = Cluster(scheduler)
+                stack.callback(workers.close)
+            if not is_claimed:
+                _claim(folder, stack)
+            for case, result in workers.solve(tasks, timeout or TIMEOUT) if workers else _solve_here(tasks):
+                if folder:
+                    folder.store(case, result, pictures)
+                results[case.name] = result
+                on_done(len(results))
+        ordered = [results[case.name] for case in study.cases]
+        if folder:
+            folder.finish(ordered, _report_files(folder, ordered) if report else {})
+        return ordered
+
+
+def _claim(folder: ResultFolder | None, stack: ExitStack) -> None:
     if folder:
-        folder.finish(results, _study_files(study, results) if report else {})
-    return results
+        folder.claim()
+        stack.callback(folder.release)
 
 
-def _study_files(study: Study, results: list[CaseResult]) -> dict[str, bytes]:
-    from .kitagawa import kitagawa_plot  # Matplotlib is slow to import
+def _check(cases: Sequence[Case]) -> None:
+    from .plan import plan_case  # a run with nothing to solve does without SciPy
 
-    diagram = kitagawa_plot(study, results)
-    return {"kitagawa.png": diagram} if diagram else {}
+    for case in cases:
+        plan_case(case)
+
+
+def _solve_here(tasks: Sequence[Task]) -> Iterator[tuple[Case, CaseResult]]:
+    from threadpoolctl import threadpool_limits
+
+    from .solve_case import solve_case
+
+    with threadpool_limits(1):
+        solved = [(task.case, solve_case(*task)) for task in tasks]
+    yield from solved
+
+
+def _report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[str, bytes] | None:
+    if folder.has_report_for(results):
+        return None
+    from .report import report_files  # Matplotlib is slow to import
+
+    return report_files(folder, results)

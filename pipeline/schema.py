@@ -9,7 +9,7 @@ from ..geometries.cruciform import Cruciform
 from ..geometries.groove import Groove
 from ..geometries.imported import Imported
 from ..geometries.joint import Joint
-from ..geometries.parameters import ANY_CASE, WORDS, Table
+from ..geometries.parameters import ANY_CASE, WORDS, Length, Table
 from ..geometries.scanned import Scanned
 from ..geometries.shape import Shape
 from ..geometries.tee import Tee
@@ -63,11 +63,17 @@ class Analysis(Table):
     clamping: bool = False
 
 
+class MeshTable(Table):
+    size: Length | None = None
+    order: Annotated[int, Field(ge=1, le=4)] | None = None
+
+
 class Inputs(MethodSettings):
     geometry: SerializeAsAny[Shape]
     material: Material = Field(default_factory=Material)
     load: Load
     analysis: Analysis
+    mesh: MeshTable | None = None
 
     @model_validator(mode="after")
     def _fits_together(self) -> Self:

@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
@@ -26,7 +27,7 @@ def sketch(case: Case) -> bytes:
         titles.setdefault(model.body, []).extend(model.name.split("-"))
     columns = min(len(titles), 2)
     rows = math.ceil(len(titles) / columns)
-    figure = Figure(figsize=(6.5 * columns, 5.5 * rows), layout="constrained")
+    figure = Figure(figsize=(5.5 * columns, 4.5 * rows), layout="constrained")
     for number, (section, names) in enumerate(titles.items(), start=1):
         axes = figure.add_subplot(rows, columns, number)
         for loop in (section.outline, *section.holes):
@@ -36,6 +37,8 @@ def sketch(case: Case) -> bytes:
         positions = np.array([site.position for site in section.sites])
         frame_notches(axes, section, 0.6)
         axes.plot(*positions.T, "o", color=MARK, markersize=3)
+        for name, start, end in case.inputs.geometry.dimensions() if number == 1 else ():
+            _dimension(axes, name, start, end)
         for site in section.sites:
             x, y = site.position
             if x > 0 and number == 1:
@@ -44,6 +47,17 @@ def sketch(case: Case) -> bytes:
                 axes.annotate(site.name, (x, y), (4, lift), textcoords="offset points", va=va, ha=ha, size=7)
         axes.set_title(", ".join(dict.fromkeys(names)), fontsize=10)
     return png(figure, case.name)
+
+
+def _dimension(axes: Axes, name: str, start: complex, end: complex) -> None:
+    arrow = {"arrowstyle": "<->", "color": "C0", "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", (start.real, start.imag), (end.real, end.imag), arrowprops=arrow)
+    middle, is_upright = (start + end) / 2, abs((end - start).imag) > abs((end - start).real)
+    place: dict[str, Any] = (
+        {"xytext": (4, 0), "va": "center"} if is_upright else {"xytext": (0, -3), "va": "top", "ha": "center"}
+    )
+    text = f"{name.replace('_', ' ').replace('attachment thickness', 'attachment')} {abs(end - start):.4g}"
+    axes.annotate(text, (middle.real, middle.imag), textcoords="offset points", color="C0", size=8, **place)
 
 
 def _cavity_figure(cavity: Cavity) -> Figure:
@@ -58,6 +72,9 @@ def _cavity_figure(cavity: Cavity) -> Figure:
             half = to_vector(np.concatenate([curve.polyline() for curve in cavity.profile]))
         half = np.vstack([cavity.size * half, [[reach, 0], [reach, -reach]]])
         axes.fill(*np.vstack([half[::-1] * [-1, 1], half]).T, facecolor="#d5dde5", edgecolor="black")
+        width, depth = cavity.size * cavity.semi_axes[axis], cavity.size * cavity.semi_axes[1]
+        _dimension(axes, "width", complex(-width), complex(width))
+        _dimension(axes, "depth", 0j, -1j * depth)
         axes.set(aspect="equal", xlabel=f"{'xyz'[axis]} (mm)", ylabel="y (mm)")
         axes.set_title(f"{title}; √area = {cavity.sites[0].sqrt_area:.4g} mm", fontsize=10)
     return figure

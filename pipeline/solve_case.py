@@ -9,11 +9,12 @@ from ..geometries.locate import OutsideError
 from ..geometries.scanned import Scanned
 from ..solvers.cycle import PlasticCycle
 from ..solvers.errors import SolveError
+from .case_result import CaseResult, Row, failed_row, is_headline
 from .comparisons import comparison_rows
 from .plan import Plan, plan_case
 from .profiles import chart_files, charts, profile_files
 from .refine import Solution, converge
-from .results import CaseResult, Row, declined_notes, failed_row, method_rows, site_rows, summary_groups
+from .results import declined_notes, method_rows, site_rows, summary_groups
 from .study import Case
 
 
@@ -104,6 +105,14 @@ def _describe(solution: Solution) -> dict[str, Any]:
         "order": field.space.order,
         "cells": len(field.mesh.cells),
         "unknowns": field.nodal_displacement.size,
+        "ladder": {"unknowns": [rung.fields[0].nodal_displacement.size for rung in solution.cycles]}
+        | {
+            f"{method} {site}": [float(value) for value in estimate.ladder]
+            for (method, site, quantity), estimate in reversed(solution.estimates.items())
+            if is_headline(method, quantity)
+            and estimate.reading.value
+            and len(estimate.ladder) == len(solution.cycles)
+        },
     }
     if isinstance(cycle, PlasticCycle) and any(key[0] != "affected_depth" for key in solution.estimates):
         history = cycle.history

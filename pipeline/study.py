@@ -4,7 +4,7 @@ import math
 import os
 import textwrap
 import tomllib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import product
@@ -16,7 +16,9 @@ from ..geometries.input_file import InputFile
 from ..geometries.parameters import Table
 from ..geometries.textfile import read_text
 from .case_table import CaseRow, read_case_table
+from .document import read_document
 from .keys import Flat, flatten, show, take_table
+from .sampling import sample_rows
 from .schema import Inputs
 from .validate import check_table, validate
 
@@ -38,6 +40,11 @@ class Case:
         tables = self.inputs.model_dump(exclude_none=True)
         return {name: tables[name] for name in sorted(tables, key=lambda name: name not in _FIRST)}
 
+    @property
+    def files(self) -> dict[str, InputFile]:
+        values = (value for _, table in self.inputs if table for _, value in table)
+        return {value.name: value for value in values if isinstance(value, InputFile)}
+
 
 @dataclass(frozen=True)
 class Study:
@@ -45,59 +52,99 @@ class Study:
 
     cases: tuple[Case, ...]
     varied: tuple[str, ...]
+    title: str = "Study"
 
 
 class _Cases(Table):
     file: str
+    sheet: str | None = None
 
 
 def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> Study:
-    """Reads a study file, or a mapping of the same tables, or raises StudyError.
+    """Reads a study file, a mapping of the same tables, or a result folder. Raises StudyError.
 
-    `overrides` maps dotted keys to values, as `--set` does. They win over sweeps and case tables.
+    `overrides` maps dotted keys to values, as `--set` does. They win over sweeps, samples and case tables.
     """
-    if isinstance(source, Mapping):
-        tables, folder, origin = source, Path(), ""
-    else:
-        tables, folder, origin = _read_toml(Path(source)), Path(source).parent, f"{source}: "
     fixed = flatten(overrides or {})
-    base = flatten(tables) | fixed
-    sweep = {key: values for key, values in _take_sweep(base).items() if key not in fixed}
-    rows = [CaseRow("", {}, "")]
-    if table := take_table(base, "cases"):
-        rows = read_case_table(folder / check_table(_Cases, table, "cases.").file.replace("\\", "/"))
-    columns = dict.fromkeys(key for row in rows for key in row.values if key not in fixed)
-    if both := columns.keys() & sweep.keys():
-        raise StudyError(f"{origin}{min(both)} is both a column of the case table and under [sweep]")
-    if (count := len(rows) * math.prod(map(len, sweep.values()))) > MOST_CASES:
-        raise StudyError(f"{origin}the study has {count} cases; the limit is {MOST_CASES}")
+    if isinstance(source, Mapping):
+        return _expand(flatten(source), fixed, Path(), "", "Study")
+    path = Path(source)
+    if is_result_folder(path):
+        return _from_results(path, fixed)
+    return _expand(flatten(_read_toml(path)), fixed, path.parent, f"{source}: ", path.stem)
 
-    if {"load.bending", "load.shear"} & {*base, *columns, *sweep}:
+
+def is_result_folder(path: Path) -> bool:
+    return path.suffix == ".json" or (path / "results.json").is_file()
+
+
+def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) -> Study:
+    base = tables | fixed
+    axes = [[CaseRow("", {}, "")]]
+    if table := take_table(base, "cases"):
+        cases = check_table(_Cases, table, "cases.")
+        axes.append(read_case_table(folder / cases.file.replace("\\", "/"), cases.sheet))
+    if table := take_table(base, "sample"):
+        axes.append(sample_rows(table, MOST_CASES))
+    axes += _sweep_axes(
+        {key: values for key, values in take_table(base, "sweep").items() if key not in fixed}
+    )
+    varied = [key for axis in axes for key in _keys(axis) if key not in fixed]
+    if twice := [key for key in varied if varied.count(key) > 1]:
+        raise StudyError(f"{origin}{twice[0]} is varied in more than one of [cases], [sample] and [sweep]")
+    if (count := math.prod(map(len, axes))) > MOST_CASES:
+        raise StudyError(f"{origin}the study has {count} cases; the limit is {MOST_CASES}")
+    if {"load.bending", "load.shear"} & {*base, *varied}:
         base.setdefault("load.membrane", 0.0)  # settled for the whole study, so that no case differs unseen
 
     read = cache(partial(InputFile.read, folder, limit_mb=_DATA_LIMIT_MB))
-    cases = []
-    for row, values in product(rows, product(*sweep.values())):
-        point = dict(zip(sweep, values, strict=True))
-        name = " ".join(
-            filter(None, [row.name, *(f"{_short(k, sweep)}={show(v)}" for k, v in point.items())])
+    expanded: list[Case] = []
+    for rows in product(*axes):
+        name = " ".join(row.name for row in rows if row.name)
+        where = next((f"{row.origin}: " for row in rows if row.origin), origin) + (
+            f"case {name}: " if name else ""
         )
-        where = (f"{row.origin}: " if row.origin else origin) + (f"case {name}: " if name else "")
-        given = {key: value for key, value in row.values.items() if key not in fixed}
+        given = {key: value for row in rows for key, value in row.values.items() if key not in fixed}
         try:
-            cases.append(
-                Case(name or "base", validate(_with_files(base | flatten(given | point), read)), where)
-            )
+            expanded.append(Case(name or "base", validate(_with_files(base | flatten(given), read)), where))
         except StudyError as error:
             # A fault in the study's own keys is not blamed on whichever case comes first.
-            is_varied = bool(cases) or any(key.rpartition(".")[2] in str(error) for key in given | point)
+            is_varied = bool(expanded) or any(key.rpartition(".")[2] in str(error) for key in given)
             raise StudyError(textwrap.indent(str(error), where if is_varied else origin)) from None
-    return Study(tuple(cases), (*columns, *sweep))
+    return Study(tuple(expanded), tuple(varied), title)
+
+
+def _from_results(path: Path, fixed: Flat) -> Study:
+    document, folder = read_document(path)
+    stored = {name: copy for case in document["cases"] for name, copy in case["input_files"].items()}
+
+    @cache
+    def read(name: str) -> InputFile:
+        if name not in stored:
+            return InputFile.read(Path(), name, _DATA_LIMIT_MB)
+        copy = InputFile.read(folder, stored[name], _DATA_LIMIT_MB)
+        return InputFile(name, copy.digest, copy.content)
+
+    cases = []
+    for case in document["cases"]:
+        where = f"{path}: case {case['name']}: "
+        try:
+            cases.append(
+                Case(case["name"], validate(_with_files(flatten(case["input"]) | fixed, read)), where)
+            )
+        except StudyError as error:
+            raise StudyError(textwrap.indent(str(error), where)) from None
+    return Study(tuple(cases), tuple(document["varied"]), folder.resolve().name)
+
+
+def _keys(rows: Iterable[CaseRow]) -> dict[str, None]:
+    return dict.fromkeys(key for row in rows for key in row.values)
 
 
 def _with_files(flat: Flat, read: Callable[[str], InputFile]) -> Flat:
-    names = {key: flat.get(key) for key in ("geometry.file", "geometry.lower_file")}
-    return flat | {key: read(name) for key, name in names.items() if isinstance(name, str)}
+    return flat | {
+        key: read(name) for key, name in flat.items() if key.endswith("file") and isinstance(name, str)
+    }
 
 
 def _read_toml(path: Path) -> dict[str, Any]:
@@ -110,18 +157,19 @@ def _read_toml(path: Path) -> dict[str, Any]:
         ) from None
 
 
-def _take_sweep(flat: Flat) -> dict[str, list[Any]]:
-    sweep = take_table(flat, "sweep")
+def _sweep_axes(sweep: Flat) -> list[list[CaseRow]]:
+    axes = []
     for key, values in sweep.items():
         if not (isinstance(values, list) and values):
             raise StudyError(f'sweep."{key}" should be a list of one or more values, such as [5.0, 6.0]')
         if len(set(map(show, values))) < len(values):
             raise StudyError(f'sweep."{key}" lists a value twice')
-    return sweep
-
-
-def _short(key: str, keys: Mapping[str, Any]) -> str:
-    """Geometry and load keys speak for themselves without their table."""
-    table, _, name = key.partition(".")
-    is_unique = sum(other.partition(".")[2] == name for other in keys) == 1
-    return name if table in ("geometry", "load") and is_unique else key
+        # Geometry and load keys speak for themselves without their table.
+        table, _, name = key.partition(".")
+        is_plain = (
+            table in ("geometry", "load") and sum(other.partition(".")[2] == name for other in sweep) == 1
+        )
+        axes.append(
+            [CaseRow(f"{name if is_plain else key}={show(value)}", {key: value}, "") for value in values]
+        )
+    return axes

@@ -1,4 +1,4 @@
-"""The governing numbers, for the terminal."""
+"""The governing numbers and the notes, in short."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from .results import CaseResult, Row
+from .case_result import CaseResult, Row
 from .study import Study
 
 _MOST_LINES = 40
@@ -18,26 +18,57 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
     table = _one_case(results[0]) if len(results) == 1 else _many_cases(names, results)
     if table.row_count and len(table.columns) > 1:
         console.print(table)
-    notes: dict[tuple[str, str], list[str]] = {}
+    notes = gathered_notes(names, results)
+    for kind, note, where in notes[:_MOST_LINES]:
+        label = (f"{kind}: ", "yellow" if kind == "note" else "bold red")
+        console.print(Text.assemble(label, note, f" [{where}]" * bool(where)))
+    if len(notes) > _MOST_LINES:
+        console.print(f"… and {len(notes) - _MOST_LINES} more notes, in results.json")
+
+
+def gathered_notes(names: Sequence[str], results: Sequence[CaseResult]) -> list[tuple[str, str, str]]:
+    """Each problem and then each note once: its kind, its text, and the cases that have it unless all do."""
+    cases: dict[tuple[str, str], list[str]] = {}
     for name, result in zip(names, results, strict=True):
         problems = [
             (row.status, f"{row.method}: {_problem(row)}") for row in result.rows if row.status != "ok"
         ]
         for note in dict.fromkeys([*problems, *(("note", note) for note in result.notes)]):
-            notes.setdefault(note, []).append(name)
-    ordered = sorted(notes.items(), key=lambda item: item[0][0] == "note")
-    for (kind, note), cases in ordered[:_MOST_LINES]:
-        more = f" and {len(cases) - 3} more" if len(cases) > 3 else ""
-        where = "" if len(cases) == len(names) else f" [{', '.join(cases[:3])}{more}]"
-        console.print(Text.assemble((f"{kind}: ", "yellow" if kind == "note" else "bold red"), note, where))
-    if len(notes) > _MOST_LINES:
-        console.print(f"… and {len(notes) - _MOST_LINES} more notes, in results.json")
+            cases.setdefault(note, []).append(name)
+    gathered = []
+    for (kind, note), own in sorted(cases.items(), key=lambda item: item[0][0] == "note"):
+        more = f" and {len(own) - 3} more" * (len(own) > 3)
+        gathered.append((kind, note, "" if len(own) == len(names) else ", ".join(own[:3]) + more))
+    return gathered
+
+
+def headline_columns(results: Sequence[CaseResult]) -> dict[tuple[str, str], Row]:
+    """Each method and site that has a main number, with one such row."""
+    found = {slot: row for result in reversed(results) for slot, row in result.headlines.items()}
+    methods = list(dict.fromkeys(row.method for result in results for row in result.rows))
+    groups = list(dict.fromkeys(group for result in results for group in result.groups))
+    return dict(sorted(found.items(), key=lambda item: (methods.index(item[0][0]), groups.index(item[0][1]))))
+
+
+def shown_value(row: Row) -> str:
+    if row.value is None:
+        return "–"
+    is_noise = row.is_small and abs(row.value) < 1e-3 and row.unit.startswith("MPa")
+    return ("0.000" if is_noise else f"{row.value:#.4g}".rstrip(".")) + "!" * (row.status != "ok")
+
+
+def shown_error(error: float | None) -> str:
+    return f"{max(100 * error, 0.01):.2f}%" if error else ""
 
 
 def _problem(row: Row) -> str:
     return (
         row.message if row.status == "failed" else f"{row.quantity} misses the tolerance on the finest model"
     )
+
+
+def _cell(row: Row) -> Text:
+    return Text(shown_value(row), "" if row.status == "ok" else "bold red")
 
 
 def _one_case(result: CaseResult) -> Table:
@@ -56,47 +87,26 @@ def _one_case(result: CaseResult) -> Table:
         cells = []
         for site in sites:
             row = found.get((method, quantity, site))
-            cells += [_value(row), row.unit * (row.unit != "1"), _percent(row.error)] if row else ["", "", ""]
+            cells += (
+                [_cell(row), row.unit * (row.unit != "1"), shown_error(row.error)] if row else ["", "", ""]
+            )
         table.add_row(method, quantity, *cells)
     return table
 
 
 def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
-    groups = list(dict.fromkeys(group for result in results for group in result.groups))
-    found: list[dict[tuple[str, str], Row]] = []
-    for result in results[:_MOST_LINES]:
-        headlines = [row for row in result.rows if row.site in groups and row.is_headline]
-        found.append({(row.method, row.site): row for row in reversed(headlines)})
-    methods = list(dict.fromkeys(row.method for result in results[:_MOST_LINES] for row in result.rows))
-    keys = sorted(
-        {key for rows in found for key in rows}, key=lambda k: (methods.index(k[0]), groups.index(k[1]))
-    )
-    legend = "; ".join(
-        dict.fromkeys(f"{k[0]}: {rows[k].quantity}" for k in keys for rows in found if k in rows)
-    )
+    columns, found = headline_columns(results), [result.headlines for result in results]
+    legend = "; ".join(dict.fromkeys(f"{row.method}: {row.quantity}" for row in columns.values()))
     if len(results) > _MOST_LINES:
         legend = f"The first {_MOST_LINES} of {len(results)} cases. {legend}"
     table = Table(
         box=box.SIMPLE_HEAD, caption=legend, caption_justify="left", pad_edge=False, collapse_padding=True
     )
-    table.add_column("case", overflow="fold")
-    for method, site in keys:
-        errors = [rows[method, site].error or 0 for rows in found if (method, site) in rows]
-        table.add_column(f"{method}\n{site}", _percent(max(errors)), justify="right", no_wrap=True)
-    table.show_footer, table.columns[0].footer, table.footer_style = True, "error ≤", "dim"
-    for name, rows in zip(names, found, strict=False):
-        table.add_row(Text(name), *(_value(rows[key]) if key in rows else "" for key in keys))
+    table.add_column("case", "error ≤", overflow="fold")
+    for slot in columns:
+        largest = max(rows[slot].error or 0 for rows in found if slot in rows)
+        table.add_column("\n".join(slot), shown_error(largest), justify="right", no_wrap=True)
+    table.show_footer, table.footer_style = True, "dim"
+    for name, rows in zip(names[:_MOST_LINES], found, strict=False):
+        table.add_row(Text(name), *(_cell(rows[slot]) if slot in rows else "" for slot in columns))
     return table
-
-
-def _value(row: Row) -> Text:
-    if row.value is None:
-        return Text("–")
-    digits = f"{row.value:#.4g}".rstrip(".")
-    if row.is_small and abs(row.value) < 1e-3 and row.unit.startswith("MPa"):
-        digits = "0.000"
-    return Text(digits) if row.status == "ok" else Text(digits + "!", "bold red")
-
-
-def _percent(error: float | None) -> str:
-    return "" if not error else f"{max(100 * error, 0.01):.2f}%"

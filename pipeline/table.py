@@ -2,12 +2,12 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
-from dataclasses import astuple, fields
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
+from .case_result import CaseResult, Row
 from .keys import flatten, show
-from .results import CaseResult, Row
 from .study import Study
 
 if TYPE_CHECKING:
@@ -18,11 +18,22 @@ def columns(study: Study) -> list[str]:
     return ["case", *study.varied, *(column.name for column in fields(Row))]
 
 
+def varied_values(resolved: dict[str, Any], varied: Sequence[str]) -> list[Any]:
+    flat = flatten(resolved)
+    tables = {
+        key: {k: v for k, v in flat.items() if k.startswith(key + ".")} or None
+        for key in varied
+        if key not in flat
+    }
+    return [
+        show(value) if isinstance(value, list | dict) else value for value in map((flat | tables).get, varied)
+    ]
+
+
 def records(study: Study, results: Sequence[CaseResult]) -> Iterator[tuple[Any, ...]]:
     for case, result in zip(study.cases, results, strict=True):
-        resolved = flatten(case.resolved())
-        varied = [show(v) if isinstance(v, list) else v for v in map(resolved.get, study.varied)]
-        yield from ((case.name, *varied, *astuple(row)) for row in result.rows)
+        varied = varied_values(case.resolved(), study.varied)
+        yield from ((case.name, *varied, *vars(row).values()) for row in result.rows)
 
 
 def data_frame(study: Study, results: Sequence[CaseResult]) -> "pd.DataFrame":
@@ -34,10 +45,14 @@ def data_frame(study: Study, results: Sequence[CaseResult]) -> "pd.DataFrame":
 
 
 def csv_table(study: Study, results: Sequence[CaseResult]) -> bytes:
+    return csv_bytes(columns(study), records(study, results))
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(columns(study))
-    writer.writerows(map(_cell, record) for record in records(study, results))
+    writer.writerow(header)
+    writer.writerows(map(_cell, row) for row in rows)
     return text.getvalue().encode()
 
 

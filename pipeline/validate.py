@@ -48,7 +48,19 @@ def check_table(model: type[Model], table: dict[str, Any], prefix: str = "") -> 
 
 def known_keys() -> list[str]:
     geometry = [key for shape in SHAPES.values() for key in _keys(shape, "geometry.")]
-    return list(dict.fromkeys([*geometry, *_keys(Inputs, ""), "sweep", "cases.file"]))
+    return list(
+        dict.fromkeys(
+            [
+                *geometry,
+                *_keys(Inputs, ""),
+                "sweep",
+                "cases.file",
+                "cases.sheet",
+                "sample.count",
+                "sample.seed",
+            ]
+        )
+    )
 
 
 def unknown_key(key: str, known: Iterable[str]) -> str:

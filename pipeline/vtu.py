@@ -1,6 +1,7 @@
 """Fields as VTU files."""
 
 import tempfile
+from collections.abc import Sequence
 from functools import cache
 from itertools import product
 from pathlib import Path
@@ -12,14 +13,17 @@ from ..geometries.lagrange import lattice
 from ..geometries.mesh import determinant
 from ..solvers.cycle import Snapshot
 from ..solvers.space import Space
+from ..solvers.stress import Stress
 
 
 def vtu_file(snapshot: Snapshot) -> bytes:
+    if snapshot.space.mesh.dimension == 3 and snapshot.space.order % 2:
+        snapshot = _quadratic(snapshot)
     space, stress = snapshot.space, snapshot.stress
     cells = (
         ("triangle", linear_triangles(space))
         if space.mesh.dimension == 2
-        else ("tetra10", _quadratic_tetrahedra(space))
+        else ("tetra10", quadratic_cells(space))
     )
     used, numbers = np.unique(cells[1], return_inverse=True)
     values = {
@@ -48,16 +52,27 @@ def linear_triangles(space: Space) -> np.ndarray:
     return np.where(clockwise[:, None], triangles[:, ::-1], triangles)
 
 
-def _quadratic_tetrahedra(space: Space) -> np.ndarray:
-    """For an even order: the corners and the middles of the edges, right-handed and in VTK's order."""
-    corners = lattice(3, 1)
-    pairs = [(0, 0), (1, 1), (2, 2), (3, 3), (0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)]
+def quadratic_cells(space: Space, axes: Sequence[int] | slice = slice(None)) -> np.ndarray:
+    """For an even order: the corners and the middles of the edges, in VTK's order and right-handed in `axes`."""
+    dimension = space.mesh.dimension
+    corners = lattice(dimension, 1)
+    pairs = [(i, i) for i in range(dimension + 1)] + [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)][
+        : 3 * dimension - 3
+    ]
     nodes = [
         np.abs(space.element.doflocs - (corners[a] + corners[b]) / 2).sum(axis=1).argmin() for a, b in pairs
     ]
-    cells = space.cells[:, nodes]
-    left_handed = determinant(space.points[cells[:, 1:4]] - space.points[cells[:, :1]]) < 0
-    return np.where(left_handed[:, None], cells[:, [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]], cells)
+    cells, points = space.cells[:, nodes], space.points[:, axes]
+    left_handed = determinant(points[cells[:, 1 : dimension + 1]] - points[cells[:, :1]]) < 0
+    mirrored = [0, 2, 1, 5, 4, 3] if dimension == 2 else [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]
+    return np.where(left_handed[:, None], cells[:, mirrored], cells)
+
+
+def _quadratic(snapshot: Snapshot) -> Snapshot:
+    space = Space(snapshot.space.mesh, 2)
+    interpolate = space.interpolation_from(snapshot.space)
+    tensors = (interpolate @ snapshot.stress.tensor.reshape(-1, 9)).reshape(-1, 3, 3)
+    return Snapshot(space, interpolate @ snapshot.displacement, Stress(tensors))
 
 
 @cache

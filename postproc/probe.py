@@ -82,6 +82,7 @@ class Chart:
     logarithmic: bool = False
     levels: Mapping[str, float] = field(default_factory=dict)
     """Horizontal lines."""
+    marks: Sequence[tuple[float, float]] = ()
 
 
 Pilot = Callable[[], Field]

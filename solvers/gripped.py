@@ -30,10 +30,7 @@ def solve_gripped(
     """What `peak` times the loading adds, per unit of it, and the field of closing the grips alone."""
     space = Space(mesh, order)
     system, forces = ElasticSystem.under(space, material, loading)
-    moves = np.zeros(len(loading.restraints))
-    if loading.follows:
-        lead, lead_forces = ElasticSystem.under(space, material, loading.follows)
-        moves = system.springs.T @ lead.solve(lead_forces).ravel()
+    moves = grip_moves(system, loading)
     closing = np.array([restraint.closing * clamping for restraint in loading.restraints])
 
     def solve(factor: float) -> np.ndarray:
@@ -44,6 +41,14 @@ def solve_gripped(
     closed = solve(0.0) if closing.any() else 0 * forces
     added = Field(space, material, (solve(peak) - closed) / peak)
     return added, Field(space, material, closed) if clamping else None
+
+
+def grip_moves(system: ElasticSystem, loading: Loading) -> np.ndarray:
+    """How far each restraint moves under the unit load."""
+    if not loading.follows:
+        return np.zeros(len(loading.restraints))
+    lead, forces = ElasticSystem.under(system.space, system.material, loading.follows)
+    return system.springs.T @ lead.solve(forces).ravel()
 
 
 def _straighten(system: ElasticSystem, forces: np.ndarray, moved: np.ndarray) -> np.ndarray:

@@ -95,7 +95,7 @@ class Space:
         return (total.T / np.bincount(self.cells.ravel())).T
 
     def interpolation_from(self, coarse: "Space") -> Any:
-        """The sparse matrix that takes nodal values of a lower order on the same mesh to this space's nodes."""
+        """The sparse matrix that takes nodal values of another order on the same mesh to this space's nodes."""
         values = _shape_functions(coarse.element, self.element.doflocs)[0]
         cell, node = np.divmod(np.unique(self.cells, return_index=True)[1], self.cells.shape[1])
         starts = values.shape[1] * np.arange(len(cell) + 1)

@@ -12,7 +12,7 @@ from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Plate, Site
 from ...solvers.cycle import Cycle
 from ...solvers.field import Field
-from ..probe import Declined, Options, Pilot, Probe, Reading, Readings
+from ..probe import Chart, Declined, Options, Pilot, Probe, Reading, Readings
 from .ens import GROOVE_LEFT_OUT, thin_plate_notes
 
 
@@ -47,7 +47,9 @@ def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
             _check_reach(site, plate, overhang)
             notes = (GROOVE_LEFT_OUT,) * site.peened + thin_plate_notes(site)
             read = partial(_read, site, plate, overhang, options)
-            yield Probe(body, site, read, partial(_needs, site, plate), notes)
+            yield Probe(
+                body, site, read, partial(_needs, site, plate), notes, charts=partial(_chart, site, plate)
+            )
         elif site.boundary:
             yield Declined(
                 site, tuple(RULES), "hotspot needs the site's surface direction and plate thickness"
@@ -82,6 +84,20 @@ def _read(site: Site, plate: Plate, overhang: float, options: Options, cycle: Cy
     values = {name: float(sum(w * next(stresses) for w in rule.weights)) for name, rule in RULES.items()}
     values["membrane"], values["bending"] = linearise(field, site, plate, overhang)
     return {name: Reading(value, "MPa", options.small_stress) for name, value in values.items()}
+
+
+def _chart(site: Site, plate: Plate, cycle: Cycle) -> list[Chart]:
+    reach = RULES["a_coarse"].read_out(plate.thickness).max()
+    distances = np.linspace(0, reach, 61)
+    surface = cycle.field.stress(site.along_surface(distances[1:])).along(site.surface)
+    columns, marks = {"distance": distances, "surface": np.append(np.nan, surface)}, []
+    for name in ("a_linear", "a_quadratic"):
+        at = RULES[name].read_out(plate.thickness)
+        stresses = cycle.field.stress(site.along_surface(at)).along(site.surface)
+        columns[name] = np.polynomial.Polynomial.fit(at, stresses, len(at) - 1)(distances)
+        marks += zip(at.tolist(), stresses.tolist(), strict=True)
+    title = "surface stress, extrapolated to the toe"
+    return [Chart("hotspot", title, "distance from the toe (mm)", "stress (MPa)", columns, marks=marks)]
 
 
 def linearise(field: Field, site: Site, plate: Plate, overhang: float) -> tuple[float, float]:

@@ -127,7 +127,7 @@ def test_plasticity_works_between_clamps(solve):
         ({"geometry": BUTT | {"misalignment": {"axial": 1}}}, "geometry.length"),
         ({"geometry": BUTT | {"cap_width": 10}}, "either flank_angle or cap_width"),
         ({"geometry": BUTT | {"toe_radius": 40}}, "geometry.toe_radius"),
-        ({"geometry": BUTT | {"length": 200, "misalignment": {"axial": 6}}}, "geometry.misalignment"),
+        ({"geometry": BUTT | {"length": 200, "misalignment": {"axial": 9.5}}}, "geometry.misalignment"),
         ({"geometry": TEE | {"length": 200, "misalignment": {"axial": 1}}}, "load-carrying"),
         ({"geometry": TEE | {"convexity": -4}}, "geometry.convexity"),
         ({"geometry": TEE | {"lower_left": {"leg": 3}}}, "geometry.lower_left is not a known key"),

@@ -1,0 +1,148 @@
+"""A case's models as Abaqus or CalculiX decks and as Gmsh meshes, so that another solver can check them."""
+
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+import meshio
+import numpy as np
+from scipy.linalg import qr
+
+from ..geometries.halving import halved
+from ..solvers.elasticity import ElasticSystem
+from ..solvers.gripped import grip_moves
+from ..solvers.loading import Loading
+from ..solvers.space import Space
+from .model import Model
+from .plan import plan_case
+from .refine import converge
+from .study import Case
+from .vtu import quadratic_cells
+
+_FACET_CELLS = {2: "line3", 3: "triangle6"}
+
+
+def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
+    """Files by name, and notes on what they leave out."""
+    files, notes = {}, []
+    for model in plan_case(case).models:
+        if model.plasticity:
+            notes.append(
+                f"{model.name}.inp is elastic, since the two solvers' hardening laws differ from weldfe's"
+            )
+        solution = converge(model.without_plasticity(), case.inputs.analysis.tolerance)
+        mesh = solution.field.mesh
+        # Quadratic cells must be smaller to match weldfe's quartic ones.
+        space = Space(mesh if len(solution.cycles) == 1 else halved(mesh), 2)
+        files[f"{model.name}.msh"] = _msh_file(space)
+        for number, (loading, peak) in enumerate(
+            zip(model.loads, model.waveform.peaks, strict=True), start=1
+        ):
+            if mesh.axisymmetric and loading.forces(space)[:, 2].any():
+                notes.append("the groove's torsion has no deck, since CalculiX has no axisymmetric twist")
+                continue
+            suffix = f"_{('membrane', 'shear')[number - 1]}" * (len(model.loads) > 1)
+            files[f"{model.name}{suffix}.inp"] = (
+                "\n".join(_deck(model, space, loading, peak)).encode() + b"\n"
+            )
+    return files, notes
+
+
+def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator[str]:
+    mesh, material = space.mesh, model.material
+    system, forces = ElasticSystem.under(space, material, loading)
+    # Both solvers turn an axisymmetric model about y, and take its forces for the whole ring.
+    axes, ring = ([1, 0], 2 * np.pi) if mesh.axisymmetric else (list(range(mesh.dimension)), 1.0)
+    plane = "CAX6" if mesh.axisymmetric else "CPS6" if material.plane_stress else "CPE6"
+    yield from (
+        "*HEADING",
+        f"weldfe model {model.name} at the peak load, in mm, N and MPa",
+        "*NODE, NSET=NALL",
+    )
+    points = space.points[:, axes]
+    yield from (f"{i}, {_numbers(point)}" for i, point in enumerate(points, start=1))
+    yield from (f"*ELEMENT, TYPE={plane if mesh.dimension == 2 else 'C3D10'}, ELSET=EALL",)
+    yield from (
+        f"{i}, " + ", ".join(map(str, cell + 1))
+        for i, cell in enumerate(quadratic_cells(space, axes), start=1)
+    )
+    for site in model.body.sites:
+        nearest = np.linalg.norm(space.points - site.position, axis=1).argmin(keepdims=True)
+        if model.twin(site) == site.name:
+            nodes = space.nodes_on(site.surface_name) if site.surface_name in mesh.boundaries else nearest
+            yield from (f"*NSET, NSET={site.name.upper()}", *(f"{node + 1}," for node in nodes))
+    equations = list(_equations(system, peak * grip_moves(system, loading), loading, model.clamping))
+    anchors = range(len(points) + 1, len(points) + 1 + len(equations))
+    if equations:
+        yield "** The ends are held on average. Each equation ties one such mean to an anchor node."
+        yield from ("*NODE", *(f"{anchor}, 0, 0" for anchor in anchors))
+    for anchor, (unknowns, weights, _) in zip(anchors, equations, strict=True):
+        yield from ("*EQUATION", str(len(unknowns) + 1))
+        yield from (
+            f"{u // 2 + 1}, {u % 2 + 1}, {_numbers([w])}" for u, w in zip(unknowns, weights, strict=True)
+        )
+        yield f"{anchor}, 1, -1"
+    yield from (
+        "*MATERIAL, NAME=MATERIAL",
+        "*ELASTIC",
+        _numbers([material.youngs_modulus, material.poisson_ratio]),
+    )
+    yield "*SOLID SECTION, ELSET=EALL, MATERIAL=MATERIAL"
+    # CalculiX draws plane cells out into wedges, which are in plane stress only while they are thin.
+    thickness = 1e-3 * float(np.ptp(points, axis=0).min()) if material.plane_stress else 1.0
+    if mesh.dimension == 2 and not mesh.axisymmetric:
+        yield _numbers([thickness])
+    yield from ("*STEP" + ", NLGEOM" * model.straightening, "*STATIC", "*BOUNDARY")
+    yield from (f"{node + 1}, {axis + 1}, {axis + 1}" for node, axis in np.argwhere(system.held[:, axes]))
+    yield from (
+        f"{anchor}, 1, 1, {_numbers([move])}" for anchor, (*_, move) in zip(anchors, equations, strict=True)
+    )
+    yield "*CLOAD"
+    forces = peak * ring * (thickness if mesh.dimension == 2 else 1) * forces[:, axes]
+    loaded = np.argwhere(np.abs(forces) > 1e-12 * np.abs(forces).max())
+    yield from (f"{node + 1}, {axis + 1}, {_numbers([forces[node, axis]])}" for node, axis in loaded)
+    yield from ("*NODE FILE", "U", "*EL FILE, POSITION=AVERAGED AT NODES", "S", "*END STEP")
+
+
+def _equations(
+    system: ElasticSystem, moves: np.ndarray, loading: Loading, clamping: bool
+) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+    """The restraints, combined so that each starts with an unknown that no other has, as both solvers require."""
+    if not loading.restraints:
+        return
+    weights = system.springs.T * ~system.held.ravel()
+    moves = moves + [restraint.closing * clamping for restraint in loading.restraints]
+    leading = qr(weights, mode="r", pivoting=True)[-1][: len(weights)]
+    solved = np.linalg.solve(weights[:, leading], np.column_stack([weights, moves]))
+    for first, row in zip(leading, solved, strict=True):
+        unknowns = np.append(first, np.setdiff1d(np.flatnonzero(np.abs(row[:-1]) > 1e-10), leading))
+        yield unknowns, row[unknowns], float(row[-1])
+
+
+def _numbers(values: "np.ndarray | list[float]") -> str:
+    return ", ".join(f"{value:.12e}" for value in values)  # CalculiX reads 20 characters of each
+
+
+def _msh_file(space: Space) -> bytes:
+    """With the named boundaries as physical groups."""
+    dimension = space.mesh.dimension
+    blocks = [("triangle6" if dimension == 2 else "tetra10", quadratic_cells(space))]
+    weights = np.rint(2 * np.column_stack([1 - space.element.doflocs.sum(axis=1), space.element.doflocs]))
+    pairs = [(0, 0), (1, 1), (0, 1)] if dimension == 2 else [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)]
+    on_facet = []
+    for opposite in range(dimension + 1):
+        corners = np.delete(np.eye(dimension + 1), opposite, axis=0)
+        on_facet.append([(weights == corners[a] + corners[b]).all(axis=1).argmax() for a, b in pairs])
+    for facets in space.mesh.boundaries.values():
+        blocks.append((_FACET_CELLS[dimension], space.cells[facets[:, :1], np.array(on_facet)[facets[:, 1]]]))
+    tags = [np.full(len(cells), tag) for tag, (_, cells) in enumerate(blocks, start=1)]
+    names = enumerate(["body", *space.mesh.boundaries], start=1)
+    mesh = meshio.Mesh(
+        np.pad(space.points, ((0, 0), (0, 3 - dimension))),
+        list(blocks),
+        cell_data={"gmsh:physical": list(tags), "gmsh:geometrical": list(tags)},
+        field_data={name: np.array([tag, dimension - (tag > 1)]) for tag, name in names},
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        mesh.write(path := Path(folder, "mesh.msh"), "gmsh22", binary=False)
+        return path.read_bytes()

@@ -1,0 +1,42 @@
+"""What a ladder of values says about its limit, by Richardson's extrapolation and Roache's index."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+_SAFETY = 1.25
+# Steps that do not shrink by even this much would add up to no limit.
+_SLOWEST_SHRINKING = 0.95
+_NOISE = 2e-5
+
+
+@dataclass(frozen=True)
+class Trend:
+    verdict: str
+    order: float | None = None
+    """Negative where the value grows as that power of the size."""
+    limit: float | None = None
+    gci: float | None = None
+    """The relative band round the last value."""
+
+
+def trend(values: Sequence[float], ratio: float, small: float, highest_order: float) -> Trend:
+    """Each of `values` is `ratio` times finer than the last. `small` is the least that errors are relative to."""
+    if len(values) < 3:
+        return Trend("too few values")
+    scale = max(abs(values[-1]), small, 1e-300)
+    before, last = values[-2] - values[-3], values[-1] - values[-2]
+    if max(abs(before), abs(last)) < _NOISE * scale:
+        return Trend("settled", None, values[-1], _SAFETY * max(abs(before), abs(last)) / scale)
+    is_steady = before * last > 0
+    if is_steady and abs(last) > _SLOWEST_SHRINKING * abs(before):
+        steps = [abs(b) - abs(a) for a, b in pairwise(values)]
+        if min(steps) > 0 and abs(last) > 0.002 * scale:
+            return Trend("diverges", math.log(before / last, ratio))
+        is_steady = False
+    if not is_steady:  # no order can be seen, so the band is Roache's cautious one
+        return Trend("scatters", None, None, 3 * max(abs(last), abs(before) / ratio**highest_order) / scale)
+    order = math.log(before / last, ratio)
+    rest = last / (ratio ** min(order, highest_order) - 1)
+    return Trend("converges", order, values[-1] + rest, _SAFETY * abs(rest) / scale)
