@@ -2,4 +2,4 @@
 
 from validation.pages import regenerate
 
-regenerate("speed.md", "benchmarks", ("welds", "defects"))
+regenerate("speed.md", "benchmarks", ("welds", "defects", "sweeps"))

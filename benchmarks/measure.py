@@ -18,7 +18,7 @@ WELDFE = Path(sys.executable).with_name("weldfe")
 class Cost:
     seconds: float
     megabytes: float
-    """Of the largest single process."""
+    """Of the largest single process, workers included."""
     output: str = ""
 
 
@@ -41,11 +41,13 @@ def median(measure: Callable[[], Cost], repeats: int = 3) -> Cost:
     return Cost(statistics.median(c.seconds for c in costs), max(c.megabytes for c in costs), costs[0].output)
 
 
-def run_study(study: Path, *settings: str, flags: Sequence[str] = ()) -> Cost:
-    """Into a new folder, without plots."""
-    with tempfile.TemporaryDirectory() as out:
+def run_study(
+    study: Path, *settings: str, flags: Sequence[str] = (), out: str = "", status: Sequence[int] = (0,)
+) -> Cost:
+    """Into a new folder unless `out` is given, without plots."""
+    with tempfile.TemporaryDirectory() as fresh:
         sets = [word for setting in settings for word in ("--set", setting)]
-        return once([WELDFE, "run", study, "--out", out, "--no-report", *sets, *flags])
+        return once([WELDFE, "run", study, "--out", out or fresh, "--no-report", *sets, *flags], status)
 
 
 def row(job: str, cost: Cost, aim: str) -> tuple[str, ...]:

@@ -98,7 +98,7 @@ class FilletJoint(ParametricJoint):
 
     def dimensions(self) -> list[Dimension]:
         arm, (plate, flank, _) = self._arm(-1), self._weld(-1, 1)[0][::-1]
-        top = flank.start.imag + 0.25 * self.attachment_thickness
+        top = flank.start.imag + 0.8 * self.attachment_thickness
         return [
             *super().dimensions(),
             Dimension("leg", plate.start, arm.surface(1, 0)),

@@ -82,7 +82,10 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
     norm = BoundaryNorm(levels, 256)
     stress = np.clip(stress, levels[0] + 1e-9 * np.ptp(levels), levels[-1] - 1e-9 * np.ptp(levels))
 
-    figure = Figure(figsize=(6 + 3.5 * len(close_ups), 4.2), layout="constrained")
+    # Laid out by hand, since Matplotlib's own layout would take longer than the solve.
+    width = 6 + 3.5 * len(close_ups)
+    figure = Figure(figsize=(width, 4.2))
+    figure.subplots_adjust(left=0.7 / width, right=1 - 1.4 / width, bottom=0.11, top=0.86, wspace=0.16)
     whole, *panels = figure.subplots(1, 1 + len(close_ups), width_ratios=[1.45] + [1] * len(close_ups))
     frame_notches(whole, section, 0.4)
     whole.add_collection(
@@ -114,9 +117,11 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
                 filled = axes.tricontourf(x, y, shown.reshape(-1, 3), stress[used], levels=levels, norm=norm)
         draw_outline(axes, section)
         axes.tick_params(labelsize=8)
+        axes.locator_params(nbins=5)
     capped = "" if regular.all() else ",\ncapped at the sharp tips"
     if filled:
-        figure.colorbar(filled, ax=panels, label=f"largest principal stress (MPa){capped}", shrink=0.9)
+        bar = figure.add_axes((1 - 1.2 / width, 0.13, 0.15 / width, 0.71))
+        figure.colorbar(filled, cax=bar, label=f"largest principal stress (MPa){capped}").minorticks_off()
     return figure
 
 

@@ -97,7 +97,7 @@ def _detail(folder: ResultFolder, case: Case, result: CaseResult, why: str) -> d
         "name": case.name,
         "why": why,
         "sketch": sketch(case),
-        "inputs": flatten(case.resolved()),
+        "inputs": {key: value for key, value in flatten(case.resolved()).items() if value != {}},
         "sources": case.inputs.material.sources,
         "rows": [
             row

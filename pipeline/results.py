@@ -91,4 +91,6 @@ def _governing_site(members: list[Row]) -> str:
     close = [
         r for r in rivals if math.isclose(r.severity, worst.severity, rel_tol=min(worst.error or 0, 0.005))
     ]
-    return max(close, key=lambda row: ((row.value or 0) > 0, row.severity)).site
+    return max(
+        close, key=lambda row: ((row.value or 0) > 0, row.severity, "upper" in row.site, "right" in row.site)
+    ).site

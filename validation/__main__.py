@@ -11,5 +11,16 @@ if __name__ == "__main__":
         regenerate(
             "validation.md",
             "validation",
-            ("elasticity", "soligo", "honesty", "joints", "misalignment", "defects", "plasticity", "youssef"),
+            (
+                "elasticity",
+                "soligo",
+                "honesty",
+                "robustness",
+                "calculix",
+                "joints",
+                "misalignment",
+                "defects",
+                "plasticity",
+                "youssef",
+            ),
         )

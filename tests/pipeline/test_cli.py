@@ -72,7 +72,7 @@ def test_a_peak_that_does_not_exist_exits_with_1(weldfe):
 
 
 def test_case_names_stay_text(weldfe):
-    names = ["=1+1", "../../up", "[/bold] $\\bad$ :smile:", "A", "a", "溶接"]
+    names = ["=1+1", "<script>alert(1)</script>", "../../up", "[/bold] $\\bad$ :smile:", "A", "a", "溶接"]
     weldfe("init")
     pd.DataFrame({"case": names, "geometry.leg": 6}).to_csv("cases.csv", index=False)
     done = weldfe("run", "cruciform.toml", "--set", "cases.file=cases.csv", "--set", "analysis.methods=psm")
@@ -80,15 +80,21 @@ def test_case_names_stay_text(weldfe):
     table = pd.read_csv("cruciform-results/results.csv")
     assert list(table.columns[:3]) == ["case", "geometry.leg", "method"]
     assert list(table.case.unique()) == ["'=1+1", *names[1:]]
-    assert len({path.parent.name.lower() for path in Path("cruciform-results/cases").glob("*/psm.png")}) == 6
+    assert len({path.parent.name.lower() for path in Path("cruciform-results/cases").glob("*/psm.png")}) == 7
+    page = Path("cruciform-results/report.html").read_text(encoding="utf-8")
+    assert "<script" not in page and "&lt;script&gt;alert" in page
 
 
 def test_a_rerun_removes_only_its_own_stale_files(weldfe):
     weldfe("init")
     weldfe("run", "cruciform.toml", "--set", "analysis.methods=psm")
     Path("cruciform-results/cases/base/notes.txt").write_text("mine")
-    weldfe("run", "cruciform.toml", *QUICK)
-    assert [path.name for path in Path("cruciform-results/cases/base").iterdir()] == ["notes.txt"]
+    weldfe("run", "cruciform.toml", *QUICK, "--set", "geometry.leg=7")
+    assert {path.name for path in Path("cruciform-results/cases/base").iterdir()} == {
+        "notes.txt",
+        "case.json",
+    }
+    assert not Path("cruciform-results/report.html").exists()
     Path("results.csv").write_text("mine")
     assert weldfe("run", "cruciform.toml", "--out", ".", *QUICK).exit_code == 2
     assert Path("results.csv").read_text() == "mine"

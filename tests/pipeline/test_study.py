@@ -2,6 +2,7 @@ import math
 import re
 
 import numpy as np
+import openpyxl
 import pytest
 
 from weldfe.pipeline import StudyError, load_study
@@ -116,3 +117,41 @@ def test_a_case_table_reads_as_people_save_it(tmp_path, content):
 def test_a_doubtful_case_table_is_refused_by_row(tmp_path, content, words):
     with pytest.raises(StudyError, match=re.escape(words)):
         from_table(tmp_path, content)
+
+
+def test_a_latin_hypercube_fills_every_stratum_and_repeats_with_its_seed():
+    def legs(seed):
+        sample = {"count": 20, "seed": seed, "geometry.leg": [4, 8], "geometry.flank_angle": [30, 60]}
+        return np.array([case.inputs.geometry.leg for case in load_study(BASE | {"sample": sample}).cases])
+
+    assert sorted(np.floor((legs(1) - 4) / 0.2)) == list(range(20))
+    assert (legs(1) == legs(1)).all() and (legs(1) != legs(2)).all()
+
+
+def test_a_workbook_reads_like_its_csv(tmp_path):
+    book = openpyxl.Workbook()
+    for row in (
+        ["Series 3"],
+        [],
+        [None, "Case", "geometry.leg ", "geometry.load_carrying"],
+        [None, 7, 5.125, True],
+        [None, "B", "6,25", False],
+    ):
+        book.active.append(row)
+    book.save(tmp_path / "cases.xlsx")
+    cases = load_study(BASE, {"cases.file": str(tmp_path / "cases.xlsx")}).cases
+    assert [(c.name, c.inputs.geometry.leg, c.inputs.geometry.load_carrying) for c in cases] == [
+        ("7", 5.125, True),
+        ("B", 6.25, False),
+    ]
+    book.active["C4"] = "=2+3"
+    book.save(tmp_path / "cases.xlsx")
+    with pytest.raises(StudyError, match="row 4 has a formula"):
+        load_study(BASE, {"cases.file": str(tmp_path / "cases.xlsx")})
+
+
+def test_a_file_past_its_limit_is_refused_unread(tmp_path):
+    with (tmp_path / "s.toml").open("wb") as file:
+        file.truncate(6_000_000)
+    with pytest.raises(StudyError, match="limit"):
+        load_study(tmp_path / "s.toml")
