@@ -72,7 +72,7 @@ def start(tmp_path, monkeypatch):
     yield start
     for process in started:
         process.kill()
-        process.communicate()
+        process.wait()
 
 
 def wait_for(condition):
