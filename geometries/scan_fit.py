@@ -51,10 +51,22 @@ class Scan:
     toes: tuple[ScanToe, ScanToe]
     """Left, right."""
 
-    def plates(self, x: np.ndarray) -> np.ndarray:
+    def plates(self, x: np.ndarray, kinked: bool = True) -> np.ndarray:
         """The plates' lines, joined smoothly under the weld."""
         left, right = self.toes
-        return blend(left.plate(x), right.plate(x), (x - left.steepest) / (right.steepest - left.steepest))
+        share = (x - left.steepest) / (right.steepest - left.steepest)
+        return blend(left.plate(x * kinked), right.plate(x * kinked), share)
+
+    def widest_gap(self, low: float, high: float) -> float:
+        """Between two points, over any part of this stretch."""
+        x = self.points.real
+        return float(np.diff(x)[(x[1:] > min(low, high)) & (x[:-1] < max(low, high))].max(initial=0))
+
+    def left_out(self) -> tuple[float, float]:
+        """Where the outline is furthest from the smoothed surface, and how far the surface lies above it there."""
+        x = np.unique(self.surface.t)[11:-11]
+        off = self.surface(x) - self.plates(x) - self.bump(x)
+        return float(x[worst := np.abs(off).argmax()]), float(off[worst])
 
     def bump(self, x: np.ndarray) -> np.ndarray:
         """The height above the plates, fading to nothing beyond the toes."""
@@ -71,7 +83,7 @@ def blend(first: Any, second: Any, share: np.ndarray) -> np.ndarray:
 
 def fit_scan(points: Points, half: bool, spacing: float | None, smoothing: float | None, name: str) -> Scan:
     """`half`: the points run from the weld's middle outwards. `smoothing` is the wavelength that is halved."""
-    if half and abs(points.real.max()) < abs(points.real.min()):
+    if half and not _plate_is_on_the_right(points):
         points = -points.conj()
     tilt = _rough_tilt(points, half)
     level = _without_spikes(_sorted(points * np.exp(-1j * tilt), half))[0]
@@ -82,6 +94,11 @@ def fit_scan(points: Points, half: bool, spacing: float | None, smoothing: float
     rough = _fit(points, tilt, half, spacing, smoothing, name)
     tilt += math.atan(np.mean([toe.plate.coef[1] for toe in rough.toes[half:]]))
     scan = _centred(_fit(points, tilt, half, spacing, smoothing, name), half)
+    for toe in scan.toes:
+        if (gap := scan.widest_gap(toe.steepest, toe.foot)) > max(1.0, 2 * scan.smoothing):
+            raise GeometryError(
+                f"{name} has no points over {gap:.2g} mm at a toe, so its shape there is unknown"
+            )
     return replace(scan, inverted=inverted, tilt=-scan.tilt if inverted else scan.tilt)
 
 
@@ -102,6 +119,15 @@ def _fit(
         raise GeometryError(f"{name} shows no weld that stands out of the plate")
     left, right = (_find_toe(points, surface, x, height, side, smoothing, noise, name) for side in (-1, 1))
     return Scan(points, outliers, surface, smoothing, noise, math.degrees(tilt), False, (left, right))
+
+
+def _plate_is_on_the_right(points: Points) -> bool:
+    """Of a half scan: the plate's end is clearly the straighter, or else the one further from x = 0."""
+    points = points[np.argsort(points.real)]
+    x, y = points.real, median_filter(points.imag, 9, mode="nearest")
+    ends = x <= np.percentile(x, 15), x >= np.percentile(x, 85)
+    left, right = ((y[end] - np.polyval(np.polyfit(x[end], y[end], 1), x[end])).std() + 1e-4 for end in ends)
+    return bool(right < left if max(left, right) > 2.5 * min(left, right) else abs(x[-1]) > abs(x[0]))
 
 
 def _rough_tilt(points: Points, half: bool) -> float:
@@ -178,6 +204,18 @@ def _between_ends(points: Points, x: np.ndarray) -> np.ndarray:
     return blend(np.median(points[:count].imag), np.median(points[-count:].imag), (x - x[0]) / np.ptp(x))
 
 
+def _plate_line(x: np.ndarray, y: np.ndarray, noise: float) -> tuple[Polynomial, float]:
+    """The line of least median distance, which beads and grooves do not tilt, and how far plate strays from it."""
+    x, y = x[:: len(x) // 1000 + 1], y[:: len(x) // 1000 + 1]
+    picks = np.unique(np.linspace(0, len(x) - 1, 30).astype(int))
+    i, j = picks[np.array(np.triu_indices(len(picks), 1))]
+    slopes = (y[j] - y[i]) / (x[j] - x[i])
+    levels = y[i] - slopes * x[i]
+    distances = np.median(np.abs(y - levels[:, None] - slopes[:, None] * x), axis=1)
+    best = distances.argmin()
+    return Polynomial([levels[best], slopes[best]]), max(5 * float(distances[best]), noise, 0.005)
+
+
 def _find_toe(
     points: Points,
     surface: Any,
@@ -190,28 +228,46 @@ def _find_toe(
 ) -> ScanToe:
     x, height = x[::side], height[::side]  # outwards
     fall = np.arctan(-side * surface(x, 1))
+    no_plate = GeometryError(
+        f"{name} shows no flat plate to the {'right' if side > 0 else 'left'} of the weld. "
+        "If it holds half a weld, set geometry.mirror = true; and check geometry.units"
+    )
+
+    def flank(top: int, height: np.ndarray) -> tuple[int, int]:
+        """The start and foot of the last descent of what is joined to `top`. Spatter further out is not."""
+        end = top + int(np.append(height[top:] < 0.05 * height[top], True).argmax())
+        high, low = (top + int(np.flatnonzero(height[top:end] > s * height[top])[-1]) for s in (0.7, 0.3))
+        flat = np.flatnonzero(fall[low:] < 0.1 * fall[high : low + 1].max())
+        if not len(flat) or abs(x[-1] - x[low + flat[0]]) < max(0.5, wavelength):
+            raise no_plate
+        return high, low + int(flat[0])
+
     top = int(height.argmax())
-    high, low = (top + int(np.flatnonzero(height[top:] > share * height[top])[-1]) for share in (0.7, 0.3))
-    flat = np.flatnonzero(fall[low:] < 0.1 * fall[high : low + 1].max())
-    room = abs(x[-1] - x[low + flat[0]]) if len(flat) else 0.0
-    if room < max(0.5, wavelength):
-        raise GeometryError(
-            f"{name} shows no flat plate to the {'right' if side > 0 else 'left'} of the weld. "
-            "If it holds half a weld, set geometry.mirror = true; and check geometry.units"
-        )
-    foot = low + int(flat[0])
+    high, foot = flank(top, height)
+    line, band = _plate_line(x[foot:], surface(x[foot:]), noise)
+    height = surface(x) - line(x)
+    if height[top] <= 0:
+        raise no_plate
+    high, foot = flank(top, height)
+    while height[foot] > max(
+        2 * band, 0.08 * height[top]
+    ):  # that was a valley or a shelf before a lower bead
+        high, foot = flank(foot, height)
     # Going up from the foot, the flank ends where it stops getting steeper.
     climb = fall[high : foot + 1][::-1]
     easing = np.flatnonzero(
         (climb < 0.93 * np.maximum.accumulate(climb)) & (np.maximum.accumulate(climb) > 0.5 * climb.max())
     )
     steepest = foot - int(climb[: easing[0] if len(easing) else None].argmax())
-    margin = min(max(1.0, 2 * wavelength, 0.5 * height[top]), room / 2)
+    outwards = side * (x[foot:] - x[foot])
+    margin = max(1.0, 2 * wavelength, 0.5 * height[top])
+    # An undercut that starts within the margin is kept whole.
+    margin = outwards[np.append((outwards < margin) | (height[foot:] < -band), False).argmin() - 1]
+    margin = float(min(margin, outwards[-1] / 2))
     plate = points[side * (points.real - x[foot]) > margin]
-    if len(plate) < 4:
+    if len(plate := plate[np.abs(surface(plate.real) - line(plate.real)) < band]) < 4:
         raise GeometryError(f"{name} has too few points on the plate beside the weld")
-    line = Polynomial.fit(plate.real, plate.imag, 1).convert()
-    line = Polynomial(np.pad(line.coef, (0, 2 - len(line.coef))))
+    line = Polynomial(np.polyfit(plate.real, plate.imag, 1)[::-1])
 
     turning = slice(steepest, foot + 1)
     lengths = np.concatenate([[0], np.cumsum(np.abs(np.diff(x[turning] + 1j * surface(x[turning]))))])

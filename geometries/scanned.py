@@ -103,8 +103,24 @@ class Scanned(Joint):
                 notes.append(
                     "a toe is about as sharp as the smoothing lets it be, so its stress may be too low"
                 )
+            if (gap := scan.widest_gap(scan.toes[0].foot, scan.toes[1].foot)) > scan.smoothing:
+                notes.append(
+                    f"the scan has a gap of {gap:.2g} mm on the weld, where a smooth surface is assumed"
+                )
+            place, off = scan.left_out()
+            if abs(off) > max(0.08, 5 * scan.noise):
+                notes.append(
+                    f"the plate is assumed to be flat, which leaves out a {'bump' if off > 0 else 'dip'} of "
+                    f"{abs(off):.2g} mm at x = {place:.3g} mm from the weld's middle"
+                )
         left, right = (toe.plate.coef for toe in self.scans[1].toes)
         step, kink = right[0] - left[0], math.degrees(right[1] - left[1])
+        if abs(kink) > 0.1 and not self.length:
+            notes.append(
+                f"the plates' kink of {kink:.2g}° is left out, since its bending grows with the distance between "
+                "the grips: give geometry.length to include it"
+            )
+        kink *= bool(self.length)
         if abs(step) > 0.005 * self.thickness or abs(kink) > 0.1:
             notes.append(
                 f"the plates are misaligned by {step:.3g} mm and {kink:.2g}°, whose bending depends on "
@@ -174,15 +190,18 @@ class _Face:
         return self.joint.scans.get(self.up)
 
     def plates(self, x: np.ndarray) -> np.ndarray:
-        return self.joint.scans[1].plates(x) + self.up * self.joint.thickness / 2
+        return self.joint.scans[1].plates(x, bool(self.joint.length)) + self.up * self.joint.thickness / 2
+
+    def slope(self, side: int) -> float:
+        return self.joint.scans[1].toes[side > 0].plate.coef[1] if self.joint.length else 0.0
 
     def outwards(self, side: int) -> complex:
-        direction = side * complex(1, self.joint.scans[1].toes[side > 0].plate.coef[1])
+        direction = side * complex(1, self.slope(side))
         return direction / abs(direction)
 
     def spline(self, x: np.ndarray, bump: np.ndarray, slopes: tuple[float, float] = (0, 0)) -> Spline:
         """Running anticlockwise. `slopes` are the bump's at its ends."""
-        left, right = (toe.plate.coef[1] for toe in self.joint.scans[1].toes)
+        left, right = self.slope(-1), self.slope(1)
         spline = Spline.through(
             x, self.plates(x) + self.up * bump, (left + self.up * slopes[0], right + self.up * slopes[1])
         )

@@ -16,8 +16,11 @@ _HEADLINES = {
     "singularity": "intensity",
     "affected_depth": "fatigue_limit_",
     "critical_distance": "point_",
+    "life": "cycles_",
+    "stress_gradient": "k_deepest",
+    "crack_growth": "cycles",
 }
-_LEAST_GOVERNS = ("affected_depth",)
+_LEAST_GOVERNS = ("affected_depth", "life", "crack_growth")
 
 
 def is_headline(method: str, quantity: str) -> bool:
@@ -76,6 +79,8 @@ class CaseResult:
         """By method and site."""
         found: dict[tuple[str, str], Row] = {}
         for row in self.rows:
-            if row.is_headline and row.site in self.groups:
+            if row.method == "life" and row.site == "joint":
+                found[row.method, row.quantity.removeprefix("cycles_")] = row
+            elif row.is_headline and row.site in self.groups and row.method != "life":
                 found.setdefault((row.method, row.site), row)
         return found

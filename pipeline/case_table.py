@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,8 +28,11 @@ class CaseRow:
     origin: str
 
 
-def read_case_table(path: Path, sheet: str | None = None) -> list[CaseRow]:
-    known = {*known_keys(), "case"}
+def read_case_table(
+    path: Path, sheet: str | None = None, keys: Iterable[str] = (), unique_names: bool = True
+) -> list[CaseRow]:
+    """`keys` are the columns that it may have, by default those of a study."""
+    known = {*(keys or known_keys()), "case"}
     if path.suffix.lower() in (".xlsx", ".xlsm"):
         rows, separator, guessed = read_sheet(path, sheet, LIMIT_MB), "", False
     else:
@@ -49,7 +53,7 @@ def read_case_table(path: Path, sheet: str | None = None) -> list[CaseRow]:
     ]
     seen = set()
     for case in cases:
-        if case.name in seen:
+        if case.name in seen and unique_names:
             raise StudyError(f"{case.origin}: the case name {case.name} is used twice")
         if guessed and not case.name.isascii():
             raise StudyError(

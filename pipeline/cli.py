@@ -1,7 +1,7 @@
 """The `weldfe` command. The numerical libraries are imported only once the input has been accepted."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -124,11 +124,12 @@ def export(study_file: StudyFile, out: Out = None, settings: Settings = None) ->
     """Write each model as an Abaqus or CalculiX deck (.inp) and a Gmsh mesh (.msh)."""
     with _plain_errors():
         study, folder = _load_few(study_file, settings), _folder(study_file, out) / "export"
-        from .export import export_case
+        from .export import export_case, remove_stale
         from .folder import folder_names, write_files
 
         for case, name in zip(study.cases, folder_names(study.cases).values(), strict=True):
             files, notes = export_case(case)
+            remove_stale(folder / name, files)
             write_files(folder / name, files)
             print(
                 *(f"note: {note}" for note in notes),
@@ -161,8 +162,7 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
             write_file(folder / f"{name}.png", sketch(case))
             if isinstance(case.inputs.geometry, Scanned):
                 write_file(folder / f"{name}_profile.png", scan_plot(case.inputs.geometry, case.name))
-        for note in notes:
-            _console().print(Text.assemble(("note: ", "yellow"), note))
+        _print_notes(notes)
         count = len(study.cases)
         print(f"{study_file} is valid: {count} case{'s' * (count > 1)}.")
         print(
@@ -179,7 +179,34 @@ def init(
 
     with _plain_errors():
         paths = write_example(example, Path())
-    print(f"Wrote {' and '.join(map(str, paths))}. Next: weldfe run {paths[0]}")
+    command = "run" if paths[0].suffix == ".toml" else "calibrate"
+    print(f"Wrote {' and '.join(map(str, paths))}. Next: weldfe {command} {paths[0]}")
+
+
+@app.command()
+def calibrate(
+    tests_file: Annotated[
+        Path, typer.Argument(metavar="TESTS.csv", help="`weldfe init tests` writes an example.")
+    ],
+    out: Out = None,
+    slope: Annotated[float | None, typer.Option(help="Fix the S-N curve's slope.")] = None,
+    results: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Take each test's factor from these results.")
+    ] = None,
+    method: Annotated[str, typer.Option(help="Of those results.")] = "ens",
+    site: Annotated[str, typer.Option(help="Of those results.")] = "toe",
+) -> None:
+    """Fit an S-N curve and misalignment functions to fatigue tests."""
+    with _plain_errors():
+        from .calibration import calibration_files, calibrations, read_tests, remarks, summary
+        from .folder import write_files
+
+        tests, folder = read_tests(tests_file, results, method, site), _folder(tests_file, out)
+        found = calibrations(tests, slope)
+        write_files(folder, calibration_files(tests, found, tests_file.name))
+        _console().print(summary(found))
+        _print_notes([*tests.notes, *(f"Eq. {remark}" for remark in remarks(found))])
+        print(f"The table is in {folder / 'calibration.csv'}, and the plot beside it")
 
 
 @app.command()
@@ -235,6 +262,11 @@ def _folder(study_file: Path, out: Path | None) -> Path:
     if is_result_folder(study_file):
         return out or (study_file if study_file.is_dir() else study_file.parent)
     return out or study_file.with_name(f"{study_file.stem}-results")
+
+
+def _print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        _console().print(Text.assemble(("note: ", "yellow"), note))
 
 
 def _console() -> Console:

@@ -33,7 +33,12 @@ def comparison_rows(
         )
         try:
             solved = solve(
-                replace(case, inputs=case.inputs.model_copy(update={"geometry": other, "analysis": analysis}))
+                replace(
+                    case,
+                    inputs=case.inputs.model_copy(
+                        update={"geometry": other, "analysis": analysis, "monte_carlo": None}
+                    ),
+                )
             )
         except StudyError:  # the variant cannot be built, so there is nothing to compare with
             return {}

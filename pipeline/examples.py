@@ -9,9 +9,11 @@ from .keys import flatten
 
 
 def example_names() -> list[str]:
-    return sorted(
+    """Studies, and the table of tests for `weldfe calibrate`."""
+    studies = (
         f.name.removesuffix(".toml") for f in files("weldfe.examples").iterdir() if f.name.endswith(".toml")
     )
+    return sorted([*studies, "tests"])
 
 
 def write_example(name: str, folder: Path) -> list[Path]:
@@ -20,9 +22,11 @@ def write_example(name: str, folder: Path) -> list[Path]:
     if name not in example_names():
         raise StudyError(f"there is no example called {name}. The examples are: {', '.join(example_names())}")
     source = files("weldfe.examples")
-    keys = flatten(tomllib.loads((source / f"{name}.toml").read_text(encoding="utf-8")))
-    names = [f"{name}.toml", *(value for key, value in keys.items() if key.endswith("file"))]
-    names += [f"{name}.py"] * (source / f"{name}.py").is_file()
+    names = ["tests.csv"]
+    if name != "tests":
+        keys = flatten(tomllib.loads((source / f"{name}.toml").read_text(encoding="utf-8")))
+        names = [f"{name}.toml", *(value for key, value in keys.items() if key.endswith("file"))]
+        names += [f"{name}.py"] * (source / f"{name}.py").is_file()
     contents = {folder / file: (source / file).read_bytes() for file in names}
     for path, content in contents.items():
         if path.exists() and (not path.is_file() or path.read_bytes() != content):

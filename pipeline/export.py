@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Iterator
+from hashlib import sha256
 from pathlib import Path
 
 import meshio
@@ -13,6 +14,7 @@ from ..solvers.elasticity import ElasticSystem
 from ..solvers.gripped import grip_moves
 from ..solvers.loading import Loading
 from ..solvers.space import Space
+from .folder import write_file
 from .model import Model
 from .plan import plan_case
 from .refine import converge
@@ -46,6 +48,16 @@ def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
                 "\n".join(_deck(model, space, loading, peak)).encode() + b"\n"
             )
     return files, notes
+
+
+def remove_stale(folder: Path, files: dict[str, bytes]) -> None:
+    """Decks and meshes of an earlier export would pass for this one's. Files that the user has edited stay."""
+    record = folder / ".exported"
+    earlier = record.read_text().split() if record.exists() else []
+    for path in (*folder.glob("*.inp"), *folder.glob("*.msh")):
+        if path.name not in files and sha256(path.read_bytes()).hexdigest() in earlier:
+            path.unlink()
+    write_file(record, "\n".join(sha256(content).hexdigest() for content in files.values()).encode())
 
 
 def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator[str]:

@@ -28,8 +28,12 @@ class Material(Table):
     cyclic_exponent: Annotated[float, Field(ge=0.01, le=0.5)] | None = None
     fatigue_limit_tension: Strength | None = None
     fatigue_limit_torsion: Strength | None = None
+    yield_strength: Strength | None = None
+    tensile_strength: Strength | None = None
+    paris_ln_c: Annotated[float, Field(ge=-60, le=-10)] | None = None
+    paris_exponent: Annotated[float, Field(ge=1, le=10)] | None = None
     fatigue_range: Strength | None = None
-    threshold_mpa_sqrt_m: Annotated[float, Field(ge=0.1, le=30)] | None = None
+    threshold_mpa_sqrt_m: Annotated[float, Field(ge=0, le=30)] | None = None
 
     @model_validator(mode="before")
     @classmethod

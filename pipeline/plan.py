@@ -12,15 +12,19 @@ from ..geometries.fixed_body import FixedBody
 from ..geometries.parameters import MOST_UNKNOWNS
 from ..geometries.shape import Body
 from ..geometries.void import Void
+from ..postproc.fatigue.life import check_curves
 from ..postproc.methods import METHODS
 from ..postproc.probe import Declined, Method, MethodError, Options, Probe, Readings
+from ..postproc.settings import Life
 from ..solvers.errors import SolveError
 from .laws import Laws
-from .loads import Nominal, mirror_planes, unit_loads
+from .loads import Nominal, load_block, mirror_planes, unit_loads
 from .model import Model, Plasticity
 from .refine import converge
 from .schema import Inputs, Load, MeshTable
 from .study import Case
+
+_MOST_CRACK_TURNS = 5e6
 
 
 @dataclass(frozen=True)
@@ -36,8 +40,10 @@ class Plan:
 def plan_case(case: Case) -> Plan:
     """Raises StudyError if a method's geometry cannot be built. Nothing is meshed."""
     try:
-        return _plan(case.inputs, {name: METHODS[name] for name in case.inputs.analysis.methods})
-    except (GeometryError, MethodError) as error:
+        return _plan(
+            case.inputs, {name: METHODS[name] for name in case.inputs.analysis.methods if name != "life"}
+        )
+    except (StudyError, MethodError) as error:
         raise StudyError(f"{case.origin}{error}") from None
 
 
@@ -53,8 +59,10 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
         nominal_amplitude=nominal.amplitude,
         load_angle=nominal.angle,
         plasticity=inputs.analysis.plasticity,
+        load_block=cache(lambda: load_block(inputs)),
         solve_reference=cache(lambda method: _solve_reference(inputs, method)),
     )
+    _check_life(inputs, options)
     shared: dict[tuple[Body, int | None, bool], list[tuple[str, Probe]]] = {}
     declined = []
     for name, method in methods.items():
@@ -101,6 +109,24 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
     if inputs.mesh and (inputs.mesh.size or inputs.mesh.order):
         notes.append("the [mesh] table fixes the elements, so their discretisation error is unknown")
     return Plan(models, tuple(declined), tuple(notes), model(real, None, False, ()))
+
+
+def _check_life(inputs: Inputs, options: Options) -> None:
+    methods, turns = inputs.analysis.methods, len(options.load_block().turns)
+    if "life" in methods:
+        check_curves(
+            inputs.life or Life(),
+            methods,
+            options.material.youngs_modulus,
+            inputs.ens.radius,
+            inputs.sed.radius,
+        )
+    cracks = inputs.monte_carlo.samples * len(inputs.monte_carlo.ranges) if inputs.monte_carlo else 1
+    if "crack_growth" in methods and cracks * turns > _MOST_CRACK_TURNS:
+        raise MethodError(
+            f"crack_growth would follow {turns} turning points for each of {cracks} cracks; the limit is "
+            f"{_MOST_CRACK_TURNS:g} in all. Use fewer monte_carlo.samples, or a load.spectrum"
+        )
 
 
 def _check_size(body: Body, mesh: MeshTable) -> None:

@@ -71,6 +71,12 @@ def converge(model: Model, tolerance: float) -> Solution:
             solution = solve_level(model, solution.level + 1)
         except (MeshError, SolveError):
             break  # the coarser numbers stand, marked as unconverged
+    for method, probe in model.meshed_probes:
+        if (method, probe.site.name) not in solution.failures:
+            found = probe.conclude(solution.cycles[-1]).items()
+            solution.estimates.update(
+                {(method, probe.site.name, name): Estimate(reading, None) for name, reading in found}
+            )
     return solution
 
 

@@ -67,7 +67,7 @@ def summary_groups(rows: Sequence[Row]) -> list[str]:
     matters = any(
         (toe := found.get((method, quantity, "toe"))) and toe.unit == row.unit and row.severity > toe.severity
         for (method, quantity, site), row in found.items()
-        if site == "attachment_toe"
+        if site == "attachment_toe" and row.value
     )
     own = [row.site for row in rows if not row.site.startswith(("toe_", "root_", "attachment_toe", "scan_"))]
     return list(dict.fromkeys(["toe", "root", *own, *["attachment_toe"] * matters]))

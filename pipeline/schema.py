@@ -8,6 +8,7 @@ from ..geometries.butt import Butt
 from ..geometries.cruciform import Cruciform
 from ..geometries.groove import Groove
 from ..geometries.imported import Imported
+from ..geometries.input_file import File
 from ..geometries.joint import Joint
 from ..geometries.parameters import ANY_CASE, WORDS, Length, Table
 from ..geometries.scanned import Scanned
@@ -27,10 +28,22 @@ SHAPES: dict[str, type[Shape]] = {
     "mesh": Imported,
 }
 WELD_METHODS = ("hotspot", "ens", "sed", "nsif", "psm")
+LIFE_METHODS = ("life", "stress_gradient", "crack_growth")
 PLASTIC_METHODS = ("kt", "affected_depth", "critical_distance")
 MethodName = Annotated[
     Literal[
-        "kt", "hotspot", "ens", "sed", "nsif", "psm", "singularity", "affected_depth", "critical_distance"
+        "kt",
+        "hotspot",
+        "ens",
+        "sed",
+        "nsif",
+        "psm",
+        "singularity",
+        "affected_depth",
+        "critical_distance",
+        "life",
+        "stress_gradient",
+        "crack_growth",
     ],
     ANY_CASE,
 ]
@@ -43,6 +56,9 @@ class Load(Table):
     shear: Stress = 0.0
     phase: Annotated[float, Field(ge=-360, le=360)] = 0.0
     ratio: Annotated[float, Field(ge=-100, le=100)]
+    spectrum: list[Annotated[list[float], Field(min_length=2, max_length=3)]] | None = None
+    history_file: File | None = None
+    history_column: Annotated[int, Field(ge=1)] | None = None
     ends: Annotated[Literal["clamped", "pinned", "free"], ANY_CASE] | None = None
 
     @model_validator(mode="after")
@@ -51,6 +67,14 @@ class Load(Table):
             raise ValueError("membrane, bending and shear are all zero, so nothing loads the part")
         if self.ratio == 1:
             raise ValueError("ratio = 1 is a load that never changes")
+        if self.spectrum is not None and self.history_file:
+            raise ValueError("give either spectrum or history_file")
+        if self.spectrum == [] or any(
+            min(block[:2]) <= 0 or block[2:] == [1] for block in self.spectrum or ()
+        ):
+            raise ValueError(
+                "spectrum holds blocks [share of the peak load, cycles] or [share, cycles, ratio]"
+            )
         return self
 
 
@@ -79,6 +103,13 @@ class Inputs(MethodSettings):
     def _fits_together(self) -> Self:
         load, analysis = self.load, self.analysis
         self._check_grips()
+        is_varying = load.spectrum or load.history_file
+        if is_varying and (analysis.straightening or not {"life", "crack_growth"} & set(analysis.methods)):
+            raise ValueError(
+                "load.spectrum and history_file serve life and crack_growth, without straightening"
+            )
+        if self.monte_carlo and "crack_growth" not in analysis.methods:
+            raise ValueError("[monte_carlo] needs crack_growth in analysis.methods")
         if isinstance(self.geometry, Imported):
             if load.bending or load.shear:
                 raise ValueError("a mesh takes its loads from geometry.loads, which load.membrane scales")
@@ -87,7 +118,9 @@ class Inputs(MethodSettings):
                 raise ValueError("load.shear is for voids and grooves; a joint takes membrane and bending")
         elif load.bending:
             raise ValueError("load.bending is for joints; a void or groove takes membrane and shear")
-        elif weld_methods := [method for method in analysis.methods if method in WELD_METHODS]:
+        elif weld_methods := [
+            method for method in analysis.methods if method in (*WELD_METHODS, *LIFE_METHODS)
+        ]:
             raise ValueError(
                 f"analysis.methods: {weld_methods[0]} is for welded joints, not for a void or groove"
             )
@@ -109,10 +142,20 @@ class Inputs(MethodSettings):
         if analysis.clamping and load.ends != "clamped":
             raise ValueError('analysis.clamping needs load.ends = "clamped"')
         cyclic = ["plasticity"] * analysis.plasticity + [
-            m for m in analysis.methods if m in PLASTIC_METHODS[1:]
+            m for m in analysis.methods if m in (*PLASTIC_METHODS[1:], "crack_growth")
         ]
         if options and cyclic:
             raise ValueError(f"analysis.{options[0]} is solved at one load, so it cannot serve {cyclic[0]}")
+        if (
+            analysis.straightening
+            and load.bending
+            and load.membrane
+            and not getattr(self.geometry, "length", None)
+        ):
+            raise ValueError(
+                "analysis.straightening with load.bending needs geometry.length, since tension lets less of the "
+                "bending reach the joint the further away the grips are"
+            )
         if analysis.plasticity and load.bending and load.ends == "clamped":
             raise ValueError('analysis.plasticity with load.bending needs load.ends = "pinned" or "free"')
 
@@ -120,7 +163,11 @@ class Inputs(MethodSettings):
 def defaults(shape: Shape, tables: dict[str, object]) -> dict[str, dict[str, object]]:
     """What depends on the kind of part: welds are tested from zero load, and defects fully reversed."""
     is_joint = isinstance(shape, Joint)
-    with_tables = [name for name in ("affected_depth", "critical_distance", "singularity") if name in tables]
+    with_tables = [
+        name
+        for name in ("affected_depth", "critical_distance", "singularity", *LIFE_METHODS)
+        if name in tables
+    ]
     methods = [*(WELD_METHODS if is_joint else ["kt"]), *with_tables]
     load: dict[str, object] = {"ratio": -1.0 if isinstance(shape, Void | Groove) else 0.0}
     if is_joint:

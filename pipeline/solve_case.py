@@ -11,11 +11,15 @@ from ..solvers.cycle import PlasticCycle
 from ..solvers.errors import SolveError
 from .case_result import CaseResult, Row, failed_row, is_headline
 from .comparisons import comparison_rows
+from .life_rows import life_notes, life_rows
 from .plan import Plan, plan_case
 from .profiles import chart_files, charts, profile_files
 from .refine import Solution, converge
 from .results import declined_notes, method_rows, site_rows, summary_groups
 from .study import Case
+
+# A life is this many times as uncertain as its stress.
+_LIFE_SLOPE = 3
 
 
 def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
@@ -33,10 +37,13 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
                 _add_files(result.files, solution, case.name, profiles, pictures)
 
     rows = _solve(case, plan, keep)
-    rows += comparison_rows(
-        case, rows, lambda variant: _solve(variant, plan_case(variant), lambda solution: None)
-    )
+    rows += comparison_rows(case, rows, _solve_variant)
     for method in dict.fromkeys(case.inputs.analysis.methods):
+        if method == "life":
+            lives = life_rows(case, plan, rows, _solve_variant)
+            result.rows += lives
+            result.notes += life_notes(lives)
+            continue
         declined = [entry for of_method, entry in plan.declined if of_method == method]
         own = [(group, row) for group, row in rows if row.method == method]
         result.rows += method_rows(method, own, declined)
@@ -50,11 +57,17 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
     return result
 
 
+def _solve_variant(case: Case) -> list[tuple[str, Row]]:
+    return _solve(case, plan_case(case), lambda solution: None)
+
+
 def _solve(case: Case, plan: Plan, keep: Callable[[Solution], None]) -> list[tuple[str, Row]]:
     tolerance, rows = case.inputs.analysis.tolerance, []
     for model in plan.models:
         try:
-            solution = converge(model, tolerance)
+            solution = converge(
+                model, tolerance / (_LIFE_SLOPE if "life" in case.inputs.analysis.methods else 1)
+            )
         except (MeshError, SolveError) as error:
             places = dict.fromkeys((method, probe.site.group) for method, probe in model.probes)
             rows += [(group, failed_row(method, str(error), group)) for method, group in places]

@@ -47,12 +47,16 @@ def headline_columns(results: Sequence[CaseResult]) -> dict[tuple[str, str], Row
     found = {slot: row for result in reversed(results) for slot, row in result.headlines.items()}
     methods = list(dict.fromkeys(row.method for result in results for row in result.rows))
     groups = list(dict.fromkeys(group for result in results for group in result.groups))
-    return dict(sorted(found.items(), key=lambda item: (methods.index(item[0][0]), groups.index(item[0][1]))))
+    return dict(
+        sorted(found.items(), key=lambda item: (methods.index(item[0][0]), groups.index(item[1].site)))
+    )
 
 
 def shown_value(row: Row) -> str:
     if row.value is None:
         return "–"
+    if row.unit == "cycles":
+        return f"{row.value:.2e}".replace("e+0", "e").replace("e+", "e") + "!" * (row.status != "ok")
     is_noise = row.is_small and abs(row.value) < 1e-3 and row.unit.startswith("MPa")
     return ("0.000" if is_noise else f"{row.value:#.4g}".rstrip(".")) + "!" * (row.status != "ok")
 
@@ -72,7 +76,11 @@ def _cell(row: Row) -> Text:
 
 
 def _one_case(result: CaseResult) -> Table:
-    rows = [row for row in result.rows if row.site in result.groups and row.value is not None]
+    rows = [
+        row
+        for row in result.rows
+        if row.site in result.groups and row.value is not None and row.site != "joint"
+    ]
     sites = [site for site in result.groups if any(row.site == site for row in rows)]
     table = Table("method", "quantity", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for site in sites:
@@ -88,7 +96,9 @@ def _one_case(result: CaseResult) -> Table:
         for site in sites:
             row = found.get((method, quantity, site))
             cells += (
-                [_cell(row), row.unit * (row.unit != "1"), shown_error(row.error)] if row else ["", "", ""]
+                [_cell(row), row.unit * (row.unit not in ("1", "cycles")), shown_error(row.error)]
+                if row
+                else ["", "", ""]
             )
         table.add_row(method, quantity, *cells)
     return table

@@ -12,6 +12,7 @@ from ..geometries.sites import Site
 from ..solvers.cycle import Cycle
 from ..solvers.field import Field
 from ..solvers.material import Elastic
+from .fatigue.load_block import LoadBlock
 from .settings import MethodSettings
 
 # The relative error of a number near zero means nothing, and no mesh would bring it down.
@@ -56,6 +57,8 @@ class Options:
     """What a fatigue limit is a value of: the amplitude of normal stress, or of shear if there is no other."""
     load_angle: float
     plasticity: bool
+    load_block: Callable[[], LoadBlock]
+    """One repeat of the load, in multiples of its peak."""
     solve_reference: Callable[["Callable[[Any, Options], Iterator[Probe]]"], Readings]
     """Converges a method's probe on the study's reference test."""
 
@@ -83,6 +86,8 @@ class Chart:
     levels: Mapping[str, float] = field(default_factory=dict)
     """Horizontal lines."""
     marks: Sequence[tuple[float, float]] = ()
+    is_sideways: bool = False
+    """The abscissa is drawn upright, as S-N curves are."""
 
 
 Pilot = Callable[[], Field]
@@ -100,6 +105,8 @@ class Probe:
     """Set by a method that is calibrated for one element on one mesh, which is then not refined."""
     plastic: bool = False
     charts: Callable[[Cycle], Sequence[Chart]] = lambda cycle: ()
+    conclude: Callable[[Cycle], Readings] = lambda cycle: {}
+    """Further numbers that cost too much to read from any but the final solution."""
 
 
 @dataclass(frozen=True, eq=False)

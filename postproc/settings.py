@@ -61,6 +61,70 @@ class Singularity(Table):
         return self
 
 
+class Curve(Table):
+    fat: Strength
+    slope: Annotated[float, Field(ge=1, le=50)] = 3.0
+    knee: Annotated[float, Field(ge=1e4)] = 1e7
+    slope_after: Annotated[float, Field(ge=1, le=1000)] | None = None
+
+
+class Life(Table):
+    stress_relieved: bool = False
+    damage_sum: Annotated[float, Field(gt=0, le=2)] = 1.0
+    hotspot: Curve | None = None
+    ens: Curve | None = None
+    sed: Curve | None = None
+    psm: Curve | None = None
+
+
+class StressGradient(Table):
+    crack_depth: Length = 0.4
+    half_length: Length = Field(default_factory=lambda given: given["crack_depth"])
+    half_width: Length | None = None
+
+
+class CrackGrowth(StressGradient):
+    final_depth: Length | None = None
+    residual_stress: list[Annotated[list[float], Field(min_length=2, max_length=2)]] = Field(default=[])
+    run_out: Annotated[float, Field(ge=1e3, le=1e15)] = 1e8
+    plasticity: bool = True
+    closure: bool = True
+    short_crack: bool = True
+
+    @model_validator(mode="after")
+    def _has_a_profile(self) -> Self:
+        depths = [depth for depth, _ in self.residual_stress]
+        if depths and (depths[0] < 0 or depths != sorted(set(depths))):
+            raise ValueError(
+                "residual_stress holds pairs [depth, stress], with depths rising from zero or more"
+            )
+        return self
+
+
+Variation = Annotated[float, Field(ge=0, le=1)]
+
+
+class Scatter(Table):
+    """Miranda and Oliveira Júnior 2023, Table 2, read as coefficients of variation; for ln C, a deviation."""
+
+    paris_ln_c: Annotated[float, Field(ge=0, le=3)] = 0.4
+    threshold: Variation = 0.07
+    cyclic_strength: Variation = 0.05
+    cyclic_exponent: Annotated[float, Field(ge=0, le=0.2)] = 0.05
+    crack_depth: Variation = 0.2
+    half_length: Variation = 0.2
+    yield_strength: Variation = 0.07
+    tensile_strength: Variation = 0.05
+
+
+class MonteCarlo(Table):
+    ranges: Annotated[list[Strength], Field(min_length=1, max_length=50)]
+    samples: Annotated[int, Field(ge=100, le=200_000)] = 10_000
+    seed: Annotated[int, Field(ge=0)] = 0
+    compare: list[Strength] = Field(default=[70.0, 140.0])
+    scatter: Scatter = Field(default_factory=Scatter)
+
+
 class MethodSettings(Table):
     ens: Ens = Field(default_factory=Ens)
     sed: Sed = Field(default_factory=Sed)
@@ -68,3 +132,7 @@ class MethodSettings(Table):
     affected_depth: AffectedDepth | None = None
     critical_distance: CriticalDistance | None = None
     singularity: Singularity | None = None
+    life: Life | None = None
+    stress_gradient: StressGradient | None = None
+    crack_growth: CrackGrowth | None = None
+    monte_carlo: MonteCarlo | None = None

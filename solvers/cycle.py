@@ -62,9 +62,8 @@ class Cycle:
         """Points of the boundary, among them the most stressed, and their history."""
         surfaces = [field.surface(boundary) for field in self.fields]
         points, units = surfaces[0].positions, np.array([surface.stress.tensor for surface in surfaces])
-        if (
-            len({field.parity for field in self.fields}) > 1
-        ):  # beyond the mirror z = 0 the loads add up otherwise
+        # Beyond the mirror z = 0 a shear load has the other sign.
+        if points.shape[1] == 3 and any(field.parity < 0 for field in self.fields):
             flip = np.array([1, 1, -1])
             parities = np.array([field.parity for field in self.fields])[:, None, None, None]
             points = np.vstack([points, points * flip])
@@ -127,7 +126,7 @@ class PlasticCycle(Cycle):
         """Yielding flattens the peak and moves it, so the points are spread over the whole boundary too."""
         everywhere = self.fields[0].surface(boundary).positions
         everywhere = everywhere[:: len(everywhere) // 1000 + 1]
-        if len(self.fields) > 1 and everywhere.shape[1] == 3:
+        if everywhere.shape[1] == 3 and any(field.parity < 0 for field in self.fields):
             everywhere = np.vstack([everywhere, everywhere * [1, 1, -1]])
         points = np.vstack([super().surface(boundary)[0], everywhere])
         return points, self.stress(points)

@@ -27,12 +27,16 @@ MATERIALS: dict[str, dict[str, Constant]] = {
         "poisson_ratio": Constant(0.3, _YOUSSEF),
         "cyclic_strength": Constant(997.0, f"assumed: through 278 MPa at 0.02 % plastic strain ({_YOUSSEF})"),
         "cyclic_exponent": _STEEL_EXPONENT,
+        "yield_strength": Constant(353.0, _YOUSSEF),
+        "tensile_strength": Constant(582.0, _YOUSSEF),
         "fatigue_limit_tension": Constant(236.0, _YOUSSEF),
         "fatigue_limit_torsion": Constant(169.0, _YOUSSEF),
     },
     "AH36": {
         "youngs_modulus": Constant(206_000.0, _SOLIGO),
         "poisson_ratio": Constant(0.3, _SOLIGO),
+        "yield_strength": Constant(423.0, _SOLIGO),
+        "tensile_strength": Constant(546.0, _SOLIGO),
         "cyclic_strength": Constant(
             901.0, f"assumed: 1.65 times the tensile strength of 546 MPa ({_SOLIGO})"
         ),
@@ -50,6 +54,12 @@ MATERIALS: dict[str, dict[str, Constant]] = {
         "poisson_ratio": _STEEL_RATIO,
         "cyclic_strength": Constant(812.0, _MIRANDA),
         "cyclic_exponent": Constant(0.108, _MIRANDA),
+        "yield_strength": Constant(396.0, "assumed: the paper scatters it, but does not give it"),
+        "tensile_strength": Constant(574.0, "assumed: the paper scatters it, but does not give it"),
+        "paris_ln_c": Constant(-27.5, f"{_MIRANDA}, which leaves out the sign; in mm and MPa√mm"),
+        "paris_exponent": Constant(3.0, _MIRANDA),
+        "fatigue_range": Constant(574.0, "assumed: an amplitude of half the tensile strength"),
+        "threshold_mpa_sqrt_m": Constant(1.897, f"{_MIRANDA}: 60 MPa√mm, of the effective range"),
     },
     "410NiMo": {
         "youngs_modulus": _STEEL_MODULUS,

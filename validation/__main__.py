@@ -18,6 +18,7 @@ if __name__ == "__main__":
                 "robustness",
                 "calculix",
                 "joints",
+                "fatigue",
                 "misalignment",
                 "defects",
                 "plasticity",

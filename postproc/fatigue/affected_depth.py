@@ -125,9 +125,17 @@ class _Search:
                 warning = "a limit is above that of the plain material, which then governs"
             readings[f"depth_{name}"] = depth
             readings[f"fatigue_limit_{name}"] = Reading(
-                limit, "MPa", warning=warning, remark=_PATHS.get(self.site.name, ""), inherited_error=error
+                limit, "MPa", warning=warning, remark=self._remark(cycle), inherited_error=error
             )
         return readings
+
+    def _remark(self, cycle: Cycle) -> str:
+        nominal = np.abs(self._nominal_history(cycle)[:, 0]).max(axis=0)
+        normal, shear = np.diag(nominal).max(), np.triu(nominal, 1).max()
+        meaning = "the amplitude of " + ("normal stress" if normal else "shear")
+        if normal and shear:
+            meaning += f", with {shear / normal:.4g} times that of shear"
+        return "; ".join(filter(None, [meaning, _PATHS.get(self.site.name)]))
 
     def charts(self, cycle: Cycle) -> list[Chart]:
         readings, name = self.read(cycle), self.criteria.names[0]

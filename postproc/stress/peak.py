@@ -24,8 +24,11 @@ def peak_readings(stress: Stress, options: Options, inherited_error: float = 0.0
     tension, compression = np.ravel(stress.max_principal).max(), np.ravel(stress.max_principal).min()
     # Shear pulls and pushes alike, and rounding must not decide between the two.
     principal = tension if tension > -0.995 * compression else compression
+    remark = "the largest of the whole cycle, since the loads are out of phase" * (len(stress.tensor) > 1)
     return {
-        name: Reading(float(value), "MPa", options.small_stress, inherited_error=inherited_error)
+        name: Reading(
+            float(value), "MPa", options.small_stress, remark=remark, inherited_error=inherited_error
+        )
         for name, value in zip(QUANTITIES, (principal, stress.von_mises.max()), strict=True)
     }
 

@@ -4,9 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.ndimage import gaussian_filter1d
 
 from validation.joints import IWM_BUTT, scan_of
-from weldfe.geometries import scan_file
+from weldfe.geometries import number_file
 from weldfe.pipeline import StudyError, load_study, run
 
 POINTS = scan_of(IWM_BUTT)
@@ -128,7 +129,7 @@ def test_an_implausible_scale_is_said(tmp_path):
         (text(POINTS[720:]), {}, "scan.txt shows no"),
         (text(POINTS[:400]), {}, "no weld"),
         (text(np.column_stack([X, np.sin(X), Y])), {}, "geometry.columns"),
-        ("x,y\n", {}, "lines of two or three numbers"),
+        ("x,y\n", {}, "lines of 2 or more numbers"),
     ],
     ids=range(7),
 )
@@ -139,10 +140,76 @@ def test_a_scan_that_cannot_be_trusted_is_refused(tmp_path, content, keys, words
 
 def test_a_scan_past_the_limit_is_refused_unread(tmp_path):
     with pytest.raises(StudyError, match="limit"):
-        run({"geometry": scanned(tmp_path, "\n" * (scan_file.MOST_POINTS + 1))})
+        run({"geometry": scanned(tmp_path, "\n" * (number_file.MOST_LINES + 1))})
 
 
 def test_the_example_is_drawn_over_its_points(weldfe):
     weldfe("init", "profile")
     assert weldfe("check", "profile.toml").exit_code == 0
     assert Path("profile-results/geometry/base_profile.png").stat().st_size
+
+
+ALONG = np.arange(-30, 30, 0.025)
+
+
+def bead(middle, half_width, height):
+    return height * np.clip(1 - ((ALONG - middle) / half_width) ** 2, 0, None)
+
+
+def dip(middle, width, depth):
+    return -depth * np.exp(-(((np.abs(ALONG) - middle) / width) ** 2))
+
+
+def surveyed(tmp_path, heights, kept=slice(None), along=ALONG, **keys):
+    heights = gaussian_filter1d(heights, 12) + np.random.default_rng(0).normal(0, 0.003, len(ALONG))
+    geometry = scanned(tmp_path, text(np.column_stack([along, heights])[kept]), **keys)
+    shape = load_study({"geometry": geometry}).cases[0].inputs.geometry
+    return measured(geometry), " ".join(shape.assumptions())
+
+
+CAP = bead(0, 7, 2)
+
+
+def test_a_low_outer_bead_belongs_to_the_weld(tmp_path):
+    found, notes = surveyed(tmp_path, np.maximum(CAP, bead(9, 2.5, 0.5)))
+    assert found["scan_upper", "cap_width"] == pytest.approx(18.5, abs=0.3)
+    assert "misaligned" not in notes and "kink" not in notes
+
+
+def test_a_wide_undercut_on_a_short_plate_makes_no_kink(tmp_path):
+    found, notes = surveyed(tmp_path, CAP + dip(8, 1.2, 0.4), np.abs(ALONG) < 16, length=300)
+    assert found["toe_upper_right", "undercut"] == pytest.approx(0.37, abs=0.03)
+    assert "misaligned" not in notes
+
+
+@pytest.mark.parametrize(
+    ("feature", "word"), [(bead(16, 0.7, 0.8), "bump of"), (dip(10, 0.5, 0.4), "dip of")]
+)
+def test_what_lies_on_the_plate_is_no_toe_and_is_pointed_out(tmp_path, feature, word):
+    found, notes = surveyed(tmp_path, CAP + feature)
+    assert found["scan_upper", "cap_width"] == pytest.approx(14, abs=0.3)
+    assert word in notes and "misaligned" not in notes
+
+
+@pytest.mark.parametrize("along", [ALONG, -ALONG, 30 - ALONG, ALONG - 30])
+def test_half_a_scan_reads_wherever_its_origin_is(tmp_path, along):
+    found, _ = surveyed(tmp_path, CAP, ALONG >= 0, along, mirror=True)
+    assert found["scan_upper", "cap_width"] == pytest.approx(14, abs=0.3)
+
+
+def test_gaps_are_noted_on_the_cap_and_refused_at_a_toe(tmp_path):
+    assert "gap of 1.5 mm" in surveyed(tmp_path, CAP, np.abs(ALONG - 2) > 0.75)[1]
+    with pytest.raises(StudyError, match=r"no points over 1\.5 mm"):
+        surveyed(tmp_path, CAP, np.abs(ALONG - 7) > 0.75)
+
+
+def test_a_kink_counts_only_with_a_length(tmp_path):
+    kinked = CAP + np.radians(1) * np.abs(ALONG)
+    assert "kink of 2° is left out" in surveyed(tmp_path, kinked)[1]
+    assert "misaligned by" in surveyed(tmp_path, kinked, length=200)[1]
+
+
+def test_a_long_counted_scan_keeps_its_heights(tmp_path):
+    x = np.arange(-75, 75, 0.025)
+    content = text(np.column_stack([np.arange(len(x)), x, np.interp(x, ALONG, gaussian_filter1d(CAP, 12))]))
+    assert measured(scanned(tmp_path, content))["scan_upper", "cap_height"] == pytest.approx(2, abs=0.02)

@@ -1,0 +1,28 @@
+"""Reads a measured load history."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from ..geometries.errors import StudyError
+from ..geometries.input_file import InputFile
+from ..geometries.number_file import read_numbers
+from ..postproc.fatigue.load_block import LoadBlock
+
+
+@lru_cache(maxsize=2)
+def read_history(file: InputFile, column: int | None) -> LoadBlock:
+    """One column of loads, or times and loads."""
+    table = read_numbers(file, fewest_columns=1, fewest_rows=3, allow_gaps=False)
+    width = table.shape[1]
+    if column and column > width:
+        raise StudyError(f"load.history_column = {column}, but {file.name} has {width}")
+    if not column and width > 1 and not (width == 2 and (np.diff(table[:, 0]) > 0).all()):
+        raise StudyError(
+            f"{file.name} seems to have {width} columns, which are not times and loads. Name the load's with "
+            "load.history_column; if its commas are decimal marks, make them points"
+        )
+    loads = table[:, (column or width) - 1]
+    if not np.ptp(loads):
+        raise StudyError(f"the load in {file.name} never changes")
+    return LoadBlock.of_history(loads)
