@@ -21,6 +21,7 @@ validation: .venv/installed-dev
 	$(BIN)/python -m validation $(PARTS)
 
 bench: .venv/installed-dev
+	$(BIN)/pip install --quiet --editable '.[peers]'
 	$(BIN)/python -m benchmarks $(PARTS)
 
 .venv/installed: pyproject.toml

@@ -111,7 +111,7 @@ def _fit(
         raise GeometryError(f"{name} has only {len(points)} distinct points; is geometry.spacing too wide?")
     noise, step = _noise(points), float(np.ptp(points.real)) / len(points)
     needed = math.tau * (noise**2 * step / 12 / _SLOPE_NOISE**2) ** (1 / 3)
-    smoothing = smoothing or max(needed, 6 * step, _FINEST_SMOOTHING)
+    smoothing = float(smoothing or max(needed, 6 * step, _FINEST_SMOOTHING))
     surface = _smooth(points, smoothing, name)
     x = np.unique(surface.t)[3:-3]
     height = surface(x) - _between_ends(points, x)

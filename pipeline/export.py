@@ -1,9 +1,10 @@
 """A case's models as Abaqus or CalculiX decks and as Gmsh meshes, so that another solver can check them."""
 
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from hashlib import sha256
 from pathlib import Path
+from typing import Any
 
 import meshio
 import numpy as np
@@ -131,7 +132,7 @@ def _equations(
         yield unknowns, row[unknowns], float(row[-1])
 
 
-def _numbers(values: "np.ndarray | list[float]") -> str:
+def _numbers(values: Iterable[Any]) -> str:
     return ", ".join(f"{value:.12e}" for value in values)  # CalculiX reads 20 characters of each
 
 

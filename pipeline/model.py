@@ -17,7 +17,7 @@ from ..geometries.sites import Site
 from ..postproc.probe import Probe
 from ..solvers.chaboche import Chaboche
 from ..solvers.cycle import Cycle, PlasticCycle
-from ..solvers.cycling import History, cycle_until_stable
+from ..solvers.cycling import MOST_CYCLES, History, cycle_until_stable
 from ..solvers.elasticity import solve_elastic
 from ..solvers.errors import SolveError
 from ..solvers.field import Field
@@ -184,7 +184,8 @@ def _outcome(cycling: _Cycling, waveform: Waveform) -> History | SolveError:
             cycling.loads,
             waveform,
             cycling.steps,
-            *((0.0, cycling.cycles) if cycling.cycles else (within,)),
+            0.0 if cycling.cycles else within,
+            cycling.cycles or MOST_CYCLES,
         )
     except SolveError as error:
         return error.with_traceback(None)

@@ -34,7 +34,8 @@ def sample_rows(table: Flat, most: int) -> list[CaseRow]:
     from scipy.stats import qmc  # slow to import
 
     low, high = zip(*ranges.values(), strict=True)
-    points = qmc.scale(qmc.LatinHypercube(len(ranges), seed=sample.seed).random(sample.count), low, high)
+    sampler = qmc.LatinHypercube(len(ranges), seed=sample.seed)  # pyright: ignore[reportCallIssue]
+    points = qmc.scale(sampler.random(sample.count), low, high)
     digits = len(str(sample.count))
     return [
         CaseRow(

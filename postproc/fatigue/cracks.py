@@ -70,9 +70,8 @@ def gradient_probes(shape: Shape, options: Options) -> Iterator[Probe | Declined
             yield site
             continue
         _check_depth("stress_gradient.crack_depth", settings.crack_depth, body, site)
-        read, charts = (
-            partial(step, body, site, settings, options) for step in (_read_gradient, _gradient_charts)
-        )
+        read = partial(_read_gradient, body, site, settings, options)
+        charts = partial(_gradient_charts, body, site, settings, options)
         yield Probe(
             body, site, read, lambda _, s=site: _tip_needs(s), (_SHARP,) * site.is_sharp, charts=charts
         )

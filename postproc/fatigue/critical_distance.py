@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from ...geometries.groove import Groove
 from ...geometries.needs import FineSpot
 from ...geometries.shape import Body, Shape
 from ...geometries.sites import Site
@@ -23,6 +24,10 @@ def probes(shape: Shape, options: Options) -> Iterator[Probe]:
     body = shape.body(options.load_angle)
     for site in body.sites:
         if site.has_path:
+            if isinstance(shape, Groove) and 2 * length > body.depth_below(site.position, site.bisector):
+                raise MethodError(
+                    f"critical_distance: twice the length of {length:.3g} mm is past the bar's axis"
+                )
             spots = [FineSpot(site.position, 1e-3 * length)] * site.is_sharp
             read = partial(_read, body, site, length, criteria, options)
             notes = criteria.notes if criteria else ()

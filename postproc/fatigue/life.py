@@ -1,6 +1,7 @@
 """S-N life at one site, from one method's stress there."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -53,7 +54,7 @@ class Assessment:
 
         def cycles(ranges: np.ndarray) -> float:
             damage = curve.damage(ranges, self.block.counts) / self.block.counts.sum()
-            return min(self.settings.damage_sum / max(damage, 1e-300), LONGEST_LIFE)
+            return float(min(self.settings.damage_sum / max(damage, 1e-300), LONGEST_LIFE))
 
         life = cycles(ranges)
         notes += [f"at least {LONGEST_LIFE:g} cycles"] * (life == LONGEST_LIFE)
@@ -80,7 +81,7 @@ class Assessment:
 
 
 def check_curves(
-    settings: Life, methods: list[str], modulus: float, ens_radius: float, control_radius: float
+    settings: Life, methods: Sequence[str], modulus: float, ens_radius: float, control_radius: float
 ) -> None:
     """The built-in curves hold only for steel, and for the radii that they were fitted with."""
     if not (assessed := [method for method in methods if method in STRESSES]):

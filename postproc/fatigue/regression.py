@@ -105,9 +105,9 @@ def calibrate(
         return i, float(found[i]), float(intercept[i])
 
     everything, form = np.ones(len(x), dtype=bool), FORMS.get(equation or 0)
-    is_finite = np.isfinite(logs).all(axis=1)
+    is_finite = np.asarray(np.isfinite(logs).all(axis=1))
     logs = np.where(is_finite[:, None], logs, 0)
-    allowed = is_finite & (values[:, 0] * x.max() < 1 if form and form.has_pole else True)
+    allowed = is_finite & (values[:, 0] * x.max() < 1) if form and form.has_pole else is_finite
     chosen = best(everything, allowed)[0]
     if not allowed[unchecked := best(everything, is_finite)[0]]:
         remarks.append(f"β = {values[unchecked, 0]:.3g} fits better only by putting the pole within the data")

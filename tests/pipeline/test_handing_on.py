@@ -119,3 +119,13 @@ def test_the_exported_mesh_reads_back_with_its_groups(weldfe, solve):
 def test_random_parts_of_all_kinds_solve():
     """The validation page has 500."""
     assert robustness.failures(range(14))[1] == {}
+
+
+def test_a_later_export_removes_its_stale_decks_only(weldfe):
+    quick = ("--set", "analysis.tolerance=0.1", "--set", "analysis.methods=['kt']", "--out", "out")
+    Path("g.toml").write_text('[geometry]\nkind = "groove"\ndiameter = 10\ndepth = 0.5\nradius = 0.5')
+    weldfe("export", "g.toml", *quick)
+    (deck,) = Path("out").rglob("*.inp")
+    deck.with_name("mine.inp").write_text("*HEADING")
+    weldfe("export", "g.toml", *quick, "--set", "load.membrane=0", "--set", "load.shear=5")
+    assert [path.name for path in Path("out").rglob("*.inp")] == ["mine.inp"]

@@ -165,3 +165,13 @@ def test_a_void_study_writes_its_files(weldfe):
 def test_bad_input_is_refused_by_name(study, words):
     with pytest.raises(StudyError, match=re.escape(words)):
         run(study)
+
+
+def test_the_sign_of_torsion_does_not_change_a_voids_peak(solve):
+    void = {"kind": "void", "sqrt_area": 0.4}
+    loads = (
+        {"load.membrane": 0, "load.shear": shear, "mesh.order": 2, "analysis.tolerance": 0.2}
+        for shear in (9, -9)
+    )
+    first, second = (solve("kt", load, void).value["wall", "max_principal"] for load in loads)
+    assert first == pytest.approx(second) and first > 0

@@ -1,0 +1,111 @@
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from validation import fatigue
+from weldfe.pipeline import StudyError
+from weldfe.postproc.fatigue import GrowthLaw, grow_crack, irregular_crack_k, surface_crack_k
+from weldfe.postproc.fatigue.growth import neuber, opening_stress
+from weldfe.postproc.fatigue.load_block import LoadBlock
+
+BUTT = {"kind": "butt", "thickness": 10, "cap_height": 1.5, "flank_angle": 30, "toe_radius": 1}
+STEEL = {"material.name": "350W", "load.membrane": 200, "analysis.tolerance": 0.05}
+
+
+def life(law, history=(0, 100), **keys):
+    return grow_crack([0, 1e5], [1, 1], 1e5, law, history, 0.1, math.inf, final_depth=5, **keys).cycles[0]
+
+
+def test_the_weight_function_matches_a_meshed_crack_at_a_toe():
+    weighted, meshed, flat = fatigue.cracked_toe(BUTT, 0.4)
+    assert weighted == pytest.approx(meshed, rel=0.03)
+    assert flat > 1.03 * meshed
+
+
+def test_an_embedded_ellipse_has_irwins_k_at_its_minor_axis():
+    """K = σ √(πa)/E(k), with E = 1.2111 for a/c = 0.5."""
+    k = irregular_crack_k(fatigue.ellipse(1, 2, math.tau, 122), lambda x, y: 1 + 0 * x)
+    assert k.max() == pytest.approx(math.sqrt(math.pi) / 1.2111, rel=0.03)
+
+
+@pytest.mark.parametrize(("a", "c"), [(9, 20), (1, 0.2), (0, 1)])
+def test_a_crack_outside_the_tables_is_refused(a, c):
+    with pytest.raises(ValueError, match="hold for"):
+        surface_crack_k([0, 10], [1, 1], a, c, 10)
+
+
+@pytest.mark.parametrize("elastic", [50.0, 400.0, -1500.0])
+def test_neuber_solves_its_equation(elastic):
+    law = GrowthLaw(1, cyclic_strength=947.0, cyclic_exponent=0.15)
+    exact = brentq(lambda s: s * (s + 206_000 * (s / 947) ** (1 / 0.15)) - elastic**2, 0, 2000)
+    assert neuber(np.array([elastic]), law)[0][0] == pytest.approx(math.copysign(exact, elastic))
+
+
+def test_a_closed_loop_leaves_no_trace():
+    """After the small loop 4 → 6 closes, the fall to 0 goes on from the peak at 10."""
+    block = LoadBlock.of_history([10, 4, 6, 0])
+    assert list(block.turns[block.origins[:4]]) == [10, 10, 4, 10]
+
+
+def test_variable_amplitude_without_plasticity_adds_up_as_miner():
+    law = GrowthLaw(5e-13)
+    assert life(law, [0, 100, 0, 50, 0, 50]) == pytest.approx(life(law) * 3 / (1 + 2 / 8), rel=1e-6)
+
+
+def test_closure_lengthens_life_by_newmans_share():
+    """At R = 0 and a low stress, the crack opens at A0 = 0.825 − 0.34α + 0.05α² = 0.345 of the peak."""
+    assert opening_stress(np.array(1.0), np.array(0.0), 1e6) == pytest.approx(0.345)
+    assert life(GrowthLaw(5e-13, flow_stress=1e6)) == pytest.approx(
+        life(GrowthLaw(5e-13)) / 0.655**3, rel=1e-4
+    )
+
+
+def test_a_crack_arrests_below_el_haddads_limit():
+    """Δσ = ΔK_th / (Y √(π (a + a0)))."""
+    law = GrowthLaw(5e-13, threshold=80, fatigue_range=500)
+    limit = 80 / (1.1215 * math.sqrt(math.pi * 0.1 + (80 / 500) ** 2))
+    assert math.isinf(life(law, [0, 0.99 * limit]))
+    assert math.isfinite(life(law, [0, 1.01 * limit]))
+
+
+def test_a_uniform_residual_stress_acts_as_a_mean_stress():
+    law = GrowthLaw(5e-13, flow_stress=450, cyclic_strength=947.0)
+    shifted = life(law, [0, 300], residual=([0, 1], [-120, -120]))
+    assert shifted == pytest.approx(life(law, [-120, 180]), rel=1e-6)
+    assert shifted > 2 * life(law, [0, 300])
+
+
+def test_a_surface_crack_in_tension_tends_to_the_known_shape():
+    """Newman and Raju: under Paris' law a shallow crack of any shape tends to a/c of 0.8 to 0.9."""
+    growth = grow_crack([0, 100], [1, 1], 100, GrowthLaw(5e-13), [0, 100], 0.05, [0.05, 0.3], final_depth=10)
+    assert growth.a / growth.c == pytest.approx(0.85, abs=0.05)
+
+
+def test_monte_carlo_with_only_ln_c_scattered_gives_the_normal_quantiles(solve):
+    fixed = (
+        "threshold cyclic_strength cyclic_exponent crack_depth half_length yield_strength tensile_strength"
+    )
+    keys = {"monte_carlo.ranges": [10, 200], "monte_carlo.samples": 3000}
+    keys |= {f"monte_carlo.scatter.{key}": 0 for key in fixed.split()}
+    toe = solve("crack_growth", STEEL | keys, BUTT).loc["toe"]
+    assert toe.value.cycles_50_at_200 == pytest.approx(toe.value.cycles, rel=0.03)
+    assert toe.value.cycles_95_at_200 == pytest.approx(toe.value.cycles * math.exp(-1.645 * 0.4), rel=0.05)
+    assert "run-out" in toe.message.cycles_95_at_10
+
+
+def test_arrest_is_a_run_out(solve):
+    toe = solve("crack_growth", STEEL | {"load.membrane": 20}, BUTT).loc["toe"]
+    assert toe.value.run_out == 1
+    assert "run-out" in toe.message.cycles
+
+
+def test_the_gradient_factor_of_a_nearly_flat_plate_is_one(solve):
+    flat = BUTT | {"cap_height": 0.02, "flank_angle": 3, "toe_radius": 3, "double_sided": True}
+    assert solve("stress_gradient", STEEL, flat).value["toe", "kgr_deepest"] == pytest.approx(1, abs=0.02)
+
+
+def test_a_final_depth_past_the_tables_is_refused(solve):
+    with pytest.raises(StudyError, match="final_depth"):
+        solve("crack_growth", STEEL | {"crack_growth.final_depth": 9.5}, BUTT)
