@@ -5,7 +5,6 @@ import statistics
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -22,18 +21,24 @@ class Cost:
     output: str = ""
 
 
-def once(command: Sequence[object], status: Sequence[int] = (0,), folder: Path | None = None) -> Cost:
-    with tempfile.TemporaryFile("w+") as log:
-        start = time.perf_counter()
-        process = subprocess.Popen([str(word) for word in command], stdout=log, stderr=log, cwd=folder)
-        _, code, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(code)
-        log.seek(0)
-        output = log.read()
-    if process.returncode not in status:
-        raise SystemExit(f"{command} exited with {process.returncode}:\n{output}")
-    return Cost(seconds, usage.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10), output)
+def once(
+    command: Sequence[object],
+    status: Sequence[int] = (0,),
+    folder: Path | None = None,
+    environment: dict[str, str] | None = None,
+) -> Cost:
+    with tempfile.NamedTemporaryFile("r") as record:
+        words = [
+            str(word)
+            for word in (sys.executable, Path(__file__).with_name("launch.py"), record.name, *command)
+        ]
+        done = subprocess.run(
+            words, capture_output=True, text=True, cwd=folder, env=os.environ | (environment or {})
+        )
+        if done.returncode not in status:
+            raise SystemExit(f"{command} exited with {done.returncode}:\n{done.stdout}{done.stderr}")
+        seconds, megabytes = map(float, record.read().split())
+    return Cost(seconds, megabytes, done.stdout)
 
 
 def median(measure: Callable[[], Cost], repeats: int = 3) -> Cost:

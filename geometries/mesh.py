@@ -93,7 +93,15 @@ def determinant(m: np.ndarray) -> np.ndarray:
     """Of many 2 × 2 or 3 × 3 matrices; several times quicker than LAPACK's loop."""
     if m.shape[-1] == 2:
         return m[..., 0, 0] * m[..., 1, 1] - m[..., 0, 1] * m[..., 1, 0]
-    return (m[..., 0, :] * np.cross(m[..., 1, :], m[..., 2, :])).sum(axis=-1)
+    return (
+        m[..., 0, 0] * _cofactor(m, 0, 0)
+        + m[..., 0, 1] * _cofactor(m, 0, 1)
+        + m[..., 0, 2] * _cofactor(m, 0, 2)
+    )
+
+
+def _cofactor(m: np.ndarray, i: int, j: int) -> np.ndarray:
+    return m[..., i - 2, j - 2] * m[..., i - 1, j - 1] - m[..., i - 2, j - 1] * m[..., i - 1, j - 2]
 
 
 def inverse(m: np.ndarray) -> np.ndarray:
@@ -101,7 +109,7 @@ def inverse(m: np.ndarray) -> np.ndarray:
     if m.shape[-1] == 2:
         adjugate = m[..., ::-1, ::-1].swapaxes(-1, -2) * np.array([[1, -1], [-1, 1]])
     else:
-        adjugate = np.stack([np.cross(m[..., i - 2, :], m[..., i - 1, :]) for i in range(3)], axis=-1)
+        adjugate = np.stack([_cofactor(m, j, i) for i, j in np.ndindex(3, 3)], axis=-1).reshape(m.shape)
     return adjugate / determinant(m)[..., None, None]
 
 

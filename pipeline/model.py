@@ -85,7 +85,7 @@ class Model:
 
     def mesh(self, needs: Sequence[Need], level: float, mirrors: tuple[int, ...]) -> Mesh:
         if isinstance(self.body, Cavity):
-            return self._unit_mesh(level, mirrors, ORDERS[-1]).scaled(self.body.size)
+            return self._unit_mesh(level, mirrors).scaled(self.body.size)
         if isinstance(self.body, FixedBody):
             volumes = {need.name: need for need in needs if isinstance(need, ControlVolume)}
             return replace(self.body.mesh, control_volumes=volumes)
@@ -98,7 +98,7 @@ class Model:
             orders = [self.order or 2]
         if not isinstance(self.body, Cavity):
             return [self._elastic_cycle(mesh, order) for order in orders]
-        unit, size = self._unit_mesh(level, self.mirrors, ORDERS[-1]), self.body.size
+        unit, size = self._unit_mesh(level, self.mirrors), self.body.size
         shared = (
             [_shared_field(unit, order, self.material, load) for load in self.loads] for order in orders
         )
@@ -142,8 +142,10 @@ class Model:
             return Cycle([unit], self.waveform, clamping=closed)
         return Cycle([solve_elastic(mesh, order, self.material, load) for load in self.loads], self.waveform)
 
-    def _unit_mesh(self, level: float, mirrors: tuple[int, ...], order: int) -> Mesh:
+    def _unit_mesh(self, level: float, mirrors: tuple[int, ...], order: int | None = None) -> Mesh:
+        """Its cells are curved to the highest order that will be solved."""
         assert isinstance(self.body, Cavity)
+        order = order or (max(self.order or 2, 2) if self.is_fixed else ORDERS[-1])
         return _cavity_mesh(
             self.body, mirrors, *((0, order, self.size / self.body.size) if self.size else (level, order))
         )

@@ -21,6 +21,10 @@ _ONE_THREAD = dict.fromkeys(
 )
 
 
+# glibc then keeps the memory of NumPy's temporaries, instead of faulting it in anew for each.
+_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
+
+
 class Task(NamedTuple):
     case: Case
     profiles: bool
@@ -78,7 +82,9 @@ class Worker:
         return pickle.load(self._process.stdout)
 
     def _start(self) -> "subprocess.Popen[bytes]":
-        environment = os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        environment = (
+            _KEEP_MEMORY | os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
+        )
         command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
         return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
 

@@ -1,7 +1,7 @@
 """Linear elastic equilibrium."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import sparse
@@ -96,14 +96,16 @@ class ElasticSystem:
 
     @cached_property
     def precondition(self) -> Solve:
-        is_small = self.space.order > 2 and len(self.space.cells) <= _MOST_QUADRATIC_COARSE_CELLS
+        is_small = len(self.space.cells) <= _MOST_QUADRATIC_COARSE_CELLS and not self.for_plasticity
         coarse = Space(self.space.mesh, 2 if is_small else 1)
         interpolate = self.space.interpolation_from(coarse)
         # A coarse node is held if the fine nodes that lean on it most are.
         held = self.held[interpolate.tocsc().argmax(axis=0)]
         components = sparse.eye_array(self.space.components)
         prolong = _free(self.held) @ sparse.kron(interpolate, components, format="csr") @ _free(held)
-        solve_coarse = factorise(ElasticSystem(coarse, self.material, held).matrix)
+        solve_coarse = _coarse_solver(coarse.mesh, coarse.order, self.material, held.tobytes())
+        if coarse.order == self.space.order:
+            return solve_coarse
         return two_level(self.matrix.data[self.assembler.diagonal], prolong, solve_coarse)
 
     @cached_property
@@ -118,6 +120,15 @@ class ElasticSystem:
             solution = conjugate_gradients(self.matrix, load, self.precondition)
         check_residual(self.operator, solution, load)
         return solution.reshape(forces.shape)
+
+
+@lru_cache(maxsize=2)
+def _coarse_solver(mesh: Mesh, order: int, material: Elastic, held: bytes) -> Solve:
+    """Every order on one mesh shares it."""
+    space = Space(mesh, order)
+    return factorise(
+        ElasticSystem(space, material, np.frombuffer(held, bool).reshape(-1, space.components)).matrix
+    )
 
 
 def _free(held: np.ndarray) -> Matrix:

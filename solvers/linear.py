@@ -20,8 +20,8 @@ class Assembler:
 
     def __init__(self, cells: np.ndarray, held: np.ndarray) -> None:
         self.held, nodes = held, len(held)
-        pairs, slots = np.unique(cells[:, :, None] * nodes + cells[:, None, :], return_inverse=True)
-        self._slots = slots.reshape(len(cells), -1).astype(np.int32)
+        pairs, slots = _distinct((cells[:, :, None] * nodes + cells[:, None, :]).ravel())
+        self._slots = slots.reshape(len(cells), -1)
         self._rows, self._columns = (part.astype(np.int32) for part in np.divmod(pairs, nodes))
         self._starts = np.searchsorted(self._rows, np.arange(nodes + 1)).astype(np.int32)
         self.diagonal = np.flatnonzero(self._rows == self._columns)
@@ -44,6 +44,20 @@ class Assembler:
         return sparse.bsr_array((entries, self._columns, self._starts), shape=(self.held.size,) * 2)
 
 
+def _distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `np.unique` with the inverse. Sorting keys that carry their own places is several times quicker."""
+    bits = len(keys).bit_length()
+    if int(keys.max()).bit_length() + bits > 63:
+        distinct, inverse = np.unique(keys, return_inverse=True)
+        return distinct, inverse.astype(np.int32)
+    packed = np.sort(keys << bits | np.arange(len(keys)))
+    keys = packed >> bits
+    is_first = np.append(True, keys[1:] != keys[:-1])
+    inverse = np.empty(len(keys), dtype=np.int32)
+    inverse[packed & (1 << bits) - 1] = np.cumsum(is_first, dtype=np.int32) - 1
+    return keys[is_first], inverse
+
+
 def as_blocks(matrices: np.ndarray, components: int) -> np.ndarray:
     """Cell matrices (cell, unknown, unknown) in the layout that `Assembler.sum` takes."""
     nodes = matrices.shape[1] // components
@@ -64,7 +78,12 @@ def _factors(matrix: Matrix) -> Any:
     """Without pivoting, which suits stiffness matrices; `check_residual` catches the exceptions."""
     try:
         return splu(
-            matrix.tocsc(), permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0, options={"SymmetricMode": True}
+            matrix.tocsc(),
+            permc_spec="MMD_AT_PLUS_A",
+            diag_pivot_thresh=0,
+            relax=1,
+            panel_size=4,
+            options={"SymmetricMode": True},
         )
     except RuntimeError as error:
         raise SolveError(f"the stiffness matrix is singular ({error})") from error
@@ -79,7 +98,7 @@ def two_level(diagonal_blocks: np.ndarray, prolong: Matrix, solve_coarse: Solve)
 
 
 def conjugate_gradients(matrix: Matrix, load: np.ndarray, precondition: Solve) -> np.ndarray:
-    return cg(matrix, load, rtol=1e-8, maxiter=3000, M=_operator(precondition, len(load)))[0]
+    return cg(matrix, load, rtol=1e-7, maxiter=3000, M=_operator(precondition, len(load)))[0]
 
 
 def minimal_residual(matrix: Matrix, load: np.ndarray, precondition: Solve, tolerance: float) -> np.ndarray:

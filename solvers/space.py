@@ -28,6 +28,8 @@ _TOPOLOGIES = {2: skfem.MeshTri, 3: skfem.MeshTet}
 # scikit-fem's smallest rules with positive weights that integrate a straight cell's stiffness exactly.
 _TETRAHEDRON_RULES = {1: 1, 2: 2, 3: 5, 4: 7}
 ALL = slice(None)
+Tables = tuple[np.ndarray, np.ndarray]
+"""Values and slopes of the shape functions."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,12 +105,14 @@ class Space:
         matrix.eliminate_zeros()
         return matrix
 
-    def sample(self, local: np.ndarray, cells: np.ndarray | slice = ALL) -> Samples:
+    def sample(
+        self, local: np.ndarray, cells: np.ndarray | slice = ALL, tables: Tables | None = None
+    ) -> Samples:
         """`local` is (point, axis) for the same points in every cell, or (cell, point, axis)."""
         if local.ndim == 2:
             values, slopes = _tabulate(type(self.element), local.tobytes())
         else:
-            values, slopes = _shape_functions(self.element, local)
+            values, slopes = tables or _shape_functions(self.element, local)
         nodes = self.cells[cells]
         origin = self.points[nodes[:, :1]]
         # Measured from the cell's own corner, or tiny cells far from the origin lose their digits.
@@ -126,7 +130,11 @@ class Space:
         local = np.array(
             [np.insert(barycentric(on_facet), v, 0, axis=1)[:, 1:] for v in range(dimension + 1)]
         )
-        samples = self.sample(local[facets[:, 1]], facets[:, 0])
+        values, slopes = (
+            table.reshape(*local.shape[:2], *table.shape[1:])[facets[:, 1]]
+            for table in _tabulate(type(self.element), local.tobytes())
+        )
+        samples = self.sample(local[facets[:, 1]], facets[:, 0], (values, slopes))
         towards_vertex = np.vstack([-np.ones(dimension), np.eye(dimension)])[facets[:, 1]]
         normals = -np.einsum("fl,fpla->fpa", towards_vertex, samples.to_local) * samples.volumes[..., None]
         return samples, normals

@@ -1,0 +1,50 @@
+"""weldfe beside its peers, in turns on the same cores."""
+
+import os
+import shutil
+import statistics
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from validation.check import markdown
+
+from . import peer_jobs as jobs
+from .measure import once
+
+JOBS = (
+    ("50 ENS cruciform joints", "NGSolve, order 4", jobs.joints, 1.0),
+    ("Hemispherical void, elastic Kt", "NGSolve, order 3", jobs.void, 1.5),
+    ("One 3D mesh of 50 000 unknowns", "CalculiX", jobs.solid_by_calculix, 0.25),
+    ("The same", "scikit-fem, `spsolve`", jobs.solid_by_skfem, 0.05),
+    ("Three plastic cycles on a void", "CalculiX", jobs.cycles, 0.1),
+)
+_SLOW = 20
+"""Seconds, past which a peer runs only once."""
+
+
+def race(job: Callable[[Path], tuple[jobs.Side, jobs.Side]], aim: float) -> list[str]:
+    with tempfile.TemporaryDirectory() as name:
+        sides, costs = job(folder := Path(name)), ([], [])
+        for _ in range(3):
+            shutil.rmtree(folder / "out", ignore_errors=True)
+            for side, own in zip(sides, costs, strict=True):
+                # CalculiX uses one core unless it is told otherwise; NGSolve's processes must not each use all.
+                threads = {"OMP_NUM_THREADS": str(os.cpu_count() if side.command[0] == "ccx" else 1)}
+                if not own or own is costs[0] or own[0].seconds < _SLOW:
+                    own.append(once(side.command, folder=folder, environment=threads))
+        ours, theirs = (side.answer(own[0].output) for side, own in zip(sides, costs, strict=True))
+    seconds = [statistics.median(cost.seconds for cost in own) for own in costs]
+    cells = [
+        f"{time:.2f} s, {max(c.megabytes for c in own):.0f} MB"
+        for time, own in zip(seconds, costs, strict=True)
+    ]
+    ratio, apart = seconds[0] / seconds[1], np.abs(np.divide(ours, theirs) - 1).max()
+    return [*cells, f"{ratio:.3g}", f"{aim:g}" + " **missed**" * (ratio > aim), f"{100 * apart:.2f} %"]
+
+
+def tables() -> dict[str, str]:
+    header = ("Job", "Peer", "weldfe", "The peer", "Ratio", "Aim", "Answers differ by")
+    return {"rivals": markdown(header, [(name, peer, *race(job, aim)) for name, peer, job, aim in JOBS])}
