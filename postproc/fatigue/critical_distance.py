@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.groove import Groove
 from ...geometries.needs import FineSpot
+from ...geometries.section import Section
 from ...geometries.shape import Body, Shape
 from ...geometries.sites import Site
 from ...solvers.cycle import Cycle
@@ -24,7 +24,11 @@ def probes(shape: Shape, options: Options) -> Iterator[Probe]:
     body = shape.body(options.load_angle)
     for site in body.sites:
         if site.has_path:
-            if isinstance(shape, Groove) and 2 * length > body.depth_below(site.position, site.bisector):
+            if (
+                isinstance(body, Section)
+                and body.axisymmetric
+                and 2 * length > body.depth_below(site.position, site.bisector)
+            ):
                 raise MethodError(
                     f"critical_distance: twice the length of {length:.3g} mm is past the bar's axis"
                 )
