@@ -13,6 +13,7 @@ from .textfile import decode
 MOST_LINES = 2_000_000
 _MISSING = {"", "nan", "na", "n/a", "#n/a", "null", "-"}
 _NUMBER = re.compile(r"[-+.]*\d|nan$|inf$", re.IGNORECASE)
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?])")
 Splitter = Callable[[str], list[str]]
 # Decimal commas come first where both could be meant: "1,5 2,5" also splits into three numbers at its commas.
 _SPLITTERS: list[Splitter] = [
@@ -45,8 +46,11 @@ def read_numbers(file: InputFile, fewest_columns: int, fewest_rows: int, allow_g
     # A header may hold numbers too; a long file's data start with its first unbroken run.
     runs = (i for i, later in zip(good, good[5:], strict=False) if later == i + 5)
     first = next(runs, good[0]) if allow_gaps else good[0]
-    table = []
-    for number, values in rows[first : good[-1] + 1]:
+    last, table = good[-1], []
+    if not allow_gaps:  # a spoilt first or last line must not pass for a heading
+        first -= first > 0 and _holds_data(split, lines[rows[first - 1][0] - 1], width)
+        last += last + 1 < len(rows) and _holds_data(split, lines[rows[last + 1][0] - 1], width)
+    for number, values in rows[first : last + 1]:
         is_whole = values is not None and len(values) == width and all(map(math.isfinite, values))
         if not is_whole and not (allow_gaps and values is not None and len(values) <= width):
             raise StudyError(
@@ -58,8 +62,16 @@ def read_numbers(file: InputFile, fewest_columns: int, fewest_rows: int, allow_g
     return np.array(table)
 
 
+def _holds_data(split: Splitter, line: str, width: int) -> bool:
+    cells = split(line.strip(" "))
+    return len(cells) == width and any(
+        re.fullmatch(r"[-+]?[\d.]+(e[-+]?\d+)?", cell.strip(' "')) for cell in cells
+    )
+
+
 def _is_remark(line: str) -> bool:
-    return not line.strip(' \t,;|"') or line.lstrip().startswith(("#", "%", "//"))
+    is_marked = line.lstrip().startswith(("#", "%", "//")) and not _SPREADSHEET_ERROR.match(line)
+    return is_marked or not line.strip(' \t,;|"')
 
 
 def _numbers(split: Splitter, line: str) -> list[float] | None:

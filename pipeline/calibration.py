@@ -52,6 +52,8 @@ def read_tests(path: Path, results: Path | None, method: str, site: str) -> Test
         raise StudyError(f"{path} has {len(table)} tests; the limit is {_MOST_TESTS}")
     optional = [key for key in ("eccentricity", "factor") if any(key in row.values for row in table)]
     for row in table:
+        if row.name.lower().strip(" :") in ("total", "totals", "sum", "mean", "average"):
+            raise StudyError(f"{row.origin}: {row.name} seems to sum up the other rows. Remove or rename it")
         try:
             test = check_table(_Test, row.values)
         except StudyError as error:

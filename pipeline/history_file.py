@@ -25,4 +25,8 @@ def read_history(file: InputFile, column: int | None) -> LoadBlock:
     loads = table[:, (column or width) - 1]
     if not np.ptp(loads):
         raise StudyError(f"the load in {file.name} never changes")
+    if (np.diff(loads) > 0).all():
+        raise StudyError(
+            f"the load in {file.name} only rises, as a time does. Is its column empty or missing?"
+        )
     return LoadBlock.of_history(loads)

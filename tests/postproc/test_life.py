@@ -92,7 +92,14 @@ def test_a_life_without_a_valid_curve_or_load_is_refused(method, keys, words):
 
 @pytest.mark.parametrize(
     ("content", "words"),
-    [("1\n1\n1\n", "never changes"), ("0\n1\nx\n0\n1\n0\n", "line 3"), ("0,5\n1,5\n0,5\n", "column")],
+    [
+        ("1\n1\n1\n", "never changes"),
+        ("t,F\n0,\n1,\n2,\n", "only rises"),
+        ("t,F\n0,about 9\n1,1\n2,0\n3,1\n", "line 2"),
+        ("0\n1\n#DIV/0!\n0\n1\n", "line 3"),
+        ("0\n1\nx\n0\n1\n0\n", "line 3"),
+        ("0,5\n1,5\n0,5\n", "column"),
+    ],
 )
 def test_a_doubtful_history_is_refused(tmp_path, content, words):
     (tmp_path / "loads.csv").write_text(content)
@@ -120,6 +127,8 @@ def test_calibrate_writes_its_table_and_names_a_bad_row(weldfe):
     Path("bad.csv").write_text("stress,cycles\n100,1e6\n-5,1e5\n")
     result = weldfe("calibrate", "bad.csv")
     assert result.exit_code == 2 and "row 3" in result.output
+    Path("bad.csv").write_text("case,stress,cycles\na,100,1e6\nTotal,100,1e6\n")
+    assert "sum up" in weldfe("calibrate", "bad.csv").output
 
 
 def test_calibrate_takes_factors_from_results(weldfe):
