@@ -67,8 +67,13 @@ def read_tests(path: Path, results: Path | None, method: str, site: str) -> Test
                 f"{row.origin}: {results} has no {method} result at the {site} for a case {row.name}"
             )
         factor = (test.factor or 1) if factors is None else factors[row.name]
+        if (test.eccentricity or 0) >= 9.9 * (test.thickness or 1):
+            raise StudyError(f"{row.origin}: eccentricity is ten thicknesses or more. Are both in mm?")
         if not test.run_out:
             rows.append((factor * test.stress, test.cycles, (test.eccentricity or 0) / (test.thickness or 1)))
+    notes += ["--results takes the place of the factor column"] * (
+        factors is not None and "factor" in optional
+    )
     if len(rows) < len(table):
         notes.append(f"{len(table) - len(rows)} run-outs are left out")
     if len(rows) < 4:

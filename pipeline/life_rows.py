@@ -12,14 +12,20 @@ from .results import join
 from .study import Case
 
 GroupedRows = Sequence[tuple[str, Row]]
+_LEAST_NOTCH_FACTOR = 1.6
+_MILD = (
+    f"outside the curve's validity: a notch factor under {_LEAST_NOTCH_FACTOR} overrates life, so use hotspot"
+)
 
 
 def life_rows(case: Case, plan: Plan, rows: GroupedRows, solve: Callable[[Case], GroupedRows]) -> list[Row]:
     """For each method: the whole joint, then each group of sites, then each site."""
     inputs, ratio = case.inputs, case.inputs.load.ratio
     is_carrying = getattr(inputs.geometry, "load_carrying", inputs.geometry.model_dump()["kind"] == "mesh")
+    nominal = abs(inputs.load.membrane) + abs(inputs.load.bending)
+    settings = inputs.life or Life()
     assessment = Assessment(
-        inputs.life or Life(), load_block(inputs), is_carrying, inputs.material.yield_strength
+        settings, load_block(inputs), is_carrying, inputs.material.yield_strength, nominal
     )
     values = {(row.method, row.site, row.quantity): row for _, row in rows}
     troughs = {}
@@ -58,11 +64,13 @@ def life_rows(case: Case, plan: Plan, rows: GroupedRows, solve: Callable[[Case],
             )
             offset = (closed.value or 0.0) if closed else 0.0
             if trough:
-                low = (trough[0].value or 0.0) * (-1 if ratio < 0 and method in ("sed", "psm") else 1)
+                low = trough[0].value or 0.0
                 stress, offset = (stress - low) / (1 - ratio), offset + (low - ratio * stress) / (1 - ratio)
             cycles, slope, notes = assessment.life(method, site, stress, offset)
             error = None if peak.error is None else slope * max(row.error or 0 for row in (peak, *trough))
             warnings = [note for note in peak.message.split("; ") if "validity" in note or "prefer" in note]
+            if method == "ens" and site.plate and not settings.ens and _is_mild(rows, nominal):
+                warnings.append(_MILD)
             row = Row(
                 "life", site.name, quantity, cycles, "cycles", error, peak.status, join(*notes, *warnings)
             )
@@ -71,7 +79,10 @@ def life_rows(case: Case, plan: Plan, rows: GroupedRows, solve: Callable[[Case],
         groups |= {
             group: [row for of, row in lives if of == group] for group, row in lives if group != row.site
         }
-        for group, members in groups.items() if lives else ():
+        if not lives:
+            found.append(Row("life", "joint", quantity, None, "", None, "failed", f"{method} has no site"))
+            continue
+        for group, members in groups.items():
             worst = min(
                 members, key=lambda row: (row.value or 0, "upper" not in row.site, "right" not in row.site)
             )
@@ -81,6 +92,11 @@ def life_rows(case: Case, plan: Plan, rows: GroupedRows, solve: Callable[[Case],
             found.append(replace(worst, site=group, message=join(f"at {worst.site}", worst.message, *blind)))
         found += [row for _, row in lives]
     return found
+
+
+def _is_mild(rows: GroupedRows, nominal: float) -> bool:
+    peaks = (row.value for _, row in rows if (row.method, row.quantity) == ("ens", STRESSES["ens"]))
+    return all(abs(peak or 0) < _LEAST_NOTCH_FACTOR * nominal for peak in peaks)
 
 
 def _has_root(plan: Plan) -> bool:

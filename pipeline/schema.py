@@ -156,6 +156,13 @@ class Inputs(MethodSettings):
                 "analysis.straightening with load.bending needs geometry.length, since tension lets less of the "
                 "bending reach the joint the further away the grips are"
             )
+        is_relieved = analysis.clamping and self.life and self.life.stress_relieved
+        needs_sign = is_relieved or (analysis.straightening and load.ratio)
+        if needs_sign and "life" in analysis.methods and {"sed", "psm"} & set(analysis.methods):
+            raise ValueError(
+                f"with analysis.{options[0]}, this life needs the sign of the stress, which sed and psm lack. "
+                "Use hotspot or ens"
+            )
         if analysis.plasticity and load.bending and load.ends == "clamped":
             raise ValueError('analysis.plasticity with load.bending needs load.ends = "pinned" or "free"')
 

@@ -46,3 +46,16 @@ def test_links_lead_somewhere():
 def test_every_key_is_in_the_reference():
     words = set(re.findall(r"\w+", (ROOT / "docs/study-file.md").read_text("utf-8")))
     assert not [key for key in known_keys() if key.split(".")[-1] not in words]
+
+
+def test_the_readme_shows_what_the_demo_prints(weldfe):
+    """Errors depend on the version of Gmsh, so only values are compared."""
+
+    def values(text):
+        rows = re.findall(r"^ (\w+) +(\w+) +([\d.]+) ", text, re.MULTILINE)
+        return {(method, quantity): float(value) for method, quantity, value in rows}
+
+    shown = values((ROOT / "README.md").read_text("utf-8"))
+    printed = values(weldfe("run", ROOT / "examples/cruciform.toml", "--out", "out", "--no-report").output)
+    assert len(shown) == 5
+    assert shown == pytest.approx({key: printed[key] for key in shown}, rel=0.01)

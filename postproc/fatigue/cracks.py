@@ -26,6 +26,11 @@ _SHARP = (
 )
 
 
+def _plate(site: Site) -> float:
+    assert site.plate
+    return site.plate.thickness
+
+
 def _toes(body: Body) -> Iterator[Site | Declined]:
     for site in body.sites:
         yield (
@@ -50,10 +55,20 @@ def _tip_needs(site: Site) -> list[FineSpot]:
     return [FineSpot(site.position, 2e-4 * site.plate.thickness)] if site.plate and site.is_sharp else []
 
 
+def _check_shape(table: str, crack: StressGradient) -> None:
+    if not crack.crack_depth / TALLEST_CRACK <= crack.half_length < (crack.half_width or math.inf):
+        raise MethodError(f"{table}.half_length must be from half the crack_depth to under half_width")
+
+
 def _check_depth(key: str, depth: float, body: Body, site: Site) -> None:
     assert site.plate
+    ligament = body.depth_below(site.position, site.plate.inward)
+    if ligament < 0.6 * _plate(site) and not isinstance(body, Section):
+        raise MethodError(
+            f"a crack at {site.name} needs the plate's whole thickness in the mesh, not {ligament:.3g} mm of it"
+        )
     # The path starts at the peak, which may lie a little deeper in a groove than the site does.
-    if depth > (most := 0.97 * DEEPEST_CRACK * body.depth_below(site.position, site.plate.inward)):
+    if depth > (most := 0.97 * DEEPEST_CRACK * ligament):
         raise MethodError(
             f"{key} = {depth:g} is past the {most:.3g} mm at {site.name} that the weight functions reach"
         )
@@ -61,10 +76,7 @@ def _check_depth(key: str, depth: float, body: Body, site: Site) -> None:
 
 def gradient_probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
     body, settings = shape.body(), options.settings.stress_gradient or StressGradient()
-    if settings.crack_depth > TALLEST_CRACK * settings.half_length or settings.half_length >= (
-        settings.half_width or math.inf
-    ):
-        raise MethodError("stress_gradient.half_length must be from half the crack_depth to under half_width")
+    _check_shape("stress_gradient", settings)
     for site in _toes(body):
         if isinstance(site, Declined):
             yield site
@@ -120,6 +132,7 @@ def _gradient_charts(
 
 def growth_probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
     body, settings = shape.body(), options.settings.crack_growth or CrackGrowth()
+    _check_shape("crack_growth", settings)
     law, notes = _law(settings, options)
     for site in _toes(body):
         if isinstance(site, Declined):
@@ -196,7 +209,7 @@ class _Grower:
             self.options.load_block(),
             a,
             c,
-            final_depth=settings.final_depth,
+            final_depth=settings.final_depth or min(_plate(self.site), thickness) / 2,
             half_width=settings.half_width or math.inf,
             residual=([depth for depth, _ in pairs], [stress for _, stress in pairs]) if pairs else None,
             stiffening=_stiffening(self.body, self.site, self.options),

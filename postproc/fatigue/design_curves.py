@@ -4,6 +4,8 @@ import math
 from bisect import bisect_left
 from dataclasses import replace
 
+import numpy as np
+
 from .sn_curve import SNCurve
 
 _RECALLED = "recalled, not confirmed from the source"
@@ -34,16 +36,17 @@ def as_welded(method: str, load_carrying: bool) -> tuple[SNCurve, str]:
     ), f"0.058 MJ/m^3, slope 1.5, 97.7 % survival (Livieri and Lazzarin; {_RECALLED})"
 
 
-def peened(method: str, load_carrying: bool, yield_strength: float, ratio: float) -> tuple[SNCurve, str]:
-    if method not in ("hotspot", "ens") or ratio > _HFMI_RATIOS[-1]:
+def ratio_classes(ratios: np.ndarray) -> np.ndarray:
+    """How many classes each load ratio takes off an HFMI curve."""
+    return np.searchsorted(_HFMI_RATIOS, ratios - 1e-9)
+
+
+def peened(method: str, load_carrying: bool, yield_strength: float, ratio_class: int) -> tuple[SNCurve, str]:
+    if method not in ("hotspot", "ens") or ratio_class == len(_HFMI_RATIOS):
         curve, source = as_welded(method, load_carrying)
         return curve, f"{source}, since there is no HFMI curve for this method and load ratio"
     lowest = 320 if method == "ens" else 125 if load_carrying else 140
-    fat = _CLASSES[
-        _CLASSES.index(lowest)
-        + bisect_left(_HFMI_YIELD_STRENGTHS, yield_strength)
-        - bisect_left(_HFMI_RATIOS, ratio)
-    ]
+    fat = _CLASSES[_CLASSES.index(lowest) + bisect_left(_HFMI_YIELD_STRENGTHS, yield_strength) - ratio_class]
     return SNCurve(fat, slope=5), f"HFMI FAT {fat}, slope 5 (IIW, Marquis and Barsoum 2016; {_RECALLED})"
 
 

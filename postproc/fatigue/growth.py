@@ -101,8 +101,12 @@ def grow_crack(
             law, **{f.name: np.ravel(v)[rows] for f in fields(law) if np.size(v := getattr(law, f.name)) > 1}
         )
         local, residual, shape = table(a, c)
-        deeper, wider = _growth_rate(own, block, scale[rows] * local, residual, shape, a)
-        return deeper / a, wider / c
+        rate = _growth_rate(own, block, scale[rows] * local, residual, shape, a)
+        if not block.is_ordered and (local < 0).any():
+            rate = np.where(
+                local < 0, _growth_rate(own, block.negated, -scale[rows] * local, residual, shape, a), rate
+            )
+        return rate[0] / a, rate[1] / c
 
     for first in range(0, len(a), batch):
         rows = first + np.flatnonzero(a[first : first + batch] < final_depth)

@@ -18,6 +18,7 @@ STRESSES = {"hotspot": "a_linear", "ens": "max_principal", "sed": "eq_peak_stres
 LONGEST_LIFE = 1e12
 _CONSTANT_AMPLITUDE_SLOPE = 22.0
 _LOW_CYCLE = 1e4
+_HFMI_PEAK = 0.8
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Assessment:
     """In multiples of the study's load."""
     load_carrying: bool
     yield_strength: float | None
+    nominal_stress: float
 
     def life(
         self, method: str, site: Site, stress: float, offset: float = 0.0
@@ -40,7 +42,11 @@ class Assessment:
         ranges = top - bottom
         with np.errstate(divide="ignore", invalid="ignore"):
             ratios = np.where(top > 0, bottom / top, -np.inf)
-        curve, notes = self._curve(method, site, float(ratios[ranges.argmax()]))
+        is_constant = bool(np.ptp(ranges) <= 1e-9 * ranges.max())
+        # Each cycle has the curve of its own load ratio.
+        classes = design_curves.ratio_classes(ratios) if site.peened else np.zeros(len(ratios), dtype=int)
+        chosen = {int(i): self._curve(method, site, int(i), is_constant) for i in np.unique(classes)}
+        notes = list(dict.fromkeys(note for _, own in chosen.values() for note in own))
         if self.settings.stress_relieved and method in ("sed", "psm"):
             # An energy has no sign, so each cycle takes the more harmful of the two.
             with np.errstate(divide="ignore", invalid="ignore"):
@@ -53,7 +59,10 @@ class Assessment:
             notes.append("with the mean-stress weight of a stress-relieved weld (recalled, not confirmed)")
 
         def cycles(ranges: np.ndarray) -> float:
-            damage = curve.damage(ranges, self.block.counts) / self.block.counts.sum()
+            shares = self.block.counts / self.block.counts.sum()
+            damage = sum(
+                curve.damage(ranges[classes == i], shares[classes == i]) for i, (curve, _) in chosen.items()
+            )
             return float(min(self.settings.damage_sum / max(damage, 1e-300), LONGEST_LIFE))
 
         life = cycles(ranges)
@@ -61,22 +70,31 @@ class Assessment:
         notes += ["outside the curve's validity: under 1e4 cycles is low-cycle fatigue"] * (life < _LOW_CYCLE)
         return life, math.log(life / cycles(1.001 * ranges)) / math.log(1.001), notes
 
-    def _curve(self, method: str, site: Site, ratio: float) -> tuple[SNCurve, list[str]]:
-        is_constant = len(self.block.turns) == 2
+    def _curve(
+        self, method: str, site: Site, ratio_class: int, is_constant: bool
+    ) -> tuple[SNCurve, list[str]]:
         if own := getattr(self.settings, method):
             return SNCurve(own.fat, own.slope, own.knee, own.slope_after), ["on the study's own curve"]
         curve, source = design_curves.as_welded(method, self.load_carrying)
         notes = []
-        if site.peened:
-            curve, source = design_curves.peened(method, self.load_carrying, self.yield_strength or 0, ratio)
+        peak = self.nominal_stress * np.abs(self.block.turns).max()
+        if site.peened and peak > _HFMI_PEAK * (self.yield_strength or math.inf):
+            notes.append(
+                f"HFMI gives no benefit, since the nominal peak passes {_HFMI_PEAK} times the yield strength"
+            )
+        elif site.peened:
+            curve, source = design_curves.peened(
+                method, self.load_carrying, self.yield_strength or 0, ratio_class
+            )
             notes += ["without material.yield_strength, the lowest HFMI class is taken"] * (
                 not self.yield_strength
             )
         if method == "hotspot" and site.plate:
             curve, note = design_curves.for_thickness(curve, site.plate.thickness)
             notes += [note] * bool(note)
-        if is_constant:
+        if is_constant and math.isfinite(curve.knee):
             curve = replace(curve, slope_after=_CONSTANT_AMPLITUDE_SLOPE)
+            notes.append("at constant amplitude")
         return curve, [f"on {source}", *notes]
 
 

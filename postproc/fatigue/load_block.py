@@ -19,6 +19,7 @@ class LoadBlock:
     lows: np.ndarray
     """Each cycle's turns."""
     counts: np.ndarray
+    is_ordered: bool = True
 
     @classmethod
     def of_history(cls, history: ArrayLike) -> "LoadBlock":
@@ -44,11 +45,18 @@ class LoadBlock:
             return cls(np.array([highs[0], lows[0]]), np.array([0, 0]), np.array([0]), np.array([1]), counts)
         own = 2 + np.arange(len(counts))
         turns = np.concatenate([[highs.max(), lows.min()], highs, lows])
-        return cls(turns, np.concatenate([[0, 0], np.ones_like(own), own]), own, own + len(own), counts)
+        return cls(
+            turns, np.concatenate([[0, 0], np.ones_like(own), own]), own, own + len(own), counts, False
+        )
 
     @property
     def largest_range(self) -> float:
-        return float(np.ptp(self.turns))
+        return float(np.abs(self.turns[self.highs] - self.turns[self.lows]).max())
+
+    @cached_property
+    def negated(self) -> "LoadBlock":
+        """Of a spectrum. Where the load compresses, the stress rises on its falling branch."""
+        return self.of_spectrum(-self.turns[self.lows], -self.turns[self.highs], self.counts)
 
     @cached_property
     def generations(self) -> list[np.ndarray]:

@@ -109,3 +109,21 @@ def test_the_gradient_factor_of_a_nearly_flat_plate_is_one(solve):
 def test_a_final_depth_past_the_tables_is_refused(solve):
     with pytest.raises(StudyError, match="final_depth"):
         solve("crack_growth", STEEL | {"crack_growth.final_depth": 9.5}, BUTT)
+
+
+def test_a_spectrum_grows_a_crack_alike_under_either_sign_of_a_reversed_load():
+    law = GrowthLaw(5e-13, flow_stress=450, cyclic_strength=947.0)
+    block = LoadBlock.of_spectrum(np.array([600.0, 240]), np.array([-600.0, -240]), np.array([1.0, 1000]))
+    pulled, pushed = (grow_crack([0, 10], [s, s], 10, law, block, 0.2, 0.2).cycles for s in (1, -1))
+    assert pushed == pytest.approx(pulled)
+
+
+def test_the_largest_range_is_that_of_one_cycle():
+    assert LoadBlock.of_spectrum(
+        np.array([1, 0.4]), np.array([0.5, -0.2]), np.ones(2)
+    ).largest_range == pytest.approx(0.6)
+
+
+def test_a_crack_ends_at_half_the_plate_even_above_a_wider_weld(solve):
+    wide = BUTT | {"double_sided": True, "lower": {"cap_height": 3}}
+    assert solve("crack_growth", STEEL, wide).value["toe_upper_right", "final_depth"] == pytest.approx(5)

@@ -147,3 +147,39 @@ def test_calibrate_takes_factors_from_results(weldfe):
     )
     assert weldfe("calibrate", "t.csv", "--results", "s-results").exit_code == 0
     assert pd.read_csv("t-results/calibration.csv").fat[0] == pytest.approx(80 * factor, rel=1e-4)
+
+
+PEENED = JOINT | {"penetration": 1, "hfmi": {"depth": 0.2, "radius": 3}}
+
+
+def test_each_cycle_at_a_peened_toe_has_the_class_of_its_own_ratio():
+    keys = {"load__membrane": 400, "material__yield_strength": 700, "geometry": PEENED}
+    plain, mixed = (
+        assessed(load__spectrum=[[1, 1e6, 0.7], *more], **keys).value["toe", "cycles_ens"]
+        for more in ([], [[0.35, 1, 0]])
+    )
+    assert mixed == pytest.approx(plain, rel=1e-4)
+
+
+def test_hfmi_lapses_near_yield():
+    message = assessed(geometry=PEENED, load__membrane=300, material__yield_strength=355).message
+    assert "FAT 225" in message["toe", "cycles_ens"] and "no benefit" in message["toe", "cycles_ens"]
+
+
+def test_constant_amplitude_is_the_same_however_it_is_given(tmp_path):
+    (tmp_path / "loads.csv").write_text("0\n1\n0\n1\n0\n")
+    plain, measured = (
+        assessed("hotspot", load__membrane=40, **keys).value["toe", "cycles_hotspot"]
+        for keys in ({}, {"load__history_file": str(tmp_path / "loads.csv")})
+    )
+    assert measured == pytest.approx(plain) and plain > 1e8
+
+
+def test_a_mild_notch_is_outside_the_ens_curve():
+    butt = {"kind": "butt", "thickness": 10, "cap_height": 0.5, "flank_angle": 5}
+    assert "notch factor under 1.6" in assessed(geometry=butt).message["joint", "cycles_ens"]
+
+
+def test_an_energy_is_refused_where_its_sign_would_matter():
+    with pytest.raises(StudyError, match="sign of the stress"):
+        assessed("sed", analysis__straightening=True, load__ratio=0.1)
