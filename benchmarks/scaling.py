@@ -18,7 +18,7 @@ def solid(size: float) -> tuple[Cost, int]:
 
 
 def tables() -> dict[str, str]:
-    (small, few), (large, many) = solid(SIZE_FOR_50_000), solid(0.0092)
+    (small, few), (large, many) = solid(SIZE_FOR_50_000), solid(0.0077)
     refusal = median(lambda: run_study(EXAMPLES / "cruciform.toml", "geometry.lge=3", status=(2,)), 5)
     times = f"{large.seconds / small.seconds:.1f} times as long"
     rows = [

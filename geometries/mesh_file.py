@@ -8,7 +8,6 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
-from unittest.mock import patch
 
 import numpy as np
 
@@ -75,6 +74,8 @@ def _read_msh(file: InputFile, path: Path) -> Any:
 
     is_ascii = re.search(rb"\$MeshFormat\s+\S+ 0", file.content[:200])
     path.write_bytes(decode(file.content, file.name).content.encode() if is_ascii else file.content)
+    from unittest.mock import patch  # slow to import
+
     with patch.object(version_4, "Mesh", without_tags):
         return importlib.import_module("meshio.gmsh").read(path)
 

@@ -139,7 +139,7 @@ def _check_size(body: Body, mesh: MeshTable) -> None:
     elif not mesh.size:
         return
     elif isinstance(body, Cavity):
-        unknowns = 4 * order**3 * (body.size * max(body.semi_axes) / mesh.size) ** 3
+        unknowns = 25 * order**3 * (body.size * max(body.semi_axes) / mesh.size) ** 2.3
     else:
         unknowns = order**2 * (np.ptp(body.polygon, axis=0).min() / mesh.size) ** 2
     if unknowns > MOST_UNKNOWNS:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from importlib.util import find_spec
 
 import numpy as np
 from scipy import sparse
@@ -17,15 +18,17 @@ from .linear import (
     check_residual,
     conjugate_gradients,
     factorise,
+    multigrid,
     two_level,
 )
-from .loading import Loading
+from .loading import Loading, rigid_motions
 from .material import Elastic
 from .space import ALL, Space
 
 _ENTRIES_AT_ONCE = 4_000_000
 # Quadratic cells make a much better coarse level than linear ones, while they are few enough to factorise.
 _MOST_QUADRATIC_COARSE_CELLS = 2500
+_MOST_FACTORISED = 15_000
 
 
 def solve_elastic(mesh: Mesh, order: int, material: Elastic, loading: Loading) -> Field:
@@ -126,9 +129,12 @@ class ElasticSystem:
 def _coarse_solver(mesh: Mesh, order: int, material: Elastic, held: bytes) -> Solve:
     """Every order on one mesh shares it."""
     space = Space(mesh, order)
-    return factorise(
-        ElasticSystem(space, material, np.frombuffer(held, bool).reshape(-1, space.components)).matrix
-    )
+    is_held = np.frombuffer(held, bool)
+    matrix = ElasticSystem(space, material, is_held.reshape(-1, space.components)).matrix
+    # PyAMG is not installed on Linux on ARM, where it might have to be compiled.
+    if order > 1 or len(is_held) <= _MOST_FACTORISED or not find_spec("pyamg"):
+        return factorise(matrix)
+    return multigrid(matrix, rigid_motions(space).reshape(len(is_held), -1) * ~is_held[:, None])
 
 
 def _free(held: np.ndarray) -> Matrix:

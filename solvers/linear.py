@@ -89,8 +89,20 @@ def _factors(matrix: Matrix) -> Any:
         raise SolveError(f"the stiffness matrix is singular ({error})") from error
 
 
+def multigrid(matrix: Matrix, rigid_motions: np.ndarray) -> Solve:
+    """One cycle of smoothed aggregation, for a matrix too large to factorise."""
+    from pyamg import smoothed_aggregation_solver  # slow to import
+
+    # Local weights need no random estimate of an eigenvalue, so the digits repeat.
+    smooth: Any = ("jacobi", {"weighting": "local"})
+    levels = smoothed_aggregation_solver(
+        sparse.bsr_matrix(matrix), rigid_motions, smooth=smooth, max_coarse=1000, coarse_solver="splu"
+    )
+    return levels.aspreconditioner().matvec
+
+
 def two_level(diagonal_blocks: np.ndarray, prolong: Matrix, solve_coarse: Solve) -> Solve:
-    """A preconditioner: Jacobi on the nodes' blocks, plus an exact solve with elements of lower order."""
+    """A preconditioner: Jacobi on the nodes' blocks, plus a solve with elements of lower order."""
     count = len(diagonal_blocks)
     jacobi = sparse.bsr_array((np.linalg.inv(diagonal_blocks), np.arange(count), np.arange(count + 1)))
     restrict = prolong.T.tocsr()

@@ -79,7 +79,7 @@ class Loading:
 
 def _stop_drift(held: np.ndarray, space: Space, forces: np.ndarray) -> None:
     """Holds one more unknown for each rigid motion that the supports leave. Balanced loads do not feel them."""
-    motions = _rigid_motions(space).reshape(held.size, -1)
+    motions = rigid_motions(space).reshape(held.size, -1)
     restraint = motions[held.ravel()]
     free = motions @ null_space(restraint.T @ restraint, rcond=1e-13)
     if not free.shape[1]:
@@ -93,7 +93,7 @@ def _stop_drift(held: np.ndarray, space: Space, forces: np.ndarray) -> None:
     held.flat[pivots[: free.shape[1]]] = True
 
 
-def _rigid_motions(space: Space) -> np.ndarray:
+def rigid_motions(space: Space) -> np.ndarray:
     """(node, component, motion)"""
     points = space.points
     if space.mesh.axisymmetric:

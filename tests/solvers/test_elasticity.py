@@ -1,5 +1,7 @@
 """Each expected value and its source stand in validation/elasticity.py."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import skfem
@@ -8,7 +10,7 @@ from skfem.models.elasticity import lame_parameters, linear_elasticity
 from validation import elasticity
 from validation.check import failures
 from validation.elasticity import STEEL
-from validation.mapped import mapped_mesh
+from validation.mapped import mapped_mesh, unit_box
 from weldfe.solvers.elasticity import ElasticSystem, solve_elastic
 from weldfe.solvers.errors import SolveError
 from weldfe.solvers.loading import Loading
@@ -59,3 +61,24 @@ def test_the_stiffness_is_that_of_scikit_fems_own_form():
 def test_an_unbalanced_free_model_is_refused():
     with pytest.raises(SolveError, match="free to move"):
         solve_elastic(SQUARE, 2, STEEL, Loading({"u1": pull}))
+
+
+def test_multigrid_gives_what_factorisation_does(monkeypatch):
+    pytest.importorskip("pyamg")
+    from weldfe.solvers import elasticity
+
+    def moved():
+        mesh = unit_box((11, 11, 11), 1)
+        bent = Loading(
+            {"end": lambda points, normals: points[..., 1:2] * normals}, supports={"start": (0, 1, 2)}
+        )
+        facets = mesh.outer_facets()
+        x = mesh.points[mesh.facet_corners(facets)][..., 0]
+        mesh = replace(
+            mesh, boundaries={"start": facets[x.max(axis=1) == 0], "end": facets[x.min(axis=1) == 1]}
+        )
+        return elasticity.solve_elastic(mesh, 2, Elastic(206_000, 0.3), bent).nodal_displacement
+
+    factorised = moved()
+    monkeypatch.setattr(elasticity, "_MOST_FACTORISED", 0)
+    assert moved() == pytest.approx(factorised, abs=1e-5 * abs(factorised).max())
