@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from rich.console import Console
-from rich.text import Text
 
 from ..geometries.errors import GmshUnavailableError, MeshError, StudyError
 from ..solvers.errors import SolveError
 
 if TYPE_CHECKING:
+    from rich.console import Console
+
     from .study import Study
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -98,6 +98,7 @@ def converge(study_file: StudyFile, out: Out = None, settings: Settings = None) 
     """Show how each number depends on the mesh, the size of the model and the load steps."""
     with _plain_errors():
         study, folder = _load_few(study_file, settings), _folder(study_file, out)
+        from rich.text import Text
         from threadpoolctl import threadpool_limits
 
         from .folder import folder_names, write_file
@@ -214,6 +215,7 @@ def materials() -> None:
     """List the named materials, with the source of each constant."""
     from rich import box
     from rich.table import Table
+    from rich.text import Text
 
     from ..solvers.named_materials import MATERIALS
     from .keys import show
@@ -248,6 +250,7 @@ def _load_few(study_file: Path, settings: list[str] | None) -> "Study":
 
 @contextmanager
 def _progress(description: str, total: int | None) -> Iterator[Callable[..., None]]:
+    from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     console = Console(stderr=True)
@@ -265,11 +268,15 @@ def _folder(study_file: Path, out: Path | None) -> Path:
 
 
 def _print_notes(notes: Iterable[str]) -> None:
+    from rich.text import Text
+
     for note in notes:
         _console().print(Text.assemble(("note: ", "yellow"), note))
 
 
-def _console() -> Console:
+def _console() -> "Console":
+    from rich.console import Console
+
     console = Console(highlight=False, emoji=False)
     return console if console.is_terminal else Console(highlight=False, emoji=False, width=200)
 
