@@ -7,7 +7,6 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from ...geometries.needs import FineSpot
 from ...geometries.section import Section
 from ...geometries.shape import Body, Shape
 from ...geometries.sites import Site
@@ -18,7 +17,7 @@ from ..stress.profile import depth_path
 from .growth import Growth, GrowthLaw, grow_crack
 from .monte_carlo import survival_curves
 from .sn_curve import SNCurve
-from .stiffening import stiffening
+from .stiffening import stiffening, toe_needs
 from .surface_crack import DEEPEST_CRACK, TALLEST_CRACK, surface_crack_k
 
 _SHARP = (
@@ -51,10 +50,6 @@ def _stiffening(body: Body, site: Site, options: Options) -> tuple[np.ndarray, n
     return stiffening(body, site, options.material) if isinstance(body, Section) else None
 
 
-def _tip_needs(site: Site) -> list[FineSpot]:
-    return [FineSpot(site.position, 2e-4 * site.plate.thickness)] if site.plate and site.is_sharp else []
-
-
 def _check_shape(table: str, crack: StressGradient) -> None:
     if not crack.crack_depth / TALLEST_CRACK <= crack.half_length < (crack.half_width or math.inf):
         raise MethodError(f"{table}.half_length must be from half the crack_depth to under half_width")
@@ -85,7 +80,7 @@ def gradient_probes(shape: Shape, options: Options) -> Iterator[Probe | Declined
         read = partial(_read_gradient, body, site, settings, options)
         charts = partial(_gradient_charts, body, site, settings, options)
         yield Probe(
-            body, site, read, lambda _, s=site: _tip_needs(s), (_SHARP,) * site.is_sharp, charts=charts
+            body, site, read, lambda _, s=site: toe_needs(s), (_SHARP,) * site.is_sharp, charts=charts
         )
 
 
@@ -155,7 +150,7 @@ def growth_probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
             body,
             site,
             grower.read,
-            lambda _, s=site: _tip_needs(s),
+            lambda _, s=site: toe_needs(s),
             own,
             charts=grower.charts,
             conclude=conclude,

@@ -22,6 +22,11 @@ _DEPTHS = np.array([0.002, 0.007, 0.02, 0.06, 0.2, 0.6])
 """Of the meshed cracks, over the thickness."""
 
 
+def toe_needs(site: Site) -> list[FineSpot]:
+    """For the stress profile below a sharp toe."""
+    return [FineSpot(site.position, 2e-4 * site.plate.thickness)] if site.plate and site.is_sharp else []
+
+
 @lru_cache(maxsize=16)
 def stiffening(section: Section, site: Site, material: Elastic) -> tuple[np.ndarray, np.ndarray]:
     """Depths, and the K of a meshed edge crack over that of the flat plate's weight function.
@@ -30,9 +35,9 @@ def stiffening(section: Section, site: Site, material: Elastic) -> tuple[np.ndar
     """
     ends = {curve.name: _moment(curve) for curve in section.outline if isinstance(curve, Line)}
     bending = Loading({name: ends[name] for name in ("end_left", "end_right")})
-    assert site.plate
-    tips = [FineSpot(site.position, 2e-4 * site.plate.thickness)] * site.is_sharp
-    field = solve_elastic(mesh_section(replace(section, sites=(site,)), tips), 4, material, bending)
+    field = solve_elastic(
+        mesh_section(replace(section, sites=(site,)), toe_needs(site)), 4, material, bending
+    )
     path = depth_path(section, site, field)
     depths = _DEPTHS * path.length
     stresses = field.stress(path.points).along(path.normal)
