@@ -22,11 +22,13 @@ def shape_functions(order: int, local: np.ndarray) -> tuple[np.ndarray, np.ndarr
     """Values (…, node) and gradients (…, node, axis) at `local` (…, axis), for the nodes of `lattice`."""
     dimension = local.shape[-1]
     exponents = lattice(dimension, order)
-    powers = local[..., None] ** np.arange(order + 1)
-    axes = np.arange(dimension)
     coefficients, derivatives = _coefficients(dimension, order)
-    monomials = powers[..., axes, exponents].prod(axis=-1)
-    return monomials @ coefficients, np.tensordot(monomials, derivatives, axes=1)
+    powers = np.ones((order + 1, dimension, local.size // dimension))
+    for power in range(order):
+        powers[power + 1] = powers[power] * local.reshape(-1, dimension).T
+    monomials = powers[exponents.T, np.arange(dimension)[:, None]].prod(axis=0).T
+    shape = (*local.shape[:-1], len(exponents))
+    return (monomials @ coefficients).reshape(shape), (monomials @ derivatives).reshape(*shape, dimension)
 
 
 @cache
@@ -35,4 +37,4 @@ def _coefficients(dimension: int, order: int) -> tuple[np.ndarray, np.ndarray]:
     coefficients = np.linalg.inv(((exponents / order)[:, None] ** exponents).prod(axis=-1))
     lowered = exponents[:, None] - np.eye(dimension, dtype=int)
     differentiate = (exponents[:, None, None] == lowered).all(axis=-1) * exponents
-    return coefficients, np.einsum("mka,kn->mna", differentiate, coefficients)
+    return coefficients, np.einsum("mka,kn->mna", differentiate, coefficients).reshape(len(exponents), -1)

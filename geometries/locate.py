@@ -1,15 +1,20 @@
 """Finds the curved cell that holds a point, which scikit-fem cannot do."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
-from .lagrange import barycentric, shape_functions
+from .lagrange import barycentric, lattice, shape_functions
 from .mesh import Mesh, inverse
 
 # A point of the true surface lies outside its cell by the error of the cell's curved side.
 _SURFACE_SLACK = 2e-3
-_PAIRS_AT_ONCE = 2_000_000
+_PAIRS_AT_ONCE = 200_000
+
+
+Mean = Callable[[np.ndarray], np.ndarray]
+"""From a value for each cell found to one for each point."""
 
 
 class OutsideError(ValueError):
@@ -23,6 +28,28 @@ def locate(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         where = ", ".join(f"{x:g}" for x in points[margin.argmin()])
         raise OutsideError(f"the point ({where}) lies outside the material")
     return cells, local
+
+
+def locate_all(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, Mean]:
+    """As `locate`, but with every cell round a point that is a vertex: their stresses there disagree."""
+    cells, local = locate(mesh, points)
+    weights = barycentric(local)
+    on_vertex = np.flatnonzero(weights.max(axis=1) > 1 - 1e-7)
+    vertices = mesh.corners[cells[on_vertex], weights[on_vertex].argmax(axis=1)]
+    near = np.flatnonzero(np.isin(mesh.corners, vertices).any(axis=1)) if len(vertices) else cells[:0]
+    which, cell, corner = np.nonzero(vertices[:, None, None] == mesh.corners[near])
+    inside = np.delete(np.arange(len(points)), on_vertex)
+    owners = np.concatenate([inside, on_vertex[which]])
+    order, counts = np.argsort(owners, kind="stable"), np.bincount(owners)
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        return (np.add.reduceat(values[order], counts.cumsum() - counts).T / counts).T
+
+    return (
+        np.append(cells[inside], near[cell]),
+        np.vstack([local[inside], lattice(mesh.dimension, 1)[corner]]),
+        mean,
+    )
 
 
 def contains(mesh: Mesh, points: np.ndarray) -> np.ndarray:
@@ -46,20 +73,24 @@ def _locate(mesh: Mesh, packed: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarr
 
 def _search(mesh: Mesh, points: np.ndarray, tries: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Ranks cells as if they were straight-sided, then inverts the curved map in the best few."""
-    corners = mesh.points[mesh.corners]
-    to_local = inverse(corners[:, 1:] - corners[:, :1])
-    guesses = (points - corners[:, :1]) @ to_local
-    outside = np.maximum(guesses.sum(axis=2) - 1, -guesses.min(axis=2)).T
-    candidates = np.argpartition(outside, tries - 1, axis=1)[:, :tries]
+    origins, to_local = _straight_maps(mesh)
+    # Measured from one of the points, or tiny cells near them lose their digits.
+    shifted = np.einsum("ca,cal->lc", origins - points[0], to_local)
+    guesses = (points - points[0]) @ to_local.T
+    guesses -= shifted[:, None]
+    outside = np.maximum(guesses.sum(axis=0) - 1, -guesses.min(axis=0))
+    candidates = (
+        outside.argmin(axis=1)[:, None] if tries == 1 else np.argpartition(outside, tries - 1)[:, :tries]
+    )
     rows = np.arange(len(points))
-    local = np.clip(guesses[candidates, rows[:, None]], -0.2, 1.2)
+    local = np.clip(np.moveaxis(guesses[:, rows[:, None], candidates], 0, -1), -0.2, 1.2)
     nodes = mesh.points[mesh.cells[candidates]] - points[:, None, None]
     step = np.zeros_like(local)
     for _ in range(12):
         values, gradients = shape_functions(mesh.order, local)
         with np.errstate(all="ignore"):  # the map may fold outside its cell
-            step = (inverse(nodes.swapaxes(-1, -2) @ gradients) @ (values[..., None, :] @ nodes).mT)[..., 0]
-        step = np.nan_to_num(step, nan=1.0)
+            step = (inverse(nodes.mT @ gradients) @ (values[..., None, :] @ nodes).mT)[..., 0]
+        step[~np.isfinite(step)] = 1.0
         moved = np.clip(local - step, -0.2, 1.2)
         settled = np.abs(moved - local).max() < 1e-9
         local = moved
@@ -68,3 +99,9 @@ def _search(mesh: Mesh, points: np.ndarray, tries: int) -> tuple[np.ndarray, np.
     margin = np.where(np.abs(step).max(axis=-1) < 1e-6, barycentric(local).min(axis=-1), -np.inf)
     best = margin.argmax(axis=1)
     return candidates[rows, best], local[rows, best], margin[rows, best]
+
+
+@lru_cache(maxsize=2)
+def _straight_maps(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    corners = mesh.points[mesh.corners]
+    return corners[:, 0], inverse(np.asfortranarray(corners[:, 1:] - corners[:, :1]))

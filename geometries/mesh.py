@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -34,10 +35,16 @@ class Mesh:
         dimension = local.shape[1]
         given = np.rint(order * barycentric(local))
         wanted = np.rint(order * barycentric(lattice(dimension, order) / order))
-        shuffles, kind = np.unique(np.argsort(cells[:, : dimension + 1]), axis=0, return_inverse=True)
+        ranks = np.argsort(cells[:, : dimension + 1])
+        _, first, kind = np.unique(
+            ranks @ 4 ** np.arange(dimension + 1), return_index=True, return_inverse=True
+        )
+        shuffles = ranks[first]
         columns = np.array([(wanted[:, None] == given[:, s]).all(axis=2).argmax(axis=1) for s in shuffles])
-        used, numbers = np.unique(np.take_along_axis(cells, columns[kind.ravel()], 1), return_inverse=True)
-        return cls(points[used, :dimension], numbers.reshape(cells.shape), order)
+        used = np.bincount(cells.ravel(), minlength=len(points)) > 0
+        return cls(
+            points[used, :dimension], (used.cumsum() - 1)[np.take_along_axis(cells, columns[kind], 1)], order
+        )
 
     @property
     def dimension(self) -> int:
@@ -53,7 +60,12 @@ class Mesh:
 
     def positions(self, local: np.ndarray) -> np.ndarray:
         """(cell, point, axis) for the same local points in every cell."""
-        return shape_functions(self.order, local)[0] @ self.points[self.cells]
+        return (shape_functions(self.order, local)[0] @ self._nodes).T
+
+    @property
+    def _nodes(self) -> np.ndarray:
+        """(axis, node, cell), in which sums over the nodes are large matrix products."""
+        return np.take(self.points.T, self.cells.T, axis=1)
 
     def scaled(self, factor: float) -> "Mesh":
         return replace(self, points=factor * self.points)
@@ -80,13 +92,16 @@ class Mesh:
     def worst_distortion(self) -> float:
         """Least ratio of a cell's Jacobian to that of its straight-sided twin; negative if one is inverted."""
         samples = lattice(self.dimension, 2 * self.order) / (2 * self.order)
-        gradients = shape_functions(self.order, samples)[1]
-        nodes = self.points[self.cells] - self.points[self.cells[:, :1]]
-        straight = determinant(nodes[:, 1 : self.dimension + 1])
-        if not straight.all():
-            return 0.0
-        jacobians = np.tensordot(nodes, gradients, axes=(1, 1)).transpose(0, 2, 1, 3)
-        return float((determinant(jacobians) / straight[:, None]).min())
+        slopes = shape_functions(self.order, samples)[1].transpose(2, 0, 1)
+        worst, nodes = np.inf, self._nodes
+        for part in np.array_split(
+            nodes - nodes[:, :1], len(self.cells) * len(samples) // 10_000 + 1, axis=2
+        ):
+            straight = determinant(part[:, 1 : self.dimension + 1].T)
+            if not straight.all():
+                return 0.0
+            worst = min(worst, (determinant((slopes[:, None] @ part).transpose(2, 3, 0, 1)) / straight).min())
+        return float(worst)
 
 
 def determinant(m: np.ndarray) -> np.ndarray:
@@ -106,11 +121,11 @@ def _cofactor(m: np.ndarray, i: int, j: int) -> np.ndarray:
 
 def inverse(m: np.ndarray) -> np.ndarray:
     """Of many 2 × 2 or 3 × 3 matrices."""
-    if m.shape[-1] == 2:
-        adjugate = m[..., ::-1, ::-1].swapaxes(-1, -2) * np.array([[1, -1], [-1, 1]])
-    else:
-        adjugate = np.stack([_cofactor(m, j, i) for i, j in np.ndindex(3, 3)], axis=-1).reshape(m.shape)
-    return adjugate / determinant(m)[..., None, None]
+    size, adjugate = m.shape[-1], np.empty_like(m)
+    for i, j in product(range(size), repeat=2):
+        adjugate[..., i, j] = _cofactor(m, j, i) if size == 3 else (-1) ** (i + j) * m[..., 1 - j, 1 - i]
+    adjugate /= sum(m[..., 0, i] * adjugate[..., i, 0] for i in range(size))[..., None, None]  # pyright: ignore
+    return adjugate
 
 
 def mirror_images(mirrors: tuple[int, ...], dimension: int) -> np.ndarray:

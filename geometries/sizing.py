@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -44,18 +44,17 @@ class Sizing:
         )
 
     def apply(self, gmsh: Any, largest: float) -> None:
-        field = gmsh.model.mesh.field
-        formulas = [f"{largest:.15f}"]
-        for spot, plateau in zip_longest(self.spots, self.plateaus, fillvalue=None):
-            assert spot
-            squares = "+".join(f"({a}-({x:.15f}))^2" for a, x in zip("xyz", spot.position, strict=False))
-            beyond = f"max(sqrt({squares})-{plateau:.15f},0)" if plateau else f"sqrt({squares})"
-            formulas.append(f"{spot.size:.15f}+{self.growth:.15f}*{beyond}")
-        terms = [field.add("MathEval") for _ in formulas]
-        for term, formula in zip(terms, formulas, strict=True):
-            field.setString(term, "F", formula)
-        least = field.add("Min")
-        field.setNumbers(least, "FieldsList", terms)
+        """Gmsh's balls are several times quicker than its formulas."""
+        field, balls = gmsh.model.mesh.field, []
+        for spot, plateau in zip(self.spots, self.plateaus or repeat(0.0), strict=False):
+            if spot.size < largest:
+                balls.append(field.add("Ball"))
+                options = dict(zip(("XCenter", "YCenter", "ZCenter"), spot.position, strict=False))
+                options |= {"Radius": plateau, "Thickness": (largest - spot.size) / self.growth}
+                for name, value in (options | {"VIn": spot.size, "VOut": largest}).items():
+                    field.setNumber(balls[-1], name, value)
+        field.setString(cap := field.add("MathEval"), "F", f"{largest:.15f}")
+        field.setNumbers(least := field.add("Min"), "FieldsList", [cap, *balls])
         field.setAsBackgroundMesh(least)
 
 

@@ -250,13 +250,16 @@ def _load_few(study_file: Path, settings: list[str] | None) -> "Study":
 
 @contextmanager
 def _progress(description: str, total: int | None) -> Iterator[Callable[..., None]]:
+    if not sys.stderr.isatty():
+        yield lambda **changes: None
+        return
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    console = Console(stderr=True)
     columns = (*Progress.get_default_columns(), *[MofNCompleteColumn()] * bool(total))
-    with Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as progress:
-        yield partial(progress.update, progress.add_task(description, total=total))
+    # Refreshing by itself takes a thread, and with one running no worker can be forked.
+    with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as progress:
+        yield partial(progress.update, progress.add_task(description, total=total), refresh=True)
 
 
 def _folder(study_file: Path, out: Path | None) -> Path:

@@ -3,8 +3,6 @@
 import os
 import pickle
 import queue
-import subprocess
-import sys
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
@@ -13,16 +11,9 @@ from itertools import islice
 from typing import NamedTuple
 
 from .case_result import CaseResult, failed_row
+from .process import can_fork
 from .study import Case
-
-# Cases already fill the cores, and one thread also makes the digits the same however they are run.
-_ONE_THREAD = dict.fromkeys(
-    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
-
-
-# glibc then keeps the memory of NumPy's temporaries, instead of faulting it in anew for each.
-_KEEP_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
+from .worker import Fork, spawn
 
 
 class Task(NamedTuple):
@@ -40,18 +31,16 @@ def usable_cores() -> int:
 
 
 class Worker:
-    """A plain subprocess: unlike multiprocessing, it needs no guard in the user's script, and may run under Dask."""
-
     def __init__(self) -> None:
         self._is_closed = False
-        self._process = self._start()
+        self._process = Fork() if can_fork() else spawn()
 
     def solve(self, task: Task, timeout: float) -> CaseResult:
         """A worker that dies is replaced, and the case gets one more try: the cause may lie outside it."""
         for _ in range(2):
             if self._process.poll() is not None and not self._is_closed:
                 self._stop()
-                self._process = self._start()
+                self._process = spawn()
             expired = threading.Event()
             timer = threading.Timer(timeout, lambda expired=expired: (expired.set(), self._process.kill()))
             timer.daemon = True
@@ -81,13 +70,6 @@ class Worker:
         self._process.stdin.flush()
         return pickle.load(self._process.stdout)
 
-    def _start(self) -> "subprocess.Popen[bytes]":
-        environment = (
-            _KEEP_MEMORY | os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-        )
-        command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
-        return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
-
     def _stop(self) -> None:
         self._process.kill()
         self._process.wait()
@@ -97,12 +79,15 @@ class Worker:
 
 
 class LocalWorkers:
-    """They start at once, and load their libraries while the parent checks the study."""
+    """Fresh processes start at once, and load their libraries while the parent checks the study. Forks start after
+    that, and inherit what it has read.
+    """
 
     def __init__(self, count: int) -> None:
-        self._workers = [Worker() for _ in range(count)]
+        self._count, self._workers = count, [] if can_fork() else [Worker() for _ in range(count)]
 
     def solve(self, tasks: Sequence[Task], timeout: float) -> Iterator[tuple[Case, CaseResult]]:
+        self._workers += [Worker() for _ in range(self._count - len(self._workers))]
         idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         for worker in self._workers:
             idle.put(worker)

@@ -7,7 +7,7 @@ from itertools import chain
 
 import numpy as np
 
-from ..geometries.locate import locate
+from ..geometries.locate import Mean, locate_all
 from .cycling import History
 from .field import Field
 from .kinematics import strain, strain_operator
@@ -58,9 +58,9 @@ class Cycle:
         factors = self.waveform.factors(2 if self.waveform.is_proportional else _INSTANTS)
         return Stress(np.tensordot(factors, self._unit_stresses(points), axes=1))
 
-    def surface(self, boundary: str) -> tuple[np.ndarray, Stress]:
+    def surface(self, boundary: str, is_free: bool = False) -> tuple[np.ndarray, Stress]:
         """Points of the boundary, among them the most stressed, and their history."""
-        surfaces = [field.surface(boundary) for field in self.fields]
+        surfaces = [field.surface(boundary, is_free) for field in self.fields]
         points, units = surfaces[0].positions, np.array([surface.stress.tensor for surface in surfaces])
         # Beyond the mirror z = 0 a shear load has the other sign.
         if points.shape[1] == 3 and any(field.parity < 0 for field in self.fields):
@@ -122,7 +122,7 @@ class PlasticCycle(Cycle):
     def stress(self, points: np.ndarray) -> Stress:
         return self.loop(points).stress
 
-    def surface(self, boundary: str) -> tuple[np.ndarray, Stress]:
+    def surface(self, boundary: str, is_free: bool = False) -> tuple[np.ndarray, Stress]:
         """Yielding flattens the peak and moves it, so the points are spread over the whole boundary too."""
         everywhere = self.fields[0].surface(boundary).positions
         everywhere = everywhere[:: len(everywhere) // 1000 + 1]
@@ -138,9 +138,9 @@ class PlasticCycle(Cycle):
         mirror = (
             signs[:, :, None] * signs[:, None, :] * self.fields[0].flips(signs, space.mesh)[:, None, None]
         )
-        cells, local = locate(space.mesh, images)
+        cells, local, mean = locate_all(space.mesh, images)
         elastic = to_mandel(self._unit_stresses(points) * mirror) @ np.linalg.inv(material.moduli)
-        vectors = self._replay(space.sample(local[:, None], cells), elastic, between)
+        vectors = self._replay(space.sample(local[:, None], cells), elastic, between, mean)
         return Loop(*(Stress(from_mandel(history) * mirror) for history in vectors))
 
     def snapshot(self) -> Snapshot:
@@ -154,7 +154,9 @@ class PlasticCycle(Cycle):
             Space(space.mesh.scaled(self.size), space.order), self.size * moved, Stress(space.average(stress))
         )
 
-    def _replay(self, samples: Samples, elastic: np.ndarray, between: int = 1) -> np.ndarray:
+    def _replay(
+        self, samples: Samples, elastic: np.ndarray, between: int = 1, mean: Mean = lambda values: values
+    ) -> np.ndarray:
         """Stress, strain and plastic strain over the last cycle, from the `elastic` strains of unit loads."""
         history, law = self.history, self.history.law
         operator = strain_operator(history.space, samples)
@@ -166,7 +168,7 @@ class PlasticCycle(Cycle):
             loop = []
             for step in steps:
                 added = operator @ step.plastic_displacement.ravel()[unknowns][:, None, :, None]
-                total = np.tensordot(step.factors, elastic, axes=1) + added.reshape(-1, 6)
+                total = np.tensordot(step.factors, elastic, axes=1) + mean(added.reshape(-1, 6))
                 for share in np.arange(1, between + 1) / between:
                     update = law.update(state, now := before + share * (total - before))
                     state = update.state

@@ -8,24 +8,24 @@ import numpy as np
 from scipy import sparse
 
 from ..geometries.mesh import Mesh
+from .assembly import Assembler, Matrix, integrate_moduli
+from .condensation import factorise_plane
 from .field import Field
 from .kinematics import strain_operator
 from .linear import (
-    Assembler,
-    Matrix,
     Solve,
-    as_blocks,
     check_residual,
     conjugate_gradients,
     factorise,
+    factorise_roughly,
     multigrid,
-    two_level,
+    with_jacobi,
 )
 from .loading import Loading, rigid_motions
 from .material import Elastic
-from .space import ALL, Space
+from .space import Space
+from .stiffness import Stiffness
 
-_ENTRIES_AT_ONCE = 4_000_000
 # Quadratic cells make a much better coarse level than linear ones, while they are few enough to factorise.
 _MOST_QUADRATIC_COARSE_CELLS = 2500
 _MOST_FACTORISED = 15_000
@@ -81,16 +81,7 @@ class ElasticSystem:
 
     @cached_property
     def matrix(self) -> Matrix:
-        count, nodes = self.space.cells.shape
-        batch = max(1, _ENTRIES_AT_ONCE // (nodes * self.space.components) ** 2, count // 8)
-        by_operator = self.for_plasticity or self.space.mesh.axisymmetric
-        stiffness = _operator_stiffness if by_operator else cell_stiffness
-        parts = (slice(first, first + batch) for first in range(0, count, batch))
-        pieces = (self.assembler.sum(stiffness(self.space, self.material, part), part) for part in parts)
-        entries = next(pieces)
-        for piece in pieces:
-            entries += piece
-        return self.assembler.matrix(entries)
+        return self.assembler.matrix(self.assembler.sum(self._cell_matrices()))
 
     @property
     def is_direct(self) -> bool:
@@ -99,70 +90,80 @@ class ElasticSystem:
 
     @cached_property
     def precondition(self) -> Solve:
-        is_small = len(self.space.cells) <= _MOST_QUADRATIC_COARSE_CELLS and not self.for_plasticity
-        coarse = Space(self.space.mesh, 2 if is_small else 1)
-        interpolate = self.space.interpolation_from(coarse)
-        # A coarse node is held if the fine nodes that lean on it most are.
-        held = self.held[interpolate.tocsc().argmax(axis=0)]
-        components = sparse.eye_array(self.space.components)
-        prolong = _free(self.held) @ sparse.kron(interpolate, components, format="csr") @ _free(held)
-        solve_coarse = _coarse_solver(coarse.mesh, coarse.order, self.material, held.tobytes())
-        if coarse.order == self.space.order:
-            return solve_coarse
-        return two_level(self.matrix.data[self.assembler.diagonal], prolong, solve_coarse)
-
-    @cached_property
-    def _factors(self) -> Solve:
-        return factorise(self.operator)
+        if self._coarse_order == self.space.order:
+            return self._coarse_correction
+        if not self._stiffness:
+            return with_jacobi(self.matrix.data[self.assembler.diagonal], self._coarse_correction)
+        free = ~self.held
+        blocks = self._stiffness.node_blocks() * (free[:, :, None] & free[:, None])
+        return with_jacobi(blocks + self.held[:, None] * np.eye(3), self._coarse_correction)
 
     def solve(self, forces: np.ndarray) -> np.ndarray:
         load = np.where(self.held, 0, forces).ravel()
         if self.is_direct:
             solution = self._factors(load)
         else:
-            solution = conjugate_gradients(self.matrix, load, self.precondition)
-        check_residual(self.operator, solution, load)
+            solution = conjugate_gradients(
+                self._apply, load, self.precondition, self._coarse_correction(load)
+            )
+        check_residual(self._apply(solution), load)
         return solution.reshape(forces.shape)
+
+    @cached_property
+    def _stiffness(self) -> Stiffness | None:
+        """None where the strains are more than the gradient of the displacement."""
+        is_plain = not (self.for_plasticity or self.space.mesh.axisymmetric)
+        return Stiffness(self.space, self.material) if is_plain else None
+
+    def _cell_matrices(self) -> np.ndarray:
+        if self._stiffness:
+            return self._stiffness.cell_matrices()
+        local, weights = self.space.quadrature()
+        samples = self.space.sample(local)
+        moduli = self.material.moduli * (samples.volumes * weights)[..., None, None]
+        return integrate_moduli(strain_operator(self.space, samples), moduli, self.space.components)
+
+    def _apply(self, moved: np.ndarray) -> np.ndarray:
+        """To displacements that are zero where they are held."""
+        if not self._stiffness:
+            return self.operator @ moved
+        forces = self._stiffness(moved)
+        forces[self.held.ravel()] = 0
+        return forces if self._spring_matrix is None else forces + self._spring_matrix @ moved
+
+    @cached_property
+    def _factors(self) -> Solve:
+        if self._stiffness and self.space.mesh.dimension == 2:
+            return factorise_plane(self.space, self._cell_matrices(), self.held, self._spring_matrix)
+        return factorise(self.operator)
+
+    @property
+    def _coarse_order(self) -> int:
+        return 2 if len(self.space.cells) <= _MOST_QUADRATIC_COARSE_CELLS and not self.for_plasticity else 1
+
+    @cached_property
+    def _coarse_correction(self) -> Solve:
+        coarse = Space(self.space.mesh, self._coarse_order)
+        held = self.held[self.space.nearest_nodes(coarse)]
+        solve = _coarse_solver(coarse.mesh, coarse.order, self.material, held.tobytes(), self.for_plasticity)
+        prolong = self.space.interpolation_from(coarse)
+        restrict, free, coarse_free = prolong.T.tocsr(), ~self.held.ravel(), ~held.ravel()
+
+        def correction(residual: np.ndarray) -> np.ndarray:
+            moved = solve((restrict @ residual.reshape(-1, 3)).ravel() * coarse_free)
+            return (prolong @ moved.reshape(-1, 3)).ravel() * free
+
+        return correction
 
 
 @lru_cache(maxsize=2)
-def _coarse_solver(mesh: Mesh, order: int, material: Elastic, held: bytes) -> Solve:
-    """Every order on one mesh shares it."""
-    space = Space(mesh, order)
-    is_held = np.frombuffer(held, bool)
-    matrix = ElasticSystem(space, material, is_held.reshape(-1, space.components)).matrix
+def _coarse_solver(mesh: Mesh, order: int, material: Elastic, held: bytes, is_exact: bool) -> Solve:
+    """Every order on one mesh shares it. GMRES needs it to be exactly linear; conjugate gradients do not."""
+    space, is_held = Space(mesh, order), np.frombuffer(held, bool)
+    matrix = ElasticSystem(space, material, is_held.reshape(-1, 3)).matrix
     # PyAMG is not installed on Linux on ARM, where it might have to be compiled.
-    if order > 1 or len(is_held) <= _MOST_FACTORISED or not find_spec("pyamg"):
+    if order == 1 and len(is_held) > _MOST_FACTORISED and find_spec("pyamg"):
+        return multigrid(matrix, rigid_motions(space).reshape(len(is_held), -1) * ~is_held[:, None])
+    if is_exact:
         return factorise(matrix)
-    return multigrid(matrix, rigid_motions(space).reshape(len(is_held), -1) * ~is_held[:, None])
-
-
-def _free(held: np.ndarray) -> Matrix:
-    return sparse.diags_array((~held).ravel().astype(float))
-
-
-def cell_stiffness(space: Space, material: Elastic, cells: slice = ALL) -> np.ndarray:
-    """K[a, b, i, j] = ∫ λ ∂ᵢNₐ ∂ⱼN_b + μ ∂ⱼNₐ ∂ᵢN_b + μ δᵢⱼ ∇Nₐ·∇N_b, from one batched product of gradients."""
-    local, weights = space.quadrature()
-    samples = space.sample(local, cells)
-    count, points, _, dimension = samples.gradients.shape
-    gradients = samples.gradients.reshape(count, points, -1)
-    products = as_blocks((gradients * (samples.volumes * weights)[..., None]).mT @ gradients, dimension)
-    d = np.eye(dimension)
-    swaps = np.einsum("il,jk->ijkl", d, d) + np.einsum("ij,kl->ijkl", d, d)
-    law = material.lame * np.eye(dimension**2) + material.shear_modulus * swaps.reshape(dimension**2, -1)
-    return (products.reshape(-1, dimension**2) @ law).reshape(products.shape)
-
-
-def _operator_stiffness(space: Space, material: Elastic, cells: slice) -> np.ndarray:
-    local, weights = space.quadrature()
-    samples = space.sample(local, cells)
-    operator = strain_operator(space, samples)
-    moduli = material.moduli * (samples.volumes * weights)[..., None, None]
-    return integrate_moduli(operator, moduli, space.components)
-
-
-def integrate_moduli(operator: np.ndarray, moduli: np.ndarray, components: int) -> np.ndarray:
-    """Σ Bᵀ D B over the points of each cell, for `moduli` D that hold the quadrature weights."""
-    stacked = (len(operator), -1, operator.shape[-1])
-    return as_blocks(operator.reshape(stacked).mT @ (moduli @ operator).reshape(stacked), components)
+    return factorise_roughly(matrix, np.random.default_rng(0).standard_normal(len(is_held)))

@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from ..geometries.lagrange import lattice
-from ..geometries.locate import locate
+from ..geometries.locate import Mean, locate_all
 from ..geometries.mesh import Mesh, mirror_images
 from .kinematics import strain
 from .material import Elastic
@@ -39,13 +39,13 @@ class Field:
         return self.space.mesh
 
     def stress(self, points: np.ndarray) -> Stress:
-        samples, signs = self._sample(points)
+        samples, mean, signs = self._sample(points)
         mirror = signs[:, :, None] * signs[:, None, :] * self.flips(signs, self.mesh)[:, None, None]
-        return Stress((self._stress(samples)[:, 0] * mirror).reshape(*points.shape[:-1], 3, 3))
+        return Stress((mean(self._stress(samples)[:, 0]) * mirror).reshape(*points.shape[:-1], 3, 3))
 
     def displacement(self, points: np.ndarray) -> np.ndarray:
-        samples, signs = self._sample(points)
-        moved = (samples.values @ self.nodal_displacement[samples.nodes])[:, 0]
+        samples, mean, signs = self._sample(points)
+        moved = mean((samples.values @ self.nodal_displacement[samples.nodes])[:, 0])
         moved *= signs[:, : moved.shape[1]] * self.flips(signs, self.mesh)[:, None]
         return moved.reshape(*points.shape[:-1], -1)
 
@@ -53,18 +53,19 @@ class Field:
         """−1 for each point whose mirrors, together, reverse the load."""
         return np.where(signs[:, list(mesh.mirrors)] < 0, self.parity, 1).prod(axis=1)
 
-    def surface(self, boundary: str) -> Surface:
+    def surface(self, boundary: str, is_free: bool = False) -> Surface:
+        """Where it `is_free` of traction, the stress follows from the strain along it, which is more accurate."""
         if self.mesh.is_faceted:
             return self._facet_means(boundary)
         divisions = 24 if self.mesh.dimension == 2 else 6
         on_facet = lattice(self.mesh.dimension - 1, divisions) / divisions
         samples, normals = self.space.sample_facets(self.mesh.boundaries[boundary], on_facet)
         normals = normals.reshape(-1, self.mesh.dimension)
-        return Surface(
-            samples.positions.reshape(normals.shape),
-            normals / np.linalg.norm(normals, axis=1, keepdims=True),
-            Stress(self._stress(samples).reshape(-1, 3, 3)),
-        )
+        normals /= np.linalg.norm(normals, axis=1, keepdims=True)
+        stress = self._stress(samples).reshape(-1, 3, 3)
+        if is_free:
+            stress = self.material.without_traction(stress, normals)
+        return Surface(samples.positions.reshape(normals.shape), normals, Stress(stress))
 
     def _facet_means(self, boundary: str) -> Surface:
         """The kinks between flat facets raise the stress at their corners, but hardly its mean over each."""
@@ -106,14 +107,13 @@ class Field:
 
     def on(self, mesh: Mesh, size: float) -> "Field":
         """The same stresses in `mesh`, which is this field's scaled by `size`."""
-        return replace(
-            self, space=Space(mesh, self.space.order), nodal_displacement=size * self.nodal_displacement
-        )
+        space = Space(mesh, self.space.order, similar=self.space)
+        return replace(self, space=space, nodal_displacement=size * self.nodal_displacement)
 
-    def _sample(self, points: np.ndarray) -> tuple[Samples, np.ndarray]:
+    def _sample(self, points: np.ndarray) -> tuple[Samples, Mean, np.ndarray]:
         images, signs = self.mesh.folded(points.reshape(-1, self.mesh.dimension))
-        cells, local = locate(self.mesh, images)
-        return self.space.sample(local[:, None], cells), signs
+        cells, local, mean = locate_all(self.mesh, images)
+        return self.space.sample(local[:, None], cells), mean, signs
 
     def _stress(self, samples: Samples) -> np.ndarray:
         return self.material.stress(strain(self.space, samples, self.nodal_displacement))

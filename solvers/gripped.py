@@ -3,11 +3,12 @@
 import numpy as np
 
 from ..geometries.mesh import Mesh
+from .assembly import Matrix
 from .elasticity import ElasticSystem
 from .errors import SolveError
 from .field import Field
 from .kinematics import strain
-from .linear import Matrix, check_residual, factorise_definite
+from .linear import check_residual, factorise_definite
 from .loading import Loading
 from .material import Elastic
 from .space import Space
@@ -64,7 +65,7 @@ def _straighten(system: ElasticSystem, forces: np.ndarray, moved: np.ndarray) ->
         left, right = (
             g.swapaxes(1, 2).reshape(*samples.nodes.shape, -1) for g in (weighted, samples.gradients)
         )
-        entries = system.assembler.sum((left @ right.mT)[..., None, None], slice(None)) * np.eye(2)
+        entries = system.assembler.sum((left @ right.mT)[..., None, None]) * np.eye(2)
         return system.restrained(system.assembler.matrix(system.matrix.data + entries))
 
     # The axial force, which does the straightening, is right from the start, so one factorisation serves.
@@ -81,7 +82,7 @@ def _straighten(system: ElasticSystem, forces: np.ndarray, moved: np.ndarray) ->
         matrix = stiffness(moved)
     else:
         raise SolveError("the straightened shape does not settle; the part may be close to buckling")
-    check_residual(matrix, moved.ravel(), load)
+    check_residual(matrix @ moved.ravel(), load)
     slopes = moved[samples.nodes].mT[:, None] @ samples.gradients
     if np.percentile(np.abs(slopes[..., 1, 0] - slopes[..., 0, 1]) / 2, 99) > _LARGEST_TURN:
         raise SolveError(

@@ -12,7 +12,7 @@ from .stress import MANDEL
 def strain(space: Space, samples: Samples, displacement: np.ndarray) -> np.ndarray:
     """(cell, point, 3, 3) from (node, component)."""
     moved = displacement[samples.nodes]
-    slopes = (moved - moved[:, :1]).mT[:, None] @ samples.gradients
+    slopes = (moved - moved[:, :1]).mT[:, None] @ samples.slopes @ samples.to_local
     gradient = np.zeros((*slopes.shape[:2], 3, 3))
     gradient[..., : slopes.shape[2], : slopes.shape[3]] = slopes
     if space.mesh.axisymmetric:

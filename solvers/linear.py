@@ -1,4 +1,4 @@
-"""Sparse systems: assembly, direct and preconditioned iterative solution."""
+"""Sparse systems: direct and preconditioned iterative solution."""
 
 from collections.abc import Callable
 from typing import Any
@@ -7,65 +7,33 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg, gmres, splu
 
+from .assembly import Matrix
 from .errors import SolveError
 
-Matrix = Any
-"""A SciPy sparse array."""
+Apply = Callable[[np.ndarray], np.ndarray]
+"""Forces from displacements."""
 Solve = Callable[[np.ndarray], np.ndarray]
+"""Displacements from forces."""
 _LARGEST_RESIDUAL = 1e-5
 
 
-class Assembler:
-    """Sums cell matrices into one pattern of node-by-node blocks. Held unknowns get a row of the identity."""
-
-    def __init__(self, cells: np.ndarray, held: np.ndarray) -> None:
-        self.held, nodes = held, len(held)
-        pairs, slots = _distinct((cells[:, :, None] * nodes + cells[:, None, :]).ravel())
-        self._slots = slots.reshape(len(cells), -1)
-        self._rows, self._columns = (part.astype(np.int32) for part in np.divmod(pairs, nodes))
-        self._starts = np.searchsorted(self._rows, np.arange(nodes + 1)).astype(np.int32)
-        self.diagonal = np.flatnonzero(self._rows == self._columns)
-        touched = held.sum(axis=1) > 0
-        self._touched = np.flatnonzero(touched[self._rows] | touched[self._columns])
-
-    def sum(self, blocks: np.ndarray, cells: np.ndarray | slice) -> np.ndarray:
-        """The pattern's entries from `blocks` (cell, node, node, component, component)."""
-        slots = self._slots[cells].ravel()
-        starts = np.arange(len(slots) + 1, dtype=np.int32)
-        gather = sparse.csc_array((np.ones(len(slots)), slots, starts), shape=(len(self._rows), len(slots)))
-        return (gather @ blocks.reshape(len(slots), -1)).reshape(-1, *blocks.shape[-2:])
-
-    def matrix(self, entries: np.ndarray) -> Matrix:
-        """Takes `entries` over, and changes them."""
-        free, touched = ~self.held, self._touched
-        entries[touched] *= free[self._rows[touched], :, None] & free[self._columns[touched], None, :]
-        node, component = np.nonzero(self.held)
-        entries[self.diagonal[node], component, component] = 1
-        return sparse.bsr_array((entries, self._columns, self._starts), shape=(self.held.size,) * 2)
+def factorise(matrix: Matrix, is_ordered: bool = False) -> Solve:
+    return _factors(matrix, is_ordered).solve
 
 
-def _distinct(keys: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """As `np.unique` with the inverse. Sorting keys that carry their own places is several times quicker."""
-    bits = len(keys).bit_length()
-    if int(keys.max()).bit_length() + bits > 63:
-        distinct, inverse = np.unique(keys, return_inverse=True)
-        return distinct, inverse.astype(np.int32)
-    packed = np.sort(keys << bits | np.arange(len(keys)))
-    keys = packed >> bits
-    is_first = np.append(True, keys[1:] != keys[:-1])
-    inverse = np.empty(len(keys), dtype=np.int32)
-    inverse[packed & (1 << bits) - 1] = np.cumsum(is_first, dtype=np.int32) - 1
-    return keys[is_first], inverse
+def factorise_roughly(matrix: Matrix, load: np.ndarray) -> Solve:
+    """For a preconditioner: in single precision, which is quicker, unless that fails to balance `load`."""
+    try:
+        factors = _factors(matrix.astype(np.float32))
+    except SolveError:
+        return factorise(matrix)
 
+    def solve(load: np.ndarray) -> np.ndarray:
+        size = np.abs(load).max() or 1.0  # tiny residuals must not underflow
+        return size * factors.solve((load / size).astype(np.float32)).astype(float)
 
-def as_blocks(matrices: np.ndarray, components: int) -> np.ndarray:
-    """Cell matrices (cell, unknown, unknown) in the layout that `Assembler.sum` takes."""
-    nodes = matrices.shape[1] // components
-    return matrices.reshape(-1, nodes, components, nodes, components).swapaxes(2, 3)
-
-
-def factorise(matrix: Matrix) -> Solve:
-    return _factors(matrix).solve
+    is_sound = np.linalg.norm(load - matrix @ solve(load)) < 1e-3 * np.linalg.norm(load)
+    return solve if is_sound else factorise(matrix)
 
 
 def factorise_definite(matrix: Matrix) -> Solve | None:
@@ -74,12 +42,17 @@ def factorise_definite(matrix: Matrix) -> Solve | None:
     return factors.solve if (factors.U.diagonal() > 0).all() else None
 
 
-def _factors(matrix: Matrix) -> Any:
+def elimination_order(graph: Matrix) -> np.ndarray:
+    """Each unknown's turn in a factorisation that fills in little."""
+    return _factors(graph + sparse.eye_array(graph.shape[0])).perm_c
+
+
+def _factors(matrix: Matrix, is_ordered: bool = False) -> Any:
     """Without pivoting, which suits stiffness matrices; `check_residual` catches the exceptions."""
     try:
         return splu(
             matrix.tocsc(),
-            permc_spec="MMD_AT_PLUS_A",
+            permc_spec="NATURAL" if is_ordered else "MMD_AT_PLUS_A",
             diag_pivot_thresh=0,
             relax=1,
             panel_size=4,
@@ -101,16 +74,16 @@ def multigrid(matrix: Matrix, rigid_motions: np.ndarray) -> Solve:
     return levels.aspreconditioner().matvec
 
 
-def two_level(diagonal_blocks: np.ndarray, prolong: Matrix, solve_coarse: Solve) -> Solve:
+def with_jacobi(diagonal_blocks: np.ndarray, coarse_correction: Solve) -> Solve:
     """A preconditioner: Jacobi on the nodes' blocks, plus a solve with elements of lower order."""
     count = len(diagonal_blocks)
-    jacobi = sparse.bsr_array((np.linalg.inv(diagonal_blocks), np.arange(count), np.arange(count + 1)))
-    restrict = prolong.T.tocsr()
-    return lambda residual: 0.6 * (jacobi @ residual) + prolong @ solve_coarse(restrict @ residual)
+    jacobi = sparse.bsr_array((0.6 * np.linalg.inv(diagonal_blocks), np.arange(count), np.arange(count + 1)))
+    return lambda residual: jacobi @ residual + coarse_correction(residual)
 
 
-def conjugate_gradients(matrix: Matrix, load: np.ndarray, precondition: Solve) -> np.ndarray:
-    return cg(matrix, load, rtol=1e-7, maxiter=3000, M=_operator(precondition, len(load)))[0]
+def conjugate_gradients(apply: Apply, load: np.ndarray, precondition: Solve, guess: np.ndarray) -> np.ndarray:
+    system, inverse = _operator(apply, len(load)), _operator(precondition, len(load))
+    return cg(system, load, guess, rtol=5e-8, maxiter=3000, M=inverse)[0]
 
 
 def minimal_residual(matrix: Matrix, load: np.ndarray, precondition: Solve, tolerance: float) -> np.ndarray:
@@ -119,8 +92,8 @@ def minimal_residual(matrix: Matrix, load: np.ndarray, precondition: Solve, tole
     return precondition(gmres(system, load, rtol=tolerance, restart=100, maxiter=3)[0])
 
 
-def check_residual(matrix: Matrix, solution: np.ndarray, load: np.ndarray) -> None:
-    residual = np.linalg.norm(load - matrix @ solution)
+def check_residual(forces: np.ndarray, load: np.ndarray) -> None:
+    residual = np.linalg.norm(load - forces)
     if not residual <= _LARGEST_RESIDUAL * np.linalg.norm(load):
         raise SolveError(f"the solution leaves {residual / np.linalg.norm(load):.1e} of the load unbalanced")
 

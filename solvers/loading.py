@@ -89,7 +89,8 @@ def _stop_drift(held: np.ndarray, space: Space, forces: np.ndarray) -> None:
             "the model is free to move: its supports leave a rigid motion that its loads do not balance"
         )
     vertex_unknowns = (space.cells[:, : space.mesh.dimension + 1].max() + 1) * held.shape[1]
-    pivots = qr(free[:vertex_unknowns].T, mode="r", pivoting=True)[-1]
+    # Rounded, so that noise does not break the ties, and every order holds the same vertices.
+    pivots = qr(free[:vertex_unknowns].T.round(6), mode="r", pivoting=True)[-1]
     held.flat[pivots[: free.shape[1]]] = True
 
 

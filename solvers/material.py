@@ -38,6 +38,13 @@ class Elastic:
         normal = np.diag([1.0, 1.0, 0.0 if self.plane_stress else 1.0])
         return 2 * self.shear_modulus * strain + self.lame * dilatation * normal
 
+    def without_traction(self, stress: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        """The stress that has the same strains along a surface, and leaves it free."""
+        normals = np.pad(normals, ((0, 0), (0, 3 - normals.shape[1])))[:, :, None]
+        traction, lame, mu = stress @ normals, self.lame, self.shear_modulus
+        slope = (traction - (lame + mu) / (lame + 2 * mu) * normals * (normals.mT @ traction)) / mu
+        return stress - self.stress((slope * normals.mT + normals * slope.mT) / 2)
+
     def energy_density(self, stress: np.ndarray) -> np.ndarray:
         trace = np.trace(stress, axis1=-2, axis2=-1)
         squares = (stress**2).sum(axis=(-2, -1))

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from .assembly import Matrix, integrate_moduli
 from .chaboche import Chaboche, State, Update
-from .elasticity import ElasticSystem, integrate_moduli
+from .elasticity import ElasticSystem
 from .errors import CollapseError, SolveError
 from .kinematics import strain_operator
-from .linear import Matrix, factorise, minimal_residual
+from .linear import factorise, minimal_residual
 from .loading import Loading
 from .space import Space
 

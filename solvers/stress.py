@@ -1,6 +1,7 @@
 """Stress tensors and their invariants."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -62,12 +63,16 @@ class Stress:
     def von_mises(self) -> np.ndarray:
         return np.sqrt(1.5 * (self.deviator**2).sum(axis=(-2, -1)))
 
-    @property
+    @cached_property
     def max_principal(self) -> np.ndarray:
         """The principal stress of largest magnitude, with its sign; the first is zero on a compressed surface.
 
         In pure shear, to within the noise of a mesh, it is the tensile one.
         """
-        principal = np.linalg.eigvalsh(self.tensor)
-        least, greatest = principal[..., 0], principal[..., -1]
+        if self.tensor[..., :2, 2].any():
+            least, _, greatest = np.moveaxis(np.linalg.eigvalsh(self.tensor), -1, 0)
+        else:  # Mohr's circle is many times quicker
+            xx, yy, zz, xy = (self.tensor[..., i, j] for i, j in ((0, 0), (1, 1), (2, 2), (0, 1)))
+            centre, radius = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
+            least, greatest = np.minimum(centre - radius, zz), np.maximum(centre + radius, zz)
         return np.where(greatest >= -least * (1 - 1e-3), greatest, least)

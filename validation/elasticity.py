@@ -5,6 +5,8 @@ import math
 from collections.abc import Callable
 
 import numpy as np
+from skfem.quadrature import get_quadrature
+from skfem.refdom import RefTri
 
 from weldfe.geometries.curves import Arc, Line, polygon, to_vector
 from weldfe.geometries.meshing import mesh_section
@@ -32,7 +34,7 @@ def traction_of(stress: ExactStress) -> Traction:
 
 def stress_error(field: Field, exact: ExactStress) -> float:
     """Root mean square over the same points of every cell, relative to the exact stress."""
-    points = field.mesh.positions(field.space.quadrature(8)[0])
+    points = field.mesh.positions(get_quadrature(RefTri, 8)[0].T)
     return float(
         np.linalg.norm(field.stress(points).tensor[..., :2, :2] - exact(points))
         / np.linalg.norm(exact(points))

@@ -12,7 +12,10 @@ QUANTITIES = ("max_principal", "von_mises")
 
 
 def read_peak(site: Site, options: Options, cycle: Cycle) -> Readings:
-    history = cycle.stress(site.position[None]) if site.is_point else cycle.surface(site.surface_name)[1]
+    if site.is_point:
+        history = cycle.stress(site.position[None])
+    else:  # a user's own surface may be loaded or held
+        history = cycle.surface(site.surface_name, is_free=not site.boundary)[1]
     return peak_readings(cycle.at_peak(history), options)
 
 

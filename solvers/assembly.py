@@ -1,0 +1,56 @@
+"""From cell matrices to one sparse matrix."""
+
+from typing import Any
+
+import numpy as np
+from scipy import sparse
+
+Matrix = Any
+"""A SciPy sparse array."""
+
+
+class Assembler:
+    """Sums cell matrices into one pattern of node-by-node blocks. Held unknowns get a row of the identity."""
+
+    def __init__(self, cells: np.ndarray, held: np.ndarray) -> None:
+        self.held, nodes = held, len(held)
+        # SciPy merges the repeated pairs in linear time, and then looks up the place of each.
+        rows, columns = (part.ravel() for part in np.broadcast_arrays(cells[:, :, None], cells[:, None, :]))
+        starts = cells.shape[1] * np.arange(len(cells) + 1)
+        touches = sparse.csr_array((np.ones(cells.size), cells.ravel(), starts), shape=(len(cells), nodes))
+        pattern: Any = touches.T.tocsr() @ touches
+        pattern.sort_indices()
+        pattern.data = np.arange(pattern.nnz, dtype=np.int32)
+        self._slots = pattern[rows, columns].reshape(len(cells), -1)
+        self._starts, self._columns = pattern.indptr.astype(np.int32), pattern.indices.astype(np.int32)
+        self._rows = np.repeat(np.arange(nodes), np.diff(self._starts))
+        self.diagonal = np.flatnonzero(self._rows == self._columns)
+        touched = held.any(axis=1)
+        self._touched = np.flatnonzero(touched[self._rows] | touched[self._columns])
+
+    def sum(self, blocks: np.ndarray, cells: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """The pattern's entries from `blocks` (cell, node, node, component, component)."""
+        slots = self._slots[cells].ravel()
+        starts = np.arange(len(slots) + 1, dtype=np.int32)
+        gather = sparse.csc_array((np.ones(len(slots)), slots, starts), shape=(len(self._rows), len(slots)))
+        return (gather @ blocks.reshape(len(slots), -1)).reshape(-1, *blocks.shape[-2:])
+
+    def matrix(self, entries: np.ndarray) -> Matrix:
+        """Takes `entries` over, and changes them."""
+        free, touched = ~self.held, self._touched
+        entries[touched] *= free[self._rows[touched], :, None] & free[self._columns[touched], None, :]
+        node, component = np.nonzero(self.held)
+        entries[self.diagonal[node], component, component] = 1
+        return sparse.bsr_array((entries, self._columns, self._starts), shape=(self.held.size,) * 2)
+
+
+def as_blocks(matrices: np.ndarray, components: int) -> np.ndarray:
+    """Cell matrices (cell, unknown, unknown) in the layout that `Assembler.sum` takes."""
+    nodes = matrices.shape[1] // components
+    return matrices.reshape(len(matrices), nodes, components, nodes, components).swapaxes(2, 3)
+
+
+def integrate_moduli(operator: np.ndarray, moduli: np.ndarray, components: int) -> np.ndarray:
+    """Σ Bᵀ D B over the points of each cell, for `moduli` D that hold the quadrature weights."""
+    stacked = (len(operator), -1, operator.shape[-1])
+    return as_blocks(operator.reshape(stacked).mT @ (moduli @ operator).reshape(stacked), components)

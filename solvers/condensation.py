@@ -1,0 +1,60 @@
+"""Factorises a plane model once the nodes inside its cells are eliminated."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import sparse
+
+from ..geometries.lagrange import barycentric
+from ..geometries.mesh import Mesh
+from .assembly import Assembler, Matrix, as_blocks
+from .linear import Solve, elimination_order, factorise
+from .space import Space
+
+
+def factorise_plane(space: Space, blocks: np.ndarray, held: np.ndarray, springs: Matrix) -> Solve:
+    """`blocks` are the cell matrices, and are changed. `held` and the matrix `springs` touch no inner node."""
+    count, components, outer = len(blocks), space.components, 3 * space.order
+    rows = blocks[:, outer:].swapaxes(2, 3).reshape(count, -1, components * blocks.shape[1])
+    coupling, inverse = rows[..., : components * outer], np.linalg.inv(rows[..., components * outer :])
+    following = inverse @ coupling
+    blocks = blocks[:, :outer, :outer]
+    if following.size:
+        blocks = blocks - as_blocks(coupling.mT @ following, components)
+
+    nodes = _in_elimination_order(space, outer)
+    assembler = Assembler(np.argsort(nodes)[space.cells[:, :outer]], held[nodes])
+    matrix = assembler.matrix(assembler.sum(blocks)).tocsr()
+    kept = (components * nodes[:, None] + np.arange(components)).ravel()
+    if springs is not None:
+        matrix = matrix + springs[kept][:, kept]
+    solve_kept = factorise(matrix.T, is_ordered=True)  # it is symmetric, and SuperLU reads columns
+    on_edges, inside = np.hsplit(space.unknowns(slice(None)), [components * outer])
+
+    def solve(load: np.ndarray) -> np.ndarray:
+        passed_on = np.bincount(on_edges.ravel(), (load[inside][:, None] @ following).ravel(), len(load))
+        moved = np.zeros(len(load))
+        moved[kept] = solve_kept(((load - passed_on) * ~held.ravel())[kept])
+        moved[inside] = (inverse @ load[inside, None] - following @ moved[on_edges, None])[..., 0]
+        return moved
+
+    return solve
+
+
+def _in_elimination_order(space: Space, outer: int) -> np.ndarray:
+    """The vertices and the nodes on edges. Those of one edge take the turn of its middle in quadratic cells."""
+    quadratic, turns = _quadratic_turns(space.mesh)
+    own, middles = (barycentric(of.element.doflocs) > 1e-9 for of in (space, quadratic))
+    twins = (own[:outer, None] == middles).all(axis=2).argmax(axis=1)
+    turn = np.empty(space.cells[:, :outer].max() + 1, dtype=int)
+    turn[space.cells[:, :outer]] = turns[quadratic.cells[:, twins]]
+    return np.argsort(turn, kind="stable")
+
+
+@lru_cache(maxsize=2)
+def _quadratic_turns(mesh: Mesh) -> tuple[Space, np.ndarray]:
+    """Every order on one mesh shares them."""
+    space = Space(mesh, 2)
+    cells = space.cells
+    touches = sparse.csr_array((np.ones(cells.size), cells.ravel(), np.arange(0, cells.size + 1, 6)))
+    return space, elimination_order(touches.T @ touches)
