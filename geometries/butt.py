@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from .curves import Arc, Curve, Line, cross
 from .errors import GeometryError
-from .joint import ALIGNED, ParametricJoint
+from .joint import ALIGNED, ParametricJoint, corner_name
 from .parameters import SMALLEST_LENGTH, Length, Radius, Table
 from .section import Section
 from .shape import Dimension, Notches
@@ -70,7 +70,7 @@ class Butt(ParametricJoint):
             raise GeometryError("geometry.misalignment.axial must be less than geometry.thickness")
         outline: list[Curve] = []
         toes: list[Toe] = []
-        for up, level in ((1, "upper"), (-1, "lower")):
+        for up in (1, -1):
             height, width, radius = self._cap(up)
             if width > self.length - 2 * SMALLEST_LENGTH:
                 raise GeometryError(
@@ -81,7 +81,7 @@ class Butt(ParametricJoint):
                 rounding = fillet_radius(Toe("", 0j, 0j, radius, None, self.hfmi, self.undercut), notches)
                 middle = _cap_curves(first, out_first, last, out_last, height, rounding)
                 for side, corner, out in ((up, middle[0].start, out_first), (-up, middle[-1].end, out_last)):
-                    name = f"toe_{level}_{'right' if side > 0 else 'left'}"
+                    name = f"toe_{corner_name(side, up)}"
                     toes.append(Toe(name, corner, out, radius, self.thickness, self.hfmi, self.undercut))
             else:
                 middle = [

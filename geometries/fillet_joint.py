@@ -9,7 +9,7 @@ from pydantic import Field
 
 from .curves import Curve, Line, bowed
 from .errors import GeometryError
-from .joint import ALIGNED, MOST_SLENDER, ParametricJoint
+from .joint import ALIGNED, LEVELS, MOST_SLENDER, SIDES, ParametricJoint, corner_name
 from .parameters import SMALLEST_LENGTH, Length, Radius, Table
 from .section import Section
 from .shape import Dimension, Notches
@@ -17,8 +17,6 @@ from .spline import bridge
 from .welds import Toe, UnfusedFace, weld_section
 
 FlankAngle = Annotated[float, Field(ge=5, le=85)]
-_SIDES = {1: "right", -1: "left"}
-_LEVELS = {1: "upper", -1: "lower"}
 _SIZE_KEYS = (
     "the size that limits it: geometry.leg, thickness, attachment_thickness, attachment_height or length"
 )
@@ -81,6 +79,10 @@ class FilletJoint(ParametricJoint):
     def thinnest_plate(self) -> float:
         return min(self.thickness, self.attachment_thickness) if self.load_carrying else self.thickness
 
+    @property
+    def has_loaded_welds(self) -> bool:
+        return self.load_carrying
+
     def section(self, notches: Notches) -> Section:
         self._check_plates()
         outline: list[Curve] = []
@@ -93,7 +95,7 @@ class FilletJoint(ParametricJoint):
                 toes += sorted([*own, *others], key=lambda toe: toe.group != "toe")
             else:
                 outline += self._underside(first, last)
-            outline.append(Line(last.end(up), last.end(-up), f"end_{_SIDES[-up]}"))
+            outline.append(Line(last.end(up), last.end(-up), f"end_{SIDES[-up]}"))
         return weld_section(outline, toes, self._unfused_faces(), notches, self._mirrors(), _SIZE_KEYS)
 
     def dimensions(self) -> list[Dimension]:
@@ -113,14 +115,14 @@ class FilletJoint(ParametricJoint):
 
     def _sizes(self, side: int, up: int) -> tuple[float, float, float, float]:
         """Leg, flank angle, toe radius and convexity."""
-        own = getattr(self, f"{_LEVELS[up]}_{_SIDES[side]}") or Fillet()
+        own = getattr(self, corner_name(side, up)) or Fillet()
         leg, angle, radius, convexity = (getattr(self, key) if value is None else value for key, value in own)
         return leg, angle, radius, convexity
 
     def _weld(self, side: int, up: int) -> tuple[list[Curve], list[Toe]]:
         """Plate, flank and attachment in one quadrant, in anticlockwise order."""
         leg, angle, radius, convexity = self._sizes(side, up)
-        arm, name = self._arm(side), f"{_LEVELS[up]}_{_SIDES[side]}"
+        arm, name = self._arm(side), corner_name(side, up)
         slope = math.radians(min(angle - up * self.offsets.angle(side), 89))
         toe = arm.surface(up, leg)
         upper_toe = complex(arm.root.real, toe.imag + up * abs(toe.real - arm.root.real) * math.tan(slope))
@@ -163,7 +165,7 @@ class FilletJoint(ParametricJoint):
         if self.offsets != ALIGNED:
             return ()
         across = all(self._sizes(1, up) == self._sizes(-1, up) for up in self.levels)
-        upright = -1 in self.levels and all(self._sizes(side, 1) == self._sizes(side, -1) for side in _SIDES)
+        upright = -1 in self.levels and all(self._sizes(side, 1) == self._sizes(side, -1) for side in SIDES)
         return (0,) * across + (1,) * upright
 
     def _unfused_faces(self) -> list[UnfusedFace]:
@@ -179,10 +181,10 @@ class FilletJoint(ParametricJoint):
             )
         if self.load_carrying:
             places = [
-                (self._arm(s).root, 1j, s, f"lower_{name}", f"upper_{name}") for s, name in _SIDES.items()
+                (self._arm(s).root, 1j, s, f"lower_{name}", f"upper_{name}") for s, name in SIDES.items()
             ]
         else:
-            names = [(up, f"{_LEVELS[up]}_left", f"{_LEVELS[up]}_right") for up in self.levels]
+            names = [(up, f"{LEVELS[up]}_left", f"{LEVELS[up]}_right") for up in self.levels]
             places = [(up * 0.5j * self.thickness, 1, up * 1j, start, end) for up, start, end in names]
         return [
             UnfusedFace(

@@ -122,8 +122,12 @@ class FixedBody:
 
     def radius_at(self, facets: np.ndarray) -> float:
         """The smallest concave radius of these facets, from how the normal turns between neighbours."""
-        _, pairs, _ = self.joints
-        pairs = pairs[np.isin(self.facets @ [8, 1], facets @ [8, 1])[pairs].all(axis=1)]
+        _, pairs, angles = self.joints
+        smooth = pairs[(np.abs(angles - math.pi) < _CORNER) & ~self.is_held[pairs].any(axis=1)]
+        is_own = np.isin(self.facets @ [8, 1], facets @ [8, 1])
+        pairs = pairs[is_own[pairs].all(axis=1)]
+        if not len(pairs):  # a lone facet, as at a point on a plane of symmetry
+            pairs = smooth[is_own[smooth].any(axis=1)]
         middle = np.full(self.mesh.dimension, 1 / self.mesh.dimension)
         centres, normals = (
             self.mesh.points[self.mesh.facet_corners(self.facets)].mean(axis=1),

@@ -31,6 +31,7 @@ _OPTIONS = {
     "Mesh.Algorithm3D": 1,
     "Mesh.ElementOrder": 1,
     "Mesh.HighOrderOptimize": 0,
+    "Mesh.HighOrderSkipQualityCheck": 1,  # weldfe makes its own
     "Mesh.LcIntegrationPrecision": 1e-4,
     "Mesh.MeshSizeExtendFromBoundary": 0,
     "Mesh.MeshSizeFactor": 1,
@@ -95,6 +96,13 @@ def _initialise(gmsh: Any) -> None:
         gmsh.initialize(readConfigFiles=False, interruptible=False)
 
 
+@cache
+def _known_options() -> dict[str, float]:
+    """Older versions lack the option that skips the check of curved cells."""
+    is_recent = tuple(map(int, load_gmsh().__version__.split(".")[:2])) >= (4, 15)
+    return {name: value for name, value in _OPTIONS.items() if is_recent or "SkipQuality" not in name}
+
+
 @contextmanager
 def gmsh_model() -> Iterator[Any]:
     """Gmsh, on an empty model. The calling program's own model and options are put back afterwards."""
@@ -102,8 +110,8 @@ def gmsh_model() -> Iterator[Any]:
     with _lock:
         _initialise(gmsh)
         previous_model = gmsh.model.getCurrent()
-        previous_options = {name: gmsh.option.getNumber(name) for name in _OPTIONS}
-        for name, value in _OPTIONS.items():
+        previous_options = {name: gmsh.option.getNumber(name) for name in _known_options()}
+        for name, value in _known_options().items():
             gmsh.option.setNumber(name, value)
         gmsh.model.add("weldfe")
         try:

@@ -1,61 +1,23 @@
 """A user's own mesh, with supports, loads and sites picked by group or by coordinates."""
 
+import math
 from dataclasses import replace
 from functools import lru_cache
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field
 
 from .errors import GeometryError
 from .fixed_body import FixedBody
 from .input_file import File, InputFile
 from .mesh import Mesh
 from .mesh_file import RawMesh, read_mesh
-from .parameters import ANY_CASE, MILLIMETRES, MOST_UNKNOWNS, WORDS, Length, Table, Units
-from .shape import Notches, Shape
-from .sites import Plate, Site
+from .mesh_site import mesh_site
+from .parameters import MILLIMETRES, MOST_UNKNOWNS, Units
+from .places import MeshSite, Place, Support, SurfaceLoad, describe, pick
+from .shape import Shape
 from .splitting import split_cells
-
-Vector = Annotated[list[float], Field(min_length=2, max_length=3)]
-
-
-class Place(Table):
-    """A group of the file, the node nearest to a point, or the surface in one or more coordinate planes."""
-
-    group: str | None = None
-    at: Vector | None = None
-    x: float | None = None
-    y: float | None = None
-    z: float | None = None
-
-    @model_validator(mode="after")
-    def _is_one_place(self) -> Self:
-        if (self.group is not None) + (self.at is not None) + ((self.x, self.y, self.z) != (None,) * 3) != 1:
-            raise ValueError("give one of group, at, or a plane such as x = 0")
-        return self
-
-
-class Support(Place):
-    fix: Annotated[list[Annotated[Literal["x", "y", "z"], ANY_CASE]], WORDS, Field(min_length=1)]
-
-
-class SurfaceLoad(Place):
-    traction: Vector | None = None
-    """For each MPa of load.membrane. By default it pulls along the normal."""
-
-
-class MeshSite(Place):
-    name: Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
-    surface: Vector | None = None
-    thickness: Length | None = None
-    opening_angle: Annotated[float, Field(ge=0, le=179)] | None = None
-
-    @model_validator(mode="after")
-    def _has_a_whole_plate(self) -> Self:
-        if (self.surface is None) != (self.thickness is None) or (self.surface and not any(self.surface)):
-            raise ValueError("surface, a direction, and thickness go together")
-        return self
 
 
 class Imported(Shape):
@@ -73,13 +35,20 @@ class Imported(Shape):
         """Its boundaries are `support_0`, …, `load_0`, … and the sites' names after `site_`."""
         return _body(self)
 
-    def idealised(self, notches: Notches) -> FixedBody:
-        return self.body()
+    @property
+    def has_loaded_welds(self) -> bool:
+        return True
 
     def assumptions(self) -> tuple[str, ...]:
         notes = ["the mesh is fixed, so its discretisation error is unknown"]
         if _split(self.file, self.units)[0].is_plane_stress:
             notes.append("the file's elements are in plane stress, but analysis.plane decides")
+        sizes = [math.hypot(*load.traction) if load.traction else 1.0 for load in self.loads]
+        if not math.isclose(max(sizes), 1, rel_tol=0.01):
+            notes.append(
+                f"load.membrane is taken as the nominal stress, though the largest traction is "
+                f"{max(sizes):.3g} times that"
+            )
         return tuple(notes)
 
 
@@ -142,127 +111,16 @@ def _body(shape: Imported) -> FixedBody:
                 raise GeometryError(f"geometry.{key}: {vector} needs {mesh.dimension} components")
         if mesh.dimension == 2 and (place.z is not None or getattr(place, "fix", None) == ["z"]):
             raise GeometryError(f"geometry.{key}: a plane mesh has no z")
-        vertices, on_place = _pick(place, key, raw, mesh, origins, corners, MILLIMETRES[shape.units])
+        vertices, on_place = pick(place, key, raw, mesh, origins, corners, MILLIMETRES[shape.units])
         if on_place.any():
             boundaries[name] = facets[on_place]
         elif key == "loads":
             raise GeometryError(
-                f"geometry.loads: {_describe(place)} holds no side of a cell to carry a traction"
+                f"geometry.loads: {describe(place)} holds no side of a cell to carry a traction"
             )
         if key == "supports" or not on_place.any():
             pins[name] = np.setdiff1d(vertices, corners[on_place])
     held = tuple(name for name in boundaries if name.startswith("support_"))
     body = FixedBody(replace(mesh, boundaries=boundaries, pins=pins), held=held)
-    sites = tuple(_site(body, site, boundaries) for site in shape.sites)
+    sites = tuple(mesh_site(body, site, boundaries) for site in shape.sites)
     return replace(body, sites=sites)
-
-
-def _describe(place: Place) -> str:
-    return ", ".join(
-        f"{key} = {value}"
-        for key in ("group", "at", "x", "y", "z")
-        if (value := getattr(place, key)) is not None
-    )
-
-
-def _pick(
-    place: Place, key: str, raw: RawMesh, mesh: Mesh, origins: np.ndarray, corners: np.ndarray, scale: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The vertices of the place, and which facets of the surface belong to it. Coordinates are in the file's units."""
-    extent, surface = float(np.ptp(mesh.points, axis=0).max()), np.unique(corners)
-    if place.group is not None:
-        name = {known.lower(): known for known in raw.groups}.get(place.group.lower())
-        if name is None:
-            known = ", ".join(raw.groups) or "none"
-            raise GeometryError(
-                f"geometry.{key}: the mesh has no group {place.group}. Its groups are: {known}"
-            )
-        members = raw.groups[place.group if place.group in raw.groups else name]
-        vertices = np.flatnonzero(np.isin(origins, np.concatenate([[], *(rows.ravel() for rows in members)])))
-    elif place.at:
-        gaps = np.linalg.norm(mesh.points[surface] - scale * np.array(place.at[: mesh.dimension]), axis=1)
-        vertices = surface[[gaps.argmin()]]
-        around = mesh.points[corners[(corners == vertices[0]).any(axis=1)]]
-        if gaps.min() > np.linalg.norm(around - mesh.points[vertices], axis=2).max():
-            raise GeometryError(
-                f"geometry.{key}: at = {place.at} is {gaps.min():.3g} mm from the mesh's surface"
-            )
-    else:
-        planes = [
-            (axis, value) for axis, value in enumerate((place.x, place.y, place.z)) if value is not None
-        ]
-        within = [
-            np.abs(mesh.points[surface, axis] - scale * value) < 1e-6 * extent for axis, value in planes
-        ]
-        vertices = surface[np.all(within, axis=0)]
-    if not len(vertices):
-        raise GeometryError(f"geometry.{key}: {_describe(place)} picks no node of the mesh")
-    return vertices, np.isin(corners, vertices).sum(axis=1) == mesh.dimension
-
-
-def _site(body: FixedBody, given: MeshSite, boundaries: dict[str, np.ndarray]) -> Site:
-    """It may add to `boundaries`, which are the mesh's own."""
-    mesh, boundary = body.mesh, f"site_{given.name}"
-    corners = mesh.facet_corners(body.facets)
-    is_point = boundary not in mesh.boundaries
-    vertices = mesh.pins[boundary] if is_point else np.unique(mesh.facet_corners(mesh.boundaries[boundary]))
-    if is_point and (len(vertices) > 1 or vertices[0] not in corners):
-        raise GeometryError(
-            f"geometry.sites: {given.name} should be one node of the surface, or sides of cells"
-        )
-    note, is_mirrored = "", False
-    if corner := body.sharpest_corner(vertices):
-        vertex, angle, bisector, is_mirrored = corner
-        radius, note = 0.0, f"taken at the sharp corner at {np.round(mesh.points[vertex], 4).tolist()}"
-    else:
-        touching = np.isin(corners, vertices).any(axis=1) & ~body.is_held
-        facets = (
-            body.facets[touching]
-            if is_point and touching.any()
-            else mesh.boundaries.get(boundary, body.facets[:1])
-        )
-        vertex = int(
-            vertices[
-                np.linalg.norm(mesh.points[vertices] - mesh.points[vertices].mean(axis=0), axis=1).argmin()
-            ]
-        )
-        around = (corners == vertex).any(axis=1)
-        around &= ~body.is_held if (around & ~body.is_held).any() else True
-        bisector = -body.normals(body.facets[around], (corners[around] == vertex).astype(float)).sum(axis=0)
-        bisector, radius = bisector / np.linalg.norm(bisector), body.radius_at(facets)
-        if is_point:  # cells disagree at a node, so the sides that meet there are all read
-            boundaries[boundary] = facets
-        normals = body.normals(facets, np.full(mesh.dimension, 1 / mesh.dimension))
-        spread = (
-            0.0
-            if is_point
-            else np.degrees(
-                np.arccos(np.clip((normals @ normals[:: len(normals) // 200 + 1].T).min(), -1, 1))
-            )
-        )
-        angle = (
-            min(180 - float(spread), 179) * (not is_point)
-            if given.opening_angle is None
-            else given.opening_angle
-        )
-    across = np.eye(mesh.dimension)[np.abs(bisector).argmin()]
-    surface, plate = np.array(given.surface[: mesh.dimension]) if given.surface else across, None
-    surface = surface / np.linalg.norm(surface)
-    if abs(surface @ bisector) > 0.999:
-        raise GeometryError(f"geometry.sites: the surface of {given.name} points into the material")
-    if given.thickness:
-        inward = bisector - (bisector @ surface) * surface
-        plate = Plate(given.thickness, np.inf, inward / np.linalg.norm(inward))
-    return Site(
-        given.name,
-        given.name,
-        mesh.points[vertex],
-        bisector,
-        surface,
-        round(angle, 6),
-        radius,
-        plate=plate,
-        note=note,
-        boundary=boundary,
-        is_halved=is_mirrored,
-    )

@@ -15,6 +15,14 @@ MOST_SLENDER = 2000
 Tilt = Annotated[float, Field(ge=-10, le=10)]
 
 
+SIDES = {1: "right", -1: "left"}
+LEVELS = {1: "upper", -1: "lower"}
+
+
+def corner_name(side: int, up: int) -> str:
+    return f"{LEVELS[up]}_{SIDES[side]}"
+
+
 class Dent(Table):
     """A circular groove at a toe: an undercut, or the trace of high-frequency mechanical impact treatment."""
 
@@ -97,6 +105,10 @@ class ParametricJoint(Joint):
     @property
     def offsets(self) -> Misalignment:
         return self.misalignment or ALIGNED
+
+    @property
+    def is_misaligned(self) -> bool:
+        return self.misalignment is not None
 
     def aligned(self) -> Self | None:
         return self.model_copy(update={"misalignment": ALIGNED}) if self.misalignment else None

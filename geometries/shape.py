@@ -60,6 +60,16 @@ class Shape(Table):
         """Of those that the load passes through."""
         return math.inf
 
+    @property
+    def is_misaligned(self) -> bool:
+        """Its stresses then depend on the grips."""
+        return False
+
+    @property
+    def has_loaded_welds(self) -> bool:
+        """The whole load passes through fillet welds, or may do."""
+        return False
+
     def domain(self) -> tuple[str, float] | None:
         """The key and value that set how much of the part is modelled."""
         return None

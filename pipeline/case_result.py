@@ -20,7 +20,7 @@ _HEADLINES = {
     "stress_gradient": "k_deepest",
     "crack_growth": "cycles",
 }
-_LEAST_GOVERNS = ("affected_depth", "life", "crack_growth")
+_CONTROL_RADIUS = 0.28
 
 
 def is_headline(method: str, quantity: str) -> bool:
@@ -48,8 +48,14 @@ class Row:
         return SMALL in self.message
 
     @property
+    def is_strength(self) -> bool:
+        return self.quantity.startswith(("cycles", "fatigue_limit_"))
+
+    @property
     def severity(self) -> float:
-        return abs(self.value or 0.0) * (-1 if self.method in _LEAST_GOVERNS else 1)
+        """Intensities of different exponents compare by their stresses at the usual control radius."""
+        exponent = float(self.unit.partition("MPa mm^")[2] or 0)
+        return abs(self.value or 0.0) * _CONTROL_RADIUS**-exponent * (-1 if self.is_strength else 1)
 
 
 def failed_row(method: str, reason: str, site: str = "", quantity: str = "") -> Row:

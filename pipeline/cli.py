@@ -1,20 +1,15 @@
 """The `weldfe` command. The numerical libraries are imported only once the input has been accepted."""
 
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ..geometries.errors import GmshUnavailableError, MeshError, StudyError
-from ..solvers.errors import SolveError
+from ..geometries.errors import StudyError
+from .terminal import console, plain_errors, print_notes, progress
 
 if TYPE_CHECKING:
-    from rich.console import Console
-
     from .study import Study
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
@@ -74,16 +69,17 @@ def run(
     ] = False,
 ) -> None:
     """Solve a study. Exits with 1 if a case fails or misses its tolerance, and 2 if the input is refused."""
-    with _plain_errors("Finished cases are kept; run again to go on."):
+    with plain_errors("Finished cases are kept; run again to go on."):
         study, folder = _load(study_file, settings), _folder(study_file, out)
         from .runner import run_study
-        from .summary import print_summary
 
-        with _progress("Solving", len(study.cases)) as update:
+        with progress("Solving", len(study.cases)) as update:
             results = run_study(
                 study, folder, not no_report, jobs, scheduler, timeout, lambda done: update(completed=done)
             )
-        print_summary(_console(), study, results)
+        from .summary import print_summary
+
+        print_summary(console(), study, results)
         if reused := sum(result.is_reused for result in results):
             print(f"{reused} of {len(results)} cases were unchanged, and not solved again.")
         print(
@@ -96,25 +92,25 @@ def run(
 @app.command()
 def converge(study_file: StudyFile, out: Out = None, settings: Settings = None) -> None:
     """Show how each number depends on the mesh, the size of the model and the load steps."""
-    with _plain_errors():
+    with plain_errors():
         study, folder = _load_few(study_file, settings), _folder(study_file, out)
         from rich.text import Text
         from threadpoolctl import threadpool_limits
 
-        from .folder import folder_names, write_file
+        from .files import folder_names, write_file
         from .sensitivity import sensitivity
         from .sensitivity_output import csv_file, plot, tables
 
         ladders, is_fine = {}, True
         for case, name in zip(study.cases, folder_names(study.cases).values(), strict=True):
-            with _progress("", None) as update, threadpool_limits(1):
+            with progress("", None) as update, threadpool_limits(1):
                 ladders[case.name], problems = sensitivity(case, lambda what: update(description=what))
             suffix = f"_{name}" * (len(study.cases) > 1)
             write_file(folder / f"convergence{suffix}.png", plot(ladders[case.name], case.name))
             write_file(folder / "convergence.csv", csv_file(ladders))
-            _console().print(*[Text(case.name, "bold")] * bool(suffix), *tables(ladders[case.name]))
+            console().print(*[Text(case.name, "bold")] * bool(suffix), *tables(ladders[case.name]))
             for problem in problems:
-                _console().print(Text.assemble(("failed: ", "bold red"), problem))
+                console().print(Text.assemble(("failed: ", "bold red"), problem))
             is_fine &= not problems
         print(f"Every quantity is in {folder / 'convergence.csv'}, and the plot beside it")
     raise typer.Exit(0 if is_fine else 1)
@@ -123,10 +119,10 @@ def converge(study_file: StudyFile, out: Out = None, settings: Settings = None) 
 @app.command()
 def export(study_file: StudyFile, out: Out = None, settings: Settings = None) -> None:
     """Write each model as an Abaqus or CalculiX deck (.inp) and a Gmsh mesh (.msh)."""
-    with _plain_errors():
+    with plain_errors():
         study, folder = _load_few(study_file, settings), _folder(study_file, out) / "export"
         from .export import export_case, remove_stale
-        from .folder import folder_names, write_files
+        from .files import folder_names, write_files
 
         for case, name in zip(study.cases, folder_names(study.cases).values(), strict=True):
             files, notes = export_case(case)
@@ -142,28 +138,17 @@ def export(study_file: StudyFile, out: Out = None, settings: Settings = None) ->
 @app.command()
 def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> None:
     """Validate a study and draw its geometry, without solving."""
-    with _plain_errors():
+    with plain_errors():
         study, folder = _load(study_file, settings), _folder(study_file, out) / "geometry"
-        from ..geometries.scanned import Scanned
-        from .folder import folder_names, write_file
+        from .files import folder_names, write_files
         from .plan import plan_case
-        from .results import declined_notes
-        from .scan_plot import scan_plot
-        from .sketch import sketch
+        from .sketch import sketches
 
-        notes: dict[str, None] = {}
-        for plan in map(plan_case, study.cases):
-            notes |= {
-                f"{m}: {note}": None for model in plan.models for m, p in model.probes for note in p.notes
-            }
-            notes |= dict.fromkeys(plan.assumptions)
-            notes |= {f"{m}: {declined_notes([entry])[0]}": None for m, entry in plan.declined}
+        notes = dict.fromkeys(note for case in study.cases for note in plan_case(case).notes)
         drawn = study.cases[:_MOST_SKETCHES]
         for case, name in zip(drawn, folder_names(drawn).values(), strict=True):
-            write_file(folder / f"{name}.png", sketch(case))
-            if isinstance(case.inputs.geometry, Scanned):
-                write_file(folder / f"{name}_profile.png", scan_plot(case.inputs.geometry, case.name))
-        _print_notes(notes)
+            write_files(folder, sketches(case, name))
+        print_notes(notes)
         count = len(study.cases)
         print(f"{study_file} is valid: {count} case{'s' * (count > 1)}.")
         print(
@@ -178,7 +163,7 @@ def init(
     """Write a commented example study into the current folder."""
     from .examples import write_example
 
-    with _plain_errors():
+    with plain_errors():
         paths = write_example(example, Path())
     command = "run" if paths[0].suffix == ".toml" else "calibrate"
     print(f"Wrote {' and '.join(map(str, paths))}. Next: weldfe {command} {paths[0]}")
@@ -198,34 +183,25 @@ def calibrate(
     site: Annotated[str, typer.Option(help="Of those results.")] = "toe",
 ) -> None:
     """Fit an S-N curve and misalignment functions to fatigue tests."""
-    with _plain_errors():
-        from .calibration import calibration_files, calibrations, read_tests, remarks, summary
-        from .folder import write_files
+    with plain_errors():
+        from .calibration import calibration_files, calibrations, remarks, summary
+        from .files import write_files
+        from .tests_table import read_tests
 
         tests, folder = read_tests(tests_file, results, method, site), _folder(tests_file, out)
         found = calibrations(tests, slope)
         write_files(folder, calibration_files(tests, found, tests_file.name))
-        _console().print(summary(found))
-        _print_notes([*tests.notes, *(f"Eq. {remark}" for remark in remarks(found))])
+        console().print(summary(found))
+        print_notes([*tests.notes, *(f"Eq. {remark}" for remark in remarks(found))])
         print(f"The table is in {folder / 'calibration.csv'}, and the plot beside it")
 
 
 @app.command()
 def materials() -> None:
     """List the named materials, with the source of each constant."""
-    from rich import box
-    from rich.table import Table
-    from rich.text import Text
+    from .summary import materials_table
 
-    from ..solvers.named_materials import MATERIALS
-    from .keys import show
-
-    table = Table("name", "key", "value", "source", box=box.SIMPLE_HEAD, pad_edge=False)
-    for name, constants in MATERIALS.items():
-        for i, (key, constant) in enumerate(constants.items()):
-            source = Text(constant.source, "yellow" if constant.is_assumed else "")
-            table.add_row("" if i else name, key, Text(show(constant.value)), source)
-    _console().print(table)
+    console().print(materials_table())
 
 
 def _load(study_file: Path, settings: list[str] | None) -> "Study":
@@ -248,58 +224,9 @@ def _load_few(study_file: Path, settings: list[str] | None) -> "Study":
     return study
 
 
-@contextmanager
-def _progress(description: str, total: int | None) -> Iterator[Callable[..., None]]:
-    if not sys.stderr.isatty():
-        yield lambda **changes: None
-        return
-    from rich.console import Console
-    from rich.progress import MofNCompleteColumn, Progress
-
-    columns = (*Progress.get_default_columns(), *[MofNCompleteColumn()] * bool(total))
-    # Refreshing by itself takes a thread, and with one running no worker can be forked.
-    with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as progress:
-        yield partial(progress.update, progress.add_task(description, total=total), refresh=True)
-
-
 def _folder(study_file: Path, out: Path | None) -> Path:
     from .study import is_result_folder
 
     if is_result_folder(study_file):
         return out or (study_file if study_file.is_dir() else study_file.parent)
     return out or study_file.with_name(f"{study_file.stem}-results")
-
-
-def _print_notes(notes: Iterable[str]) -> None:
-    from rich.text import Text
-
-    for note in notes:
-        _console().print(Text.assemble(("note: ", "yellow"), note))
-
-
-def _console() -> "Console":
-    from rich.console import Console
-
-    console = Console(highlight=False, emoji=False)
-    return console if console.is_terminal else Console(highlight=False, emoji=False, width=200)
-
-
-@contextmanager
-def _plain_errors(if_stopped: str = "") -> Iterator[None]:
-    try:
-        yield
-    except (StudyError, GmshUnavailableError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        raise typer.Exit(2) from None
-    except OSError as error:
-        print(
-            f"error: {error.filename or 'a result file'} cannot be written: {error.strerror}. {if_stopped}",
-            file=sys.stderr,
-        )
-        raise typer.Exit(1) from None
-    except (MeshError, SolveError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        raise typer.Exit(1) from None
-    except KeyboardInterrupt:
-        print(f"Interrupted. {if_stopped}", file=sys.stderr)
-        raise typer.Exit(130) from None

@@ -1,6 +1,6 @@
 """Rows that compare a case with a variant of itself: the aligned joint, or a scan smoothed otherwise."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..geometries.errors import StudyError
@@ -8,10 +8,9 @@ from ..geometries.joint import ParametricJoint
 from ..geometries.scanned import Scanned
 from ..geometries.shape import Shape
 from .case_result import Row
-from .results import join
+from .results import GroupedRows, join
 from .study import Case
 
-GroupedRows = Sequence[tuple[str, Row]]
 _COMPARED = ("kt", "hotspot", "ens", "sed", "nsif", "psm")
 # A sensitivity needs no more than this, and a rough surface would be slow to give it.
 _SMOOTHING_TOLERANCE = 0.02

@@ -15,7 +15,7 @@ from ..solvers.elasticity import ElasticSystem
 from ..solvers.gripped import grip_moves
 from ..solvers.loading import Loading
 from ..solvers.space import Space
-from .folder import write_file
+from .files import write_file
 from .model import Model
 from .plan import plan_case
 from .refine import converge

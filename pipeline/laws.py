@@ -32,10 +32,7 @@ class Laws:
                 tuple((a, b) for a, b in pairs or ()) for pairs in (table.backstresses, table.voce)
             )
             return Chaboche(elastic, table.yield_stress, backstresses, voce)
-        from ..solvers.hardening_fit import (  # SciPy's optimisers are slow to import
-            fit_chaboche,
-            ramberg_osgood,
-        )
+        from ..solvers.hardening_fit import fit_chaboche, ramberg_osgood  # slow to import
 
         if not (curve := table.plastic_curve):
             strength, exponent = self.constant("cyclic_strength"), self.constant("cyclic_exponent")

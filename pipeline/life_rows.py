@@ -6,14 +6,13 @@ from dataclasses import replace
 from ..geometries.sites import Site
 from ..postproc.fatigue.life import STRESSES, Assessment
 from ..postproc.settings import Life
-from .case_result import Row
+from .case_result import SMALL, Row, failed_row
 from .loads import load_block
 from .plan import Plan
 from .refine import Key
-from .results import join
+from .results import GroupedRows, join
 from .study import Case
 
-GroupedRows = Sequence[tuple[str, Row]]
 _LEAST_NOTCH_FACTOR = 1.6
 _MILD = (
     f"outside the curve's validity: a notch factor under {_LEAST_NOTCH_FACTOR} overrates life, so use hotspot"
@@ -23,9 +22,8 @@ _MILD = (
 def life_rows(case: Case, plan: Plan, rows: GroupedRows, solve: Callable[[Case], GroupedRows]) -> list[Row]:
     """For each method: the whole joint, then each group of sites, then each site."""
     inputs = case.inputs
-    is_carrying = getattr(inputs.geometry, "load_carrying", inputs.geometry.model_dump()["kind"] == "mesh")
-    nominal = abs(inputs.load.membrane) + abs(inputs.load.bending)
-    settings = inputs.life or Life()
+    nominal, settings = abs(inputs.load.surface), inputs.life or Life()
+    is_carrying = inputs.geometry.has_loaded_welds
     assessment = Assessment(
         settings, load_block(inputs), is_carrying, inputs.material.yield_strength, nominal
     )
@@ -38,13 +36,13 @@ def life_rows(case: Case, plan: Plan, rows: GroupedRows, solve: Callable[[Case],
         sites = {
             probe.site.name: probe.site for model in plan.models for of, probe in model.probes if of == method
         }
-        mild = [_MILD] * (method == "ens" and not settings.ens and _is_mild(rows, nominal))
+        mild = _mild_toes(tables[0], sites, nominal) if method == "ens" and not settings.ens else ()
         lives = [
             (
                 site.group,
-                _life_at(site, method, assessment, tables, inputs.load.ratio, mild if site.plate else []),
+                _life_at(site, method, assessment, tables, inputs.load.ratio, [_MILD] * (name in mild)),
             )
-            for site in sites.values()
+            for name, site in sites.items()
         ]
         found += _with_governing(method, lives, plan)
     return found
@@ -70,7 +68,10 @@ def _life_at(
     quantity = f"cycles_{method}"
     used = [table.get((method, site.name, STRESSES[method])) for table in tables]
     if not all(row and row.value is not None for row in used):
-        return Row("life", site.name, quantity, None, "", None, "failed", f"{method} failed")
+        rows = (row for table in tables for row in table.values())
+        reasons = (row.message for row in rows if (row.method, row.status) == (method, "failed"))
+        where = " at the cycle's other end" * bool(used[0])
+        return failed_row("life", join(f"{method} failed{where}", *reasons), site.name, quantity)
     peak, *trough = (row for row in used if row)
     closed = tables[0].get((method, site.name, f"clamping_{STRESSES[method]}"))
     stress, offset = peak.value or 0.0, (closed.value or 0.0) if closed else 0.0
@@ -79,7 +80,7 @@ def _life_at(
         stress, offset = (stress - low) / (1 - ratio), offset + (low - ratio * stress) / (1 - ratio)
     cycles, slope, notes = assessment.life(method, site, stress, offset)
     error = None if peak.error is None else slope * max(row.error or 0 for row in (peak, *trough))
-    warnings = [note for note in peak.message.split("; ") if "validity" in note or "prefer" in note]
+    warnings = [note for note in peak.message.split("; ") if SMALL not in note]
     return Row(
         "life", site.name, quantity, cycles, "cycles", error, peak.status, join(*notes, *warnings, *cautions)
     )
@@ -87,7 +88,7 @@ def _life_at(
 
 def _with_governing(method: str, lives: GroupedRows, plan: Plan) -> list[Row]:
     if not lives:
-        return [Row("life", "joint", f"cycles_{method}", None, "", None, "failed", f"{method} has no site")]
+        return [failed_row("life", f"{method} has no site", "joint", f"cycles_{method}")]
     groups = {"joint": [row for _, row in lives]}
     groups |= {group: [row for of, row in lives if of == group] for group, row in lives if group != row.site}
     governing = []
@@ -103,16 +104,33 @@ def _with_governing(method: str, lives: GroupedRows, plan: Plan) -> list[Row]:
     return [*governing, *groups["joint"]]
 
 
-def _is_mild(rows: GroupedRows, nominal: float) -> bool:
-    peaks = (row.value for _, row in rows if (row.method, row.quantity) == ("ens", STRESSES["ens"]))
-    return all(abs(peak or 0) < _LEAST_NOTCH_FACTOR * nominal for peak in peaks)
+def _mild_toes(table: dict[Key, Row], sites: dict[str, Site], nominal: float) -> list[str]:
+    """The notch factor is over the hot-spot stress; without that, over the nominal stress in the aligned joint."""
+
+    def size(method: str, site: str, quantity: str) -> float:
+        return abs(row.value or 0) if (row := table.get((method, site, quantity))) else 0.0
+
+    notch = {name: size("ens", name, STRESSES["ens"]) for name, site in sites.items() if site.plate}
+    aligned = max(
+        (peak / (size("ens", name, "magnification") or 1) for name, peak in notch.items()), default=0
+    )
+    factors = {
+        name: peak / hot if (hot := size("hotspot", name, STRESSES["hotspot"])) else aligned / nominal
+        for name, peak in notch.items()
+    }
+    return [name for name, factor in factors.items() if factor < _LEAST_NOTCH_FACTOR]
 
 
 def _has_root(plan: Plan) -> bool:
     return any(site.group == "root" for site in plan.real.body.sites)
 
 
-def life_notes(rows: Sequence[Row]) -> list[str]:
+def life_notes(lives: Sequence[Row], stresses: GroupedRows) -> list[str]:
+    """Without what the stresses' own notes say."""
+    known = {note for _, row in stresses for note in row.message.split("; ")}
     return [
-        f"life: {row.quantity} is least {row.message}" for row in rows if row.site == "joint" and row.value
+        f"life: {row.quantity} is least "
+        + join(*(note for note in row.message.split("; ") if note not in known))
+        for row in lives
+        if row.site == "joint" and row.value
     ]

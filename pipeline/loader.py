@@ -11,6 +11,7 @@ import pandas as pd
 from ..geometries.errors import StudyError
 from .case_result import Row
 from .document import read_document
+from .study import stored_cases
 from .table import varied_values
 
 if TYPE_CHECKING:
@@ -54,25 +55,15 @@ class Results:
     def pylife_collective(
         self, method: str, quantity: str, cycles: float = 1.0, case: str | None = None
     ) -> pd.DataFrame:
-        """The cycle of an elastic stress at each site, as pyLife's load collective: `range`, `mean`, `cycles`."""
+        """The cycles of an elastic stress at each site, as pyLife's load collective: `range`, `mean`, `cycles`.
+
+        A spectrum or history has a row for each site and each of its blocks, and `cycles` counts its repeats.
+        """
+        from .collective import collective
+
         entry = self._case(case)
-        analysis, load = entry["input"]["analysis"], entry["input"]["load"]
-        if analysis["plasticity"] or analysis["straightening"] or (load["phase"] % 360 and load["shear"]):
-            raise StudyError("a collective needs stresses that are proportional to the load")
-        rows = [row for row in entry["results"] if (row["method"], row["quantity"]) == (method, quantity)]
-        peaks = pd.Series({row["site"]: row["value"] for row in rows if row["unit"] == "MPa"}, dtype=float)
-        if peaks.empty or method in ("affected_depth", "singularity"):
-            raise StudyError(f"case {entry['name']} has no stress {quantity} from {method}")
-        closed = {
-            row["site"]: row["value"]
-            for row in entry["results"]
-            if (row["method"], row["quantity"]) == (method, f"clamping_{quantity}")
-        }
-        mean = peaks * (1 + load["ratio"]) / 2 + (pd.Series(closed, dtype=float) if closed else 0)
-        frame = pd.DataFrame(
-            {"range": (peaks * (1 - load["ratio"])).abs(), "mean": mean, "cycles": float(cycles)}
-        )
-        return frame.rename_axis("site")
+        (stored,) = stored_cases(self.document | {"cases": [entry]}, self.folder, {})
+        return collective(stored.inputs, [Row(**row) for row in entry["results"]], method, quantity, cycles)
 
     def _case(self, name: str | None) -> dict[str, Any]:
         cases = self.document["cases"]

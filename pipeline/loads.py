@@ -39,8 +39,7 @@ class Nominal:
     def of(cls, inputs: Inputs) -> "Nominal":
         load = inputs.load
         if isinstance(inputs.geometry, Joint):
-            surface = math.copysign(abs(load.membrane) + abs(load.bending), load.membrane or 1)
-            return cls(_TENSION[None], Waveform((surface,), load.ratio, (0.0,)))
+            return cls(_TENSION[None], Waveform((load.surface,), load.ratio, (0.0,)))
         parts = [(_TENSION, load.membrane, 0.0), (_SHEAR, load.shear, load.phase if load.membrane else 0.0)]
         units, peaks, phases = zip(*(part for part in parts if part[1]), strict=True)
         return cls(np.array(units), Waveform(peaks, load.ratio, phases))
@@ -60,9 +59,17 @@ class Nominal:
 
     @property
     def angle(self) -> float:
-        """Of that principal stress, in degrees from x towards z."""
+        """Of the principal stress with the larger sum of range and peak tension, in degrees from x towards z."""
         xx, _, _, _, _, xz = self.peak.components * np.sign(self.peak.max_principal)
-        return math.degrees(math.atan2(2 * xz, xx) / 2)
+        first = math.atan2(2 * xz, xx) / 2
+        history = Stress(np.tensordot(self.waveform.factors(360), self.units, axes=1))
+
+        def harm(angle: float) -> float:
+            pull = history.along(np.array([math.cos(angle), 0, math.sin(angle)]))
+            return float(np.ptp(pull) + max(pull.max(), 0))
+
+        second = first - math.copysign(math.pi / 2, first)
+        return math.degrees(second if harm(second) > (1 + 1e-6) * harm(first) else first)
 
 
 def mirror_planes(inputs: Inputs, symmetries: tuple[int, ...], plastic: bool) -> tuple[int, ...]:
@@ -84,7 +91,7 @@ def unit_loads(inputs: Inputs, body: Body, mirrors: tuple[int, ...]) -> tuple[Lo
         return (joint_loading(inputs, body, mirrors, Nominal.of(inputs).waveform.peaks[0]),)
     if isinstance(shape, Imported):
         return (_mesh_loading(shape),)
-    loads = _bar_loads(shape, ("end_right",)) if isinstance(shape, Groove) else (_VOID_TENSION, _VOID_SHEAR)
+    loads = _bar_loads(shape) if isinstance(shape, Groove) else (_VOID_TENSION, _VOID_SHEAR)
     return tuple(unit for unit, peak in zip(loads, (load.membrane, load.shear), strict=True) if peak)
 
 
@@ -112,7 +119,7 @@ def _mesh_loading(shape: Imported) -> Loading:
     return loading
 
 
-def _bar_loads(groove: Groove, ends: tuple[str, ...]) -> tuple[Loading, ...]:
+def _bar_loads(groove: Groove) -> tuple[Loading, ...]:
     """Unit stresses in the net section."""
     net, outer = groove.net_radius, groove.diameter / 2
 
@@ -123,7 +130,7 @@ def _bar_loads(groove: Groove, ends: tuple[str, ...]) -> tuple[Loading, ...]:
         return net**3 / outer**4 * points[..., 1:] * normals[..., :1] * [0, 0, 1]
 
     return tuple(
-        Loading(dict.fromkeys(ends, traction), {"axis": (1, 2)}, grips=ends) for traction in (pull, twist)
+        Loading({"end_right": traction}, {"axis": (1, 2)}, grips=("end_right",)) for traction in (pull, twist)
     )
 
 

@@ -1,18 +1,15 @@
-"""The [material] table: named or given constants, and the laws made from them."""
+"""The [material] table: named or given constants."""
 
-from typing import TYPE_CHECKING, Annotated, Any, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from ..geometries.parameters import Strength, Table
-from ..solvers.named_materials import MATERIALS
+from ..solvers.named_materials import MATERIALS, Constant
 
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
 _CHABOCHE = {"yield_stress", "backstresses", "voce"}
 _RAMBERG_OSGOOD = {"cyclic_strength", "cyclic_exponent"}
-
-if TYPE_CHECKING:
-    from ..solvers.named_materials import Constant
 
 
 class Material(Table):
@@ -97,7 +94,7 @@ class Material(Table):
         return tuple(sorted(point for point in points if point[0] > 1e-5))
 
     @property
-    def sources(self) -> dict[str, "Constant"]:
+    def sources(self) -> dict[str, Constant]:
         """The constants that are still the named material's."""
         named = MATERIALS[self.name] if self.name else {}
         return {key: constant for key, constant in named.items() if getattr(self, key) == constant.value}

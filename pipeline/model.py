@@ -113,11 +113,8 @@ class Model:
         if isinstance(self.body, Cavity):
             mesh, order, size = self._unit_mesh(level, mirrors, 2), 2, self.body.size
         else:
-            mesh, order, size = (
-                self.mesh((), level - (not self.size), mirrors),
-                2 if self.is_fixed else 3,
-                1.0,
-            )
+            mesh = self.mesh((), level - (not self.size), mirrors)
+            order, size = 2 if self.is_fixed else 3, 1.0
         cycling = _Cycling(mesh, max(self.order or order, 2), self.plasticity, self.loads, steps, cycles)
         return PlasticCycle(elastic.fields, self.waveform, partial(_history, cycling), size)
 

@@ -21,6 +21,7 @@ from .laws import Laws
 from .loads import Nominal, load_block, mirror_planes, unit_loads
 from .model import Model, Plasticity
 from .refine import converge
+from .results import declined_notes
 from .schema import Inputs, Load, MeshTable
 from .study import Case
 
@@ -35,6 +36,16 @@ class Plan:
     """They hold for every number of the case."""
     real: Model
     """Of the real geometry, without probes."""
+
+    @property
+    def notes(self) -> list[str]:
+        """What is known before anything is solved."""
+        probes = (pair for model in self.models for pair in model.probes)
+        return [
+            *(f"{method}: {note}" for method, probe in probes for note in probe.notes),
+            *self.assumptions,
+            *(f"{method}: {declined_notes([entry])[0]}" for method, entry in self.declined),
+        ]
 
 
 def plan_case(case: Case) -> Plan:
@@ -77,11 +88,8 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
     def model(
         body: Body, fixed_order: int | None, plastic: bool, probes: Sequence[tuple[str, Probe]]
     ) -> Model:
-        mirrors, plasticity, analysis = (
-            mirror_planes(inputs, body.mirrors, plastic=False),
-            None,
-            inputs.analysis,
-        )
+        mirrors = mirror_planes(inputs, body.mirrors, plastic=False)
+        plasticity, analysis = None, inputs.analysis
         if plastic:
             planes = mirror_planes(inputs, body.mirrors, plastic=True)
             plasticity = Plasticity(laws.plastic(), planes, settled_within=analysis.tolerance / 25)
@@ -94,21 +102,32 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
             unit_loads(inputs, body, mirrors),
             nominal.waveform,
             tuple(probes),
-            fixed_order,
-            plasticity,
-            analysis.straightening,
-            analysis.clamping,
-            own.size,
-            own.order,
+            fixed_order=fixed_order,
+            plasticity=plasticity,
+            straightening=analysis.straightening,
+            clamping=analysis.clamping,
+            size=own.size,
+            order=own.order,
         )
 
     models = tuple(model(*key, probes) for key, probes in shared.items())
-    notes = [*inputs.geometry.assumptions(), *laws.notes]
-    if getattr(inputs.geometry, "misalignment", None):
+    yielding = _yield_notes(inputs, options, laws)
+    notes = [*inputs.geometry.assumptions(), *yielding, *laws.notes]
+    if inputs.geometry.is_misaligned:
         notes.append(f"the misaligned joint's ends are {inputs.load.ends}")
     if inputs.mesh and (inputs.mesh.size or inputs.mesh.order):
         notes.append("the [mesh] table fixes the elements, so their discretisation error is unknown")
     return Plan(models, tuple(declined), tuple(notes), model(real, None, False, ()))
+
+
+def _yield_notes(inputs: Inputs, options: Options, laws: Laws) -> list[str]:
+    peak = options.nominal_stress * np.abs(options.load_block().turns).max()
+    if inputs.analysis.plasticity or peak <= (inputs.material.yield_strength or np.inf):
+        return []
+    return [
+        f"outside the validity of an elastic model: the nominal stress reaches {peak:.4g} MPa, "
+        f"past material.yield_strength = {laws.constant('yield_strength'):g}"
+    ]
 
 
 def _check_life(inputs: Inputs, options: Options) -> None:

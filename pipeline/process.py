@@ -7,7 +7,7 @@ import threading
 from contextlib import suppress
 
 # Cases already fill the cores, and one thread also makes the digits the same however they are run.
-ONE_THREAD = dict.fromkeys(
+ONE_THREAD: dict[str, str] = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 _USUAL_THRESHOLD = gc.get_threshold()

@@ -8,6 +8,8 @@ from ..postproc.probe import Declined
 from .case_result import SMALL, Row, failed_row
 from .refine import Solution
 
+GroupedRows = Sequence[tuple[str, Row]]
+"""Each row with its site's group."""
 _GROUP_ORDER = {"toe": 0, "tip": 0, "root": 1}
 
 
@@ -16,7 +18,7 @@ def join(*sentences: str) -> str:
 
 
 def site_rows(solution: Solution, tolerance: float, assumptions: Sequence[str]) -> Iterable[tuple[str, Row]]:
-    """Each row with its site's group. A site outside the meshed part takes the numbers of its mirror image."""
+    """A site outside the meshed part takes the numbers of its mirror image."""
     for method, probe in solution.model.probes:
         site, twin = probe.site, solution.model.twin(probe.site)
         if reason := solution.failures.get((method, twin)):
@@ -39,7 +41,7 @@ def site_rows(solution: Solution, tolerance: float, assumptions: Sequence[str]) 
             )
 
 
-def method_rows(method: str, rows: Sequence[tuple[str, Row]], declined: Sequence[Declined]) -> list[Row]:
+def method_rows(method: str, rows: GroupedRows, declined: Sequence[Declined]) -> list[Row]:
     """The governing rows, then every site's."""
     if not rows:  # the user asked for something that exists nowhere
         reasons = {(d.site.group, q): d.reason for d in declined for q in d.quantities}
@@ -48,29 +50,33 @@ def method_rows(method: str, rows: Sequence[tuple[str, Row]], declined: Sequence
     repeated = []
     for group in dict.fromkeys(group for group, row in ordered if group != row.site):
         members = [row for of_group, row in ordered if of_group == group]
-        site = _governing_site(members)
-        extra = (f"at {site}", *declined_notes(declined))
-        repeated += [
-            replace(r, site=group, message=join(extra[0], r.message, *extra[1:]))
-            for r in members
-            if r.site == site
-        ]
-    if "attachment_toe" in summary_groups(repeated):
+        site = _governing_site(members, next((row.quantity for row in members if row.is_headline), ""))
+        for row in (row for row in members if row.site == site):
+            if row.is_strength:  # one may be least at another site than the headline is
+                own = _governing_site(members, row.quantity)
+                row = next((r for r in members if (r.site, r.quantity) == (own, row.quantity)), row)
+            message = join(f"at {row.site}", row.message, *declined_notes(declined))
+            repeated.append(replace(row, site=group, message=message))
+    if _attachment_matters(repeated):
         warned = "attachment_toe is more severe"
         repeated = [replace(r, message=join(r.message, warned)) if r.site == "toe" else r for r in repeated]
     return [*repeated, *(row for _, row in ordered)]
 
 
-def summary_groups(rows: Sequence[Row]) -> list[str]:
+def summary_groups(rows: Sequence[Row], groups: Iterable[str]) -> list[str]:
     """Toes on the attachment seldom matter, and are shown only when they do."""
+    present = {row.site for row in rows}
+    own = [group for group in (*groups, "joint") if group in present and group != "attachment_toe"]
+    return list(dict.fromkeys(["toe", "root", *own, *["attachment_toe"] * _attachment_matters(rows)]))
+
+
+def _attachment_matters(rows: Sequence[Row]) -> bool:
     found = {(row.method, row.quantity, row.site): row for row in rows if row.is_headline}
-    matters = any(
-        (toe := found.get((method, quantity, "toe"))) and toe.unit == row.unit and row.severity > toe.severity
+    return any(
+        (toe := found.get((method, quantity, "toe"))) and row.severity > toe.severity
         for (method, quantity, site), row in found.items()
         if site == "attachment_toe" and row.value
     )
-    own = [row.site for row in rows if not row.site.startswith(("toe_", "root_", "attachment_toe", "scan_"))]
-    return list(dict.fromkeys(["toe", "root", *own, *["attachment_toe"] * matters]))
 
 
 def declined_notes(declined: Sequence[Declined]) -> list[str]:
@@ -80,12 +86,11 @@ def declined_notes(declined: Sequence[Declined]) -> list[str]:
     return [f"no value at {' or '.join(names)}: {reason}" for reason, names in groups.items()]
 
 
-def _governing_site(members: list[Row]) -> str:
+def _governing_site(members: list[Row], quantity: str) -> str:
     """Where the error cannot tell tension from compression, tension governs. A failed site might, so it does."""
     for row in members:
         if row.status == "failed":
             return row.site
-    quantity = next(row.quantity for row in members if row.is_headline)
     rivals = [row for row in members if row.quantity == quantity]
     worst = max(rivals, key=lambda row: row.severity)
     close = [

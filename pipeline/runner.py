@@ -2,12 +2,15 @@
 
 import os
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
+from functools import partial
+from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..geometries.errors import StudyError
 from .case_result import CaseResult
+from .fingerprint import versions
 from .folder import ResultFolder
 from .study import Case, Source, Study, load_study
 from .table import data_frame
@@ -52,31 +55,23 @@ def run_study(
         raise StudyError("--jobs and --timeout must be positive")
     folder, pictures = ResultFolder(out, study) if out else None, bool(out) and report
     with ExitStack() as stack:
-
-        def unsolved() -> tuple[dict[str, CaseResult], list[Task]]:
-            stored = {
-                case.name: found
-                for case in study.cases
-                if folder and (found := folder.stored(case, pictures))
-            }
-            return stored, [
-                Task(case, bool(folder), pictures) for case in study.cases if case.name not in stored
-            ]
-
         if is_claimed := bool(folder and folder.path.is_dir()):
             _claim(folder, stack)
-        results, tasks = unsolved()
+        results = {c.name: found for c in study.cases if folder and (found := folder.stored(c, pictures))}
+        tasks = [Task(case, bool(folder), pictures) for case in study.cases if case.name not in results]
         on_done(len(results))
         if tasks:
-            is_lone = len(tasks) == 1 and not (folder or scheduler or timeout)
-            workers = None if is_lone or scheduler else LocalWorkers(min(jobs or usable_cores(), len(tasks)))
-            stack.callback(workers.close if workers else lambda: None)
+            workers = None
+            if not scheduler and (len(tasks) > 1 or folder or timeout):
+                workers = LocalWorkers(
+                    min(jobs or usable_cores(), len(tasks)), partial(_load_ahead, pictures)
+                )
+                stack.callback(workers.close)
             _check([task.case for task in tasks])  # a refused study leaves no folder behind
             if scheduler:
                 from .cluster import Cluster
 
-                workers = Cluster(scheduler)
-                stack.callback(workers.close)
+                workers = stack.enter_context(closing(Cluster(scheduler)))
             if not is_claimed:
                 _claim(folder, stack)
             for case, result in workers.solve(tasks, timeout or TIMEOUT) if workers else _solve_here(tasks):
@@ -88,6 +83,13 @@ def run_study(
         if folder:
             folder.finish(ordered, _report_files(folder, ordered) if report else {})
         return ordered
+
+
+def _load_ahead(pictures: bool) -> None:
+    """What the parent will need once the cases are solved."""
+    versions()
+    for module in ("summary", *["report"] * pictures):
+        import_module(f".{module}", __package__)
 
 
 def _claim(folder: ResultFolder | None, stack: ExitStack) -> None:

@@ -1,5 +1,6 @@
 """The tables of a study file, for one case."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, SerializeAsAny, model_validator
@@ -29,6 +30,7 @@ SHAPES: dict[str, type[Shape]] = {
 }
 WELD_METHODS = ("hotspot", "ens", "sed", "nsif", "psm")
 LIFE_METHODS = ("life", "stress_gradient", "crack_growth")
+_ASKED_BY_TABLE = ("affected_depth", "critical_distance", "singularity", *LIFE_METHODS)
 PLASTIC_METHODS = ("kt", "affected_depth", "critical_distance")
 MethodName = Annotated[
     Literal[
@@ -76,6 +78,11 @@ class Load(Table):
                 "spectrum holds blocks [share of the peak load, cycles] or [share, cycles, ratio]"
             )
         return self
+
+    @property
+    def surface(self) -> float:
+        """The nominal stress of a joint, on its more stressed surface."""
+        return math.copysign(abs(self.membrane) + abs(self.bending), self.membrane or 1)
 
 
 class Analysis(Table):
@@ -134,6 +141,14 @@ class Inputs(MethodSettings):
             )
         return self
 
+    @property
+    def unused_tables(self) -> list[str]:
+        return [
+            f"the [{name}] table is not used, since analysis.methods lacks {name}"
+            for name in _ASKED_BY_TABLE
+            if getattr(self, name) and name not in self.analysis.methods
+        ]
+
     def _check_grips(self) -> None:
         load, analysis = self.load, self.analysis
         options = [key for key in ("straightening", "clamping") if getattr(analysis, key)]
@@ -146,12 +161,8 @@ class Inputs(MethodSettings):
         ]
         if options and cyclic:
             raise ValueError(f"analysis.{options[0]} is solved at one load, so it cannot serve {cyclic[0]}")
-        if (
-            analysis.straightening
-            and load.bending
-            and load.membrane
-            and not getattr(self.geometry, "length", None)
-        ):
+        has_length = "length" in self.geometry.model_fields_set
+        if analysis.straightening and load.bending and load.membrane and not has_length:
             raise ValueError(
                 "analysis.straightening with load.bending needs geometry.length, since tension lets less of the "
                 "bending reach the joint the further away the grips are"
@@ -170,11 +181,7 @@ class Inputs(MethodSettings):
 def defaults(shape: Shape, tables: dict[str, object]) -> dict[str, dict[str, object]]:
     """What depends on the kind of part: welds are tested from zero load, and defects fully reversed."""
     is_joint = isinstance(shape, Joint)
-    with_tables = [
-        name
-        for name in ("affected_depth", "critical_distance", "singularity", *LIFE_METHODS)
-        if name in tables
-    ]
+    with_tables = [name for name in _ASKED_BY_TABLE if name in tables]
     methods = [*(WELD_METHODS if is_joint else ["kt"]), *with_tables]
     load: dict[str, object] = {"ratio": -1.0 if isinstance(shape, Void | Groove) else 0.0}
     if is_joint:

@@ -161,9 +161,7 @@ def _domain_ladders(case: Case) -> Iterator[Ladder]:
         rungs.append(
             {key: e for solution in solutions for key, e in solution.estimates.items() if e.reading.has_error}
         )
-    is_physical = case.inputs.analysis.straightening or any(
-        "misalign" in note for note in plan_case(case).assumptions
-    )
+    is_physical = case.inputs.analysis.straightening or shape.is_misaligned
     for ladder in _ladders(
         "domain", [size, 2 * size, 4 * size], [{k: e.reading for k, e in r.items()} for r in rungs], 3
     ):

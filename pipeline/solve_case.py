@@ -25,15 +25,14 @@ _LIFE_SLOPE = 3
 def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
     """A model that cannot be meshed or solved gives failed rows; the case's other models still count."""
     plan, shape = plan_case(case), case.inputs.geometry
-    result = CaseResult(notes=list(plan.assumptions))
+    result = CaseResult(notes=[*plan.assumptions, *case.inputs.unused_tables])
 
     def keep(solution: Solution) -> None:
         result.notes += _notes(solution)
         if solution.estimates:
             result.models.append(_describe(solution))
-            with suppress(
-                SolveError, OutsideError
-            ):  # the given load may collapse while the fatigue limit is sound
+            # The given load may collapse while the fatigue limit is sound.
+            with suppress(SolveError, OutsideError):
                 _add_files(result.files, solution, case.name, profiles, pictures)
 
     rows = _solve(case, plan, keep)
@@ -42,7 +41,7 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
         if method == "life":
             lives = life_rows(case, plan, rows, _solve_variant)
             result.rows += lives
-            result.notes += life_notes(lives)
+            result.notes += life_notes(lives, rows)
             continue
         declined = [entry for of_method, entry in plan.declined if of_method == method]
         own = [(group, row) for group, row in rows if row.method == method]
@@ -53,7 +52,8 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
         from .scan_plot import scan_plot  # Matplotlib is slow to import
 
         result.files["profile.png"] = scan_plot(shape, case.name)
-    result.notes, result.groups = list(dict.fromkeys(result.notes)), summary_groups(result.rows)
+    result.notes = list(dict.fromkeys(result.notes))
+    result.groups = summary_groups(result.rows, (group for group, _ in rows))
     return result
 
 

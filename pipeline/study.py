@@ -5,7 +5,7 @@ import os
 import textwrap
 import tomllib
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import product
 from pathlib import Path
@@ -35,6 +35,8 @@ class Case:
     inputs: Inputs
     origin: str
     """Where the user finds it, as the start of an error message."""
+    given: Flat = field(default_factory=dict, compare=False)
+    """Its keys before any default was filled in."""
 
     def resolved(self) -> dict[str, Any]:
         tables = self.inputs.model_dump(exclude_none=True)
@@ -70,7 +72,8 @@ def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> St
         return _expand(flatten(source), fixed, Path(), "", "Study")
     path = Path(source)
     if is_result_folder(path):
-        return _from_results(path, fixed)
+        document, folder = read_document(path)
+        return Study(stored_cases(document, folder, fixed), tuple(document["varied"]), folder.resolve().name)
     return _expand(flatten(_read_toml(path)), fixed, path.parent, f"{source}: ", path.stem)
 
 
@@ -94,8 +97,7 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
         raise StudyError(f"{origin}{twice[0]} is varied in more than one of [cases], [sample] and [sweep]")
     if (count := math.prod(map(len, axes))) > MOST_CASES:
         raise StudyError(f"{origin}the study has {count} cases; the limit is {MOST_CASES}")
-    if {"load.bending", "load.shear"} & {*base, *varied}:
-        base.setdefault("load.membrane", 0.0)  # settled for the whole study, so that no case differs unseen
+    base = _without_membrane({*base, *varied}) | base
 
     read = cache(partial(InputFile.read, folder, limit_mb=_DATA_LIMIT_MB))
     expanded: list[Case] = []
@@ -106,7 +108,8 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
         )
         given = {key: value for row in rows for key, value in row.values.items() if key not in fixed}
         try:
-            expanded.append(Case(name or "base", validate(_with_files(base | flatten(given), read)), where))
+            keys = base | flatten(given)
+            expanded.append(Case(name or "base", validate(_with_files(keys, read)), where, keys))
         except StudyError as error:
             # A fault in the study's own keys is not blamed on whichever case comes first.
             is_varied = bool(expanded) or any(key.rpartition(".")[2] in str(error) for key in given)
@@ -114,8 +117,12 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
     return Study(tuple(expanded), tuple(varied), title)
 
 
-def _from_results(path: Path, fixed: Flat) -> Study:
-    document, folder = read_document(path)
+def _without_membrane(keys: Iterable[str]) -> Flat:
+    """Another load takes the default one's place, in the whole study, so that no case differs unseen."""
+    return {"load.membrane": 0.0} if {"load.bending", "load.shear"} & set(keys) else {}
+
+
+def stored_cases(document: dict[str, Any], folder: Path, fixed: Flat) -> tuple[Case, ...]:
     stored = {name: copy for case in document["cases"] for name, copy in case["input_files"].items()}
 
     @cache
@@ -125,16 +132,24 @@ def _from_results(path: Path, fixed: Flat) -> Study:
         copy = InputFile.read(folder, stored[name], _DATA_LIMIT_MB)
         return InputFile(name, copy.digest, copy.content)
 
+    for key in fixed:
+        if key in document["varied"] or key.partition(".")[0] in ("sweep", "cases", "sample"):
+            raise StudyError(
+                f"{folder} holds its cases one by one, so {key} can be set only with the study file"
+            )
+        if not all(case.get("given") for case in document["cases"]):
+            raise StudyError(f"{folder} does not tell given keys from defaults, so {key} cannot be set")
     cases = []
     for case in document["cases"]:
-        where = f"{path}: case {case['name']}: "
+        where = f"{folder}: case {case['name']}: "
+        # Defaults may follow from other keys, so with overrides they are filled in anew.
+        given = _without_membrane(fixed) | case.get("given", {}) | fixed
         try:
-            cases.append(
-                Case(case["name"], validate(_with_files(flatten(case["input"]) | fixed, read)), where)
-            )
+            inputs = validate(_with_files(given if fixed else flatten(case["input"]), read))
+            cases.append(Case(case["name"], inputs, where, given))
         except StudyError as error:
             raise StudyError(textwrap.indent(str(error), where)) from None
-    return Study(tuple(cases), tuple(document["varied"]), folder.resolve().name)
+    return tuple(cases)
 
 
 def _keys(rows: Iterable[CaseRow]) -> dict[str, None]:

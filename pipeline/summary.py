@@ -1,4 +1,4 @@
-"""The governing numbers and the notes, in short."""
+"""Tables for the terminal: the governing numbers and the notes, in short."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,9 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..solvers.named_materials import MATERIALS
 from .case_result import CaseResult, Row
+from .keys import show
 from .study import Study
 
 _MOST_LINES = 40
@@ -106,7 +108,9 @@ def _one_case(result: CaseResult) -> Table:
 
 def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
     columns, found = headline_columns(results), [result.headlines for result in results]
-    legend = "; ".join(dict.fromkeys(f"{row.method}: {row.quantity}" for row in columns.values()))
+    legend = "; ".join(
+        dict.fromkeys(f"{row.method}: {row.quantity} ({row.unit})" for row in columns.values())
+    )
     if len(results) > _MOST_LINES:
         legend = f"The first {_MOST_LINES} of {len(results)} cases. {legend}"
     table = Table(
@@ -119,4 +123,13 @@ def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
     table.show_footer, table.footer_style = True, "dim"
     for name, rows in zip(names[:_MOST_LINES], found, strict=False):
         table.add_row(Text(name), *(_cell(rows[slot]) if slot in rows else "" for slot in columns))
+    return table
+
+
+def materials_table() -> Table:
+    table = Table("name", "key", "value", "source", box=box.SIMPLE_HEAD, pad_edge=False)
+    for name, constants in MATERIALS.items():
+        for i, (key, constant) in enumerate(constants.items()):
+            source = Text(constant.source, "yellow" if constant.is_assumed else "")
+            table.add_row("" if i else name, key, Text(show(constant.value)), source)
     return table

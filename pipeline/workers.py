@@ -4,7 +4,7 @@ import os
 import pickle
 import queue
 import threading
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
 from contextlib import suppress
 from itertools import islice
@@ -60,8 +60,12 @@ class Worker:
         code = self._process.returncode
         return lost(task.case, f"its process died twice (exit code {code}): Gmsh crashed, or memory ran out")
 
-    def close(self) -> None:
+    def kill(self) -> None:
         self._is_closed = True
+        self._process.kill()
+
+    def close(self) -> None:
+        self.kill()
         self._stop()
 
     def _ask(self, task: Task) -> object:
@@ -83,7 +87,9 @@ class LocalWorkers:
     that, and inherit what it has read.
     """
 
-    def __init__(self, count: int) -> None:
+    def __init__(self, count: int, meanwhile: Callable[[], None]) -> None:
+        """`meanwhile` is called once the first cases are under way."""
+        self._meanwhile = meanwhile
         self._count, self._workers = count, [] if can_fork() else [Worker() for _ in range(count)]
 
     def solve(self, tasks: Sequence[Task], timeout: float) -> Iterator[tuple[Case, CaseResult]]:
@@ -107,6 +113,7 @@ class LocalWorkers:
         try:
             # Few enough under way that results never pile up in memory.
             running = submit(islice(waiting, 2 * len(self._workers)))
+            self._meanwhile()
             while running:
                 done, running = wait(running, return_when=FIRST_COMPLETED)
                 running |= submit(islice(waiting, len(done)))
@@ -115,5 +122,6 @@ class LocalWorkers:
             threads.shutdown(wait=False, cancel_futures=True)
 
     def close(self) -> None:
-        for worker in self._workers:
-            worker.close()
+        for end in (Worker.kill, Worker.close):  # all are killed before any is waited for
+            for worker in self._workers:
+                end(worker)

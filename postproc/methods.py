@@ -1,6 +1,6 @@
 """The methods that a study can ask for."""
 
-from .fatigue import affected_depth, cracks, critical_distance
+from .fatigue import affected_depth, crack_growth, critical_distance, stress_gradient
 from .probe import Method
 from .stress import ens, hotspot, kt, nsif, psm, sed, singularity
 
@@ -14,6 +14,6 @@ METHODS: dict[str, Method] = {
     "singularity": singularity.probes,
     "affected_depth": affected_depth.probes,
     "critical_distance": critical_distance.probes,
-    "stress_gradient": cracks.gradient_probes,
-    "crack_growth": cracks.growth_probes,
+    "stress_gradient": stress_gradient.probes,
+    "crack_growth": crack_growth.probes,
 }

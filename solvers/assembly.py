@@ -25,7 +25,7 @@ class Assembler:
         self._starts, self._columns = pattern.indptr.astype(np.int32), pattern.indices.astype(np.int32)
         self._rows = np.repeat(np.arange(nodes), np.diff(self._starts))
         self.diagonal = np.flatnonzero(self._rows == self._columns)
-        touched = held.any(axis=1)
+        touched = held.sum(axis=1) > 0
         self._touched = np.flatnonzero(touched[self._rows] | touched[self._columns])
 
     def sum(self, blocks: np.ndarray, cells: np.ndarray | slice = slice(None)) -> np.ndarray:

@@ -13,14 +13,16 @@ from .space import Space
 
 
 def factorise_plane(space: Space, blocks: np.ndarray, held: np.ndarray, springs: Matrix) -> Solve:
-    """`blocks` are the cell matrices, and are changed. `held` and the matrix `springs` touch no inner node."""
+    """`blocks` are the cell matrices. `held` and the matrix `springs` touch no inner node."""
     count, components, outer = len(blocks), space.components, 3 * space.order
     rows = blocks[:, outer:].swapaxes(2, 3).reshape(count, -1, components * blocks.shape[1])
     coupling, inverse = rows[..., : components * outer], np.linalg.inv(rows[..., components * outer :])
     following = inverse @ coupling
-    blocks = blocks[:, :outer, :outer]
     if following.size:
-        blocks = blocks - as_blocks(coupling.mT @ following, components)
+        relief, whole = as_blocks(coupling.mT @ following, components), blocks
+        blocks = np.empty(relief.shape)
+        for i, j in np.ndindex(components, components):  # NumPy is slow over so short an axis
+            np.subtract(whole[:, :outer, :outer, i, j], relief[..., i, j], out=blocks[..., i, j])
 
     nodes = _in_elimination_order(space, outer)
     assembler = Assembler(np.argsort(nodes)[space.cells[:, :outer]], held[nodes])

@@ -135,9 +135,7 @@ class PlasticCycle(Cycle):
         """`between` cuts each load step into as many, for a smooth curve."""
         space, material = self.history.space, self.history.law.elastic
         images, signs = space.mesh.folded(points / self.size)
-        mirror = (
-            signs[:, :, None] * signs[:, None, :] * self.fields[0].flips(signs, space.mesh)[:, None, None]
-        )
+        mirror = self.fields[0].tensor_signs(signs, space.mesh)
         cells, local, mean = locate_all(space.mesh, images)
         elastic = to_mandel(self._unit_stresses(points) * mirror) @ np.linalg.inv(material.moduli)
         vectors = self._replay(space.sample(local[:, None], cells), elastic, between, mean)

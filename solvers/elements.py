@@ -80,6 +80,12 @@ class _Tetrahedra(_QuickEntities, skfem.MeshTet):  # pyright: ignore[reportIncom
 
 
 @cache
+def facet_vertices(dimension: int) -> np.ndarray:
+    """(the vertex opposite, vertex, local axis)"""
+    return np.array([np.delete(lattice(dimension, 1), v, axis=0) for v in range(dimension + 1)], dtype=float)
+
+
+@cache
 def quadrature(cell: Any, degree: int) -> tuple[np.ndarray, np.ndarray]:
     local, weights = get_quadrature(cell, degree)
     return local.T, weights

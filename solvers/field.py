@@ -40,16 +40,20 @@ class Field:
 
     def stress(self, points: np.ndarray) -> Stress:
         samples, mean, signs = self._sample(points)
-        mirror = signs[:, :, None] * signs[:, None, :] * self.flips(signs, self.mesh)[:, None, None]
+        mirror = self.tensor_signs(signs, self.mesh)
         return Stress((mean(self._stress(samples)[:, 0]) * mirror).reshape(*points.shape[:-1], 3, 3))
 
     def displacement(self, points: np.ndarray) -> np.ndarray:
         samples, mean, signs = self._sample(points)
         moved = mean((samples.values @ self.nodal_displacement[samples.nodes])[:, 0])
-        moved *= signs[:, : moved.shape[1]] * self.flips(signs, self.mesh)[:, None]
+        moved *= signs[:, : moved.shape[1]] * self._flips(signs, self.mesh)[:, None]
         return moved.reshape(*points.shape[:-1], -1)
 
-    def flips(self, signs: np.ndarray, mesh: Mesh) -> np.ndarray:
+    def tensor_signs(self, signs: np.ndarray, mesh: Mesh) -> np.ndarray:
+        """What takes a stress or strain back from a point's image in `mesh`, for the `signs` of `mesh.folded`."""
+        return signs[:, :, None] * signs[:, None, :] * self._flips(signs, mesh)[:, None, None]
+
+    def _flips(self, signs: np.ndarray, mesh: Mesh) -> np.ndarray:
         """−1 for each point whose mirrors, together, reverse the load."""
         return np.where(signs[:, list(mesh.mirrors)] < 0, self.parity, 1).prod(axis=1)
 
@@ -63,7 +67,7 @@ class Field:
         normals = normals.reshape(-1, self.mesh.dimension)
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         stress = self._stress(samples).reshape(-1, 3, 3)
-        if is_free:
+        if is_free and self.space.order > 2:  # quadratic cells are read as other solvers read them
             stress = self.material.without_traction(stress, normals)
         return Surface(samples.positions.reshape(normals.shape), normals, Stress(stress))
 

@@ -17,14 +17,6 @@ def ramberg_osgood(strength: float, exponent: float) -> Curve:
     return tuple((strain, strength * strain**exponent) for strain in np.geomspace(5e-5, 2e-2, 25).tolist())
 
 
-def stress_amplitude(law: Chaboche, plastic_amplitude: np.ndarray) -> np.ndarray:
-    """Of the stabilised, fully reversed uniaxial loop."""
-    saturated = law.yield_stress + sum(gain for gain, _ in law.voce)
-    return saturated + np.sum(
-        [c / gamma * np.tanh(gamma * plastic_amplitude) for c, gamma in law.backstresses], axis=0
-    )
-
-
 @lru_cache(maxsize=32)
 def fit_chaboche(elastic: Elastic, curve: Curve) -> tuple[Chaboche, float]:
     """Up to three backstresses, and the largest relative miss. The curve is stabilised, so nothing is isotropic."""

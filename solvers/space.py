@@ -137,9 +137,7 @@ class Space:
     def sample_facets(self, facets: np.ndarray, on_facet: np.ndarray) -> tuple[Samples, np.ndarray]:
         """Samples at the facet coordinates `on_facet`, and outward normals scaled by the facet's Jacobian."""
         dimension = self.mesh.dimension
-        local = np.array(
-            [np.insert(barycentric(on_facet), v, 0, axis=1)[:, 1:] for v in range(dimension + 1)]
-        )
+        local = barycentric(on_facet) @ elements.facet_vertices(dimension)
         values, slopes = (
             table.reshape(*local.shape[:2], *table.shape[1:])[facets[:, 1]] for table in self.tabulate(local)
         )

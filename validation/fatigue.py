@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from weldfe.pipeline import load_study
-from weldfe.pipeline.calibration import read_tests
 from weldfe.pipeline.plan import plan_case
+from weldfe.pipeline.tests_table import read_tests
 from weldfe.postproc.fatigue import (
     GrowthLaw,
     SNCurve,
@@ -20,7 +20,7 @@ from weldfe.postproc.fatigue import (
     irregular_crack_k,
     surface_crack_k,
 )
-from weldfe.postproc.fatigue.regression import FORMS, calibrate
+from weldfe.postproc.fatigue.misalignment_fit import FORMS, calibrate
 from weldfe.postproc.fatigue.stiffening import meshed_crack_k, stiffening
 from weldfe.postproc.stress.profile import depth_path
 from weldfe.solvers.loading import Loading

@@ -22,6 +22,8 @@ def equivalent_stress(
         raise ValueError(f"criterion should be one of {', '.join(CRITERIA)}, not {criterion!r}")
     if tensors.ndim < 3 or tensors.shape[-2:] != (3, 3) or not np.isfinite(tensors).all():
         raise ValueError("history should be finite stress tensors of shape (instant, …, 3, 3)")
+    if np.abs(tensors - tensors.mT).max(initial=0) > 1e-6 * np.abs(tensors).max(initial=0):
+        raise ValueError("the tensors should be symmetric: give each shear on both sides of the diagonal")
     if not 0 < torsion_limit <= tension_limit:
         raise ValueError("the limits should be positive, with torsion_limit at most tension_limit")
     flat = tensors.reshape(len(tensors), -1, 3, 3)

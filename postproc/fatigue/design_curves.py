@@ -17,23 +17,16 @@ _HOT_SPOT_THICKNESS = 25.0
 
 
 def as_welded(method: str, load_carrying: bool) -> tuple[SNCurve, str]:
-    if method == "hotspot":
-        fat = 90 if load_carrying else 100
-        return SNCurve(
-            fat
-        ), f"FAT {fat} (IIW, as quoted by Soligo et al. 2024; the slopes past 1e7 cycles are {_RECALLED})"
-    if method == "ens":
-        return SNCurve(
-            225
-        ), f"FAT 225 (IIW, as quoted by Soligo et al. 2024; the slopes past 1e7 cycles are {_RECALLED})"
+    if method in ("hotspot", "ens"):
+        fat = 225 if method == "ens" else 90 if load_carrying else 100
+        source = f"IIW, as quoted by Soligo et al. 2024; the slopes past 1e7 cycles are {_RECALLED}"
+        return SNCurve(fat), f"FAT {fat} ({source})"
     if method == "psm":
-        return SNCurve(
-            156, knee=math.inf
-        ), f"156 MPa, slope 3, 97.7 % survival (Meneghetti and Lazzarin; {_RECALLED})"
-    equivalent = math.sqrt(2 * 206_000 * 0.058 / (1 - 0.3**2))
-    return SNCurve(
-        equivalent, knee=math.inf
-    ), f"0.058 MJ/m^3, slope 1.5, 97.7 % survival (Livieri and Lazzarin; {_RECALLED})"
+        fat, source = 156, f"156 MPa, slope 3, 97.7 % survival (Meneghetti and Lazzarin; {_RECALLED})"
+    else:
+        fat = math.sqrt(2 * 206_000 * 0.058 / (1 - 0.3**2))
+        source = f"0.058 MJ/m^3, slope 1.5, 97.7 % survival (Livieri and Lazzarin; {_RECALLED})"
+    return SNCurve(fat, knee=math.inf), source
 
 
 def ratio_classes(ratios: np.ndarray) -> np.ndarray:
@@ -55,9 +48,8 @@ def for_thickness(curve: SNCurve, thickness: float) -> tuple[SNCurve, str]:
     if thickness <= _HOT_SPOT_THICKNESS:
         return curve, ""
     factor = (_HOT_SPOT_THICKNESS / thickness) ** 0.3
-    return replace(
-        curve, fat=factor * curve.fat
-    ), f"times (25/t)^0.3 = {factor:.3f} for the plate's thickness"
+    note = f"times (25/t)^0.3 = {factor:.3f} for the plate's thickness"
+    return replace(curve, fat=factor * curve.fat), note
 
 
 def mean_stress_weight(ratio: float) -> float:

@@ -28,9 +28,12 @@ def irregular_crack_k(
     if line.ndim != 2 or line.shape[1] != 2 or len(line) < 4 or not np.isfinite(line).all():
         raise ValueError("front should be four or more finite (x, y) points")
     line = to_complex(line)
-    if not np.abs(np.diff(line)).all():
+    lengths, mouth = np.abs(np.diff(line)), abs(line[-1] - line[0])
+    if not lengths.all():
         raise ValueError("front repeats a point")
-    is_closed = abs(line[-1] - line[0]) < 1e-9 * np.abs(np.diff(line)).sum()
+    is_closed = mouth < 1e-9 * lengths.sum()
+    if not is_closed and mouth < min(1.5 * lengths.max(), 0.2 * lengths.sum()):
+        raise ValueError("front ends next to its start. For an embedded crack, repeat its first point")
     outline = line if is_closed else np.append(line, line[0])
     middles = (line[:-1] + line[1:]) / 2
     surfaces = 0.0 * middles.real if is_closed else inverted_length(outline[-2:], middles)
@@ -38,7 +41,7 @@ def irregular_crack_k(
         surfaces = surfaces + _BOUNDARY_WEIGHT * inverted_length(
             to_complex(np.asarray(boundary, dtype=float)), middles
         )
-    inwards = np.sign(cross(outline[:-1], outline[1:]).sum()) * 1j * np.diff(line) / np.abs(np.diff(line))
+    inwards = np.sign(cross(outline[:-1], outline[1:]).sum()) * 1j * np.diff(line) / lengths
     intensities = []
     for middle, inward, surface in zip(middles, inwards, surfaces, strict=True):
         points, weights = _polar_rule(outline, middle, inward)

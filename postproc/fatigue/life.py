@@ -19,6 +19,7 @@ LONGEST_LIFE = 1e12
 _CONSTANT_AMPLITUDE_SLOPE = 22.0
 _LOW_CYCLE = 1e4
 _HFMI_PEAK = 0.8
+_WEAKEST_STEEL = 235.0
 
 
 @dataclass(frozen=True)
@@ -78,17 +79,15 @@ class Assessment:
         curve, source = design_curves.as_welded(method, self.load_carrying)
         notes = []
         peak = self.nominal_stress * np.abs(self.block.turns).max()
-        if site.peened and peak > _HFMI_PEAK * (self.yield_strength or math.inf):
+        strength = self.yield_strength or _WEAKEST_STEEL
+        if site.peened and not self.yield_strength:
+            notes.append(f"without material.yield_strength, {strength:g} MPa is assumed")
+        if site.peened and peak > _HFMI_PEAK * strength:
             notes.append(
                 f"HFMI gives no benefit, since the nominal peak passes {_HFMI_PEAK} times the yield strength"
             )
         elif site.peened:
-            curve, source = design_curves.peened(
-                method, self.load_carrying, self.yield_strength or 0, ratio_class
-            )
-            notes += ["without material.yield_strength, the lowest HFMI class is taken"] * (
-                not self.yield_strength
-            )
+            curve, source = design_curves.peened(method, self.load_carrying, strength, ratio_class)
         if method == "hotspot" and site.plate:
             curve, note = design_curves.for_thickness(curve, site.plate.thickness)
             notes += [note] * bool(note)

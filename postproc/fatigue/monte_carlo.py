@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ..settings import MonteCarlo
-from .growth import Growth, GrowthLaw
+from .growth import Growth
+from .growth_rate import GrowthLaw
 
 SURVIVALS = (50, 95)
 Grow = Callable[[GrowthLaw, np.ndarray, np.ndarray, np.ndarray], Growth]

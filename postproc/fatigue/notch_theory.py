@@ -6,10 +6,14 @@ import numpy as np
 
 # Murakami's K = 0.65 σ √(π √area) for a surface defect.
 _MURAKAMI = 0.65
+STEEPEST = 0.51
+"""A crack's exponent, with room for the error of a fit."""
 
 
 def notch_threshold(exponent: float, fatigue_range: float, threshold: float) -> float:
     """ΔK_th,n by the point method, for σ = K_n/(√(2π) x^exponent). Its unit of length is that of `threshold`."""
+    if not (0 <= exponent <= STEEPEST and fatigue_range > 0 and threshold > 0):
+        raise ValueError("exponent, which is 1 − λ, should be from 0 to 0.5, and the other two positive")
     return math.tau ** (0.5 - exponent) * fatigue_range ** (1 - 2 * exponent) * threshold ** (2 * exponent)
 
 

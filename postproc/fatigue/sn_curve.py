@@ -26,11 +26,14 @@ class SNCurve:
     def cycles(self, ranges: ArrayLike) -> np.ndarray:
         """To failure, at each range."""
         ranges = np.abs(np.asarray(ranges, dtype=float))
+        second = self.slope_after or 2 * self.slope - 1
+        # A knee before two million cycles leaves `fat` on the second slope.
+        fat = self.fat * max(_REFERENCE_CYCLES / self.knee, 1) ** (1 / second - 1 / self.slope)
         with np.errstate(divide="ignore", over="ignore"):
-            upper = _REFERENCE_CYCLES * (self.fat / ranges) ** self.slope
+            upper = _REFERENCE_CYCLES * (fat / ranges) ** self.slope
             if math.isinf(self.knee):
                 return upper
-            lower = self.knee * (upper / self.knee) ** ((self.slope_after or 2 * self.slope - 1) / self.slope)
+            lower = self.knee * (upper / self.knee) ** (second / self.slope)
         return np.where(upper <= self.knee, upper, lower)
 
     def damage(self, ranges: ArrayLike, counts: ArrayLike = 1.0) -> float:

@@ -126,6 +126,8 @@ def surface_crack_k(
     held = 1.0
     if stiffening is not None:
         at, factors = (np.asarray(part, dtype=float) for part in stiffening)
+        if at.shape != factors.shape or at[0] <= 0 or (np.diff(at) <= 0).any():
+            raise ValueError("stiffening should be rising, positive depths, and a factor for each")
         # A semicircle's deepest point feels the free surface 0.3 times as much as an edge crack does.
         held += (np.interp(np.log(a), np.log(at), factors) - 1) * np.maximum(1 - 0.7 * a / c, 0)
     return (

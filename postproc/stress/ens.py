@@ -31,9 +31,8 @@ def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
             "Thin plates usually take ens.radius = 0.05 and an S-N curve of their own"
         )
     for site in section.sites:
-        own = [GROOVE_LEFT_OUT] * site.peened + [
-            "the undercut keeps its depth, at the reference radius"
-        ] * site.undercut
+        own = [GROOVE_LEFT_OUT] * site.peened
+        own += ["the undercut keeps its depth, at the reference radius"] * site.undercut
         if site.is_sharp:
             yield Declined(
                 site, QUANTITIES, "this corner of the mesh is sharp, and the method needs it rounded"

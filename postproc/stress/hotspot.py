@@ -7,6 +7,8 @@ from functools import partial
 import numpy as np
 
 from ...geometries.errors import GeometryError
+from ...geometries.fixed_body import FixedBody
+from ...geometries.locate import contains
 from ...geometries.needs import FineSpot
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Plate, Site
@@ -40,7 +42,13 @@ RULES = {
 def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
     body = joint.idealised(Notches(toe_radius=0.0, grooves=False, undercuts=False))
     for site in body.sites:
-        if plate := site.plate:
+        if isinstance(body, FixedBody) and site.plate and not _follows_surface(body, site, site.plate):
+            reason = (
+                "the read-out points do not lie on the mesh's surface. Put the site where the flat plate begins, "
+                "with at = […], and check its surface direction and that the plate is long enough"
+            )
+            yield Declined(site, tuple(RULES), reason)
+        elif plate := site.plate:
             # The weld on the other side of the plate may be the wider one.
             ahead = [(other.position - site.position) @ site.surface for other in body.sites if other.plate]
             overhang = 0.0 if site.boundary else float(max(ahead))
@@ -60,10 +68,14 @@ def _distances(plate: Plate) -> np.ndarray:
     return np.concatenate([rule.read_out(plate.thickness) for rule in RULES.values()])
 
 
+def _follows_surface(body: FixedBody, site: Site, plate: Plate) -> bool:
+    points, step = site.along_surface(_distances(plate)), 0.005 * plate.thickness * plate.inward
+    return bool(contains(body.mesh, points + step).all() and not contains(body.mesh, points - step).any())
+
+
 def _check_reach(site: Site, plate: Plate, overhang: float) -> None:
-    if (
-        farthest := max(_distances(plate).max(), overhang + 1.5 * plate.thickness)
-    ) > plate.free_length + 1e-9:
+    farthest = max(_distances(plate).max(), overhang + 1.5 * plate.thickness)
+    if farthest > plate.free_length + 1e-9:
         raise GeometryError(
             f"hotspot reads the surface up to {farthest:g} mm from {site.name}, but the plate ends after "
             f"{plate.free_length:.4g} mm. Make geometry.length at least "

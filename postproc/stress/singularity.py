@@ -13,7 +13,7 @@ from ...geometries.shape import Body, Shape
 from ...geometries.sites import Site
 from ...solvers.cycle import Cycle
 from ...solvers.errors import SolveError
-from ..fatigue.notch_theory import lefm_strength, notch_strength, notch_threshold
+from ..fatigue.notch_theory import STEEPEST, lefm_strength, notch_strength, notch_threshold
 from ..probe import Chart, MethodError, Options, Probe, Reading, Readings
 from ..settings import Singularity
 
@@ -58,12 +58,10 @@ def _distances(body: Body, site: Site, given: Singularity) -> tuple[np.ndarray, 
                 f"singularity.end = {given.end:g} is past the {reach:.3g} mm ahead of {site.name}"
             )
         return np.geomspace(given.start, given.end, 2 * _PER_DECADE), 2 * _PER_DECADE
-    if site.is_sharp and isinstance(
-        body, Section
-    ):  # close enough that the next terms of the series have faded
-        return min(body.clearance(site), 100 * body.straight_reach(site)) * np.geomspace(
-            3e-4, 3e-3, _PER_DECADE + 1
-        ), _PER_DECADE + 1
+    if site.is_sharp and isinstance(body, Section):
+        # Close enough that the next terms of the series have faded.
+        room = min(body.clearance(site), 100 * body.straight_reach(site))
+        return room * np.geomspace(3e-4, 3e-3, _PER_DECADE + 1), _PER_DECADE + 1
     if site.is_sharp:
         raise MethodError(f"{site.name} needs singularity.start and end, in a range that its mesh resolves")
     end = 0.15 * reach
@@ -128,7 +126,7 @@ def _read(fitter: _Fitter, material: tuple[float, float] | None, cycle: Cycle) -
         "fit_end": Reading(law.end, "mm", has_error=False),
         "r_squared": Reading(law.r_squared, "1", has_error=False),
     }
-    if material and 0 < law.exponent < 0.51:
+    if material and 0 < law.exponent < STEEPEST:
         threshold = notch_threshold(law.exponent, *material)
         in_metres = f"{threshold / _MM_PER_M**law.exponent:.4g} MPa m^{law.exponent:.4f}"
         per_nominal = np.array(abs(law.intensity) / options.nominal_stress)
@@ -147,7 +145,7 @@ def _charts(fitter: _Fitter, material: tuple[float, float] | None, cycle: Cycle)
     columns = {"distance": x, "stress": np.abs(fitter.stress(cycle, x)), "fit": fitted}
     title = f"power law of exponent {law.exponent:.3f}"
     charts = [Chart("singularity", title, "distance ahead of the notch (mm)", "stress (MPa)", columns, True)]
-    if material and site.sqrt_area and 0 < law.exponent < 0.51:
+    if material and site.sqrt_area and 0 < law.exponent < STEEPEST:
         sizes = site.sqrt_area * np.geomspace(0.01, 100, 81)
         per_nominal = (
             abs(law.intensity) / fitter.options.nominal_stress * (sizes / site.sqrt_area) ** law.exponent

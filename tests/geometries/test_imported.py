@@ -185,3 +185,25 @@ def test_a_file_that_cannot_be_solved_is_named(tmp_path, name, content, words):
     }
     with pytest.raises(StudyError, match=re.escape(words)):
         run({"geometry": geometry})
+
+
+def test_a_point_on_a_plane_of_symmetry_has_its_notchs_radius_and_shows_in_the_summary(weldfe):
+    write_plate(Path("m.msh"))
+    Path("s.toml").write_text(
+        '[geometry]\nkind = "mesh"\nfile = "m.msh"\nsupports = [{ x = 0, fix = ["x"] }, { y = 0, fix = ["y"] }]\n'
+        'loads = [{ group = "End", traction = [2, 0] }]\nsites = [{ name = "toe_1", at = [0, 1] }]\n'
+    )
+    shown = weldfe("run", "s.toml", "--no-report", "--set", "analysis.methods=ens").stdout
+    assert float(re.search(r"max_principal +(\S+)", shown)[1]) == pytest.approx(2 * HOLE_KT, rel=0.01)
+    assert "radius" not in shown
+    assert "the largest traction is 2 times that" in shown
+
+
+def test_hot_spots_off_the_surface_and_cracks_in_half_a_plate_get_no_number(tmp_path, solve):
+    plate = write_plate(tmp_path / "m.msh")
+    site = {"name": "toe", "at": [2, 10], "thickness": 5}
+    assert solve("hotspot", geometry=plate | {"sites": [site | {"surface": [1, 0]}]}).status.eq("ok").all()
+    into_plate = solve("hotspot", geometry=plate | {"sites": [site | {"surface": [1, -0.1]}]})
+    assert into_plate.message.str.contains("do not lie on the mesh's surface").all()
+    with pytest.raises(StudyError, match="whole thickness"):
+        solve("stress_gradient", geometry=plate | {"sites": [site | {"surface": [1, 0], "thickness": 20}]})

@@ -98,3 +98,11 @@ def test_a_rerun_removes_only_its_own_stale_files(weldfe):
     Path("results.csv").write_text("mine")
     assert weldfe("run", "cruciform.toml", "--out", ".", *QUICK).exit_code == 2
     assert Path("results.csv").read_text() == "mine"
+
+
+def test_a_table_without_its_method_is_pointed_out(weldfe):
+    weldfe("init")
+    assert (
+        "[life] table is not used"
+        in weldfe("run", "cruciform.toml", *QUICK, "--set", "life.ens.fat=200").stdout
+    )

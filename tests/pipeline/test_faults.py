@@ -24,19 +24,25 @@ methods = ["psm"]
 [sweep]
 "geometry.leg" = [4, 5, 6, 7]
 """
-COMMAND = [sys.executable, "-c", "from weldfe.pipeline.cli import app; app()", "run", "s.toml", "--no-report"]
+COMMAND = [
+    sys.executable,
+    "-c",
+    "from weldfe.pipeline.process import command; command()",
+    "run",
+    "s.toml",
+    "--no-report",
+]
 # Makes the workers misbehave on the case leg=6. Python runs it at start-up, in each process that has it on its path.
 FAULT = """
-import os, sys, time
-if sys.orig_argv[-1].endswith("worker"):
-    import weldfe.pipeline.solve_case as module
-    solve = module.solve_case
-    def faulty(case, *rest):
-        if case.name == "leg=6":
-            open("worker.pid", "w").write(str(os.getpid()))
-            {}
-        return solve(case, *rest)
-    module.solve_case = faulty
+import os, time
+import weldfe.pipeline.solve_case as module
+solve = module.solve_case
+def faulty(case, *rest):
+    if case.name == "leg=6":
+        open("worker.pid", "w").write(str(os.getpid()))
+        {}
+    return solve(case, *rest)
+module.solve_case = faulty
 """
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 

@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from validation import calculix, robustness
-from weldfe.pipeline import StudyError, load_results, run
+from weldfe.pipeline import StudyError, load_results, load_study, run
 
 JOINT = {
     "geometry": {"kind": "cruciform", "thickness": 6, "leg": 6},
@@ -129,3 +129,31 @@ def test_a_later_export_removes_its_stale_decks_only(weldfe):
     deck.with_name("mine.inp").write_text("*HEADING")
     weldfe("export", "g.toml", *quick, "--set", "load.membrane=0", "--set", "load.shear=5")
     assert [path.name for path in Path("out").rglob("*.inp")] == ["mine.inp"]
+
+
+SMALL_JOINT = {"geometry": {"kind": "tee", "thickness": 6, "leg": 6}, "analysis": {"methods": ["ens"]}}
+
+
+def test_overrides_act_on_a_result_folder_as_on_its_study(tmp_path):
+    study = SMALL_JOINT | {"material": {"name": "AH36"}, "sweep": {"geometry.leg": [5]}}
+    run(study, tmp_path, report=False)
+    for overrides in (
+        {"geometry.thickness": 20},
+        {"load.bending": 1},
+        {"material.name": "C35"},
+        {"geometry.misalignment.angle_left": 2, "geometry.length": 400},
+    ):
+        stored, fresh = (load_study(source, overrides).cases[0].resolved() for source in (tmp_path, study))
+        assert stored == fresh
+    with pytest.raises(StudyError, match="only with the study file"):
+        load_study(tmp_path, {"geometry.leg": 7})
+
+
+def test_a_collective_has_every_block_of_a_spectrum_and_signed_means(tmp_path):
+    load = {"membrane": -100, "spectrum": [[2, 10], [0.5, 1000, -1]]}
+    table = run(
+        SMALL_JOINT | {"load": load, "analysis": {"methods": ["ens", "life"]}}, tmp_path, report=False
+    )
+    peak = table.set_index(["site", "quantity"]).value["toe", "von_mises"]
+    blocks = load_results(tmp_path).pylife_collective("ens", "von_mises", cycles=3).loc["toe"]
+    assert blocks.to_numpy().ravel() == pytest.approx([2 * peak, -peak, 30, peak, 0, 3000])

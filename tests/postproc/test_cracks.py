@@ -6,8 +6,15 @@ from scipy.optimize import brentq
 
 from validation import fatigue
 from weldfe.pipeline import StudyError
-from weldfe.postproc.fatigue import GrowthLaw, grow_crack, irregular_crack_k, surface_crack_k
-from weldfe.postproc.fatigue.growth import neuber, opening_stress
+from weldfe.postproc.fatigue import (
+    GrowthLaw,
+    equivalent_stress,
+    grow_crack,
+    irregular_crack_k,
+    notch_threshold,
+    surface_crack_k,
+)
+from weldfe.postproc.fatigue.growth_rate import neuber, opening_stress
 from weldfe.postproc.fatigue.load_block import LoadBlock
 
 BUTT = {"kind": "butt", "thickness": 10, "cap_height": 1.5, "flank_angle": 30, "toe_radius": 1}
@@ -127,3 +134,53 @@ def test_the_largest_range_is_that_of_one_cycle():
 def test_a_crack_ends_at_half_the_plate_even_above_a_wider_weld(solve):
     wide = BUTT | {"double_sided": True, "lower": {"cap_height": 3}}
     assert solve("crack_growth", STEEL, wide).value["toe_upper_right", "final_depth"] == pytest.approx(5)
+
+
+STIFFENER = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": False, "penetration": 1}
+
+
+def test_each_monte_carlo_life_is_the_least_of_any_toe(solve):
+    """At the study's own load of 1 MPa, every toe is a run-out."""
+    joint = STIFFENER | {"toe_radius": 2, "upper_left": {"toe_radius": 0.3, "flank_angle": 60}}
+    joint["lower_left"] = joint["upper_left"]
+    keys = {
+        "material.name": "350W",
+        "monte_carlo": {"ranges": [200], "samples": 100},
+        "analysis.tolerance": 0.1,
+    }
+    lives = solve("crack_growth", keys, joint).value[:, "cycles_95_at_200"]
+    assert lives["toe"] == lives["toe_upper_left"] < 0.8 * lives["toe_upper_right"]
+
+
+def test_a_gradient_factor_keeps_its_sign_under_compression(solve):
+    keys = {"load.membrane": -200, "analysis.tolerance": 0.1}
+    toe = solve("stress_gradient", keys, STIFFENER | {"toe_radius": 2}).value["toe"]
+    assert toe["k_deepest"] < 0 < 1 < toe["kgr_deepest"]
+
+
+def grown(law=None, a=0.5, **more):
+    return grow_crack([0, 10], [1, 1], 10, law or GrowthLaw(5e-13), [0, 100], a, 1.0, **more).cycles
+
+
+def test_the_law_and_the_cracks_broadcast_against_each_other():
+    lives = grown(GrowthLaw(np.array([5e-13, 1e-12])), np.array([[0.5], [1.0]]))
+    assert lives == pytest.approx(np.outer([grown()[0], grown(a=1.0)[0]], [1, 0.5]).ravel(), rel=1e-3)
+
+
+CIRCLE = np.array([[np.cos(turn), np.sin(turn)] for turn in np.arange(36) * np.pi / 18])
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (lambda: grown(GrowthLaw(-27.5)), "coefficient must be positive"),
+        (lambda: grown(residual=([2, 1, 0], [50, 0, -100])), "rising depths"),
+        (lambda: grown(stiffening=([2, 1], [1, 0.9])), "rising, positive depths"),
+        (lambda: irregular_crack_k(CIRCLE, lambda x, y: 1), "repeat its first point"),
+        (lambda: notch_threshold(0.6736, 520, 163), "1 − λ"),
+        (lambda: equivalent_stress("crossland", [np.eye(3, k=1), -np.eye(3, k=1)], 236, 169), "symmetric"),
+    ],
+)
+def test_arrays_that_would_give_a_plausible_wrong_number_are_refused(call, words):
+    with pytest.raises(ValueError, match=words):
+        call()

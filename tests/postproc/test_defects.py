@@ -175,3 +175,15 @@ def test_the_sign_of_torsion_does_not_change_a_voids_peak(solve):
     )
     first, second = (solve("kt", load, void).value["wall", "max_principal"] for load in loads)
     assert first == pytest.approx(second) and first > 0
+
+
+def test_the_rim_is_where_the_cycle_pulls_however_it_is_written(solve):
+    def limit(**load):
+        keys = {"material.name": "C35", "affected_depth": {"depth": 0.05, "paths": ["rim"]}, "load": load}
+        return solve("affected_depth", keys, {"kind": "void", "sqrt_area": 0.4}).value[
+            "rim", "fatigue_limit_crossland"
+        ]
+
+    assert limit(shear=-10, ratio=-10) == pytest.approx(limit(shear=100, ratio=-0.1), rel=0.003)
+    # A trace of compression makes the compressive principal stress the larger, and must not move the rim there.
+    assert limit(membrane=-1, shear=100, ratio=0) == pytest.approx(limit(shear=100, ratio=0) / 100, rel=0.02)

@@ -9,7 +9,7 @@ from validation import fatigue
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.postproc.fatigue import SNCurve, count_cycles, fit_sn_curve
 from weldfe.postproc.fatigue.design_curves import mean_stress_weight
-from weldfe.postproc.fatigue.regression import calibrate
+from weldfe.postproc.fatigue.misalignment_fit import calibrate
 
 JOINT = {"kind": "cruciform", "thickness": 10, "leg": 6}
 QUICK = {"analysis.tolerance": 0.05, "load.membrane": 100}
@@ -183,3 +183,45 @@ def test_a_mild_notch_is_outside_the_ens_curve():
 def test_an_energy_is_refused_where_its_sign_would_matter():
     with pytest.raises(StudyError, match="sign of the stress"):
         assessed("sed", analysis__straightening=True, load__ratio=0.1)
+
+
+STIFFENER = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": False, "penetration": 1}
+
+
+def test_a_curve_with_an_early_knee_still_passes_through_its_class():
+    assert SNCurve(90, knee=1e6).cycles([90, 90 * 2**0.2, 180 * 2**0.2]) == pytest.approx([2e6, 1e6, 1e6 / 8])
+
+
+def test_an_overload_voids_hfmi_also_when_the_yield_strength_is_unknown():
+    peened, keys = STIFFENER | {"hfmi": {"depth": 0.2, "radius": 2}}, {"load__spectrum": [[3.6, 1], [1, 1e5]]}
+    unknown, known = (
+        assessed("hotspot", peened, **keys, **more) for more in ({}, {"material__yield_strength": 355})
+    )
+    assert unknown.value["toe", "cycles_hotspot"] == known.value["toe", "cycles_hotspot"]
+    assert "235 MPa is assumed" in unknown.message["toe", "cycles_hotspot"]
+    assert "reaches 360 MPa, past material.yield_strength" in known.message["toe", "cycles_hotspot"]
+
+
+@pytest.mark.parametrize("methods", [["ens", "life"], ["hotspot", "ens", "life"]])
+def test_misalignment_does_not_hide_that_a_notch_is_mild(methods):
+    butt = {"kind": "butt", "thickness": 10, "cap_height": 0.3, "flank_angle": 6, "length": 300}
+    butt["misalignment"] = {"angle_left": 0.5, "angle_right": 0.5}
+    table = assessed(geometry=butt, analysis__methods=methods)
+    assert table.value["toe", "max_principal"] > 160
+    assert "notch factor under 1.6" in table.message["joint", "cycles_ens"]
+
+
+def test_a_life_carries_the_warnings_of_its_stress():
+    table = assessed("sed", {"kind": "cruciform", "thickness": 0.5, "leg": 0.3})
+    assert "reaches past the notch" in table.message["root", "cycles_sed"]
+    assert "under 5 mm" in table.message["toe", "cycles_sed"]
+
+
+def test_a_life_says_why_the_other_end_of_its_cycle_failed():
+    table = assessed("hotspot", JOINT | {"length": 800}, analysis__straightening=True, load__ratio=-4)
+    assert "buckles" in table.message["joint", "cycles_hotspot"]
+
+
+def test_straightening_under_bending_needs_the_length():
+    with pytest.raises(StudyError, match=r"needs geometry\.length"):
+        assessed(analysis__straightening=True, load__bending=50)

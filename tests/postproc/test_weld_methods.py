@@ -221,3 +221,11 @@ def test_a_control_circle_that_grazes_its_twin_still_gives_the_sed(solve):
 
 def test_a_load_next_to_the_toe_is_pointed_out(solve):
     assert "geometry.length" in solve("ens", {"geometry.length": 22}).message["toe", "max_principal"]
+
+
+def test_intensities_of_different_exponents_govern_as_their_energies_do(solve):
+    joint = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": False, "penetration": 1}
+    keys = {"analysis.methods": ["nsif", "sed"], "analysis.tolerance": 0.05}
+    table = solve("nsif", keys, joint | {"upper_left": {"flank_angle": 20}})
+    assert table.value["toe_upper_left", "k1"] > table.value["toe", "k1"]
+    assert table.message["toe", "k1"] == table.message["toe", "sed"]

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import skfem
+from scipy import sparse
 from skfem.models.elasticity import lame_parameters, linear_elasticity
 
 from validation import elasticity
@@ -13,9 +14,12 @@ from validation.elasticity import STEEL
 from validation.mapped import mapped_mesh, unit_box
 from weldfe.solvers.elasticity import ElasticSystem, solve_elastic
 from weldfe.solvers.errors import SolveError
+from weldfe.solvers.field import Field
+from weldfe.solvers.linear import factorise_roughly
 from weldfe.solvers.loading import Loading
 from weldfe.solvers.material import Elastic
 from weldfe.solvers.space import Space
+from weldfe.solvers.stiffness import Stiffness
 
 SQUARE = mapped_mesh(lambda u, v: u + 1j * v, 2)
 
@@ -82,3 +86,50 @@ def test_multigrid_gives_what_factorisation_does(monkeypatch):
     factorised = moved()
     monkeypatch.setattr(elasticity, "_MOST_FACTORISED", 0)
     assert moved() == pytest.approx(factorised, abs=1e-5 * abs(factorised).max())
+
+
+@pytest.mark.parametrize("order", [1, 2, 3, 4])
+def test_the_stiffness_without_a_matrix_is_the_assembled_one(order):
+    random, box = np.random.default_rng(order), unit_box((2, 1, 1), 2)
+    space = Space(replace(box, points=box.points + random.uniform(0, 0.02, box.points.shape)), order)
+    matrix = ElasticSystem(space, STEEL, held=np.zeros(space.points.shape, dtype=bool)).matrix
+    stiffness, moved = Stiffness(space, STEEL), random.standard_normal(space.points.size)
+    np.testing.assert_allclose(stiffness(moved), matrix @ moved, atol=1e-6)
+    np.testing.assert_allclose(np.einsum("nii->ni", stiffness.node_blocks()).ravel(), matrix.diagonal())
+
+
+@pytest.mark.parametrize("dimension", [2, 3])
+def test_the_numbering_is_scikit_fems_own(dimension):
+    space = Space(SQUARE if dimension == 2 else unit_box((2, 2, 1), 1), 3)
+    corners = space.cells[:, : dimension + 1]
+    kind = skfem.MeshTri if dimension == 2 else skfem.MeshTet
+    stock = skfem.assembly.Dofs(
+        kind(space.points[: corners.max() + 1].T.copy(), corners.T.copy()), space.element
+    )
+    assert (space.cells == stock.element_dofs.T).all()
+
+
+def test_single_precision_is_given_up_where_it_cannot_balance_the_load():
+    """A long beam's differences: its condition number is about 1e10."""
+    second = sparse.diags_array([-1.0, 2.0, -1.0], offsets=[-1, 0, 1], shape=(500, 500))
+    beam, load = (second @ second).tocsc(), np.ones(500)
+    assert beam @ factorise_roughly(beam, load)(load) == pytest.approx(load, abs=1e-4)
+
+
+@pytest.mark.parametrize("plane_stress", [False, True])
+def test_a_free_surface_keeps_its_own_strain_and_loses_its_traction(plane_stress):
+    material, normal = Elastic(1000, 0.3, plane_stress), np.array([[0.0, 1.0]])
+    stress = material.stress(np.array([[[2.0, 0.7, 0], [0.7, 5.0, 0], [0, 0, 0]]]))
+    along = 2000 if plane_stress else 2000 / 0.91
+    expected = np.diag([along, 0, 0 if plane_stress else 0.3 * along])
+    np.testing.assert_allclose(material.without_traction(stress, normal)[0], expected, atol=1e-9)
+
+
+def test_a_vertex_takes_the_mean_of_its_cells():
+    space = Space(SQUARE, 2)
+    field = Field(space, STEEL, np.random.default_rng(0).standard_normal(space.points.shape))
+    vertices = np.unique(space.cells[:, :3])
+    points = np.vstack([[0.31, 0.12], space.points[vertices]])
+    np.testing.assert_allclose(
+        field.stress(points).tensor[1:], field.nodal_stress().tensor[vertices], atol=1e-4
+    )

@@ -13,7 +13,7 @@ from validation.plasticity import S355
 from weldfe.solvers.cycling import cycle_until_stable
 from weldfe.solvers.elasticity import solve_elastic
 from weldfe.solvers.errors import RatchetingError
-from weldfe.solvers.hardening_fit import fit_chaboche, ramberg_osgood, stress_amplitude
+from weldfe.solvers.hardening_fit import fit_chaboche, ramberg_osgood
 from weldfe.solvers.loading import Loading
 from weldfe.solvers.waveform import Waveform
 
@@ -73,3 +73,9 @@ def test_tetrahedra_are_exact_in_pure_bending(order):
     loading = Loading(dict.fromkeys(mesh.boundaries, lambda x, n: x[..., 1:2] * n * [1, 0, 0]))
     stress = solve_elastic(mesh, order, S355.elastic, loading).stress(mesh.centres)
     np.testing.assert_allclose(stress.components, np.outer(mesh.centres[:, 1], [1, 0, 0, 0, 0, 0]), atol=1e-5)
+
+
+def stress_amplitude(law, plastic_amplitude):
+    """The closed form for the stabilised, fully reversed uniaxial loop."""
+    saturated = law.yield_stress + sum(gain for gain, _ in law.voce)
+    return saturated + sum(c / gamma * np.tanh(gamma * plastic_amplitude) for c, gamma in law.backstresses)
