@@ -22,6 +22,7 @@ validation: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/pip install --quiet --editable '.[peers]'
+	$(BIN)/python -m compileall -q geometries solvers postproc pipeline  # as pip does when it installs
 	$(BIN)/python -m benchmarks $(PARTS)
 
 .venv/installed: pyproject.toml

@@ -83,7 +83,7 @@ def solid_by_skfem(folder: Path) -> tuple[Side, Side]:
 
 def cycles(folder: Path) -> tuple[Side, Side]:
     """One mesh, the same load steps, and Voce's hardening: CalculiX 2.20's kinematic law fails a one-cell test."""
-    study = f"{fixed_void(0.06)}[load]\nmembrane = {_AMPLITUDE}\n[analysis]\nplasticity = true\n"
+    study = f"{fixed_void(0.04)}[load]\nmembrane = {_AMPLITUDE}\n[analysis]\nplasticity = true\n"
     deck, tip = _export(folder, f"{study}[material]\nyield_stress = {_YIELD}\nvoce = [[{_GAIN}, {_RATE}]]")
     factors = [0, 0.5, 1, *np.tile(Waveform((1.0,), -1.0, (0.0,)).factors(_STEPS)[:, 0], 3)]
     curve = (f"{_YIELD - _GAIN * np.expm1(-_RATE * p):.4f}, {p:.6f}" for p in (*np.linspace(0, 0.012, 25), 1))

@@ -3,6 +3,7 @@
 import os
 import shutil
 import statistics
+import sys
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from validation.check import markdown
+from weldfe.pipeline.process import ONE_THREAD
 
 from . import peer_jobs as jobs
 from .measure import once
@@ -21,6 +23,9 @@ JOBS = (
     ("The same", "scikit-fem, `spsolve`", jobs.solid_by_skfem, 0.05),
     ("Three plastic cycles on a void", "CalculiX", jobs.cycles, 0.1),
 )
+_START_UP = (
+    "import gc; gc.disable(); import gmsh, weldfe.pipeline.cli, weldfe.pipeline.solve_case; gc.freeze()"
+)
 _SLOW = 20
 """Seconds, past which a peer runs only once."""
 
@@ -28,7 +33,7 @@ _SLOW = 20
 def race(job: Callable[[Path], tuple[jobs.Side, jobs.Side]], aim: float) -> list[str]:
     with tempfile.TemporaryDirectory() as name:
         sides, costs = job(folder := Path(name)), ([], [])
-        for _ in range(3):
+        for _ in range(5):
             shutil.rmtree(folder / "out", ignore_errors=True)
             for side, own in zip(sides, costs, strict=True):
                 # CalculiX uses one core unless it is told otherwise; NGSolve's processes must not each use all.
@@ -45,6 +50,28 @@ def race(job: Callable[[Path], tuple[jobs.Side, jobs.Side]], aim: float) -> list
     return [*cells, f"{ratio:.3g}", f"{aim:g}" + " **missed**" * (ratio > aim), f"{100 * apart:.2f} %"]
 
 
+def shares(job: Callable[[Path], tuple[jobs.Side, jobs.Side]], cores: int) -> list[str]:
+    """weldfe's start-up and the parts of its solving time on each core, over the peer's whole time, in turns."""
+    start_up = [sys.executable, "-c", _START_UP]
+    rounds = []
+    with tempfile.TemporaryDirectory() as name:
+        peer = job(folder := Path(name))[1]
+        profiled = [sys.executable, "-m", "benchmarks.shares", folder / "study.toml"]
+        for _ in range(3):
+            parts = np.array(once(profiled, environment=ONE_THREAD).output.split(), dtype=float) / cores
+            own = [once(start_up, environment=ONE_THREAD).seconds, *parts]
+            rounds.append(np.divide(own, once(peer.command, environment={"OMP_NUM_THREADS": "1"}).seconds))
+    return [f"{share:.2f}" for share in np.median(rounds, axis=0)]
+
+
 def tables() -> dict[str, str]:
     header = ("Job", "Peer", "weldfe", "The peer", "Ratio", "Aim", "Answers differ by")
-    return {"rivals": markdown(header, [(name, peer, *race(job, aim)) for name, peer, job, aim in JOBS])}
+    rows = [(name, peer, *race(job, aim)) for name, peer, job, aim in JOBS]
+    parts = [
+        (name, *shares(job, cores), f"{aim:g}")
+        for (name, _, job, aim), cores in zip(JOBS[:2], (2, 1), strict=True)
+    ]
+    return {
+        "rivals": markdown(header, rows),
+        "shares": markdown(("Job", "Start-up", "Gmsh", "SuperLU", "NumPy and Python", "Aim for all"), parts),
+    }

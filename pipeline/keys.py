@@ -78,4 +78,6 @@ def _plain(value: Any) -> Any:
     """Python callers may pass NumPy values, tuples and ranges."""
     if hasattr(value, "tolist"):
         return value.tolist()
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
     return [_plain(item) for item in value] if isinstance(value, list | tuple | range) else value

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 from typer.main import get_command
 
-from weldfe.pipeline import load_results, run
+from weldfe.pipeline import StudyError, load_results, load_study, run
 from weldfe.pipeline.cli import app
 from weldfe.pipeline.validate import known_keys
 
@@ -21,11 +21,12 @@ def public_surface():
     things = {
         f"{module.__name__}.{name}": getattr(module, name) for module in modules for name in module.__all__
     }
-    del (
-        things["weldfe.pipeline.StudyError"],
-        things["weldfe.pipeline.Study"],
-        things["weldfe.pipeline.Results"],
-    )
+    for name, thing in list(things.items()):
+        if inspect.isclass(thing):
+            methods = inspect.getmembers(thing, inspect.isfunction)
+            things |= {f"{name}.{method}": code for method, code in methods if not method.startswith("_")}
+    for made_by_weldfe in ("StudyError", "Study", "Results"):
+        del things[f"weldfe.pipeline.{made_by_weldfe}"]
     commands = get_command(app).commands
     return {
         "keys": sorted(known_keys()),
@@ -53,6 +54,7 @@ def test_its_result_folder_opens_whole(release):
     assert results.table.value.tolist() == pytest.approx(saved.value.tolist(), rel=1e-5)
     peak = saved.query("method == 'ens' and quantity == 'max_principal'").value.max()
     assert results.field("ens").point_data["max_principal"].max() == pytest.approx(peak, rel=0.02)
+    assert results.pylife_collective("ens", "max_principal").loc["toe"].cycles.sum() > 1
     assert results.profile("ens", "toe_upper_right").depth.max() == pytest.approx(10, rel=0.02)
 
 
@@ -62,3 +64,8 @@ def test_its_study_gives_the_same_numbers(release, source):
     saved = pd.read_csv(release / "results/results.csv").set_index(index).value
     now = run(release / source).set_index(index).value
     assert now[saved.index].tolist() == pytest.approx(saved.tolist(), rel=0.03)
+
+
+def test_a_folder_without_its_given_keys_takes_no_overrides():
+    with pytest.raises(StudyError, match="does not tell given keys from defaults"):
+        load_study(Path(__file__).parent / "releases/0.1.0/results", {"geometry.thickness": 20})
