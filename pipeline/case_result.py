@@ -49,13 +49,14 @@ class Row:
 
     @property
     def is_strength(self) -> bool:
-        return self.quantity.startswith(("cycles", "fatigue_limit_"))
+        return self.quantity.startswith(("cycles", "fatigue_limit_")) or self.quantity.endswith("_strength")
 
     @property
     def severity(self) -> float:
-        """Intensities of different exponents compare by their stresses at the usual control radius."""
+        """Intensities of different exponents compare by the strain energy within the usual control radius."""
         exponent = float(self.unit.partition("MPa mm^")[2] or 0)
-        return abs(self.value or 0.0) * _CONTROL_RADIUS**-exponent * (-1 if self.is_strength else 1)
+        energy = (1 + 1.9 * exponent) * _CONTROL_RADIUS ** (-2 * exponent)  # Williams' e₁ is nearly linear
+        return abs(self.value or 0.0) * energy**0.5 * (-1 if self.is_strength else 1)
 
 
 def failed_row(method: str, reason: str, site: str = "", quantity: str = "") -> Row:

@@ -32,7 +32,12 @@ def collective(
 
     peaks = stresses(quantity)
     is_criterion = method == "critical_distance" and not quantity.endswith("max_principal")
-    if peaks.empty or is_criterion or method in ("affected_depth", "singularity"):
+    if (
+        peaks.empty
+        or is_criterion
+        or quantity.startswith("clamping_")
+        or method in ("affected_depth", "singularity")
+    ):
         raise StudyError(f"the case has no stress {quantity} from {method} that follows the load")
     closed = stresses(f"clamping_{quantity}").reindex(peaks.index).fillna(0.0).to_numpy()
     block = load_block(inputs)

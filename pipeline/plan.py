@@ -75,7 +75,7 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
     )
     _check_life(inputs, options)
     shared: dict[tuple[Body, int | None, bool], list[tuple[str, Probe]]] = {}
-    declined = []
+    declined, yielding = [], _yield_notes(inputs, nominal, options)
     for name, method in methods.items():
         for probe in method(inputs.geometry, options):
             if isinstance(probe, Declined):
@@ -83,6 +83,8 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
                 continue
             if options.plasticity and not probe.plastic:
                 probe = replace(probe, notes=(*probe.notes, "elastic, as the method is defined"))
+            if not probe.plastic and name != "affected_depth":  # which finds a load of its own
+                probe = replace(probe, notes=(*probe.notes, *yielding))
             shared.setdefault((probe.body, probe.fixed_order, probe.plastic), []).append((name, probe))
 
     def model(
@@ -111,8 +113,7 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
         )
 
     models = tuple(model(*key, probes) for key, probes in shared.items())
-    yielding = _yield_notes(inputs, options, laws)
-    notes = [*inputs.geometry.assumptions(), *yielding, *laws.notes]
+    notes = [*inputs.geometry.assumptions(), *laws.notes]
     if inputs.geometry.is_misaligned:
         notes.append(f"the misaligned joint's ends are {inputs.load.ends}")
     if inputs.mesh and (inputs.mesh.size or inputs.mesh.order):
@@ -120,14 +121,16 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
     return Plan(models, tuple(declined), tuple(notes), model(real, None, False, ()))
 
 
-def _yield_notes(inputs: Inputs, options: Options, laws: Laws) -> list[str]:
-    peak = options.nominal_stress * np.abs(options.load_block().turns).max()
-    if inputs.analysis.plasticity or peak <= (inputs.material.yield_strength or np.inf):
-        return []
-    return [
-        f"outside the validity of an elastic model: the nominal stress reaches {peak:.4g} MPa, "
-        f"past material.yield_strength = {laws.constant('yield_strength'):g}"
-    ]
+def _yield_notes(inputs: Inputs, nominal: Nominal, options: Options) -> tuple[str, ...]:
+    if not inputs.material.yield_strength:
+        return ()
+    peak = float(nominal.peak.von_mises * np.abs(options.load_block().turns).max())
+    if peak <= inputs.material.yield_strength:
+        return ()
+    return (
+        f"outside the validity of an elastic model: the nominal von Mises stress reaches {peak:.4g} MPa, "
+        f"past material.yield_strength = {options.constant('yield_strength'):g}",
+    )
 
 
 def _check_life(inputs: Inputs, options: Options) -> None:

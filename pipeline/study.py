@@ -108,7 +108,7 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
         )
         given = {key: value for row in rows for key, value in row.values.items() if key not in fixed}
         try:
-            keys = base | flatten(given)
+            keys = base | {key: value for key, value in flatten(given).items() if key not in fixed}
             expanded.append(Case(name or "base", validate(_with_files(keys, read)), where, keys))
         except StudyError as error:
             # A fault in the study's own keys is not blamed on whichever case comes first.
@@ -133,7 +133,9 @@ def stored_cases(document: dict[str, Any], folder: Path, fixed: Flat) -> tuple[C
         return InputFile(name, copy.digest, copy.content)
 
     for key in fixed:
-        if key in document["varied"] or key.partition(".")[0] in ("sweep", "cases", "sample"):
+        if f"{key}.".startswith(
+            tuple(f"{name}." for name in (*document["varied"], "sweep", "cases", "sample"))
+        ):
             raise StudyError(
                 f"{folder} holds its cases one by one, so {key} can be set only with the study file"
             )

@@ -59,6 +59,9 @@ def plain_errors(if_stopped: str = "") -> Iterator[None]:
     except (MeshError, SolveError) as error:
         print(f"error: {error}", file=sys.stderr)
         raise typer.Exit(1) from None
-    except KeyboardInterrupt:
+    except (KeyboardInterrupt, RuntimeError) as error:
+        # Python 3.11 wraps a Ctrl-C that comes while a class is being made.
+        if not isinstance(error.__cause__ or error, KeyboardInterrupt):
+            raise
         print(f"Interrupted. {if_stopped}", file=sys.stderr)
         raise typer.Exit(130) from None

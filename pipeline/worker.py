@@ -29,6 +29,8 @@ class Fork:
         _load_libraries()
         (tasks, to_tasks), (from_replies, replies) = os.pipe(), os.pipe()
         self.returncode: int | None = None
+        # Python would swallow a Ctrl-C that comes during the fork, so it waits.
+        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
         self._pid = os.fork()
         if not self._pid:
             try:
@@ -43,6 +45,7 @@ class Fork:
         os.close(replies)
         self.stdin, self.stdout = os.fdopen(to_tasks, "wb"), os.fdopen(from_replies, "rb")
         self._waiting = threading.Lock()
+        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
 
     def poll(self) -> int | None:
         return self._reap(os.WNOHANG)
@@ -58,7 +61,10 @@ class Fork:
     def _reap(self, options: int) -> int | None:
         with self._waiting:
             if self.returncode is None:
-                pid, status = os.waitpid(self._pid, options)
+                try:
+                    pid, status = os.waitpid(self._pid, options)
+                except ChildProcessError:  # the system has reaped it, as it does where SIGCHLD is ignored
+                    pid, status = self._pid, 0
                 self.returncode = os.waitstatus_to_exitcode(status) if pid else None
         return self.returncode
 

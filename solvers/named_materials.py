@@ -45,6 +45,7 @@ MATERIALS: dict[str, dict[str, Constant]] = {
     "S355": {
         "youngs_modulus": Constant(197_410.0, _HARTLOPER),
         "poisson_ratio": _STEEL_RATIO,
+        "yield_strength": Constant(355.0, "assumed: the grade's nominal value"),
         "yield_stress": Constant(338.8, _HARTLOPER),
         "backstresses": Constant([[26_242.0, 199.04], [2445.3, 11.66]], _HARTLOPER),
         "voce": Constant([[134.34, 14.71], [-133.75, 229.25]], _HARTLOPER),

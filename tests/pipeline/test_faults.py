@@ -205,3 +205,17 @@ def test_a_dask_cluster_gives_the_same_table_without_a_shared_folder(tmp_path, m
     pd.testing.assert_frame_equal(table, clean, check_exact=True)
     assert list(Path("scan/cases/base").glob("hotspot_*.csv"))
     assert not list((tmp_path / "workers").iterdir())
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+@pytest.mark.parametrize(
+    ("setup", "status"),
+    [
+        ("os.register_at_fork(after_in_parent=lambda: os.kill(os.getpid(), signal.SIGINT))", 130),
+        ("signal.signal(signal.SIGCHLD, signal.SIG_IGN)", 0),
+    ],
+)
+def test_signals_do_not_upset_the_forks(start, setup, status):
+    command = [*COMMAND[:2], f"import os, signal; {setup}; {COMMAND[2]}", *COMMAND[3:]]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, "Traceback" in done.stderr) == (status, False)

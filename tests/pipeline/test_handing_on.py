@@ -157,3 +157,21 @@ def test_a_collective_has_every_block_of_a_spectrum_and_signed_means(tmp_path):
     peak = table.set_index(["site", "quantity"]).value["toe", "von_mises"]
     blocks = load_results(tmp_path).pylife_collective("ens", "von_mises", cycles=3).loc["toe"]
     assert blocks.to_numpy().ravel() == pytest.approx([2 * peak, -peak, 30, peak, 0, 3000])
+
+
+def test_an_override_wins_inside_a_swept_table(tmp_path):
+    study = SMALL_JOINT | {"sweep": {"life.ens": [{"fat": 200, "slope": 4}]}}
+    curve = load_study(study, {"life.ens.fat": 100}).cases[0].inputs.life.ens
+    assert (curve.fat, curve.slope) == (100, 4)
+    run(study, tmp_path, report=False)
+    with pytest.raises(StudyError, match="only with the study file"):
+        load_study(tmp_path, {"life.ens.fat": 100})
+
+
+def test_the_clamping_stress_is_a_collectives_mean_and_no_cycle_of_its_own(tmp_path):
+    keys = {"geometry.length": 200, "geometry.misalignment.angle_left": 1, "analysis.clamping": True}
+    table = run(load_study(SMALL_JOINT, keys | {"load.ratio": -1}), tmp_path, report=False)
+    closed = table.set_index(["site", "quantity"]).value["toe", "clamping_max_principal"]
+    assert load_results(tmp_path).pylife_collective("ens", "max_principal")["mean"]["toe"] == closed != 0
+    with pytest.raises(StudyError, match="follows the load"):
+        load_results(tmp_path).pylife_collective("ens", "clamping_max_principal")

@@ -7,6 +7,7 @@ import pytest
 
 from validation import fatigue
 from weldfe.pipeline import StudyError, load_study, run
+from weldfe.pipeline.plan import plan_case
 from weldfe.postproc.fatigue import SNCurve, count_cycles, fit_sn_curve
 from weldfe.postproc.fatigue.design_curves import mean_stress_weight
 from weldfe.postproc.fatigue.misalignment_fit import calibrate
@@ -225,3 +226,32 @@ def test_a_life_says_why_the_other_end_of_its_cycle_failed():
 def test_straightening_under_bending_needs_the_length():
     with pytest.raises(StudyError, match=r"needs geometry\.length"):
         assessed(analysis__straightening=True, load__bending=50)
+
+
+def test_s355_is_peened_as_its_grade():
+    table = assessed(
+        "hotspot",
+        STIFFENER | {"hfmi": {"depth": 0.2, "radius": 2}},
+        material__name="S355",
+        load__membrane=200,
+    )
+    assert "HFMI FAT 140" in table.message["toe", "cycles_hotspot"]
+
+
+@pytest.mark.parametrize(
+    ("keys", "warned"),
+    [
+        ({"load.shear": 330}, {"kt"}),
+        ({"load.shear": 200}, set()),
+        (
+            {"load.membrane": 400, "analysis.plasticity": True, "analysis.methods": "kt,singularity"},
+            {"singularity"},
+        ),
+    ],
+)
+def test_elastic_methods_say_when_the_plain_section_yields(keys, warned):
+    """C35 yields at 353 MPa, which is 204 MPa in shear."""
+    groove = {"kind": "groove", "diameter": 10, "depth": 1, "radius": 0.5}
+    study = {"geometry": groove, "material": {"name": "C35"}, "affected_depth": {"depth": 0.05}}
+    notes = plan_case(load_study(study, keys).cases[0]).notes
+    assert {note.partition(":")[0] for note in notes if "past material.yield_strength" in note} == warned

@@ -223,6 +223,16 @@ def test_a_load_next_to_the_toe_is_pointed_out(solve):
     assert "geometry.length" in solve("ens", {"geometry.length": 22}).message["toe", "max_principal"]
 
 
+def test_the_weakest_notch_gives_the_strength_and_governs_the_intensities(solve):
+    joint = {"kind": "cruciform", "thickness": 10, "leg": 7, "load_carrying": False, "flank_angle": 60}
+    joint |= {"upper_right": {"flank_angle": 25}, "upper_left": {"flank_angle": 25}}
+    material = {"material.fatigue_range": 400, "material.threshold_mpa_sqrt_m": 6}
+    table = solve("nsif", material | {"analysis.methods": ["singularity", "nsif", "sed"]}, joint)
+    assert table.value["toe", "notch_strength"] == table.value["toe_lower_right", "notch_strength"]
+    assert table.value["toe", "notch_strength"] < 0.8 * table.value["toe_upper_right", "notch_strength"]
+    assert table.message["toe", "k1"] == table.message["toe", "sed"]
+
+
 def test_intensities_of_different_exponents_govern_as_their_energies_do(solve):
     joint = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": False, "penetration": 1}
     keys = {"analysis.methods": ["nsif", "sed"], "analysis.tolerance": 0.05}
