@@ -7,6 +7,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg, gmres, splu
 
+from ..geometries.mesh import inverse
 from .assembly import Matrix
 from .errors import SolveError
 
@@ -77,13 +78,15 @@ def multigrid(matrix: Matrix, rigid_motions: np.ndarray) -> Solve:
 def with_jacobi(diagonal_blocks: np.ndarray, coarse_correction: Solve) -> Solve:
     """A preconditioner: Jacobi on the nodes' blocks, plus a solve with elements of lower order."""
     count = len(diagonal_blocks)
-    jacobi = sparse.bsr_array((0.6 * np.linalg.inv(diagonal_blocks), np.arange(count), np.arange(count + 1)))
+    jacobi = sparse.bsr_array((0.6 * inverse(diagonal_blocks), np.arange(count), np.arange(count + 1)))
     return lambda residual: jacobi @ residual + coarse_correction(residual)
 
 
 def conjugate_gradients(apply: Apply, load: np.ndarray, precondition: Solve, guess: np.ndarray) -> np.ndarray:
-    system, inverse = _operator(apply, len(load)), _operator(precondition, len(load))
-    return cg(system, load, guess, rtol=5e-8, maxiter=3000, M=inverse)[0]
+    size = len(load)
+    return cg(_operator(apply, size), load, guess, rtol=5e-8, maxiter=3000, M=_operator(precondition, size))[
+        0
+    ]
 
 
 def minimal_residual(matrix: Matrix, load: np.ndarray, precondition: Solve, tolerance: float) -> np.ndarray:
