@@ -2,7 +2,7 @@
 
 
 class StudyError(ValueError):
-    """The input was refused before anything was solved. The message names the key, file or row."""
+    """The input was refused before anything was written. The message names the key, file or row."""
 
 
 class GeometryError(StudyError):

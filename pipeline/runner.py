@@ -1,9 +1,8 @@
 """Runs every case of a study that is not stored yet."""
 
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
-from functools import partial
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -60,25 +59,31 @@ def run_study(
         results = {c.name: found for c in study.cases if folder and (found := folder.stored(c, pictures))}
         tasks = [Task(case, bool(folder), pictures) for case in study.cases if case.name not in results]
         on_done(len(results))
-        if tasks:
-            workers = None
-            if not scheduler and (len(tasks) > 1 or folder or timeout):
-                workers = LocalWorkers(
-                    min(jobs or usable_cores(), len(tasks)), partial(_load_ahead, pictures)
-                )
-                stack.callback(workers.close)
-            _check([task.case for task in tasks])  # a refused study leaves no folder behind
-            if scheduler:
-                from .cluster import Cluster
 
-                workers = stack.enter_context(closing(Cluster(scheduler)))
+        def accept() -> None:
+            _check([task.case for task in tasks])  # a refused study leaves no folder behind
             if not is_claimed:
                 _claim(folder, stack)
-            for case, result in workers.solve(tasks, timeout or TIMEOUT) if workers else _solve_here(tasks):
-                if folder:
-                    folder.store(case, result, pictures)
-                results[case.name] = result
-                on_done(len(results))
+            _load_ahead(pictures)
+
+        if not tasks:
+            solved = ()
+        elif scheduler:
+            from .cluster import Cluster
+
+            cluster = stack.enter_context(closing(Cluster(scheduler)))
+            accept()
+            solved = cluster.solve(tasks, timeout or TIMEOUT)
+        elif len(tasks) > 1 or folder or timeout:
+            workers = stack.enter_context(closing(LocalWorkers(min(jobs or usable_cores(), len(tasks)))))
+            solved = workers.solve(tasks, timeout or TIMEOUT, meanwhile=accept)
+        else:
+            solved = _solve_here(tasks[0])
+        for case, result in solved:
+            if folder:
+                folder.store(case, result, pictures)
+            results[case.name] = result
+            on_done(len(results))
         ordered = [results[case.name] for case in study.cases]
         if folder:
             folder.finish(ordered, _report_files(folder, ordered) if report else {})
@@ -105,14 +110,13 @@ def _check(cases: Sequence[Case]) -> None:
         plan_case(case)
 
 
-def _solve_here(tasks: Sequence[Task]) -> Iterator[tuple[Case, CaseResult]]:
+def _solve_here(task: Task) -> list[tuple[Case, CaseResult]]:
     from threadpoolctl import threadpool_limits
 
     from .solve_case import solve_case
 
     with threadpool_limits(1):
-        solved = [(task.case, solve_case(*task)) for task in tasks]
-    yield from solved
+        return [(task.case, solve_case(*task))]
 
 
 def _report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[str, bytes] | None:

@@ -83,17 +83,14 @@ class Worker:
 
 
 class LocalWorkers:
-    """Fresh processes start at once, and load their libraries while the parent checks the study. Forks start after
-    that, and inherit what it has read.
-    """
+    def __init__(self, count: int) -> None:
+        self._count, self._workers = count, []
 
-    def __init__(self, count: int, meanwhile: Callable[[], None]) -> None:
-        """`meanwhile` is called once the first cases are under way."""
-        self._meanwhile = meanwhile
-        self._count, self._workers = count, [] if can_fork() else [Worker() for _ in range(count)]
-
-    def solve(self, tasks: Sequence[Task], timeout: float) -> Iterator[tuple[Case, CaseResult]]:
-        self._workers += [Worker() for _ in range(self._count - len(self._workers))]
+    def solve(
+        self, tasks: Sequence[Task], timeout: float, meanwhile: Callable[[], None]
+    ) -> Iterator[tuple[Case, CaseResult]]:
+        """`meanwhile` is called once the first cases are under way, and before any result is given."""
+        self._workers.extend(Worker() for _ in range(self._count))
         idle: queue.SimpleQueue[Worker] = queue.SimpleQueue()
         for worker in self._workers:
             idle.put(worker)
@@ -112,8 +109,8 @@ class LocalWorkers:
 
         try:
             # Few enough under way that results never pile up in memory.
-            running = submit(islice(waiting, 2 * len(self._workers)))
-            self._meanwhile()
+            running = submit(islice(waiting, 4 * len(self._workers)))
+            meanwhile()
             while running:
                 done, running = wait(running, return_when=FIRST_COMPLETED)
                 running |= submit(islice(waiting, len(done)))

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..geometries.mesh import determinant
+
 COMPONENTS = {"xx": (0, 0), "yy": (1, 1), "zz": (2, 2), "xy": (0, 1), "yz": (1, 2), "xz": (0, 2)}
 
 
@@ -51,15 +53,15 @@ class Stress:
         """(…, 6) in the order of `COMPONENTS`, which is also VTK's."""
         return np.stack([self.tensor[..., i, j] for i, j in COMPONENTS.values()], axis=-1)
 
-    @property
+    @cached_property
     def hydrostatic(self) -> np.ndarray:
         return np.trace(self.tensor, axis1=-2, axis2=-1) / 3
 
-    @property
+    @cached_property
     def deviator(self) -> np.ndarray:
         return self.tensor - self.hydrostatic[..., None, None] * np.eye(3)
 
-    @property
+    @cached_property
     def von_mises(self) -> np.ndarray:
         return np.sqrt(1.5 * (self.deviator**2).sum(axis=(-2, -1)))
 
@@ -69,10 +71,11 @@ class Stress:
 
         In pure shear, to within the noise of a mesh, it is the tensile one.
         """
-        if self.tensor[..., :2, 2].any():
-            least, _, greatest = np.moveaxis(np.linalg.eigvalsh(self.tensor), -1, 0)
-        else:  # Mohr's circle is many times quicker
-            xx, yy, zz, xy = (self.tensor[..., i, j] for i, j in ((0, 0), (1, 1), (2, 2), (0, 1)))
-            centre, radius = (xx + yy) / 2, np.hypot((xx - yy) / 2, xy)
-            least, greatest = np.minimum(centre - radius, zz), np.maximum(centre + radius, zz)
+        # Cardano's formula is several times quicker than LAPACK's loop, and good to 1e-8.
+        radius = self.von_mises / 3
+        cosine = determinant(self.deviator / np.maximum(radius, 1e-300)[..., None, None]) / 2
+        angle = np.arccos(np.clip(cosine, -1, 1)) / 3
+        least, greatest = (
+            self.hydrostatic + 2 * radius * np.cos(angle + turn) for turn in (2 * np.pi / 3, 0)
+        )
         return np.where(greatest >= -least * (1 - 1e-3), greatest, least)

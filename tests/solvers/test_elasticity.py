@@ -20,6 +20,7 @@ from weldfe.solvers.loading import Loading
 from weldfe.solvers.material import Elastic
 from weldfe.solvers.space import Space
 from weldfe.solvers.stiffness import Stiffness
+from weldfe.solvers.stress import Stress
 
 SQUARE = mapped_mesh(lambda u, v: u + 1j * v, 2)
 
@@ -133,3 +134,13 @@ def test_a_vertex_takes_the_mean_of_its_cells():
     np.testing.assert_allclose(
         field.stress(points).tensor[1:], field.nodal_stress().tensor[vertices], atol=1e-4
     )
+
+
+def test_the_largest_principal_stress_is_lapacks():
+    random = np.random.default_rng(0)
+    values = np.vstack([random.standard_normal((200, 3)), [[1, 1, 0], [-2, 0, 0], [3, 3, 3], [0, 0, 0]]])
+    turns = np.linalg.qr(random.standard_normal((len(values), 3, 3)))[0]
+    tensors = turns * values[:, None] @ turns.mT
+    found = np.linalg.eigvalsh(tensors)
+    expected = np.where(found[:, 2] >= -found[:, 0], found[:, 2], found[:, 0])
+    np.testing.assert_allclose(Stress(tensors).max_principal, expected, atol=1e-7)
