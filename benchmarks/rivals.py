@@ -14,7 +14,7 @@ from validation.check import markdown
 from weldfe.pipeline.process import ONE_THREAD
 
 from . import peer_jobs as jobs
-from .measure import once
+from .measure import Cost, once
 
 JOBS = (
     ("50 ENS cruciform joints", "NGSolve, order 4", jobs.joints, 1.0),
@@ -30,16 +30,20 @@ _SLOW = 20
 """Seconds, past which a peer runs only once."""
 
 
+def _run(side: jobs.Side, folder: Path) -> Cost:
+    """CalculiX uses one core unless it is told otherwise; NGSolve's processes must not each use all."""
+    threads = os.cpu_count() if side.command[0] == "ccx" else 1
+    return once(side.command, folder=folder, environment={"OMP_NUM_THREADS": str(threads)})
+
+
 def race(job: Callable[[Path], tuple[jobs.Side, jobs.Side]], aim: float) -> list[str]:
     with tempfile.TemporaryDirectory() as name:
         sides, costs = job(folder := Path(name)), ([], [])
         for _ in range(5):
             shutil.rmtree(folder / "out", ignore_errors=True)
             for side, own in zip(sides, costs, strict=True):
-                # CalculiX uses one core unless it is told otherwise; NGSolve's processes must not each use all.
-                threads = {"OMP_NUM_THREADS": str(os.cpu_count() if side.command[0] == "ccx" else 1)}
                 if not own or own is costs[0] or own[0].seconds < _SLOW:
-                    own.append(once(side.command, folder=folder, environment=threads))
+                    own.append(_run(side, folder))
         ours, theirs = (side.answer(own[0].output) for side, own in zip(sides, costs, strict=True))
     seconds = [statistics.median(cost.seconds for cost in own) for own in costs]
     cells = [
@@ -60,7 +64,7 @@ def shares(job: Callable[[Path], tuple[jobs.Side, jobs.Side]], cores: int) -> li
         for _ in range(3):
             parts = np.array(once(profiled, environment=ONE_THREAD).output.split(), dtype=float) / cores
             own = [once(start_up, environment=ONE_THREAD).seconds, *parts]
-            rounds.append(np.divide(own, once(peer.command, environment={"OMP_NUM_THREADS": "1"}).seconds))
+            rounds.append(np.divide(own, _run(peer, folder).seconds))
     return [f"{share:.2f}" for share in np.median(rounds, axis=0)]
 
 
@@ -69,7 +73,7 @@ def tables() -> dict[str, str]:
     rows = [(name, peer, *race(job, aim)) for name, peer, job, aim in JOBS]
     parts = [
         (name, *shares(job, cores), f"{aim:g}")
-        for (name, _, job, aim), cores in zip(JOBS[:2], (2, 1), strict=True)
+        for (name, _, job, aim), cores in zip(JOBS[:3], (2, 1, 1), strict=True)
     ]
     return {
         "rivals": markdown(header, rows),
