@@ -1,6 +1,7 @@
 """The six misalignment factors of Soligo et al. 2024, Eqs. 16 to 21, from the results of six_factors.toml."""
 
 import sys
+from pathlib import Path
 
 import pandas as pd
 
@@ -46,4 +47,7 @@ def six_factors(results: pd.DataFrame) -> pd.DataFrame:
 
 
 if __name__ == "__main__":
-    print(six_factors(pd.read_csv(sys.argv[1])).round(3))
+    table = Path(sys.argv[1] if sys.argv[1:] else "six_factors-results/results.csv")
+    if not table.is_file():
+        raise SystemExit(f"{table} is missing. First: weldfe run six_factors.toml")
+    print(six_factors(pd.read_csv(table)).round(3))

@@ -108,9 +108,10 @@ def _one_case(result: CaseResult) -> Table:
 
 def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
     columns, found = headline_columns(results), [result.headlines for result in results]
-    legend = "; ".join(
-        dict.fromkeys(f"{row.method}: {row.quantity} ({row.unit})" for row in columns.values())
+    names_and_units = (
+        f"{r.method}: {r.quantity}" + f" ({r.unit})" * (r.unit != "cycles") for r in columns.values()
     )
+    legend = "; ".join(dict.fromkeys(names_and_units))
     if len(results) > _MOST_LINES:
         legend = f"The first {_MOST_LINES} of {len(results)} cases. {legend}"
     table = Table(

@@ -70,7 +70,7 @@ def start(tmp_path, monkeypatch):
         if fault:
             Path("fault").mkdir(exist_ok=True)
             Path("fault/sitecustomize.py").write_text(FAULT.format(fault))
-            environment["PYTHONPATH"] = str(tmp_path / "fault")
+            environment["PYTHONPATH"] = os.pathsep.join([str(tmp_path / "fault"), *filter(None, sys.path)])
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
         started.append(subprocess.Popen([*COMMAND, *flags], env=environment, start_new_session=True, **pipes))
         return started[-1]
