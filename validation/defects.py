@@ -2,16 +2,12 @@
 
 import math
 from functools import cache
-from importlib.resources import files
-from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from weldfe.geometries.cavity_meshing import mesh_cavity
 from weldfe.geometries.groove import Groove
 from weldfe.geometries.void import Void
-from weldfe.pipeline import load_study, run
 from weldfe.postproc.fatigue import equivalent_stress, notch_threshold
 from weldfe.postproc.stress.williams import WilliamsField
 from weldfe.solvers.elasticity import solve_elastic
@@ -20,6 +16,7 @@ from weldfe.solvers.loading import Loading
 from .check import Check, check_table, markdown, percent
 from .elasticity import STEEL
 from .stock_bar import stock_kt
+from .studies import example, values
 
 CRITERIA = ("crossland", "dang_van", "papadopoulos")
 TENSION, TORSION = {"membrane": 1}, {"shear": 1}
@@ -29,15 +26,6 @@ HANDBOOK_FITS = {
     "tension, 3.04 − 5.42x + 6.27x² − 2.89x³": (3.04, -5.42, 6.27, -2.89),
 }
 INDEPENDENT = "independent high-order model"
-
-
-def example(name: str, overrides: dict[str, Any] | None = None) -> pd.DataFrame:
-    return run(load_study(str(files("weldfe.examples") / f"{name}.toml"), overrides))
-
-
-def values(geometry: dict[str, Any], load: dict[str, Any], method: str = "kt") -> pd.Series:
-    table = run({"geometry": geometry, "load": load, "analysis": {"methods": [method]}})
-    return table.set_index(["site", "quantity"]).value
 
 
 def embedded_sphere() -> list[Check]:

@@ -6,13 +6,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from weldfe.geometries.butt import Butt
 from weldfe.geometries.curves import to_vector
-from weldfe.pipeline import run
 
 from .check import Check, check_table
+from .studies import values
 
 IWM_BUTT = {
     "thickness": 10,
@@ -22,11 +21,6 @@ IWM_BUTT = {
     "double_sided": True,
 }
 BENDING = {"bending": 1}
-
-
-def values(geometry: dict[str, Any], load: dict[str, Any], method: str, **analysis: Any) -> pd.Series:
-    table = run({"geometry": geometry, "load": load, "analysis": {"methods": [method], **analysis}})
-    return table.set_index(["site", "quantity"]).value
 
 
 def scan_of(

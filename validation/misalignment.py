@@ -5,8 +5,8 @@ import pandas as pd
 from weldfe.examples.six_factors import SCANNED_PEAKS, six_factors
 
 from .check import Check, markdown, percent
-from .defects import example
 from .soligo import PAPER, side_by_side
+from .studies import example
 
 # heading: the paper's column, our form of the specimen, our row, and the limit
 COLUMNS = {

@@ -1,14 +1,12 @@
 """The 13 cruciform specimens of Soligo et al. 2024."""
 
 from functools import cache
-from importlib.resources import files
 from pathlib import Path
 
 import pandas as pd
 
-from weldfe.pipeline import load_study, run
-
 from .check import Check, check_table, markdown, percent
+from .studies import example
 
 PAPER = pd.read_csv(Path(__file__).with_name("soligo2024.csv"), comment="#", index_col="specimen")
 HFMI = {"geometry.hfmi.depth": 0.3, "geometry.hfmi.radius": 3.31}
@@ -45,7 +43,7 @@ CONVERGED = [
 
 @cache
 def _solved(variant: str) -> pd.Series:
-    table = run(load_study(str(files("weldfe.examples") / "soligo2024.toml"), VARIANTS[variant]))
+    table = example("soligo2024", VARIANTS[variant])
     if set(table.status) != {"ok"}:
         raise RuntimeError(f"the {variant} study did not converge")
     return table.set_index(["case", "method", "site", "quantity"]).value

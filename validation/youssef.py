@@ -7,7 +7,8 @@ import pandas as pd
 from weldfe.pipeline import run
 
 from .check import markdown, percent
-from .defects import CRITERIA, example
+from .defects import CRITERIA
+from .studies import example
 
 PLASTIC = {"analysis.plasticity": True}
 SPHERES = PLASTIC | {

@@ -7,7 +7,7 @@ import pytest
 
 from validation import joints, misalignment
 from validation.check import failures
-from validation.defects import example
+from validation.studies import example
 from weldfe.examples.six_factors import six_factors
 from weldfe.geometries.butt import Butt
 from weldfe.geometries.curves import to_complex

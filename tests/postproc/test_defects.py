@@ -9,6 +9,7 @@ import pytest
 
 from validation import defects
 from validation.check import failures
+from validation.studies import example
 from weldfe.geometries.void import Void
 from weldfe.pipeline import StudyError, run
 from weldfe.postproc.stress.williams import WilliamsField
@@ -123,7 +124,7 @@ def test_plastic_predictions_for_hemispheres_in_tension_are_within_a_tenth_of_th
         "sweep.geometry.sqrt_area": [0.17, 0.9],
         "affected_depth.criteria": ["crossland"],
     }
-    limits = defects.example("kitagawa", changes).query("quantity == 'fatigue_limit_crossland'")
+    limits = example("kitagawa", changes).query("quantity == 'fatigue_limit_crossland'")
     np.testing.assert_allclose(limits.value, [195, 135], rtol=0.1)
     assert limits.message.str.contains("assumed").all()
 
@@ -186,4 +187,5 @@ def test_the_rim_is_where_the_cycle_pulls_however_it_is_written(solve):
 
     assert limit(shear=-10, ratio=-10) == pytest.approx(limit(shear=100, ratio=-0.1), rel=0.003)
     # A trace of compression makes the compressive principal stress the larger, and must not move the rim there.
+    # The limit is then the amplitude of that normal stress, a hundredth of the shear.
     assert limit(membrane=-1, shear=100, ratio=0) == pytest.approx(limit(shear=100, ratio=0) / 100, rel=0.02)
