@@ -124,7 +124,7 @@ def inverse(m: np.ndarray) -> np.ndarray:
     size, adjugate = m.shape[-1], np.empty_like(m)
     for i, j in product(range(size), repeat=2):
         adjugate[..., i, j] = _cofactor(m, j, i) if size == 3 else (-1) ** (i + j) * m[..., 1 - j, 1 - i]
-    adjugate /= sum(m[..., 0, i] * adjugate[..., i, 0] for i in range(size))[..., None, None]  # pyright: ignore
+    adjugate /= determinant(m)[..., None, None]
     return adjugate
 
 

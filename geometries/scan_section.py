@@ -130,11 +130,9 @@ def scan_section(joint: "Scanned", notches: Notches) -> Section:
     is_real = notches.toe_radius is None or min(radii) >= notches.replace_below
     outline: list[Curve] = []
     found = []
+    ends = {(side, face.up): _end(joint, face, side, length / 2) for side in (-1, 1) for face in faces}
     for face in faces:
         curves, marks = face.as_measured() if is_real else face.with_sharp_toes()
-        ends = {
-            (side, up): _end(joint, faces[up < 0], side, length / 2) for side in (-1, 1) for up in (-1, 1)
-        }
         start, end, up = ends[face.up, face.up], ends[-face.up, face.up], face.up
         outline += [Line(start, curves[0].start), *curves, Line(curves[-1].end, end)]
         outline.append(Line(end, ends[-up, -up], "end_left" if up > 0 else "end_right"))

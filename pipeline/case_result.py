@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from ..postproc.settings import CONTROL_RADIUS
+
 Status = Literal["ok", "unconverged", "failed"]
 SMALL = "as the value is smaller"
 # The quantity that picks a method's governing site, and stands for the method in summaries.
@@ -20,7 +22,6 @@ _HEADLINES = {
     "stress_gradient": "k_deepest",
     "crack_growth": "cycles",
 }
-_CONTROL_RADIUS = 0.28
 
 
 def is_headline(method: str, quantity: str) -> bool:
@@ -55,7 +56,7 @@ class Row:
     def severity(self) -> float:
         """Intensities of different exponents compare by the strain energy within the usual control radius."""
         exponent = float(self.unit.partition("MPa mm^")[2] or 0)
-        energy = (1 + 1.9 * exponent) * _CONTROL_RADIUS ** (-2 * exponent)  # Williams' e₁ is nearly linear
+        energy = (1 + 1.9 * exponent) * CONTROL_RADIUS ** (-2 * exponent)  # Williams' e₁ is nearly linear
         return abs(self.value or 0.0) * energy**0.5 * (-1 if self.is_strength else 1)
 
 

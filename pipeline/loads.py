@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -48,13 +49,14 @@ class Nominal:
     def amplitude(self) -> float:
         return abs(self.waveform.peaks[0] * (1 - self.waveform.ratio) / 2)
 
-    @property
+    @cached_property
+    def history(self) -> Stress:
+        return Stress(np.tensordot(self.waveform.factors(360), self.units, axes=1))
+
+    @cached_property
     def peak(self) -> Stress:
         """At the instant of the largest principal stress, on the peak's side of the cycle."""
-        factors = self.waveform.factors(360)
-        history = Stress(
-            np.tensordot(factors[-1:] if self.waveform.is_proportional else factors, self.units, axes=1)
-        )
+        history = self.history[-1:] if self.waveform.is_proportional else self.history
         return history[np.abs(history.max_principal).argmax()]
 
     @property
@@ -62,10 +64,9 @@ class Nominal:
         """Of the principal stress with the larger sum of range and peak tension, in degrees from x towards z."""
         xx, _, _, _, _, xz = self.peak.components * np.sign(self.peak.max_principal)
         first = math.atan2(2 * xz, xx) / 2
-        history = Stress(np.tensordot(self.waveform.factors(360), self.units, axes=1))
 
         def harm(angle: float) -> float:
-            pull = history.along(np.array([math.cos(angle), 0, math.sin(angle)]))
+            pull = self.history.along(np.array([math.cos(angle), 0, math.sin(angle)]))
             return float(np.ptp(pull) + max(pull.max(), 0))
 
         second = first - math.copysign(math.pi / 2, first)

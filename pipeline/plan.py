@@ -124,7 +124,7 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
 def _yield_notes(inputs: Inputs, nominal: Nominal, options: Options) -> tuple[str, ...]:
     if not inputs.material.yield_strength:
         return ()
-    peak = float(nominal.peak.von_mises * np.abs(options.load_block().turns).max())
+    peak = float(nominal.peak.von_mises) * options.load_block().peak
     if peak <= inputs.material.yield_strength:
         return ()
     return (

@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from ..geometries.parameters import ANY_CASE, WORDS, Length, Strength, Table
 
+CONTROL_RADIUS = 0.28
+"""Of the strain energy density in welded steel."""
 Criterion = Annotated[Literal["crossland", "dang_van", "papadopoulos"], ANY_CASE]
 
 
@@ -14,7 +16,7 @@ class Ens(Table):
 
 
 class Sed(Table):
-    radius: Length = 0.28
+    radius: Length = CONTROL_RADIUS
 
 
 class Psm(Table):

@@ -14,11 +14,8 @@ class Assembler:
 
     def __init__(self, cells: np.ndarray, held: np.ndarray) -> None:
         self.held, nodes = held, len(held)
-        # SciPy merges the repeated pairs in linear time, and then looks up the place of each.
         rows, columns = (part.ravel() for part in np.broadcast_arrays(cells[:, :, None], cells[:, None, :]))
-        starts = cells.shape[1] * np.arange(len(cells) + 1)
-        touches = sparse.csr_array((np.ones(cells.size), cells.ravel(), starts), shape=(len(cells), nodes))
-        pattern: Any = touches.T.tocsr() @ touches
+        pattern = node_graph(cells)
         pattern.sort_indices()
         pattern.data = np.arange(pattern.nnz, dtype=np.int32)
         self._slots = pattern[rows, columns].reshape(len(cells), -1)
@@ -31,9 +28,7 @@ class Assembler:
     def sum(self, blocks: np.ndarray, cells: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The pattern's entries from `blocks` (cell, node, node, component, component)."""
         slots = self._slots[cells].ravel()
-        starts = np.arange(len(slots) + 1, dtype=np.int32)
-        gather = sparse.csc_array((np.ones(len(slots)), slots, starts), shape=(len(self._rows), len(slots)))
-        return (gather @ blocks.reshape(len(slots), -1)).reshape(-1, *blocks.shape[-2:])
+        return sum_into(slots, blocks.reshape(len(slots), *blocks.shape[-2:]), len(self._rows))
 
     def matrix(self, entries: np.ndarray) -> Matrix:
         """Takes `entries` over, and changes them."""
@@ -42,6 +37,20 @@ class Assembler:
         node, component = np.nonzero(self.held)
         entries[self.diagonal[node], component, component] = 1
         return sparse.bsr_array((entries, self._columns, self._starts), shape=(self.held.size,) * 2)
+
+
+def node_graph(cells: np.ndarray) -> Matrix:
+    """How many cells each two nodes share. SciPy's product merges the repeated pairs in linear time."""
+    starts = cells.shape[1] * np.arange(len(cells) + 1)
+    touches: Any = sparse.csr_array((np.ones(cells.size), cells.ravel(), starts))
+    return touches.T.tocsr() @ touches
+
+
+def sum_into(places: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
+    """`count` sums, to which each of `values` adds at its place. Several times quicker than `np.add.at`."""
+    starts = np.arange(len(places) + 1, dtype=np.int32)
+    gather = sparse.csc_array((np.ones(len(places)), places, starts), shape=(count, len(places)))
+    return (gather @ values.reshape(len(places), -1)).reshape(count, *values.shape[1:])
 
 
 def as_blocks(matrices: np.ndarray, components: int) -> np.ndarray:

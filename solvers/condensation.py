@@ -3,11 +3,9 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy import sparse
 
-from ..geometries.lagrange import barycentric
 from ..geometries.mesh import Mesh
-from .assembly import Assembler, Matrix, as_blocks
+from .assembly import Assembler, Matrix, as_blocks, node_graph
 from .linear import Solve, elimination_order, factorise
 from .space import Space
 
@@ -46,10 +44,8 @@ def factorise_plane(space: Space, blocks: np.ndarray, held: np.ndarray, springs:
 def _in_elimination_order(space: Space, outer: int) -> np.ndarray:
     """The vertices and the nodes on edges. Those of one edge take the turn of its middle in quadratic cells."""
     quadratic, turns = _quadratic_turns(space.mesh)
-    own, middles = (barycentric(of.element.doflocs) > 1e-9 for of in (space, quadratic))
-    twins = (own[:outer, None] == middles).all(axis=2).argmax(axis=1)
     turn = np.empty(space.cells[:, :outer].max() + 1, dtype=int)
-    turn[space.cells[:, :outer]] = turns[quadratic.cells[:, twins]]
+    turn[space.cells[:, :outer]] = turns[quadratic.cells[:, space.twins(quadratic)[:outer]]]
     return np.argsort(turn, kind="stable")
 
 
@@ -57,6 +53,4 @@ def _in_elimination_order(space: Space, outer: int) -> np.ndarray:
 def _quadratic_turns(mesh: Mesh) -> tuple[Space, np.ndarray]:
     """Every order on one mesh shares them."""
     space = Space(mesh, 2)
-    cells = space.cells
-    touches = sparse.csr_array((np.ones(cells.size), cells.ravel(), np.arange(0, cells.size + 1, 6)))
-    return space, elimination_order(touches.T @ touches)
+    return space, elimination_order(node_graph(space.cells))

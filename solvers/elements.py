@@ -36,10 +36,6 @@ class _HighTet(ElementH1):
         )
         self.doflocs = lattice(3, order)[nodes] / order
 
-    def lbasis(self, X: np.ndarray, i: int) -> Any:
-        values, slopes = evaluate(self, np.moveaxis(X, 0, -1))
-        return values[..., i], np.moveaxis(slopes[..., i, :], -1, 0)
-
 
 class _TetP3(_HighTet):
     maxdeg = 3

@@ -83,10 +83,8 @@ def with_jacobi(diagonal_blocks: np.ndarray, coarse_correction: Solve) -> Solve:
 
 
 def conjugate_gradients(apply: Apply, load: np.ndarray, precondition: Solve, guess: np.ndarray) -> np.ndarray:
-    size = len(load)
-    return cg(_operator(apply, size), load, guess, rtol=5e-8, maxiter=3000, M=_operator(precondition, size))[
-        0
-    ]
+    system, preconditioner = _operator(apply, len(load)), _operator(precondition, len(load))
+    return cg(system, load, guess, rtol=5e-8, maxiter=3000, M=preconditioner)[0]
 
 
 def minimal_residual(matrix: Matrix, load: np.ndarray, precondition: Solve, tolerance: float) -> np.ndarray:

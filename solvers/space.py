@@ -10,6 +10,7 @@ from scipy import sparse
 from ..geometries.lagrange import barycentric, shape_functions
 from ..geometries.mesh import Mesh, determinant, inverse
 from . import elements
+from .assembly import sum_into
 from .elements import Tables
 
 # scikit-fem's smallest rules with positive weights that integrate a straight cell's stiffness exactly.
@@ -86,10 +87,7 @@ class Space:
 
     def total(self, at_nodes: np.ndarray) -> np.ndarray:
         """From (cell, node, …) to (node, …): the sum over the cells that meet at each node."""
-        gather = sparse.csc_array(
-            (np.ones(self.cells.size), self.cells.ravel(), np.arange(self.cells.size + 1))
-        )
-        return (gather @ at_nodes.reshape(self.cells.size, -1)).reshape(-1, *at_nodes.shape[2:])
+        return sum_into(self.cells.ravel(), at_nodes.reshape(-1, *at_nodes.shape[2:]), len(self.points))
 
     def average(self, at_nodes: np.ndarray) -> np.ndarray:
         return (self.total(at_nodes).T / np.bincount(self.cells.ravel())).T
@@ -107,9 +105,13 @@ class Space:
     def nearest_nodes(self, coarse: "Space") -> np.ndarray:
         """For each node of a lower order, a node of this space on the same vertex or edge."""
         nodes = np.empty(len(coarse.points), dtype=int)
-        own, others = (barycentric(of.element.doflocs) > 1e-9 for of in (self, coarse))
-        nodes[coarse.cells] = self.cells[:, (others[:, None] == own).all(axis=2).argmax(axis=1)]
+        nodes[coarse.cells] = self.cells[:, coarse.twins(self)]
         return nodes
+
+    def twins(self, other: "Space") -> np.ndarray:
+        """For each node of the element, one of `other`'s on the same vertex or edge, where it has one."""
+        own, others = (barycentric(of.element.doflocs) > 1e-9 for of in (self, other))
+        return (own[:, None] == others).all(axis=2).argmax(axis=1)
 
     def tabulate(self, local: np.ndarray) -> Tables:
         """At points that are used again and again."""

@@ -29,8 +29,7 @@ def probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
             yield site
             continue
         check_depth("crack_growth.final_depth", settings.final_depth or 0, body, site)
-        assert site.plate
-        if settings.crack_depth >= (settings.final_depth or 0.45 * site.plate.thickness):
+        if settings.crack_depth >= (settings.final_depth or 0.45 * plate_thickness(site)):
             raise MethodError(
                 "crack_growth.crack_depth must be less than final_depth, by default half the thickness"
             )
@@ -124,7 +123,7 @@ class _Grower:
     def simulate(self, cycle: Cycle) -> Readings:
         ranges, lives = _curves(self, cycle)
         block, readings = self.options.load_block(), {}
-        peak_per_range = np.abs(block.turns).max() / block.largest_range
+        peak_per_range = block.peak / block.largest_range
         for survival, cycles in lives.items():
             for stress, life in zip(ranges, cycles, strict=True):
                 remark = "by Monte Carlo" + "; a run-out" * bool(np.isinf(life))

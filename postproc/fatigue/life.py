@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geometries.sites import Site
 from ..probe import MethodError
-from ..settings import Life
+from ..settings import CONTROL_RADIUS, Life
 from . import design_curves
 from .load_block import LoadBlock
 from .sn_curve import SNCurve
@@ -78,7 +78,7 @@ class Assessment:
             return SNCurve(own.fat, own.slope, own.knee, own.slope_after), ["on the study's own curve"]
         curve, source = design_curves.as_welded(method, self.load_carrying)
         notes = []
-        peak = self.nominal_stress * np.abs(self.block.turns).max()
+        peak = self.nominal_stress * self.block.peak
         strength = self.yield_strength or _WEAKEST_STEEL
         if site.peened and not self.yield_strength:
             notes.append(f"without material.yield_strength, {strength:g} MPa is assumed")
@@ -104,7 +104,7 @@ def check_curves(
     if not (assessed := [method for method in methods if method in STRESSES]):
         raise MethodError(f"life needs one of {', '.join(STRESSES)} in analysis.methods")
     for method in assessed:
-        is_standard = {"hotspot": True, "ens": ens_radius == 1}.get(method, control_radius == 0.28)
+        is_standard = {"hotspot": True, "ens": ens_radius == 1}.get(method, control_radius == CONTROL_RADIUS)
         if not (getattr(settings, method) or (is_standard and 180e3 <= modulus <= 220e3)):
             raise MethodError(
                 f"the built-in curve for {method} holds for steel and the standard radius only. "

@@ -50,6 +50,11 @@ class LoadBlock:
         )
 
     @property
+    def peak(self) -> float:
+        """The largest load, of either sign."""
+        return float(np.abs(self.turns).max())
+
+    @property
     def largest_range(self) -> float:
         return float(np.abs(self.turns[self.highs] - self.turns[self.lows]).max())
 
