@@ -2,10 +2,12 @@
 
 import re
 import shlex
+import tomllib
 from pathlib import Path
 
 import pytest
 
+from weldfe.pipeline.keys import flatten
 from weldfe.pipeline.validate import known_keys
 
 ROOT = Path(__file__).parents[1]
@@ -41,6 +43,15 @@ def test_links_lead_somewhere():
                 assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings], (
                     target
                 )
+
+
+def test_study_snippets_parse_and_use_known_keys():
+    blocks = [
+        b for page in PAGES for b in re.findall(r"^```toml\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
+    ]
+    keys = {key for block in blocks for key in flatten(tomllib.loads(block))}
+    assert keys
+    assert {re.sub(r"^(sweep|sample)\.(?=.*\.)", "", key) for key in keys} <= set(known_keys())
 
 
 def test_every_key_is_in_the_reference():
