@@ -60,19 +60,24 @@ def run_study(
         tasks = [Task(case, bool(folder), pictures) for case in study.cases if case.name not in results]
         on_done(len(results))
 
-        def accept() -> None:
-            _check([task.case for task in tasks])  # a refused study leaves no folder behind
+        def claim_new_folder() -> None:
             if not is_claimed:
                 _claim(folder, stack)
-            _load_ahead(pictures)
+
+        def accept() -> None:
+            _check(tasks)  # a refused study leaves no folder behind
+            claim_new_folder()
+            if folder:
+                _load_ahead(pictures)
 
         if not tasks:
             solved = ()
         elif scheduler:
             from .cluster import Cluster
 
+            _check(tasks)  # before a wait for the cluster
             cluster = stack.enter_context(closing(Cluster(scheduler)))
-            accept()
+            claim_new_folder()
             solved = cluster.solve(tasks, timeout or TIMEOUT)
         elif len(tasks) > 1 or folder or timeout:
             workers = stack.enter_context(closing(LocalWorkers(min(jobs or usable_cores(), len(tasks)))))
@@ -103,11 +108,11 @@ def _claim(folder: ResultFolder | None, stack: ExitStack) -> None:
         stack.callback(folder.release)
 
 
-def _check(cases: Sequence[Case]) -> None:
+def _check(tasks: Sequence[Task]) -> None:
     from .plan import plan_case  # a run with nothing to solve does without SciPy
 
-    for case in cases:
-        plan_case(case)
+    for task in tasks:
+        plan_case(task.case)
 
 
 def _solve_here(task: Task) -> list[tuple[Case, CaseResult]]:
