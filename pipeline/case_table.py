@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ..geometries.errors import StudyError
-from ..geometries.textfile import read_text
+from ..geometries.files.textfile import read_text
 from .keys import Flat, parse_value, tidy
 from .validate import known_keys, unknown_key
 from .workbook import Exact, read_sheet

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ..geometries.errors import StudyError
 from ..geometries.joint import ParametricJoint
-from ..geometries.scanned import Scanned
+from ..geometries.scans.scanned import Scanned
 from ..geometries.shape import Shape
 from .case_result import Row
 from .results import GroupedRows, join

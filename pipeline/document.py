@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..geometries.errors import StudyError
-from ..geometries.textfile import read_bytes
+from ..geometries.files.textfile import read_bytes
 
 FORMAT = "weldfe-results"
 FORMAT_VERSION = 1

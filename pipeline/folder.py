@@ -10,7 +10,7 @@ from typing import Any
 from filelock import FileLock, Timeout
 
 from ..geometries.errors import StudyError
-from ..geometries.input_file import InputFile
+from ..geometries.files.input_file import InputFile
 from .case_result import CaseResult, Row
 from .document import FORMAT, FORMAT_VERSION
 from .files import folder_names, safe_name, write_file, write_files

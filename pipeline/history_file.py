@@ -5,8 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from ..geometries.errors import StudyError
-from ..geometries.input_file import InputFile
-from ..geometries.number_file import read_numbers
+from ..geometries.files.input_file import InputFile
+from ..geometries.files.number_file import read_numbers
 from ..postproc.fatigue.load_block import LoadBlock
 
 

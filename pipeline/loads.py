@@ -8,7 +8,7 @@ import numpy as np
 
 from ..geometries.errors import GeometryError
 from ..geometries.groove import Groove
-from ..geometries.imported import Imported
+from ..geometries.imported.imported_shape import Imported
 from ..geometries.joint import Joint
 from ..geometries.section import Section
 from ..geometries.shape import Body

@@ -3,7 +3,7 @@
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..geometries.scanned import Scanned
+from ..geometries.scans.scanned import Scanned
 from .drawing import MARK, png
 
 _MOST_DRAWN = 5000

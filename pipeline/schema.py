@@ -7,12 +7,12 @@ from pydantic import Field, SerializeAsAny, model_validator
 
 from ..geometries.butt import Butt
 from ..geometries.cruciform import Cruciform
+from ..geometries.files.input_file import File
 from ..geometries.groove import Groove
-from ..geometries.imported import Imported
-from ..geometries.input_file import File
+from ..geometries.imported.imported_shape import Imported
 from ..geometries.joint import Joint
 from ..geometries.parameters import ANY_CASE, WORDS, Length, Table
-from ..geometries.scanned import Scanned
+from ..geometries.scans.scanned import Scanned
 from ..geometries.shape import Shape
 from ..geometries.tee import Tee
 from ..geometries.void import Void

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from ..geometries.cavity import Cavity
 from ..geometries.curves import to_vector
 from ..geometries.fixed_body import FixedBody
-from ..geometries.scanned import Scanned
+from ..geometries.scans.scanned import Scanned
 from .drawing import MARK, draw_outline, frame_notches, png
 from .plan import plan_case
 from .scan_plot import scan_plot

@@ -6,7 +6,7 @@ from typing import Any
 
 from ..geometries.errors import MeshError
 from ..geometries.locate import OutsideError
-from ..geometries.scanned import Scanned
+from ..geometries.scans.scanned import Scanned
 from ..solvers.cycle import PlasticCycle
 from ..solvers.errors import SolveError
 from .case_result import CaseResult, Row, failed_row, is_headline

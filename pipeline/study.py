@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from ..geometries.errors import StudyError
-from ..geometries.input_file import InputFile
+from ..geometries.files.input_file import InputFile
+from ..geometries.files.textfile import read_text
 from ..geometries.parameters import Table
-from ..geometries.textfile import read_text
 from .case_table import CaseRow, read_case_table
 from .document import read_document
 from .keys import Flat, flatten, show, take_table

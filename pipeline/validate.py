@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from ..geometries.errors import StudyError
-from ..geometries.input_file import InputFile
+from ..geometries.files.input_file import InputFile
 from .keys import Flat, nest, show
 from .schema import SHAPES, Inputs, defaults
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ..geometries.errors import StudyError
-from ..geometries.textfile import read_bytes
+from ..geometries.files.textfile import read_bytes
 
 _MOST_ROWS = 110_000
 _MOST_COLUMNS = 200

@@ -7,7 +7,7 @@ import pytest
 from scipy.ndimage import gaussian_filter1d
 
 from validation.joints import IWM_BUTT, scan_of
-from weldfe.geometries import number_file
+from weldfe.geometries.files import number_file
 from weldfe.pipeline import StudyError, load_study, run
 
 POINTS = scan_of(IWM_BUTT)

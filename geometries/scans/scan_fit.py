@@ -11,8 +11,8 @@ from scipy.interpolate import BSpline
 from scipy.ndimage import median_filter
 from scipy.sparse.linalg import spsolve
 
-from .curves import Points
-from .errors import GeometryError
+from ..curves import Points
+from ..errors import GeometryError
 from .scan_toe import ScanToe, find_toe
 
 # Smoothing is chosen so that noise leaves this much in the slope, and so about twice that in the stress.

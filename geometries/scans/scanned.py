@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .curves import Points, to_complex
-from .errors import GeometryError
-from .input_file import File
-from .joint import LEVELS, Joint, corner_name
-from .parameters import MILLIMETRES, Length, Units
+from ..curves import Points, to_complex
+from ..errors import GeometryError
+from ..files.input_file import File
+from ..joint import LEVELS, Joint, corner_name
+from ..parameters import MILLIMETRES, Length, Units
+from ..section import Section
+from ..shape import Measurement, Notches
 from .scan_file import read_scan
 from .scan_section import Face, scan_section
-from .section import Section
-from .shape import Measurement, Notches
 
 if TYPE_CHECKING:
     from .scan_fit import Scan

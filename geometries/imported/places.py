@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .errors import GeometryError
-from .mesh import Mesh
+from ..errors import GeometryError
+from ..mesh import Mesh
+from ..parameters import ANY_CASE, WORDS, Length, Table
 from .mesh_file import RawMesh
-from .parameters import ANY_CASE, WORDS, Length, Table
 
 Vector = Annotated[list[float], Field(min_length=2, max_length=3)]
 

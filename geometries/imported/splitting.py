@@ -4,9 +4,9 @@ from itertools import combinations, product
 
 import numpy as np
 
-from .errors import GeometryError
-from .lagrange import barycentric, lattice
-from .mesh import Mesh
+from ..errors import GeometryError
+from ..lagrange import barycentric, lattice
+from ..mesh import Mesh
 
 _SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
 _CUBE = [(*corner, z) for z in (0, 1) for corner in _SQUARE]

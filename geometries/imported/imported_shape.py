@@ -8,15 +8,15 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from .errors import GeometryError
-from .fixed_body import FixedBody
-from .input_file import File, InputFile
-from .mesh import Mesh
+from ..errors import GeometryError
+from ..files.input_file import File, InputFile
+from ..fixed_body import FixedBody
+from ..mesh import Mesh
+from ..parameters import MILLIMETRES, MOST_UNKNOWNS, Units
+from ..shape import Shape
 from .mesh_file import RawMesh, read_mesh
 from .mesh_site import mesh_site
-from .parameters import MILLIMETRES, MOST_UNKNOWNS, Units
 from .places import MeshSite, Place, Support, SurfaceLoad, describe, pick
-from .shape import Shape
 from .splitting import split_cells
 
 

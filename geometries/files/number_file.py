@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .errors import StudyError
+from ..errors import StudyError
 from .input_file import InputFile
 from .textfile import decode
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Polynomial
 
-from .curves import Points
-from .errors import GeometryError
+from ..curves import Points
+from ..errors import GeometryError
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .curves import Curve, Line, to_vector
-from .errors import GeometryError
-from .joint import Dent, corner_name
-from .section import Section
-from .shape import Notches
-from .sites import Plate, Site
-from .spline import Spline
-from .welds import Toe, weld_section
+from ..curves import Curve, Line, to_vector
+from ..errors import GeometryError
+from ..joint import Dent, corner_name
+from ..section import Section
+from ..shape import Notches
+from ..sites import Plate, Site
+from ..spline import Spline
+from ..welds import Toe, weld_section
 
 if TYPE_CHECKING:
     from .scan_fit import Scan

@@ -5,7 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
-from .errors import StudyError
+from ..errors import StudyError
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",

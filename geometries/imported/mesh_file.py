@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .errors import StudyError
-from .input_file import InputFile
-from .textfile import decode
+from ..errors import StudyError
+from ..files.input_file import InputFile
+from ..files.textfile import decode
 
 # meshio knows only some of Abaqus' names for each cell. Keys match the start of the name.
 _ABAQUS_NAMES = {

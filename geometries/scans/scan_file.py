@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from .errors import StudyError
-from .input_file import InputFile
-from .number_file import read_numbers
+from ..errors import StudyError
+from ..files.input_file import InputFile
+from ..files.number_file import read_numbers
 
 
 def read_scan(file: InputFile, columns: tuple[int, ...] | None) -> np.ndarray:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from .errors import GeometryError
-from .fixed_body import FixedBody
+from ..errors import GeometryError
+from ..fixed_body import FixedBody
+from ..sites import Plate, Site
 from .places import MeshSite
-from .sites import Plate, Site
 
 
 def mesh_site(body: FixedBody, given: MeshSite, boundaries: dict[str, np.ndarray]) -> Site:

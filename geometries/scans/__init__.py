@@ -1,0 +1,1 @@
+"""Welds whose surfaces are measured."""
