@@ -81,6 +81,10 @@ class Shape(Table):
         """Sizes that weldfe found and the user did not give."""
         return []
 
+    def file_notes(self) -> tuple[str, ...]:
+        """What was understood of the shape's files, and what in them was ignored as harmless."""
+        return ()
+
     def assumptions(self) -> tuple[str, ...]:
         """What weldfe chose where the study is silent, if it shapes the results."""
         return ()

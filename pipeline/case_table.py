@@ -10,8 +10,9 @@ from typing import Any
 
 from ..geometries.errors import StudyError
 from ..geometries.files.textfile import read_text
+from ..geometries.parameters import Table
 from .keys import Flat, parse_value, tidy
-from .validate import known_keys, unknown_key
+from .validate import check_table, known_keys, unknown_key
 from .workbook import Exact, read_sheet
 
 LIMIT_MB = 20
@@ -26,6 +27,17 @@ class CaseRow:
     name: str
     values: Flat
     origin: str
+
+
+class _Cases(Table):
+    file: str
+    sheet: str | None = None
+
+
+def read_cases(table: Flat, folder: Path) -> tuple[list[CaseRow], tuple[str, ...]]:
+    """The rows of a study's [cases] table, and notes on what was understood of its file."""
+    cases = check_table(_Cases, table, "cases.")
+    return read_case_table(folder / cases.file.replace("\\", "/"), cases.sheet), ()
 
 
 def read_case_table(

@@ -144,7 +144,9 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
         from .plan import plan_case
         from .sketch import sketches
 
-        notes = dict.fromkeys(note for case in study.cases for note in plan_case(case).notes)
+        notes = dict.fromkeys(
+            [*study.notes, *(note for case in study.cases for note in plan_case(case).notes)]
+        )
         drawn = study.cases[:_MOST_SKETCHES]
         for case, name in zip(drawn, folder_names(drawn).values(), strict=True):
             write_files(folder, sketches(case, name))

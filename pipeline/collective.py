@@ -7,7 +7,7 @@ import pandas as pd
 
 from ..geometries.errors import StudyError
 from .case_result import Row
-from .loads import load_block
+from .history_file import load_block
 from .schema import Inputs
 
 

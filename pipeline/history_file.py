@@ -8,6 +8,23 @@ from ..geometries.errors import StudyError
 from ..geometries.files.input_file import InputFile
 from ..geometries.files.number_file import read_numbers
 from ..postproc.fatigue.load_block import LoadBlock
+from .schema import Inputs
+
+
+def load_block(inputs: Inputs) -> LoadBlock:
+    """One repeat of the load, in multiples of its peak."""
+    load = inputs.load
+    if load.history_file:
+        return read_history(load.history_file, load.history_column)
+    shares, counts, ratios = np.array([[*block, load.ratio][:3] for block in load.spectrum or [[1, 1]]]).T
+    return LoadBlock.of_spectrum(
+        np.maximum(shares, shares * ratios), np.minimum(shares, shares * ratios), counts
+    )
+
+
+def load_file_notes(inputs: Inputs) -> tuple[str, ...]:
+    """What was understood of the load's file."""
+    return ()
 
 
 @lru_cache(maxsize=2)

@@ -7,7 +7,7 @@ from ..geometries.sites import Site
 from ..postproc.fatigue.life import STRESSES, Assessment
 from ..postproc.settings import Life
 from .case_result import SMALL, Row, failed_row
-from .loads import load_block
+from .history_file import load_block
 from .plan import Plan
 from .refine import Key
 from .results import GroupedRows, join

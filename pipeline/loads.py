@@ -12,14 +12,12 @@ from ..geometries.imported.imported_shape import Imported
 from ..geometries.joint import Joint
 from ..geometries.section import Section
 from ..geometries.shape import Body
-from ..postproc.fatigue.load_block import LoadBlock
 from ..solvers.errors import SolveError
 from ..solvers.loading import Loading, Traction
 from ..solvers.space import Space
 from ..solvers.stress import Stress
 from ..solvers.waveform import Waveform
 from .grips import joint_loading
-from .history_file import read_history
 from .schema import Inputs
 
 _TENSION = np.diag([1.0, 0, 0])
@@ -132,15 +130,4 @@ def _bar_loads(groove: Groove) -> tuple[Loading, ...]:
 
     return tuple(
         Loading({"end_right": traction}, {"axis": (1, 2)}, grips=("end_right",)) for traction in (pull, twist)
-    )
-
-
-def load_block(inputs: Inputs) -> LoadBlock:
-    """One repeat of the load, in multiples of its peak."""
-    load = inputs.load
-    if load.history_file:
-        return read_history(load.history_file, load.history_column)
-    shares, counts, ratios = np.array([[*block, load.ratio][:3] for block in load.spectrum or [[1, 1]]]).T
-    return LoadBlock.of_spectrum(
-        np.maximum(shares, shares * ratios), np.minimum(shares, shares * ratios), counts
     )

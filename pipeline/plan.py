@@ -17,8 +17,9 @@ from ..postproc.methods import METHODS
 from ..postproc.probe import Declined, Method, MethodError, Options, Probe, Readings
 from ..postproc.settings import Life
 from ..solvers.errors import SolveError
+from .history_file import load_block, load_file_notes
 from .laws import Laws
-from .loads import Nominal, load_block, mirror_planes, unit_loads
+from .loads import Nominal, mirror_planes, unit_loads
 from .model import Model, Plasticity
 from .refine import converge
 from .results import declined_notes
@@ -36,12 +37,15 @@ class Plan:
     """They hold for every number of the case."""
     real: Model
     """Of the real geometry, without probes."""
+    file_notes: tuple[str, ...]
+    """What was understood of the case's files. Unlike assumptions, they are not repeated on every row."""
 
     @property
     def notes(self) -> list[str]:
         """What is known before anything is solved."""
         probes = (pair for model in self.models for pair in model.probes)
         return [
+            *self.file_notes,
             *(f"{method}: {note}" for method, probe in probes for note in probe.notes),
             *self.assumptions,
             *(f"{method}: {declined_notes([entry])[0]}" for method, entry in self.declined),
@@ -118,7 +122,8 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
         notes.append(f"the misaligned joint's ends are {inputs.load.ends}")
     if inputs.mesh and (inputs.mesh.size or inputs.mesh.order):
         notes.append("the [mesh] table fixes the elements, so their discretisation error is unknown")
-    return Plan(models, tuple(declined), tuple(notes), model(real, None, False, ()))
+    file_notes = (*inputs.geometry.file_notes(), *load_file_notes(inputs))
+    return Plan(models, tuple(declined), tuple(notes), model(real, None, False, ()), file_notes)
 
 
 def _yield_notes(inputs: Inputs, nominal: Nominal, options: Options) -> tuple[str, ...]:

@@ -33,7 +33,7 @@ def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[st
     pairs = list(zip(study.cases, results, strict=True))
     # Cases in trouble come first, so that a long study's cut never hides them.
     listed = sorted(pairs, key=lambda pair: pair[1].is_fine)[:_MOST_LISTED]
-    notes = gathered_notes([case.name for case in study.cases], results)
+    notes = gathered_notes(study, results)
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,

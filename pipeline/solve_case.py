@@ -25,7 +25,7 @@ _LIFE_SLOPE = 3
 def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
     """A model that cannot be meshed or solved gives failed rows; the case's other models still count."""
     plan, shape = plan_case(case), case.inputs.geometry
-    result = CaseResult(notes=[*plan.assumptions, *case.inputs.unused_tables])
+    result = CaseResult(notes=[*plan.file_notes, *plan.assumptions, *case.inputs.unused_tables])
 
     def keep(solution: Solution) -> None:
         result.notes += _notes(solution)

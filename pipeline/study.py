@@ -4,7 +4,7 @@ import math
 import os
 import textwrap
 import tomllib
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import product
@@ -14,13 +14,14 @@ from typing import Any
 from ..geometries.errors import StudyError
 from ..geometries.files.input_file import InputFile
 from ..geometries.files.textfile import read_text
+from ..geometries.imported.includes import with_included_files
 from ..geometries.parameters import Table
-from .case_table import CaseRow, read_case_table
+from .case_table import CaseRow, read_cases
 from .document import read_document
 from .keys import Flat, flatten, show, take_table
 from .sampling import sample_rows
 from .schema import Inputs
-from .validate import check_table, validate
+from .validate import validate
 
 MOST_CASES = 100_000
 _LIMIT_MB = 5
@@ -44,8 +45,17 @@ class Case:
 
     @property
     def files(self) -> dict[str, InputFile]:
-        values = (value for _, table in self.inputs if table for _, value in table)
-        return {value.name: value for value in values if isinstance(value, InputFile)}
+        return {file.name: file for file in _files_in(self.inputs)}
+
+
+def _files_in(value: object) -> Iterator[InputFile]:
+    if isinstance(value, InputFile):
+        yield value
+        for included in value.included:
+            yield from _files_in(included)
+    elif isinstance(value, Table):
+        for _, entry in value:
+            yield from _files_in(entry)
 
 
 @dataclass(frozen=True)
@@ -55,11 +65,8 @@ class Study:
     cases: tuple[Case, ...]
     varied: tuple[str, ...]
     title: str = "Study"
-
-
-class _Cases(Table):
-    file: str
-    sheet: str | None = None
+    notes: tuple[str, ...] = ()
+    """What was understood of the table of cases."""
 
 
 def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> Study:
@@ -83,10 +90,10 @@ def is_result_folder(path: Path) -> bool:
 
 def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) -> Study:
     base = tables | fixed
-    axes = [[CaseRow("", {}, "")]]
+    axes, notes = [[CaseRow("", {}, "")]], ()
     if table := take_table(base, "cases"):
-        cases = check_table(_Cases, table, "cases.")
-        axes.append(read_case_table(folder / cases.file.replace("\\", "/"), cases.sheet))
+        rows, notes = read_cases(table, folder)
+        axes.append(rows)
     if table := take_table(base, "sample"):
         axes.append(sample_rows(table, MOST_CASES))
     axes += _sweep_axes(
@@ -114,7 +121,7 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
             # A fault in the study's own keys is not blamed on whichever case comes first.
             is_varied = bool(expanded) or any(key.rpartition(".")[2] in str(error) for key in given)
             raise StudyError(textwrap.indent(str(error), where if is_varied else origin)) from None
-    return Study(tuple(expanded), tuple(varied), title)
+    return Study(tuple(expanded), tuple(varied), title, notes)
 
 
 def _without_membrane(keys: Iterable[str]) -> Flat:
@@ -160,7 +167,9 @@ def _keys(rows: Iterable[CaseRow]) -> dict[str, None]:
 
 def _with_files(flat: Flat, read: Callable[[str], InputFile]) -> Flat:
     return flat | {
-        key: read(name) for key, name in flat.items() if key.endswith("file") and isinstance(name, str)
+        key: with_included_files(read(name), read)
+        for key, name in flat.items()
+        if key.endswith("file") and isinstance(name, str)
     }
 
 

@@ -20,7 +20,7 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
     table = _one_case(results[0]) if len(results) == 1 else _many_cases(names, results)
     if table.row_count and len(table.columns) > 1:
         console.print(table)
-    notes = gathered_notes(names, results)
+    notes = gathered_notes(study, results)
     for kind, note, where in notes[:_MOST_LINES]:
         label = (f"{kind}: ", "yellow" if kind == "note" else "bold red")
         console.print(Text.assemble(label, note, f" [{where}]" * bool(where)))
@@ -28,9 +28,10 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
         console.print(f"… and {len(notes) - _MOST_LINES} more notes, in results.json")
 
 
-def gathered_notes(names: Sequence[str], results: Sequence[CaseResult]) -> list[tuple[str, str, str]]:
+def gathered_notes(study: Study, results: Sequence[CaseResult]) -> list[tuple[str, str, str]]:
     """Each problem and then each note once: its kind, its text, and the cases that have it unless all do."""
-    cases: dict[tuple[str, str], list[str]] = {}
+    names = [case.name for case in study.cases]
+    cases: dict[tuple[str, str], list[str]] = {("note", note): names for note in study.notes}
     for name, result in zip(names, results, strict=True):
         problems = [
             (row.status, f"{row.method}: {_problem(row)}") for row in result.rows if row.status != "ok"

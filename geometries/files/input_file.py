@@ -16,6 +16,8 @@ class InputFile:
     """As the study gives it."""
     digest: str
     content: bytes = field(compare=False, repr=False)
+    included: tuple["InputFile", ...] = ()
+    """The files that this one refers to, each named as a path from the study's folder."""
 
     @classmethod
     def read(cls, folder: Path, name: str, limit_mb: int) -> "InputFile":

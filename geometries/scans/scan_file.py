@@ -1,17 +1,29 @@
 """Reads the points of a scanned section from text."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from ..errors import StudyError
 from ..files.input_file import InputFile
 from ..files.number_file import read_numbers
+from ..parameters import MILLIMETRES
 
 
-def read_scan(file: InputFile, columns: tuple[int, ...] | None) -> np.ndarray:
-    """(point, 2): along the section, and height."""
-    return _along_and_height(
-        read_numbers(file, fewest_columns=2, fewest_rows=30, allow_gaps=True), columns, file.name
-    )
+@dataclass(frozen=True, eq=False)
+class ScanFile:
+    points: np.ndarray
+    """(point, 2) in mm and in the file's order: along the section, and height."""
+    notes: tuple[str, ...]
+    """What was understood of the file, and what was ignored."""
+
+
+def read_scan(
+    file: InputFile, columns: tuple[int | str, ...], sheet: str | None, units: str | None, table: str
+) -> ScanFile:
+    """`units` is None unless the study gives it. `table` is where these keys stand, such as `geometry.scan`."""
+    numbers = read_numbers(file, fewest_columns=2, fewest_rows=30, allow_gaps=True)
+    return ScanFile(MILLIMETRES[units or "mm"] * _along_and_height(numbers, columns, file.name), ())
 
 
 def _along_and_height(points: np.ndarray, columns: tuple[int, ...] | None, name: str) -> np.ndarray:

@@ -11,7 +11,7 @@ from ..curves import Points, to_complex
 from ..errors import GeometryError
 from ..files.input_file import File
 from ..joint import LEVELS, Joint, corner_name
-from ..parameters import MILLIMETRES, Length, Units
+from ..parameters import Length, Units
 from ..section import Section
 from ..shape import Measurement, Notches
 from .scan_file import read_scan
@@ -20,6 +20,7 @@ from .scan_section import Face, scan_section
 if TYPE_CHECKING:
     from .scan_fit import Scan
 
+_MM = "mm"
 _USUAL_WIDTHS = (0.25, 10.0)
 _POSSIBLE_WIDTHS = (0.03, 60.0)
 
@@ -28,8 +29,11 @@ class Scanned(Joint):
     kind: Literal["profile"] = "profile"
     file: File
     lower_file: File | None = None
-    units: Units = "mm"
-    columns: Annotated[list[Annotated[int, Field(ge=1)]], Field(min_length=2, max_length=2)] | None = None
+    units: Units | None = None
+    columns: Annotated[list[Annotated[int, Field(ge=1)] | str], Field(min_length=2, max_length=2)] | None = (
+        None
+    )
+    sheet: str | None = None
     mirror: bool = False
     double_sided: bool = False
     spacing: Length | None = None
@@ -89,6 +93,11 @@ class Scanned(Joint):
             found += [Measurement(f"scan_{LEVELS[up]}", key, *size) for key, size in sizes.items()]
         return found
 
+    def file_notes(self) -> tuple[str, ...]:
+        files = filter(None, (self.file, self.lower_file))
+        read = (_read(file, tuple(self.columns or ()), self.sheet, self.units, "geometry") for file in files)
+        return tuple(note for found in read for note in found.notes)
+
     def assumptions(self) -> tuple[str, ...]:
         notes = ["the lower surface is assumed to be smooth, so it has no sites"] * (-1 not in self.scans)
         for up, scan in self.scans.items():
@@ -137,7 +146,7 @@ class Scanned(Joint):
     def _scale(self, width: float) -> str:
         return (
             f"the weld is {width:.3g} mm wide on a plate of geometry.thickness = {self.thickness:g} mm. "
-            f'Is geometry.units = "{self.units}" right?'
+            f'Is geometry.units = "{self.units or _MM}" right?'
         )
 
 
@@ -147,14 +156,17 @@ def _scans(joint: Scanned) -> dict[int, "Scan"]:
 
     columns = tuple(joint.columns or ())
     files = {up: file for up, file in ((1, joint.file), (-1, joint.lower_file)) if file}
-    clouds = {up: MILLIMETRES[joint.units] * to_complex(_read(file, columns)) for up, file in files.items()}
+    clouds = {
+        up: to_complex(_read(file, columns, joint.sheet, joint.units, "geometry").points)
+        for up, file in files.items()
+    }
     if len(clouds) == 1 and not joint.double_sided:
         clouds = _split_surfaces(clouds[1], joint.thickness)
     scans = {}
     for up, points in clouds.items():
         if (span := float(np.ptp(points.real))) < 1.0 or span < _POSSIBLE_WIDTHS[0] * joint.thickness:
             raise GeometryError(
-                f'the scale is implausible: the scan is {span:.3g} mm long. Is geometry.units = "{joint.units}" right?'
+                f'the scale is implausible: the scan is {span:.3g} mm long. Is geometry.units = "{joint.units or _MM}" right?'
             )
         scans[up] = scan = fit_scan(
             points, joint.mirror, joint.spacing, joint.smoothing, files.get(up, joint.file).name
