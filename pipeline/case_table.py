@@ -1,25 +1,62 @@
 """Reads a table of cases: a `case` column and one column for each key."""
 
-import csv
-import io
+import math
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from difflib import get_close_matches
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..geometries.errors import StudyError
-from ..geometries.files.textfile import read_text
-from ..geometries.parameters import Table
+from ..geometries.files.cells import quoted
+from ..geometries.files.input_file import InputFile
+from ..geometries.files.table_file import Column, TableFile, read_table, span
+from ..geometries.files.textfile import printable
+from ..geometries.files.units import split_heading, unknown_unit
+from ..geometries.parameters import LARGEST_LENGTH, Table
+from .column_values import LARGEST_STRESS, unit_size
 from .keys import Flat, parse_value, tidy
 from .validate import check_table, known_keys, unknown_key
-from .workbook import Exact, read_sheet
 
 LIMIT_MB = 20
-_DECIMAL = re.compile(r"[-+]?\d*([.,])\d+(e[-+]?\d+)?", re.IGNORECASE)
-_MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
-Cells = list[tuple[int, list[str]]]
-"""Each row's number in the file, and its cells."""
+_MOST_ROWS = 100_000
+_NAME_HEADINGS = ("case", "casename", "name", "specimen", "specimenid", "id", "label")
+_REMARK = re.compile(
+    r"(comment|remark|note)s?(\b|_).*|(description|date|source|status|reference|test|serie)s?"
+)
+_BOOLEANS = {
+    "yes": True,
+    "ja": True,
+    "wahr": True,
+    "vrai": True,
+    "no": False,
+    "nein": False,
+    "falsch": False,
+    "faux": False,
+}
+# What a key measures, by the last part of its name, and the greatest value that is believable.
+_QUANTITIES = (
+    (r".*angle.*|phase", "angle", 360),
+    (r"youngs_modulus", "stress", 1e6),
+    (
+        r"membrane|bending|shear|fat|measured|ranges|fatigue_.*|.*_(strength|range)|yield_stress",
+        "stress",
+        LARGEST_STRESS,
+    ),
+    (r".*length|.*height|half_width|width|diameter|start|end", "length", LARGEST_LENGTH),
+    (
+        r".*(thickness|leg|throat|radius|width|depth|size)|sqrt_area|semi_axes|axial|convexity|spacing|smoothing",
+        "length",
+        999.9,
+    ),
+    (r"knee|run_out|.*cycles", "cycles", math.inf),
+    (r"threshold_mpa_sqrt_m", "stress intensity", 999.9),
+    (r"samples|seed", "number", math.inf),
+    (r".*", "number", 999.9),
+)
 
 
 @dataclass(frozen=True)
@@ -36,104 +73,158 @@ class _Cases(Table):
 
 def read_cases(table: Flat, folder: Path) -> tuple[list[CaseRow], tuple[str, ...]]:
     """The rows of a study's [cases] table, and notes on what was understood of its file."""
-    cases = check_table(_Cases, table, "cases.")
-    return read_case_table(folder / cases.file.replace("\\", "/"), cases.sheet), ()
-
-
-def read_case_table(
-    path: Path, sheet: str | None = None, keys: Iterable[str] = (), unique_names: bool = True
-) -> list[CaseRow]:
-    """`keys` are the columns that it may have, by default those of a study."""
-    known = {*(keys or known_keys()), "case"}
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        rows, separator, guessed = read_sheet(path, sheet, LIMIT_MB), "", False
-    else:
-        text = read_text(path, LIMIT_MB)
-        readings = {separator: _split(text.content, separator, path) for separator in ",;\t|"}
-        separator = max(readings, key=lambda s: _find_header(readings[s], known)[0])
-        rows, guessed = readings[separator], text.guessed
-    if not rows:
-        raise StudyError(f"{path} is empty")
-    first = _find_header(rows, known)[1]
-    header = _check_header(rows[first], known, path)
-    body = rows[first + 1 :]
-    if not body:
-        raise StudyError(f"{path} has a header but no cases")
-    marks = _decimal_marks(body, header) or ({"."} if separator not in (";", "") else set())
-    cases = [
-        _read_row(f"{path}, row {number}", i, cells, header, marks) for i, (number, cells) in enumerate(body)
-    ]
+    settings = check_table(_Cases, table, "cases.")
+    file = InputFile.read(folder, settings.file, LIMIT_MB)
+    cases = read_table(file, settings.sheet, "cases.sheet", most_rows=_MOST_ROWS, is_name=_is_heading)
+    columns = _key_columns(cases)
+    if not len(cases):
+        raise StudyError(f"{file.name} has a header but no cases")
+    _check_complete(cases, max(column.index for column in columns.values()) + 1)
+    names = case_names(cases, columns.get("case"))
     seen = set()
-    for case in cases:
-        if case.name in seen and unique_names:
-            raise StudyError(f"{case.origin}: the case name {case.name} is used twice")
-        if guessed and not case.name.isascii():
+    for row, name in enumerate(names):
+        if name in seen:
+            raise StudyError(f"{cases.where(row)}: the case name {name} is used twice")
+        seen.add(name)
+    values = {key: _values(cases, column, key) for key, column in columns.items() if key != "case"}
+    rows = [
+        CaseRow(
+            name, {key: own[row] for key, own in values.items() if own[row] is not None}, cases.where(row)
+        )
+        for row, name in enumerate(names)
+    ]
+    understood = f"{len(rows)} case{'s' if len(rows) > 1 else ''}"
+    if values:
+        understood += " with " + ", ".join(_describe(key, own) for key, own in values.items())
+    if plain := [row.name for row in rows if not row.values]:
+        cases.remark(f"the case {quoted(plain[0])} sets no key")
+    return rows, (cases.note(understood, columns.values()),)
+
+
+def case_names(table: TableFile, column: Column | None) -> list[str]:
+    """A row without a name takes its number."""
+    cells = table.cells(column) if column else [""] * len(table)
+    return [printable(" ".join(cell.split())) or str(row + 1) for row, cell in enumerate(cells)]
+
+
+def _letters(text: str) -> str:
+    return re.sub(r"[\s._-]", "", text.lower())
+
+
+@cache
+def _keys_by_letters() -> dict[str, str]:
+    """So that "Geometry Flank Angle" is geometry.flank_angle."""
+    return {_letters(key): key for key in known_keys()}
+
+
+def _key_of(heading: str) -> str | None:
+    keys = _keys_by_letters()
+    return keys.get(_letters(heading)) or keys.get(_letters(split_heading(heading)[0]))
+
+
+def _is_heading(heading: str) -> bool:
+    return "." in (_key_of(heading) or "") or _letters(heading) == "case"
+
+
+def _key_columns(cases: TableFile) -> dict[str, Column]:
+    """By key, and the names under "case". The other columns are remarks."""
+    where = f"{cases.name}, row {cases.header_number}" if cases.header_number else cases.name
+    names = (c for word in _NAME_HEADINGS for c in cases.columns if _letters(c.heading) == word)
+    name_column = next(names, None)
+    columns: dict[str, Column] = {}
+    for column in cases.columns:
+        key = (
+            "case" if column == name_column or _letters(column.heading) == "case" else _key_of(column.heading)
+        )
+        if key in columns:
+            raise StudyError(f"{where}: the column {key} appears twice")
+        if key:
+            if _letters(column.heading) == _letters(key) and split_heading(column.heading)[1] == column.unit:
+                column = replace(column, unit="")  # the key itself ends like a unit
+            columns[key] = column
+        elif problem := _misspelling(column):
+            raise StudyError(f"{where}: the column {problem}")
+        elif not column.heading:
+            _check_unnamed(cases, column)
+    has_others = any(column.heading and column not in columns.values() for column in cases.columns)
+    if not columns or (list(columns) == ["case"] and has_others):
+        raise StudyError(
+            f"{where}: no column is a study's key, such as geometry.thickness."
+            + (f" The columns are {cases.listing()}" if cases.columns else "")
+        )
+    return columns
+
+
+def _misspelling(column: Column) -> str | None:
+    """Why a heading that is no key seems to be meant as one. Ignoring it would solve the wrong cases."""
+    name, keys = tidy(column.name), [*known_keys(), "case"]
+    if not name or _REMARK.fullmatch(name):
+        return None
+    if (unit := unknown_unit(column.name)) and (key := _key_of(re.split(r"[(\[{]", name)[0])):
+        return f"{key} is in {printable(unit)}, which is not a known unit"
+    words = re.sub(r"\s+", "_", re.split(r"\s*[(\[{]", name)[0])
+    last_parts = {key.rpartition(".")[2] for key in keys}
+    tables = {key.partition(".")[0] for key in keys if "." in key}
+    is_dotted = re.fullmatch(r"[a-z_]{3,}(\.[a-z]\w*)+", words)
+    is_in_a_table = re.split("[._]", words)[0] in tables - {"sample", "life"} and column.kind == "number"
+    starts_a_key = column.kind == "number" and len(words) > 3 and any(p.startswith(words) for p in last_parts)
+    ends_in_a_key = column.kind == "number" and any(len(p) > 2 and p in words.split("_") for p in last_parts)
+    if (
+        is_dotted
+        or is_in_a_table
+        or starts_a_key
+        or ends_in_a_key
+        or get_close_matches(words, [*keys, *last_parts], 1, 0.8)
+    ):
+        return f"{unknown_key(printable(words), sorted(keys))} (to have a column ignored, start its name with `note`)"
+    return None
+
+
+def _check_unnamed(cases: TableFile, column: Column) -> None:
+    """Text is a remark, and a first column of whole numbers is an index. Other numbers have lost their key."""
+    numbers = cases.numbers(column, largest=0)
+    if column.index == 0 and (numbers % 1 == 0).all():
+        return
+    for row in np.flatnonzero(~np.isnan(numbers)):
+        cell = cases.cells(column)[row]
+        raise StudyError(f"{cases.where(row)}: the cell {cell} has no column name. Is there a decimal comma?")
+
+
+def _check_complete(cases: TableFile, width: int) -> None:
+    """A row that is cut short would fall back to the study's values unseen."""
+    if not cases.rows.separator:
+        return
+    for row in range(len(cases)):
+        if (count := len(cases.rows.cells(row))) < width:
+            raise StudyError(f"{cases.where(row)} has {count} cells, but the header has {width}")
+
+
+def _values(cases: TableFile, column: Column, key: str) -> list[Any]:
+    """None stands for an empty cell."""
+    name = key.rpartition(".")[2]
+    quantity, largest = next((q, largest) for names, q, largest in _QUANTITIES if re.fullmatch(names, name))
+    size = unit_size(cases, column, quantity)
+    numbers = size * cases.numbers(column, largest / size, is_count=quantity == "cycles" and size == 1)
+    values: list[Any] = []
+    for row, (cell, number) in enumerate(zip(cases.cells(column), numbers.tolist(), strict=True)):
+        if not cell:
+            values.append(None)
+        elif name.endswith(("file", "sheet")):
+            values.append(str(cell))
+        elif not math.isnan(number):
+            number = number if size == 1 else float(f"{number:.15g}")
+            values.append(int(number) if number.is_integer() and abs(number) < 1e15 else number)
+        elif size != 1:
             raise StudyError(
-                f"{case.origin}: the file is in an unknown code page, so the case name {case.name} may be "
-                "misread. Save it as CSV UTF-8"
+                f"{cases.where(row)}, {key}: {quoted(cell)} cannot be converted from {column.unit}"
             )
-        seen.add(case.name)
-    return cases
+        else:
+            values.append(_BOOLEANS.get(cell.lower(), parse_value(cell.replace("\u2212", "-"))))
+    return values
 
 
-def _split(content: str, separator: str, path: Path) -> Cells:
-    reader = csv.reader(io.StringIO(content), delimiter=separator, skipinitialspace=True)
-    try:
-        rows = [(reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
-    except csv.Error as error:
-        raise StudyError(f"{path}, row {reader.line_num}: {error}") from None
-    return [(number, cells) for number, cells in rows if any(cells)]
-
-
-def _find_header(rows: Cells, known: set[str]) -> tuple[int, int]:
-    """How many keys the likeliest header names, and its index. Rows above it are titles."""
-    counts = [sum(tidy(cell) in known for cell in cells) for _, cells in rows[:50]] or [0]
-    return max(counts), counts.index(max(counts))
-
-
-def _check_header(row: tuple[int, list[str]], known: set[str], path: Path) -> list[str]:
-    header = [tidy(cell) for cell in row[1]]
-    for key in filter(None, header):
-        if key not in known:
-            raise StudyError(f"{path}, row {row[0]}: the column {unknown_key(key, sorted(known))}")
-        if header.count(key) > 1:
-            raise StudyError(f"{path}, row {row[0]}: the column {key} appears twice")
-    return header
-
-
-def _decimal_marks(body: Cells, header: list[str]) -> set[str]:
-    """The marks that the table's unambiguous numbers use."""
-    cells = (
-        cell
-        for _, row in body
-        for key, cell in zip(header, row, strict=False)
-        if key != "case" and not isinstance(cell, Exact)
-    )
-    return {
-        m[1] for cell in cells if (m := _DECIMAL.fullmatch(cell)) and not _MAYBE_THOUSANDS.fullmatch(cell)
-    }
-
-
-def _read_row(origin: str, index: int, cells: list[str], header: list[str], marks: set[str]) -> CaseRow:
-    named = [i for i, key in enumerate(header) if key]
-    if len(cells) <= named[-1]:
-        raise StudyError(f"{origin} has {len(cells)} cells, but the header has {named[-1] + 1}")
-    if stray := [cell for i, cell in enumerate(cells) if cell and i not in named]:
-        raise StudyError(f"{origin}: the cell {stray[0]} has no column name. Is there a decimal comma?")
-    texts = {header[i]: cells[i] for i in named if cells[i]}
-    name = " ".join(texts.pop("case", str(index + 1)).split())
-    return CaseRow(
-        name, {key: _value(text, marks, f"{origin}, {key}") for key, text in texts.items()}, origin
-    )
-
-
-def _value(text: str, marks: set[str], origin: str) -> Any:
-    if isinstance(text, Exact):
-        return float(text)
-    text = text.replace("\u2212", "-")
-    if not (number := _DECIMAL.fullmatch(text)):
-        return parse_value(text)
-    if _MAYBE_THOUSANDS.fullmatch(text) and marks != {number[1]}:
-        plain = text.replace(number[1], "")
-        raise StudyError(f"{origin}: {text} could be a decimal or thousands. Write {text}0 or {plain}")
-    return float(text.replace(",", "."))
+def _describe(key: str, values: list[Any]) -> str:
+    numbers = [value for value in values if type(value) in (int, float) and abs(value) < 1e300]
+    text = f"{key} {span(np.array(numbers, dtype=float))}" if numbers else key
+    empty = sum(value is None for value in values)
+    return f"{text} ({empty} empty)" if empty else text

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from ..geometries.errors import StudyError
-from .terminal import console, plain_errors, print_notes, progress
+from ..geometries.files.textfile import printable
+from .terminal import console, plain_errors, print_notes, progress, say
 
 if TYPE_CHECKING:
     from .study import Study
@@ -81,8 +82,8 @@ def run(
 
         print_summary(console(), study, results)
         if reused := sum(result.is_reused for result in results):
-            print(f"{reused} of {len(results)} cases were unchanged, and not solved again.")
-        print(
+            say(f"{reused} of {len(results)} cases were unchanged, and not solved again.")
+        say(
             f"Results are in {folder / 'results.csv'}"
             + ("" if no_report else f" and {folder / 'report.html'}")
         )
@@ -108,11 +109,11 @@ def converge(study_file: StudyFile, out: Out = None, settings: Settings = None) 
             suffix = f"_{name}" * (len(study.cases) > 1)
             write_file(folder / f"convergence{suffix}.png", plot(ladders[case.name], case.name))
             write_file(folder / "convergence.csv", csv_file(ladders))
-            console().print(*[Text(case.name, "bold")] * bool(suffix), *tables(ladders[case.name]))
+            console().print(*[Text(printable(case.name), "bold")] * bool(suffix), *tables(ladders[case.name]))
             for problem in problems:
-                console().print(Text.assemble(("failed: ", "bold red"), problem))
+                console().print(Text.assemble(("failed: ", "bold red"), printable(problem)))
             is_fine &= not problems
-        print(f"Every quantity is in {folder / 'convergence.csv'}, and the plot beside it")
+        say(f"Every quantity is in {folder / 'convergence.csv'}, and the plot beside it")
     raise typer.Exit(0 if is_fine else 1)
 
 
@@ -128,11 +129,10 @@ def export(study_file: StudyFile, out: Out = None, settings: Settings = None) ->
             files, notes = export_case(case)
             remove_stale(folder / name, files)
             write_files(folder / name, files)
-            print(
-                *(f"note: {note}" for note in notes),
-                *(f"Wrote {folder / name / file}" for file in files),
-                sep="\n",
-            )
+            for note in notes:
+                say(f"note: {note}")
+            for file in files:
+                say(f"Wrote {folder / name / file}")
 
 
 @app.command()
@@ -152,10 +152,8 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
             write_files(folder, sketches(case, name))
         print_notes(notes)
         count = len(study.cases)
-        print(f"{study_file} is valid: {count} case{'s' * (count > 1)}.")
-        print(
-            f"{f'The first {len(drawn)} are' if count > len(drawn) else 'The geometry is'} drawn in {folder}"
-        )
+        say(f"{study_file} is valid: {count} case{'s' * (count > 1)}.")
+        say(f"{f'The first {len(drawn)} are' if count > len(drawn) else 'The geometry is'} drawn in {folder}")
 
 
 @app.command()
@@ -168,7 +166,7 @@ def init(
     with plain_errors():
         paths = write_example(example, Path())
     command = "run" if paths[0].suffix == ".toml" else "calibrate"
-    print(f"Wrote {' and '.join(map(str, paths))}. Next: weldfe {command} {paths[0]}")
+    say(f"Wrote {' and '.join(map(str, paths))}. Next: weldfe {command} {paths[0]}")
 
 
 @app.command()
@@ -183,6 +181,17 @@ def calibrate(
     ] = None,
     method: Annotated[str, typer.Option(help="Of those results.")] = "ens",
     site: Annotated[str, typer.Option(help="Of those results.")] = "toe",
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of a workbook. By default the first.")
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column",
+            metavar="ROLE=HEADING",
+            help="Say what a column holds, as in amplitude=Sa or cycles=3. Repeatable.",
+        ),
+    ] = None,
 ) -> None:
     """Fit an S-N curve and misalignment functions to fatigue tests."""
     with plain_errors():
@@ -190,12 +199,13 @@ def calibrate(
         from .files import write_files
         from .tests_table import read_tests
 
-        tests, folder = read_tests(tests_file, results, method, site), _folder(tests_file, out)
+        tests = read_tests(tests_file, results, method, site, sheet, columns or ())
+        folder = _folder(tests_file, out)
         found = calibrations(tests, slope)
-        write_files(folder, calibration_files(tests, found, tests_file.name))
+        write_files(folder, calibration_files(tests, found, printable(tests_file.name)))
         console().print(summary(found))
         print_notes([*tests.notes, *(f"Eq. {remark}" for remark in remarks(found))])
-        print(f"The table is in {folder / 'calibration.csv'}, and the plot beside it")
+        say(f"The table is in {folder / 'calibration.csv'}, and the plot beside it")
 
 
 @app.command()

@@ -52,4 +52,4 @@ def collective(
     frame = pd.DataFrame(
         columns, pd.MultiIndex.from_product([peaks.index, range(len(highs))], names=["site", "block"])
     )
-    return frame if load.spectrum or load.history_file else frame.droplevel("block")
+    return frame if load.is_varying else frame.droplevel("block")

@@ -1,21 +1,37 @@
-"""Reads a measured load history."""
+"""Reads a measured load history, and gives one repeat of any study's load."""
 
-from functools import lru_cache
+import re
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from ..geometries.errors import StudyError
+from ..geometries.files.cells import to_number
 from ..geometries.files.input_file import InputFile
-from ..geometries.files.number_file import read_numbers
+from ..geometries.files.layout import may_be_numbered_header
+from ..geometries.files.table_file import AmbiguousNumberError, Column, TableFile, read_table, span
+from ..geometries.files.units import find_unit
 from ..postproc.fatigue.load_block import LoadBlock
-from .schema import Inputs
+from .column_names import load_role
+from .column_values import LARGEST_STRESS
+from .schema import Inputs, Load
+from .spectrum_file import read_spectrum
+from .time_order import runs_backwards
+
+_AS_SPECTRUM = "A table of blocks and their cycles goes into load.spectrum_file"
+_NO_READING = re.compile(r"-?9{3,}(\.(0*|9+))?|-?3276[78](\.0*)?")
+"""What loggers write when a channel is out of range."""
 
 
 def load_block(inputs: Inputs) -> LoadBlock:
     """One repeat of the load, in multiples of its peak."""
     load = inputs.load
     if load.history_file:
-        return read_history(load.history_file, load.history_column)
+        return _channel_of(load).block
+    if load.spectrum_file:
+        spectrum = read_spectrum(load.spectrum_file, load.sheet, load.surface, load.ratio)
+        return LoadBlock.of_spectrum(spectrum.highs, spectrum.lows, spectrum.counts)
     shares, counts, ratios = np.array([[*block, load.ratio][:3] for block in load.spectrum or [[1, 1]]]).T
     return LoadBlock.of_spectrum(
         np.maximum(shares, shares * ratios), np.minimum(shares, shares * ratios), counts
@@ -24,26 +40,238 @@ def load_block(inputs: Inputs) -> LoadBlock:
 
 def load_file_notes(inputs: Inputs) -> tuple[str, ...]:
     """What was understood of the load's file."""
+    load = inputs.load
+    if load.history_file:
+        return (_channel_of(load).note(load.surface),)
+    if load.spectrum_file:
+        return (read_spectrum(load.spectrum_file, load.sheet, load.surface, load.ratio).note,)
     return ()
 
 
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One column of a history."""
+
+    loads: np.ndarray
+    """In the order of time, and in multiples of the study's load."""
+    where: str
+    """The file and the column, for a message."""
+    unit: str
+    """As the file spells it."""
+    understood: str
+
+    @cached_property
+    def block(self) -> LoadBlock:
+        return LoadBlock.of_history(self.loads)
+
+    def note(self, nominal: float) -> str:
+        quantity = unit.quantity if (unit := find_unit(self.unit)) else None
+        each = f" for each {self.unit}" if self.unit and quantity not in ("stress", "share", "number") else ""
+        stresses = span(nominal * self.loads, "MPa")
+        return f"{self.understood}. Times the study's load of {nominal:g} MPa{each}, the nominal stress is {stresses}"
+
+    def check_unit(self, load: Load) -> None:
+        """The values multiply the study's load, so a unit in the file must leave room for that."""
+        unit, nominal = find_unit(self.unit), abs(load.surface)
+        if unit is None or unit.quantity in ("number", "share"):
+            return
+        if unit.quantity == "stress":
+            peak = nominal * np.abs(self.loads).max()
+            if nominal != 1 and (unit.size != 1 or peak > LARGEST_STRESS):
+                raise StudyError(
+                    f"{self.where} holds stresses in {self.unit}, but a history is multiplied by the study's load "
+                    f"of {nominal:g} MPa, which would give {peak:.4g} MPa. Set load.membrane = 1 to take them as "
+                    "they are, or take the unit out of the header"
+                )
+        elif not {"membrane", "bending"} & load.model_fields_set:
+            raise StudyError(
+                f"{self.where} is in {self.unit}, which is no stress. Set load.membrane to the nominal stress "
+                f"of 1 {self.unit}"
+            )
+
+
+def _channel_of(load: Load) -> Channel:
+    assert load.history_file
+    source = (load.history_file, load.sheet, load.history_column)
+    channel = _if_unambiguous(*source) or read_history(*source, abs(load.surface))
+    channel.check_unit(load)
+    return channel
+
+
+@lru_cache(maxsize=4)
+def _if_unambiguous(file: InputFile, sheet: str | None, wanted: int | str | None) -> Channel | None:
+    """Most files read alike under any load, so a sweep over the load reads and counts them once."""
+    try:
+        return read_history(file, sheet, wanted, None)
+    except AmbiguousNumberError:
+        return None
+
+
 @lru_cache(maxsize=2)
-def read_history(file: InputFile, column: int | None) -> LoadBlock:
-    """One column of loads, or times and loads."""
-    table = read_numbers(file, fewest_columns=1, fewest_rows=3, allow_gaps=False)
-    width = table.shape[1]
-    if column and column > width:
-        raise StudyError(f"load.history_column = {column}, but {file.name} has {width}")
-    if not column and width > 1 and not (width == 2 and (np.diff(table[:, 0]) > 0).all()):
+def read_history(
+    file: InputFile, sheet: str | None, wanted: int | str | None, nominal: float | None
+) -> Channel:
+    """`nominal` is the study's load, which can rule out that 123.456 has a thousands mark."""
+    table = read_table(file, sheet, "load.sheet", wanted=[wanted])
+    if len(table) < 3 or not table.columns:
+        raise StudyError(f"{file.name} should hold 3 or more lines of numbers")
+    time = next(
+        (column for column in table.columns if column.is_time and column.kind in ("number", "stamp")), None
+    )
+    column = _load_column(table, time) if wanted is None else table.pick(wanted, "load.history_column")
+    _refuse_named_histogram(table, column, time)
+    unit_name = column.unit or table.stated_unit
+    unit = find_unit(unit_name)
+    is_converted = unit and unit.quantity in ("stress", "share") and "strain" not in column.name.lower()
+    size = unit.size if unit and is_converted else 1.0
+    loads = _loads(table, column, LARGEST_STRESS / (size * nominal) if nominal else np.inf)
+    _check_loads(table, column, loads, time)
+    if time and time != column and runs_backwards(table, time):
+        loads = loads[::-1]
+    if size != 1:
+        table.remark(f"it is converted from {unit_name}, by the factor {size:.6g}")
+    understood = f"{len(loads)} loads from column {column}, {span(loads, unit_name)}"
+    if time and time != column:
+        understood += f", with the times in column {time}"
+    note = table.note(understood, filter(None, (column, time)))
+    return Channel(size * loads, f"{file.name}: column {column}", unit_name, note)
+
+
+def _load_column(table: TableFile, time: Column | None) -> Column:
+    """The only column that is neither a time nor a running number."""
+    candidates = [
+        c for c in table.columns if c.kind == "number" and not c.is_time and not _counts_on(table, c)
+    ]
+    empty = [
+        c
+        for c in table.columns
+        if c.kind == "gap" and c.heading and not re.match(r"(?i)comm|rem|note", c.name)
+    ]
+    if len(candidates) == 1 and not any(load_role(column.heading) for column in empty):
+        return candidates[0]
+    numeric = [column for column in table.columns if column.kind == "number"]
+    if not candidates and numeric:
+        if len(numeric) > 1 or len(table.columns) == 1:
+            return numeric[-1]
+        raise _only_rises(table)
+    _refuse_named_histogram(table, None, time)
+    raise StudyError(
+        f"{table.name} seems to have {len(table.columns)} columns ({table.listing()}), which are not times and "
+        "loads. Name the load's with load.history_column"
+        + ("" if table.header_number else "; if its commas are decimal marks, put a name above the column")
+        + ("" if time else f". {_AS_SPECTRUM}")
+    )
+
+
+def _counts_on(table: TableFile, column: Column) -> bool:
+    """Whether a column rises all the way, as an index or an unnamed time does. A named one may be a ramp of load."""
+    cells = table.rows.only(range(min(len(table), 2000))).column(column.index)
+    for decimal in ".,":
+        steps = np.diff([to_number(cell, decimal) for cell in cells])
+        steps = steps[~np.isnan(steps)]
+        if len(steps) and (steps > 0).all():
+            return not column.heading or column.index == 0 or (steps == 1).all()
+    return False
+
+
+def _only_rises(table: TableFile) -> StudyError:
+    return StudyError(f"the load in {table.name} only rises, as a time does. Is its column empty or missing?")
+
+
+def _refuse_named_histogram(table: TableFile, picked: Column | None, time: Column | None) -> None:
+    roles = {load_role(column.heading): column for column in table.columns if column.kind == "number"}
+    count = roles.get("cycles") or roles.get("cumulative") or roles.get("reversals")
+    count = count or next((column for column in table.columns if column.name.lower() == "frequency"), None)
+    has_blocks = roles.keys() & {"range", "amplitude", "share"} or {"max", "min"} <= roles.keys()
+    is_histogram = (
+        count and not time and (has_blocks or (len(roles) > 1 and count == picked and not count.unit))
+    )
+    if count and not time and "stress" in roles and not _counts_on(table, count):
+        is_histogram = True
+    if is_histogram or (picked and load_role(picked.heading) == "range"):
         raise StudyError(
-            f"{file.name} seems to have {width} columns, which are not times and loads. Name the load's with "
-            "load.history_column; if its commas are decimal marks, make them points"
+            f"{table.name} has the columns {table.listing()}, so it holds counted cycles and no history. {_AS_SPECTRUM}"
         )
-    loads = table[:, (column or width) - 1]
+
+
+def _loads(table: TableFile, column: Column, largest: float) -> np.ndarray:
+    """A channel may start late or end early. A gap within it may hide a peak, and is refused."""
+    loads = table.numbers(column, largest)
+    if np.isnan(loads).any():
+        table.refuse_gaps(column, loads, allowed=("gap",))
+        filled = np.flatnonzero(~np.isnan(loads))
+        if len(filled) < 3:
+            raise StudyError(f"{table.name}: column {column} should hold 3 or more numbers")
+        table.leave_out([*range(filled[0]), *range(filled[-1] + 1, len(loads))], "no load")
+        loads = loads[filled[0] : filled[-1] + 1]
+        table.refuse_gaps(column, loads)
+    numbers = table.rows.numbers
+    if len(table.columns) == 1 and (skipped := numbers[-1] - numbers[0] + 1 - len(numbers)):
+        table.remark(f"{skipped} {table.row_word}{'s' if skipped > 1 else ''} among the loads hold none")
+    return loads
+
+
+def _check_loads(table: TableFile, column: Column, loads: np.ndarray, time: Column | None) -> None:
+    """Refuses what is no load: a logger's code for no reading, a header, a time or a histogram."""
+    for row in (int(loads.argmax()), int(loads.argmin())):
+        usual = np.abs(loads[np.abs(loads) != abs(loads[row])]).max(initial=0)
+        is_code = (
+            _NO_READING.fullmatch(f"{loads[row]:.10g}")
+            and abs(loads[row]) > 3 * usual > 0
+            and len(loads) > 20
+        )
+        if is_code or abs(loads[row]) > 1e30:
+            raise StudyError(
+                f"{table.where(row)}: {loads[row]:g} seems to be a logger's code for a missing value"
+            )
     if not np.ptp(loads):
-        raise StudyError(f"the load in {file.name} never changes")
-    if (np.diff(loads) > 0).all():
+        raise StudyError(f"the load in {table.name} never changes")
+    steps, has_others = np.diff(loads), len(table.columns) > 1
+    if (steps > 0).all():
+        raise StudyError(f"{_only_rises(table)} {_AS_SPECTRUM}" if has_others else str(_only_rises(table)))
+    if not time and (loads >= 0).all() and _looks_counted(table, column, loads):
         raise StudyError(
-            f"the load in {file.name} only rises, as a time does. Is its column empty or missing?"
+            f"column {column} of {table.name} looks like counted cycles, and no history. {_AS_SPECTRUM}"
         )
-    return LoadBlock.of_history(loads)
+    if table.header_number is None:
+        _check_first_line(table, loads)
+
+
+def _looks_counted(table: TableFile, column: Column, loads: np.ndarray) -> bool:
+    """The counts of a histogram fall with the range, perhaps after one rise."""
+    if load_role(column.heading) == "amplitude" and len(table.columns) == 1:
+        return True
+    if sum(other.kind == "number" for other in table.columns) == 1:
+        return False
+    steps, top = np.diff(loads), loads.argmax()
+    has_one_peak = (steps[:top] >= 0).all() and (steps[top:] <= 0).all()
+    is_steep = loads.max() >= 50 * loads[loads > 0].min() and (loads % 0.5 == 0).all()
+    return bool(
+        (steps < 0).all()
+        or (has_one_peak and is_steep and loads[0] != loads[-1])
+        or (is_steep and _starts_past_zero(table, column))
+    )
+
+
+def _starts_past_zero(table: TableFile, column: Column) -> bool:
+    """Whether a short, bare table starts with classes such as 20, 40, 60, as times and indices do not."""
+    first = to_number(table.rows.cells(0)[0], ".")
+    return table.header_number is None and column.index > 0 and len(table) <= 200 and 1 < first < 1e4
+
+
+def _check_first_line(table: TableFile, loads: np.ndarray) -> None:
+    """Without a header, the first line may be one all the same: pandas' 0, or the count of the values."""
+    cells, others = table.rows.cells(0), loads[1:]
+    is_count = len(cells) == 1 and loads[0] == len(others) >= 20
+    if not (may_be_numbered_header(cells) or is_count):
+        return
+    is_typed = len(loads) < 20 and (np.round(others, 2) == others).all()
+    if not (is_typed or others.min() <= loads[0] <= others.max()):
+        raise StudyError(
+            f"{table.where(0)}: {table.rows.quote(0)} could be a header, as pandas writes it, or a load outside "
+            f"all the others ({span(others)}). If it is a header, replace it by a name; if a load, put a name above it"
+        )
+    if not is_typed:
+        table.remark(
+            f"{table.row_word} {table.rows.numbers[0]} ({table.rows.quote(0)}) is taken as a load, and not as a header"
+        )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..geometries.errors import StudyError
+from ..geometries.files.textfile import printable
 
 Flat = dict[str, Any]
 
@@ -51,7 +52,7 @@ def parse_value(text: str) -> Any:
         return text.lower() == "true"
     try:
         (value,) = tomllib.loads(f"value = {text}").values()
-    except ValueError:
+    except (ValueError, RecursionError):
         try:
             return float(text)  # TOML refuses .5 and 5.
         except ValueError:
@@ -71,7 +72,7 @@ def show(value: Any) -> str:
         return str(value).lower()
     if isinstance(value, list):
         return "[" + ", ".join(map(show, value)) + "]"
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return f"{value:.12g}" if isinstance(value, float) else printable(str(value))
 
 
 def _plain(value: Any) -> Any:

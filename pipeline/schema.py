@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, SerializeAsAny, model_validator
+from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
 
 from ..geometries.butt import Butt
 from ..geometries.cruciform import Cruciform
@@ -52,6 +52,12 @@ MethodName = Annotated[
 Stress = Annotated[float, Field(ge=-1e6, le=1e6)]
 
 
+def _number_or_heading(column: object) -> int | str:
+    if isinstance(column, str) or (type(column) is int and column >= 1):
+        return column
+    raise ValueError("should be a column's number, counted from 1, or its heading in quotes")
+
+
 class Load(Table):
     membrane: Stress = 1.0
     bending: Stress = 0.0
@@ -59,8 +65,10 @@ class Load(Table):
     phase: Annotated[float, Field(ge=-360, le=360)] = 0.0
     ratio: Annotated[float, Field(ge=-100, le=100)]
     spectrum: list[Annotated[list[float], Field(min_length=2, max_length=3)]] | None = None
+    spectrum_file: File | None = None
     history_file: File | None = None
-    history_column: Annotated[int, Field(ge=1)] | None = None
+    history_column: Annotated[int | str, PlainValidator(_number_or_heading)] | None = None
+    sheet: str | None = None
     ends: Annotated[Literal["clamped", "pinned", "free"], ANY_CASE] | None = None
 
     @model_validator(mode="after")
@@ -69,8 +77,17 @@ class Load(Table):
             raise ValueError("membrane, bending and shear are all zero, so nothing loads the part")
         if self.ratio == 1:
             raise ValueError("ratio = 1 is a load that never changes")
-        if self.spectrum is not None and self.history_file:
-            raise ValueError("give either spectrum or history_file")
+        given = [
+            key for key in ("spectrum", "spectrum_file", "history_file") if getattr(self, key) is not None
+        ]
+        if len(given) > 1:
+            raise ValueError(f"give either {given[0]} or {given[1]}")
+        if self.spectrum_file and self.history_column:
+            raise ValueError(
+                "history_column is for history_file; a spectrum's columns are known by their headings"
+            )
+        if self.sheet is not None and not (self.spectrum_file or self.history_file):
+            raise ValueError("sheet needs a spectrum_file or a history_file")
         if self.spectrum == [] or any(
             min(block[:2]) <= 0 or block[2:] == [1] for block in self.spectrum or ()
         ):
@@ -78,6 +95,11 @@ class Load(Table):
                 "spectrum holds blocks [share of the peak load, cycles] or [share, cycles, ratio]"
             )
         return self
+
+    @property
+    def is_varying(self) -> bool:
+        """Whether a spectrum or a history takes the place of one repeated cycle."""
+        return bool(self.spectrum or self.spectrum_file or self.history_file)
 
     @property
     def surface(self) -> float:
@@ -110,10 +132,11 @@ class Inputs(MethodSettings):
     def _fits_together(self) -> Self:
         load, analysis = self.load, self.analysis
         self._check_grips()
-        is_varying = load.spectrum or load.history_file
-        if is_varying and (analysis.straightening or not {"life", "crack_growth"} & set(analysis.methods)):
+        if load.is_varying and (
+            analysis.straightening or not {"life", "crack_growth"} & set(analysis.methods)
+        ):
             raise ValueError(
-                "load.spectrum and history_file serve life and crack_growth, without straightening"
+                "load.spectrum, spectrum_file and history_file serve life and crack_growth, without straightening"
             )
         if self.monte_carlo and "crack_growth" not in analysis.methods:
             raise ValueError("[monte_carlo] needs crack_growth in analysis.methods")

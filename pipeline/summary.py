@@ -7,6 +7,7 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
+from ..geometries.files.textfile import printable
 from ..solvers.named_materials import MATERIALS
 from .case_result import CaseResult, Row
 from .keys import show
@@ -23,7 +24,7 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
     notes = gathered_notes(study, results)
     for kind, note, where in notes[:_MOST_LINES]:
         label = (f"{kind}: ", "yellow" if kind == "note" else "bold red")
-        console.print(Text.assemble(label, note, f" [{where}]" * bool(where)))
+        console.print(Text.assemble(label, printable(f"{note} [{where}]" if where else note)))
     if len(notes) > _MOST_LINES:
         console.print(f"… and {len(notes) - _MOST_LINES} more notes, in results.json")
 
@@ -87,7 +88,7 @@ def _one_case(result: CaseResult) -> Table:
     sites = [site for site in result.groups if any(row.site == site for row in rows)]
     table = Table("method", "quantity", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for site in sites:
-        table.add_column(site, justify="right", overflow="fold")
+        table.add_column(Text(printable(site)), justify="right", overflow="fold")
         table.add_column("", style="dim")
         table.add_column("error", justify="right", style="dim")
     found = {(row.method, row.quantity, row.site): row for row in rows}
@@ -121,10 +122,12 @@ def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
     table.add_column("case", "error ≤", overflow="fold")
     for slot in columns:
         largest = max(rows[slot].error or 0 for rows in found if slot in rows)
-        table.add_column("\n".join(slot), shown_error(largest), justify="right", no_wrap=True)
+        table.add_column(
+            Text(printable("\n".join(slot))), shown_error(largest), justify="right", no_wrap=True
+        )
     table.show_footer, table.footer_style = True, "dim"
     for name, rows in zip(names[:_MOST_LINES], found, strict=False):
-        table.add_row(Text(name), *(_cell(rows[slot]) if slot in rows else "" for slot in columns))
+        table.add_row(Text(printable(name)), *(_cell(rows[slot]) if slot in rows else "" for slot in columns))
     return table
 
 

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from ..geometries.errors import GmshUnavailableError, MeshError, StudyError
+from ..geometries.files.textfile import printable
 from ..solvers.errors import SolveError
 
 if TYPE_CHECKING:
@@ -29,11 +30,20 @@ def progress(description: str, total: int | None) -> Iterator[Callable[..., None
         yield partial(bar.update, bar.add_task(description, total=total), refresh=True)
 
 
+def say(text: str) -> None:
+    """Prints a line that may hold a user's text, such as the name of a file."""
+    print(printable(text))
+
+
+def _print_error(message: str) -> None:
+    print(f"error: {printable(message)}", file=sys.stderr)
+
+
 def print_notes(notes: Iterable[str]) -> None:
     from rich.text import Text
 
     for note in notes:
-        console().print(Text.assemble(("note: ", "yellow"), note))
+        console().print(Text.assemble(("note: ", "yellow"), printable(note)))
 
 
 def console() -> "Console":
@@ -48,16 +58,13 @@ def plain_errors(if_stopped: str = "") -> Iterator[None]:
     try:
         yield
     except (StudyError, GmshUnavailableError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        _print_error(str(error))
         raise typer.Exit(2) from None
     except OSError as error:
-        print(
-            f"error: {error.filename or 'a result file'} cannot be written: {error.strerror}. {if_stopped}",
-            file=sys.stderr,
-        )
+        _print_error(f"{error.filename or 'a result file'} cannot be written: {error.strerror}. {if_stopped}")
         raise typer.Exit(1) from None
     except (MeshError, SolveError) as error:
-        print(f"error: {error}", file=sys.stderr)
+        _print_error(str(error))
         raise typer.Exit(1) from None
     except (KeyboardInterrupt, RuntimeError) as error:
         # Python 3.11 wraps a Ctrl-C that comes while a class is being made.

@@ -1,11 +1,13 @@
 """Reads text however an editor or a spreadsheet saved it."""
 
 import codecs
+import re
 import unicodedata
 from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import StudyError
+from .code_pages import decode_legacy
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -13,13 +15,20 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+# Control characters but the line break, and the marks that change the direction of writing.
+_CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 
 @dataclass(frozen=True)
 class Text:
     content: str
-    guessed: bool
-    """It was not Unicode, and was read as Windows-1252: letters outside ASCII may be wrong."""
+    code_page: str | None
+    """The encoding that was taken if the text was not Unicode. Letters outside ASCII may then be wrong."""
+
+
+def printable(text: str) -> str:
+    """Spells out the characters that a terminal would obey, so that an escape shows as `\\x1b`."""
+    return _CONTROL.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
@@ -31,6 +40,8 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise StudyError(f"{path} cannot be read: {error.strerror}") from None
+    except ValueError:
+        raise StudyError(f"{printable(str(path))} is not a possible name for a file") from None
 
 
 def read_text(path: Path, limit_mb: int) -> Text:
@@ -39,13 +50,14 @@ def read_text(path: Path, limit_mb: int) -> Text:
 
 def decode(data: bytes, name: str) -> Text:
     try:
-        content, guessed = data.decode(_encoding(data)), False
+        content, code_page = data.decode(_encoding(data)), None
     except UnicodeDecodeError:
-        content, guessed = data.decode("cp1252", errors="replace"), True
+        content, code_page = decode_legacy(data)
+    content = content.lstrip("\ufeff").rstrip("\x1a\0").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in content:
-        raise StudyError(f"{name} is not a text file")
-    content = content.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    return Text(unicodedata.normalize("NFC", content.replace("\u00a0", " ")), guessed)
+        line = content.count("\n", 0, content.index("\0")) + 1
+        raise StudyError(f"{name} is not a text file: line {line} holds a NUL byte")
+    return Text(unicodedata.normalize("NFC", content.replace("\u00a0", " ")), code_page)
 
 
 def _encoding(data: bytes) -> str:

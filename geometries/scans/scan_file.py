@@ -1,13 +1,24 @@
-"""Reads the points of a scanned section from text."""
+"""Reads the points of a scanned section from a table."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..errors import StudyError
 from ..files.input_file import InputFile
-from ..files.number_file import read_numbers
+from ..files.table_file import Column, TableFile, read_table, span
+from ..files.units import find_unit, unknown_unit
 from ..parameters import MILLIMETRES
+
+_FEWEST_POINTS = 30
+_LARGEST_COORDINATE = 999.9
+"""In mm. It only tells 12.345 from twelve thousand."""
+_COORDINATE = re.compile(
+    r"(?:pos(?:ition)?[ _.]?)?[xyz](?:[ _-]?(?:pos\w*|coord\w*|koord\w*|value|axis))?", re.I
+)
+_NO_COORDINATE = re.compile(r".*(intensit|quality|confidence|reflect|valid).*|index|unnamed: 0|n[xyz]", re.I)
+_DIRECTIONS = ("along", "lateral", "horizontal", "vertical", "height", "distance", "width")
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,38 +33,133 @@ def read_scan(
     file: InputFile, columns: tuple[int | str, ...], sheet: str | None, units: str | None, table: str
 ) -> ScanFile:
     """`units` is None unless the study gives it. `table` is where these keys stand, such as `geometry.scan`."""
-    numbers = read_numbers(file, fewest_columns=2, fewest_rows=30, allow_gaps=True)
-    return ScanFile(MILLIMETRES[units or "mm"] * _along_and_height(numbers, columns, file.name), ())
-
-
-def _along_and_height(points: np.ndarray, columns: tuple[int, ...] | None, name: str) -> np.ndarray:
-    if columns:
-        if max(columns) > points.shape[1]:
-            raise StudyError(
-                f"geometry.columns asks for column {max(columns)}, but {name} has {points.shape[1]}"
-            )
-        return points[:, [column - 1 for column in columns]]
-    if points.shape[1] == 3:
-        points = _drop_third(points)
-    if points.shape[1] != 2:
+    scan = read_table(file, sheet, f"{table}.sheet", wanted=columns, may_lose_rows=True)
+    if len(scan) < _FEWEST_POINTS or sum(column.kind == "number" for column in scan.columns) < 2:
+        raise StudyError(f"{file.name} should hold {_FEWEST_POINTS} or more lines of 2 or more numbers")
+    used = [scan.pick(wanted, f"{table}.columns") for wanted in columns] or _coordinates(scan, table)
+    if len(set(used)) < 2:
+        raise StudyError(f"{table}.columns names one column of {file.name} twice")
+    unit_names = _units(scan, used, units, table)
+    coordinates = []
+    for column, (_, size) in zip(used, unit_names, strict=True):
+        values = scan.numbers(column, largest=_LARGEST_COORDINATE / size)
+        scan.refuse_gaps(column, values, allowed=("gap", "error"))
+        coordinates.append(size * values)
+    points = np.column_stack(coordinates)
+    if (np.abs(points) > 1e100).any():
         raise StudyError(
-            f"{name} has {points.shape[1]} columns that vary. Name those along the section and of the height, "
-            "as in geometry.columns = [1, 3]; the file must hold one section only"
+            f"{scan.where(np.argwhere(np.abs(points) > 1e100)[0, 0])} holds no possible coordinate"
         )
+    is_whole = ~np.isnan(points).any(axis=1)
+    scan.leave_out(np.flatnonzero(~is_whole), f"{(~is_whole).sum()} incomplete")
+    points = points[is_whole]
+    if len(points) < _FEWEST_POINTS:
+        raise StudyError(f"{file.name} has only {len(points)} complete lines")
+
+    sources = [f"column {column}" for column in used]
+    if len(used) == 3:
+        points = _in_their_plane(points, scan, table)
+        sources = [f"columns {used[0]}, {used[1]} and {used[2]} in their plane", "across that"]
     spans = np.ptp(np.percentile(points, [1, 99], axis=0), axis=0)
-    return points if spans[0] >= spans[1] else points[:, ::-1]
+    if not columns and spans[1] > spans[0]:
+        points, sources = points[:, ::-1], sources[::-1]
+    unit = " and ".join(dict.fromkeys(name for name, _ in unit_names))
+    extents = ", ".join(
+        f"{source} {span(values, 'mm')}" for source, values in zip(sources, points.T, strict=True)
+    )
+    return ScanFile(points, (scan.note(f"{len(points)} points in {unit}: {extents}", used),))
 
 
-def _drop_third(points: np.ndarray) -> np.ndarray:
-    """It may be constant, or count the points, or be the second coordinate of a straight scan line."""
-    spreads = points.std(axis=0)
-    is_counted = (np.diff(points[:, 0]) >= 1).all() and (points[:, 0] % 1 == 0).all()
-    if spreads.min() <= (1e-9 if is_counted else 0.02) * np.median(spreads):
-        return np.delete(points, spreads.argmin(), axis=1)
-    if is_counted:
-        return points[:, 1:]
-    plan = points[:, :2] - points[:, :2].mean(axis=0)
-    _, sizes, directions = np.linalg.svd(plan, full_matrices=False)
-    if sizes[1] < 1e-3 * sizes[0]:
-        return np.column_stack([plan @ directions[0] * np.sign(directions[0, 0]), points[:, 2]])
-    return points
+def _coordinates(scan: TableFile, table: str) -> list[Column]:
+    """The two or three columns that the section runs through, however it is turned."""
+    columns = [column for column in scan.columns if column.kind == "number"]
+
+    def is_other(column: Column) -> bool:
+        unit = find_unit(column.unit)
+        has_other_unit = unit is not None and unit.quantity not in ("length", "number")
+        return column.is_time or has_other_unit or bool(_NO_COORDINATE.fullmatch(column.name))
+
+    named = [column for column in columns if _COORDINATE.fullmatch(column.name)]
+    lengths = [column for column in columns if not is_other(column)]
+    # Beside "x" and "y", a column "height" may be the one that matters.
+    if len(named) == 3 or (len(named) == 2 and named[1].name.lower().count("z")):
+        columns = named
+    elif len(lengths) >= 2:
+        columns = lengths
+    if len(columns) == 2:
+        return columns
+    values = np.column_stack([scan.numbers(column, largest=0) for column in columns])
+    values *= [unit.size if (unit := find_unit(c.unit)) and unit.quantity == "length" else 1 for c in columns]
+    # A dropout written as zeros would make a constant column vary.
+    clean = values[(np.abs(values) < 1e100).all(axis=1) & values.any(axis=1)]
+    if len(clean) < _FEWEST_POINTS:
+        counts = (~np.isnan(values)).sum(axis=0)
+        varying = [column for column, count in zip(columns, counts, strict=True) if count >= _FEWEST_POINTS]
+    else:
+        varying = [columns[index] for index in _varying(clean)]
+    if len(varying) not in (2, 3):
+        raise _which_columns(scan, len(varying), table)
+    return varying
+
+
+def _varying(values: np.ndarray) -> list[int]:
+    """The columns that remain without those that are constant, count the points, or only jitter."""
+    spreads = values.std(axis=0)
+    kept = [index for index, spread in enumerate(spreads) if spread > 1e-9 * np.median(spreads)]
+    if len(kept) < 2:  # a flat plate is still a scan
+        return sorted(np.argsort(-spreads, kind="stable")[:2])
+    for index in list(kept):
+        steps = np.diff(values[:, index])
+        is_counter = (values[:, index] % 1 == 0).all() and (steps >= 1).all()
+        if len(kept) > 2 and is_counter and (index == 0 or np.median(steps) == 1):
+            kept.remove(index)
+    if len(kept) == 3 and spreads[kept].min() <= 0.02 * np.median(spreads[kept]):
+        kept.remove(kept[spreads[kept].argmin()])
+    return kept
+
+
+def _in_their_plane(points: np.ndarray, scan: TableFile, table: str) -> np.ndarray:
+    """A section that was cut obliquely has three coordinates that vary."""
+    measured = points[points.any(axis=1)]
+    middle = measured.mean(axis=0)
+    _, sizes, directions = np.linalg.svd((measured - middle)[:, :2], full_matrices=False)
+    if sizes[1] < 1e-3 * sizes[0]:  # the scan line is straight in plan, and the third column is the height
+        along = (points - middle)[:, :2] @ directions[0] * np.sign(directions[0, 0])
+        section = np.column_stack([along, points[:, 2]])
+    else:
+        _, sizes, directions = np.linalg.svd(measured - middle, full_matrices=False)
+        if sizes[2] > 5e-3 * sizes[1]:
+            raise _which_columns(scan, 3, table)
+        section = (points - middle) @ directions[:2].T
+    section[~points.any(axis=1)] = 0  # a dropout stays one
+    return section
+
+
+def _which_columns(scan: TableFile, count: int, table: str) -> StudyError:
+    return StudyError(
+        f"{scan.name} has {count} columns that vary. Name those along the section and of the height, as in "
+        f"{table}.columns = [1, 3]; the file must hold one section only. Its columns are {scan.listing()}"
+    )
+
+
+def _units(scan: TableFile, used: list[Column], units: str | None, table: str) -> list[tuple[str, float]]:
+    """The name and the size in mm of each column's unit."""
+    stated: dict[Column, tuple[str, float]] = {}
+    for column in used:
+        text = column.unit or unknown_unit(column.name) or scan.stated_unit
+        unit = find_unit(text)
+        if not text or text.lower() in _DIRECTIONS or (unit.quantity == "number" if unit else units):
+            continue
+        if unit is None or unit.quantity != "length":
+            raise StudyError(
+                f"{scan.name}: column {column} is in {text}, which is not known as a length. Correct the "
+                f"header, or give {table}.{'columns' if unit else 'units'}"
+            )
+        if units and not np.isclose(unit.size, MILLIMETRES[units], atol=0):
+            raise StudyError(
+                f'{scan.name}: column {column} is in {text}, but {table}.units = "{units}". Correct one, or '
+                "leave the key out"
+            )
+        stated[column] = (text, unit.size)
+    shared = next(iter(stated.values()), (units or "mm", MILLIMETRES[units or "mm"]))
+    return [stated.get(column, shared) for column in used]

@@ -109,7 +109,6 @@ def test_a_case_table_reads_as_people_save_it(tmp_path, content):
         ("case,geometry.leg\nA,5\nA,6\n", "used twice"),
         ("case,geometry.leg,geometry.leg\nA,5,6\n", "appears twice"),
         ("case;material.youngs_modulus\nA;206.000\n", "decimal or thousands"),
-        ("case,geometry.leg\nMüller,5\n".encode("cp1252"), "code page"),
         ("case,geometry.leg\n", "no cases"),
         ("", "empty"),
     ],

@@ -1,0 +1,56 @@
+"""The filled rows of a text file or a worksheet, before anything is known of the table in them."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+from .cells import Exact, quoted
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    numbers: list[int]
+    """Where the user finds each row, counted from 1."""
+    records: list[Any]
+    """A line of text stays whole until its cells are asked for, which keeps a long history small."""
+    split: Callable[[Any], list[str]]
+    separator: str = ""
+    """A space stands for any run of blanks. It is empty for a single column and for a worksheet."""
+    comments: frozenset[int] = frozenset()
+    """The numbers of the rows that start with a comment mark."""
+    remarks: list[str] = field(default_factory=list)
+    """What the user should know about how the file was opened."""
+
+    def __len__(self) -> int:
+        return len(self.records)
+
+    def cells(self, row: int) -> list[str]:
+        return [cell if isinstance(cell, Exact) else cell.strip() for cell in self.split(self.records[row])]
+
+    def column(self, index: int) -> list[str]:
+        """A row that ends before the column gives an empty cell."""
+        cells = (row[index] if index < len(row) else "" for row in map(self.split, self.records))
+        return [cell if isinstance(cell, Exact) else cell.strip() for cell in cells]
+
+    def is_comment(self, row: int) -> bool:
+        return self.numbers[row] in self.comments
+
+    def text(self, row: int) -> str:
+        record = self.records[row]
+        return record.strip(" \t,;|") if isinstance(record, str) else " ".join(filter(None, record))
+
+    def quote(self, row: int) -> str:
+        return quoted(self.text(row))
+
+    def only(self, rows: Iterable[int]) -> Self:
+        rows = list(rows)
+        return replace(self, numbers=[self.numbers[i] for i in rows], records=[self.records[i] for i in rows])
+
+    def without(self, rows: Iterable[int]) -> Self:
+        left_out = set(rows)
+        return self.only(i for i in range(len(self)) if i not in left_out) if left_out else self
+
+
+def spread(start: int, stop: int, most: int = 300) -> range:
+    """Evenly spaced rows, which stand for all in a long file. The step is odd, in case the rows alternate."""
+    return range(start, stop, (stop - start) // most | 1)

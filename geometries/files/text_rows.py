@@ -1,0 +1,163 @@
+"""Splits text into rows and cells, with whichever separator it uses."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+
+from ..errors import StudyError
+from .cells import CLOCK, DATE, has_value, kind_of, readings
+from .input_file import InputFile
+from .rows import Rows, spread
+from .textfile import decode
+
+MOST_LINES = 2_000_000
+MOST_HEADER_LINES = 500
+_LONGEST_LINE = 100_000
+# Where two fit equally well, the earlier is taken: "1,5 2,5" also splits into numbers at its commas.
+_SEPARATORS = ("\t", ";", "|", " ", ",")
+# A spreadsheet's error starts as a comment does. A line that only underlines the header is taken as one.
+_COMMENT = re.compile(r"\s*(?:#(?!N/A|NV\b|[A-ZÜ/0]+[!?])|%|!|//|\*|```|[+:|\s]*[-=_]{3}[-=_+:|\s]+$)")
+_WORD_OR_STAMP = re.compile(rf'"([^"]*)"|({DATE} +{CLOCK}(?!\S)|{CLOCK}(?!\S)|\S+)', re.IGNORECASE)
+IsName = Callable[[str], bool]
+
+
+def read_text_rows(file: InputFile, most_rows: int, is_name: IsName | None) -> Rows:
+    """`is_name` tells the headings that the table is expected to have, if there are such."""
+    if max(file.content.count(b"\n"), file.content.count(b"\r")) > MOST_LINES:
+        raise StudyError(f"{file.name} has over {MOST_LINES} lines, which is the limit")
+    text = decode(file.content, file.name)
+    lines = text.content.split("\n")
+    numbers = [number for number, line in enumerate(lines, start=1) if line.strip(' \t,;|"')]
+    if len(numbers) > most_rows + MOST_HEADER_LINES:
+        raise StudyError(f"{file.name} has {len(numbers)} rows; the limit is {most_rows}")
+    if max(map(len, lines)) > _LONGEST_LINE:
+        number = 1 + lines.index(max(lines, key=len))
+        raise StudyError(
+            f"{file.name}, line {number} is longer than the limit of {_LONGEST_LINE} characters. "
+            "A table has a line for each row"
+        )
+    filled = [lines[number - 1] for number in numbers]
+    comments = frozenset(number for number, line in zip(numbers, filled, strict=True) if _COMMENT.match(line))
+    plain = [line for number, line in zip(numbers, filled, strict=True) if number not in comments]
+    separator = _find_separator(filled[:MOST_HEADER_LINES], plain, is_name)
+    has_quotes = '"' in text.content
+    if has_quotes and separator != " ":
+        numbers = _join_quoted_lines(lines, numbers, comments, separator or "\t", file.name)
+        filled = [lines[number - 1] for number in numbers]
+    remarks = [f"the text is not Unicode, and is read as {text.code_page}"] if text.code_page else []
+    is_simple = not has_quotes and not (separator == " " and any(":" in plain[i] for i in _middle(plain)))
+    split = partial(_split, separator=separator)
+    if is_simple and separator:  # several times as fast
+        split = str.split if separator == " " else lambda line: line.split(separator)
+    return Rows(numbers, filled, split, separator, comments, remarks)
+
+
+def _middle(lines: list[str]) -> range:
+    return spread(len(lines) // 2, len(lines))
+
+
+def _split(line: str, separator: str) -> list[str]:
+    if separator == " ":
+        return [inside or word for inside, word in _WORD_OR_STAMP.findall(line)]
+    if '"' in line:
+        return next(csv.reader([line], delimiter=separator or "\t", skipinitialspace=True))
+    return line.split(separator) if separator else [line]
+
+
+def _find_separator(top: list[str], lines: list[str], is_name: IsName | None) -> str:
+    """The one that gives the most expected headings, or else the cleanest numbers."""
+    sample = [lines[i] for i in spread(len(lines) // 3, len(lines), 100)]
+    candidates = [s for s in _SEPARATORS if any(s in line.strip(" ") for line in sample)]
+    if "\t" in candidates and " " not in candidates:
+        candidates.append(" ")  # tabs may be repeated to align the columns
+
+    def merit(separator: str) -> tuple[int, float, bool, int]:
+        rows = [[cell.strip() for cell in _split(line, separator)] for line in sample]
+        width, alike = Counter(map(len, rows)).most_common(1)[0]
+        above = [[cell.strip("#% ") for cell in _split(line, separator)] for line in top[:60]]
+        above = [cells for cells in above if not has_value(cells)]
+        # Any sentence splits at its spaces, so there only a line as wide as the table can be its header.
+        headers = [cells for cells in above if len(cells) == width or (separator != " " and len(cells) > 1)]
+        names = max((sum(map(is_name, cells)) for cells in headers), default=0) if is_name else 0
+        is_padded = separator == "\t" and alike < len(rows) and len({sum(map(bool, r)) for r in rows}) == 1
+        is_padded = is_padded and any("\t\t" in line.strip() for line in sample)
+        has_header = any(len(cells) == width for cells in above)
+        return (names if names > 1 else 0), sum(map(_cleanness, rows)) - is_padded / 4, has_header, names
+
+    merits = {separator: merit(separator) for separator in candidates}
+    best = max(merits, key=merits.__getitem__, default="")
+    if best == " " and "\t" in merits and merits["\t"][:2] == merits[" "][:2]:
+        best = "\t"  # only tabs keep an empty cell in its place
+    if best in (",", " ") and _is_one_column(lines, best):
+        return ""
+    if (
+        best == " "
+        and not merits[best][0]
+        and merits[best][1] <= sum(_cleanness([s.strip()]) for s in sample)
+    ):
+        return ""
+    if is_name and best == " " and not merits[best][0] and any(is_name(line.strip()) for line in top[:60]):
+        return ""
+    # The header may have a separator that rows with nothing after their first cell lack.
+    return best or next((s for s in ",;\t" if is_name and any(s in line for line in top[:1])), "")
+
+
+def _cleanness(cells: list[str]) -> float:
+    kinds = [kind_of(cell) for cell in cells]
+    values = min(kinds.count("number") + kinds.count("stamp"), 2)
+    return values - 0.5 * (values > 0 and "text" in kinds)
+
+
+def _is_one_column(lines: list[str], mark: str) -> bool:
+    """Whether the commas or spaces of lines such as "0,84" or "1 250" lie within numbers."""
+    first = next((i for i, line in enumerate(lines[:MOST_HEADER_LINES]) if readings(line.strip())), None)
+    if first is None:
+        return False
+    sample = [lines[i].strip() for i in spread(first, len(lines), 2000)]
+    numbers = [line for line in sample if readings(line)]
+    others = [line for line in sample if mark in line and not readings(line) and has_value(line.split(mark))]
+    if len(others) > 0.1 * len(sample):
+        return False
+    above = lines[first - 1].strip() if first else ""
+    if mark == "," and above.count(",") == 1 and not has_value(above.split(",")[:1]):
+        return False  # a header of two names
+    parts = [line.partition(mark) for line in numbers]
+    starts = [readings(start).get(".", 0.0) for start, _, _ in parts]
+    if len(starts) > 2 and all(earlier < later for earlier, later in pairwise(starts)):
+        return False  # times and loads
+    is_ragged = len({line.count(mark) for line in numbers}) > 1
+    has_leading_zero = any(re.match(r"0\d", rest) for _, _, rest in parts)
+    return is_ragged or has_leading_zero or (bool(above) and mark not in above)
+
+
+def _join_quoted_lines(
+    lines: list[str], numbers: list[int], comments: frozenset[int], separator: str, name: str
+) -> list[int]:
+    """Joins, within `lines`, those that a quoted cell runs over. Returns the numbers of the rows that remain."""
+    kept, last = [], 0
+    for number in numbers:
+        if number <= last:
+            continue
+        kept.append(number)
+        line = lines[number - 1]
+        if number in comments or line.count('"') % 2 == 0:
+            continue
+        following = (line + "\n" for line in lines[number - 1 : number + 100])
+        reader = csv.reader(following, delimiter=separator, skipinitialspace=True, strict=True)
+        try:
+            width = len(next(reader))
+        except csv.Error:
+            if reader.line_num == 1 and number < len(lines):
+                continue  # the quote is part of the text, as in 6" pipe
+            raise StudyError(f"{name}, line {number}: a quotation mark is opened and never closed") from None
+        last = number + reader.line_num - 1
+        for inner in (line.split(separator) for line in lines[number:last]):
+            if len(inner) >= width > 1 and has_value(inner) and len(line.split(separator)) >= width:
+                raise StudyError(
+                    f"{name}, line {number}: a quotation mark makes the next row a part of this one. Remove it"
+                )
+        lines[number - 1] = " ".join(lines[number - 1 : last])
+    return kept

@@ -1,0 +1,80 @@
+"""Finds the rows that sum up the others."""
+
+import re
+from collections.abc import Callable
+
+import numpy as np
+
+from .cells import kind_of, to_number
+from .rows import Rows, spread
+
+_SUMMARY = re.compile(
+    r"((grand |sub-?)?totals?|totale|totaal|sums?|(gesamt|zwischen)?summe|gesamt|insgesamt|somme|suma|σ|∑|итого"
+    r"|合计|合計|average|avg|mittelwert|durchschnitt|moyenne|std\.?( ?dev\.?)?|stdev|standard deviation|count)"
+    r"\W*(\(.*\)\W*)?"
+)
+# These may as well name a case or a block, and so may "Total of series A".
+_PERHAPS_SUMMARY = re.compile(
+    r"(mean|median|min(imum)?|max(imum)?)\W*|(sub-?)?(total|sum|summe)\b.*|.* total"
+)
+_STATISTICS: tuple[Callable[[np.ndarray], float], ...] = (np.sum, np.mean, np.median, np.min, np.max)
+
+
+def summary_label(cells: list[str]) -> tuple[int, bool] | None:
+    """The column in which a row calls itself a summary, and whether that word can mean nothing else."""
+    for index, cell in enumerate(cells):
+        word = cell.lower()
+        if _PERHAPS_SUMMARY.fullmatch(word) or _SUMMARY.fullmatch(word):
+            return index, bool(_SUMMARY.fullmatch(word))
+        if kind_of(cell) == "text":
+            break  # a remark further right is no label
+    return None
+
+
+def sums_up(cells: list[str], groups: list[Rows], by_any_cell: bool) -> bool:
+    """Whether a row's numbers are a statistic of one of the groups of rows, to within their rounding."""
+    numbers = {index: cell for index, cell in enumerate(cells) if kind_of(cell) == "number"}
+    if not numbers:
+        return by_any_cell
+    agree = any if by_any_cell else all
+    statistics = _STATISTICS[:2] if by_any_cell else _STATISTICS
+    return any(
+        agree(_is_statistic(cell, group.column(index), statistic, 5e-3) for index, cell in numbers.items())
+        for group in groups
+        if len(group) >= (1 if by_any_cell else 3)
+        for statistic in statistics
+    )
+
+
+def ends_in_unlabelled_sum(rows: Rows) -> bool:
+    """Whether the last row holds the sums of its columns, which no measurement would by chance."""
+    last = len(rows) - 1
+    if last < 2:
+        return False
+    cells, sample = rows.cells(last), rows.only(spread(0, last))
+    numbers = {index: cell for index, cell in enumerate(cells) if kind_of(cell) == "number"}
+    has_gap = any(not cell and all(sample.column(index)) for index, cell in enumerate(cells))
+    sizes = [
+        abs(to_number(cell, ".")) / max(np.abs(_values(sample.column(index), ".")).max(initial=0), 1e-300)
+        for index, cell in numbers.items()
+    ]
+    is_unlikely = has_gap or (len(numbers) > 1 and last >= 4) or last >= 20
+    if not (is_unlikely and max(sizes, default=0) > (1 if has_gap else 1.5)):
+        return False
+    above = rows.only(range(last))
+    return all(_is_statistic(cell, above.column(index), np.sum, 1e-4) for index, cell in numbers.items())
+
+
+def _values(cells: list[str], decimal: str) -> np.ndarray:
+    values = np.array([to_number(cell, decimal) for cell in cells])
+    return values[~np.isnan(values)]
+
+
+def _is_statistic(
+    cell: str, column: list[str], statistic: Callable[[np.ndarray], float], within: float
+) -> bool:
+    for decimal in ".,":
+        values = _values(column, decimal)
+        if len(values) and np.isclose(to_number(cell, decimal), statistic(values), within, 1e-9):
+            return True
+    return False
