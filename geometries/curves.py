@@ -2,11 +2,14 @@
 
 import cmath
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
+from .arc_chain import ArcChain
 from .spline import Spline
 
 # One point or parameter, or an array of them.
@@ -87,16 +90,35 @@ class Arc:
         return self.at(np.linspace(0, 1, 2 + int(abs(self.sweep) / math.radians(4))))
 
 
-Curve = Line | Arc | Spline
+Curve = Line | Arc | Spline | ArcChain
+_SHORTEST_PIECE = 0.002
 
 
-def bowed(start: complex, end: complex, height: float) -> Curve:
+def bowed(start: complex, end: complex, height: float) -> Line | Arc:
     """The arc that rises `height` to the right of its chord."""
     if abs(height) < 1e-4 * abs(end - start):
         return Line(start, end)
     sweep = 4 * math.atan(2 * height / abs(end - start))
     centre = (start + end) / 2 + 0.5j * (end - start) / math.tan(sweep / 2)
     return Arc(centre, abs(start - centre), cmath.phase(start - centre), sweep)
+
+
+def plain_curves(curves: Iterable[Curve]) -> list[Line | Arc | Spline]:
+    """With each chain cut into its arcs. An arc too short to mesh is merged with the next."""
+    plain = []
+    for curve in curves:
+        if not isinstance(curve, ArcChain):
+            plain.append(curve)
+            continue
+        joints = curve.stations[1:-1]
+        is_apart = (np.diff(curve.stations[:-1]) > _SHORTEST_PIECE) & (
+            joints < curve.length - _SHORTEST_PIECE
+        )
+        for first, last in pairwise([0.0, *joints[is_apart], curve.length]):
+            start, end = complex(curve.point(first)), complex(curve.point(last))
+            height = abs(end - start) / 2 * math.tan((curve.angle(last) - curve.angle(first)) / 4)
+            plain.append(replace(bowed(start, end, height), name=curve.name))
+    return plain
 
 
 def distance(curve: Curve, points: Points) -> Any:

@@ -9,6 +9,13 @@ class GeometryError(StudyError):
     """The parameters describe something that cannot be built."""
 
 
+class MissingKeyError(ValueError):
+    """A table lacks a key that its other keys make necessary."""
+
+    def __init__(self, key: str, remedy: str) -> None:
+        super().__init__(f"{key} is missing: {remedy}")
+
+
 class MeshError(RuntimeError):
     """Gmsh gave no usable mesh."""
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .curves import Arc, Curve, Line, cross, distance, to_complex
+from .curves import Arc, Curve, Line, cross, distance, plain_curves, to_complex
 from .errors import MeshError
 from .gmsh_session import add_chain, generate, gmsh_model
 from .lagrange import lattice
@@ -101,7 +101,7 @@ def _triangulate(
 
 
 def _add_face(occ: Any, loop: Sequence[Curve]) -> int:
-    return occ.addPlaneSurface([occ.addCurveLoop(add_chain(occ, loop, closed=True))])
+    return occ.addPlaneSurface([occ.addCurveLoop(add_chain(occ, plain_curves(loop), closed=True))])
 
 
 def _inner_curves(needs: Sequence[Need], mirrors: tuple[int, ...]) -> list[Curve]:
@@ -160,7 +160,7 @@ def _name_facets(mesh: Mesh, section: Section, mirrors: tuple[int, ...]) -> dict
     facets = mesh.outer_facets()
     ends = mesh.points[mesh.facet_corners(facets)]
     chosen = {f"mirror_{'xy'[axis]}": (np.abs(ends[..., axis]) < _ON_CURVE).all(axis=1) for axis in mirrors}
-    for curve in section.curves:
+    for curve in plain_curves(section.curves):
         if curve.name:
             on_curve = (distance(curve, to_complex(ends)) < 100 * _ON_CURVE).all(axis=1)
             chosen[curve.name] = chosen.get(curve.name, False) | on_curve

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .arc_chain import ArcChain
 from .curves import Arc, to_vector
 from .mesh import fold
 from .needs import ControlVolume, Fan, FineSpot, Need
@@ -69,6 +70,8 @@ def section_sizing(section: Section, needs: Sequence[Need], mirrors: tuple[int, 
             spots += _along_arc(section, curve)
         elif isinstance(curve, Spline):
             spots += [spot for spot in _along_spline(curve) if _is_meshed(spot.position, mirrors)]
+        elif isinstance(curve, ArcChain):
+            spots += [spot for spot in _along_chain(curve) if _is_meshed(spot.position, mirrors)]
     spots = [FineSpot(fold(spot.position, mirrors), scale * spot.size) for spot in spots]
     for site in section.sites:
         if site.name in fans:
@@ -96,14 +99,35 @@ def _along_arc(section: Section, arc: Arc) -> list[FineSpot]:
 
 
 def _along_spline(spline: Spline) -> list[FineSpot]:
-    """Cells follow the curvature, and its changes. Only spots that no smaller one covers are kept."""
+    """Cells follow the curvature, and its changes."""
     s = np.linspace(0, 1, 2 * len(spline.knots) + 20)
     points, curvature = spline.at(s), spline.curvature(s)
     lengths = np.abs(np.diff(points))
     wiggle = np.abs(np.gradient(np.gradient(curvature))) / np.append(lengths, lengths[-1]) ** 2
     sizes = np.minimum(_ARC_STEP / (np.abs(curvature) + 1e-9), (0.1 / (wiggle + 1e-9)) ** (1 / 3))
-    sizes = np.minimum(sizes, spline.length / 3)
-    spots, uncovered = [], np.ones(len(s), dtype=bool)
+    return _uncovered_spots(points, np.minimum(sizes, spline.length / 3))
+
+
+def _along_chain(chain: ArcChain) -> list[FineSpot]:
+    """Cells follow the notches closely if the chain is a site's surface, and otherwise only keep its shape."""
+    curvatures = chain.curvatures
+    jumps = np.abs(np.diff(curvatures, prepend=0, append=0))
+    along = np.linspace(chain.stations[:-1], chain.stations[1:], 7)[1:-1].ravel()
+    curvature = chain.curvature(along)
+    # The material lies to the left, so a notch turns right.
+    is_read = bool(chain.name)
+    is_notch = is_read & (curvature < 0)
+    ends_a_notch = is_read & (np.minimum(np.append(curvatures, 0), np.append(0, curvatures)) < 0)
+    steps = np.concatenate([np.where(is_notch, 0.8, 3), np.where(ends_a_notch, 0.4, 3)]) * _ARC_STEP
+    sizes = steps / (np.concatenate([np.abs(curvature), jumps]) + 1e-9)
+    return _uncovered_spots(
+        chain.point(np.concatenate([along, chain.stations])), np.minimum(sizes, chain.length)
+    )
+
+
+def _uncovered_spots(points: np.ndarray, sizes: np.ndarray) -> list[FineSpot]:
+    """Only the spots that no smaller one covers."""
+    spots, uncovered = [], np.ones(len(points), dtype=bool)
     while uncovered.any():
         i = np.flatnonzero(uncovered)[sizes[uncovered].argmin()]
         spots.append(FineSpot(to_vector(points[i]), float(sizes[i])))

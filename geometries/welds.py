@@ -32,6 +32,8 @@ class Toe:
     hfmi: Dent | None = None
     undercut: Dent | None = None
     group: str = "toe"
+    is_measured: bool = False
+    """Its sizes come from a scan, and not from the study's keys."""
 
 
 @dataclass(frozen=True)
@@ -59,12 +61,16 @@ def weld_section(
     notches: Notches,
     mirrors: tuple[int, ...],
     size_keys: str,
+    measured: Sequence[Site] = (),
 ) -> Section:
-    """`outline` runs anticlockwise. `size_keys` tells the user what to enlarge when a notch does not fit."""
+    """`outline` runs anticlockwise. `size_keys` tells the user what to enlarge when a notch does not fit.
+
+    `measured` are sites whose surface the outline has already.
+    """
     kept = [[0.0, 1.0] for _ in outline]
     arcs: dict[int, Arc] = {}
     causes: dict[str, str] = {}
-    sites = []
+    sites = list(measured)
     for toe in toes:
         after = min(range(len(outline)), key=lambda i: abs(outline[i].start - toe.corner))
         rounding = _rounding(toe, notches)
@@ -123,11 +129,14 @@ def _rounding(toe: Toe, notches: Notches) -> _Rounding:
         return _Rounding(toe.hfmi.radius, cause, toe.hfmi.depth, toe.hfmi.depth)
     if toe.undercut and notches.undercuts:  # it keeps its depth under any radius, and cannot be made sharp
         radius, depth = notches.toe_radius or toe.undercut.radius, toe.undercut.depth
-        if depth >= radius:
-            raise GeometryError(f"geometry.undercut.depth = {depth:g} must be less than {replaced}")
-        return _Rounding(
-            radius, f"the undercut of geometry.undercut.depth = {depth:g}, radius = {radius:g}", depth
+        given = (
+            f"the scanned depth of {depth:.3g} mm"
+            if toe.is_measured
+            else f"geometry.undercut.depth = {depth:g}"
         )
+        if depth >= radius:
+            raise GeometryError(f"{given} must be less than {replaced}")
+        return _Rounding(radius, f"the undercut of {given}, radius = {radius:g}", depth)
     if notches.toe_radius is not None and toe.radius < notches.replace_below:
         return _Rounding(notches.toe_radius, replaced)
     return _Rounding(toe.radius, f"geometry.toe_radius = {toe.radius:g}")
@@ -174,13 +183,11 @@ def _leaves_circle(curve: Curve, centre: complex, radius: float, depth: float, f
 def _toe_site(toe: Toe, before: Curve, after: Curve, arc: Arc | None) -> Site:
     arriving, leaving = before.tangent(1.0), after.tangent(0.0)
     bisector = 1j * (arriving + leaving) / abs(arriving + leaving)
-    plate, note = None, ""
+    plate = None
     if toe.plate_thickness:
         runs_on = _plate_comes_after(toe, before, after)
         inward = 1j * (leaving if runs_on else arriving)
         plate = Plate(toe.plate_thickness, (after if runs_on else before).length, to_vector(inward))
-        if plate.free_length < 1.5 * plate.thickness:
-            note = "the load is applied within 1.5 thicknesses of the toe, which lowers its stress: see geometry.length"
     return Site(
         name=toe.name,
         group=toe.group,
@@ -193,8 +200,14 @@ def _toe_site(toe: Toe, before: Curve, after: Curve, arc: Arc | None) -> Site:
         undercut=toe.undercut is not None,
         peened=toe.hfmi is not None,
         plate=plate,
-        note=note,
+        note=short_plate_note(plate),
     )
+
+
+def short_plate_note(plate: Plate | None) -> str:
+    if plate and plate.free_length < 1.5 * plate.thickness:
+        return "the load is applied within 1.5 thicknesses of the toe, which lowers its stress: see geometry.length"
+    return ""
 
 
 def _slot_half_length(face: UnfusedFace, radius: float) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from ..geometries.errors import StudyError
+from ..geometries.fillet_joint import FilletJoint
 from ..geometries.joint import ParametricJoint
 from ..geometries.scans.scanned import Scanned
 from ..geometries.shape import Shape
@@ -23,10 +24,9 @@ def comparison_rows(
     headlines = [
         (group, row) for group, row in rows if row.is_headline and row.value and row.method in _COMPARED
     ]
-    found = []
+    methods, found = list(dict.fromkeys(row.method for _, row in headlines)), []
 
-    def variant(other: Shape, tolerance: float) -> dict[tuple[str, str], Row]:
-        methods = list(dict.fromkeys(row.method for _, row in headlines))
+    def variant(other: Shape, methods: list[str], tolerance: float) -> dict[tuple[str, str], Row]:
         analysis = case.inputs.analysis.model_copy(
             update={"methods": methods, "tolerance": tolerance, "clamping": False}
         )
@@ -44,7 +44,7 @@ def comparison_rows(
         return {(row.method, row.site): row for _, row in solved if row.is_headline and row.value}
 
     if headlines and isinstance(shape, ParametricJoint) and (aligned := shape.aligned()):
-        others = variant(aligned, tolerance)
+        others = variant(aligned, methods, tolerance)
         for group, row in headlines:
             # Over a stress near zero, a ratio says nothing.
             if (other := others.get((row.method, row.site))) and other.value and not other.is_small:
@@ -57,13 +57,15 @@ def comparison_rows(
                 found.append(
                     (group, Row(row.method, row.site, "magnification", ratio, "1", error, status, message))
                 )
-    if headlines and isinstance(shape, Scanned):
-        for name, smoothed in shape.less_and_more_smoothed().items():
-            others = variant(smoothed, max(tolerance, _SMOOTHING_TOLERANCE))
+    if isinstance(
+        shape, FilletJoint
+    ):  # a seam has many sections, and only the peak stress feels the smoothing much
+        methods = ["kt"] if "kt" in methods else []
+    if methods and isinstance(shape, Scanned | FilletJoint):
+        for name, (smoothed, wavelength) in shape.less_and_more_smoothed().items():
+            others = variant(smoothed, methods, max(tolerance, _SMOOTHING_TOLERANCE))
             for group, row in headlines:
                 if other := others.get((row.method, row.site)):
-                    message = join(
-                        f"{row.quantity} with a smoothing of {smoothed.smoothing:.3g} mm", other.message
-                    )
-                    found.append((group, replace(other, quantity=name, message=message)))
+                    message = f"{row.quantity} with a smoothing of {wavelength:.3g} mm"
+                    found.append((group, replace(other, quantity=name, message=join(message, other.message))))
     return found

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..geometries.curves import to_vector
 from ..geometries.section import Section
-from ..solvers.loading import Loading, Restraint
+from ..solvers.loading import Loading, Restraint, Traction
 from .schema import Inputs
 
 
@@ -56,14 +56,16 @@ def joint_loading(inputs: Inputs, section: Section, mirrors: tuple[int, ...], un
     left, right = _End.of(section, "end_left"), _End.of(section, "end_right")
     ends = (right,) if 0 in mirrors else (left, right)
 
+    def traction(end: _End, membrane: float) -> Traction:
+        # Nominal stresses are the thinner plate's, and the other carries the same force and moment.
+        share = min(left.thickness, right.thickness) / end.thickness
+        pull, bending = share * membrane / unit, share**2 * load.bending / unit
+        return lambda points, normals: (
+            pull * np.sign(normals[..., :1]) * [1, 0] + bending * end.height(points) * normals
+        )
+
     def loading(membrane: float, held: str, follows: Loading | None = None) -> Loading:
-        tractions = {
-            end.name: lambda points, normals, end=end: (
-                (membrane * np.sign(normals[..., :1]) * [1, 0] + load.bending * end.height(points) * normals)
-                / unit
-            )
-            for end in ends
-        }
+        tractions = {end.name: traction(end, membrane) for end in ends}
         restraints = []
         if 1 not in mirrors:
             restraints += [] if 0 in mirrors else [left.slide(), left.lift()]

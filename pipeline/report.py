@@ -15,6 +15,7 @@ from .fingerprint import versions
 from .folder import ResultFolder
 from .keys import flatten, show
 from .kitagawa import kitagawa_plot
+from .seam_plot import seam_plot
 from .sketch import sketch
 from .study import Case
 from .study_plots import ladder_plot, profile_plot, sweep_plots
@@ -28,7 +29,7 @@ _MOST_PICTURES = 10
 
 def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[str, bytes]:
     study = folder.study
-    diagram = kitagawa_plot(study, results)
+    diagram, seam = kitagawa_plot(study, results), seam_plot(study, results)
     columns = headline_columns(results)
     pairs = list(zip(study.cases, results, strict=True))
     # Cases in trouble come first, so that a long study's cut never hides them.
@@ -54,13 +55,14 @@ def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[st
         notes=notes[:_MOST_NOTES],
         more_notes=max(0, len(notes) - _MOST_NOTES),
         study_pictures=[
-            *filter(None, [diagram]),
+            *filter(None, [diagram, seam]),
             *([] if diagram and len(study.varied) == 1 else sweep_plots(study, results)),
         ],
         details=[_detail(folder, *pairs[i], why) for i, why in _most_severe(results, columns).items()],
         versions=versions(),
     )
-    return {"report.html": page.encode()} | ({"kitagawa.png": diagram} if diagram else {})
+    files = {"report.html": page.encode(), "kitagawa.png": diagram, "seam.png": seam}
+    return {name: content for name, content in files.items() if content}
 
 
 def _most_severe(results: Sequence[CaseResult], columns: dict[tuple[str, str], Any]) -> dict[int, str]:
@@ -96,7 +98,7 @@ def _detail(folder: ResultFolder, case: Case, result: CaseResult, why: str) -> d
     return {
         "name": case.name,
         "why": why,
-        "sketch": sketch(case),
+        "sketch": sketch(case) if any(row.site for row in result.rows) else None,
         "inputs": {key: value for key, value in flatten(case.resolved()).items() if value != {}},
         "sources": case.inputs.material.sources,
         "rows": [

@@ -65,7 +65,7 @@ def run_study(
                 _claim(folder, stack)
 
         def accept() -> None:
-            _check(tasks)  # a refused study leaves no folder behind
+            _check(study, tasks)  # a refused study leaves no folder behind
             claim_new_folder()
             if folder:
                 _load_ahead(pictures)
@@ -75,7 +75,7 @@ def run_study(
         elif scheduler:
             from .cluster import Cluster
 
-            _check(tasks)  # before a wait for the cluster
+            _check(study, tasks)  # before a wait for the cluster
             cluster = stack.enter_context(closing(Cluster(scheduler)))
             claim_new_folder()
             solved = cluster.solve(tasks, timeout or TIMEOUT)
@@ -108,19 +108,33 @@ def _claim(folder: ResultFolder | None, stack: ExitStack) -> None:
         stack.callback(folder.release)
 
 
-def _check(tasks: Sequence[Task]) -> None:
+def _check(study: Study, tasks: Sequence[Task]) -> None:
+    """A seam is refused only if none of its sections can be built. The others then fail on their own."""
     from .plan import plan_case  # a run with nothing to solve does without SciPy
 
-    for task in tasks:
-        plan_case(task.case)
+    if not study.seam_key:
+        for task in tasks:
+            plan_case(task.case)
+        return
+    refusals = []
+    for case in study.cases:
+        try:
+            plan_case(case)
+        except StudyError as error:
+            refusals.append(error)
+        else:
+            return
+    raise refusals[0]
 
 
 def _solve_here(task: Task) -> list[tuple[Case, CaseResult]]:
     from threadpoolctl import threadpool_limits
 
+    from .plan import plan_case
     from .solve_case import solve_case
 
     with threadpool_limits(1):
+        plan_case(task.case)
         return [(task.case, solve_case(*task))]
 
 

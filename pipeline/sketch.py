@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from ..geometries.cavity import Cavity
 from ..geometries.curves import to_vector
 from ..geometries.fixed_body import FixedBody
-from ..geometries.scans.scanned import Scanned
 from .drawing import MARK, draw_outline, frame_notches, png
 from .plan import plan_case
 from .scan_plot import scan_plot
@@ -19,9 +18,8 @@ from .study import Case
 
 
 def sketches(case: Case, name: str) -> dict[str, bytes]:
-    shape = case.inputs.geometry
-    scans = {f"{name}_profile.png": scan_plot(shape, case.name)} if isinstance(shape, Scanned) else {}
-    return {f"{name}.png": sketch(case), **scans}
+    scans = scan_plot(case.inputs.geometry, case.name)
+    return {f"{name}.png": sketch(case)} | ({f"{name}_profile.png": scans} if scans else {})
 
 
 def sketch(case: Case) -> bytes:

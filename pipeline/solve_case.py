@@ -4,9 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ..geometries.errors import MeshError
+from ..geometries.errors import MeshError, StudyError
 from ..geometries.locate import OutsideError
-from ..geometries.scans.scanned import Scanned
 from ..solvers.cycle import PlasticCycle
 from ..solvers.errors import SolveError
 from .case_result import CaseResult, Row, failed_row, is_headline
@@ -24,7 +23,11 @@ _LIFE_SLOPE = 3
 
 def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
     """A model that cannot be meshed or solved gives failed rows; the case's other models still count."""
-    plan, shape = plan_case(case), case.inputs.geometry
+    try:
+        plan, shape = plan_case(case), case.inputs.geometry
+    except StudyError as error:  # one spoilt section of a seam; any other study has been refused by now
+        reason = str(error).removeprefix(case.origin)
+        return CaseResult([failed_row(method, reason) for method in case.inputs.analysis.methods])
     result = CaseResult(notes=[*plan.file_notes, *plan.assumptions, *case.inputs.unused_tables])
 
     def keep(solution: Solution) -> None:
@@ -48,10 +51,11 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
         result.rows += method_rows(method, own, declined)
         result.notes += [f"{method}: {note}" for note in declined_notes(declined) if own]
     result.rows += [Row("profile", *found, None, "ok", "") for found in shape.measurements()]
-    if pictures and isinstance(shape, Scanned):
+    if pictures:
         from .scan_plot import scan_plot  # Matplotlib is slow to import
 
-        result.files["profile.png"] = scan_plot(shape, case.name)
+        if picture := scan_plot(shape, case.name):
+            result.files["profile.png"] = picture
     result.notes = list(dict.fromkeys(result.notes))
     result.groups = summary_groups(result.rows, (group for group, _ in rows))
     return result

@@ -21,6 +21,7 @@ from .document import read_document
 from .keys import Flat, flatten, show, take_table
 from .sampling import sample_rows
 from .schema import Inputs
+from .seam import scan_keys, section_rows
 from .validate import validate
 
 MOST_CASES = 100_000
@@ -68,6 +69,11 @@ class Study:
     notes: tuple[str, ...] = ()
     """What was understood of the table of cases."""
 
+    @property
+    def seam_key(self) -> str | None:
+        """The key whose files are the sections of a scanned seam, if the cases differ in their scans."""
+        return next((key for key in scan_keys(self.cases[0].given) if key in self.varied), None)
+
 
 def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> Study:
     """Reads a study file, a mapping of the same tables, or a result folder. Raises StudyError.
@@ -94,6 +100,9 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
     if table := take_table(base, "cases"):
         rows, notes = read_cases(table, folder)
         axes.append(rows)
+    if sections := section_rows(base, folder, origin):
+        axes.append(sections)
+        fixed = {key: value for key, value in fixed.items() if key not in sections[0].values}
     if table := take_table(base, "sample"):
         axes.append(sample_rows(table, MOST_CASES))
     axes += _sweep_axes(

@@ -7,7 +7,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ..geometries.errors import StudyError
+from ..geometries.errors import MissingKeyError, StudyError
 from ..geometries.files.input_file import InputFile
 from .keys import Flat, nest, show
 from .schema import SHAPES, Inputs, defaults
@@ -104,6 +104,8 @@ def _word(problem: ErrorDetails, model: type[BaseModel], prefix: str) -> str:
         case "model_type":
             return f"{key} = {show(value)}: should be a table, [{key}]"
     reason = problem["msg"].removeprefix("Value error, ").removeprefix("Input ")
+    if isinstance(problem.get("ctx", {}).get("error"), MissingKeyError):
+        return f"{key}.{reason}"
     if isinstance(value, list) and problem["type"] == "float_type":
         reason += "; lists of values go under [sweep]"
     if isinstance(value, dict | BaseModel | InputFile):

@@ -199,7 +199,7 @@ def test_half_a_scan_reads_wherever_its_origin_is(tmp_path, along):
 
 def test_gaps_are_noted_on_the_cap_and_refused_at_a_toe(tmp_path):
     assert "gap of 1.5 mm" in surveyed(tmp_path, CAP, np.abs(ALONG - 2) > 0.75)[1]
-    with pytest.raises(StudyError, match=r"no points over 1\.5 mm"):
+    with pytest.raises(StudyError, match=r"no points over 1\.6 mm"):
         surveyed(tmp_path, CAP, np.abs(ALONG - 7) > 0.75)
 
 

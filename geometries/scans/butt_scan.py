@@ -1,0 +1,153 @@
+"""Sets the scanned surfaces of a butt weld a thickness apart, with the weld's middle at the origin."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arc_chain import ArcChain
+from ..errors import GeometryError
+from .butt_surfaces import ButtSurfaces, heights_over_plates, mean_angle, no_plate_error
+from .plates import PlateLine, WeldSide
+from .surface import Surface
+from .toes import Notch, ScanToe, find_toes, sharpest_notch
+
+# A surface that shows one toe is a step between plates only if both are this long, and flat beside the step.
+_SHORTEST_STEPPED_PLATE = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class ButtFace:
+    """The upper surface as it lies in the joint, or the mirror image of the lower one."""
+
+    surface: Surface
+    toes: dict[int, ScanToe]
+    root: Notch | None
+    """The sharpest notch, if there are no toes."""
+
+    def level(self, side: int) -> float:
+        """The height at which a plate's line crosses x = 0."""
+        return _level(self.surface.plate(side))
+
+    @property
+    def width(self) -> float:
+        ends = (
+            self.toes[s].notch.tightest if s in self.toes else self.surface.sides[s].reach for s in (-1, 1)
+        )
+        return float(np.ptp(self.surface.chain.point(np.array(list(ends))).real))
+
+    @property
+    def heights(self) -> np.ndarray:
+        """Along the weld, over the mean of the two plates."""
+        return np.mean(heights_over_plates(self.surface), axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class ButtScan:
+    faces: dict[int, ButtFace]
+    """1 is the upper surface and −1 the lower."""
+    measured: ButtSurfaces
+    kink: float
+    """As scanned, in degrees. It is positive if the plates rise away from the weld."""
+    taper: float
+    """The greater angle between the two surfaces of a plate, in degrees, which the model leaves out."""
+
+    def thickness(self, side: int) -> float:
+        rise = self.faces[1].surface.plate(side).direction
+        return (self.faces[1].level(side) + self.faces[-1].level(side)) * rise.real
+
+    @property
+    def offset(self) -> float:
+        """How much higher the middle of the right plate lies than that of the left."""
+        steps = [face.level(1) - face.level(-1) for face in self.faces.values()]
+        return (steps[0] - steps[1]) / 2
+
+
+def butt_scan(
+    measured: ButtSurfaces, thickness: float, keeps_kink: bool, double_sided: bool, is_half: bool
+) -> ButtScan:
+    """`thickness` is that of the thinner plate."""
+    surfaces = measured.by_level
+    _check_for_a_weld(surfaces, is_half)
+    kinks = [level * surface.plates_turn for level, surface in surfaces.items()]
+    kink = float(np.mean(kinks)) if keeps_kink and not is_half else 0.0
+    levelled = {
+        level: _levelled(s, level * kink, 0.0 if is_half else None, is_half) for level, s in surfaces.items()
+    }
+    if -1 in levelled:
+        levelled[-1] = levelled[-1].moved(shift=measured.lower_shift)
+    else:  # the plates are of one thickness, so a step in the upper surface is an offset
+        upper = levelled[1]
+        step = _level(upper.plate(1)) - _level(upper.plate(-1))
+        levelled[-1] = _levelled(upper if double_sided else _plain_like(upper), -kink, -step, is_half)
+    thinner = min(sum(_level(surface.plate(side)) for surface in levelled.values()) for side in (-1, 1))
+    lift = (thickness / math.cos(kink / 2) - thinner) / 2
+    faces = {level: _face(surface.moved(shift=1j * lift)) for level, surface in levelled.items()}
+    return ButtScan(faces, measured, math.degrees(np.mean(kinks)), math.degrees(np.ptp(kinks)) / 2)
+
+
+def _check_for_a_weld(surfaces: dict[int, Surface], is_half: bool) -> None:
+    if not any(own.edges for surface in surfaces.values() for own in surface.sides.values()):
+        raise GeometryError(f"{surfaces[1].name} shows no weld that stands out of the plate")
+    for surface in surfaces.values():
+        if len(find_toes(surface)) == 1:  # half a cap looks like a step
+            step = abs(surface.plate(-1).heights(surface.plate(1).origin))
+            for own in surface.sides.values():
+                if own.plate_length < _SHORTEST_STEPPED_PLATE or own.plate.band > max(0.15 * step, 0.1):
+                    raise no_plate_error(surface.name, is_half)
+
+
+def _face(surface: Surface) -> ButtFace:
+    toes = find_toes(surface)
+    return ButtFace(surface, toes, None if toes else sharpest_notch(surface))
+
+
+def _levelled(surface: Surface, kink: float, step: float | None, is_half: bool) -> Surface:
+    """Bent between its toes to this kink and step, and then centred on the origin. None keeps the step."""
+    toes = find_toes(surface)
+    first, last = (toes[s].flank if s in toes else surface.sides[s].reach for s in (-1, 1))
+    if last - first < 0.5:
+        first, last = (surface.sides[side].reach for side in (-1, 1))
+    if len(toes) == 2 and not is_half:
+        surface = replace(surface, middle=(toes[-1].notch.tightest + toes[1].notch.tightest) / 2)
+
+    def centred(surface: Surface) -> Surface:
+        surface = surface.moved(turn=-mean_angle(surface))
+        surface = surface.moved(shift=-surface.chain.point(surface.middle).real)
+        return surface.moved(shift=-0.5j * (_level(surface.plate(-1)) + _level(surface.plate(1))))
+
+    surface = centred(surface)
+    if step is None:
+        step = _level(surface.plate(1)) - _level(surface.plate(-1))
+    surface = centred(surface.bent([first, last], [kink - surface.plates_turn]))
+    for _ in range(20):
+        missing = step - (_level(surface.plate(1)) - _level(surface.plate(-1)))
+        if abs(missing) < 1e-11:
+            break
+        # A turn one way and then back raises what follows by about half its angle times its length.
+        turn = 2 * missing / (last - first)
+        surface = centred(surface.bent([first, (first + last) / 2, last], [turn, -turn]))
+    return surface
+
+
+def _plain_like(surface: Surface) -> Surface:
+    """A flat surface without points, whose weld is as wide as this one's."""
+    width = float(np.ptp(surface.chain.point(np.array([own.reach for own in surface.sides.values()])).real))
+    sides = {
+        side: WeldSide(PlateLine(0j, 1, 0.0), width + side * width / 2, {}, math.inf) for side in (-1, 1)
+    }
+    nothing = surface.file_points[:0]
+    return replace(
+        surface,
+        chain=ArcChain(0j, 0.0, (2 * width,), (0.0,)),
+        file_points=nothing,
+        offsets=nothing,
+        along=surface.along[:0],
+        is_kept=surface.is_kept[:0],
+        middle=width,
+        sides=sides,
+    )
+
+
+def _level(plate: PlateLine) -> float:
+    return plate.origin.imag - plate.origin.real * plate.direction.imag / plate.direction.real

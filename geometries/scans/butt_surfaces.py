@@ -1,0 +1,183 @@
+"""Fits the scanned surfaces of a butt weld, and finds which side of each the material is on."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from ..curves import Points
+from ..errors import GeometryError
+from ..files.input_file import InputFile
+from .arc_fit import Unrolled
+from .plates import NoPlateError, end_line, plate_line
+from .scan_table import ScanKeys
+from .surface import Surface, cleaned, fit_surface, thinned
+
+Outwards = Literal["up", "down"] | None
+_LEAST_NOTED_SHIFT = 0.2
+_GREATEST_KINK = math.radians(20)
+_FILLET_TURNS = math.radians(55), math.radians(125)
+
+
+@dataclass(frozen=True, eq=False)
+class ButtSurfaces:
+    by_level: dict[int, Surface]
+    """1 is the upper surface and −1 the lower. Each runs from left to right, with its material below it."""
+    tilts: dict[int, float]
+    """Of each surface in its file, in degrees."""
+    lower_shift: float
+    """How far the lower weld's middle lies to the right of the upper one's."""
+    notes: tuple[str, ...]
+
+
+def butt_surfaces(
+    keys: ScanKeys,
+    files: dict[int, InputFile],
+    outwards: dict[int, Outwards],
+    thickness: float,
+    is_half: bool,
+    may_hold_both: bool,
+) -> ButtSurfaces:
+    """`outwards` is the direction in each file that leads out of the material, where the study gives it."""
+    clouds = {level: keys.points(file, "geometry") for level, file in files.items()}
+    if may_hold_both:
+        clouds = _split_surfaces(clouds[1], thickness)
+    surfaces = {
+        level: _fit(keys, points, files.get(level, files[1]).name, is_half)
+        for level, points in clouds.items()
+    }
+    tilts = {level: math.degrees(mean_angle(surface)) for level, surface in surfaces.items()}
+    notes, shift, natural = [], 0.0, {1: "up", -1: "down"}
+    apart = _lower_from_upper(surfaces[1], surfaces[-1]) if len(surfaces) == 2 else 0j
+    is_one_frame = len(surfaces) > len(files) or 0.7 < abs(apart.imag) / thickness < 1.3
+    if is_one_frame:  # the material is between the two
+        if len(files) == 1 and not is_half:
+            shift = apart.real
+        elif abs(apart.real) > _LEAST_NOTED_SHIFT:
+            notes.append(
+                f"the lower weld is centred under the upper one, though their files have them {abs(apart.real):.2g} mm "
+                "apart: one file with both surfaces would keep that"
+            )
+        natural = natural if apart.imag < 0 else {1: "down", -1: "up"}
+        notes += _thickness_notes(abs(apart.imag), thickness, surfaces[1].name)
+    for level, surface in surfaces.items():
+        direction = outwards[level] or natural[level]
+        if not (outwards[level] or is_one_frame) and _bulge(surface) not in (None, direction):
+            direction = _bulge(surface)
+            key = "outwards" if level > 0 else "lower_outwards"
+            notes.append(
+                f"the weld in {surface.name} points {direction}, and is assumed to be a bead that was scanned "
+                f'upside down: if it is a concavity, set geometry.{key} = "{natural[level]}"'
+            )
+        surfaces[level] = surface if direction == "up" else surface.flipped()
+    return ButtSurfaces(surfaces, tilts, shift, tuple(notes))
+
+
+def mean_angle(surface: Surface) -> float:
+    return cmath.phase(surface.plate(-1).direction + surface.plate(1).direction)
+
+
+def heights_over_plates(surface: Surface) -> tuple[np.ndarray, np.ndarray]:
+    """Along the weld, over the left plate's line and over the right one's."""
+    points = surface.chain.point(np.linspace(surface.sides[-1].reach, surface.sides[1].reach, 1000))
+    return surface.plate(-1).heights(points), surface.plate(1).heights(points)
+
+
+def no_plate_error(name: str, is_half: bool = False) -> GeometryError:
+    remedy = "With geometry.mirror, it must run from the weld's middle to the plate"
+    if not is_half:
+        remedy = "If it holds half a weld, from its middle outwards, set geometry.mirror = true"
+    return GeometryError(
+        f"{name} shows no flat plate on one side of the weld. {remedy}; and check geometry.units"
+    )
+
+
+def _fit(keys: ScanKeys, points: Points, name: str, is_half: bool) -> Surface:
+    """It runs the way that the file's first coordinate rises."""
+    try:
+        scan = thinned(cleaned(points, name, "geometry")[0])
+        turn = abs(cmath.phase(end_line(scan, 1).direction / end_line(scan, -1).direction))
+        if _FILLET_TURNS[0] < turn < _FILLET_TURNS[1]:
+            raise GeometryError(
+                f"the two ends of {name} meet at {180 - math.degrees(turn):.0f}°, as a fillet weld's plates do. "
+                'Give it as [geometry.scan] of a joint of kind = "cruciform" or "tee"'
+            )
+        crown = None
+        if is_half:
+            points, crown = _with_mirror_image(points, name)
+        surface = fit_surface(points, name, "geometry", keys.spacing, keys.smoothing)
+    except NoPlateError:
+        raise no_plate_error(name, is_half) from None
+    if abs(surface.plates_turn) > _GREATEST_KINK:
+        raise no_plate_error(name, is_half)
+    if crown is not None:
+        surface = replace(surface, middle=float(surface.chain.nearest(crown)))
+    return surface if abs(mean_angle(surface)) < math.pi / 2 else surface.reversed()
+
+
+def _with_mirror_image(points: Points, name: str) -> tuple[Points, complex]:
+    """The whole weld from half of it, and its middle."""
+    scan, rows = cleaned(points, name, "geometry")
+    side, thin = _plate_side(scan), thinned(scan)
+    plate = plate_line(thin, 0 if side > 0 else len(thin.points) - 1, side, end_line(thin, side))
+    if abs(cmath.phase(end_line(thin, -side).direction / plate.direction)) > _GREATEST_KINK:
+        raise NoPlateError(-side)
+    half = scan.points[::side]
+    image = half[0] - ((half[:0:-1] - half[0]) / plate.direction).conj() * plate.direction
+    is_reversed = (rows[::side][-1] - rows[::side][0]) < 0
+    return np.concatenate([image, points[::-1] if is_reversed else points]), complex(half[0])
+
+
+def _plate_side(scan: Unrolled) -> int:
+    """Of a half scan: the plate's end is clearly the straighter, or else the one further from x = 0."""
+    shares = (scan.along - scan.along[0]) / np.ptp(scan.along)
+    bows = {}
+    for side, is_near in ((-1, shares <= 0.15), (1, shares >= 0.85)):
+        near = scan.points[is_near]
+        bows[side] = np.linalg.svd(
+            np.column_stack([near.real, near.imag]) - [near.real.mean(), near.imag.mean()], compute_uv=False
+        )[-1]
+        bows[side] = bows[side] / math.sqrt(len(near)) + 1e-4
+    if max(bows.values()) > 2.5 * min(bows.values()):
+        return min(bows, key=lambda side: bows[side])
+    return 1 if abs(scan.points[-1].real) > abs(scan.points[0].real) else -1
+
+
+def _bulge(surface: Surface) -> Outwards:
+    """The way that the weld clearly stands out of both plates."""
+    left, right = heights_over_plates(surface)
+    band = max(surface.plate(side).band for side in (-1, 1))
+    up, down = max(np.minimum(left, right).max(), band), max(np.minimum(-left, -right).max(), band)
+    return "up" if up > 2 * down else "down" if down > 2 * up else None
+
+
+def _lower_from_upper(upper: Surface, lower: Surface) -> complex:
+    """Along the plates, how far apart the welds' middles are; and across them, the nearer pair of plates."""
+    middles = [complex(surface.chain.point(surface.middle)) for surface in (upper, lower)]
+    gaps = [float(upper.plate(side).heights(lower.plate(side).origin)) for side in (-1, 1)]
+    return complex(((middles[1] - middles[0]) / cmath.rect(1, mean_angle(upper))).real, min(gaps, key=abs))
+
+
+def _thickness_notes(measured: float, thickness: float, name: str) -> list[str]:
+    found = f"the two surfaces of {name} are {measured:.3g} mm apart"
+    if not 0.7 < measured / thickness < 1.3:
+        raise GeometryError(f"{found}, but geometry.thickness = {thickness:g}. Check it, and geometry.units")
+    return (
+        [f"{found}, and are moved to geometry.thickness = {thickness:g}"]
+        if abs(measured / thickness - 1) > 0.005
+        else []
+    )
+
+
+def _split_surfaces(points: Points, thickness: float) -> dict[int, Points]:
+    """One file may hold both surfaces: then its heights fall into two groups, about a thickness apart."""
+    heights = points.imag - np.polyval(np.polyfit(points.real, points.imag, 1), points.real)
+    middle = np.mean(np.percentile(heights, [10, 90]))
+    is_upper = heights > middle
+    if np.mean(np.abs(heights - middle) < 0.1 * thickness) > 0.02 or not 0.1 < is_upper.mean() < 0.9:
+        return {1: points}
+    if min(np.ptp(points.real[side]) for side in (is_upper, ~is_upper)) < 0.7 * np.ptp(points.real):
+        return {1: points}
+    return {1: points[is_upper], -1: points[~is_upper]}

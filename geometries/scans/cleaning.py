@@ -1,0 +1,106 @@
+"""Puts scanned points in order, and finds those that lie on no surface. Points are complex numbers in mm."""
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from ..curves import Points
+
+# A scanner that sees nothing writes zero, a number such as −999, or its last reading.
+_SHORTEST_REPEAT = 3
+_LEAST_JUMP = 0.02
+_LEAST_DETACHED = 0.1
+_NEIGHBOURS = 5
+
+
+def find_dropouts(points: Points) -> np.ndarray:
+    """True for runs of one repeated height that the neighbouring points do not lead up to."""
+    is_dropout = np.zeros(len(points), dtype=bool)
+    order = np.argsort(points.real, kind="stable")
+    for _ in range(20):
+        order = order[~is_dropout[order]]
+        x, y = points.real[order], points.imag[order]
+        edges = np.concatenate([[0], np.flatnonzero(np.diff(y)) + 1, [len(y)]])
+        is_suspect = (np.diff(edges) >= _SHORTEST_REPEAT) | (y[edges[:-1]] == 0)
+        starts, ends = edges[:-1][is_suspect], edges[1:][is_suspect]
+        is_cut_off = _jumps_beside(x, y, starts, -1) | _jumps_beside(x, y, ends - 1, 1)
+        if not is_cut_off.any():
+            break
+        # A flawless plate beside a dropout looks cut off too, so the furthest height goes first.
+        starts, ends = starts[is_cut_off], ends[is_cut_off]
+        furthest = y[starts][np.abs(y[starts] - np.median(y)).argmax()]
+        for start, end in zip(starts, ends, strict=True):
+            is_dropout[order[start:end]] = y[start] == furthest
+    return is_dropout
+
+
+def _jumps_beside(x: np.ndarray, y: np.ndarray, rows: np.ndarray, side: int) -> np.ndarray:
+    """Whether the points on one side of each row start further from its height than their own steps explain."""
+    beside = np.clip(rows[:, None] + side * np.arange(1, _NEIGHBOURS + 2), 0, len(y) - 1)
+    jump = np.abs(y[beside[:, :3]] - y[rows, None]).min(axis=1, initial=np.inf)
+    rise, run = (np.median(np.abs(np.diff(values[beside])), axis=1) for values in (y, x))
+    steps_between = np.abs(x[beside[:, 0]] - x[rows]) / np.maximum(run, 1e-9)
+    return jump > _LEAST_JUMP + rise * (5 + steps_between)
+
+
+def surface_order(points: Points) -> np.ndarray:
+    """The rows from one end of the surface to the other.
+
+    The file's own order is kept if it is about the shortest way through the points, since it can follow an
+    overhang. Otherwise the points are sorted along the direction that gives the shortest way.
+    """
+    sample = points[:: len(points) // 1500 + 1]
+
+    def way(ordered: Points) -> float:
+        return float(np.abs(np.diff(_running_median(ordered, 5, "nearest"))).sum())
+
+    def sorted_along(angle: float, points: Points) -> np.ndarray:
+        return np.argsort((points * np.exp(-1j * angle)).real, kind="stable")
+
+    longest = np.angle(((sample - sample.mean()) ** 2).sum()) / 2
+    angles = longest + np.linspace(0, np.pi, 36, endpoint=False)
+    ways = np.array([way(sample[sorted_along(angle, sample)]) for angle in angles])
+    if way(sample) < 1.15 * ways.min():
+        return np.arange(len(points))
+    return sorted_along(longest if ways[0] < 1.05 * ways.min() else angles[ways.argmin()], points)
+
+
+def find_strays(points: Points) -> np.ndarray:
+    """True for spikes, and for short pieces that are detached from the surface. `points` are in order."""
+    chord = np.subtract(*(_running_median(points, 7, "mirror")[[-1, 0]]))
+    points = points * np.exp(-1j * np.angle(chord))
+    mean_step = abs(chord) / len(points)
+    window = 2 * int(np.clip(0.05 / max(mean_step, 1e-9), 3, 50)) + 1
+    steps = np.abs(np.diff(points))
+    usual_step = np.maximum(median_filter(np.append(steps, steps[-1]), 3 * window), mean_step)
+    is_stray = np.abs(points - _running_median(points, window, "mirror")) > _LEAST_JUMP + 6 * usual_step
+    rest = np.flatnonzero(~is_stray)
+    is_stray[rest] = _in_detached_pieces(points[rest])
+    return is_stray
+
+
+def _in_detached_pieces(points: Points) -> np.ndarray:
+    """A detached piece lies between a jump off the surface and a jump back onto it."""
+    steps = np.diff(points)
+    is_detached = np.zeros(len(points), dtype=bool)
+    is_long = np.abs(steps) > np.maximum(_LEAST_DETACHED, 6 * median_filter(np.abs(steps), 21))
+    jumps = [row for row in np.flatnonzero(is_long) if _leaves_the_surface(points, row)]
+    while len(jumps) > 1:
+        off, back = jumps[:2]
+        is_return = (steps[off] / steps[back]).real < 0
+        if is_return and back - off < 0.2 * len(points):
+            is_detached[off + 1 : back + 1] = True
+            jumps.pop(0)
+        jumps.pop(0)
+    return is_detached
+
+
+def _leaves_the_surface(points: Points, row: int) -> bool:
+    """Whether the step after `row` runs across the surface on both of its sides, as a mere gap does not."""
+    step = points[row + 1] - points[row]
+    before = points[row] - points[max(row - _NEIGHBOURS, 0)]
+    after = points[min(row + 1 + _NEIGHBOURS, len(points) - 1)] - points[row + 1]
+    return all(abs(np.angle(step * np.conj(trend))) > np.radians(35) for trend in (before, after))
+
+
+def _running_median(points: Points, window: int, mode: str) -> Points:
+    return median_filter(points.real, window, mode=mode) + 1j * median_filter(points.imag, window, mode=mode)

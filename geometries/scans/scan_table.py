@@ -1,0 +1,67 @@
+"""The keys of a study that describe a scan."""
+
+from functools import lru_cache
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from ..curves import Points, to_complex
+from ..errors import GeometryError
+from ..files.input_file import File, InputFile
+from ..parameters import ANY_CASE, Length, Table, Units
+from .scan_file import ScanFile, read_scan
+
+Column = Annotated[int, Field(ge=1)] | str
+SMOOTHING_SHARES = {"half_smoothing": 0.5, "double_smoothing": 2.0}
+_SHORTEST_SCAN = 1.0
+_USUAL_WIDTHS = (0.25, 10.0)
+_POSSIBLE_WIDTHS = (0.03, 60.0)
+
+
+class ScanKeys(Table):
+    file: File
+    units: Units | None = None
+    columns: Annotated[list[Column], Field(min_length=2, max_length=2)] | None = None
+    sheet: str | None = None
+    spacing: Length | None = None
+    smoothing: Annotated[float, Field(ge=0.01, le=50)] | None = None
+
+    def read(self, file: InputFile, table: str) -> ScanFile:
+        """`table` is where the study has these keys."""
+        return _read(file, tuple(self.columns or ()), self.sheet, self.units, table)
+
+    def points(self, file: InputFile, table: str) -> Points:
+        """In mm, as complex numbers."""
+        points = self.read(file, table).points
+        if (span := float((points.max(axis=0) - points.min(axis=0)).max())) < _SHORTEST_SCAN:
+            raise GeometryError(
+                f"the scale is implausible: {file.name} is {span:.3g} mm long. {self._ask(table)}"
+            )
+        return to_complex(points)
+
+    def scale_notes(self, width: float, thickness: float, table: str) -> list[str]:
+        """A warning if a weld of this width is unusual on this plate. Raises GeometryError if it is impossible."""
+        note = (
+            f"the scale is implausible: the weld is {width:.3g} mm wide on a plate of "
+            f"geometry.thickness = {thickness:g} mm. {self._ask(table)}"
+        )
+        if not _POSSIBLE_WIDTHS[0] < width / thickness < _POSSIBLE_WIDTHS[1]:
+            raise GeometryError(f"{self.file.name}: {note}")
+        return [] if _USUAL_WIDTHS[0] < width / thickness < _USUAL_WIDTHS[1] else [note]
+
+    def _ask(self, table: str) -> str:
+        units = self.units or "mm"
+        return f'Is {table}.units = "{units}" right?'
+
+
+class FilletScan(ScanKeys):
+    """A fillet weld's surface, with some of the flat plate on each side of it."""
+
+    plate: Annotated[Literal["first", "last"], ANY_CASE] | None = None
+    """The end of the file that lies on the loaded plate."""
+
+    def __hash__(self) -> int:
+        return hash((self.file, self.smoothing))
+
+
+_read = lru_cache(maxsize=8)(read_scan)

@@ -1,0 +1,231 @@
+"""One scanned surface with its fitted outline. Points are complex numbers in mm."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ..arc_chain import ArcChain
+from ..curves import Points, cross
+from ..errors import GeometryError
+from .arc_fit import Unrolled, fit_arcs, smoothed_arcs
+from .cleaning import find_dropouts, find_strays, surface_order
+from .plates import PlateLine, WeldSide, find_weld
+
+_FEWEST_POINTS = 20
+_MARGIN = 1.0
+# The fit runs this much further than the outline, so that its ends are sound.
+_OVERRUN = 1.0
+_ROUGHNESS_LENGTH = 0.5
+# However smooth or rough the plates are, the weld is followed to between these standard deviations.
+_LEAST_SCATTER, _MOST_ROUGHNESS = 3e-4, 0.015
+# The customary filter leaves this much noise in the slope, and so about twice that in the stress.
+_SLOPE_NOISE = 0.007
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """The material lies to the right of `chain`, once the surface has been turned the right way up.
+
+    Side −1 is where the chain starts, and side 1 where it ends. Points and plates are held relative to the
+    chain, so they follow it when it is moved or bent.
+    """
+
+    name: str
+    """Of its file."""
+    chain: ArcChain
+    file_points: Points
+    along: np.ndarray
+    offsets: Points
+    is_kept: np.ndarray
+    """False for the dropouts and spikes, which the fit left out."""
+    middle: float
+    sides: dict[int, WeldSide]
+    """Each plate as seen from the chain at its side's reach."""
+    noise: float
+    scatter: float
+    """The standard deviation to which the points were followed: their noise, or the plates' roughness."""
+    step: float
+    smoothing: float | None
+
+    @cached_property
+    def points(self) -> Points:
+        return self.chain.point(self.along) + self.offsets * self.chain.direction(self.along)
+
+    def plate(self, side: int) -> PlateLine:
+        own = self.sides[side]
+        origin, direction = complex(self.chain.point(own.reach)), complex(self.chain.direction(own.reach))
+        return PlateLine(
+            origin + own.plate.origin * direction, own.plate.direction * direction, own.plate.band
+        )
+
+    @property
+    def plates_turn(self) -> float:
+        """How far the second plate is turned to the left of the first, in radians."""
+        return cmath.phase(self.plate(1).direction / self.plate(-1).direction)
+
+    @property
+    def customary_smoothing(self) -> float:
+        """The wavelength that a plain filter would have to halve, to keep the noise out of the stress."""
+        needed = math.tau * (self.scatter**2 * self.step / 12 / _SLOPE_NOISE**2) ** (1 / 3)
+        return self.smoothing or max(needed, 6 * self.step, 0.05)
+
+    def widest_gap(self, first: float, last: float) -> tuple[float, complex]:
+        """The width and the place in the file of the longest gap that reaches into this stretch."""
+        rows = np.flatnonzero(self.is_kept)[np.argsort(self.along[self.is_kept])]
+        along = self.along[rows]
+        widths = np.diff(along) * ((along[1:] > min(first, last)) & (along[:-1] < max(first, last)))
+        widest = int(widths.argmax())
+        return float(widths[widest]), complex(self.file_points[rows[widest : widest + 2]].mean())
+
+    def moved(self, turn: float = 0.0, shift: complex = 0j) -> "Surface":
+        return replace(self, chain=self.chain.moved(turn, shift))
+
+    def bent(self, stations: list[float], turns: list[float]) -> "Surface":
+        return replace(self, chain=self.chain.bent(np.array(stations), np.array(turns)))
+
+    def flipped(self) -> "Surface":
+        """Mirrored in the x axis, which puts the material on the other side."""
+        sides = {
+            side: replace(
+                own,
+                plate=PlateLine(
+                    own.plate.origin.conjugate(), own.plate.direction.conjugate(), own.plate.band
+                ),
+                edges={-sign: edge for sign, edge in own.edges.items()},
+            )
+            for side, own in self.sides.items()
+        }
+        return replace(self, chain=self.chain.flipped(), offsets=self.offsets.conj(), sides=sides)
+
+    def reversed(self) -> "Surface":
+        """Run through from its other end, which also puts the material on the other side."""
+        length = self.chain.length
+        sides = {
+            -side: replace(
+                own,
+                plate=replace(own.plate, origin=-own.plate.origin),
+                reach=length - own.reach,
+                edges={-sign: length - edge for sign, edge in own.edges.items()},
+            )
+            for side, own in self.sides.items()
+        }
+        return replace(
+            self,
+            chain=self.chain.reversed(),
+            along=length - self.along,
+            offsets=-self.offsets,
+            middle=length - self.middle,
+            sides=sides,
+        )
+
+
+def cleaned(points: Points, name: str, table: str) -> tuple[Unrolled, np.ndarray]:
+    """The points that lie on the surface, in order, and their rows among `points`."""
+    rows = np.sort(np.unique(points, return_index=True)[1])
+    _check_count(len(rows), name, table)
+    rows = rows[~find_dropouts(points[rows])]
+    _check_count(len(rows), name, table)
+    rows = rows[surface_order(points[rows])]
+    rows = rows[~find_strays(points[rows])]
+    _check_count(len(rows), name, table)
+    # The fit must not depend on which end the file begins with, so it begins at the end nearer to the weld.
+    ordered = points[rows]
+    off_chord = cross(ordered[-1] - ordered[0], ordered - ordered[0]) ** 2
+    if off_chord @ np.linspace(-1, 1, len(rows)) > 0:
+        rows = rows[::-1]
+    scan, order = Unrolled.of(points[rows])
+    is_sound = ~scan.find_spikes()
+    return scan.only(is_sound), rows[order][is_sound]
+
+
+def fit_surface(
+    points: Points, name: str, table: str, spacing: float | None, smoothing: float | None
+) -> Surface:
+    """Raises NoPlateError. `table` is where the study has the scan's keys."""
+    scan, rows = cleaned(points, name, table)
+    margin = max(_MARGIN, 2 * (smoothing or 0))
+    middle, sides = find_weld(thinned(scan), margin)
+    low, high = sides[-1].reach, sides[1].reach
+    is_plate = (scan.along < low) | (scan.along > high)
+    noise = scan.noise()
+    roughness = min(scan.only(is_plate).noise(_ROUGHNESS_LENGTH), _MOST_ROUGHNESS)
+    scatter = max(noise, roughness, _LEAST_SCATTER)
+    overrun = max(_OVERRUN, smoothing or 0)
+    weld = scan.only((scan.along > low - overrun) & (scan.along < high + overrun))
+    length = float(np.ptp(weld.along))
+    if min(len(weld.points), length / (spacing or 1e-9)) < _FEWEST_POINTS / 2:
+        raise GeometryError(
+            f"{name} has too few points on the weld to give its shape. Check {table}.units and {table}.spacing"
+        )
+    if smoothing and smoothing > length / 3:
+        raise GeometryError(
+            f"{table}.smoothing = {smoothing:g} mm is too wide for the {length:.3g} mm of weld and plate in {name}"
+        )
+    fitted = smoothed_arcs(weld, smoothing, spacing) if smoothing else fit_arcs(weld, scatter, spacing)
+    chain, shift = _with_plates(fitted, scan, weld, sides)
+
+    def carried(places: np.ndarray) -> np.ndarray:
+        """From the rough chain to about the same place on the fitted one."""
+        return places + shift + (fitted.length - length) * np.clip((places - weld.along[0]) / length, 0, 1)
+
+    def onto_chain(place: float) -> float:
+        return float(chain.nearest(scan.chain.point(place), carried(np.array(place))))
+
+    is_kept = np.isin(points, points[rows])
+    along = np.zeros(len(points))
+    along[rows] = chain.nearest(scan.points, carried(scan.along))
+    others = np.setdiff1d(np.arange(len(points)), rows)
+    along[others] = np.clip(chain.nearest(points[others]), 0, chain.length)
+    seen_from_chain = {}
+    for side, own in sides.items():
+        reach = onto_chain(own.reach)
+        origin = complex(chain.offsets(own.plate.foot(chain.point(reach)), reach))
+        plate = PlateLine(origin, complex(own.plate.direction / chain.direction(reach)), own.plate.band)
+        edges = {sign: onto_chain(edge) for sign, edge in own.edges.items()}
+        seen_from_chain[side] = WeldSide(plate, reach, edges, own.plate_length)
+    step = max(length / len(weld.points), spacing or 0)
+    offsets = chain.offsets(points, along)
+    return Surface(
+        name,
+        chain,
+        points,
+        along,
+        offsets,
+        is_kept,
+        onto_chain(middle),
+        seen_from_chain,
+        noise,
+        scatter,
+        step,
+        smoothing,
+    )
+
+
+def thinned(scan: Unrolled) -> Unrolled:
+    """Enough points to find the plates by."""
+    return scan.averaged(float(np.ptp(scan.along)) / 2000)
+
+
+def _with_plates(
+    fitted: ArcChain, scan: Unrolled, weld: Unrolled, sides: dict[int, WeldSide]
+) -> tuple[ArcChain, float]:
+    """The chain drawn out straight along both plates, and what that adds to the distances along the scan."""
+
+    def drawn_out(chain: ArcChain, direction: complex, length: float) -> ArcChain:
+        turn = cmath.phase(direction / chain.direction(chain.length))
+        return chain.then(ArcChain(0j, 0.0, (0.1, length + 1), (turn, 0.0)))
+
+    before, after = float(weld.along[0] - scan.along[0]), float(scan.along[-1] - weld.along[-1])
+    chain = drawn_out(fitted.reversed(), -sides[-1].plate.direction, before).reversed()
+    shift = chain.length - fitted.length - float(weld.along[0])
+    return drawn_out(chain, sides[1].plate.direction, after), shift
+
+
+def _check_count(count: int, name: str, table: str) -> None:
+    if count < _FEWEST_POINTS:
+        raise GeometryError(
+            f"{name} has under {_FEWEST_POINTS} distinct points on one surface. Check {table}.columns"
+        )

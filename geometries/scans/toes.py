@@ -1,0 +1,169 @@
+"""Finds the toes of a fitted surface, and measures them. Places are distances along its chain."""
+
+import cmath
+import math
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from ..arc_chain import ArcChain
+from .arc_fit import shortest_arc
+from .surface import Surface
+
+# A toe begins within this distance of the weld's foot, and this height of the plate.
+_TOE_ZONE, _TOE_HEIGHT = 2.0, 0.5
+# A concave arc belongs to the toe while its radius is under this, or under four times the toe's own.
+_BLUNTEST_BESIDE_A_TOE = 5.0
+# The radius is the least over this much turning, or half the toe's if that is less.
+_RADIUS_TURN = math.radians(12)
+_LEAST_FLANK = math.radians(2)
+_LEAST_UNDERCUT = 0.02
+_LEAST_STEP = math.radians(8)
+_LEAST_VALLEY = math.radians(15)
+FLAT = 1000.0
+"""The radius of a surface that is nowhere concave."""
+
+
+@dataclass(frozen=True)
+class Notch:
+    """A stretch of the surface that is concave throughout."""
+
+    first: float
+    last: float
+    tightest: float
+    radius: float
+    turn: float
+
+    @property
+    def severity(self) -> float:
+        """It ranks notches roughly as their stress concentration does."""
+        return self.turn / self.radius**0.4
+
+
+@dataclass(frozen=True)
+class ScanToe:
+    notch: Notch
+    """The most severe one, where the toe has several."""
+    flank: float
+    """Where the toe ends and the weld's face begins."""
+    angle: float
+    """Between the face there and the plate, in degrees."""
+    run: float
+    """How far the face's tangent runs from there to the plate. It is negative in a deep undercut."""
+    undercut: float
+    is_resolved: bool
+    """False if the toe may be sharper than the points or their smoothing can show."""
+
+    @property
+    def radius(self) -> float:
+        return self.notch.radius
+
+    def corner(self, chain: ArcChain, side: int) -> complex:
+        """Where the toe would be if it were sharp."""
+        return complex(chain.point(self.flank) + side * self.run * chain.direction(self.flank))
+
+
+def find_toes(surface: Surface) -> dict[int, ScanToe]:
+    """By side. A side has no toe if the weld does not stand out of the plate there."""
+    toes = {side: _find_toe(surface, side) for side in (-1, 1)}
+    return {side: toe for side, toe in toes.items() if toe}
+
+
+def sharpest_notch(surface: Surface) -> Notch:
+    """Of a surface without toes."""
+    notches = _notches(surface.chain, surface.sides[-1].reach, surface.sides[1].reach)
+    level = Notch(surface.middle, surface.middle, surface.middle, FLAT, 0.0)
+    return max([level, *notches], key=lambda notch: notch.severity)
+
+
+def valleys(surface: Surface, toes: dict[int, ScanToe]) -> list[Notch]:
+    """The notches in the weld's face, as between its beads."""
+    if len(toes) < 2 or toes[1].flank <= toes[-1].flank:
+        return []
+    notches = _notches(surface.chain, toes[-1].flank, toes[1].flank)
+    return [n for n in notches if n.turn > _LEAST_VALLEY and n.radius < _BLUNTEST_BESIDE_A_TOE]
+
+
+def _find_toe(surface: Surface, side: int) -> ScanToe | None:
+    own, plate, chain = surface.sides[side], surface.plate(side), surface.chain
+
+    def flank(notch: Notch) -> float:
+        return notch.first if side > 0 else notch.last
+
+    def slope(notch: Notch) -> float:
+        return -side * cmath.phase(chain.direction(flank(notch)) / plate.direction)
+
+    notches = [notch for notch in _notches_at_the_foot(surface, side) if slope(notch) > _LEAST_FLANK]
+    if not notches:
+        return None
+    sharpest = max(notches, key=lambda notch: notch.severity)
+    # A real toe often rises in two steps. The weld's face begins above the last that matters.
+    steps = [
+        notch
+        for notch in notches
+        if notch is sharpest or (notch.turn > _LEAST_STEP and notch.radius < _BLUNTEST_BESIDE_A_TOE)
+    ]
+    steep = [notch for notch in steps if slope(notch) > 0.7 * max(map(slope, steps))]
+    last = min(steep, key=lambda notch: side * flank(notch))
+    depth = -float(plate.heights(chain.point(np.linspace(flank(last), own.reach, 400))).min())
+    finest = (
+        0.6 * surface.smoothing if surface.smoothing else 1.2 * shortest_arc(surface.scatter, surface.step)
+    )
+    return ScanToe(
+        sharpest,
+        flank(last),
+        math.degrees(slope(last)),
+        float(plate.heights(chain.point(flank(last)))) / math.sin(slope(last)),
+        depth if depth > max(_LEAST_UNDERCUT, plate.band) else 0.0,
+        is_resolved=sharpest.radius * sharpest.turn > finest,
+    )
+
+
+def _notches_at_the_foot(surface: Surface, side: int) -> list[Notch]:
+    """Those near the plate, about where the outermost bead rises from it."""
+    own, plate, chain = surface.sides[side], surface.plate(side), surface.chain
+    if 1 not in own.edges:
+        return []
+    inwards = np.linspace(own.edges[1], surface.middle, 400)
+    heights = plate.heights(chain.point(inwards))
+    highest = min(_TOE_HEIGHT, heights.max() / 4)
+    foot = inwards[(heights > 0.4 * highest).argmax()]
+    everywhere = _notches(chain, *sorted((surface.middle, own.reach)))
+    near = []
+    for notch in everywhere:
+        inner, outer = (notch.first, notch.last)[::side]
+        lowest = plate.heights(chain.point(np.linspace(inner, outer, 20))).min()
+        is_close = side * (foot - outer) < _TOE_ZONE and side * (inner - foot) < _TOE_ZONE
+        if is_close and lowest < highest + plate.band:
+            near.append(notch)
+    return near or everywhere
+
+
+def _notches(chain: ArcChain, first: float, last: float) -> list[Notch]:
+    """Each grows from its tightest arc, over the neighbours that are not much blunter."""
+    part = chain.between(first, last)
+    curvatures, found = part.curvatures.copy(), []
+    while (greatest := curvatures.max()) > 1 / FLAT:
+        tightest = int(curvatures.argmax())
+        belongs = curvatures > min(greatest / 4, 1 / _BLUNTEST_BESIDE_A_TOE)
+        runs = (list(run) for _, run in groupby(range(len(belongs)), key=lambda arc: belongs[arc]))
+        arcs = next(run for run in runs if tightest in run)
+        curvatures[arcs] = 0
+        found.append(_measured(part, arcs, first))
+    return found
+
+
+def _measured(part: ArcChain, arcs: list[int], start: float) -> Notch:
+    stations = part.stations[arcs[0] : arcs[-1] + 2]
+    angles = part.angle(stations)
+    turn = float(angles[-1] - angles[0])
+    window = min(_RADIUS_TURN, turn / 2)
+    starts = np.linspace(angles[0], angles[-1] - window, 101)
+    begins, ends = np.interp(starts, angles, stations), np.interp(starts + window, angles, stations)
+    lengths = ends - begins
+    # Along one arc every window is as short as the next, and the middle one is taken.
+    shortest = lengths < 1.001 * lengths.min()
+    tightest = float(np.median((begins + ends)[shortest]) / 2)
+    first, last = float(stations[0]), float(stations[-1])
+    return Notch(start + first, start + last, start + tightest, float(lengths.min() / window), turn)

@@ -1,0 +1,213 @@
+"""A scanned weld as part of a section's outline: as it was measured, or with its toes made sharp."""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arc_chain import ArcChain
+from ..curves import Curve, Line, Points, to_vector
+from ..errors import GeometryError
+from ..joint import Dent
+from ..shape import Measurement, Notches
+from ..sites import Plate, Site
+from ..welds import Toe, short_plate_note
+
+if TYPE_CHECKING:
+    from .surface import Surface
+    from .toes import Notch, ScanToe
+
+# The measured plate leads into the straight one over at least this length, and at no more than this slope.
+_SHORTEST_LEAD, _STEEPEST_LEAD = 1.0, 0.02
+# The first arc of a sharp toe's flank must be longer than the elements of the peak stress method.
+_SHORTEST_FLANK = 0.4
+
+
+@dataclass(frozen=True)
+class Foot:
+    """The plate on one side of a scanned weld."""
+
+    name: str
+    """Of the toe on it."""
+    length: float
+    """How far the plate's surface runs, from the foot of the face's origin."""
+    plate_thickness: float | None
+    """None where the plate carries no load."""
+    group: str = "toe"
+    hfmi: Dent | None = None
+
+
+@dataclass(frozen=True)
+class Outline:
+    """From the end of one plate to the end of the other, anticlockwise round the section."""
+
+    curves: list[Curve]
+    toes: list[Toe]
+    """The corners that are still to be rounded."""
+    sites: list[Site]
+    """Those on the measured surface."""
+
+
+@dataclass(frozen=True, eq=False)
+class WeldFace:
+    """A fitted surface, in a frame of its own that has the material below it, and its place in the joint."""
+
+    surface: "Surface"
+    toes: "dict[int, ScanToe]"
+    feet: dict[int, Foot]
+    origin: complex = 0j
+    turn: complex = 1
+    is_mirrored: bool = False
+    """The frame is mirrored in its x axis, then turned, then moved to `origin`."""
+    root: "tuple[str, Notch] | None" = None
+    """The name and the sharpest notch of a surface without toes."""
+
+    def placed(self, points: Points) -> Points:
+        return self.origin + self._turned(points)
+
+    def outline(self, notches: Notches) -> Outline:
+        is_sharp = {side: self._is_made_sharp(side, notches) for side in (-1, 1)}
+        first, last = (self._sharp_half(s) if is_sharp[s] else self._measured_half(s) for s in (-1, 1))
+        names = [self._surface_name(side, is_sharp) for side in (-1, 1)]
+        halves = [replace(first.reversed(), name=names[0]), replace(last, name=names[1])]
+        chains = [halves[0].then(halves[1])] if names[0] == names[1] else halves
+        for side, half in ((-1, first), (1, last)):
+            if self._beyond(side, half.end) <= 0:
+                key = "length" if self.feet[side].plate_thickness else "attachment_height"
+                raise GeometryError(
+                    f"geometry.{key} leaves no room for the weld of {self.surface.name}: the plate at "
+                    f"{self.feet[side].name} must be {-self._beyond(side, half.end):.3g} mm longer at the least"
+                )
+        # In its own frame the surface has the material to its right, and a section has it to the left.
+        curves: list[Curve] = [self._placed_chain(chain) for chain in chains]
+        ends = [complex(self.placed(self._plate_end(side))) for side in (-1, 1)]
+        if not self.is_mirrored:
+            curves, ends = [curve.part(1, 0) for curve in curves[::-1]], ends[::-1]
+        toes = [self._corner(side, half.end) for side, half in ((-1, first), (1, last)) if is_sharp[side]]
+        sites = [self._toe_site(side) for side in self.toes if not is_sharp[side]]
+        if self.root:
+            sites.append(self._site(self.root[0], "root", self.root[1], 1, self.root[1].turn))
+        return Outline([Line(ends[0], curves[0].start), *curves, Line(curves[-1].end, ends[1])], toes, sites)
+
+    def measurements(self) -> list[Measurement]:
+        found = []
+        for side, toe in self.toes.items():
+            name = self.feet[side].name
+            found += [
+                Measurement(name, "toe_radius", toe.radius, "mm"),
+                Measurement(name, "flank_angle", toe.angle, "deg"),
+                Measurement(name, "undercut", toe.undercut, "mm"),
+            ]
+        return found
+
+    def _is_made_sharp(self, side: int, notches: Notches) -> bool:
+        if (
+            side not in self.toes
+            or notches.toe_radius is None
+            or self.toes[side].radius >= notches.replace_below
+        ):
+            return False
+        if self.feet[side].hfmi:
+            return not notches.grooves
+        # An undercut keeps its depth under another radius, but cannot be made sharp.
+        return not (self.toes[side].undercut and notches.undercuts and not notches.toe_radius)
+
+    def _surface_name(self, side: int, is_sharp: dict[int, bool]) -> str:
+        """Each toe's site covers its half of the weld, or all of it if there is no other toe."""
+        if self.root:
+            return self.root[0]
+        owner = side if side in self.toes else -side
+        return "" if is_sharp[owner] else self.feet[owner].name
+
+    def _measured_half(self, side: int) -> ArcChain:
+        """From the weld's middle outwards, until it has led into the straight plate."""
+        surface, plate = self.surface, self.surface.plate(side)
+        kept = surface.chain.between(self._middle(), surface.sides[side].reach)
+        lead = max(_SHORTEST_LEAD, abs(float(plate.heights(kept.end))) / _STEEPEST_LEAD)
+        outwards = side * plate.direction
+        on_plate = plate.foot(kept.end) + lead * outwards
+        return kept.then(ArcChain.joining(kept.end, kept.tangent(1.0), on_plate, outwards))
+
+    def _sharp_half(self, side: int) -> ArcChain:
+        """From the weld's middle outwards. The flank runs on at the toe's angle until it meets the plate."""
+        chain, toe, middle = self.surface.chain, self.toes[side], self._middle()
+        corner = toe.corner(chain, side)
+        if toe.run >= _SHORTEST_FLANK:
+            return chain.between(middle, toe.flank).then(ArcChain(0j, 0.0, (toe.run,), (0.0,)))
+        inwards = min(2 * _SHORTEST_FLANK - toe.run, 0.9 * abs(toe.flank - middle))
+        face = chain.between(middle, toe.flank - side * inwards)
+        return face.then(
+            ArcChain.joining(face.end, face.tangent(1.0), corner, side * chain.direction(toe.flank))
+        )
+
+    def _middle(self) -> float:
+        """Where the two halves meet. A toe may reach the weld's middle, and each half needs some face."""
+        low, high = (self.toes[s].flank if s in self.toes else self.surface.sides[s].reach for s in (-1, 1))
+        return (
+            self.surface.middle
+            if high - low < 0.1
+            else float(np.clip(self.surface.middle, low + 0.05, high - 0.05))
+        )
+
+    def _corner(self, side: int, corner: complex) -> Toe:
+        toe, foot = self.toes[side], self.feet[side]
+        undercut = None
+        if toe.undercut and not foot.hfmi:
+            undercut = Dent(depth=toe.undercut, radius=max(toe.radius, 2 * toe.undercut))
+        outwards = complex(self._turned(side * self.surface.plate(side).direction))
+        return Toe(
+            foot.name,
+            complex(self.placed(corner)),
+            outwards,
+            round(toe.radius, 3),
+            foot.plate_thickness,
+            foot.hfmi,
+            undercut,
+            foot.group,
+            is_measured=True,
+        )
+
+    def _toe_site(self, side: int) -> Site:
+        toe, foot, line = self.toes[side], self.feet[side], self.surface.plate(side)
+        site = self._site(foot.name, foot.group, toe.notch, side, math.radians(toe.angle))
+        plate = None
+        if foot.plate_thickness:
+            free_length = self._beyond(side, self.surface.chain.point(toe.notch.tightest))
+            plate = Plate(foot.plate_thickness, free_length, to_vector(self._turned(-1j * line.direction)))
+        is_peened = foot.hfmi is not None
+        return replace(
+            site,
+            plate=plate,
+            peened=is_peened,
+            undercut=bool(toe.undercut) and not is_peened,
+            note=short_plate_note(plate),
+        )
+
+    def _site(self, name: str, group: str, notch: "Notch", side: int, turn: float) -> Site:
+        chain = self.surface.chain
+        return Site(
+            name=name,
+            group=group,
+            position=to_vector(self.placed(chain.point(notch.tightest))),
+            bisector=to_vector(self._turned(-1j * chain.direction(notch.tightest))),
+            surface=to_vector(self._turned(side * self.surface.plate(side).direction)),
+            opening_angle=max(180 - math.degrees(turn), 0.0),
+            radius=notch.radius,
+            real_radius=notch.radius,
+        )
+
+    def _plate_end(self, side: int) -> complex:
+        plate = self.surface.plate(side)
+        return plate.foot(0j) + side * plate.direction * self.feet[side].length
+
+    def _beyond(self, side: int, point: complex) -> float:
+        """How far the plate runs on past a point."""
+        return float(((self._plate_end(side) - point) / (side * self.surface.plate(side).direction)).real)
+
+    def _turned(self, vectors: Points) -> Points:
+        return self.turn * (np.conj(vectors) if self.is_mirrored else vectors)
+
+    def _placed_chain(self, chain: ArcChain) -> ArcChain:
+        return (chain.flipped() if self.is_mirrored else chain).moved(cmath.phase(self.turn), self.origin)
