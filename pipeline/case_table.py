@@ -176,16 +176,17 @@ def _misspelling(column: Column) -> str | None:
         or ends_in_a_key
         or get_close_matches(words, [*keys, *last_parts], 1, 0.8)
     ):
-        return f"{unknown_key(printable(words), sorted(keys))} (to have a column ignored, start its name with `note`)"
+        return f"{unknown_key(printable(words), keys)} (to have a column ignored, start its name with `note`)"
     return None
 
 
 def _check_unnamed(cases: TableFile, column: Column) -> None:
     """Text is a remark, and a first column of whole numbers is an index. Other numbers have lost their key."""
-    numbers = cases.numbers(column, largest=0)
-    if column.index == 0 and (numbers % 1 == 0).all():
+    numbers = cases.rough_numbers(column)
+    is_first = all(other.kind == "gap" and not other.heading for other in cases.columns[: column.index])
+    if is_first and (numbers % 1 == 0).all():
         return
-    for row in np.flatnonzero(~np.isnan(numbers)):
+    for row in np.flatnonzero(~np.isnan(numbers)).tolist():
         cell = cases.cells(column)[row]
         raise StudyError(f"{cases.where(row)}: the cell {cell} has no column name. Is there a decimal comma?")
 

@@ -37,7 +37,7 @@ _OF_A_LIFE = re.compile("failure|fail|fracture|rupture|f|bis|zum|bruch|i")
 
 
 def _words(name: str) -> list[str]:
-    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.replace("∆", "Δ")).lower()
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name.replace("∆", "Δ")).casefold()
     name = name.replace("δ", " delta ").replace("σ", " sigma ")
     name = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     name = re.sub(r"(double)\W*(amplitude)|(half|semi)\W*(range)", r"\1\2\3\4", name)

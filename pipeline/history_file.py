@@ -195,15 +195,17 @@ def _refuse_named_histogram(table: TableFile, picked: Column | None, time: Colum
 
 
 def _loads(table: TableFile, column: Column, largest: float) -> np.ndarray:
-    """A channel may start late or end early. A gap within it may hide a peak, and is refused."""
+    """A channel may start late or end early, by two rows or more. Any other gap may hide a peak."""
     loads = table.numbers(column, largest)
     if np.isnan(loads).any():
         table.refuse_gaps(column, loads, allowed=("gap",))
         filled = np.flatnonzero(~np.isnan(loads))
         if len(filled) < 3:
             raise StudyError(f"{table.name}: column {column} should hold 3 or more numbers")
-        table.leave_out([*range(filled[0]), *range(filled[-1] + 1, len(loads))], "no load")
-        loads = loads[filled[0] : filled[-1] + 1]
+        start = filled[0] if filled[0] > 1 else 0
+        stop = filled[-1] + 1 if len(loads) - filled[-1] > 2 else len(loads)
+        table.leave_out([*range(start), *range(stop, len(loads))], "no load")
+        loads = loads[start:stop]
         table.refuse_gaps(column, loads)
     numbers = table.rows.numbers
     if len(table.columns) == 1 and (skipped := numbers[-1] - numbers[0] + 1 - len(numbers)):

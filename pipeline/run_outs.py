@@ -61,7 +61,7 @@ def read_run_outs(
     elif len(found) > 1:
         first, *others = found
         for other in others:
-            for row in np.flatnonzero(found[first] != found[other]):
+            for row in np.flatnonzero(found[first] != found[other]).tolist():
                 raise StudyError(f"{table.where(row)}: columns {first} and {other} disagree on the run-out")
     return np.any([np.zeros(len(table), dtype=bool), *found.values()], axis=0), list(found)
 

@@ -1,6 +1,8 @@
 """Reads a block spectrum: a row for each block, with its size and its cycles."""
 
+import re
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import lru_cache
 
 import numpy as np
@@ -103,6 +105,8 @@ def _columns(table: TableFile) -> dict[str, Column]:
     # A frequency is a count only where nothing else is.
     for column in sorted(table.columns, key=lambda column: column.name.lower() == "frequency"):
         role = _role(column.heading)
+        if role is None:
+            _check_spelling(table, column)
         if role is None or (column.name.lower() == "frequency" and (role in columns or column.unit)):
             continue
         if role in columns:
@@ -130,13 +134,22 @@ def _columns(table: TableFile) -> dict[str, Column]:
     return columns
 
 
+def _check_spelling(table: TableFile, column: Column) -> None:
+    """Ignoring the mean or the ratio would put `load.ratio` in its place."""
+    for word in re.findall(r"[a-z]+", column.name.lower()) if column.kind == "number" else ():
+        for close in get_close_matches(word, ("mean", "ratio", "minimum"), 1, 0.75):
+            if not any(_role(other.heading) in ("mean", "ratio", "min") for other in table.columns):
+                raise StudyError(
+                    f"{table.name}, row {table.header_number}: the column {column} is not understood. "
+                    f"Did you mean {close}? Otherwise remove or rename it"
+                )
+
+
 def _unnamed_columns(table: TableFile) -> dict[str, Column]:
     """Without a header, only rows that look like the blocks of `load.spectrum` are taken as such."""
-    columns = dict(zip(("share", "cycles", "ratio"), table.columns, strict=False))
+    columns: dict[str, Column] = dict(zip(("share", "cycles", "ratio"), table.columns, strict=False))
     greatest = {
-        role: np.nan_to_num(table.numbers(c, largest=0)).max()
-        for role, c in columns.items()
-        if role != "cycles"
+        role: np.nan_to_num(table.rough_numbers(c)).max() for role, c in columns.items() if role != "cycles"
     }
     if len(table.columns) in (2, 3) and greatest["share"] <= 2 and greatest.get("ratio", 0) < 1:
         return columns

@@ -71,13 +71,15 @@ def read_tests(
 
     file = InputFile.read(Path(), str(path), LIMIT_MB)
     table = read_table(file, sheet, "--sheet", most_rows=_MOST_TESTS, is_name=is_name)
+    if table.columns and not len(table):
+        raise StudyError(f"{table.name} has a header but no tests")
     columns = _columns(table, given)
     life = columns.get("cycles") or columns["reversals"]
     _leave_out_rows_without_a_test(
         table, [life, *(columns[role] for role in _STRESS_ROLES if role in columns)]
     )
     if not len(table):
-        raise StudyError(f"{table.name} has a header but no tests")
+        raise StudyError(f"{table.name} has no row with a stress and cycles")
 
     ranges, source, used = _ranges(table, columns, is_named="stress" in given)
     refuse_unless(table, ranges > 0, "the stress range should be greater than 0")

@@ -35,7 +35,7 @@ def runs_backwards(table: TableFile, column: Column) -> bool:
     against = np.flatnonzero(steps > 0 if is_backwards else steps < 0)
     if len(against) > max(1, _MOST_STEPS_BACK * len(steps)):
         raise StudyError(
-            f"{table.where(places[against[0] + 1])}: the times in column {column} are out of order, here and "
+            f"{table.where(int(places[against[0] + 1]))}: the times in column {column} are out of order, here and "
             f"{len(against) - 1} more times. Sort the rows by time"
         )
     if len(against):

@@ -40,6 +40,6 @@ def _code_page(sample: bytes) -> tuple[str, str]:
             if re.fullmatch(letters, re.sub(r"[\x00-\x7f]", "", text)):
                 return name, codec
     # Within a word, these bytes are Polish, Czech or Slovak letters, and would be symbols in the western page.
-    if re.search(rb"[\x8d\x8f\x9d]|[A-Za-z][\xa3\xa5\xb3\xb9\xbe\xbf][a-z]", sample):
+    if re.search(rb"[\x8d\x8f\x9d]|[A-Za-z][\xa3\xa5\xb3\xb9\xbe\xbf]+[a-z]", sample):
         return "Windows-1250", "cp1250"
     return _WESTERN, "cp1252"

@@ -111,14 +111,19 @@ class _Shape:
     @classmethod
     def of(cls, rows: Rows) -> "_Shape | None":
         sample = [rows.cells(row) for row in spread(0, len(rows)) if not rows.is_comment(row)]
-        patterns = [tuple(map(kind_of, cells)) for cells in sample if has_value(cells)]
+        patterns: list[tuple[Kind, ...]] = [
+            tuple(map(kind_of, cells)) for cells in sample if has_value(cells)
+        ]
         if not patterns:
             return None
-        # A preamble may be longer than the table, but it comes first and has fewer numbers in a line.
         counts = Counter(patterns[len(patterns) // 3 :])
-        usual = max(
-            counts, key=lambda kinds: counts[kinds] * (kinds.count("number") + kinds.count("stamp")) ** 2
-        )
+
+        def weight(kinds: tuple[Kind, ...]) -> float:
+            """A preamble may be longer than the table, but its lines have a label and fewer numbers."""
+            values = kinds.count("number") + kinds.count("stamp")
+            return counts[kinds] * values**2 / (10 if kinds[0] == "text" else 1)
+
+        usual = max(counts, key=weight)
         lead = next(index for index, kind in enumerate(usual) if kind in ("number", "stamp"))
         alike = [kinds for kinds in patterns if kinds[lead : lead + 1] == usual[lead : lead + 1]]
         width = max(Counter(map(len, alike)).most_common(1)[0][0], len(usual))
@@ -167,8 +172,8 @@ class _Shape:
 
 def usual_kind(kinds: list[Kind]) -> Kind:
     """Of a column, from those of its cells."""
-    filled: Counter[Kind] = Counter(kind for kind in kinds if kind not in ("gap", "error"))
-    return max(filled, key=lambda kind: (filled[kind], kind != "text"), default="gap")
+    filled: list[Kind] = [kind for kind in ("number", "stamp", "text") if kind in kinds]
+    return max(filled, key=kinds.count) if filled else "gap"
 
 
 def layout_by_shape(rows: Rows, wanted: tuple[str, ...], may_lose_rows: bool) -> Layout | None:
@@ -250,8 +255,15 @@ def _with_header(rows: Rows, shape: _Shape, start: int, stop: int, wanted: tuple
         ):
             above[start - 1].insert(0, "")
         above = {row: cells for row, cells in above.items() if len(cells) == width}
-    unit_rows = [row for row, cells in above.items() if is_unit_row(cells) and len(cells) > shape.values[-1]]
     headers = [row for row, cells in above.items() if any(cells) and shape.is_header(cells)]
+    unit_rows = [
+        row
+        for row, cells in above.items()
+        if is_unit_row(cells) and (len(cells) > shape.values[-1] or row - 1 in headers)
+    ]
+    if set(headers) <= set(unit_rows):  # the nearest line of words may name only some of the columns
+        nearest = [(row, above[row]) for row in list(above)[:2] if row not in unit_rows]
+        headers += [row for row, cells in nearest[:1] if sum(map(bool, cells)) > 1 and not has_value(cells)]
     # Names such as "t" and "N" look like units. They are names unless there is another row for that.
     unit_rows = [
         row for row in unit_rows if row not in headers or min(headers) < row or _are_units(above[row])

@@ -6,6 +6,8 @@ from typing import Any, Self
 
 from .cells import Exact, quoted
 
+MOST_COLUMNS = 1000
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:

@@ -17,14 +17,13 @@ from .cells import UNSAVED_FORMULA, Kind, has_value, kind_of, quoted, readings, 
 from .decimal_marks import Marks, decide_mark, declared_mark, is_doubtful
 from .input_file import InputFile
 from .layout import Layout, layout_by_names, layout_by_shape, usual_kind
-from .rows import Rows, spread
-from .text_rows import MOST_LINES, IsName, read_text_rows
+from .rows import MOST_COLUMNS, Rows, spread
+from .text_rows import MOST_LINES, IsName, read_text_rows, with_gaps_filled
 from .textfile import printable
 from .total_rows import ends_in_unlabelled_sum, summary_label, sums_up
 from .units import find_unit, split_heading
 from .workbook import is_workbook, read_sheet_rows
 
-_MOST_COLUMNS = 1000
 _MOST_LISTED = 12
 _TIME = re.compile(
     r"(?:(?:elapsed|relative|rel|abs|total|test|running|date)[ _.]*)?"
@@ -158,6 +157,12 @@ class TableFile:
             cells = ["" if cell.endswith("%") else cell for cell in cells]
         return np.array([to_number(cell, decimal) for cell in cells])
 
+    def rough_numbers(self, column: Column) -> np.ndarray:
+        """With every doubtful cell read as a decimal. They serve to tell what a column is, and for nothing else."""
+        return np.array(
+            [min(readings(cell).values(), key=abs, default=math.nan) for cell in self.cells(column)]
+        )
+
     def _decimal_mark(
         self, column: Column, cells: list[str], marks: Marks, largest: float, is_count: bool
     ) -> str:
@@ -186,7 +191,7 @@ class TableFile:
 
     def refuse_gaps(self, column: Column, values: np.ndarray, allowed: Sequence[Kind] = ()) -> None:
         """Refuses the first cell that gave no number, unless it is of an `allowed` kind."""
-        for row in np.flatnonzero(np.isnan(values)):
+        for row in np.flatnonzero(np.isnan(values)).tolist():
             cell = "".join(self.rows.cells(row)[column.index : column.index + 1])
             if kind_of(cell) not in allowed:
                 found = f"holds {quoted(cell)}" if cell else "is empty"
@@ -263,14 +268,8 @@ def read_table(
             rows.remarks.append(f"{sheet_key} is not used, since the file is text")
     if not rows:
         raise StudyError(f"{file.name} is empty")
-    if (width := max(len(rows.cells(row)) for row in spread(0, len(rows)))) > _MOST_COLUMNS:
-        if is_workbook(file):  # its formatting may reach far past its values
-            for cells in rows.records:
-                while not cells[-1]:
-                    cells.pop()
-            width = max(map(len, rows.records))
-        if width > _MOST_COLUMNS:
-            raise StudyError(f"{file.name} has {width} columns; the limit is {_MOST_COLUMNS}")
+    if (width := max(len(rows.cells(row)) for row in spread(0, len(rows)))) > MOST_COLUMNS:
+        raise StudyError(f"{file.name} has {width} columns; the limit is {MOST_COLUMNS}")
     row_word = "row" if is_name or is_workbook(file) else "line"
     by_names = layout_by_names(rows, is_name) if is_name else None
     names = tuple(name for name in wanted if isinstance(name, str))
@@ -306,7 +305,8 @@ def _leave_out_comments(table: TableFile, layout: Layout) -> None:
     if not marked:
         return
     others = [rows.cells(row)[0] for row in spread(0, len(rows)) if not rows.is_comment(row)]
-    if "number" not in map(kind_of, others) and "stamp" not in map(kind_of, others):
+    heading = "".join(layout.headings[:1]).lower()
+    if _IDENTIFIER.fullmatch(heading) or not has_value(others):
         cells = {row: rows.cells(row) for row in marked}
         named = [
             row for row in marked if len(cells[row]) == len(layout.headings) and cells[row][0].strip("-=:`")
@@ -361,7 +361,7 @@ def _check_widths(table: TableFile, layout: Layout, may_lose_rows: bool) -> int:
     """Refuses a row whose cells may have slipped into other columns. Returns the number of columns."""
     rows = table.rows
     widths = list(map(len, map(rows.split, rows.records)))
-    widest = min(max([len(layout.headings), *widths]), _MOST_COLUMNS)
+    widest = min(max([len(layout.headings), *widths]), MOST_COLUMNS)
     if not rows.separator or not widths:
         return widest
     usual = Counter(widths).most_common(1)[0][0]
@@ -372,7 +372,7 @@ def _check_widths(table: TableFile, layout: Layout, may_lose_rows: bool) -> int:
         if has_header and (rows.separator == "," or len(layout.headings) > usual)
         else usual
     )
-    incomplete = []
+    incomplete, whole = [], widths.index(usual)
     for row in (row for row, own in enumerate(widths) if own != width):
         cells = rows.cells(row)
         if len(cells) > width and kind_of(extra := next(filter(None, cells[width:]), "")) == "number":
@@ -381,7 +381,10 @@ def _check_widths(table: TableFile, layout: Layout, may_lose_rows: bool) -> int:
                 "has no column name" if layout.headings else f"is past the {width} columns of the other rows"
             )
             raise StudyError(f"{table.where(row)}: the cell {extra} {what}.{hint.get(rows.separator, '')}")
-        if len(cells) < width and not has_header and _lacks_numbers(rows, row, widths.index(width)):
+        if len(cells) < width and not has_header and _lacks_numbers(rows, row, whole):
+            if rows.separator == " " and (line := with_gaps_filled(rows.records[row], rows.records[whole])):
+                rows.records[row] = line
+                continue
             if not (may_lose_rows and has_value(cells)):
                 raise StudyError(f"{table.where(row)}: expected {width} cells, found {rows.quote(row)}")
             incomplete.append(row)

@@ -47,7 +47,11 @@ def read_text_rows(file: InputFile, most_rows: int, is_name: IsName | None) -> R
     if has_quotes and separator != " ":
         numbers = _join_quoted_lines(lines, numbers, comments, separator or "\t", file.name)
         filled = [lines[number - 1] for number in numbers]
-    remarks = [f"the text is not Unicode, and is read as {text.code_page}"] if text.code_page else []
+    remarks = (
+        [f"the text is not Unicode, and is read as {text.code_page}, which is a guess"]
+        if text.code_page
+        else []
+    )
     is_simple = not has_quotes and not (separator == " " and any(":" in plain[i] for i in _middle(plain)))
     split = partial(_split, separator=separator)
     if is_simple and separator:  # several times as fast
@@ -68,41 +72,68 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _find_separator(top: list[str], lines: list[str], is_name: IsName | None) -> str:
-    """The one that gives the most expected headings, or else the cleanest numbers."""
+    """The one that gives the most expected headings, or else the cleanest numbers. Empty for a single column."""
     sample = [lines[i] for i in spread(len(lines) // 3, len(lines), 100)]
-    candidates = [s for s in _SEPARATORS if any(s in line.strip(" ") for line in sample)]
-    if "\t" in candidates and " " not in candidates:
-        candidates.append(" ")  # tabs may be repeated to align the columns
 
-    def merit(separator: str) -> tuple[int, float, bool, int]:
-        rows = [[cell.strip() for cell in _split(line, separator)] for line in sample]
-        width, alike = Counter(map(len, rows)).most_common(1)[0]
-        above = [[cell.strip("#% ") for cell in _split(line, separator)] for line in top[:60]]
-        above = [cells for cells in above if not has_value(cells)]
-        # Any sentence splits at its spaces, so there only a line as wide as the table can be its header.
-        headers = [cells for cells in above if len(cells) == width or (separator != " " and len(cells) > 1)]
-        names = max((sum(map(is_name, cells)) for cells in headers), default=0) if is_name else 0
-        is_padded = separator == "\t" and alike < len(rows) and len({sum(map(bool, r)) for r in rows}) == 1
-        is_padded = is_padded and any("\t\t" in line.strip() for line in sample)
-        has_header = any(len(cells) == width for cells in above)
-        return (names if names > 1 else 0), sum(map(_cleanness, rows)) - is_padded / 4, has_header, names
+    def rows(lines: list[str], separator: str) -> list[list[str]]:
+        return [[cell.strip("#% ") for cell in _split(line, separator)] for line in lines]
 
-    merits = {separator: merit(separator) for separator in candidates}
-    best = max(merits, key=merits.__getitem__, default="")
-    if best == " " and "\t" in merits and merits["\t"][:2] == merits[" "][:2]:
-        best = "\t"  # only tabs keep an empty cell in its place
+    def headers(separator: str) -> list[list[str]]:
+        """The lines of words near the top. Any sentence splits at its spaces, so there the width must fit."""
+        width = Counter(map(len, rows(sample, separator))).most_common(1)[0][0] if sample else 0
+        found = [cells for cells in rows(top[:60], separator) if len(cells) > 1 and not has_value(cells)]
+        return [cells for cells in found if len(cells) == width or (separator != " " and is_name)]
+
+    names = (
+        {s: max((sum(map(is_name, cells)) for cells in headers(s)), default=0) for s in _SEPARATORS}
+        if is_name
+        else {}
+    )
+    if names and names[best := max("\t;|,", key=names.__getitem__)] > 1:
+        return " " if best == "\t" and _tabs_only_align(sample) else best
+    for separator in "\t;|":
+        if _cuts_cleanly(sample, separator):
+            return " " if separator == "\t" and _tabs_only_align(sample) else separator
+    if names.get(" ", 0) > 1:
+        return " "
+
+    def cleanness(separator: str) -> float:
+        return sum(map(_cleanness, rows(sample, separator)))
+
+    candidates = [s for s in _SEPARATORS if any(len(cells) > 1 for cells in rows(sample, s))]
+    best = max(
+        candidates, key=lambda s: (names.get(s, 0) * (s != " "), cleanness(s), bool(headers(s))), default=""
+    )
     if best in (",", " ") and _is_one_column(lines, best):
         return ""
-    if (
-        best == " "
-        and not merits[best][0]
-        and merits[best][1] <= sum(_cleanness([s.strip()]) for s in sample)
-    ):
-        return ""
-    if is_name and best == " " and not merits[best][0] and any(is_name(line.strip()) for line in top[:60]):
+    if best == " " and (cleanness(" ") <= cleanness("") or (is_name and any(map(is_name, top[:60])))):
         return ""
     # The header may have a separator that rows with nothing after their first cell lack.
-    return best or next((s for s in ",;\t" if is_name and any(s in line for line in top[:1])), "")
+    return best or next((separator for separator in ",;\t" if names.get(separator)), "")
+
+
+def _cuts_cleanly(lines: list[str], separator: str) -> bool:
+    """Whether most lines have the separator, and it leaves no cell that holds several numbers."""
+
+    def is_several(cell: str) -> bool:
+        parts = re.split(r"\s*[,;\s]\s*", cell.strip(" ,;"))
+        return len(parts) > 1 and kind_of(cell.strip()) == "text" and all(map(readings, parts))
+
+    with_values = [line for line in lines if any(letter.isdigit() for letter in line)]
+    cut = [
+        line
+        for line in with_values
+        if separator in line and not any(map(is_several, _split(line, separator)))
+    ]
+    return len(cut) > 0.6 * len(with_values)
+
+
+def _tabs_only_align(lines: list[str]) -> bool:
+    """Whether a varying number of tabs stands between the same number of cells."""
+    rows = [line.strip().split("\t") for line in lines]
+    is_spaced = any(" " in cell.strip() for cells in rows for cell in cells)
+    is_ragged = len({line.count("\t") for line in lines}) > 1 and any("" in cells for cells in rows)
+    return is_ragged and not is_spaced and len({sum(map(bool, cells)) for cells in rows}) == 1
 
 
 def _cleanness(cells: list[str]) -> float:
@@ -131,6 +162,23 @@ def _is_one_column(lines: list[str], mark: str) -> bool:
     is_ragged = len({line.count(mark) for line in numbers}) > 1
     has_leading_zero = any(re.match(r"0\d", rest) for _, _, rest in parts)
     return is_ragged or has_leading_zero or (bool(above) and mark not in above)
+
+
+def with_gaps_filled(line: str, whole_line: str) -> str | None:
+    """A short line of a table that blanks align, with NaN in its gaps. None if its cells line up with nothing."""
+    if "  " not in whole_line.strip():
+        return None
+    columns = list(_WORD_OR_STAMP.finditer(whole_line))
+    cells = ["nan"] * len(columns)
+    for cell in _WORD_OR_STAMP.finditer(line):
+        under = [i for i, c in enumerate(columns) if c.start() < cell.end() and cell.start() < c.end()]
+        if len(under) != 1 or cells[under[0]] != "nan" or not has_value([cell[0]]):
+            return None
+        if cell.start() != columns[under[0]].start() and cell.end() != columns[under[0]].end():
+            return None
+        cells[under[0]] = cell[0]
+    # Where only the last cells seem to be missing, the line's own blanks must show that it is aligned.
+    return " ".join(cells) if "  " in line.strip() else None
 
 
 def _join_quoted_lines(

@@ -10,7 +10,7 @@ from typing import Any
 from ..errors import StudyError
 from .cells import UNSAVED_FORMULA, Exact, kind_of
 from .input_file import InputFile
-from .rows import Rows
+from .rows import MOST_COLUMNS, Rows
 from .text_rows import MOST_HEADER_LINES
 from .units import find_unit
 
@@ -83,6 +83,13 @@ def _read(file: InputFile, sheet: str | None, sheet_key: str, most_rows: int) ->
         remarks.append(f"a merged cell's value holds for all its cells ({', '.join(filled[:3])})")
     if hidden := [number for number in map(int, _HIDDEN_ROW.findall(xml)) if number in grid]:
         remarks.append(f"hidden rows are read too ({len(hidden)}, from row {hidden[0]})")
+    for cells in grid.values():  # formatting may reach far past the values
+        while not cells[-1]:
+            cells.pop()
+    if (width := max(map(len, grid.values()), default=0)) > MOST_COLUMNS:
+        raise StudyError(f"{file.name} has {width} columns; the limit is {MOST_COLUMNS}")
+    for cells in grid.values():
+        cells += [""] * (width - len(cells))
     numbers = sorted(grid)
     return Rows(numbers, [grid[number] for number in numbers], lambda cells: cells, remarks=remarks)
 

@@ -35,7 +35,10 @@ def read_scan(
     """`units` is None unless the study gives it. `table` is where these keys stand, such as `geometry.scan`."""
     scan = read_table(file, sheet, f"{table}.sheet", wanted=columns, may_lose_rows=True)
     if len(scan) < _FEWEST_POINTS or sum(column.kind == "number" for column in scan.columns) < 2:
-        raise StudyError(f"{file.name} should hold {_FEWEST_POINTS} or more lines of 2 or more numbers")
+        found = f". It has {len(scan)} such as {scan.rows.quote(len(scan) // 2)}" if len(scan) else ""
+        raise StudyError(
+            f"{file.name} should hold {_FEWEST_POINTS} or more lines of 2 or more numbers{found}"
+        )
     used = [scan.pick(wanted, f"{table}.columns") for wanted in columns] or _coordinates(scan, table)
     if len(set(used)) < 2:
         raise StudyError(f"{table}.columns names one column of {file.name} twice")
@@ -88,8 +91,10 @@ def _coordinates(scan: TableFile, table: str) -> list[Column]:
         columns = lengths
     if len(columns) == 2:
         return columns
-    values = np.column_stack([scan.numbers(column, largest=0) for column in columns])
-    values *= [unit.size if (unit := find_unit(c.unit)) and unit.quantity == "length" else 1 for c in columns]
+    sizes = [unit.size if (unit := find_unit(c.unit)) and unit.quantity == "length" else 1 for c in columns]
+    values = np.column_stack(
+        [size * scan.numbers(c, _LARGEST_COORDINATE / size) for c, size in zip(columns, sizes, strict=True)]
+    )
     # A dropout written as zeros would make a constant column vary.
     clean = values[(np.abs(values) < 1e100).all(axis=1) & values.any(axis=1)]
     if len(clean) < _FEWEST_POINTS:
