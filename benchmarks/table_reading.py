@@ -7,7 +7,7 @@ import numpy as np
 
 from validation.check import markdown
 from weldfe.geometries.files.input_file import InputFile
-from weldfe.geometries.files.table_file import read_table
+from weldfe.geometries.files.table_reader import read_table
 from weldfe.pipeline.history_file import read_history
 
 _ROWS = 1_000_000

@@ -13,7 +13,8 @@ import numpy as np
 from ..geometries.errors import StudyError
 from ..geometries.files.cells import quoted
 from ..geometries.files.input_file import InputFile
-from ..geometries.files.table_file import Column, TableFile, read_table, span
+from ..geometries.files.table_file import Column, TableFile, span
+from ..geometries.files.table_reader import read_table
 from ..geometries.files.textfile import printable
 from ..geometries.files.units import split_heading, unknown_unit
 from ..geometries.parameters import LARGEST_LENGTH, Table
@@ -157,26 +158,29 @@ def _key_columns(cases: TableFile) -> dict[str, Column]:
 
 def _misspelling(column: Column) -> str | None:
     """Why a heading that is no key seems to be meant as one. Ignoring it would solve the wrong cases."""
-    name, keys = tidy(column.name), [*known_keys(), "case"]
-    if not name or _REMARK.fullmatch(name):
+    name = tidy(column.name)
+    if not name or _REMARK.fullmatch(name) or column.kind == "stamp":
         return None
-    if (unit := unknown_unit(column.name)) and (key := _key_of(re.split(r"[(\[{]", name)[0])):
+    before_brackets = re.split(r"\s*[(\[{]", name)[0]
+    if (unit := unknown_unit(column.name)) and (key := _key_of(before_brackets)):
         return f"{key} is in {printable(unit)}, which is not a known unit"
-    words = re.sub(r"\s+", "_", re.split(r"\s*[(\[{]", name)[0])
-    last_parts = {key.rpartition(".")[2] for key in keys}
-    tables = {key.partition(".")[0] for key in keys if "." in key}
-    is_dotted = re.fullmatch(r"[a-z_]{3,}(\.[a-z]\w*)+", words)
-    is_in_a_table = re.split("[._]", words)[0] in tables - {"sample", "life"} and column.kind == "number"
-    starts_a_key = column.kind == "number" and len(words) > 3 and any(p.startswith(words) for p in last_parts)
-    ends_in_a_key = column.kind == "number" and any(len(p) > 2 and p in words.split("_") for p in last_parts)
-    if (
-        is_dotted
-        or is_in_a_table
-        or starts_a_key
-        or ends_in_a_key
-        or get_close_matches(words, [*keys, *last_parts], 1, 0.8)
-    ):
-        return f"{unknown_key(printable(words), keys)} (to have a column ignored, start its name with `note`)"
+    word = re.sub(r"\s+", "_", before_brackets)
+    # The entries of a mesh's lists cannot be columns, and have such everyday names as `group`.
+    keys = [key for key in (*known_keys(), "case") if not re.match(r"geometry\.(supports|loads|sites)", key)]
+    cure = "(to have a column ignored, start its name with `note`)"
+    is_dotted = re.fullmatch(r"[a-z_]{3,}(\.[a-z]\w*)+", word)
+    if is_dotted or get_close_matches(word, [*keys, *(key.rpartition(".")[2] for key in keys)], 1, 0.8):
+        return f"{unknown_key(printable(word), keys)} {cure}"
+    # Numbers under "plate thickness", "thick" or "load membran" are no remark either.
+    for key in keys if column.kind == "number" else ():
+        if own := re.fullmatch(r"(?:geometry|load)\.(\w+)", key):
+            is_start = len(word) > 3 and own[1].startswith(word)
+            if (
+                is_start
+                or f"_{own[1]}_" in f"_{word}_"
+                or get_close_matches(own[1], word.split("_"), 1, 0.85)
+            ):
+                return f"{printable(word)} is not a known key. Did you mean {key}? {cure}"
     return None
 
 

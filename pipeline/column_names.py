@@ -20,7 +20,7 @@ _MEANINGS = {
     "ratio": "ratio|r|rvalue|rratio|verhaltnis",
     "share": "share|fraction|relative|rel|normali[sz]ed|anteil",
     "cycles": (
-        "n|nf|ni|n?cycles?|cyc|counts?|occurr?ences?|repetitions?|life|lifetime|endurance|zyklen|haufigkeit|anzahl"
+        "n|nf|ni|n?cycles?|cyc|counts?|hits|occurr?ences?|repetitions?|life|lifetime|endurance|zyklen|haufigkeit|anzahl"
         "|(?:bruch)?(?:lastwechsel|(?:last|schwing)spiele?)(?:zahl)?|zyklenzahl|lebensdauer|ciclos"
     ),
     "reversals": "reversals|2nf?",
@@ -31,7 +31,7 @@ _SUBSCRIPTS = {"a": "amplitude", "r": "range", "m": "mean", "o": "max", "u": Non
 _FILLER = re.compile(
     "nominal|nom|nenn|applied|net|gross|axial|bending|cyclic|fatigue|test|tested|level|value|bin|block|class"
     "|hot|spot|hotspot|structural|notch|local|hs|of|the|de|der|a|in|per|at|to|number|num|no|nb|nombre|total"
-    "|experimental|exp|observed|log|log10|lg"
+    "|year|annual|experimental|exp|observed|log|log10|lg"
 )
 _OF_A_LIFE = re.compile("failure|fail|fracture|rupture|f|bis|zum|bruch|i")
 

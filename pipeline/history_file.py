@@ -10,10 +10,11 @@ from ..geometries.errors import StudyError
 from ..geometries.files.cells import to_number
 from ..geometries.files.input_file import InputFile
 from ..geometries.files.layout import may_be_numbered_header
-from ..geometries.files.table_file import AmbiguousNumberError, Column, TableFile, read_table, span
-from ..geometries.files.units import find_unit
+from ..geometries.files.table_file import AmbiguousNumberError, Column, TableFile, span
+from ..geometries.files.table_reader import read_table
+from ..geometries.files.units import find_unit, unknown_unit
 from ..postproc.fatigue.load_block import LoadBlock
-from .column_names import load_role
+from .column_names import load_role, says_stress
 from .column_values import LARGEST_STRESS
 from .schema import Inputs, Load
 from .spectrum_file import read_spectrum
@@ -59,6 +60,7 @@ class Channel:
     unit: str
     """As the file spells it."""
     understood: str
+    """The note on the file, short of what depends on the study's load."""
 
     @cached_property
     def block(self) -> LoadBlock:
@@ -67,8 +69,10 @@ class Channel:
     def note(self, nominal: float) -> str:
         quantity = unit.quantity if (unit := find_unit(self.unit)) else None
         each = f" for each {self.unit}" if self.unit and quantity not in ("stress", "share", "number") else ""
-        stresses = span(nominal * self.loads, "MPa")
-        return f"{self.understood}. Times the study's load of {nominal:g} MPa{each}, the nominal stress is {stresses}"
+        return (
+            f"{self.understood}. Times the study's load of {nominal:g} MPa{each}, "
+            f"the nominal stress is {span(nominal * self.loads, 'MPa')}"
+        )
 
     def check_unit(self, load: Load) -> None:
         """The values multiply the study's load, so a unit in the file must leave room for that."""
@@ -122,6 +126,8 @@ def read_history(
     _refuse_named_histogram(table, column, time)
     unit_name = column.unit or table.stated_unit
     unit = find_unit(unit_name)
+    if not unit or unit.quantity == "multiple":
+        _refuse_unknown_unit(table, column)
     is_converted = unit and unit.quantity in ("stress", "share") and "strain" not in column.name.lower()
     size = unit.size if unit and is_converted else 1.0
     loads = _loads(table, column, LARGEST_STRESS / (size * nominal) if nominal else np.inf)
@@ -135,6 +141,17 @@ def read_history(
         understood += f", with the times in column {time}"
     note = table.note(understood, filter(None, (column, time)))
     return Channel(size * loads, f"{file.name}: column {column}", unit_name, note)
+
+
+def _refuse_unknown_unit(table: TableFile, column: Column) -> None:
+    """Any other quantity is scaled by the study's load, but a stress in an unknown unit would pass for MPa."""
+    written = column.unit or unknown_unit(column.name)
+    is_stress = says_stress(column.name) and (column.unit or re.search(r"[/^²]|pa$|si$", written.lower()))
+    if is_stress or (column.unit and find_unit(column.unit)):
+        raise StudyError(
+            f"{table.name}: column {column} is in {written}, which is not a known unit. Write MPa, or take it out "
+            "of the header and scale the values by load.membrane"
+        )
 
 
 def _load_column(table: TableFile, time: Column | None) -> Column:
@@ -182,12 +199,16 @@ def _refuse_named_histogram(table: TableFile, picked: Column | None, time: Colum
     roles = {load_role(column.heading): column for column in table.columns if column.kind == "number"}
     count = roles.get("cycles") or roles.get("cumulative") or roles.get("reversals")
     count = count or next((column for column in table.columns if column.name.lower() == "frequency"), None)
-    has_blocks = roles.keys() & {"range", "amplitude", "share"} or {"max", "min"} <= roles.keys()
-    is_histogram = (
-        count and not time and (has_blocks or (len(roles) > 1 and count == picked and not count.unit))
-    )
-    if count and not time and "stress" in roles and not _counts_on(table, count):
-        is_histogram = True
+    is_histogram = False
+    if count and not time:
+        has_sizes = bool(roles.keys() & {"range", "amplitude", "share"}) or {"max", "min"} <= roles.keys()
+        # A column "cycle" that counts on is a clock, and a lone "N" may be a force.
+        is_clock = _counts_on(table, count) and count != picked
+        is_histogram = has_sizes or (
+            len(roles) > 1
+            and not is_clock
+            and ("stress" in roles or (count == picked and len(count.name) > 1))
+        )
     if is_histogram or (picked and load_role(picked.heading) == "range"):
         raise StudyError(
             f"{table.name} has the columns {table.listing()}, so it holds counted cycles and no history. {_AS_SPECTRUM}"
@@ -240,37 +261,37 @@ def _check_loads(table: TableFile, column: Column, loads: np.ndarray, time: Colu
 
 
 def _looks_counted(table: TableFile, column: Column, loads: np.ndarray) -> bool:
-    """The counts of a histogram fall with the range, perhaps after one rise."""
-    if load_role(column.heading) == "amplitude" and len(table.columns) == 1:
-        return True
+    """Whether values that are never negative seem to be a histogram's, though no heading says so."""
     if sum(other.kind == "number" for other in table.columns) == 1:
-        return False
+        return len(table.columns) == 1 and load_role(column.heading) == "amplitude"
     steps, top = np.diff(loads), loads.argmax()
-    has_one_peak = (steps[:top] >= 0).all() and (steps[top:] <= 0).all()
-    is_steep = loads.max() >= 50 * loads[loads > 0].min() and (loads % 0.5 == 0).all()
-    return bool(
-        (steps < 0).all()
-        or (has_one_peak and is_steep and loads[0] != loads[-1])
-        or (is_steep and _starts_past_zero(table, column))
-    )
-
-
-def _starts_past_zero(table: TableFile, column: Column) -> bool:
-    """Whether a short, bare table starts with classes such as 20, 40, 60, as times and indices do not."""
-    first = to_number(table.rows.cells(0)[0], ".")
-    return table.header_number is None and column.index > 0 and len(table) <= 200 and 1 < first < 1e4
+    if (steps < 0).all():
+        return True
+    # Counts are whole or half, and differ by orders of magnitude.
+    if loads.max() < 50 * loads[loads > 0].min() or (loads % 0.5).any():
+        return False
+    has_one_peak = (steps[:top] >= 0).all() and (steps[top:] <= 0).all() and loads[0] != loads[-1]
+    # Classes start with a number such as 20, and times or indices with 0 or 1.
+    has_classes = column.index > 0 and len(table) <= 200 and 1 < to_number(table.rows.cells(0)[0], ".") < 1000
+    return bool(has_one_peak or (has_classes and table.header_number is None))
 
 
 def _check_first_line(table: TableFile, loads: np.ndarray) -> None:
-    """Without a header, the first line may be one all the same: pandas' 0, or the count of the values."""
+    """Without a header, the first line may be one all the same: pandas' 0, a count or a year."""
     cells, others = table.rows.cells(0), loads[1:]
     is_count = len(cells) == 1 and loads[0] == len(others) >= 20
-    if not (may_be_numbered_header(cells) or is_count):
+    is_stray = (
+        len(cells) == 1
+        and cells[0].isdigit()
+        and (others % 1).any()
+        and loads[0] > 100 * np.abs(others).max()
+    )
+    if not (may_be_numbered_header(cells) or is_count or is_stray):
         return
-    is_typed = len(loads) < 20 and (np.round(others, 2) == others).all()
+    is_typed = not is_stray and len(loads) < 20 and (np.round(others, 2) == others).all()
     if not (is_typed or others.min() <= loads[0] <= others.max()):
         raise StudyError(
-            f"{table.where(0)}: {table.rows.quote(0)} could be a header, as pandas writes it, or a load outside "
+            f"{table.where(0)}: {table.rows.quote(0)} could be a header, or a load outside "
             f"all the others ({span(others)}). If it is a header, replace it by a name; if a load, put a name above it"
         )
     if not is_typed:

@@ -137,7 +137,7 @@ def _in_remarks(table: TableFile, column: Column) -> np.ndarray:
     return marked
 
 
-def unmarked_run_outs(cycles: np.ndarray) -> list[str]:
+def unmarked_run_outs(cycles: np.ndarray, some_are_marked: bool) -> list[str]:
     """Hints on failures at a round number of cycles, where tests are stopped and hardly ever fail."""
     rounded = np.array([float(f"{n:.1e}") for n in cycles])
     # A machine runs on for a moment after the limit.
@@ -146,7 +146,11 @@ def unmarked_run_outs(cycles: np.ndarray) -> list[str]:
     hints = []
     for stop, count in sorted(stops.items()):
         is_longest, is_usual = stop == rounded.max(), stop in (2e6, 5e6, 1e7, 2e7, 5e7, 1e8, 1e9)
-        if (is_longest and (count > 1 or is_usual)) or (is_usual and count > 1 and not is_coarse):
+        if count > 1:
+            is_suspect = is_longest or (is_usual and not is_coarse)
+        else:
+            is_suspect = is_longest and is_usual and not (is_coarse and some_are_marked)
+        if is_suspect:
             hints.append(
                 f"{count} test{'s end' if count > 1 else ' ends'} at {stop:.0f} cycles, as run-outs do, but "
                 f"{'are fitted as failures' if count > 1 else 'is fitted as a failure'}. Mark run-outs in a "

@@ -9,7 +9,8 @@ import numpy as np
 
 from ..geometries.errors import StudyError
 from ..geometries.files.input_file import InputFile
-from ..geometries.files.table_file import Column, TableFile, read_table, span
+from ..geometries.files.table_file import Column, TableFile, span
+from ..geometries.files.table_reader import read_table
 from ..geometries.files.units import find_unit
 from .column_names import load_role, says_force, says_relative, says_stress
 from .column_values import LARGEST_STRESS, read_cycles, read_values, refuse_unless
@@ -53,6 +54,10 @@ def read_spectrum(file: InputFile, sheet: str | None, nominal: float, ratio: flo
         values["ratio"] = read_values(table, columns["ratio"], "number", 999.9, may_be_empty=True)
     for role in values.keys() & {"share", "range", "amplitude"}:
         refuse_unless(table, values[role] >= 0, f"the {role} in column {columns[role]} is negative")
+    if "share" in values and abs(nominal) != 1:
+        refuse_unless(
+            table, values["share"] <= 10, "the share is over 10. If it is in per cent, head it share (%)"
+        )
     counts = _counts(table, columns, values)
 
     highs, lows, takes_ratio = _turning_points(table, values, ratio, nominal if are_stresses else None)

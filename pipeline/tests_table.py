@@ -11,7 +11,8 @@ import numpy as np
 from ..geometries.errors import StudyError
 from ..geometries.files.cells import has_value, quoted
 from ..geometries.files.input_file import InputFile
-from ..geometries.files.table_file import Column, TableFile, read_table, span
+from ..geometries.files.table_file import Column, TableFile, span
+from ..geometries.files.table_reader import read_table
 from ..geometries.files.units import split_heading, unknown_unit
 from ..postproc.fatigue.life import STRESSES
 from .case_table import LIMIT_MB, case_names
@@ -124,8 +125,9 @@ def read_tests(
         marks = [f"column {column}" for column in outcome_columns]
         if is_marked.any():
             marks.append(f"marks such as {quoted(table.cells(life)[is_marked.argmax()])}")
-        notes.append(f"{(~failed).sum()} run-outs are left out, by {' and '.join(marks)}")
-    notes += unmarked_run_outs(cycles[failed])
+        count = (~failed).sum()
+        notes.append(f"{count} run-out{'s are' if count > 1 else ' is'} left out, by {' and '.join(marks)}")
+    notes += unmarked_run_outs(cycles[failed], some_are_marked=not failed.all())
     if not np.ptp(misalignments):
         notes.append("eccentricity / thickness does not vary, so no kσ can be identified")
     stresses = ranges if factors is None else factors * ranges

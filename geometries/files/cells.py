@@ -3,7 +3,11 @@
 import math
 import re
 import unicodedata
+from contextlib import suppress
+from functools import lru_cache
 from typing import Literal
+
+import numpy as np
 
 from .textfile import printable
 
@@ -80,6 +84,19 @@ def to_number(cell: str, decimal: str) -> float:
         pass
     found = readings(cell)
     return found.get(decimal, next(iter(found.values()), math.nan))
+
+
+def to_numbers(cells: list[str], decimal: str) -> np.ndarray:
+    """Does to a column what `to_number` does to a cell, and several times as fast if its numbers are plain."""
+    text = "\n".join(cells)
+    thousands = "," if decimal == "." else "."
+    if thousands not in text and "_" not in text and ",\n" not in text + "\n":
+        with suppress(ValueError):
+            values = np.array(text.replace(",", ".").split("\n") if decimal == "," else cells, dtype=float)
+            if len(values) == len(cells) and np.isfinite(values).all():
+                return values
+    remembered = lru_cache(maxsize=None, typed=True)(to_number)
+    return np.array([remembered(cell, decimal) for cell in cells])
 
 
 def readings(cell: str) -> dict[str, float]:

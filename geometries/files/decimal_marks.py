@@ -29,7 +29,7 @@ class Marks:
     @classmethod
     def of(cls, cells: list[str]) -> "Marks":
         # Only the pattern of a number matters, and whether it starts with 0. A million numbers have few patterns.
-        text = "\n" + "\n".join(cell for cell in cells if not isinstance(cell, Exact))
+        text = "\n" + "\n".join([cell for cell in cells if type(cell) is not Exact])
         for start in "\n-+−":
             text = text.replace(start + "0", start + "\0")
         certain, doubtful, endings, is_grouped = set(), set(), set(), False

@@ -3,8 +3,9 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 
-from .cells import Kind, has_value, kind_of
+from .cells import Kind, has_value, kind_of, to_number
 from .rows import Rows, spread
 from .text_rows import MOST_HEADER_LINES, IsName
 from .units import find_unit, is_unit_row
@@ -111,9 +112,7 @@ class _Shape:
     @classmethod
     def of(cls, rows: Rows) -> "_Shape | None":
         sample = [rows.cells(row) for row in spread(0, len(rows)) if not rows.is_comment(row)]
-        patterns: list[tuple[Kind, ...]] = [
-            tuple(map(kind_of, cells)) for cells in sample if has_value(cells)
-        ]
+        patterns = [tuple[Kind, ...](map(kind_of, cells)) for cells in sample if has_value(cells)]
         if not patterns:
             return None
         counts = Counter(patterns[len(patterns) // 3 :])
@@ -232,6 +231,16 @@ def _is_numbered_header(rows: Rows, start: int, stop: int, may_lose_rows: bool) 
         return False
     if may_lose_rows or not cells[0]:
         return True
+    if len(cells) > 1:
+        times = [to_number(cell, ".") for cell in rows.only(range(start, min(stop, start + 10))).column(0)]
+        if (
+            len(times) > 3
+            and times[0] >= times[1]
+            and all(early < late for early, late in pairwise(times[1:]))
+        ):
+            return True  # the times start only below it
+        if len(cells) > 2 and any(re.search(r"[.,]\d", cell) for cell in rows.cells(start + 1)):
+            return True  # three channels do not start at 0, 1 and 2 by chance
     # A program that writes 1.0 or 0.8440 for every other value would not write a value as 0.
     sample = rows.only(spread(start + 1, stop, 2000))
     for column in map(sample.column, range(len(cells))):

@@ -15,7 +15,8 @@ class Rows:
     """Where the user finds each row, counted from 1."""
     records: list[Any]
     """A line of text stays whole until its cells are asked for, which keeps a long history small."""
-    split: Callable[[Any], list[str]]
+    split_all: Callable[[list[Any]], Iterable[list[str]]]
+    """Gives the cells of each record."""
     separator: str = ""
     """A space stands for any run of blanks. It is empty for a single column and for a worksheet."""
     comments: frozenset[int] = frozenset()
@@ -26,13 +27,25 @@ class Rows:
     def __len__(self) -> int:
         return len(self.records)
 
+    @property
+    def is_sheet(self) -> bool:
+        return bool(self.records) and not isinstance(self.records[0], str)
+
+    def split(self, record: Any) -> list[str]:
+        return next(iter(self.split_all([record])), [])
+
     def cells(self, row: int) -> list[str]:
         return [cell if isinstance(cell, Exact) else cell.strip() for cell in self.split(self.records[row])]
 
     def column(self, index: int) -> list[str]:
         """A row that ends before the column gives an empty cell."""
-        cells = (row[index] if index < len(row) else "" for row in map(self.split, self.records))
-        return [cell if isinstance(cell, Exact) else cell.strip() for cell in cells]
+        rows = self.split_all(self.records)
+        if self.is_sheet:
+            return [row[index] if index < len(row) else "" for row in rows]
+        return [row[index].strip() if index < len(row) else "" for row in rows]
+
+    def widths(self) -> list[int]:
+        return list(map(len, self.split_all(self.records)))
 
     def is_comment(self, row: int) -> bool:
         return self.numbers[row] in self.comments
@@ -45,6 +58,9 @@ class Rows:
         return quoted(self.text(row))
 
     def only(self, rows: Iterable[int]) -> Self:
+        if isinstance(rows, range):
+            part = slice(rows.start, rows.stop, rows.step)
+            return replace(self, numbers=self.numbers[part], records=self.records[part])
         rows = list(rows)
         return replace(self, numbers=[self.numbers[i] for i in rows], records=[self.records[i] for i in rows])
 

@@ -3,9 +3,9 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
-from itertools import pairwise
+from itertools import compress, pairwise, repeat
 
 from ..errors import StudyError
 from .cells import CLOCK, DATE, has_value, kind_of, readings
@@ -40,8 +40,8 @@ def read_text_rows(file: InputFile, most_rows: int, is_name: IsName | None) -> R
             "A table has a line for each row"
         )
     filled = [lines[number - 1] for number in numbers]
-    comments = frozenset(number for number, line in zip(numbers, filled, strict=True) if _COMMENT.match(line))
-    plain = [line for number, line in zip(numbers, filled, strict=True) if number not in comments]
+    comments = frozenset(compress(numbers, map(_COMMENT.match, filled)))
+    plain = [lines[number - 1] for number in numbers if number not in comments] if comments else filled
     separator = _find_separator(filled[:MOST_HEADER_LINES], plain, is_name)
     has_quotes = '"' in text.content
     if has_quotes and separator != " ":
@@ -52,15 +52,34 @@ def read_text_rows(file: InputFile, most_rows: int, is_name: IsName | None) -> R
         if text.code_page
         else []
     )
-    is_simple = not has_quotes and not (separator == " " and any(":" in plain[i] for i in _middle(plain)))
-    split = partial(_split, separator=separator)
-    if is_simple and separator:  # several times as fast
-        split = str.split if separator == " " else lambda line: line.split(separator)
-    return Rows(numbers, filled, split, separator, comments, remarks)
+    return Rows(numbers, filled, _splitter(separator, has_quotes, plain), separator, comments, remarks)
 
 
-def _middle(lines: list[str]) -> range:
-    return spread(len(lines) // 2, len(lines))
+def _splitter(
+    separator: str, has_quotes: bool, plain: list[str]
+) -> Callable[[list[str]], Iterable[list[str]]]:
+    """Does to many lines what `_split` does to one, by the quickest way that the file allows."""
+    has_stamps = any(":" in plain[row] for row in spread(len(plain) // 2, len(plain)))
+    if separator == " " and not (has_quotes or has_stamps):
+        return lambda lines: map(str.split, lines)
+    if separator != " " and not has_quotes:
+        return lambda lines: map(str.split, lines, repeat(separator or "\n"))
+    if separator != " ":
+        return partial(_split_quoted, separator=separator)
+    return lambda lines: (_split(line, separator) for line in lines)
+
+
+def _split_quoted(lines: list[str], separator: str) -> Iterator[list[str]]:
+    """One reader serves all lines. It is fed one at a time, so that an open quote cannot swallow the next."""
+    waiting: list[str] = []
+    reader = csv.reader(
+        iter(lambda: waiting.pop() if waiting else '"', None),
+        delimiter=separator or "\t",
+        skipinitialspace=True,
+    )
+    for line in lines:
+        waiting.append(line)
+        yield next(reader)
 
 
 def _split(line: str, separator: str) -> list[str]:

@@ -32,6 +32,8 @@ def printable(text: str) -> str:
 
 
 def read_bytes(path: Path, limit_mb: int) -> bytes:
+    if "\0" in str(path):
+        raise StudyError(f"{printable(str(path))} is not a possible name for a file")
     try:
         if path.exists() and not path.is_file():
             raise StudyError(f"{path} is not a file")
@@ -40,8 +42,6 @@ def read_bytes(path: Path, limit_mb: int) -> bytes:
         return path.read_bytes()
     except OSError as error:
         raise StudyError(f"{path} cannot be read: {error.strerror}") from None
-    except ValueError:
-        raise StudyError(f"{printable(str(path))} is not a possible name for a file") from None
 
 
 def read_text(path: Path, limit_mb: int) -> Text:

@@ -31,19 +31,24 @@ def summary_label(cells: list[str]) -> tuple[int, bool] | None:
     return None
 
 
-def sums_up(cells: list[str], groups: list[Rows], by_any_cell: bool) -> bool:
-    """Whether a row's numbers are a statistic of one of the groups of rows, to within their rounding."""
+def sums_up(cells: list[str], groups: list[Rows], is_labelled_so: bool) -> bool:
+    """Whether a row's numbers are a statistic of one of the groups of rows, to within their rounding.
+
+    Under a label that can mean nothing else, one sum is enough: nobody adds up every column.
+    """
     numbers = {index: cell for index, cell in enumerate(cells) if kind_of(cell) == "number"}
     if not numbers:
-        return by_any_cell
-    agree = any if by_any_cell else all
-    statistics = _STATISTICS[:2] if by_any_cell else _STATISTICS
-    return any(
-        agree(_is_statistic(cell, group.column(index), statistic, 5e-3) for index, cell in numbers.items())
-        for group in groups
-        if len(group) >= (1 if by_any_cell else 3)
-        for statistic in statistics
-    )
+        return is_labelled_so
+    for group in groups:
+        for statistic in _STATISTICS:
+            agree = [
+                cell for i, cell in numbers.items() if _is_statistic(cell, group.column(i), statistic, 5e-3)
+            ]
+            if is_labelled_so and statistic is np.sum and any(to_number(cell, ".") for cell in agree):
+                return True
+            if len(agree) == len(numbers) and len(group) >= (2 if is_labelled_so else 3):
+                return True
+    return False
 
 
 def ends_in_unlabelled_sum(rows: Rows) -> bool:

@@ -76,6 +76,9 @@ def find_unit(text: str) -> Unit | None:
         return Unit("moment", math.nan)
     if unit := _UNITS.get(plain) or (_UNITS.get(plain[:-1]) if len(plain) > 3 and plain[-1] == "s" else None):
         return unit
+    scaled = re.fullmatch(r"[x×]?10([1-9])([a-z].*)", plain)  # such as 10³ psi
+    if scaled and (unit := _UNITS.get(scaled[2])):
+        return Unit(unit.quantity, unit.size * 10 ** int(scaled[1]))
     multiple = re.sub(_CYCLES + "$", "", plain)
     if plain and not multiple:
         return Unit("cycles", 1)
@@ -106,6 +109,8 @@ def split_heading(heading: str) -> tuple[str, str]:
             return f"{name} {words}", last.strip()
     for joint in re.finditer(r" in | ?[/,] ?|[ _]", heading):
         name, ending = heading[: joint.start()].strip(), heading[joint.end() :].strip()
+        if re.search(r"[(\[][^)\]]*$", name):
+            continue  # within brackets, the end of the text is only a part of the unit
         if not name or not (unit := find_unit(ending)) or (unit.quantity, unit.size) == ("cycles", 1):
             continue
         if unit.quantity == "multiple" and re.fullmatch(r"\d+", ending) and "/" not in joint[0]:

@@ -91,7 +91,7 @@ def _read(file: InputFile, sheet: str | None, sheet_key: str, most_rows: int) ->
     for cells in grid.values():
         cells += [""] * (width - len(cells))
     numbers = sorted(grid)
-    return Rows(numbers, [grid[number] for number in numbers], lambda cells: cells, remarks=remarks)
+    return Rows(numbers, [grid[number] for number in numbers], lambda rows: rows, remarks=remarks)
 
 
 def _text(cell: Any) -> str:

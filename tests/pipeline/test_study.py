@@ -152,5 +152,5 @@ def test_a_workbook_reads_like_its_csv(tmp_path):
 def test_a_file_past_its_limit_is_refused_unread(tmp_path):
     with (tmp_path / "s.toml").open("wb") as file:
         file.truncate(6_000_000)
-    with pytest.raises(StudyError, match="limit"):
+    with pytest.raises(StudyError, match="the limit for such a file is 5 MB"):
         load_study(tmp_path / "s.toml")

@@ -110,6 +110,8 @@ HISTORIES = {
     "days first": ("11/01/2024,1\n12/01/2024,3\n13/01/2024,2\n01/02/2024,4\n", None, [1, 3, 2, 4]),
     "the newest first": ("time,F\n3,1\n2,5\n1,2\n0,3\n", None, [3, 2, 5, 1]),
     "pandas with its index": (",0\n0,0.8\n1,0.9\n2,0.7\n", None, [0.8, 0.9, 0.7]),
+    "pandas with times": ("0,1\n0.0,0.8\n0.1,0.9\n0.2,0.7\n", None, [0.8, 0.9, 0.7]),
+    "a unit with a power of ten": ("S (10^3 psi)\n1\n3\n2\n", None, [6.894757, 20.684272, 13.789515]),
     "pandas with whole floats": ("0\n" + "1.0\n0.7\n" * 10, None, [1, 0.7] * 10),
     "pandas printed": ("   load\n0   0.8\n1   0.9\n2   0.7\n", "load", [0.8, 0.9, 0.7]),
     "an index and a time": (",time,load\n0,0.0,1\n1,0.1,3\n2,0.2,2\n", None, [1, 3, 2]),
@@ -165,6 +167,8 @@ def test_a_history_reads_as_its_author_meant(form):
         ("t,F\n0,NaN\n1,2\n2,3\n3,1\n", {}, "line 2"),
         ("t,F\n0,1\n1,3\nsensor lost\n2,2\n3,4\n", {}, "line 4"),
         ("t,F\n0,1\n1,3\n2,2\nt,G\n0,4\n1,2\n2,7\n3,1\n", {}, "line 5"),
+        ("2024\n0.8\n0.9\n0.7\n", {}, "line 1"),
+        ("t,Stress (t/cm2)\n0,1\n1,3\n2,2\n", {}, "not a known unit"),
         ("0.84 kN\n0.9\n0.7\n0.8\n", {}, "line 1"),
         ("t,F\n3,1\n0,5\n4,2\n1,6\n5,1\n2,7\n", {}, "out of order"),
         ("1\n2\n" * 15 + "-9999\n1\n", {}, "line 31: -9999 seems to be a logger's code"),
@@ -199,6 +203,25 @@ def test_a_history_reads_as_its_author_meant(form):
 def test_a_doubtful_history_is_refused_by_line(content, keys, words):
     with refused(words):
         load_block(loaded("history_file", content, **keys))
+
+
+@pytest.mark.parametrize(
+    ("line", "odd", "value"),
+    [
+        ("{i},{load}", '"1,250.5"', 1250.5),
+        ("{i};{comma}", "1.250", 1250),
+        ('"2024-01-01 10:00:00",{load}', "7", 7),
+        ("2024-01-01 10:00:00 {load}", "7", 7),
+        ("{load}", "1 250.5", 1250.5),
+    ],
+)
+def test_a_long_history_reads_as_a_short_one_does(line, odd, value):
+    """Long columns take a quicker way, which must notice one cell that is written differently."""
+    loads = np.random.default_rng(0).normal(0, 50, 3000).round(2)
+    lines = [line.format(i=i, load=load, comma=str(load).replace(".", ",")) for i, load in enumerate(loads)]
+    assert (read_history(saved("\n".join(lines)), None, None, 1.0).loads == loads).all()
+    lines[1234], loads[1234] = line.format(i=1234, load=odd, comma=odd), value
+    assert (read_history(saved("\n".join(lines)), None, None, 1.0).loads == loads).all()
 
 
 def test_a_note_says_what_was_read_and_what_was_not():
@@ -294,6 +317,10 @@ def test_a_spectrum_file_serves_wherever_its_blocks_do():
         (",geometry,\ncase,leg,flank_angle\nA,6,45\n", {"A": 6}),
         ("Specimen,geometry.leg,Welder\n007,6,Ann\n#2,7,Bo\n", {"007": 6, "#2": 7}),
         ("case\tgeometry.leg\nA\t6.125\n", {"A": 6.125}),
+        (
+            "case,geometry.leg,Group,measured life\n1,6,a,1e5\n2,7,a,2e5\nmax,9,b,3e5\n",
+            {"1": 6, "2": 7, "max": 9},
+        ),
         ("case geometry.leg\nA 6\n", {"A": 6}),
         ("geometry.leg\n6,5\n7\n", {"1": 6.5, "2": 7}),
         ("case\nplain one\nplain two\n", {"plain one": 8, "plain two": 8}),
@@ -327,6 +354,7 @@ def test_a_case_table_gives_its_cases(content, legs):
         ("case,geometry.leg,Thickness (mm)\nA,5,6\n", "Did you mean geometry.thickness?"),
         ("case,geometry.leg,geomtry.thickness\nA,5,6\n", "Did you mean geometry.thickness?"),
         ("case,geometry.leg,load membran\nA,5,6\n", "load.membrane"),
+        ("case,geometry.leg,Plate thickness\nA,5,6\n", "Did you mean geometry.thickness?"),
         ("case,geometry.leg (MPa)\nA,5\n", "is in MPa, which is a stress"),
         ("case,load.membrane [kN]\nA,5\n", "which is a force"),
         ("case,geometry.leg (cubits)\nA,5\n", "not a known unit"),
@@ -335,6 +363,10 @@ def test_a_case_table_gives_its_cases(content, legs):
         ("case,geometry.leg\nA,5\nB,6\nTotal,30\n", "row 4"),
         ('case,geometry.leg,remark\nA,5,"\nB,6,"\nC,7,\n', "line 2: a quotation mark"),
         ('case,geometry.leg,remark\nA,5,"open\nB,6,\n', "line 2: a quotation mark"),
+        ("case,geometry.leg,comment\nA,5,5,repaired\n", "Is 5,5 one number?"),
+        ("case,geometry.leg,comment\nA,5,5,\n", "Is 5,5 one number?"),
+        ("case,geometry.leg,welder\nA,6,Bo\nB,5,5,Ann\n", "row 3"),
+        ("case,geometry.leg,load.membrane\nA,6,90\nB,6,80\naverage,6,20\n", "row 4"),
         ("case,Blechdicke\nA,5\n", "no column is a study's key"),
     ],
 )
