@@ -2,4 +2,4 @@
 
 from validation.pages import regenerate
 
-regenerate("speed.md", "benchmarks", ("rivals", "scaling", "welds", "defects", "sweeps"))
+regenerate("speed.md", "benchmarks", ("rivals", "scaling", "welds", "seam", "defects", "sweeps"))

@@ -85,7 +85,9 @@ class ArcChain:
     def summed_angle(self, along: Any) -> Any:
         """The integral of the direction's angle over the length."""
         arc, rest = self._arc_at(along)
-        sums = np.concatenate([[0.0], np.cumsum(self.lengths * (self._angles[:-1] + self._angles[1:]) / 2)])
+        sums = np.concatenate(
+            [[0.0], np.cumsum(np.diff(self.stations) * (self._angles[:-1] + self._angles[1:]) / 2)]
+        )
         return sums[arc] + rest * (self._angles[arc] + rest * self.curvatures[arc] / 2)
 
     def offsets(self, points: Any, along: Any) -> Any:

@@ -12,7 +12,7 @@ from .curves import Curve, Line, bowed
 from .errors import GeometryError, MissingKeyError
 from .joint import ALIGNED, LEVELS, MOST_SLENDER, SIDES, ParametricJoint, corner_name
 from .parameters import SMALLEST_LENGTH, Length, Radius, Table
-from .scans.scan_table import SMOOTHING_SHARES, FilletScan
+from .scans.scan_table import FilletScan
 from .scans.weld_face import Foot, Outline, WeldFace
 from .section import Section
 from .shape import Dimension, Measurement, Notches
@@ -124,6 +124,9 @@ class FilletJoint(ParametricJoint):
             raise ValueError("every weld has a leg or a scan of its own, so leave out scan")
         return self
 
+    def __hash__(self) -> int:
+        return hash((self.thickness, self.leg, self.scan))
+
     @property
     def thinnest_plate(self) -> float:
         return min(self.thickness, self.attachment_thickness) if self.load_carrying else self.thickness
@@ -165,46 +168,37 @@ class FilletJoint(ParametricJoint):
         ]
 
     def scanned_faces(self) -> dict[str, WeldFace]:
-        return {
-            corner_name(*corner): self._face(*corner) for corner in self._corners if self._scan_of(*corner)
-        }
+        return {corner_name(*corner): self._face(*corner) for corner in self._scans}
 
-    def less_and_more_smoothed(self) -> dict[str, tuple[Self, float]]:
-        if not (faces := self.scanned_faces()):
-            return {}
-        variants = {}
-        for name, share in SMOOTHING_SHARES.items():
-            welds, wavelength = {}, 0.0
-            for corner in self._corners:
-                if scan := self._scan_of(*corner):
-                    wavelength = share * faces[corner_name(*corner)].surface.customary_smoothing
-                    welds[corner_name(*corner)] = Fillet(
-                        scan=scan.model_copy(update={"smoothing": wavelength})
-                    )
-            variants[name] = self.model_copy(update=welds), wavelength
-        return variants
+    def smoothed(self, share: float) -> Self:
+        """With each scan filtered at this share of its customary wavelength."""
+        changes: dict[str, Any] = {}
+        for corner, scan in self._scans.items():
+            smoothing = share * self._scanned(*corner).surface.customary_smoothing
+            scan = scan.model_copy(update={"smoothing": smoothing})
+            changes |= (
+                {corner_name(*corner): Fillet(scan=scan)} if self._own(*corner).scan else {"scan": scan}
+            )
+        return self.model_copy(update=changes)
 
     def measurements(self) -> list[Measurement]:
         found = []
-        for corner in self._corners:
-            if self._scan_of(*corner):
-                found += self._face(*corner).measurements()
-                found += self._scanned(*corner).measurements(f"scan_{corner_name(*corner)}")
+        for corner in self._scans:
+            found += self._face(*corner).measurements()
+            found += self._scanned(*corner).measurements(f"scan_{corner_name(*corner)}")
         return found
 
     def file_notes(self) -> tuple[str, ...]:
-        scans = ((scan, self._scan_table(*c)) for c in self._corners if (scan := self._scan_of(*c)))
-        return tuple(
-            dict.fromkeys(note for scan, table in scans for note in scan.read(scan.file, table).notes)
-        )
+        files = (scan.read(scan.file, self._scan_table(*corner)) for corner, scan in self._scans.items())
+        return tuple(dict.fromkeys(note for file in files for note in file.notes))
 
     def assumptions(self) -> tuple[str, ...]:
-        if not (scans := {corner: scan for corner in self._corners if (scan := self._scan_of(*corner))}):
+        if not self._scans:
             return ()
         from .scans.departures import check_face  # SciPy is slow to import
 
         notes, section = [], self.body()
-        for corner, scan in scans.items():
+        for corner, scan in self._scans.items():
             weld, table = self._scanned(*corner), self._scan_table(*corner)
             if not scan.plate:
                 notes.append(f"the scan is assumed to end on the loaded plate: {table}.plate says otherwise")
@@ -220,6 +214,10 @@ class FilletJoint(ParametricJoint):
     def _corners(self) -> list[tuple[int, int]]:
         """Each weld's side and level."""
         return [(side, up) for up in self.levels for side in SIDES]
+
+    @property
+    def _scans(self) -> dict[tuple[int, int], FilletScan]:
+        return {corner: scan for corner in self._corners if (scan := self._scan_of(*corner))}
 
     @property
     def _length(self) -> float:
@@ -275,7 +273,7 @@ class FilletJoint(ParametricJoint):
 
         scan, table = self._scan_of(side, up), self._scan_table(side, up)
         assert scan
-        weld = scanned_fillet(scan, table, 90 - up * self.offsets.angle(side))
+        weld = scanned_fillet(scan, table, 90 - up * self.offsets.angle(side), is_treated=bool(self.hfmi))
         scan.scale_notes(math.hypot(*weld.legs), self.thickness, table)
         return weld
 

@@ -15,6 +15,7 @@ from .study import Case
 _COMPARED = ("kt", "hotspot", "ens", "sed", "nsif", "psm")
 # A sensitivity needs no more than this, and a rough surface would be slow to give it.
 _SMOOTHING_TOLERANCE = 0.02
+_SMOOTHING_SHARES = {"half_smoothing": 0.5, "double_smoothing": 2.0}
 
 
 def comparison_rows(
@@ -57,15 +58,16 @@ def comparison_rows(
                 found.append(
                     (group, Row(row.method, row.site, "magnification", ratio, "1", error, status, message))
                 )
-    if isinstance(
-        shape, FilletJoint
-    ):  # a seam has many sections, and only the peak stress feels the smoothing much
+    faces = list(shape.scanned_faces().values()) if isinstance(shape, Scanned | FilletJoint) else []
+    if isinstance(shape, FilletJoint):
+        # A seam has many sections, and only the peak stress depends much on the smoothing.
         methods = ["kt"] if "kt" in methods else []
-    if methods and isinstance(shape, Scanned | FilletJoint):
-        for name, (smoothed, wavelength) in shape.less_and_more_smoothed().items():
-            others = variant(smoothed, methods, max(tolerance, _SMOOTHING_TOLERANCE))
+    if methods and faces and isinstance(shape, Scanned | FilletJoint):
+        for name, share in _SMOOTHING_SHARES.items():
+            others = variant(shape.smoothed(share), methods, max(tolerance, _SMOOTHING_TOLERANCE))
+            wavelength = share * faces[0].surface.customary_smoothing
             for group, row in headlines:
                 if other := others.get((row.method, row.site)):
-                    message = f"{row.quantity} with a smoothing of {wavelength:.3g} mm"
-                    found.append((group, replace(other, quantity=name, message=join(message, other.message))))
+                    message = join(f"{row.quantity} with a smoothing of {wavelength:.3g} mm", other.message)
+                    found.append((group, replace(other, quantity=name, message=message)))
     return found

@@ -1,5 +1,6 @@
 """The example studies that ship with the package."""
 
+import fnmatch
 import tomllib
 from importlib.resources import files
 from pathlib import Path
@@ -25,7 +26,9 @@ def write_example(name: str, folder: Path) -> list[Path]:
     names = ["tests.csv"]
     if name != "tests":
         keys = flatten(tomllib.loads((source / f"{name}.toml").read_text(encoding="utf-8")))
-        names = [f"{name}.toml", *(value for key, value in keys.items() if key.endswith("file"))]
+        patterns = [value for key, value in keys.items() if key.endswith("file")]
+        shipped = sorted(file.name for file in source.iterdir())
+        names = [f"{name}.toml", *(file for pattern in patterns for file in fnmatch.filter(shipped, pattern))]
         names += [f"{name}.py"] * (source / f"{name}.py").is_file()
     contents = {folder / file: (source / file).read_bytes() for file in names}
     for path, content in contents.items():

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..geometries.curves import Points
+from ..geometries.curves import Points, to_vector
 from ..geometries.fillet_joint import FilletJoint
 from ..geometries.scans.departures import is_outlier
 from ..geometries.scans.scanned import Scanned
@@ -43,7 +43,7 @@ def _draw_face(panels: list[Axes], name: str, face: WeldFace) -> None:
     )
     for axes, side in zip(panels[::2], (-1, 1), strict=True):
         toe = face.toes.get(side)
-        notch = toe.notch if toe else face.root[1] if face.root and side > 0 else None
+        notch = toe.notch if toe else face.root.notch if face.root and side > 0 else None
         if not notch:
             axes.set_axis_off()
             continue
@@ -51,9 +51,10 @@ def _draw_face(panels: list[Axes], name: str, face: WeldFace) -> None:
         _draw_window(axes, face, tightest, min(max(1.2 * notch.radius * notch.turn, 0.8), width / 2))
         for marked in (axes, panels[1]):
             marked.plot(tightest.real, tightest.imag, "o", color=MARK, markersize=5, zorder=4)
-        title = f"{face.root[0]}\nradius {notch.radius:.3g} mm" if face.root else ""
+        title = f"{face.root.name}\nradius {notch.radius:.3g} mm" if face.root else ""
         if toe:
-            title = f"{face.feet[side].name}\nradius {toe.radius:.2f} mm, flank {toe.angle:.0f}°, undercut {toe.undercut:.2f} mm"
+            sizes = f"radius {toe.radius:.2f} mm, flank {toe.angle:.0f}°, undercut {toe.undercut:.2f} mm"
+            title = f"{face.feet[side].name}\n{sizes}"
         axes.set_title(title, fontsize=9)
     panels[1].legend(fontsize=8)
 
@@ -67,7 +68,7 @@ def _draw_window(axes: Axes, face: WeldFace, middle: complex, reach: float) -> N
     kept, left_out = near(points[~is_left_out]), near(points[is_left_out])
     outline = np.concatenate([curve.at(np.linspace(0, 1, 1200)) for curve in face.outline(REAL).curves])
     axes.plot(kept.real, kept.imag, ".", color="#8a97a3", markersize=3, label="points")
-    axes.plot(outline.real, outline.imag, color="C0", linewidth=1.1, label="outline")
+    axes.plot(*to_vector(outline).T, color="C0", linewidth=1.1, label="outline")
     if len(left_out):
         axes.plot(left_out.real, left_out.imag, "x", color="C1", label="left out")
     box = axes.get_position().transformed(axes.figure.transFigure)

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from os.path import commonprefix
+from itertools import takewhile
 from pathlib import Path, PurePosixPath
 
 from ..geometries.errors import StudyError
@@ -43,8 +43,8 @@ def section_rows(keys: Flat, folder: Path, origin: str) -> list[CaseRow]:
 
 def positions(names: Sequence[str]) -> list[float] | None:
     """The number by which the names of the files differ, if they differ by nothing else."""
-    start = len(re.sub(r"\d*[.,]?\d*$", "", commonprefix(list(names))))
-    end = len(re.sub(r"\d+$", "", commonprefix([name[::-1] for name in names])))
+    start = len(re.sub(r"\d*[.,]?\d*$", "", _shared_start(names)))
+    end = len(re.sub(r"\d+$", "", _shared_start([name[::-1] for name in names])))
     middles = [name[start : len(name) - end] for name in names]
     if not all(map(_NUMBER.fullmatch, middles)):
         return None
@@ -83,9 +83,14 @@ def _case_names(files: Sequence[str]) -> list[str]:
     for names in ([path.stem for path in paths], [path.name for path in paths]):
         if len(set(names)) == len(names):
             return names
-    shared = commonprefix(list(files)).rpartition("/")[0]
+    shared = _shared_start(files).rpartition("/")[0]
     return [file.removeprefix(shared).lstrip("/") for file in files]
 
 
 def _listed(names: Sequence[str]) -> str:
     return f"{len(names)} files from {names[0]} to {names[-1]}"
+
+
+def _shared_start(names: Sequence[str]) -> str:
+    columns = takewhile(lambda letters: len(set(letters)) == 1, zip(*names, strict=False))
+    return "".join(letters[0] for letters in columns)

@@ -88,7 +88,10 @@ class Unrolled:
         """True for points that stand out from their neighbours by more than noise or a corner explain."""
         offsets = self.chain.offsets(self.points, self.along).imag
         step = median_filter(np.gradient(self.along), 7)
-        return np.abs(offsets - median_filter(offsets, 7, mode="mirror")) > 6 * self.noise() + step + 0.005
+        misses = np.abs(offsets - median_filter(offsets, 7, mode="mirror"))
+        # A scanner's noise changes with the angle at which it sees the surface.
+        noise = np.maximum(self.noise(), median_filter(misses, 101) / _MEDIAN_DEVIATION)
+        return misses > 6 * noise + step + 0.005
 
 
 def shortest_arc(scatter: float, step: float) -> float:
@@ -125,7 +128,7 @@ def smoothed_arcs(scan: Unrolled, wavelength: float, spacing: float | None) -> A
         filtered = _low_pass(bins.along, bins.unrolled(chain), bins.counts, wavelength)
         count = int(np.clip(7 * np.ptp(bins.along) / wavelength, 20, _MOST_KNOTS))
         x = np.linspace(bins.along[0], bins.along[-1], 4 * count + 1)
-        tolerance = 1e-3 * min(wavelength, 1.0)
+        tolerance = 1e-3 * float(np.clip(wavelength, 0.4, 1.0))
         fit = SplineFit(Samples(x, filtered(x), np.full(len(x), 1 / tolerance)), x[::4])
         chain, bins = _rolled_up(chain, without_idle_knots(fit, 1.0), bins)
     return chain

@@ -57,6 +57,12 @@ class ButtScan:
         return (self.faces[1].level(side) + self.faces[-1].level(side)) * rise.real
 
     @property
+    def reach(self) -> float:
+        """How far from x = 0 either surface is taken as measured."""
+        surfaces = [face.surface for face in self.faces.values()]
+        return float(max(abs(s.chain.point(own.reach).real) for s in surfaces for own in s.sides.values()))
+
+    @property
     def offset(self) -> float:
         """How much higher the middle of the right plate lies than that of the left."""
         steps = [face.level(1) - face.level(-1) for face in self.faces.values()]
@@ -87,7 +93,7 @@ def butt_scan(
 
 
 def _check_for_a_weld(surfaces: dict[int, Surface], is_half: bool) -> None:
-    if not any(own.edges for surface in surfaces.values() for own in surface.sides.values()):
+    if all(surface.is_plain for surface in surfaces.values()):
         raise GeometryError(f"{surfaces[1].name} shows no weld that stands out of the plate")
     for surface in surfaces.values():
         if len(find_toes(surface)) == 1:  # half a cap looks like a step

@@ -7,7 +7,7 @@ from typing import Literal
 
 import numpy as np
 
-from ..curves import Points
+from ..curves import Points, to_vector
 from ..errors import GeometryError
 from ..files.input_file import InputFile
 from .arc_fit import Unrolled
@@ -15,7 +15,6 @@ from .plates import NoPlateError, end_line, plate_line
 from .scan_table import ScanKeys
 from .surface import Surface, cleaned, fit_surface, thinned
 
-Outwards = Literal["up", "down"] | None
 _LEAST_NOTED_SHIFT = 0.2
 _GREATEST_KINK = math.radians(20)
 _FILLET_TURNS = math.radians(55), math.radians(125)
@@ -35,7 +34,7 @@ class ButtSurfaces:
 def butt_surfaces(
     keys: ScanKeys,
     files: dict[int, InputFile],
-    outwards: dict[int, Outwards],
+    outwards: dict[int, str | None],
     thickness: float,
     is_half: bool,
     may_hold_both: bool,
@@ -114,6 +113,8 @@ def _fit(keys: ScanKeys, points: Points, name: str, is_half: bool) -> Surface:
         raise no_plate_error(name, is_half)
     if crown is not None:
         surface = replace(surface, middle=float(surface.chain.nearest(crown)))
+        if not surface.sides[-1].reach + 0.2 < surface.middle < surface.sides[1].reach - 0.2:
+            raise no_plate_error(name, is_half)
     return surface if abs(mean_angle(surface)) < math.pi / 2 else surface.reversed()
 
 
@@ -125,6 +126,12 @@ def _with_mirror_image(points: Points, name: str) -> tuple[Points, complex]:
     if abs(cmath.phase(end_line(thin, -side).direction / plate.direction)) > _GREATEST_KINK:
         raise NoPlateError(-side)
     half = scan.points[::side]
+    heights = np.abs(plate.heights(half))
+    if heights[0] < 0.35 * heights.max() and heights.max() > 2 * plate.band:
+        raise GeometryError(
+            f"{name} does not begin at the weld's middle, as geometry.mirror = true says: neither end lies on "
+            "the weld"
+        )
     image = half[0] - ((half[:0:-1] - half[0]) / plate.direction).conj() * plate.direction
     is_reversed = (rows[::side][-1] - rows[::side][0]) < 0
     return np.concatenate([image, points[::-1] if is_reversed else points]), complex(half[0])
@@ -133,19 +140,21 @@ def _with_mirror_image(points: Points, name: str) -> tuple[Points, complex]:
 def _plate_side(scan: Unrolled) -> int:
     """Of a half scan: the plate's end is clearly the straighter, or else the one further from x = 0."""
     shares = (scan.along - scan.along[0]) / np.ptp(scan.along)
-    bows = {}
-    for side, is_near in ((-1, shares <= 0.15), (1, shares >= 0.85)):
-        near = scan.points[is_near]
-        bows[side] = np.linalg.svd(
-            np.column_stack([near.real, near.imag]) - [near.real.mean(), near.imag.mean()], compute_uv=False
-        )[-1]
-        bows[side] = bows[side] / math.sqrt(len(near)) + 1e-4
+    bows = {-1: _bow(scan.points[shares <= 0.15]), 1: _bow(scan.points[shares >= 0.85])}
     if max(bows.values()) > 2.5 * min(bows.values()):
         return min(bows, key=lambda side: bows[side])
     return 1 if abs(scan.points[-1].real) > abs(scan.points[0].real) else -1
 
 
-def _bulge(surface: Surface) -> Outwards:
+def _bow(points: Points) -> float:
+    """The root of the mean squared distance from the best line, and a little more so that it is never zero."""
+    return (
+        float(np.linalg.svd(to_vector(points - points.mean()), compute_uv=False)[-1] / len(points) ** 0.5)
+        + 1e-4
+    )
+
+
+def _bulge(surface: Surface) -> Literal["up", "down"] | None:
     """The way that the weld clearly stands out of both plates."""
     left, right = heights_over_plates(surface)
     band = max(surface.plate(side).band for side in (-1, 1))
@@ -157,7 +166,8 @@ def _lower_from_upper(upper: Surface, lower: Surface) -> complex:
     """Along the plates, how far apart the welds' middles are; and across them, the nearer pair of plates."""
     middles = [complex(surface.chain.point(surface.middle)) for surface in (upper, lower)]
     gaps = [float(upper.plate(side).heights(lower.plate(side).origin)) for side in (-1, 1)]
-    return complex(((middles[1] - middles[0]) / cmath.rect(1, mean_angle(upper))).real, min(gaps, key=abs))
+    shift = ((middles[1] - middles[0]) / cmath.rect(1, mean_angle(upper))).real
+    return complex(0 if upper.is_plain or lower.is_plain else shift, min(gaps, key=abs))
 
 
 def _thickness_notes(measured: float, thickness: float, name: str) -> list[str]:
@@ -173,11 +183,17 @@ def _thickness_notes(measured: float, thickness: float, name: str) -> list[str]:
 
 def _split_surfaces(points: Points, thickness: float) -> dict[int, Points]:
     """One file may hold both surfaces: then its heights fall into two groups, about a thickness apart."""
-    heights = points.imag - np.polyval(np.polyfit(points.real, points.imag, 1), points.real)
-    middle = np.mean(np.percentile(heights, [10, 90]))
-    is_upper = heights > middle
-    if np.mean(np.abs(heights - middle) < 0.1 * thickness) > 0.02 or not 0.1 < is_upper.mean() < 0.9:
+    is_near = np.abs(points.imag - np.median(points.imag)) < 3 * thickness + 0.4 * np.ptp(points.real)
+    near = points[is_near]  # without dropouts such as −999
+    if np.ptp(near.real) == 0:
         return {1: points}
-    if min(np.ptp(points.real[side]) for side in (is_upper, ~is_upper)) < 0.7 * np.ptp(points.real):
+    heights = points.imag - np.polyval(np.polyfit(near.real, near.imag, 1), points.real)
+    low, high = np.percentile(heights[is_near], [10, 90])
+    is_upper = heights > (low + high) / 2
+    is_between = np.abs(heights - (low + high) / 2) < 0.15 * (high - low)
+    if high - low < 0.3 * thickness or is_between.mean() > 0.08 or not 0.2 < is_upper[is_near].mean() < 0.8:
         return {1: points}
+    for side in (is_upper, ~is_upper):  # a step, or a tall cap, has its two heights one after the other
+        if np.ptp(np.percentile(points.real[side & is_near], [5, 95])) < 0.6 * np.ptp(near.real):
+            return {1: points}
     return {1: points[is_upper], -1: points[~is_upper]}

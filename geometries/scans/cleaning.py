@@ -14,11 +14,18 @@ _NEIGHBOURS = 5
 
 def find_dropouts(points: Points) -> np.ndarray:
     """True for runs of one repeated height that the neighbouring points do not lead up to."""
+    # A fillet weld may lie at any angle, so the height may be either coordinate.
+    return _repeated_heights(points) | _repeated_heights(1j * points.conj())
+
+
+def _repeated_heights(points: Points) -> np.ndarray:
     is_dropout = np.zeros(len(points), dtype=bool)
     order = np.argsort(points.real, kind="stable")
     for _ in range(20):
         order = order[~is_dropout[order]]
         x, y = points.real[order], points.imag[order]
+        if len(y) <= _NEIGHBOURS:
+            break
         edges = np.concatenate([[0], np.flatnonzero(np.diff(y)) + 1, [len(y)]])
         is_suspect = (np.diff(edges) >= _SHORTEST_REPEAT) | (y[edges[:-1]] == 0)
         starts, ends = edges[:-1][is_suspect], edges[1:][is_suspect]
@@ -48,10 +55,12 @@ def surface_order(points: Points) -> np.ndarray:
     The file's own order is kept if it is about the shortest way through the points, since it can follow an
     overhang. Otherwise the points are sorted along the direction that gives the shortest way.
     """
-    sample = points[:: len(points) // 1500 + 1]
+    sample = points[:: len(points) // 600 + 1]
+    to_third_nearest = np.partition(np.abs(sample[:, None] - sample), 3, axis=1)[:, 3]
+    sample = sample[to_third_nearest <= 2.5 * np.percentile(to_third_nearest, 80)]  # without spikes
 
     def way(ordered: Points) -> float:
-        return float(np.abs(np.diff(_running_median(ordered, 5, "nearest"))).sum())
+        return float(np.abs(np.diff(ordered)).sum())
 
     def sorted_along(angle: float, points: Points) -> np.ndarray:
         return np.argsort((points * np.exp(-1j * angle)).real, kind="stable")
@@ -66,13 +75,13 @@ def surface_order(points: Points) -> np.ndarray:
 
 def find_strays(points: Points) -> np.ndarray:
     """True for spikes, and for short pieces that are detached from the surface. `points` are in order."""
-    chord = np.subtract(*(_running_median(points, 7, "mirror")[[-1, 0]]))
+    chord = np.subtract(*(_running_median(points, 7)[[-1, 0]]))
     points = points * np.exp(-1j * np.angle(chord))
     mean_step = abs(chord) / len(points)
     window = 2 * int(np.clip(0.05 / max(mean_step, 1e-9), 3, 50)) + 1
     steps = np.abs(np.diff(points))
     usual_step = np.maximum(median_filter(np.append(steps, steps[-1]), 3 * window), mean_step)
-    is_stray = np.abs(points - _running_median(points, window, "mirror")) > _LEAST_JUMP + 6 * usual_step
+    is_stray = np.abs(points - _running_median(points, window)) > _LEAST_JUMP + 6 * usual_step
     rest = np.flatnonzero(~is_stray)
     is_stray[rest] = _in_detached_pieces(points[rest])
     return is_stray
@@ -83,7 +92,7 @@ def _in_detached_pieces(points: Points) -> np.ndarray:
     steps = np.diff(points)
     is_detached = np.zeros(len(points), dtype=bool)
     is_long = np.abs(steps) > np.maximum(_LEAST_DETACHED, 6 * median_filter(np.abs(steps), 21))
-    jumps = [row for row in np.flatnonzero(is_long) if _leaves_the_surface(points, row)]
+    jumps = [row for row in np.flatnonzero(is_long).tolist() if _leaves_the_surface(points, row)]
     while len(jumps) > 1:
         off, back = jumps[:2]
         is_return = (steps[off] / steps[back]).real < 0
@@ -102,5 +111,7 @@ def _leaves_the_surface(points: Points, row: int) -> bool:
     return all(abs(np.angle(step * np.conj(trend))) > np.radians(35) for trend in (before, after))
 
 
-def _running_median(points: Points, window: int, mode: str) -> Points:
-    return median_filter(points.real, window, mode=mode) + 1j * median_filter(points.imag, window, mode=mode)
+def _running_median(points: Points, window: int) -> Points:
+    return median_filter(points.real, window, mode="mirror") + 1j * median_filter(
+        points.imag, window, mode="mirror"
+    )

@@ -18,6 +18,7 @@ _IN_SCATTERS = 5
 _DEEPEST_DIP = 0.1
 _WIDEST_GAP_AT_A_TOE = 1.0
 _WIDEST_UNSAID_GAP = 0.6
+_MOST_LEFT_OUT = 0.3
 _MOST_CHECKED = 4000
 
 
@@ -117,6 +118,11 @@ def _dropout_notes(surface: Surface) -> list[str]:
     outliers = np.flatnonzero(is_outlier(surface))
     if not len(outliers):
         return []
+    if len(outliers) > _MOST_LEFT_OUT * len(surface.is_kept):
+        raise GeometryError(
+            f"{len(outliers)} of the {len(surface.is_kept)} points of {surface.name} lie on no one surface. "
+            "Does the file hold several sections?"
+        )
     furthest = outliers[np.abs(surface.offsets[outliers]).argmax()]
     points = "1 point is" if len(outliers) == 1 else f"{len(outliers)} points are"
     return [

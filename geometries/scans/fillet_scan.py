@@ -14,7 +14,7 @@ from .departures import count_outliers
 from .plates import NoPlateError
 from .scan_table import FilletScan
 from .surface import Surface, fit_surface
-from .toes import ScanToe, find_toes
+from .toes import ScanToe, find_toes, past_its_groove
 
 _MOST_SKEW = 10.0
 _LEAST_NOTED_SKEW = 0.2
@@ -65,7 +65,7 @@ class ScannedFillet:
 
 
 @lru_cache(maxsize=16)
-def scanned_fillet(scan: FilletScan, table: str, corner_angle: float) -> ScannedFillet:
+def scanned_fillet(scan: FilletScan, table: str, corner_angle: float, is_treated: bool) -> ScannedFillet:
     """`corner_angle` is the joint's, between its plates, in degrees. `table` is where the study has the scan."""
     surface = _fitted(scan, table)
     excess = math.radians(180 - corner_angle) - surface.plates_turn
@@ -78,6 +78,8 @@ def scanned_fillet(scan: FilletScan, table: str, corner_angle: float) -> Scanned
     toes = find_toes(surface)
     if len(toes) < 2:
         raise GeometryError(f"{scan.file.name} shows a corner between two plates, but no weld in it")
+    if is_treated:
+        toes[1] = past_its_groove(surface, toes[1], 1)
     return ScannedFillet(surface, toes, math.degrees(excess))
 
 

@@ -10,6 +10,8 @@ from scipy.optimize import isotonic_regression
 
 # A knot that costs more than this many times its price is not tried, since its neighbours cannot replace it.
 _WORTH_TRYING = 300
+# So many knots lie close enough as they are, and moving them would be slow.
+_MOST_MOVED = 80
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +50,7 @@ class SplineFit:
     def with_best_knots(self, least_gap: float, most_steps: int = 25) -> "SplineFit":
         """Moves the inner knots by Levenberg and Marquardt's method."""
         fit, damping = self, 1e-3
-        for _ in range(most_steps if len(self.knots) > 2 else 0):
+        for _ in range(most_steps if 2 < len(self.knots) <= _MOST_MOVED else 0):
             normal, gradient = fit._knot_equations
             step = np.linalg.solve(normal + np.diag(damping * np.diag(normal) + 1e-9), gradient)
             trial = SplineFit(self.samples, _spaced(fit.knots + np.pad(step, 1), least_gap))
@@ -127,7 +129,7 @@ def with_fewest_knots(fit: SplineFit, price: float, least_gap: float) -> SplineF
     """Removes every knot that the others, once moved, replace to within `price` of misfit."""
     fit = without_idle_knots(fit.with_best_knots(least_gap), price)
     needed: list[float] = []
-    while len(fit.knots) > 2:
+    while 2 < len(fit.knots) <= _MOST_MOVED:
         costs = fit.removal_costs()
         for place in needed:
             costs[np.abs(fit.knots[1:-1] - place).argmin()] = np.inf

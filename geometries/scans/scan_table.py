@@ -12,7 +12,6 @@ from ..parameters import ANY_CASE, Length, Table, Units
 from .scan_file import ScanFile, read_scan
 
 Column = Annotated[int, Field(ge=1)] | str
-SMOOTHING_SHARES = {"half_smoothing": 0.5, "double_smoothing": 2.0}
 _SHORTEST_SCAN = 1.0
 _USUAL_WIDTHS = (0.25, 10.0)
 _POSSIBLE_WIDTHS = (0.03, 60.0)

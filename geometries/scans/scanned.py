@@ -14,8 +14,8 @@ from ..parameters import ANY_CASE, Length
 from ..section import Section
 from ..shape import REAL, Measurement, Notches
 from ..welds import weld_section
-from .scan_table import SMOOTHING_SHARES, ScanKeys
-from .weld_face import Foot, WeldFace
+from .scan_table import ScanKeys
+from .weld_face import Foot, Root, WeldFace
 
 if TYPE_CHECKING:
     from .butt_scan import ButtScan
@@ -51,19 +51,14 @@ class Scanned(ScanKeys, Joint):
         return _section(self, notches)
 
     def domain(self) -> tuple[str, float]:
-        surfaces = (face.surface for face in self._scan.faces.values())
-        reach = max(abs(s.chain.point(own.reach).real) for s in surfaces for own in s.sides.values())
-        return "length", self.length or 2 * math.ceil(reach + 1) + 10 * self.thickness + 40
+        return "length", self.length or 2 * math.ceil(self._scan.reach + 1) + 10 * self.thickness + 40
 
     def scanned_faces(self) -> dict[str, WeldFace]:
         return {LEVELS[level]: self._face(level) for level in self._scan.measured.by_level}
 
-    def less_and_more_smoothed(self) -> dict[str, tuple[Self, float]]:
-        used = self._scan.faces[1].surface.customary_smoothing
-        return {
-            name: (self.model_copy(update={"smoothing": share * used}), share * used)
-            for name, share in SMOOTHING_SHARES.items()
-        }
+    def smoothed(self, share: float) -> Self:
+        """With the scans filtered at this share of the upper one's customary wavelength."""
+        return self.model_copy(update={"smoothing": share * self._scan.faces[1].surface.customary_smoothing})
 
     def measurements(self) -> list[Measurement]:
         from .departures import count_outliers  # SciPy is slow to import
@@ -146,7 +141,11 @@ class Scanned(ScanKeys, Joint):
             )
             for side in SIDES
         }
-        root = (f"root_{LEVELS[level]}", face.root) if face.root else None
+        root = None
+        if face.root:  # a weld's other side changes the stress here for some way beyond its toes
+            root = Root(
+                f"root_{LEVELS[level]}", face.root, min(scan.reach + self.thickness / 2, 0.9 * half_length)
+            )
         return WeldFace(face.surface, face.toes, feet, is_mirrored=level < 0, root=root)
 
 

@@ -2,8 +2,10 @@
 
 import cmath
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -15,6 +17,9 @@ from .cleaning import find_dropouts, find_strays, surface_order
 from .plates import PlateLine, WeldSide, find_weld
 
 _FEWEST_POINTS = 20
+_FEWEST_ON_THE_WELD = 10
+# The way along a surface is at most this many times its extent.
+_MOST_WINDING = 2.5
 _MARGIN = 1.0
 # The fit runs this much further than the outline, so that its ends are sound.
 _OVERRUN = 1.0
@@ -67,9 +72,14 @@ class Surface:
         return cmath.phase(self.plate(1).direction / self.plate(-1).direction)
 
     @property
+    def is_plain(self) -> bool:
+        """Nothing stands out of its plates, or dips into them."""
+        return not any(own.edges for own in self.sides.values())
+
+    @property
     def customary_smoothing(self) -> float:
         """The wavelength that a plain filter would have to halve, to keep the noise out of the stress."""
-        needed = math.tau * (self.scatter**2 * self.step / 12 / _SLOPE_NOISE**2) ** (1 / 3)
+        needed = math.tau * (self.noise**2 * self.step / 12 / _SLOPE_NOISE**2) ** (1 / 3)
         return self.smoothing or max(needed, 6 * self.step, 0.05)
 
     def widest_gap(self, first: float, last: float) -> tuple[float, complex]:
@@ -133,6 +143,11 @@ def cleaned(points: Points, name: str, table: str) -> tuple[Unrolled, np.ndarray
     _check_count(len(rows), name, table)
     # The fit must not depend on which end the file begins with, so it begins at the end nearer to the weld.
     ordered = points[rows]
+    sample = ordered[:: len(ordered) // 200 + 1]
+    if np.abs(np.diff(sample)).sum() > _MOST_WINDING * abs(complex(np.ptp(sample.real), np.ptp(sample.imag))):
+        raise GeometryError(
+            f"the points of {name} do not lie along one surface. It must hold one section; check {table}.columns"
+        )
     off_chord = cross(ordered[-1] - ordered[0], ordered - ordered[0]) ** 2
     if off_chord @ np.linspace(-1, 1, len(rows)) > 0:
         rows = rows[::-1]
@@ -146,17 +161,57 @@ def fit_surface(
 ) -> Surface:
     """Raises NoPlateError. `table` is where the study has the scan's keys."""
     scan, rows = cleaned(points, name, table)
-    margin = max(_MARGIN, 2 * (smoothing or 0))
-    middle, sides = find_weld(thinned(scan), margin)
+    middle, sides = find_weld(thinned(scan), margin=max(_MARGIN, 2 * (smoothing or 0)))
     low, high = sides[-1].reach, sides[1].reach
     is_plate = (scan.along < low) | (scan.along > high)
-    noise = scan.noise()
+    noise = max(scan.noise(), scan.only(~is_plate).noise())
     roughness = min(scan.only(is_plate).noise(_ROUGHNESS_LENGTH), _MOST_ROUGHNESS)
     scatter = max(noise, roughness, _LEAST_SCATTER)
     overrun = max(_OVERRUN, smoothing or 0)
     weld = scan.only((scan.along > low - overrun) & (scan.along < high + overrun))
-    length = float(np.ptp(weld.along))
-    if min(len(weld.points), length / (spacing or 1e-9)) < _FEWEST_POINTS / 2:
+    fitted = _fit_weld(weld, scatter, spacing, smoothing, name, table)
+    chain, fitted_start = _with_plates(fitted, scan, weld, sides)
+
+    def onto_chain(points: Points, rough_along: Any) -> Any:
+        within_weld = np.clip(rough_along, weld.along[0], weld.along[-1])
+        stretch = fitted.length / np.ptp(weld.along)
+        guess = fitted_start + (within_weld - weld.along[0]) * stretch + rough_along - within_weld
+        return chain.nearest(points, guess)
+
+    def carried(place: float) -> float:
+        return float(onto_chain(scan.chain.point(place), place))
+
+    def seen_from_chain(own: WeldSide) -> WeldSide:
+        reach = carried(own.reach)
+        origin = complex(chain.offsets(own.plate.foot(chain.point(reach)), reach))
+        plate = PlateLine(origin, complex(own.plate.direction / chain.direction(reach)), own.plate.band)
+        edges = {sign: carried(edge) for sign, edge in own.edges.items()}
+        return WeldSide(plate, reach, edges, own.plate_length)
+
+    along, others = np.zeros(len(points)), np.setdiff1d(np.arange(len(points)), rows)
+    along[rows] = onto_chain(scan.points, scan.along)
+    along[others] = np.clip(chain.nearest(points[others]), 0, chain.length)
+    return Surface(
+        name=name,
+        chain=chain,
+        file_points=points,
+        along=along,
+        offsets=chain.offsets(points, along),
+        is_kept=np.isin(points, points[rows]),
+        middle=carried(middle),
+        sides={side: seen_from_chain(own) for side, own in sides.items()},
+        noise=noise,
+        scatter=scatter,
+        step=max(float(np.ptp(weld.along)) / len(weld.points), spacing or 0),
+        smoothing=smoothing,
+    )
+
+
+def _fit_weld(
+    weld: Unrolled, scatter: float, spacing: float | None, smoothing: float | None, name: str, table: str
+) -> ArcChain:
+    length = float(np.ptp(weld.along)) if len(weld.points) else 0.0
+    if len(weld.points) < _FEWEST_ON_THE_WELD or length < _FEWEST_ON_THE_WELD * (spacing or 0):
         raise GeometryError(
             f"{name} has too few points on the weld to give its shape. Check {table}.units and {table}.spacing"
         )
@@ -164,43 +219,12 @@ def fit_surface(
         raise GeometryError(
             f"{table}.smoothing = {smoothing:g} mm is too wide for the {length:.3g} mm of weld and plate in {name}"
         )
-    fitted = smoothed_arcs(weld, smoothing, spacing) if smoothing else fit_arcs(weld, scatter, spacing)
-    chain, shift = _with_plates(fitted, scan, weld, sides)
-
-    def carried(places: np.ndarray) -> np.ndarray:
-        """From the rough chain to about the same place on the fitted one."""
-        return places + shift + (fitted.length - length) * np.clip((places - weld.along[0]) / length, 0, 1)
-
-    def onto_chain(place: float) -> float:
-        return float(chain.nearest(scan.chain.point(place), carried(np.array(place))))
-
-    is_kept = np.isin(points, points[rows])
-    along = np.zeros(len(points))
-    along[rows] = chain.nearest(scan.points, carried(scan.along))
-    others = np.setdiff1d(np.arange(len(points)), rows)
-    along[others] = np.clip(chain.nearest(points[others]), 0, chain.length)
-    seen_from_chain = {}
-    for side, own in sides.items():
-        reach = onto_chain(own.reach)
-        origin = complex(chain.offsets(own.plate.foot(chain.point(reach)), reach))
-        plate = PlateLine(origin, complex(own.plate.direction / chain.direction(reach)), own.plate.band)
-        edges = {sign: onto_chain(edge) for sign, edge in own.edges.items()}
-        seen_from_chain[side] = WeldSide(plate, reach, edges, own.plate_length)
-    step = max(length / len(weld.points), spacing or 0)
-    offsets = chain.offsets(points, along)
-    return Surface(
-        name,
-        chain,
-        points,
-        along,
-        offsets,
-        is_kept,
-        onto_chain(middle),
-        seen_from_chain,
-        noise,
-        scatter,
-        step,
-        smoothing,
+    with suppress(np.linalg.LinAlgError):
+        fitted = smoothed_arcs(weld, smoothing, spacing) if smoothing else fit_arcs(weld, scatter, spacing)
+        if 0.7 < fitted.length / length < 1.3:
+            return fitted
+    raise GeometryError(
+        f"no smooth outline follows the points of {name}. Does the surface jump, or have a wide gap?"
     )
 
 
@@ -212,7 +236,7 @@ def thinned(scan: Unrolled) -> Unrolled:
 def _with_plates(
     fitted: ArcChain, scan: Unrolled, weld: Unrolled, sides: dict[int, WeldSide]
 ) -> tuple[ArcChain, float]:
-    """The chain drawn out straight along both plates, and what that adds to the distances along the scan."""
+    """The chain drawn out straight along both plates, and how far along it the fitted part starts."""
 
     def drawn_out(chain: ArcChain, direction: complex, length: float) -> ArcChain:
         turn = cmath.phase(direction / chain.direction(chain.length))
@@ -220,8 +244,7 @@ def _with_plates(
 
     before, after = float(weld.along[0] - scan.along[0]), float(scan.along[-1] - weld.along[-1])
     chain = drawn_out(fitted.reversed(), -sides[-1].plate.direction, before).reversed()
-    shift = chain.length - fitted.length - float(weld.along[0])
-    return drawn_out(chain, sides[1].plate.direction, after), shift
+    return drawn_out(chain, sides[1].plate.direction, after), chain.length - fitted.length
 
 
 def _check_count(count: int, name: str, table: str) -> None:

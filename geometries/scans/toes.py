@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import groupby
 
 import numpy as np
@@ -12,13 +12,18 @@ from .arc_fit import shortest_arc
 from .surface import Surface
 
 # A toe begins within this distance of the weld's foot, and this height of the plate.
-_TOE_ZONE, _TOE_HEIGHT = 2.0, 0.5
-# A concave arc belongs to the toe while its radius is under this, or under four times the toe's own.
+_TOE_ZONE, _TOE_HEIGHT = 2.0, 0.8
+# A concave arc belongs to the toe while its radius is under this, or under three times the toe's own.
 _BLUNTEST_BESIDE_A_TOE = 5.0
 # The radius is the least over this much turning, or half the toe's if that is less.
 _RADIUS_TURN = math.radians(12)
+# A toe may reach almost to the weld's middle.
+_LEAST_FACE = 0.1
+_BLUNTEST_RIM = 2.0
+_FEWEST_STEPS = 3.5
 _LEAST_FLANK = math.radians(2)
 _LEAST_UNDERCUT = 0.02
+_SHALLOW_FLANK = math.radians(15)
 _LEAST_STEP = math.radians(8)
 _LEAST_VALLEY = math.radians(15)
 FLAT = 1000.0
@@ -70,6 +75,20 @@ def find_toes(surface: Surface) -> dict[int, ScanToe]:
     return {side: toe for side, toe in toes.items() if toe}
 
 
+def past_its_groove(surface: Surface, toe: ScanToe, side: int) -> ScanToe:
+    """A treated toe, with the flank that it had as welded: the face beyond the groove's rim."""
+    face = surface.chain.between(toe.flank, surface.middle)
+    is_rim = side * face.curvatures > 1 / _BLUNTEST_RIM
+    arcs = np.flatnonzero(is_rim & (face.stations[:-1] < _TOE_ZONE / 4))
+    if not len(arcs):
+        return toe
+    flank = toe.flank - side * min(float(face.stations[arcs[-1] + 1]) + _LEAST_FACE, 0.9 * face.length)
+    slope = _slope(surface, side, flank)
+    if slope < _LEAST_FLANK:
+        return toe
+    return replace(toe, flank=flank, angle=math.degrees(slope), run=_run(surface, side, flank))
+
+
 def sharpest_notch(surface: Surface) -> Notch:
     """Of a surface without toes."""
     notches = _notches(surface.chain, surface.sides[-1].reach, surface.sides[1].reach)
@@ -92,7 +111,7 @@ def _find_toe(surface: Surface, side: int) -> ScanToe | None:
         return notch.first if side > 0 else notch.last
 
     def slope(notch: Notch) -> float:
-        return -side * cmath.phase(chain.direction(flank(notch)) / plate.direction)
+        return _slope(surface, side, flank(notch))
 
     notches = [notch for notch in _notches_at_the_foot(surface, side) if slope(notch) > _LEAST_FLANK]
     if not notches:
@@ -104,20 +123,31 @@ def _find_toe(surface: Surface, side: int) -> ScanToe | None:
         for notch in notches
         if notch is sharpest or (notch.turn > _LEAST_STEP and notch.radius < _BLUNTEST_BESIDE_A_TOE)
     ]
-    steep = [notch for notch in steps if slope(notch) > 0.7 * max(map(slope, steps))]
+    steep = [notch for notch in steps if slope(notch) > min(0.7 * max(map(slope, steps)), _SHALLOW_FLANK)]
     last = min(steep, key=lambda notch: side * flank(notch))
     depth = -float(plate.heights(chain.point(np.linspace(flank(last), own.reach, 400))).min())
     finest = (
         0.6 * surface.smoothing if surface.smoothing else 1.2 * shortest_arc(surface.scatter, surface.step)
     )
+    finest = max(finest, _FEWEST_STEPS * surface.step)
     return ScanToe(
         sharpest,
         flank(last),
         math.degrees(slope(last)),
-        float(plate.heights(chain.point(flank(last)))) / math.sin(slope(last)),
+        _run(surface, side, flank(last)),
         depth if depth > max(_LEAST_UNDERCUT, plate.band) else 0.0,
         is_resolved=sharpest.radius * sharpest.turn > finest,
     )
+
+
+def _slope(surface: Surface, side: int, place: float) -> float:
+    """The angle at which the surface falls towards the plate."""
+    return -side * cmath.phase(surface.chain.direction(place) / surface.plate(side).direction)
+
+
+def _run(surface: Surface, side: int, place: float) -> float:
+    height = surface.plate(side).heights(surface.chain.point(place))
+    return float(height) / math.sin(_slope(surface, side, place))
 
 
 def _notches_at_the_foot(surface: Surface, side: int) -> list[Notch]:
@@ -129,7 +159,7 @@ def _notches_at_the_foot(surface: Surface, side: int) -> list[Notch]:
     heights = plate.heights(chain.point(inwards))
     highest = min(_TOE_HEIGHT, heights.max() / 4)
     foot = inwards[(heights > 0.4 * highest).argmax()]
-    everywhere = _notches(chain, *sorted((surface.middle, own.reach)))
+    everywhere = _notches(chain, *sorted((surface.middle + side * _LEAST_FACE, own.reach)))
     near = []
     for notch in everywhere:
         inner, outer = (notch.first, notch.last)[::side]
@@ -146,7 +176,7 @@ def _notches(chain: ArcChain, first: float, last: float) -> list[Notch]:
     curvatures, found = part.curvatures.copy(), []
     while (greatest := curvatures.max()) > 1 / FLAT:
         tightest = int(curvatures.argmax())
-        belongs = curvatures > min(greatest / 4, 1 / _BLUNTEST_BESIDE_A_TOE)
+        belongs = curvatures > min(greatest / 3, 1 / _BLUNTEST_BESIDE_A_TOE)
         runs = (list(run) for _, run in groupby(range(len(belongs)), key=lambda arc: belongs[arc]))
         arcs = next(run for run in runs if tightest in run)
         curvatures[arcs] = 0

@@ -40,6 +40,16 @@ class Foot:
 
 
 @dataclass(frozen=True)
+class Root:
+    """The site of a surface that has no toes."""
+
+    name: str
+    notch: "Notch"
+    reach: float
+    """How far the site's surface runs to each side of x = 0, at the least."""
+
+
+@dataclass(frozen=True)
 class Outline:
     """From the end of one plate to the end of the other, anticlockwise round the section."""
 
@@ -61,8 +71,7 @@ class WeldFace:
     turn: complex = 1
     is_mirrored: bool = False
     """The frame is mirrored in its x axis, then turned, then moved to `origin`."""
-    root: "tuple[str, Notch] | None" = None
-    """The name and the sharpest notch of a surface without toes."""
+    root: Root | None = None
 
     def placed(self, points: Points) -> Points:
         return self.origin + self._turned(points)
@@ -88,7 +97,7 @@ class WeldFace:
         toes = [self._corner(side, half.end) for side, half in ((-1, first), (1, last)) if is_sharp[side]]
         sites = [self._toe_site(side) for side in self.toes if not is_sharp[side]]
         if self.root:
-            sites.append(self._site(self.root[0], "root", self.root[1], 1, self.root[1].turn))
+            sites.append(self._site(self.root.name, "root", self.root.notch, 1, self.root.notch.turn))
         return Outline([Line(ends[0], curves[0].start), *curves, Line(curves[-1].end, ends[1])], toes, sites)
 
     def measurements(self) -> list[Measurement]:
@@ -117,22 +126,25 @@ class WeldFace:
     def _surface_name(self, side: int, is_sharp: dict[int, bool]) -> str:
         """Each toe's site covers its half of the weld, or all of it if there is no other toe."""
         if self.root:
-            return self.root[0]
+            return self.root.name
         owner = side if side in self.toes else -side
         return "" if is_sharp[owner] else self.feet[owner].name
 
     def _measured_half(self, side: int) -> ArcChain:
         """From the weld's middle outwards, until it has led into the straight plate."""
         surface, plate = self.surface, self.surface.plate(side)
-        kept = surface.chain.between(self._middle(), surface.sides[side].reach)
+        kept = surface.chain.between(surface.middle, surface.sides[side].reach)
         lead = max(_SHORTEST_LEAD, abs(float(plate.heights(kept.end))) / _STEEPEST_LEAD)
         outwards = side * plate.direction
         on_plate = plate.foot(kept.end) + lead * outwards
-        return kept.then(ArcChain.joining(kept.end, kept.tangent(1.0), on_plate, outwards))
+        half = kept.then(ArcChain.joining(kept.end, kept.tangent(1.0), on_plate, outwards))
+        if self.root and (rest := self.root.reach - side * on_plate.real) > _SHORTEST_LEAD:
+            return half.then(ArcChain(0j, 0.0, (rest,), (0.0,)))
+        return half
 
     def _sharp_half(self, side: int) -> ArcChain:
         """From the weld's middle outwards. The flank runs on at the toe's angle until it meets the plate."""
-        chain, toe, middle = self.surface.chain, self.toes[side], self._middle()
+        chain, toe, middle = self.surface.chain, self.toes[side], self.surface.middle
         corner = toe.corner(chain, side)
         if toe.run >= _SHORTEST_FLANK:
             return chain.between(middle, toe.flank).then(ArcChain(0j, 0.0, (toe.run,), (0.0,)))
@@ -140,15 +152,6 @@ class WeldFace:
         face = chain.between(middle, toe.flank - side * inwards)
         return face.then(
             ArcChain.joining(face.end, face.tangent(1.0), corner, side * chain.direction(toe.flank))
-        )
-
-    def _middle(self) -> float:
-        """Where the two halves meet. A toe may reach the weld's middle, and each half needs some face."""
-        low, high = (self.toes[s].flank if s in self.toes else self.surface.sides[s].reach for s in (-1, 1))
-        return (
-            self.surface.middle
-            if high - low < 0.1
-            else float(np.clip(self.surface.middle, low + 0.05, high - 0.05))
         )
 
     def _corner(self, side: int, corner: complex) -> Toe:

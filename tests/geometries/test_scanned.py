@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 from scipy.ndimage import gaussian_filter1d
 
+from validation import scans
+from validation.check import failures
 from validation.joints import IWM_BUTT, scan_of
 from weldfe.geometries.files import number_file
 from weldfe.pipeline import StudyError, load_study, run
@@ -213,3 +215,74 @@ def test_a_long_counted_scan_keeps_its_heights(tmp_path):
     x = np.arange(-75, 75, 0.025)
     content = text(np.column_stack([np.arange(len(x)), x, np.interp(x, ALONG, gaussian_filter1d(CAP, 12))]))
     assert measured(scanned(tmp_path, content))["scan_upper", "cap_height"] == pytest.approx(2, abs=0.02)
+
+
+def test_the_known_faults_give_their_right_values():
+    assert not failures(scans.known_faults())
+    assert "[geometry.scan]" in scans.fillet_as_profile()
+
+
+def test_a_scan_gives_one_kt_however_it_is_written():
+    assert not failures(scans.butt_in_many_ways(seed=1))
+
+
+def surface(heights, level=0.0):
+    smooth = gaussian_filter1d(heights, 12) + level
+    return np.column_stack([ALONG, smooth + np.random.default_rng(1).normal(0, 0.002, len(ALONG))])
+
+
+def test_a_concave_root_is_the_same_in_one_file_in_two_and_turned_over(tmp_path, solve):
+    upper, lower = surface(CAP, 10), surface(bead(0, 3, 1))
+    (tmp_path / "lower.txt").write_text(text(lower))
+    (tmp_path / "own_level.txt").write_text(text(surface(bead(0, 3, 1), 10)))
+    peaks = []
+    for content, keys in (
+        (np.vstack([upper, lower]), {}),
+        (np.vstack([upper, lower]) * [1, -1], {}),
+        (upper, {"lower_file": str(tmp_path / "lower.txt")}),
+        (upper, {"lower_file": str(tmp_path / "own_level.txt"), "lower_outwards": "down"}),
+    ):
+        found = solve("kt", {"analysis.tolerance": 0.02}, scanned(tmp_path, text(content), **keys)).value
+        peaks.append(found["root", "max_principal"])
+        assert found.xs("concavity", level="quantity").tolist() == pytest.approx([1], abs=0.02)
+    assert peaks == pytest.approx([peaks[0]] * 4, rel=0.005)
+    assert peaks[0] > 2
+
+
+def test_a_lower_scan_that_could_be_a_bead_or_a_concavity_says_which_was_taken(tmp_path):
+    (tmp_path / "lower.txt").write_text(text(surface(bead(0, 3, 1))))
+    found, notes = surveyed(tmp_path, CAP, lower_file=str(tmp_path / "lower.txt"))
+    assert found["scan_lower", "cap_height"] == pytest.approx(1, abs=0.02)
+    assert 'if it is a concavity, set geometry.lower_outwards = "down"' in notes
+
+
+def test_a_root_that_is_ground_flush_or_unscanned_is_read_too(tmp_path, solve):
+    """In bending the flat side is in compression, at a little under the nominal stress below the cap."""
+    (tmp_path / "lower.txt").write_text(text(surface(0 * CAP)))
+    flush, unscanned = (
+        solve("kt", {"load.bending": -1}, scanned(tmp_path, text(surface(CAP)), **keys)).value[
+            "root", "max_principal"
+        ]
+        for keys in ({"lower_file": str(tmp_path / "lower.txt")}, {})
+    )
+    assert flush == pytest.approx(unscanned, rel=0.01)
+    assert flush == pytest.approx(1, abs=0.1)
+
+
+def test_a_cap_that_is_no_higher_than_the_upper_plate_has_one_toe(tmp_path, solve):
+    ramp = surface(np.interp(ALONG, [-3, 3], [0, 1.5]))
+    geometry = scanned(tmp_path, text(ramp), length=200)
+    assert [site for site, quantity in measured(geometry) if quantity == "toe_radius"] == ["toe_upper_left"]
+    toe = solve("hotspot", {"analysis.tolerance": 0.02}, geometry).value["toe"]
+    assert toe.membrane + toe.bending == pytest.approx(1 + 3 * 1.5 / 10 * 0.97, rel=0.01)
+
+
+@pytest.mark.parametrize("written", [0.0, -9999.0])
+@pytest.mark.parametrize("level", [0.0, 40.0])
+def test_dropouts_are_no_notch(tmp_path, written, level):
+    points = surface(CAP, level)
+    points[(np.abs(ALONG - 5) < 0.2) | (np.abs(ALONG + 20) < 1), 1] = written
+    shape = load_study({"geometry": scanned(tmp_path, text(points))}).cases[0].inputs.geometry
+    notes = " ".join(shape.assumptions())
+    assert "left out as dropouts" in notes
+    assert "valley" not in notes and "dip" not in notes
