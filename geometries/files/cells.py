@@ -46,7 +46,8 @@ _POWER_OF_TEN = re.compile(r"(?:(?<=\d) ?[x×*·⋅] ?|^)10(?:\^|\*\*)([-+]?\d+)
 
 
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
-    whole = rf"[1-9]\d{{0,2}}(?P<mark>[{thousands} '])\d{{3}}(?:(?P=mark)\d{{3}})*|\d+"
+    # A number with an exponent has no thousands marks, so 4.619e-01 leaves no doubt.
+    whole = rf"(?!.*[eEdD])[1-9]\d{{0,2}}(?P<mark>[{thousands} '])\d{{3}}(?:(?P=mark)\d{{3}})*|\d+"
     fraction = rf"[{decimal}]\d+" if decimal == "," else r"\.\d*"  # "5," is a cell and its separator
     return re.compile(rf"[-+]?(?:(?:{whole})(?:{fraction})?|[{decimal}]\d+)(?:[eEdD][-+]?\d+)?", re.ASCII)
 

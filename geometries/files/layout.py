@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -169,7 +170,7 @@ class _Shape:
         )
 
 
-def usual_kind(kinds: list[Kind]) -> Kind:
+def usual_kind(kinds: Sequence[str]) -> Kind:
     """Of a column, from those of its cells."""
     filled: list[Kind] = [kind for kind in ("number", "stamp", "text") if kind in kinds]
     return max(filled, key=kinds.count) if filled else "gap"

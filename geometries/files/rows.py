@@ -23,6 +23,8 @@ class Rows:
     """The numbers of the rows that start with a comment mark."""
     remarks: list[str] = field(default_factory=list)
     """What the user should know about how the file was opened."""
+    other_sheets: str = ""
+    """A sentence on where else the table may be, if the user named no sheet and there are several."""
 
     def __len__(self) -> int:
         return len(self.records)

@@ -95,7 +95,7 @@ class TableFile:
             for c in self.columns
             if c.heading or c.kind != "gap"
         ]
-        return _listed(shown, 30)
+        return ". ".join(filter(None, [_listed(shown, 30), self.rows.other_sheets]))
 
     def pick(self, wanted: int | str, key: str) -> Column:
         """The column of that number, counted from 1, or of that heading. `key` is where the user named it."""

@@ -56,6 +56,9 @@ def read_table(
     names = tuple(name for name in wanted if isinstance(name, str))
     layout = by_names or layout_by_shape(rows, names, may_lose_rows) or Layout(len(rows), len(rows))
 
+    if rows.other_sheets and not by_names and layout.stop - layout.start < 3:
+        raise StudyError(f"{file.name} starts with no table. {rows.other_sheets}")
+
     above = [row for row in range(layout.start) if row not in layout.header_rows]
     preamble = [rows.records[row] if isinstance(rows.records[row], str) else rows.text(row) for row in above]
     header_number = rows.numbers[layout.header_rows[0]] if layout.header_rows else None

@@ -91,7 +91,11 @@ def _read(file: InputFile, sheet: str | None, sheet_key: str, most_rows: int) ->
     for cells in grid.values():
         cells += [""] * (width - len(cells))
     numbers = sorted(grid)
-    return Rows(numbers, [grid[number] for number in numbers], lambda rows: rows, remarks=remarks)
+    other_sheets = ""
+    if sheet is None and (others := [name for name in pages if name != title]):
+        other_sheets = f"That is the sheet {title}; {sheet_key} picks one of {', '.join(others)}"
+    records = [grid[number] for number in numbers]
+    return Rows(numbers, records, lambda rows: rows, remarks=remarks, other_sheets=other_sheets)
 
 
 def _text(cell: Any) -> str:

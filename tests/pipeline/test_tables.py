@@ -133,6 +133,7 @@ HISTORIES = {
         None,
         [0.5, 1, 0.2],
     ),
+    "three decimals and an exponent": ("1.250e-01\n1.000e+00\n3.125e-01\n", None, [0.125, 1, 0.3125]),
     "Fortran": (" 0.0D+00  1.0D+02\n 1.0D+00 -3.0D+01\n 2.0D+00  2.0D+01\n", None, [100, -30, 20]),
     "aligning tabs": ("0\t\t1\n1\t\t3\n1000000000\t2\n", None, [1, 3, 2]),
     "Markdown": ("| t | F |\n|---|---|\n| 0 | 1 |\n| 1 | 3 |\n| 2 | 2 |\n", None, [1, 3, 2]),
@@ -578,6 +579,7 @@ def test_calibrate_takes_a_sheet_and_named_columns(weldfe):
     for row in [["Horizont", "Ende"], *([s / 2, 2e6 * (100 / s) ** 3] for s in (90, 120, 150, 200))]:
         page.append(row)
     book.save("t.xlsx")
+    assert "--sheet picks one of Series 2" in weldfe("calibrate", "t.xlsx").stderr
     done = weldfe(
         "calibrate", "t.xlsx", "--sheet", "series 2", "--column", "amplitude=Horizont", "--column", "cycles=2"
     )
