@@ -11,6 +11,7 @@ from .mesh import Mesh, inverse
 # A point of the true surface lies outside its cell by the error of the cell's curved side.
 _SURFACE_SLACK = 2e-3
 _PAIRS_AT_ONCE = 200_000
+_MANY_CELLS = 3000
 
 
 Mean = Callable[[np.ndarray], np.ndarray]
@@ -62,18 +63,39 @@ def _locate(mesh: Mesh, packed: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarr
     points = np.frombuffer(packed).reshape(-1, mesh.dimension)
     cells, local = np.zeros(len(points), dtype=int), np.zeros(points.shape)
     margin = np.full(len(points), -np.inf)
-    batch = max(1, _PAIRS_AT_ONCE // len(mesh.cells))
+    near = _cells_near(mesh, points)
+    batch = max(1, _PAIRS_AT_ONCE // max(len(near), 1))
     for tries in (1, 16):
-        lost = np.flatnonzero(margin < -1e-6)
+        lost = np.flatnonzero(margin < -1e-6) if len(near) else cells[:0]
         for first in range(0, len(lost), batch):
             rows = lost[first : first + batch]
-            cells[rows], local[rows], margin[rows] = _search(mesh, points[rows], min(tries, len(mesh.cells)))
+            cells[rows], local[rows], margin[rows] = _search(mesh, near, points[rows], min(tries, len(near)))
     return cells, local, margin
 
 
-def _search(mesh: Mesh, points: np.ndarray, tries: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _cells_near(mesh: Mesh, points: np.ndarray) -> np.ndarray:
+    """In a large mesh, only the cells that reach into the box round the points."""
+    if len(mesh.cells) < _MANY_CELLS or not len(points):
+        return np.arange(len(mesh.cells))
+    low, high = _boxes(mesh)
+    return np.flatnonzero(((low <= points.max(axis=0)) & (high >= points.min(axis=0))).all(axis=1))
+
+
+@lru_cache(maxsize=2)
+def _boxes(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    """With room for a curved side, which may bulge past its nodes."""
+    nodes = mesh.points[mesh.cells]
+    room = 0.2 * np.ptp(nodes, axis=1).max(axis=1, keepdims=True)
+    return nodes.min(axis=1) - room, nodes.max(axis=1) + room
+
+
+def _search(
+    mesh: Mesh, near: np.ndarray, points: np.ndarray, tries: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Ranks cells as if they were straight-sided, then inverts the curved map in the best few."""
     origins, to_local = _straight_maps(mesh)
+    if len(near) < len(origins):
+        origins, to_local = origins[near], to_local[near]
     # Measured from one of the points, or tiny cells near them lose their digits.
     shifted = np.einsum("ca,cal->lc", origins - points[0], to_local)
     guesses = (points - points[0]) @ to_local.T
@@ -84,7 +106,7 @@ def _search(mesh: Mesh, points: np.ndarray, tries: int) -> tuple[np.ndarray, np.
     )
     rows = np.arange(len(points))
     local = np.clip(np.moveaxis(guesses[:, rows[:, None], candidates], 0, -1), -0.2, 1.2)
-    nodes = mesh.points[mesh.cells[candidates]] - points[:, None, None]
+    nodes = mesh.points[mesh.cells[near[candidates]]] - points[:, None, None]
     step = np.zeros_like(local)
     for _ in range(12):
         values, gradients = shape_functions(mesh.order, local)
@@ -98,7 +120,7 @@ def _search(mesh: Mesh, points: np.ndarray, tries: int) -> tuple[np.ndarray, np.
             break
     margin = np.where(np.abs(step).max(axis=-1) < 1e-6, barycentric(local).min(axis=-1), -np.inf)
     best = margin.argmax(axis=1)
-    return candidates[rows, best], local[rows, best], margin[rows, best]
+    return near[candidates[rows, best]], local[rows, best], margin[rows, best]
 
 
 @lru_cache(maxsize=2)

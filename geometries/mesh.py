@@ -12,6 +12,22 @@ from .needs import ControlVolume
 
 
 @dataclass(frozen=True, eq=False)
+class FlatFacets:
+    """The flat facets of a user's mesh that stand for a rounded boundary. Each is read as a whole."""
+
+    owners: np.ndarray
+    """For each facet of the boundary, the flat one that it is or was cut from; −1 if it is read point by point."""
+    spots: np.ndarray
+    """(flat facet, corner, axis): a point towards each corner, where the stress is about the facet's mean."""
+
+    def spot_near(self, position: np.ndarray) -> np.ndarray | None:
+        """None if the boundary is not flat there."""
+        gaps = np.linalg.norm(self.spots - position, axis=2)
+        facet, corner = np.unravel_index(gaps.argmin(), gaps.shape)
+        return self.spots[facet, corner] if facet in self.owners else None
+
+
+@dataclass(frozen=True, eq=False)
 class Mesh:
     points: np.ndarray
     cells: np.ndarray
@@ -26,8 +42,13 @@ class Mesh:
     """The mesh is turned about x."""
     pins: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Vertices that belong to a boundary without being on any of its facets."""
+    held_parts: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Likewise edges, inner faces and whole cells, as rows of the cell and a 0 or 1 for each of its vertices."""
     is_faceted: bool = False
-    """Flat facets stand for curved surfaces."""
+    """It was made from linear elements."""
+    flat_facets: Mapping[str, FlatFacets] = field(default_factory=dict)
+    free_boundaries: tuple[str, ...] = ()
+    """Those of a user's surfaces that are neither loaded nor held."""
 
     @classmethod
     def from_nodes(cls, points: np.ndarray, cells: np.ndarray, local: np.ndarray, order: int) -> "Mesh":
@@ -83,10 +104,17 @@ class Mesh:
         others = np.arange(self.dimension + 1) != facets[:, 1:]
         return self.corners[facets[:, 0]][others].reshape(-1, self.dimension)
 
+    def facet_nodes(self, facets: np.ndarray) -> np.ndarray:
+        on_facet = barycentric(lattice(self.dimension, self.order) / self.order).T < 1e-9
+        return self.cells[facets[:, 0]][on_facet[facets[:, 1]]].reshape(len(facets), on_facet[0].sum())
+
+    def facet_keys(self, facets: np.ndarray) -> np.ndarray:
+        """Numbers that are equal for a facet that two cells share."""
+        return self.facet_corners(facets) @ len(self.points) ** np.arange(self.dimension)[::-1]
+
     def outer_facets(self) -> np.ndarray:
         facets = np.argwhere(np.ones_like(self.corners))
-        keys = np.ravel_multi_index(tuple(self.facet_corners(facets).T), (len(self.points),) * self.dimension)
-        _, first, count = np.unique(keys, return_index=True, return_counts=True)
+        _, first, count = np.unique(self.facet_keys(facets), return_index=True, return_counts=True)
         return facets[first[count == 1]]
 
     def worst_distortion(self) -> float:
@@ -102,6 +130,20 @@ class Mesh:
                 return 0.0
             worst = min(worst, (determinant((slopes[:, None] @ part).transpose(2, 3, 0, 1)) / straight).min())
         return float(worst)
+
+
+def quadratic_ends(dimension: int) -> np.ndarray:
+    """For each node of a quadratic cell, the two vertices that it lies between."""
+    weights = np.rint(2 * barycentric(lattice(dimension, 2) / 2)).astype(int)
+    return np.array([np.repeat(np.arange(dimension + 1), row) for row in weights])
+
+
+def quadratic_numbering(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """From each cell's ascending vertices: the two vertices that each node lies between, and each cell's nodes."""
+    count = int(corners.max(initial=0)) + 1
+    pairs = corners[:, quadratic_ends(corners.shape[1] - 1)]
+    keys, cells = np.unique(pairs @ [count, 1], return_inverse=True)
+    return np.column_stack(np.divmod(keys, count)), cells.reshape(pairs.shape[:2])
 
 
 def determinant(m: np.ndarray) -> np.ndarray:

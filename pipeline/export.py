@@ -10,7 +10,9 @@ import meshio
 import numpy as np
 from scipy.linalg import qr
 
+from ..geometries.fixed_body import FixedBody
 from ..geometries.halving import halved
+from ..geometries.mesh import Mesh
 from ..solvers.elasticity import ElasticSystem
 from ..solvers.gripped import grip_moves
 from ..solvers.loading import Loading
@@ -22,6 +24,7 @@ from .refine import converge
 from .study import Case
 from .vtu import quadratic_cells
 
+_ALL_NODES = "NALL"
 _FACET_CELLS = {2: "line3", 3: "triangle6"}
 
 
@@ -33,10 +36,10 @@ def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
             notes.append(
                 f"{model.name}.inp is elastic, since the two solvers' hardening laws differ from weldfe's"
             )
-        solution = converge(model.without_plasticity(), case.inputs.analysis.tolerance)
-        mesh = solution.field.mesh
-        # Quadratic cells must be smaller to match weldfe's quartic ones.
-        space = Space(mesh if len(solution.cycles) == 1 else halved(mesh), 2)
+        mesh = _exported_mesh(model, case.inputs.analysis.tolerance)
+        space = Space(mesh, 2)
+        if name := _set_names(model).get(_ALL_NODES.lower()):
+            notes.append(f"the site nall has the node set {name}, since {_ALL_NODES} holds all nodes")
         files[f"{model.name}.msh"] = _msh_file(space)
         for number, (loading, peak) in enumerate(
             zip(model.loads, model.waveform.peaks, strict=True), start=1
@@ -49,6 +52,32 @@ def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
                 "\n".join(_deck(model, space, loading, peak)).encode() + b"\n"
             )
     return files, notes
+
+
+def _exported_mesh(model: Model, tolerance: float) -> Mesh:
+    if isinstance(model.body, FixedBody):
+        return model.body.mesh
+    solution = converge(model.without_plasticity(), tolerance)
+    # Quadratic cells must be smaller to match weldfe's quartic ones.
+    return solution.field.mesh if len(solution.cycles) == 1 else halved(solution.field.mesh)
+
+
+def _set_names(model: Model) -> dict[str, str]:
+    """The node set of each site, by its name in lower case."""
+    names = {site.name.lower(): site.name.upper() for site in model.body.sites}
+    if own := names.get(_ALL_NODES.lower()):
+        while own in names.values():
+            own = f"SITE_{own}"
+        names[_ALL_NODES.lower()] = own
+    return names
+
+
+def _points(space: Space) -> np.ndarray:
+    """Rounding leaves the nodes on an axis a little beside it, and other solvers refuse a negative radius."""
+    points = space.points.copy()
+    if space.mesh.axisymmetric:
+        points[points[:, 1] < 1e-12 * points[:, 1].max(), 1] = 0
+    return points
 
 
 def remove_stale(folder: Path, files: dict[str, bytes]) -> None:
@@ -70,9 +99,9 @@ def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator
     yield from (
         "*HEADING",
         f"weldfe model {model.name} at the peak load, in mm, N and MPa",
-        "*NODE, NSET=NALL",
+        f"*NODE, NSET={_ALL_NODES}",
     )
-    points = space.points[:, axes]
+    points = _points(space)[:, axes]
     yield from (f"{i}, {_numbers(point)}" for i, point in enumerate(points, start=1))
     yield from (f"*ELEMENT, TYPE={plane if mesh.dimension == 2 else 'C3D10'}, ELSET=EALL",)
     yield from (
@@ -82,8 +111,12 @@ def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator
     for site in model.body.sites:
         nearest = np.linalg.norm(space.points - site.position, axis=1).argmin(keepdims=True)
         if model.twin(site) == site.name:
-            nodes = space.nodes_on(site.surface_name) if site.surface_name in mesh.boundaries else nearest
-            yield from (f"*NSET, NSET={site.name.upper()}", *(f"{node + 1}," for node in nodes))
+            boundary = site.surface_name.partition("/")[0]  # the whole of a user's group
+            nodes = space.nodes_on(boundary) if boundary in mesh.boundaries else nearest
+            yield from (
+                f"*NSET, NSET={_set_names(model)[site.name.lower()]}",
+                *(f"{node + 1}," for node in nodes),
+            )
     equations = list(_equations(system, peak * grip_moves(system, loading), loading, model.clamping))
     anchors = range(len(points) + 1, len(points) + 1 + len(equations))
     if equations:
@@ -151,7 +184,7 @@ def _msh_file(space: Space) -> bytes:
     tags = [np.full(len(cells), tag) for tag, (_, cells) in enumerate(blocks, start=1)]
     names = enumerate(["body", *space.mesh.boundaries], start=1)
     mesh = meshio.Mesh(
-        np.pad(space.points, ((0, 0), (0, 3 - dimension))),
+        np.pad(_points(space), ((0, 0), (0, 3 - dimension))),
         list(blocks),
         cell_data={"gmsh:physical": list(tags), "gmsh:geometrical": list(tags)},
         field_data={name: np.array([tag, dimension - (tag > 1)]) for tag, name in names},

@@ -95,18 +95,23 @@ def unit_loads(inputs: Inputs, body: Body, mirrors: tuple[int, ...]) -> tuple[Lo
 
 
 def _mesh_loading(shape: Imported) -> Loading:
-    mesh = shape.body().mesh
+    mesh, solid = shape.body().mesh, shape.solid()
+    # An axisymmetric model has a third component, round its axis.
+    to_components = np.eye(mesh.dimension, 3 if mesh.axisymmetric else mesh.dimension)
 
     def traction(given: list[float] | None) -> Traction:
-        return lambda points, normals: normals if given is None else 0 * normals + given[: mesh.dimension]
+        if given is None:
+            return lambda points, normals: normals @ to_components
+        vector = solid.turned(given)
+        return lambda points, normals: (0 * normals + vector) @ to_components
 
-    loading = Loading(
-        {f"load_{i}": traction(load.traction) for i, load in enumerate(shape.loads)},
-        {
-            f"support_{i}": tuple(axis for axis in range(mesh.dimension) if "xyz"[axis] in support.fix)
-            for i, support in enumerate(shape.supports)
-        },
-    )
+    supports = {
+        f"support_{i}": tuple(np.flatnonzero(solid.turned([axis in support.fix for axis in "xyz"])).tolist())
+        for i, support in enumerate(shape.supports)
+    }
+    if mesh.axisymmetric:
+        supports["axis"] = (1, 2)
+    loading = Loading({f"load_{i}": traction(load.traction) for i, load in enumerate(shape.loads)}, supports)
     space = Space(mesh, 2)
     forces = loading.forces(space)
     try:

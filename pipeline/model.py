@@ -9,6 +9,7 @@ import numpy as np
 from ..geometries.cavity import Cavity
 from ..geometries.cavity_meshing import mesh_cavity
 from ..geometries.fixed_body import FixedBody
+from ..geometries.imported.refining import MOST_PLASTIC, affordable_orders, refined
 from ..geometries.mesh import Mesh, fold
 from ..geometries.meshing import mesh_section
 from ..geometries.needs import ControlVolume, Need
@@ -25,6 +26,7 @@ from ..solvers.gripped import solve_gripped
 from ..solvers.loading import Loading
 from ..solvers.material import Elastic
 from ..solvers.waveform import Waveform
+from .site_search import Probes
 
 ORDERS = (2, 3, 4)
 
@@ -43,7 +45,7 @@ class Model:
     material: Elastic
     loads: tuple[Loading, ...]
     waveform: Waveform
-    probes: tuple[tuple[str, Probe], ...]
+    probes: Probes
     """Each with its method's name, at every site of the whole body."""
     fixed_order: int | None = None
     plasticity: Plasticity | None = None
@@ -52,10 +54,38 @@ class Model:
     size: float | None = None
     order: int | None = None
     """`size` and `order` are the user's own, and then nothing is refined."""
+    search: Callable[[Probes, Field], tuple[FixedBody, Probes]] | None = None
+    """On a user's mesh, it finds from a first solution the points of each site that may govern."""
+    searched_field: Field | None = None
+    """That first solution, which is also the first rung of a ladder on the unrefined mesh."""
 
     @property
     def is_fixed(self) -> bool:
-        return isinstance(self.body, FixedBody) or bool(self.size or self.order)
+        return bool(self.size or self.order) or self.is_too_large
+
+    @property
+    def is_too_large(self) -> bool:
+        """A user's mesh that can be solved, but not again at a higher order."""
+        if not isinstance(self.body, FixedBody):
+            return False
+        mesh = self.body.mesh
+        if self.plasticity:
+            return len(mesh.cells) > MOST_PLASTIC[mesh.dimension]
+        return len(affordable_orders(mesh)) == 1
+
+    @property
+    def is_singular(self) -> bool:
+        if isinstance(self.body, FixedBody):
+            return bool(len(self.body.surface.sharp_vertices))
+        return any(site.is_sharp for site in self.body.sites)
+
+    def searched(self) -> "Model":
+        """With a probe at each point that may govern a site. Several probes then share the site's name."""
+        if not (self.search and isinstance(self.body, FixedBody)):
+            return self
+        first = solve_elastic(self.body.mesh, 2, self.material, self.loads[0])
+        body, probes = self.search(self.probes, first)
+        return replace(self, body=body, probes=probes, search=None, searched_field=first)
 
     @property
     def name(self) -> str:
@@ -74,7 +104,7 @@ class Model:
     def without_plasticity(self) -> "Model":
         """For its mesh and loads. The probes of a plastic model then read nothing."""
         probes = tuple((method, replace(probe, read=lambda cycle: {})) for method, probe in self.probes)
-        return replace(self, probes=probes, plasticity=None) if self.plasticity else self
+        return replace(self, probes=probes, plasticity=None, search=None) if self.plasticity else self
 
     def needs(self, level: float) -> list[Need]:
         @cache
@@ -88,7 +118,12 @@ class Model:
             return self._unit_mesh(level, mirrors).scaled(self.body.size)
         if isinstance(self.body, FixedBody):
             volumes = {need.name: need for need in needs if isinstance(need, ControlVolume)}
-            return replace(self.body.mesh, control_volumes=volumes)
+            mesh = (
+                self.body.mesh
+                if self.is_fixed or level < 0
+                else refined(self.body, self._sites, needs, level)
+            )
+            return replace(mesh, control_volumes=volumes)
         return mesh_section(self.body, needs, mirrors, level, self.size)
 
     def elastic_ladder(self, needs: Sequence[Need], level: float, orders: Sequence[int]) -> list[Cycle]:
@@ -96,6 +131,8 @@ class Model:
         mesh = self.mesh(needs, level, self.mirrors)
         if self.is_fixed:
             orders = [self.order or 2]
+        elif isinstance(self.body, FixedBody):
+            orders = affordable_orders(self.body.mesh, level)[-len(orders) :]
         if not isinstance(self.body, Cavity):
             return [self._elastic_cycle(mesh, order) for order in orders]
         unit, size = self._unit_mesh(level, self.mirrors), self.body.size
@@ -112,6 +149,10 @@ class Model:
         mirrors = self.plasticity.mirrors
         if isinstance(self.body, Cavity):
             mesh, order, size = self._unit_mesh(level, mirrors, 2), 2, self.body.size
+        elif isinstance(self.body, FixedBody):  # first the order rises, and then the mesh is refined
+            mesh, order, size = self.body.mesh, 2, 1.0
+            if level > 0 and not self.is_fixed:
+                mesh, order = refined(self.body, self._sites, (), level - 1, is_plastic=True), 3
         else:
             mesh = self.mesh((), level - (not self.size), mirrors)
             order, size = 2 if self.is_fixed else 3, 1.0
@@ -130,6 +171,10 @@ class Model:
         """In a cycle. A path that turns needs more."""
         return 2 * round(1.4**level * (3 if self.waveform.is_proportional else 7.5))
 
+    @property
+    def _sites(self) -> list[Site]:
+        return list({probe.site.surface_name: probe.site for _, probe in self.probes}.values())
+
     def _elastic_cycle(self, mesh: Mesh, order: int) -> Cycle:
         first, peak = self.loads[0], self.waveform.peaks[0]
         if self.straightening or self.clamping or first.follows:
@@ -137,6 +182,8 @@ class Model:
                 mesh, order, self.material, first, peak, self.straightening, self.clamping
             )
             return Cycle([unit], self.waveform, clamping=closed)
+        if (known := self.searched_field) and known.mesh.points is mesh.points and known.space.order == order:
+            return Cycle([known.on(mesh, 1.0)], self.waveform)
         return Cycle([solve_elastic(mesh, order, self.material, load) for load in self.loads], self.waveform)
 
     def _unit_mesh(self, level: float, mirrors: tuple[int, ...], order: int | None = None) -> Mesh:

@@ -1,16 +1,17 @@
 """Decides which models a case needs. Methods that ask for the same body share one."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from ..geometries.cavity import Cavity
 from ..geometries.errors import GeometryError, StudyError
 from ..geometries.fixed_body import FixedBody
+from ..geometries.imported.imported_shape import Imported
 from ..geometries.parameters import MOST_UNKNOWNS
-from ..geometries.shape import Body
+from ..geometries.shape import Body, Shape
 from ..geometries.void import Void
 from ..postproc.fatigue.life import check_curves
 from ..postproc.methods import METHODS
@@ -24,6 +25,7 @@ from .model import Model, Plasticity
 from .refine import converge
 from .results import declined_notes
 from .schema import Inputs, Load, MeshTable
+from .site_search import search
 from .study import Case
 
 _MOST_CRACK_TURNS = 5e6
@@ -63,7 +65,8 @@ def plan_case(case: Case) -> Plan:
 
 
 def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
-    real = inputs.geometry.body()  # an impossible part is refused even if every method idealises it away
+    shape = inputs.geometry
+    real = shape.body()  # an impossible part is refused even if every method idealises it away
     laws, nominal = Laws(inputs.material, inputs.analysis.plane == "stress"), Nominal.of(inputs)
     options = Options(
         settings=inputs,
@@ -80,16 +83,22 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
     _check_life(inputs, options)
     shared: dict[tuple[Body, int | None, bool], list[tuple[str, Probe]]] = {}
     declined, yielding = [], _yield_notes(inputs, nominal, options)
-    for name, method in methods.items():
-        for probe in method(inputs.geometry, options):
+
+    def probes_of(name: str, part: Shape) -> Iterator[Probe | Declined]:
+        for probe in methods[name](part, options):
+            if isinstance(probe, Probe) and not probe.plastic:
+                if options.plasticity:
+                    probe = replace(probe, notes=(*probe.notes, "elastic, as the method is defined"))
+                if name != "affected_depth":  # which finds a load of its own
+                    probe = replace(probe, notes=(*probe.notes, *yielding))
+            yield probe
+
+    for name in methods:
+        for probe in probes_of(name, shape):
             if isinstance(probe, Declined):
                 declined.append((name, probe))
-                continue
-            if options.plasticity and not probe.plastic:
-                probe = replace(probe, notes=(*probe.notes, "elastic, as the method is defined"))
-            if not probe.plastic and name != "affected_depth":  # which finds a load of its own
-                probe = replace(probe, notes=(*probe.notes, *yielding))
-            shared.setdefault((probe.body, probe.fixed_order, probe.plastic), []).append((name, probe))
+            else:
+                shared.setdefault((probe.body, probe.fixed_order, probe.plastic), []).append((name, probe))
 
     def model(
         body: Body, fixed_order: int | None, plastic: bool, probes: Sequence[tuple[str, Probe]]
@@ -114,14 +123,25 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
             clamping=analysis.clamping,
             size=own.size,
             order=own.order,
+            search=partial(search, shape, probes_of)
+            if isinstance(shape, Imported) and shape.has_group_sites
+            else None,
         )
 
     models = tuple(model(*key, probes) for key, probes in shared.items())
     notes = [*inputs.geometry.assumptions(), *laws.notes]
+    if isinstance(shape, Imported):
+        elastic = options.material
+        notes += shape.departures(elastic.youngs_modulus, elastic.poisson_ratio, inputs.analysis.plane)
     if inputs.geometry.is_misaligned:
         notes.append(f"the misaligned joint's ends are {inputs.load.ends}")
     if inputs.mesh and (inputs.mesh.size or inputs.mesh.order):
         notes.append("the [mesh] table fixes the elements, so their discretisation error is unknown")
+    elif too_large := [model for model in models if model.is_too_large]:
+        which = " with plasticity" if all(model.plasticity for model in too_large) else ""
+        notes.append(
+            f"the mesh is too large to solve at a higher order{which}, so its discretisation error is unknown"
+        )
     file_notes = (*inputs.geometry.file_notes(), *load_file_notes(inputs))
     return Plan(models, tuple(declined), tuple(notes), model(real, None, False, ()), file_notes)
 

@@ -44,7 +44,7 @@ def _void_figure(snapshot: Snapshot, cavity: Cavity) -> Figure:
     views = {
         "the surface, from above": (np.array([0, 1.0, 0]), middle, reach * (0.9 if mesh.mirrors else 1.5))
     }
-    summary = f"{len(mesh.cells)} cells of order {snapshot.space.order}{_part(mesh)}"
+    summary = f"{len(mesh.cells)} elements of order {snapshot.space.order}{_part(mesh)}"
     views[summary] = (np.array([-1, 1.0 if mesh.mirrors else 3.0, -0.8]), tip / 2, 1.2 * reach)
     if mesh.mirrors:
         views["the plane across the load"] = (
@@ -75,9 +75,11 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
 
     # A sharp tip's stress depends on the mesh alone, so it must not set the colour scale.
     regular = np.ones(len(points), dtype=bool)
-    for site in section.sites:
+    for site in section.sites if isinstance(section, Section) else ():
         if site.is_sharp:
             regular &= np.linalg.norm(points - site.position, axis=1) > 0.1 * _reach(solution, site)
+    if isinstance(section, FixedBody):
+        regular &= _clear_of_corners(points, section, [reach for _, reach in close_ups])
     levels = np.asarray(MaxNLocator(16).tick_values(stress[regular].min(), stress[regular].max()))
     norm = BoundaryNorm(levels, 256)
     stress = np.clip(stress, levels[0] + 1e-9 * np.ptp(levels), levels[-1] - 1e-9 * np.ptp(levels))
@@ -91,7 +93,7 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
     whole.add_collection(
         LineCollection(_edges(space.mesh), colors="white", linewidths=0.2, alpha=0.6, zorder=1.5)
     )
-    whole.set_title(f"{len(space.mesh.cells)} cells of order {space.order}{_part(space.mesh)}", fontsize=9)
+    whole.set_title(f"{len(space.mesh.cells)} elements of order {space.order}{_part(space.mesh)}", fontsize=9)
     for axes, (site, reach) in zip(panels, close_ups, strict=True):
         x, y = site.position
         axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), aspect="equal", xlabel="x (mm)")
@@ -101,7 +103,7 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
             Rectangle((x - reach, y - reach), 2 * reach, 2 * reach, fill=False, color=MARK, zorder=3)
         )
         for need in solution.needs:
-            if isinstance(need, ControlVolume) and need.name == site.name:
+            if isinstance(need, ControlVolume) and need.name == site.surface_name:
                 circle = Circle(tuple(need.centre), need.radius, fill=False, color=MARK, lw=1.5, zorder=3)
                 axes.add_patch(circle)
                 if isinstance(section, Section):
@@ -125,12 +127,24 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
     return figure
 
 
+def _clear_of_corners(points: np.ndarray, body: FixedBody, reaches: list[float]) -> np.ndarray:
+    from scipy.spatial import KDTree  # slow to import
+
+    if not len(corners := body.mesh.points[body.surface.sharp_vertices]):
+        return np.ones(len(points), dtype=bool)
+    gaps = np.asarray(KDTree(corners).query(points)[0])
+    return gaps > 0.1 * min([*reaches, gaps.max()])
+
+
 def _governing_sites(solution: Solution) -> list[Site]:
     """The most stressed toe and root, by the first quantity that the model gives there."""
     first: dict[str, float] = {}
     for (_, name, _), estimate in solution.estimates.items():
         first.setdefault(name, abs(estimate.reading.value) + 0.01 * estimate.reading.value)
-    sites = sorted((s for s in solution.model.body.sites if s.name in first), key=lambda s: first[s.name])
+    sites = solution.model.body.sites
+    if isinstance(solution.model.body, FixedBody):  # its probes know the governing point of each group
+        sites = {probe.site.name: probe.site for _, probe in reversed(solution.model.probes)}.values()
+    sites = sorted((site for site in sites if site.name in first), key=lambda site: first[site.name])
     by_group = {site.group: site for site in sites}
     return [by_group[group] for group in ("toe", "root") if group in by_group] or sites[-1:]
 
@@ -145,7 +159,7 @@ def _reach(solution: Solution, site: Site) -> float:
     """Half the width of a close-up."""
     reaches = [site.radius * (1.6 if site.opening_angle < 90 else 1.0)]
     for need in solution.needs:
-        if isinstance(need, ControlVolume) and need.name == site.name:
+        if isinstance(need, ControlVolume) and need.name == site.surface_name:
             reaches.append(2.2 * need.radius)
         elif isinstance(need, Fan) and need.site.name == site.name:
             reaches.append(5 * need.size)

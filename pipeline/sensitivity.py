@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..geometries.errors import MeshError, StudyError
+from ..geometries.fixed_body import FixedBody
 from ..geometries.halving import halved
 from ..geometries.locate import OutsideError
 from ..geometries.sites import Site
@@ -68,7 +69,7 @@ def _with_sharp_peaks(plan: Plan) -> list[Model]:
         probes = tuple(
             ("kt", Probe(plan.real.body, site, lambda cycle, s=site: _tip_stress(s, cycle))) for site in sharp
         )
-        models.append(replace(plan.real, probes=probes))
+        models.append(replace(plan.real, probes=probes, search=None))
     return models
 
 
@@ -100,7 +101,7 @@ def _ladders(
 
 
 def _mesh_ladders(case: Case, model: Model) -> Iterator[Ladder]:
-    order = model.order or 2
+    model, order = _at_governing_points(model), model.order or 2
     needs = model.needs(level=0)
     mirrors = model.plasticity.mirrors if model.plasticity else model.mirrors
     mesh = model.mesh(needs, -2 if model.plasticity else -1, mirrors)
@@ -117,7 +118,7 @@ def _mesh_ladders(case: Case, model: Model) -> Iterator[Ladder]:
     recommended = {
         method: (size, solve_level(replace(model, size=size, order=2), 0).estimates)
         for method, size in _iiw_sizes(case).items()
-        if method in model.name.split("-") and not model.is_fixed
+        if method in model.name.split("-") and not (model.is_fixed or isinstance(model.body, FixedBody))
     }
     for ladder in _ladders("mesh", unknowns, rungs, highest_order=2 * order):
         if ladder.key[0] in recommended:
@@ -129,6 +130,11 @@ def _mesh_ladders(case: Case, model: Model) -> Iterator[Ladder]:
         yield ladder
 
 
+def _at_governing_points(model: Model) -> Model:
+    """On a user's mesh, every rung of a ladder is read at the point of each site that governs in a run."""
+    return solve_level(model, 0).model if model.search else model
+
+
 def _iiw_sizes(case: Case) -> dict[str, float]:
     """A quarter of the reference radius; and 0.4 t, at most 4 mm, for the fine hot-spot rules."""
     return {
@@ -138,6 +144,7 @@ def _iiw_sizes(case: Case) -> dict[str, float]:
 
 
 def _cycling_ladders(model: Model) -> Iterator[Ladder]:
+    model = _at_governing_points(model)
     elastic = model.elastic_ladder((), 0, (3,))[0]
     for study, counts in (("steps", (4, 8, 16, 32)), ("cycles", (1, 2, 4, 8))):
         options = [

@@ -8,6 +8,7 @@ import numpy as np
 from ..geometries.lagrange import lattice
 from ..geometries.locate import Mean, locate_all
 from ..geometries.mesh import Mesh, mirror_images
+from .assembly import sum_into
 from .kinematics import strain
 from .material import Elastic
 from .space import Samples, Space
@@ -59,24 +60,55 @@ class Field:
 
     def surface(self, boundary: str, is_free: bool = False) -> Surface:
         """Where it `is_free` of traction, the stress follows from the strain along it, which is more accurate."""
-        if self.mesh.is_faceted:
-            return self._facet_means(boundary)
-        divisions = 24 if self.mesh.dimension == 2 else 6
-        on_facet = lattice(self.mesh.dimension - 1, divisions) / divisions
-        samples, normals = self.space.sample_facets(self.mesh.boundaries[boundary], on_facet)
+        is_free = is_free or boundary in self.mesh.free_boundaries
+        facets, flat = self.mesh.boundaries[boundary], self.mesh.flat_facets.get(boundary)
+        is_flat = flat.owners >= 0 if flat else np.zeros(len(facets), dtype=bool)
+        parts = []
+        if not is_flat.all():
+            divisions = 24 if self.mesh.dimension == 2 else 6
+            on_facet = lattice(self.mesh.dimension - 1, divisions) / divisions
+            parts.append(self._on_facets(facets[~is_flat], on_facet, is_free)[:3])
+        if flat and is_flat.any():
+            parts.append(self._facet_means(facets[is_flat], flat.owners[is_flat], flat.spots, is_free))
+        positions, normals, stress = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+        return Surface(positions, normals, Stress(stress))
+
+    def _on_facets(
+        self, facets: np.ndarray, on_facet: np.ndarray, is_free: bool
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+        """Positions, unit normals, stresses and the facets' Jacobians, with one row for each point."""
+        samples, normals = self.space.sample_facets(facets, on_facet)
         normals = normals.reshape(-1, self.mesh.dimension)
+        areas = np.linalg.norm(normals, axis=1)
+        if self.mesh.axisymmetric and not (areas > 0).all():  # on the axis, a surface's area vanishes
+            inside = 1e-6 / self.mesh.dimension + (1 - 1e-6) * on_facet
+            normals = self.space.sample_facets(facets, inside)[1].reshape(normals.shape)
         normals /= np.linalg.norm(normals, axis=1, keepdims=True)
         stress = self._stress(samples).reshape(-1, 3, 3)
         if is_free and self.space.order > 2:  # quadratic cells are read as other solvers read them
             stress = self.material.without_traction(stress, normals)
-        return Surface(samples.positions.reshape(normals.shape), normals, Stress(stress))
+        return samples.positions.reshape(normals.shape), normals, stress, areas
 
-    def _facet_means(self, boundary: str) -> Surface:
-        """The kinks between flat facets raise the stress at their corners, but hardly its mean over each."""
-        middle = np.full((1, self.mesh.dimension - 1), 1 / self.mesh.dimension)
-        samples, normals = self.space.sample_facets(self.mesh.boundaries[boundary], middle)
-        normals = normals[:, 0] / np.linalg.norm(normals, axis=2)
-        return Surface(samples.positions[:, 0], normals, Stress(self._stress(samples)[:, 0]))
+    def _facet_means(
+        self, facets: np.ndarray, owners: np.ndarray, spots: np.ndarray, is_free: bool
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The kinks between flat facets make the stress at their corners singular, but hardly change its mean.
+
+        Each mean is placed at the facet's spot towards its more stressed end.
+        """
+        on_facet, weights = self.space.facet_quadrature()
+        positions, normals, stress, areas = self._on_facets(facets, on_facet, is_free)
+        used, rows = np.unique(np.repeat(owners, len(weights)), return_inverse=True)
+        shares = areas * np.tile(weights, len(facets))
+        shares /= np.bincount(rows, shares)[rows]
+
+        def mean(values: np.ndarray) -> np.ndarray:
+            return sum_into(rows, (values.T * shares).T, len(used))
+
+        rising = mean((positions - mean(positions)[rows]) * Stress(stress).von_mises[:, None])
+        best = np.einsum("fca,fa->fc", spots[used], rising).argmax(axis=1)
+        normals = mean(normals)
+        return spots[used, best], normals / np.linalg.norm(normals, axis=1, keepdims=True), mean(stress)
 
     def nodal_stress(self) -> Stress:
         """At `space.points`: the mean of the tensors from the cells that meet at each node."""

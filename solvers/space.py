@@ -159,4 +159,8 @@ class Space:
             else facets[:0, 0]
         )
         on_facet = np.abs(barycentric(self.element.doflocs).T) < 1e-12
+        if boundary in self.mesh.held_parts:
+            parts = self.mesh.held_parts[boundary]
+            on_part = (1 - parts[:, 1:]) @ ~on_facet == 0
+            pins = np.union1d(pins, self.cells[parts[:, 0]][on_part])
         return np.union1d(self.cells[facets[:, 0]][on_facet[facets[:, 1]]], pins)

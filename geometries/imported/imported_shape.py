@@ -1,7 +1,8 @@
 """A user's own mesh, with supports, loads and sites picked by group or by coordinates."""
 
 import math
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Annotated, Literal
 
@@ -9,15 +10,23 @@ import numpy as np
 from pydantic import Field
 
 from ..errors import GeometryError
-from ..files.input_file import File, InputFile
+from ..files.input_file import File
 from ..fixed_body import FixedBody
 from ..mesh import Mesh
-from ..parameters import MILLIMETRES, MOST_UNKNOWNS, Units
+from ..mesh_surface import MeshSurface
+from ..parameters import MILLIMETRES, Units
 from ..shape import Shape
-from .mesh_file import RawMesh, read_mesh
-from .mesh_site import mesh_site
-from .places import MeshSite, Place, Support, SurfaceLoad, describe, pick
-from .splitting import split_cells
+from ..sites import Site
+from .mesh_site import SiteRegion, site_region
+from .picking import Picked, pick
+from .places import MeshSite, Place, Support, SurfaceLoad, describe
+from .raw_mesh import listed
+from .solid import Solid, read_solid
+
+_AXISYMMETRIC = (
+    "the mesh is axisymmetric: the study gives the radius as x and the axis as y, like the deck, but pictures and "
+    "result files have the axis as x"
+)
 
 
 class Imported(Shape):
@@ -31,18 +40,52 @@ class Imported(Shape):
     def __hash__(self) -> int:
         return hash(self.file)
 
+    def solid(self) -> Solid:
+        return read_solid(self.file, self.units)
+
     def body(self, load_angle: float = 0.0) -> FixedBody:
         """Its boundaries are `support_0`, …, `load_0`, … and the sites' names after `site_`."""
-        return _body(self)
+        return _prepared(self).body
+
+    @property
+    def has_group_sites(self) -> bool:
+        """Some site is more than one node, so its most stressed point must be searched for."""
+        return any(len(region.vertices) > 1 for region in _prepared(self).regions)
+
+    def candidates(self, stress: np.ndarray) -> tuple[FixedBody, list[Site]]:
+        """Each point that may govern a site, under that site's name, and the body that has their boundaries.
+
+        `stress` is a first guess of the stress's size, at the vertices of the body's mesh.
+        """
+        prepared = _prepared(self)
+        sites, boundaries = [], {}
+        for region in prepared.regions:
+            if len(region.vertices) == 1:
+                sites += [site for site in prepared.body.sites if site.name == region.given.name]
+                continue
+            for site, facets in region.candidates(stress):
+                sites.append(replace(site, note="; ".join(filter(None, [site.note, region.search_note]))))
+                boundaries[site.boundary] = facets
+        return _with_site_boundaries(prepared.body, boundaries), sites
 
     @property
     def has_loaded_welds(self) -> bool:
         return True
 
+    def file_notes(self) -> tuple[str, ...]:
+        solid = self.solid()
+        groups = listed((g.name for g in solid.raw.groups if not g.name.startswith("_")), 20) or "none"
+        picked = (note for place in _prepared(self).picked for note in place.notes)
+        return (solid.notes[0], f"{self.file.name}: its groups are: {groups}", *solid.notes[1:], *picked)
+
     def assumptions(self) -> tuple[str, ...]:
-        notes = ["the mesh is fixed, so its discretisation error is unknown"]
-        if _split(self.file, self.units)[0].is_plane_stress:
-            notes.append("the file's elements are in plane stress, but analysis.plane decides")
+        notes = [
+            "the mesh's shape is taken as given, so the error leaves out how far it is from the real part's"
+        ]
+        notes += self.solid().cautions
+        notes += [caution for place in _prepared(self).picked for caution in place.cautions]
+        if self.solid().mesh.axisymmetric:
+            notes.append(_AXISYMMETRIC)
         sizes = [math.hypot(*load.traction) if load.traction else 1.0 for load in self.loads]
         if not math.isclose(max(sizes), 1, rel_tol=0.01):
             notes.append(
@@ -51,76 +94,111 @@ class Imported(Shape):
             )
         return tuple(notes)
 
-
-@lru_cache(maxsize=2)
-def _split(file: InputFile, units: str) -> tuple[RawMesh, Mesh, np.ndarray]:
-    raw = read_mesh(file)
-    dimension = max((dimension for _, dimension, cells in raw.blocks if len(cells)), default=0)
-    blocks = [(kind, cells) for kind, own, cells in raw.blocks if own == dimension and len(cells)]
-    if dimension < 2:
-        raise GeometryError(f"{file.name} has no surface or volume cells")
-    points = raw.points * MILLIMETRES[units]
-    used = np.unique(np.concatenate([cells.ravel() for _, cells in blocks]))
-    if used[0] < 0 or used[-1] >= len(points) or not np.isfinite(points[used]).all():
-        raise GeometryError(f"{file.name} has cells whose nodes are missing or not finite")
-    if points.shape[1] > dimension and np.ptp(points[used, 2]) > 1e-6 * np.ptp(points[used]):
-        raise GeometryError(
-            f"{file.name} has surface cells outside one plane z = constant; shells are not supported"
-        )
-    if (unknowns := dimension * len(used)) > MOST_UNKNOWNS:
-        raise GeometryError(f"{file.name} has {unknowns} unknowns; the limit is {MOST_UNKNOWNS}")
-    mesh, origins = split_cells(points[:, :dimension], blocks, file.name)
-    if mesh.points.size > MOST_UNKNOWNS:
-        raise GeometryError(
-            f"{file.name} has {mesh.points.size} unknowns once it is quadratic; the limit is {MOST_UNKNOWNS}"
-        )
-    if mesh.worst_distortion() <= 0:
-        raise GeometryError(f"{file.name} has cells that are inverted or flat")
-    if (parts := _count_parts(mesh)) > 1:
-        raise GeometryError(
-            f"{file.name} falls into {parts} parts that are free to move apart. Merge their nodes"
-        )
-    return raw, replace(mesh, is_faceted=all(not kind[-1].isdigit() for kind, _ in blocks)), origins
+    def departures(self, youngs_modulus: float, poisson_ratio: float, plane: str) -> list[str]:
+        """Where the study's material or plane state is not the file's. The study's are used."""
+        raw, notes = self.solid().raw, []
+        if plane == "stress" and (raw.dimension == 3 or raw.plane_state == "axisymmetric"):
+            kind = "solid" if raw.dimension == 3 else "axisymmetric"
+            raise GeometryError(
+                f'analysis.plane = "stress" is for plane meshes, and {self.file.name} is {kind}'
+            )
+        if raw.plane_state not in (None, "axisymmetric", f"plane {plane}"):
+            notes.append(
+                f"the file's elements are in {raw.plane_state}, but analysis.plane = {plane} decides"
+            )
+        if raw.elastic_constants and not np.allclose(
+            raw.elastic_constants, (youngs_modulus, poisson_ratio), 1e-3
+        ):
+            modulus, ratio = raw.elastic_constants
+            notes.append(
+                f"the file's material has E = {modulus:g} and ν = {ratio:g}, but the study's "
+                f"{youngs_modulus:g} MPa and {poisson_ratio:g} are used"
+            )
+        return notes
 
 
-def _count_parts(mesh: Mesh) -> int:
-    """Cells that share only a node, or in 3D an edge, form a hinge and count as apart."""
-    from scipy.sparse import coo_array, csgraph
-
-    facets = np.argwhere(np.ones_like(mesh.corners))
-    numbers = np.unique(mesh.facet_corners(facets), axis=0, return_inverse=True)[1].ravel()
-    touching = coo_array((np.ones(len(facets)), (facets[:, 0], numbers))).tocsr()
-    return int(csgraph.connected_components(touching @ touching.T)[0])
+@dataclass(frozen=True, eq=False)
+class _Prepared:
+    body: FixedBody
+    regions: tuple[SiteRegion, ...]
+    picked: tuple[Picked, ...]
 
 
 @lru_cache(maxsize=4)
-def _body(shape: Imported) -> FixedBody:
-    raw, mesh, origins = _split(shape.file, shape.units)
-    facets = mesh.outer_facets()
-    corners = mesh.facet_corners(facets)
-    names = [site.name for site in shape.sites]
-    if len({name.lower() for name in names}) < len(names):
+def _prepared(shape: Imported) -> _Prepared:
+    solid = shape.solid()
+    if len({site.name.lower() for site in shape.sites}) < len(shape.sites):
         raise GeometryError("geometry.sites has a name twice")
     places: dict[str, tuple[str, Place]] = {f"site_{s.name}": ("sites", s) for s in shape.sites}
     places |= {f"support_{i}": ("supports", support) for i, support in enumerate(shape.supports)}
     places |= {f"load_{i}": ("loads", load) for i, load in enumerate(shape.loads)}
-    boundaries, pins = {}, {}
+    bare, picked = MeshSurface(solid.mesh), {}
     for name, (key, place) in places.items():
-        for vector in (place.at, getattr(place, "traction", None), getattr(place, "surface", None)):
-            if vector and (any(vector[mesh.dimension :]) or len(vector) < mesh.dimension):
-                raise GeometryError(f"geometry.{key}: {vector} needs {mesh.dimension} components")
-        if mesh.dimension == 2 and (place.z is not None or getattr(place, "fix", None) == ["z"]):
-            raise GeometryError(f"geometry.{key}: a plane mesh has no z")
-        vertices, on_place = pick(place, key, raw, mesh, origins, corners, MILLIMETRES[shape.units])
-        if on_place.any():
-            boundaries[name] = facets[on_place]
-        elif key == "loads":
+        _check_components(place, key, solid.mesh.dimension)
+        picked[name] = pick(place, key, solid, bare)
+        radii = solid.mesh.points[bare.nodes[picked[name].facets], 1]
+        if solid.mesh.axisymmetric and key != "supports" and (radii == 0).all(axis=1).any():
+            raise GeometryError(f"geometry.{key}: {describe(place)} runs along the axis, which is no surface")
+        if key == "loads" and not picked[name].facets.any():
             raise GeometryError(
-                f"geometry.loads: {describe(place)} holds no side of a cell to carry a traction"
+                f"geometry.loads: {describe(place)} holds no side of an element to carry a traction"
             )
-        if key == "supports" or not on_place.any():
-            pins[name] = np.setdiff1d(vertices, corners[on_place])
-    held = tuple(name for name in boundaries if name.startswith("support_"))
-    body = FixedBody(replace(mesh, boundaries=boundaries, pins=pins), held=held)
-    sites = tuple(mesh_site(body, site, boundaries) for site in shape.sites)
-    return replace(body, sites=sites)
+    mesh = _with_supports_and_loads(
+        bare, {name: picked[name] for name in picked if not name.startswith("site_")}
+    )
+    held = tuple(name for name in mesh.boundaries if not name.startswith("load_"))
+    body = FixedBody(mesh, MeshSurface(mesh, held), scale=MILLIMETRES[shape.units])
+    regions = []
+    for site in shape.sites:
+        own, along = picked[f"site_{site.name}"], solid.turned(site.surface) if site.surface else None
+        regions.append(site_region(body, site, along, own.vertices(mesh), own.facets))
+    sites = tuple(region.first_site() for region in regions)
+    for given, site in zip(shape.sites, sites, strict=True):
+        if given.surface and not site.plate:
+            raise GeometryError(f"geometry.sites: the surface of {given.name} points into the material")
+    body = _with_site_boundaries(body, {region.boundary: region.facets for region in regions})
+    return _Prepared(replace(body, sites=sites), tuple(regions), tuple(picked.values()))
+
+
+def _check_components(place: Place, key: str, dimension: int) -> None:
+    for vector in (place.at, getattr(place, "traction", None), getattr(place, "surface", None)):
+        if vector and (any(vector[dimension:]) or len(vector) < dimension):
+            raise GeometryError(f"geometry.{key}: {vector} needs {dimension} components")
+    if dimension == 2 and (place.z is not None or getattr(place, "fix", None) == ["z"]):
+        raise GeometryError(f"geometry.{key}: a plane mesh has no z")
+
+
+def _with_supports_and_loads(surface: MeshSurface, picked: dict[str, Picked]) -> Mesh:
+    mesh = surface.mesh
+    if mesh.axisymmetric:
+        on_axis = mesh.points[:, 1] == 0
+        picked = picked | {"axis": Picked(on_axis, on_axis[surface.nodes].all(axis=1))}
+    supports = {name: place for name, place in picked.items() if not name.startswith("load_")}
+    return replace(
+        mesh,
+        boundaries={
+            name: surface.facets[place.facets] for name, place in picked.items() if place.facets.any()
+        },
+        pins={
+            name: np.setdiff1d(place.vertices(mesh), surface.corners[place.facets])
+            for name, place in supports.items()
+        },
+        held_parts={name: place.parts_off_facets(surface) for name, place in supports.items()},
+    )
+
+
+def _with_site_boundaries(body: FixedBody, sites: Mapping[str, np.ndarray]) -> FixedBody:
+    """`sites` holds rows of the body's surface."""
+    mesh, surface = body.mesh, body.surface
+    sites = {name: rows for name, rows in sites.items() if len(rows)}
+    is_free = ~surface.is_in(*surface.mesh.boundaries)
+    mesh = replace(
+        mesh,
+        boundaries={**mesh.boundaries, **{name: surface.facets[rows] for name, rows in sites.items()}},
+        flat_facets={**mesh.flat_facets, **{name: surface.flat_facets(rows) for name, rows in sites.items()}},
+        free_boundaries=(
+            *mesh.free_boundaries,
+            *(name for name, rows in sites.items() if is_free[rows].all()),
+        ),
+    )
+    return replace(body, mesh=mesh)

@@ -1,22 +1,22 @@
-"""The tables that name places on a user's mesh, and what they pick."""
+"""The tables that name places on a user's mesh."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from ..errors import GeometryError
-from ..mesh import Mesh
 from ..parameters import ANY_CASE, WORDS, Length, Table
-from .mesh_file import RawMesh
 
 Vector = Annotated[list[float], Field(min_length=2, max_length=3)]
+
+
+def _number_as_name(group: Any) -> Any:
+    return str(group) if type(group) is int else group
 
 
 class Place(Table):
     """A group of the file, the node nearest to a point, or the surface in one or more coordinate planes."""
 
-    group: str | None = None
+    group: Annotated[str, BeforeValidator(_number_as_name)] | None = None
     at: Vector | None = None
     x: float | None = None
     y: float | None = None
@@ -57,38 +57,3 @@ def describe(place: Place) -> str:
         for key in ("group", "at", "x", "y", "z")
         if (value := getattr(place, key)) is not None
     )
-
-
-def pick(
-    place: Place, key: str, raw: RawMesh, mesh: Mesh, origins: np.ndarray, corners: np.ndarray, scale: float
-) -> tuple[np.ndarray, np.ndarray]:
-    """The vertices of the place, and which facets of the surface belong to it. Coordinates are in the file's units."""
-    extent, surface = float(np.ptp(mesh.points, axis=0).max()), np.unique(corners)
-    if place.group is not None:
-        name = {known.lower(): known for known in raw.groups}.get(place.group.lower())
-        if name is None:
-            known = ", ".join(raw.groups) or "none"
-            raise GeometryError(
-                f"geometry.{key}: the mesh has no group {place.group}. Its groups are: {known}"
-            )
-        members = raw.groups[place.group if place.group in raw.groups else name]
-        vertices = np.flatnonzero(np.isin(origins, np.concatenate([[], *(rows.ravel() for rows in members)])))
-    elif place.at:
-        gaps = np.linalg.norm(mesh.points[surface] - scale * np.array(place.at[: mesh.dimension]), axis=1)
-        vertices = surface[[gaps.argmin()]]
-        around = mesh.points[corners[(corners == vertices[0]).any(axis=1)]]
-        if gaps.min() > np.linalg.norm(around - mesh.points[vertices], axis=2).max():
-            raise GeometryError(
-                f"geometry.{key}: at = {place.at} is {gaps.min():.3g} mm from the mesh's surface"
-            )
-    else:
-        planes = [
-            (axis, value) for axis, value in enumerate((place.x, place.y, place.z)) if value is not None
-        ]
-        within = [
-            np.abs(mesh.points[surface, axis] - scale * value) < 1e-6 * extent for axis, value in planes
-        ]
-        vertices = surface[np.all(within, axis=0)]
-    if not len(vertices):
-        raise GeometryError(f"geometry.{key}: {describe(place)} picks no node of the mesh")
-    return vertices, np.isin(corners, vertices).sum(axis=1) == mesh.dimension

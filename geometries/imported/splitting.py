@@ -1,104 +1,134 @@
-"""Cuts any supported cell into quadratic triangles or tetrahedra that keep its curved shape."""
+"""Cuts a file's elements into quadratic triangles or tetrahedra that keep their curved shape."""
 
-from itertools import combinations, product
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..errors import GeometryError
-from ..lagrange import barycentric, lattice
-from ..mesh import Mesh
+from ..mesh import Mesh, quadratic_numbering
+from .element_types import HEXAHEDRON, Corners
+from .raw_mesh import Block
 
-_SQUARE = [(0, 0), (1, 0), (1, 1), (0, 1)]
-_CUBE = [(*corner, z) for z in (0, 1) for corner in _SQUARE]
-_CUBE_EDGES = [(0, 1), (1, 2), (2, 3), (3, 0), (4, 5), (5, 6), (6, 7), (7, 4), (0, 4), (1, 5), (2, 6), (3, 7)]
-_CUBE_FACES = [(0, 3, 7, 4), (1, 2, 6, 5), (0, 1, 5, 4), (3, 2, 6, 7), (0, 1, 2, 3), (4, 5, 6, 7)]
-_TETRAHEDRON_EDGES = [(0, 1), (1, 2), (2, 0), (0, 3), (1, 3), (2, 3)]
-# The corners of each type, and the corners that each further node lies between, in VTK's order.
-_CELLS = {
-    "triangle": (lattice(2, 1), []),
-    "triangle6": (lattice(2, 1), _TETRAHEDRON_EDGES[:3]),
-    "quad": (_SQUARE, []),
-    "quad8": (_SQUARE, _CUBE_EDGES[:4]),
-    "quad9": (_SQUARE, [*_CUBE_EDGES[:4], (0, 1, 2, 3)]),
-    "tetra": (lattice(3, 1), []),
-    "tetra10": (lattice(3, 1), _TETRAHEDRON_EDGES),
-    "hexahedron": (_CUBE, []),
-    "hexahedron20": (_CUBE, _CUBE_EDGES),
-    "hexahedron27": (_CUBE, [*_CUBE_EDGES, *_CUBE_FACES, tuple(range(8))]),
-}
+# Nodes are ranked along a direction that no regular mesh follows, so the cuts do not depend on their numbers.
+_RANKING = np.array([1.0, 0.5772156649, 0.3183098862])
 
 
-def split_cells(
-    points: np.ndarray, blocks: list[tuple[str, np.ndarray]], name: str
-) -> tuple[Mesh, np.ndarray]:
-    """The mesh, and for each of its nodes the number that it had in the file, or −1 if it is not a corner."""
-    if unknown := [kind for kind, _ in blocks if kind not in _CELLS]:
-        raise GeometryError(f"{name} has {unknown[0]} cells. The supported ones are: {', '.join(_CELLS)}")
-    corners, positions = (
-        np.concatenate(parts) for parts in zip(*(_split(points, *b) for b in blocks), strict=True)
+@dataclass(frozen=True, eq=False)
+class SplitMesh:
+    mesh: Mesh
+    ends: np.ndarray
+    """(node, 2): the file's two nodes that each node lies between. A vertex has its own twice."""
+    weights: Any
+    """The sparse matrix that interpolates from the file's nodes to the mesh's."""
+
+
+class _Rule(NamedTuple):
+    """Where an element puts the point halfway between two of its corners."""
+
+    precedence: int
+    """Among elements that share the two corners, the lowest decides."""
+    ends: Corners
+    columns: Sequence[int]
+    weights: Sequence[float]
+
+
+def split_elements(points: np.ndarray, blocks: Sequence[Block], name: str) -> SplitMesh:
+    from scipy.sparse import csr_array  # slow to import
+
+    count = len(points)
+    by_rank = np.argsort(points @ _RANKING[: points.shape[1]], kind="stable")
+    ranks = np.argsort(by_rank)
+    corners = np.sort(np.vstack([_simplices(block, ranks) for block in blocks]), axis=1)
+    # An element with repeated nodes is really one with fewer corners, and some of its pieces vanish.
+    corners = corners[(np.diff(corners, axis=1) > 0).all(axis=1)]
+    corners = corners[np.lexsort(corners.T[::-1])]
+    if not len(corners):
+        raise GeometryError(f"{name} has only elements that are flat, as they repeat their nodes")
+    ends, cells = quadratic_numbering(corners)
+    keys = ends @ [count, 1]
+
+    vertices = np.flatnonzero(ends[:, 0] == ends[:, 1])
+    is_placed = ends[:, 0] == ends[:, 1]
+    entries = [(vertices, by_rank[ends[vertices, 0]], np.ones(len(vertices)))]
+    rules = [(rule, block) for block in blocks for rule in _rules(block)]
+    for rule, block in sorted(rules, key=lambda pair: pair[0].precedence):
+        own = np.sort(ranks[block.nodes[:, rule.ends]], axis=1) @ [count, 1]
+        own, elements = np.unique(own, return_index=True)
+        nodes = np.minimum(np.searchsorted(keys, own), len(keys) - 1)
+        is_new = (keys[nodes] == own) & ~is_placed[nodes]
+        nodes, sources = nodes[is_new], block.nodes[elements[is_new]][:, rule.columns]
+        is_placed[nodes] = True
+        entries.append(
+            (np.repeat(nodes, len(rule.columns)), sources.ravel(), np.tile(rule.weights, len(nodes)))
+        )
+    rows, columns, values = (np.concatenate(part) for part in zip(*entries, strict=True))
+    weights = csr_array((values, (rows, columns)), shape=(len(keys), count))
+    return SplitMesh(Mesh(weights @ points, cells, 2), by_rank[ends], weights)
+
+
+def _rules(block: Block) -> Iterator[_Rule]:
+    family, size = block.family, block.nodes.shape[1]
+    first_centre = family.corner_count + len(family.edges)
+    is_linear = size == family.corner_count
+
+    def centre(precedence: int, ends: Corners, corners: Corners, own_node: int) -> _Rule:
+        """Of a quadrilateral or a hexahedron, as its shape functions give it."""
+        if own_node < size:
+            return _Rule(precedence, ends, [own_node], [1.0])
+        if is_linear:
+            return _Rule(precedence + 2, ends, corners, [1 / len(corners)] * len(corners))
+        middles = [
+            family.corner_count + i for i, edge in enumerate(family.edges) if set(edge) <= set(corners)
+        ]
+        weights = [-1 / 4] * len(corners) + [2 / len(corners)] * len(middles)
+        return _Rule(precedence + 1, ends, [*corners, *middles], weights)
+
+    for i, edge in enumerate(family.edges):
+        yield (
+            _Rule(1, edge, edge, [0.5, 0.5])
+            if is_linear
+            else _Rule(0, edge, [family.corner_count + i], [1.0])
+        )
+    for i, face in enumerate(family.quadrilaterals):
+        yield from (centre(2, diagonal, face, first_centre + i) for diagonal in (face[::2], face[1::2]))
+    if family is HEXAHEDRON:
+        yield from (centre(5, diagonal, tuple(range(8)), 26) for diagonal in ((0, 6), (1, 7), (2, 4), (3, 5)))
+
+
+def _simplices(block: Block, ranks: np.ndarray) -> np.ndarray:
+    """A solid is cut into cones from its lowest corner, and a face through its own, so neighbours agree."""
+    family = block.family
+    corners = ranks[block.nodes[:, : family.corner_count]]
+    if family.corner_count == family.dimension + 1:
+        return corners
+    if family.dimension == 2:
+        return np.vstack(_triangles(corners))
+    apex = corners.min(axis=1, keepdims=True)
+    return np.vstack(
+        [np.hstack([apex, base]) for side in family.sides for base in _triangles(corners[:, side])]
     )
-    dimension = corners.shape[1] - 1
-    local = lattice(dimension, 2) / 2
-    # A node is known by the two corners that it lies between.
-    ends = np.array(
-        [np.repeat(np.arange(dimension + 1), row) for row in np.rint(2 * barycentric(local)).astype(int)]
-    )
-    pairs = np.sort(corners[:, ends], axis=2)
-    keys, first, cells = np.unique(
-        pairs[..., 0] * len(points) + pairs[..., 1], return_index=True, return_inverse=True
-    )
-    low, high = np.divmod(keys, len(points))
-    mesh = Mesh.from_nodes(
-        positions.reshape(-1, points.shape[1])[first], cells.reshape(pairs.shape[:2]), local, 2
-    )
-    return mesh, np.where(low == high, low, -1)
 
 
-def _split(points: np.ndarray, kind: str, cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each simplex's corners, and the positions of its quadratic nodes."""
-    corners = np.array(_CELLS[kind][0], dtype=float)
-    nodes = np.vstack([corners, *(corners[list(between)].mean(axis=0) for between in _CELLS[kind][1])])
-    pieces = _pieces(cells[:, : len(corners)], corners.shape[1])
-    local = barycentric(lattice(corners.shape[1], 2) / 2) @ corners[pieces]
-    exponents = _exponents(kind, corners.shape[1], len(nodes))
-
-    def monomials(at: np.ndarray) -> np.ndarray:
-        return (at[..., None, :] ** exponents).prod(axis=-1)
-
-    # Every node of a simplex is a point of the parent's 3 × 3 (× 3) grid.
-    grid = np.array(list(product((0, 0.5, 1), repeat=corners.shape[1])))
-    on_grid = monomials(grid) @ np.linalg.inv(monomials(nodes)) @ points[cells]
-    slots = np.rint(2 * local).astype(int) @ 3 ** np.arange(corners.shape[1])[::-1]
-    rows = np.arange(len(cells))[:, None, None]
-    simplices, positions = cells[rows, pieces], on_grid[rows, slots]
-    # A quadrilateral or hexahedron with repeated nodes is really a triangle or wedge.
-    whole = np.all(
-        [simplices[..., a] != simplices[..., b] for a, b in combinations(range(pieces.shape[2]), 2)], axis=0
-    )
-    return simplices[whole], positions[whole]
+def _triangles(faces: np.ndarray) -> list[np.ndarray]:
+    if faces.shape[1] == 3:
+        return [faces]
+    turned = np.take_along_axis(faces, (faces.argmin(axis=1)[:, None] + np.arange(4)) % 4, axis=1)
+    return [turned[:, [0, 1, 2]], turned[:, [0, 2, 3]]]
 
 
-def _exponents(kind: str, dimension: int, count: int) -> np.ndarray:
-    every = np.array(list(product(range(3), repeat=dimension)))
-    if kind.startswith(("triangle", "tetra")):
-        return lattice(dimension, 1 if count == dimension + 1 else 2)
-    squares = (every == 2).sum(axis=1)
-    return every[squares <= {2**dimension: 0, 3**dimension: 3}.get(count, 1)]
-
-
-def _pieces(corners: np.ndarray, dimension: int) -> np.ndarray:
-    """(cell, piece, corner). Faces are cut through their lowest-numbered node, so neighbours cut them alike."""
-    if corners.shape[1] == dimension + 1:
-        return np.broadcast_to(np.arange(dimension + 1), (len(corners), 1, dimension + 1))
-    if dimension == 2:
-        return _halves(np.broadcast_to(np.arange(4), corners.shape), corners)
-    apex = corners.argmin(axis=1)
-    far_faces = np.array([[face for face in _CUBE_FACES if corner not in face] for corner in range(8)])[apex]
-    numbers = np.take_along_axis(corners[:, None], far_faces, axis=2)
-    triangles = _halves(far_faces, numbers).reshape(len(corners), 6, 3)
-    return np.concatenate([np.broadcast_to(apex[:, None, None], (len(corners), 6, 1)), triangles], axis=2)
-
-
-def _halves(faces: np.ndarray, numbers: np.ndarray) -> np.ndarray:
-    turns = (numbers.argmin(axis=-1)[..., None, None] + [[0, 1, 2], [0, 2, 3]]) % 4
-    return np.take_along_axis(faces[..., None, :], turns, axis=-1)
+def unshared_middle(points: np.ndarray, blocks: Sequence[Block]) -> np.ndarray | None:
+    """The place of a mid-side node that is not shared, although its elements share the corners beside it."""
+    rows = [
+        np.column_stack([np.sort(block.nodes[:, edge]) @ [len(points), 1], block.nodes[:, column]])
+        for block in blocks
+        if block.nodes.shape[1] > block.family.corner_count
+        for column, edge in enumerate(block.family.edges, start=block.family.corner_count)
+    ]
+    if not rows:
+        return None
+    keys, middles = np.vstack(rows).T
+    order = np.argsort(keys)
+    is_unshared = (np.diff(keys[order]) == 0) & (np.diff(middles[order]) != 0)
+    return points[middles[order[is_unshared.argmax()]]] if is_unshared.any() else None

@@ -43,7 +43,7 @@ def probes(shape: Shape, options: Options) -> Iterator[Probe]:
     if "rim" in settings.paths and "rim" not in names:
         raise MethodError("affected_depth.paths: only a void has a rim")
     for site in body.sites:
-        if site.name in (_SITES[path] for path in settings.paths) or "tip" not in names:
+        if site.name in (_SITES[path] for path in settings.paths) or "tip" not in names or site.boundary:
             search = _Search(body, site, criteria, depths, options)
             yield Probe(
                 body,

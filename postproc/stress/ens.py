@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from functools import partial
 
+from ...geometries.fixed_body import FixedBody
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
 from ..probe import Declined, Options, Probe
-from .peak import QUANTITIES, read_peak
+from .peak import QUANTITIES, kink_error, kink_notes, read_peak
 
 REFERENCE_RADIUS = 1.0
 _THINNEST_PLATE = 5.0
@@ -34,12 +35,14 @@ def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
         own = [GROOVE_LEFT_OUT] * site.peened
         own += ["the undercut keeps its depth, at the reference radius"] * site.undercut
         if site.is_sharp:
+            where = f". {section.describe_corner(site)}" if isinstance(section, FixedBody) else ""
             yield Declined(
-                site, QUANTITIES, "this corner of the mesh is sharp, and the method needs it rounded"
+                site, QUANTITIES, f"this corner of the mesh is sharp, and the method needs it rounded{where}"
             )
             continue
         if abs(site.radius / radius - 1) > 0.1:
             own.append(
                 f"outside the method's validity: the mesh's radius is about {site.radius:.2g} mm, not {radius:g}"
             )
-        yield Probe(section, site, partial(read_peak, site, options), notes=(*notes, *own))
+        read = partial(read_peak, site, options, inherited_error=kink_error(section, site))
+        yield Probe(section, site, read, notes=(*notes, *own, *kink_notes(section, site)))

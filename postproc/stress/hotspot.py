@@ -94,7 +94,8 @@ def _read(site: Site, plate: Plate, overhang: float, options: Options, cycle: Cy
     field = cycle.field
     stresses = iter(field.stress(site.along_surface(_distances(plate))).along(site.surface))
     values = {name: float(sum(w * next(stresses) for w in rule.weights)) for name, rule in RULES.items()}
-    values["membrane"], values["bending"] = linearise(field, site, plate, overhang)
+    if not field.mesh.axisymmetric:  # hoop stresses upset the equilibrium that linearising relies on
+        values["membrane"], values["bending"] = linearise(field, site, plate, overhang)
     return {name: Reading(value, "MPa", options.small_stress) for name, value in values.items()}
 
 

@@ -6,13 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.shape import Shape
+from ...geometries.fixed_body import FixedBody
+from ...geometries.shape import Body, Shape
 from ...geometries.sites import Site
 from ...solvers.cycle import Cycle, Loop, PlasticCycle
 from ...solvers.stress import from_mandel, to_mandel
 from ..fatigue.criteria import longest_chord
 from ..probe import Chart, Declined, Options, Probe, Reading, Readings
-from .peak import QUANTITIES, peak_readings, read_peak, site_points
+from .peak import QUANTITIES, kink_error, kink_notes, peak_readings, read_peak, site_points
 
 _SINGULAR = (
     "the elastic stress at a sharp corner is singular: it grows without limit as the mesh is refined, so "
@@ -24,18 +25,19 @@ def probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
     body = shape.body(options.load_angle)
     for site in body.sites:
         if site.is_sharp:
-            yield Declined(site, QUANTITIES, _SINGULAR + _remedy(site))
+            yield Declined(site, QUANTITIES, _SINGULAR + _remedy(body, site))
         elif options.plasticity:
             yield Probe(
                 body, site, partial(_read_loop, site, options), plastic=True, charts=partial(_chart, site)
             )
         else:
-            yield Probe(body, site, partial(read_peak, site, options))
+            read = partial(read_peak, site, options, inherited_error=kink_error(body, site))
+            yield Probe(body, site, read, notes=kink_notes(body, site))
 
 
-def _remedy(site: Site) -> str:
-    if site.boundary:
-        return "Use sed, nsif or critical_distance there"
+def _remedy(body: Body, site: Site) -> str:
+    if isinstance(body, FixedBody):
+        return f"{body.describe_corner(site)}. Use sed, nsif or critical_distance there, or leave it out of the site"
     if site.sqrt_area:
         return "Use singularity or critical_distance there, or give geometry.radius"
     return "Use ens, sed, nsif or psm there" + (", or give geometry.toe_radius" if site.opening_angle else "")

@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...geometries.cavity import Cavity
+from ...geometries.fixed_body import FixedBody
 from ...geometries.needs import FineSpot
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
@@ -24,6 +25,8 @@ def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
     for site in body.sites:
         if isinstance(body, Cavity) or len(site.position) == 3 or site.is_halved:
             yield Declined(site, ("k1", "k2"), "nsif needs a plane model with both flanks of the notch")
+        elif isinstance(body, FixedBody) and body.mesh.axisymmetric:
+            yield Declined(site, ("k1", "k2"), "nsif needs a plane model, not an axisymmetric one. Use sed")
         elif not site.is_sharp:
             blunt = "an HFMI groove" if site.peened else "an undercut" if site.undercut else "this notch"
             yield Declined(site, ("k1", "k2"), f"{blunt} is blunt and has no NSIF. Use sed or kt there")

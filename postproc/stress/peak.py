@@ -1,7 +1,11 @@
 """The peak stress on the rounded surface of a notch."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from ...geometries.fixed_body import FixedBody
+from ...geometries.shape import Body
 from ...geometries.sites import Site
 from ...solvers.cycle import Cycle
 from ...solvers.field import Field
@@ -11,12 +15,28 @@ from ..probe import Options, Reading, Readings
 QUANTITIES = ("max_principal", "von_mises")
 
 
-def read_peak(site: Site, options: Options, cycle: Cycle) -> Readings:
+def kink_error(body: Body, site: Site) -> float:
+    """A user's curved elements meet at slight kinks, where the peak creeps up for as long as they are refined.
+
+    Over the refinement that is practical it gains about the kink's angle in radians, which no order shows.
+    """
+    return 1.2 * body.surface.kink_near(site.position) if isinstance(body, FixedBody) else 0.0
+
+
+def kink_notes(body: Body, site: Site) -> tuple[str, ...]:
+    if (error := kink_error(body, site)) < 0.003:
+        return ()
+    return (
+        f"coarse elements leave kinks in the surface of {site.name}, which add {100 * error:.1f} % to the error",
+    )
+
+
+def read_peak(site: Site, options: Options, cycle: Cycle, inherited_error: float = 0.0) -> Readings:
     if site.is_point:
         history = cycle.stress(site.position[None])
     else:  # a user's own surface may be loaded or held
         history = cycle.surface(site.surface_name, is_free=not site.boundary)[1]
-    return peak_readings(cycle.at_peak(history), options)
+    return peak_readings(cycle.at_peak(history), options, inherited_error)
 
 
 def site_points(site: Site, cycle: Cycle) -> np.ndarray:
@@ -34,6 +54,24 @@ def peak_readings(stress: Stress, options: Options, inherited_error: float = 0.0
         )
         for name, value in zip(QUANTITIES, (principal, stress.von_mises.max()), strict=True)
     }
+
+
+def at_peak(site: Site, field: Field) -> Site:
+    """A user's site, moved to the peak of its surface. In 3D it is turned so that the peak stress is transverse."""
+    position, inward = peak_point(site, field)
+    flat = field.mesh.flat_facets.get(site.surface_name)
+    # Flat facets side by side have nearly equal means, and the path must not jump between them with the order.
+    if flat and (spot := flat.spot_near(site.position)) is not None:
+        position, inward = spot, site.bisector
+    if len(position) == 2:
+        along = np.eye(2)[np.abs(inward).argmin()]
+    else:
+        in_surface = np.eye(3) - np.outer(inward, inward)
+        stresses, directions = np.linalg.eigh(
+            in_surface @ field.stress(position[None]).tensor[0] @ in_surface
+        )
+        along = directions[:, np.abs(stresses).argmax()] if stresses.any() else site.transverse
+    return replace(site, position=position, bisector=inward, surface=along)
 
 
 def peak_point(site: Site, field: Field) -> tuple[np.ndarray, np.ndarray]:

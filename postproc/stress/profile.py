@@ -1,6 +1,6 @@
 """Stresses along the likely crack path below a site."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from ...geometries.sites import Site
 from ...solvers.cycle import Cycle
 from ...solvers.field import Field
 from ...solvers.stress import COMPONENTS
-from .peak import peak_point
+from .peak import at_peak, peak_point
 
 # Shares of the ligament, closest together where the stress falls fastest.
 _DEPTHS = np.concatenate([[0], np.geomspace(0.001, 0.1, 30, endpoint=False), np.linspace(0.1, 1, 31)])
@@ -41,10 +41,8 @@ def depth_path(body: Body, site: Site, field: Field) -> DepthPath:
     """Straight through the loaded plate from a toe's peak stress; along the bisector from any other site."""
     origin, direction, normal = site.position, site.bisector, site.transverse
     if site.boundary and not (site.is_sharp or site.plate):  # a user's surface, whose peak may be anywhere
-        origin, direction = peak_point(site, field)
-        normal = replace(
-            site, bisector=direction, surface=np.eye(len(origin))[np.abs(direction).argmin()]
-        ).transverse
+        moved = at_peak(site, field)
+        origin, direction, normal = moved.position, moved.bisector, moved.transverse
     if site.plate:
         direction, normal = site.plate.inward, site.surface
         origin = origin if site.is_sharp else peak_point(site, field)[0]

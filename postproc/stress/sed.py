@@ -63,15 +63,15 @@ def _room(section: Body, site: Site) -> float:
 def _needs(site: Site, radius: float, pilot: Pilot) -> list[ControlVolume]:
     """A sector at a sharp notch. At a blunt one a crescent, `radius` deep at the peak stress."""
     if site.is_sharp:
-        return [ControlVolume(site.name, site.position, radius)]
+        return [ControlVolume(site.surface_name, site.position, radius)]
     peak, inward = peak_point(site, pilot())
     behind = site.radius * (180 - site.opening_angle) / (360 - site.opening_angle)
-    return [ControlVolume(site.name, peak - behind * inward, radius + behind)]
+    return [ControlVolume(site.surface_name, peak - behind * inward, radius + behind)]
 
 
 def _read(site: Site, options: Options, cycle: Cycle) -> Readings:
     field = cycle.field
-    density = field.mean_energy_density(site.name)
+    density = field.mean_energy_density(site.surface_name)
     modulus = effective_modulus(field.material)
     note = ""
     if site.is_sharp and not (site.opening_angle or site.is_halved):

@@ -16,6 +16,7 @@ from ...solvers.errors import SolveError
 from ..fatigue.notch_theory import STEEPEST, lefm_strength, notch_strength, notch_threshold
 from ..probe import Chart, MethodError, Options, Probe, Reading, Readings
 from ..settings import Singularity
+from .peak import at_peak
 
 _PER_DECADE = 20
 _MM_PER_M = 1000.0
@@ -81,8 +82,11 @@ class _Fitter:
 
     def stress(self, cycle: Cycle, distances: np.ndarray) -> np.ndarray:
         """The opening stress on the bisector at the peak load; the largest principal stress at a defect."""
-        history = cycle.at_peak(cycle.stress(self.site.position + np.outer(distances, self.site.bisector)))
-        values = history.max_principal if self.site.sqrt_area else history.along(self.site.transverse)
+        site = self.site
+        if site.boundary and not site.is_sharp:  # on a user's surface, the peak may be anywhere
+            site = at_peak(site, cycle.fields[0])
+        history = cycle.at_peak(cycle.stress(site.position + np.outer(distances, site.bisector)))
+        values = history.max_principal if site.sqrt_area else history.along(site.transverse)
         return np.take_along_axis(values, np.abs(values).argmax(axis=0)[None], 0)[0]
 
     def fit(self, cycle: Cycle) -> PowerLaw:

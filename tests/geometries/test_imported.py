@@ -54,9 +54,10 @@ def write_plate(path, dimension=2, order=2, quads=False, options=None):
 @pytest.mark.parametrize(("order", "options"), [(1, {}), (2, {}), (2, {"SecondOrderIncomplete": 1})])
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_every_kind_of_cell_gives_howlands_kt(tmp_path, solve, dimension, order, options, quads):
-    table = solve("kt", geometry=write_plate(tmp_path / "m.msh", dimension, order, quads, options))
+    geometry = write_plate(tmp_path / "m.msh", dimension, order, quads, options)
+    table = solve("kt", {"mesh.order": 2} if dimension == 3 else None, geometry)
     assert table.value["hole", "max_principal"] == pytest.approx(HOLE_KT, rel=0.01 if order == 2 else 0.03)
-    assert table.error.isna().all()
+    assert table.error.isna().all() if dimension == 3 else (table.error < 0.005).all()
     assert set(table.status) == {"ok"}
 
 
@@ -82,9 +83,8 @@ def test_every_format_reads(tmp_path, solve, name, options, dimension):
             "loads": [{"x": 30, "traction": [1, 0, 0]}],
             "sites": [point],
         }
-    assert solve("kt", {"load.membrane": 10}, geometry).value["hole", "max_principal"] == pytest.approx(
-        30.36, rel=0.015
-    )
+    table = solve("kt", {"load.membrane": 10, "mesh.order": 2}, geometry)
+    assert table.value["hole", "max_principal"] == pytest.approx(30.36, rel=0.015)
 
 
 @pytest.mark.parametrize("dimension", [2, 3])
@@ -93,6 +93,7 @@ def test_a_mesh_is_drawn_and_written(weldfe, dimension):
     Path("s.toml").write_text(
         '[geometry]\nkind = "mesh"\nfile = "m.msh"\nsupports = [{ x = 0, fix = ["x"] }, { y = 0, fix = ["y"] }]\n'
         'loads = [{ group = "End" }]\nsites = [{ name = "hole", group = "hole" }]\n'
+        "[mesh]\norder = 3\n"
     )
     assert weldfe("check", "s.toml").exit_code == weldfe("run", "s.toml").exit_code == 0
     assert {path.name for path in Path("s-results/cases/base").iterdir()} >= {
@@ -118,9 +119,8 @@ def test_the_weld_methods_work_on_a_mesh_of_a_weld(tmp_path, solve):
     geometry = {"kind": "mesh", "file": str(tmp_path / "cases/base/hotspot-nsif-sed.vtu"), "sites": [toe]}
     geometry["loads"] = [{"x": -50}, {"x": 50}]
     for method, quantity in (("hotspot", "a_linear"), ("nsif", "k1"), ("sed", "eq_peak_stress")):
-        assert solve(method, geometry=geometry).value["weld", quantity] == pytest.approx(
-            own[quantity], rel=0.003
-        )
+        table = solve(method, {"mesh.order": 2}, geometry)
+        assert table.value["weld", quantity] == pytest.approx(own[quantity], rel=0.003)
     for method, words in (("kt", "singular"), ("ens", "sharp"), ("psm", "calibrated")):
         assert solve(method, geometry=geometry).message.str.contains(words).all()
 
@@ -147,7 +147,7 @@ def test_the_end_of_a_support_is_a_crack_tip_and_has_no_peak(tmp_path, solve):
     [
         ({"loads": [{"group": "edn"}]}, "no group edn. Its groups are: End, hole"),
         ({"supports": [{"y": 0, "fix": ["y"]}]}, "free to move"),
-        ({"loads": [{"at": [30, 0]}]}, "no side of a cell"),
+        ({"loads": [{"at": [30, 0]}]}, "no side of an element"),
         ({"loads": [{"x": 31}]}, "picks no node"),
         ({"loads": [{"x": 0}]}, "only where the supports take them"),
         ({"sites": [{"name": "far", "at": [99, 99]}]}, "from the mesh's surface"),
@@ -165,11 +165,10 @@ NODES = "*Node\n1,0,0,0\n2,1,0,0\n3,0,1,0\n4,0,0,1\n5,1,0,1\n6,0,1,1\n"
 @pytest.mark.parametrize(
     ("name", "content", "words"),
     [
-        ("m.inp", NODES + "*Element, type=C3D6\n1,1,2,3,4,5,6\n", "wedge cells"),
-        ("m.inp", NODES + "*Element, type=CAX3\n1,1,2,3\n", "type CAX3"),
+        ("m.inp", NODES + "*Element, type=COH3D6\n1,1,2,3,4,5,6\n", "line 8: *ELEMENT is of type COH3D6"),
         ("m.inp", NODES + "*Element, type=S3\n1,1,2,4\n", "shells"),
         ("m.inp", NODES + "*Element, type=C3D4\n1,1,2,3,4\n2,4,5,6,2\n", "2 parts"),
-        ("m.inp", "*Include, input=other.inp\n", "includes another file"),
+        ("m.inp", "*Include, input=other.inp\n", "line 1: other.inp is included, but"),
         ("m.msh", "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Nodes\n1 5", "cannot be read"),
         ("m.vtu", "<html>", "cannot be read"),
         ("m.stl", "solid", ".msh, .inp, .vtu"),

@@ -1,0 +1,1 @@
+"""Reads the `.inp` decks of Abaqus and CalculiX."""

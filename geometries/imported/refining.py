@@ -1,0 +1,101 @@
+"""How far a user's mesh is refined, and to which element orders, so that its numbers get an error."""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from ..fixed_body import FixedBody
+from ..halving import bisected
+from ..mesh import Mesh
+from ..needs import ControlVolume, FineSpot, Need
+from ..sites import Site
+
+# By dimension: the most triangles or tetrahedra that are solved at an order.
+_MOST_QUARTIC_AT_ONCE = {2: 4000, 3: 3000}
+_MOST_QUARTIC = {2: 40_000, 3: 12_000}
+_MOST_CUBIC = {2: 160_000, 3: 100_000}
+MOST_PLASTIC = {2: 6000, 3: 2000}
+_MOST_GRADED_CORNERS = 100
+
+
+class _Spot(NamedTuple):
+    """Elements within `reach` are no larger than `size`, and grow with their distance beyond."""
+
+    position: np.ndarray
+    size: float
+    reach: float = 0.0
+
+
+def affordable_orders(mesh: Mesh, level: float = 0) -> tuple[int, ...]:
+    """A fine mesh seldom needs the fourth order, and gets it only after the third has missed the tolerance."""
+    if len(mesh.cells) <= (_MOST_QUARTIC if level > 0 else _MOST_QUARTIC_AT_ONCE)[mesh.dimension]:
+        return 2, 3, 4
+    return (2, 3) if len(mesh.cells) <= _MOST_CUBIC[mesh.dimension] else (2,)
+
+
+def most_cells(mesh: Mesh) -> int:
+    """That refining this mesh may lead to."""
+    return max(_MOST_QUARTIC[mesh.dimension], round(1.3 * len(mesh.cells)))
+
+
+def refined(
+    body: FixedBody, sites: Sequence[Site], needs: Sequence[Need], level: float, is_plastic: bool = False
+) -> Mesh:
+    """Level 0 is the user's mesh, graded where it is plane towards sharp corners and the methods' read-out points.
+
+    Each further level halves the elements at the sites, and shrinks all others while they are few.
+    """
+    mesh = body.mesh
+    given_sizes = _sizes(mesh.points[mesh.corners])
+    most = 2 * MOST_PLASTIC[mesh.dimension] if is_plastic else most_cells(mesh)
+
+    def size_at(position: np.ndarray) -> float:
+        gaps = np.linalg.norm(mesh.points[mesh.corners] - position, axis=2).min(axis=1)
+        return float(given_sizes[gaps <= gaps.min()].min())
+
+    spots = []
+    for site in sites if level > 0 else ():
+        size = size_at(site.position)
+        spots.append(_Spot(site.position, 1.01 * size / 2**level, size if mesh.dimension == 2 else size / 2))
+    if mesh.dimension == 2 and not is_plastic:
+        spots += _needed_spots(sites, needs, level)
+        tips = [site.position for site in sites if site.is_sharp]
+        for tip in tips:
+            wanted = [spot.size for spot in spots if np.array_equal(spot.position, tip)]
+            spots.append(_Spot(tip, min([size_at(tip), *wanted]) / 100 / 2**level))
+        # Other corners matter only through the stiffness that they lend or take.
+        for corner in mesh.points[body.surface.sharp_vertices[:_MOST_GRADED_CORNERS]]:
+            spots.append(_Spot(corner, size_at(corner) / 16 / 4**level))
+    shrinking = 0.6**level if 4 * len(mesh.cells) / 0.6 ** (level * mesh.dimension) < most else 1.0
+    least = 1e-7 * float(np.abs(mesh.points).max())
+
+    def is_too_large(corners: np.ndarray, parents: np.ndarray) -> np.ndarray:
+        sizes, centres = _sizes(corners), corners.mean(axis=1)
+        allowed = 1.001 * shrinking * given_sizes[parents]
+        for spot in spots:
+            beyond = np.linalg.norm(centres - spot.position, axis=1) - 0.7 * sizes - spot.reach
+            allowed = np.minimum(allowed, spot.size + 2 * np.maximum(beyond, 0))
+        return sizes > np.maximum(allowed, least)
+
+    return bisected(mesh, is_too_large, most)
+
+
+def _needed_spots(sites: Sequence[Site], needs: Sequence[Need], level: float) -> list[_Spot]:
+    positions, spots = {site.surface_name: site.position for site in sites}, []
+    for need in needs:
+        if isinstance(need, FineSpot):
+            spots.append(_Spot(need.position, need.size / 1.5**level))
+        elif isinstance(need, ControlVolume):
+            depth = max(
+                need.radius - float(np.linalg.norm(need.centre - positions[need.name])), need.radius / 20
+            )
+            spots.append(_Spot(positions[need.name], depth / 2 / 1.5**level, depth))
+    return spots
+
+
+def _sizes(corners: np.ndarray) -> np.ndarray:
+    """The longest edge of each element."""
+    pairs = combinations(range(corners.shape[1]), 2)
+    return np.sqrt(np.max([((corners[:, a] - corners[:, b]) ** 2).sum(axis=1) for a, b in pairs], axis=0))

@@ -1,0 +1,102 @@
+"""A site on a user's mesh is the most stressed point of its group.
+
+A first solution shows which points may govern. Each method is then read at all of them, and the worst is reported.
+"""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from pydantic import InstanceOf
+
+from ..geometries.errors import StudyError
+from ..geometries.fixed_body import FixedBody
+from ..geometries.imported.imported_shape import Imported
+from ..geometries.shape import Shape
+from ..geometries.sites import Site
+from ..postproc.probe import Declined, MethodError, Probe, Readings
+from ..solvers.field import Field
+from .case_result import Row, is_headline
+
+Probes = tuple[tuple[str, Probe], ...]
+# Each quantity of these methods is a measure by itself. Those of any other describe one point together.
+_INDEPENDENT = ("kt", "ens", "critical_distance", "affected_depth")
+_CLOSE = 0.95
+
+
+class _OneSite(Shape):
+    given: InstanceOf[FixedBody]
+
+    def body(self, load_angle: float = 0.0) -> FixedBody:
+        return self.given
+
+
+def search(
+    shape: Imported,
+    probes_of: Callable[[str, Shape], Iterable[Probe | Declined]],
+    probes: Probes,
+    pilot: Field,
+) -> tuple[FixedBody, Probes]:
+    """Each of `probes` becomes one for every point of its site that may govern."""
+    stress = np.zeros(len(pilot.mesh.points))
+    vertices = pilot.space.cells[:, : pilot.mesh.dimension + 1]
+    stress[pilot.mesh.corners] = np.abs(pilot.nodal_stress().max_principal)[vertices]
+    body, candidates = shape.candidates(stress)
+
+    def probe_at(method: str, site: Site) -> Probe | Declined:
+        try:
+            (found,) = probes_of(method, _OneSite(given=replace(body, sites=(site,))))
+        except (MethodError, StudyError) as error:
+            return Declined(site, (), str(error))
+        return found
+
+    searched = []
+    for method, first in probes:
+        found = [probe_at(method, site) for site in candidates if site.name == first.site.name]
+        own = [probe for probe in found if isinstance(probe, Probe)] or [first]
+        # That a method for sharp notches passes over the smooth surface beside them needs no mention.
+        passed = [d for d in found if isinstance(d, Declined) and d.site.is_sharp == first.site.is_sharp]
+        notes = passed_over(body, [(entry.site, entry.reason) for entry in passed])
+        searched += [(method, replace(probe, notes=(*probe.notes, *notes))) for probe in own]
+    return body, tuple(searched)
+
+
+def passed_over(body: FixedBody, reasons: Sequence[tuple[Site, str]]) -> tuple[str, ...]:
+    if not reasons:
+        return ()
+    site, reason = reasons[0]
+    others = f" and {len(reasons) - 1} more of its points" if len(reasons) > 1 else ""
+    return (f"{site.name} is not assessed at {body.written(site.position)}{others}: {reason}",)
+
+
+def severity(method: str, quantity: str, readings: Readings) -> float:
+    """Where tension and compression are as good as equal, tension is the more severe."""
+    if quantity not in readings:
+        return -np.inf
+    reading = readings[quantity]
+    row = Row(method, "", quantity, reading.value, reading.unit, None, "ok", "")
+    return row.severity * (0.995 if reading.value < 0 else 1)
+
+
+def headline(method: str, readings: Readings) -> str:
+    return next(
+        (quantity for quantity in readings if is_headline(method, quantity)), next(iter(readings), "")
+    )
+
+
+def governing(method: str, found: Mapping[Probe, Readings]) -> tuple[Probe, dict[str, Probe], list[Probe]]:
+    """The governing probe, the one that gives each quantity, and all that might govern on a finer mesh."""
+    main = headline(method, next(iter(found.values())))
+
+    def worst(quantity: str) -> Probe:
+        return max(found, key=lambda probe: severity(method, quantity, found[probe]))
+
+    def is_close(probe: Probe, quantity: str) -> bool:
+        own, most = (severity(method, quantity, found[of]) for of in (probe, sources[quantity]))
+        return own >= most - (1 - _CLOSE) * abs(most)
+
+    winner = worst(main)
+    measures = [q for q, reading in found[winner].items() if reading.has_error and not q.startswith("depth_")]
+    measures = measures if method in _INDEPENDENT else [main] if main else []
+    sources = {quantity: worst(quantity) if quantity in measures else winner for quantity in found[winner]}
+    return winner, sources, [p for p in found if p is winner or any(is_close(p, q) for q in measures)]

@@ -1,0 +1,120 @@
+"""Is the error of an imported mesh honest? Coarse meshes, against far finer ones of the very same shape."""
+
+import tempfile
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from weldfe.geometries.halving import halved
+from weldfe.pipeline import load_study
+from weldfe.pipeline.plan import plan_case
+from weldfe.pipeline.refine import converge
+from weldfe.pipeline.site_search import governing
+
+from .check import markdown
+from .mesh_models import STEPPED_BUTT, STEPPED_BUTT_GROUPS, holed_plate, write_polygon
+from .mesh_writers import write_deck
+
+TOLERANCE = 0.005
+_MOST_REFERENCE_UNKNOWNS = {2: 150_000, 3: 300_000}
+_WELD = {
+    "analysis": {"methods": ["hotspot", "sed", "nsif", "critical_distance"]},
+    "critical_distance": {"length": 0.2},
+}
+_NOTCH = {"analysis": {"methods": ["kt", "sed", "critical_distance"]}, "critical_distance": {"length": 0.2}}
+
+
+@dataclass(frozen=True)
+class Comparison:
+    label: str
+    estimate: float
+    true_error: float
+
+
+def compare(study: dict[str, Any]) -> list[Comparison]:
+    """The reference has quartic elements on the last mesh, halved everywhere as often as its size allows."""
+    found = []
+    for model in plan_case(load_study(study).cases[0]).models:
+        solution = converge(model, TOLERANCE)
+        mesh = halved(solution.field.mesh)
+        while (
+            2**mesh.dimension * 2**mesh.dimension * mesh.points.size
+            < _MOST_REFERENCE_UNKNOWNS[mesh.dimension]
+        ):
+            mesh = halved(mesh)
+        cycle = solution.model.cycle_on(mesh, 4)
+        for method in dict(model.probes):
+            finest = {probe: probe.read(cycle) for of, probe in solution.contenders if of == method}
+            sources = governing(method, finest)[1]
+            for (of, _, quantity), estimate in solution.estimates.items():
+                if of == method and estimate.error is not None:
+                    reading, truth = estimate.reading, finest[sources[quantity]][quantity].value
+                    miss = abs(reading.value - truth) / max(abs(reading.value), reading.small)
+                    found.append(Comparison(f"{method} {quantity}", estimate.error, miss))
+    return found
+
+
+def plate_study(
+    folder: Path, around: int, outward: int, is_quadratic: bool, layers: int = 0
+) -> dict[str, Any]:
+    plate = holed_plate(around, outward, is_quadratic, layers)
+    write_deck(plate, folder / "plate.inp", seed=0)
+    methods = {"analysis": {"methods": ["kt", "critical_distance"]}} if layers else {}
+    return {"geometry": plate.geometry(folder / "plate.inp")} | _NOTCH | methods
+
+
+def butt_study(folder: Path, size: float, order: int, depth: float = 0.0) -> dict[str, Any]:
+    """Its thick end is clamped, which adds two singular corners."""
+    write_polygon(folder / "butt.msh", STEPPED_BUTT, STEPPED_BUTT_GROUPS, size, order, depth)
+    axes = 3 if depth else 2
+    geometry = {
+        "kind": "mesh",
+        "file": str(folder / "butt.msh"),
+        "supports": [{"group": "right", "fix": list("xyz"[:axes])}],
+        "loads": [{"group": "left", "traction": [-1, 0.02, 0][:axes]}],
+        "sites": [{"name": "weld", "group": "weld", "surface": [-1, 0, 0][:axes], "thickness": 10}],
+    }
+    return {"geometry": geometry} | _WELD | ({"analysis": {"methods": ["hotspot"]}} if depth else {})
+
+
+def _families(folder: Path) -> Iterator[tuple[str, Iterator[dict[str, Any]]]]:
+    sizes = [(4, 3), (6, 4), (8, 8), (12, 6), (16, 12), (24, 20), (64, 40)]
+    yield "Hole, quadratic", (plate_study(folder, *size, True) for size in sizes)
+    yield "Hole, linear", (plate_study(folder, *size, False) for size in sizes[1:])
+    yield "Sharp toes", (butt_study(folder, size, order) for size in (10, 5, 2, 0.8) for order in (1, 2))
+    solids = [(4, 3, True, 1), (6, 4, False, 1), (12, 8, False, 2), (12, 10, True, 4)]
+    yield "Hole, 3D", (plate_study(folder, *size) for size in solids)
+    yield "Sharp toes, 3D", (butt_study(folder, 10, 1, depth) for depth in (5, 10))
+
+
+def error_table() -> str:
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, studies in _families(Path(folder)):
+            by_mesh = [compare(study) for study in studies]
+            estimates, errors = np.array([(c.estimate, c.true_error) for own in by_mesh for c in own]).T
+            is_ok = estimates <= TOLERANCE
+            rows.append(
+                (
+                    name,
+                    len(by_mesh),
+                    len(errors),
+                    f"{100 * is_ok.mean():.0f} %",
+                    f"{100 * (errors <= estimates).mean():.0f} %",
+                    f"{100 * max((errors - estimates).max(), 0):.2f} %",
+                    f"{100 * errors[is_ok].max(initial=0):.2f} %",
+                )
+            )
+    header = (
+        "Model",
+        "Meshes",
+        "Numbers",
+        "`ok`",
+        "Within their `error`",
+        "Largest excess",
+        "Worst that is `ok`",
+    )
+    return markdown(header, rows)

@@ -1,0 +1,191 @@
+"""The decks of the public repository calculix/examples: how many are read, and whether as CalculiX reads them.
+
+WELDFE_CALCULIX_EXAMPLES names the folder of a checkout.
+"""
+
+import os
+import re
+import subprocess
+import tempfile
+from collections import Counter
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from weldfe.geometries.errors import StudyError
+from weldfe.geometries.files.input_file import InputFile
+from weldfe.geometries.imported.includes import with_included_files
+from weldfe.geometries.imported.picking import pick
+from weldfe.geometries.imported.places import Place
+from weldfe.geometries.imported.solid import Solid, read_solid
+from weldfe.geometries.mesh_surface import MeshSurface
+from weldfe.solvers.space import Space
+
+from .check import markdown
+from .deck_census import deck_text, is_one_body
+
+VARIABLE = "WELDFE_CALCULIX_EXAMPLES"
+_MOST_COMPARED_NODES = 8000
+_CAUSES = {
+    "several materials or thicknesses": r"one material|one thickness",
+    "contact": r"needs contact",
+    "equations or links within the body": r"joins parts|do not match",
+    "inverted or distorted elements": r"inverted",
+    "parts that share only an edge or a node": r"falls into",
+    "unknown keywords": r"does not know",
+}
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """Of one deck. Differences are relative."""
+
+    volume: float
+    sets: list[bool]
+    areas: list[float]
+
+
+def read(path: Path) -> Solid:
+    reader = partial(InputFile.read, path.parent, limit_mb=150)
+    return read_solid(with_included_files(reader(path.name), reader), "mm")
+
+
+def agreement(text: str, solid: Solid) -> Agreement | None:
+    """CalculiX reads the deck's own mesh, sets and surfaces, and prints them in a step that holds every node.
+
+    None if it cannot run the deck.
+    """
+    cards = re.findall(r"(?m)^\*(?:NODE|ELEMENT|NSET|ELSET|SURFACE)(?:,.*)?\n(?:[^*].*\n)*", text)
+    raw = solid.raw
+    assert raw.node_numbers is not None
+    usable = [group for group in raw.groups if not group.fault and len(group.all_nodes)]
+    in_body = np.unique(np.concatenate([block.nodes.ravel() for block in raw.blocks]))
+    sets = [group for group in usable if group.kind == "nset" and np.isin(group.nodes, in_body).all()]
+    surfaces = [group for group in usable if group.kind == "surface" and group.patches and raw.dimension == 3]
+    model = re.sub(r"(?m)^(\*ELEMENT.*),PARENT=\d+", r"\1", "".join(cards))
+    lines = [
+        "*ELSET,ELSET=CHECK",
+        *_element_numbers(cards),
+        "*NSET,NSET=CHECK",
+        *map(str, raw.node_numbers[in_body]),
+        *("*MATERIAL,NAME=CHECK", "*ELASTIC", "1,0.3", "*SOLID SECTION,ELSET=CHECK,MATERIAL=CHECK", "1."),
+        *(
+            "*STEP",
+            "*STATIC",
+            "*BOUNDARY",
+            f"CHECK,1,{raw.dimension}",
+            "*EL PRINT,ELSET=CHECK,TOTALS=ONLY",
+            "EVOL",
+        ),
+        *(f"*NODE PRINT,NSET={group.name}\nU" for group in sets),
+        *(f"*SECTION PRINT,SURFACE={group.name},NAME=S{i}\nSOF" for i, group in enumerate(surfaces)),
+        "*END STEP\n",
+    ]
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "job.inp").write_text(model + "\n".join(lines))
+        subprocess.run(["ccx", "job"], cwd=folder, capture_output=True, check=False, timeout=300)
+        printed = Path(folder, "job.dat").read_text()
+    if not (volume := re.search(r"total volume for set.*\s+(\S+)", printed)):
+        return None
+    members = dict(re.findall(r"displacements .* for set (\S+) .*\n\n((?:.+\n)+)", printed))
+    is_same = [
+        {int(line.split()[0]) for line in members[group.name.upper()].splitlines()}
+        == set(raw.node_numbers[group.nodes].tolist())
+        for group in sets
+    ]
+    areas = re.findall(r"area, .*\s+(\S+)", printed)
+    ours = [_area(solid, group.name) for group in surfaces]
+    differences = [abs(own / float(area) - 1) for own, area in zip(ours, areas, strict=True) if own]
+    return Agreement(abs(_volume(solid) / float(volume[1]) - 1), is_same, differences)
+
+
+def _element_numbers(cards: list[str]) -> list[str]:
+    numbers = []
+    for card in (card for card in cards if card.startswith("*ELEMENT")):
+        head, *lines = card.splitlines()
+        size, count = 1 + int(re.findall(r"TYPE=\D+(?:[23]D)?(\d+)", head)[0]), 0
+        for line in lines:
+            fields = line.rstrip(",").split(",")
+            if not count:
+                numbers.append(fields[0])
+            count = 0 if count + len(fields) >= size else count + len(fields)
+    return numbers
+
+
+def _volume(solid: Solid) -> float:
+    """CalculiX turns an axisymmetric model into a sector of 2°."""
+    space = Space(solid.mesh, 3)
+    local, weights = space.quadrature()
+    return float((space.sample(local).volumes @ weights).sum()) * (
+        np.radians(2) if solid.mesh.axisymmetric else 1
+    )
+
+
+def _area(solid: Solid, name: str) -> float:
+    """Of the facets that a load on this surface would act on; 0 for one within the body, which takes no load."""
+    surface, space = MeshSurface(solid.mesh), Space(solid.mesh, 2)
+    try:
+        facets = surface.facets[pick(Place(group=f"surface {name}"), "loads", solid, surface).facets]
+    except StudyError as error:
+        if "not on the body's surface" in str(error):
+            return 0.0
+        raise
+    on_facet, weights = space.facet_quadrature()
+    return float((np.linalg.norm(space.sample_facets(facets, on_facet)[1], axis=2) @ weights).sum())
+
+
+def _spread(differences: list[float]) -> str:
+    close = sum(difference <= 1e-4 for difference in differences)
+    return f"{len(differences)}, of which {close} agree within 0.01 %; the worst differs by {100 * max(differences):.2g} %"
+
+
+def tables() -> dict[str, str]:
+    if not os.environ.get(VARIABLE):
+        print(f"{VARIABLE} does not name a checkout of calculix/examples, so its table stays as it is.")
+        return {}
+    paths = sorted(Path(os.environ[VARIABLE]).rglob("*.inp"))
+    if not paths:
+        raise SystemExit(f"{VARIABLE} names a folder without decks")
+    counts, causes, agreements = Counter[str](), Counter[str](), []
+    for path in paths:
+        text = deck_text(path)
+        kind = "body" if text and is_one_body(text) else "other"
+        counts[kind] += 1
+        try:
+            solid = read(path)  # any other exception ends the validation
+        except StudyError as error:
+            if kind == "body":
+                causes[
+                    next((name for name, words in _CAUSES.items() if re.search(words, str(error))), "others")
+                ] += 1
+            continue
+        counts[f"{kind} read"] += 1
+        counts[f"{kind} cautioned"] += bool(solid.cautions)
+        if (
+            text
+            and kind == "body"
+            and "\n*INSTANCE" not in text
+            and len(solid.raw.points) <= _MOST_COMPARED_NODES
+        ):
+            counts["offered"] += 1
+            if found := agreement(text, solid):
+                agreements.append(found)
+    sets = [is_same for found in agreements for is_same in found.sets]
+    share = counts["body read"] / counts["body"]
+    rows = [
+        ("Files ending in `.inp`", len(paths)),
+        ("Decks with one connected body of solid or plane elements", counts["body"]),
+        ("… read", f"{counts['body read']} ({100 * share:.1f} %)" + ("" if share >= 0.9 else " **missed**")),
+        ("… read, with a note on every row about a material law or constraint", counts["body cautioned"]),
+        *((f"… refused for {cause}", count) for cause, count in causes.most_common()),
+        ("Other files read: flat shells, and bodies with marked sides or tied parts", counts["other read"]),
+        ("Other files refused in plain words", counts["other"] - counts["other read"]),
+        (f"Read decks of up to {_MOST_COMPARED_NODES} nodes, without instances", counts["offered"]),
+        ("… that CalculiX ran", len(agreements)),
+        ("Volumes compared", _spread([found.volume for found in agreements])),
+        ("Node sets compared", f"{len(sets)}, of which {sum(sets)} have the same members"),
+        ("Areas of surfaces compared", _spread([area for found in agreements for area in found.areas])),
+    ]
+    return {"public-decks": markdown(("", "Count"), rows)}
