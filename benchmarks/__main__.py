@@ -2,4 +2,6 @@
 
 from validation.pages import regenerate
 
-regenerate("speed.md", "benchmarks", ("rivals", "scaling", "welds", "seam", "defects", "sweeps"))
+regenerate(
+    "speed.md", "benchmarks", ("rivals", "scaling", "welds", "seam", "defects", "sweeps", "table_reading")
+)

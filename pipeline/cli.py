@@ -29,6 +29,7 @@ Settings = Annotated[
     typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in geometry.leg=7. Repeatable."),
 ]
 _MOST_SKETCHES = 20
+_MOST_SECTIONS = 100
 _MOST_EXAMINED = 50
 
 
@@ -144,13 +145,22 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
         from .plan import plan_case
         from .sketch import sketches
 
-        notes = dict.fromkeys(
-            [*study.notes, *(note for case in study.cases for note in plan_case(case).notes)]
-        )
-        drawn = study.cases[:_MOST_SKETCHES]
+        notes, sound, refusals = dict.fromkeys(study.notes), [], []
+        for case in study.cases:
+            try:
+                notes |= dict.fromkeys(plan_case(case).notes)
+                sound.append(case)
+            except StudyError as error:
+                if not study.seam_key:
+                    raise
+                refusals.append(str(error))
+        drawn = sound[: _MOST_SECTIONS if study.seam_key else _MOST_SKETCHES]
         for case, name in zip(drawn, folder_names(drawn).values(), strict=True):
             write_files(folder, sketches(case, name))
         print_notes(notes)
+        if refusals:
+            outcome = f"The other {len(sound)} sections can be solved, and are drawn in {folder}"
+            raise StudyError("\n".join([*refusals, outcome] if sound else refusals[:1]))
         count = len(study.cases)
         say(f"{study_file} is valid: {count} case{'s' * (count > 1)}.")
         say(f"{f'The first {len(drawn)} are' if count > len(drawn) else 'The geometry is'} drawn in {folder}")
@@ -166,7 +176,7 @@ def init(
     with plain_errors():
         paths = write_example(example, Path())
     command = "run" if paths[0].suffix == ".toml" else "calibrate"
-    say(f"Wrote {' and '.join(map(str, paths))}. Next: weldfe {command} {paths[0]}")
+    say(f"Wrote {', '.join(map(str, paths))}. Next: weldfe {command} {paths[0]}")
 
 
 @app.command()

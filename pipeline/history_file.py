@@ -66,40 +66,52 @@ class Channel:
     def block(self) -> LoadBlock:
         return LoadBlock.of_history(self.loads)
 
+    @cached_property
+    def converted(self) -> "Channel":
+        """In MPa, or in shares of 1."""
+        unit = find_unit(self.unit)
+        assert unit
+        understood = f"{self.understood}; it is converted from {self.unit}, by the factor {unit.size:.6g}"
+        return Channel(unit.size * self.loads, self.where, "", understood)
+
     def note(self, nominal: float) -> str:
-        quantity = unit.quantity if (unit := find_unit(self.unit)) else None
-        each = f" for each {self.unit}" if self.unit and quantity not in ("stress", "share", "number") else ""
+        unit = find_unit(self.unit)
+        is_plain = not self.unit or (unit and unit.quantity in ("stress", "number") and unit.size == 1)
         return (
-            f"{self.understood}. Times the study's load of {nominal:g} MPa{each}, "
-            f"the nominal stress is {span(nominal * self.loads, 'MPa')}"
+            f"{self.understood}. Times the study's load of {nominal:g} MPa"
+            f"{'' if is_plain else f' for each {self.unit}'}, the nominal stress is {span(nominal * self.loads, 'MPa')}"
         )
 
-    def check_unit(self, load: Load) -> None:
-        """The values multiply the study's load, so a unit in the file must leave room for that."""
+    def under(self, load: Load) -> "Channel":
+        """The values multiply the study's load. Their unit is converted only where that load cannot be doing so."""
         unit, nominal = find_unit(self.unit), abs(load.surface)
-        if unit is None or unit.quantity in ("number", "share"):
-            return
-        if unit.quantity == "stress":
-            peak = nominal * np.abs(self.loads).max()
-            if nominal != 1 and (unit.size != 1 or peak > LARGEST_STRESS):
+        peak = nominal * np.abs(self.loads).max()
+        if unit is None or unit.quantity == "number":
+            return self
+        if unit.quantity == "share":
+            return self.converted if peak > LARGEST_STRESS and "strain" not in self.where.lower() else self
+        if unit.quantity != "stress":
+            if not {"membrane", "bending"} & load.model_fields_set:
                 raise StudyError(
-                    f"{self.where} holds stresses in {self.unit}, but a history is multiplied by the study's load "
-                    f"of {nominal:g} MPa, which would give {peak:.4g} MPa. Set load.membrane = 1 to take them as "
-                    "they are, or take the unit out of the header"
+                    f"{self.where} is in {self.unit}, which is no stress. Set load.membrane to the nominal "
+                    f"stress of 1 {self.unit}"
                 )
-        elif not {"membrane", "bending"} & load.model_fields_set:
+            return self
+        if nominal == 1:
+            return self if unit.size == 1 else self.converted
+        if peak > LARGEST_STRESS or (unit.size > 1 and nominal < unit.size / 2):
             raise StudyError(
-                f"{self.where} is in {self.unit}, which is no stress. Set load.membrane to the nominal stress "
-                f"of 1 {self.unit}"
+                f"{self.where} holds stresses in {self.unit}, but a history is multiplied by the study's load "
+                f"of {nominal:g} MPa, which would give {peak:.4g} MPa. Set load.membrane = 1 to take them as "
+                "they are, or take the unit out of the header"
             )
+        return self
 
 
 def _channel_of(load: Load) -> Channel:
     assert load.history_file
     source = (load.history_file, load.sheet, load.history_column)
-    channel = _if_unambiguous(*source) or read_history(*source, abs(load.surface))
-    channel.check_unit(load)
-    return channel
+    return (_if_unambiguous(*source) or read_history(*source, abs(load.surface))).under(load)
 
 
 @lru_cache(maxsize=4)
@@ -128,19 +140,19 @@ def read_history(
     unit = find_unit(unit_name)
     if not unit or unit.quantity == "multiple":
         _refuse_unknown_unit(table, column)
-    is_converted = unit and unit.quantity in ("stress", "share") and "strain" not in column.name.lower()
-    size = unit.size if unit and is_converted else 1.0
+    size = unit.size if unit and unit.quantity == "stress" and nominal == 1 else 1.0
     loads = _loads(table, column, LARGEST_STRESS / (size * nominal) if nominal else np.inf)
     _check_loads(table, column, loads, time)
     if time and time != column and runs_backwards(table, time):
         loads = loads[::-1]
-    if size != 1:
-        table.remark(f"it is converted from {unit_name}, by the factor {size:.6g}")
     understood = f"{len(loads)} loads from column {column}, {span(loads, unit_name)}"
     if time and time != column:
         understood += f", with the times in column {time}"
     note = table.note(understood, filter(None, (column, time)))
-    return Channel(size * loads, f"{file.name}: column {column}", unit_name, note)
+    channel = Channel(loads, f"{file.name}: column {column}", unit_name, note)
+    # A cell that itself says 50 % is a half, whatever the study's load is.
+    is_per_cent = unit_name == "%" and any("%" in cell for cell in table.rows.column(column.index))
+    return channel.converted if is_per_cent else channel
 
 
 def _refuse_unknown_unit(table: TableFile, column: Column) -> None:

@@ -86,7 +86,8 @@ def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> St
     path = Path(source)
     if is_result_folder(path):
         document, folder = read_document(path)
-        return Study(stored_cases(document, folder, fixed), tuple(document["varied"]), folder.resolve().name)
+        cases, notes = stored_cases(document, folder, fixed), tuple(document.get("notes", ()))
+        return Study(cases, tuple(document["varied"]), folder.resolve().name, notes)
     return _expand(flatten(_read_toml(path)), fixed, path.parent, f"{source}: ", path.stem)
 
 

@@ -12,6 +12,7 @@ from ..solvers.named_materials import MATERIALS
 from .case_result import CaseResult, Row
 from .keys import show
 from .study import Study
+from .worst_section import worst_section_notes
 
 _MOST_LINES = 40
 
@@ -32,7 +33,8 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
 def gathered_notes(study: Study, results: Sequence[CaseResult]) -> list[tuple[str, str, str]]:
     """Each problem and then each note once: its kind, its text, and the cases that have it unless all do."""
     names = [case.name for case in study.cases]
-    cases: dict[tuple[str, str], list[str]] = {("note", note): names for note in study.notes}
+    whole_study = [*worst_section_notes(study, results), *study.notes]
+    cases: dict[tuple[str, str], list[str]] = {("note", note): names for note in whole_study}
     for name, result in zip(names, results, strict=True):
         problems = [
             (row.status, f"{row.method}: {_problem(row)}") for row in result.rows if row.status != "ok"
@@ -40,7 +42,13 @@ def gathered_notes(study: Study, results: Sequence[CaseResult]) -> list[tuple[st
         for note in dict.fromkeys([*problems, *(("note", note) for note in result.notes)]):
             cases.setdefault(note, []).append(name)
     gathered = []
-    for (kind, note), own in sorted(cases.items(), key=lambda item: item[0][0] == "note"):
+    warnings = {note for result in results for row in result.rows for note in row.message.split("; ")}
+
+    def rank(kind: str, note: str) -> tuple[bool, bool]:
+        """In a long study, the notes on each case's own file must not crowd out the warnings."""
+        return kind == "note", len(cases[kind, note]) == 1 < len(names) and note not in warnings
+
+    for (kind, note), own in sorted(cases.items(), key=lambda item: rank(*item[0])):
         more = f" and {len(own) - 3} more" * (len(own) > 3)
         gathered.append((kind, note, "" if len(own) == len(names) else ", ".join(own[:3]) + more))
     return gathered

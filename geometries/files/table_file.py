@@ -185,7 +185,8 @@ class TableFile:
                 f"{self.where(row)}, column {column}: {cells[row]} could be a decimal or thousands, {small:g} or "
                 f"{large:.0f}. Write it without the doubt, or put the line decimal=. or decimal=, above the table"
             )
-        self.remark(f"{cells[row]} is read as {to_number(cells[row], decimal):.10g}")
+        if decimal == "," or "," in cells[row]:  # a decimal point needs no remark
+            self.remark(f"{cells[row]} is read as {to_number(cells[row], decimal):.10g}")
         return decimal
 
     def refuse_gaps(self, column: Column, values: np.ndarray, allowed: Sequence[Kind] = ()) -> None:

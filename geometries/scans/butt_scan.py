@@ -1,5 +1,6 @@
 """Sets the scanned surfaces of a butt weld a thickness apart, with the weld's middle at the origin."""
 
+import cmath
 import math
 from dataclasses import dataclass, replace
 
@@ -77,15 +78,16 @@ def butt_scan(
     _check_for_a_weld(surfaces, is_half)
     kinks = [level * surface.plates_turn for level, surface in surfaces.items()]
     kink = float(np.mean(kinks)) if keeps_kink and not is_half else 0.0
-    levelled = {
-        level: _levelled(s, level * kink, 0.0 if is_half else None, is_half) for level, s in surfaces.items()
-    }
+    if measured.lower_shift is None and not is_half:
+        surfaces = {level: _centred_between_toes(surface) for level, surface in surfaces.items()}
+    step = 0.0 if is_half else None
+    levelled = {level: _levelled(surface, level * kink, step) for level, surface in surfaces.items()}
     if -1 in levelled:
-        levelled[-1] = levelled[-1].moved(shift=measured.lower_shift)
+        levelled[-1] = levelled[-1].moved(shift=measured.lower_shift or 0)
     else:  # the plates are of one thickness, so a step in the upper surface is an offset
         upper = levelled[1]
         step = _level(upper.plate(1)) - _level(upper.plate(-1))
-        levelled[-1] = _levelled(upper if double_sided else _plain_like(upper), -kink, -step, is_half)
+        levelled[-1] = _levelled(upper if double_sided else _plain_like(upper), -kink, -step)
     thinner = min(sum(_level(surface.plate(side)) for surface in levelled.values()) for side in (-1, 1))
     lift = (thickness / math.cos(kink / 2) - thinner) / 2
     faces = {level: _face(surface.moved(shift=1j * lift)) for level, surface in levelled.items()}
@@ -108,14 +110,22 @@ def _face(surface: Surface) -> ButtFace:
     return ButtFace(surface, toes, None if toes else sharpest_notch(surface))
 
 
-def _levelled(surface: Surface, kink: float, step: float | None, is_half: bool) -> Surface:
+def _centred_between_toes(surface: Surface) -> Surface:
+    toes = find_toes(surface)
+    if len(toes) < 2:
+        return surface
+    ends = [toe.corner(surface.chain, side) for side, toe in toes.items()]
+    along = np.linspace(toes[-1].flank, toes[1].flank, 2001)
+    from_middle = ((surface.chain.point(along) - np.mean(ends)) * cmath.rect(1, -mean_angle(surface))).real
+    return replace(surface, middle=float(along[np.abs(from_middle).argmin()]))
+
+
+def _levelled(surface: Surface, kink: float, step: float | None) -> Surface:
     """Bent between its toes to this kink and step, and then centred on the origin. None keeps the step."""
     toes = find_toes(surface)
     first, last = (toes[s].flank if s in toes else surface.sides[s].reach for s in (-1, 1))
     if last - first < 0.5:
         first, last = (surface.sides[side].reach for side in (-1, 1))
-    if len(toes) == 2 and not is_half:
-        surface = replace(surface, middle=(toes[-1].notch.tightest + toes[1].notch.tightest) / 2)
 
     def centred(surface: Surface) -> Surface:
         surface = surface.moved(turn=-mean_angle(surface))

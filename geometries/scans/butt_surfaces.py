@@ -26,8 +26,8 @@ class ButtSurfaces:
     """1 is the upper surface and −1 the lower. Each runs from left to right, with its material below it."""
     tilts: dict[int, float]
     """Of each surface in its file, in degrees."""
-    lower_shift: float
-    """How far the lower weld's middle lies to the right of the upper one's."""
+    lower_shift: float | None
+    """How far the lower weld's middle lies to the right of the upper one's, if one file holds both."""
     notes: tuple[str, ...]
 
 
@@ -48,7 +48,7 @@ def butt_surfaces(
         for level, points in clouds.items()
     }
     tilts = {level: math.degrees(mean_angle(surface)) for level, surface in surfaces.items()}
-    notes, shift, natural = [], 0.0, {1: "up", -1: "down"}
+    notes, shift, natural = [], None, {1: "up", -1: "down"}
     apart = _lower_from_upper(surfaces[1], surfaces[-1]) if len(surfaces) == 2 else 0j
     is_one_frame = len(surfaces) > len(files) or 0.7 < abs(apart.imag) / thickness < 1.3
     if is_one_frame:  # the material is between the two

@@ -31,7 +31,7 @@ def check_face(face: WeldFace, section: Section, thickness: float) -> list[str]:
             notes.append(f"a toe is about as sharp as {limit} it be, so its stress may be too low")
     if valleys(face.surface, face.toes):
         notes.append(
-            "the weld's face has a valley, as between beads: kt and sed search it with the nearer toe, and "
+            "the weld's face has a valley, as between beads: kt and sed search it with the toe, and "
             "the other methods assess the toes alone"
         )
     return notes

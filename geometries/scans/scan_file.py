@@ -64,14 +64,18 @@ def read_scan(
     if len(used) == 3:
         points = _in_their_plane(points, scan, table)
         sources = [f"columns {used[0]}, {used[1]} and {used[2]} in their plane", "across that"]
-    spans = np.ptp(np.percentile(points, [1, 99], axis=0), axis=0)
-    if not columns and spans[1] > spans[0]:
+    if not columns and _extent(points[:, 1]) > _extent(points[:, 0]):
         points, sources = points[:, ::-1], sources[::-1]
     unit = " and ".join(dict.fromkeys(name for name, _ in unit_names))
     extents = ", ".join(
         f"{source} {span(values, 'mm')}" for source, values in zip(sources, points.T, strict=True)
     )
     return ScanFile(points, (scan.note(f"{len(points)} points in {unit}: {extents}", used),))
+
+
+def _extent(coordinate: np.ndarray) -> float:
+    """Each value counts once, so that dropouts written as one number such as −999 count for nothing."""
+    return float(np.ptp(np.percentile(np.unique(coordinate), [2, 98], method="nearest")))
 
 
 def _coordinates(scan: TableFile, table: str) -> list[Column]:

@@ -80,8 +80,14 @@ class WeldFace:
         is_sharp = {side: self._is_made_sharp(side, notches) for side in (-1, 1)}
         first, last = (self._sharp_half(s) if is_sharp[s] else self._measured_half(s) for s in (-1, 1))
         names = [self._surface_name(side, is_sharp) for side in (-1, 1)]
-        halves = [replace(first.reversed(), name=names[0]), replace(last, name=names[1])]
-        chains = [halves[0].then(halves[1])] if names[0] == names[1] else halves
+        whole, cut = first.reversed().then(last), first.length
+        if not (self.feet[-1].plate_thickness or is_sharp[-1]):
+            # The stress rises all the way from the attachment, so its toe's site must end where the toe does.
+            cut -= self.surface.middle - self.toes[-1].flank
+        stretches = [(0, whole.length)] if names[0] == names[1] else [(0, cut), (cut, whole.length)]
+        chains = [
+            replace(whole.between(*ends), name=name) for ends, name in zip(stretches, names, strict=False)
+        ]
         for side, half in ((-1, first), (1, last)):
             if self._beyond(side, half.end) <= 0:
                 key = "length" if self.feet[side].plate_thickness else "attachment_height"
@@ -124,7 +130,7 @@ class WeldFace:
         return not (self.toes[side].undercut and notches.undercuts and not notches.toe_radius)
 
     def _surface_name(self, side: int, is_sharp: dict[int, bool]) -> str:
-        """Each toe's site covers its half of the weld, or all of it if there is no other toe."""
+        """The toes' sites share the weld's surface between them. A lone toe has all of it."""
         if self.root:
             return self.root.name
         owner = side if side in self.toes else -side

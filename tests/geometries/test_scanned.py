@@ -9,7 +9,7 @@ from scipy.ndimage import gaussian_filter1d
 from validation import scans
 from validation.check import failures
 from validation.joints import IWM_BUTT, scan_of
-from weldfe.geometries.files import number_file
+from weldfe.geometries.files.text_rows import MOST_LINES
 from weldfe.pipeline import StudyError, load_study, run
 
 POINTS = scan_of(IWM_BUTT)
@@ -142,7 +142,7 @@ def test_a_scan_that_cannot_be_trusted_is_refused(tmp_path, content, keys, words
 
 def test_a_scan_past_the_limit_is_refused_unread(tmp_path):
     with pytest.raises(StudyError, match="limit"):
-        run({"geometry": scanned(tmp_path, "\n" * (number_file.MOST_LINES + 1))})
+        run({"geometry": scanned(tmp_path, "\n" * (MOST_LINES + 1))})
 
 
 def test_the_example_is_drawn_over_its_points(weldfe):

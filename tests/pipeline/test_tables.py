@@ -16,6 +16,7 @@ from weldfe.geometries.files.textfile import decode
 from weldfe.geometries.scans.scan_file import read_scan
 from weldfe.pipeline import StudyError, load_results, load_study, run
 from weldfe.pipeline.history_file import load_block, load_file_notes, read_history
+from weldfe.pipeline.schema import Load
 from weldfe.pipeline.tests_table import read_tests
 
 LIFE = {"methods": ["hotspot", "life"], "tolerance": 0.05}
@@ -151,7 +152,17 @@ HISTORIES = {
 @pytest.mark.parametrize("form", HISTORIES)
 def test_a_history_reads_as_its_author_meant(form):
     content, column, loads = HISTORIES[form]
-    assert read_history(saved(content), None, column, 1.0).loads == pytest.approx(loads)
+    load = Load(membrane=1.0, ratio=0.0)
+    assert read_history(saved(content), None, column, 1.0).under(load).loads == pytest.approx(loads)
+
+
+@pytest.mark.parametrize(
+    ("unit", "membrane", "peak"),
+    [("ksi", 1, 30 * 6.894757), ("ksi", 6.895, 30 * 6.895), ("%", 4, 120), ("%", 400, 120)],
+)
+def test_a_unit_that_the_studys_load_converts_is_not_converted_again(unit, membrane, peak):
+    inputs = loaded("history_file", f"t,S ({unit})\n0,10\n1,30\n2,20\n", membrane=membrane)
+    assert membrane * load_block(inputs).peak == pytest.approx(peak)
 
 
 @pytest.mark.parametrize(
@@ -184,7 +195,7 @@ def test_a_history_reads_as_its_author_meant(form):
         ),
         ("t,F (kN)\n0,1\n1,3\n2,2\n", {}, "nominal stress of 1 kN"),
         ("t,S (MPa)\n0,100\n1,300\n2,200\n", {"membrane": 200}, "load.membrane = 1"),
-        ("t,S (ksi)\n0,10\n1,30\n2,20\n", {"membrane": 6.895}, "load.membrane = 1"),
+        ("t,S (ksi)\n0,10\n1,30\n2,20\n", {"membrane": 2}, "load.membrane = 1"),
         ("Sa;n\n10;50\n20;800\n30;90\n", {"history_column": 1}, "load.spectrum_file"),
         ("stress,cycles\n40,800\n20,5000\n80,90\n", {}, "load.spectrum_file"),
         ("range,mean,count\n20,5,1\n40,2,0.5\n30,7,1\n", {}, "load.spectrum_file"),
