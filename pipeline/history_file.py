@@ -292,12 +292,9 @@ def _check_first_line(table: TableFile, loads: np.ndarray) -> None:
     """Without a header, the first line may be one all the same: pandas' 0, a count or a year."""
     cells, others = table.rows.cells(0), loads[1:]
     is_count = len(cells) == 1 and loads[0] == len(others) >= 20
-    is_stray = (
-        len(cells) == 1
-        and cells[0].isdigit()
-        and (others % 1).any()
-        and loads[0] > 100 * np.abs(others).max()
-    )
+    beyond = max(loads[0] - others.max(), others.min() - loads[0])
+    is_far_off = beyond > (1 if len(others) >= 20 else 100) * np.ptp(others)
+    is_stray = len(cells) == 1 and cells[0].isdigit() and (others % 1).any() and is_far_off
     if not (may_be_numbered_header(cells) or is_count or is_stray):
         return
     is_typed = not is_stray and len(loads) < 20 and (np.round(others, 2) == others).all()

@@ -181,6 +181,7 @@ def test_a_unit_that_the_studys_load_converts_is_not_converted_again(unit, membr
         ("t,F\n0,1\n1,3\n2,2\nt,G\n0,4\n1,2\n2,7\n3,1\n", {}, "line 5"),
         ("2024\n0.8\n0.9\n0.7\n", {}, "line 1"),
         ("t,Stress (t/cm2)\n0,1\n1,3\n2,2\n", {}, "not a known unit"),
+        ("2024\n" + "40.5\n160.25\n" * 20, {}, "line 1"),
         ("0.84 kN\n0.9\n0.7\n0.8\n", {}, "line 1"),
         ("t,F\n3,1\n0,5\n4,2\n1,6\n5,1\n2,7\n", {}, "out of order"),
         ("1\n2\n" * 15 + "-9999\n1\n", {}, "line 31: -9999 seems to be a logger's code"),
