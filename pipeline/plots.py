@@ -89,6 +89,8 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
     figure = Figure(figsize=(width, 4.2))
     figure.subplots_adjust(left=0.7 / width, right=1 - 1.4 / width, bottom=0.11, top=0.86, wspace=0.16)
     whole, *panels = figure.subplots(1, 1 + len(close_ups), width_ratios=[1.45] + [1] * len(close_ups))
+    if isinstance(section, FixedBody):
+        section = replace(section, sites=(*section.sites, *(site for site, _ in close_ups)))
     frame_notches(whole, section, 0.4)
     whole.add_collection(
         LineCollection(_edges(space.mesh), colors="white", linewidths=0.2, alpha=0.6, zorder=1.5)

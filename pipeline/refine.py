@@ -24,6 +24,7 @@ FINEST_LEVEL = 4
 _MOST_CELLS = {2: 20_000, 3: 7000}
 _FINEST_PLASTIC_LEVEL = {2: 2, 3: 1}
 _FINEST_IMPORTED_LEVEL = {2: 3, 3: 2}
+_FINEST_IMPORTED_PLASTIC_LEVEL = {2: 3, 3: 0}
 # Rounding, quadrature and the sampling of peaks leave about this much, which the orders do not show.
 _LEAST_ERROR = 5e-5
 Key = tuple[str, str, str]
@@ -87,7 +88,9 @@ def converge(model: Model, tolerance: float) -> Solution:
 def _may_refine(solution: Solution) -> bool:
     model, mesh = solution.model, solution.field.mesh
     if isinstance(model.body, FixedBody):
-        finest = _FINEST_IMPORTED_LEVEL[mesh.dimension] - (2 if model.plasticity else 0)
+        finest = (_FINEST_IMPORTED_PLASTIC_LEVEL if model.plasticity else _FINEST_IMPORTED_LEVEL)[
+            mesh.dimension
+        ]
         return solution.level < finest and 1.15 * len(mesh.cells) < most_cells(model.body.mesh)
     finest = _FINEST_PLASTIC_LEVEL[mesh.dimension] if model.plasticity else FINEST_LEVEL
     return solution.level < finest and 2 * len(mesh.cells) < _MOST_CELLS[mesh.dimension]

@@ -54,11 +54,20 @@ def search(
     for method, first in probes:
         found = [probe_at(method, site) for site in candidates if site.name == first.site.name]
         own = [probe for probe in found if isinstance(probe, Probe)] or [first]
-        # That a method for sharp notches passes over the smooth surface beside them needs no mention.
-        passed = [d for d in found if isinstance(d, Declined) and d.site.is_sharp == first.site.is_sharp]
+        passed = [entry for entry in found if isinstance(entry, Declined) and _is_missed(entry.site, own)]
         notes = passed_over(body, [(entry.site, entry.reason) for entry in passed])
         searched += [(method, replace(probe, notes=(*probe.notes, *notes))) for probe in own]
     return body, tuple(searched)
+
+
+def _is_missed(site: Site, assessed: Sequence[Probe]) -> bool:
+    """It is no loss if a method passes over the smooth surface beside a corner, or beside a point that it reads."""
+    if site.is_sharp:
+        return True
+    return not any(
+        probe.site.is_sharp or np.linalg.norm(probe.site.position - site.position) < 2 * site.radius
+        for probe in assessed
+    )
 
 
 def passed_over(body: FixedBody, reasons: Sequence[tuple[Site, str]]) -> tuple[str, ...]:

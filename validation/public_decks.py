@@ -138,7 +138,8 @@ def _area(solid: Solid, name: str) -> float:
 
 def _spread(differences: list[float]) -> str:
     close = sum(difference <= 1e-4 for difference in differences)
-    return f"{len(differences)}, of which {close} agree within 0.01 %; the worst differs by {100 * max(differences):.2g} %"
+    worst = f"{100 * max(differences):.3f} %"
+    return f"{len(differences)}, of which {close} agree within 0.01 %; the worst differs by {worst}"
 
 
 def tables() -> dict[str, str]:

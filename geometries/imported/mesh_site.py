@@ -51,18 +51,17 @@ class SiteRegion:
         found = [
             (self._sharp_site(vertex), self.facets[:0]) for vertex in self._stations(self._corners, stress)
         ]
-        if len(self._toes) and not found:
-            toes = self._stations(self._toes, stress)
-            owners = self._nearest(self.body.surface.centres[self.facets], toes)
-            shares = [(toe, self.facets[owners == i]) for i, toe in enumerate(toes) if (owners == i).any()]
-        else:
-            shares = self._peaks(stress)
-        for number, (vertex, facets) in enumerate(shares):
+        for vertex, facets in self._peaks(stress):
             is_near = (self.body.surface.corners[facets] == vertex).any(axis=1)
-            measured = facets[is_near] if is_near.any() and not len(self._toes) else facets
-            site = self._blunt_site(vertex, f"{self.boundary}/{number}", measured)
+            site = self._blunt_site(
+                vertex, f"{self.boundary}/peak_{vertex}", facets[is_near] if is_near.any() else facets
+            )
             # Beside a sharp toe, a peak on the smooth surface is no toe itself.
             found.append((replace(site, plate=None) if len(self._corners) else site, facets))
+        # The hot spot of a rounded toe is not at its peak, but where the plate begins.
+        for vertex in self._stations(self._toes, stress) if not len(self._corners) else ():
+            facets = self.facets[(self.body.surface.corners[self.facets] == vertex).any(axis=1)]
+            found.append((self._blunt_site(vertex, f"{self.boundary}/toe_{vertex}", facets), facets))
         return found
 
     @property
@@ -170,7 +169,12 @@ class SiteRegion:
         """From how far the normal turns over the region's part of the notch."""
         surface = self.body.surface
         notches = np.setdiff1d(surface.notch_of[measured], [-1])
-        normals = surface.middle_normals[self.facets[np.isin(surface.notch_of[self.facets], notches)]]
+        in_notch = np.isin(surface.notch_of, notches)
+        own = self.facets[in_notch[self.facets]]
+        # Flat facets make the last part of the turn at their kinks with the flanks.
+        flanks = in_notch & np.isin(surface.corners, surface.corners[own[surface.kinks[own] > 0]]).any(axis=1)
+        at_corners = (surface.normals(own, corner) for corner in np.eye(surface.mesh.dimension))
+        normals = np.vstack([*at_corners, surface.middle_normals[flanks]])
         least = (normals @ normals[:: len(normals) // 200 + 1].T).min(initial=1)
         return min(180 - math.degrees(math.acos(max(least, -1))), 179)
 

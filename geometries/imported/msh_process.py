@@ -23,6 +23,9 @@ def _arrays(gmsh: Any, by_element: bool) -> dict[str, np.ndarray]:
     numbers, coordinates, _ = gmsh.model.mesh.getNodes()
     arrays = {"numbers": numbers, "points": np.reshape(coordinates, (-1, 3))}
     for dimension, entity in gmsh.model.getEntities():
+        # A border between partitions has the group numbers of the body that it cuts, which mean other groups here.
+        if gmsh.model.getParent(dimension, entity)[0] > dimension:
+            continue
         groups = [entity] if by_element else gmsh.model.getPhysicalGroupsForEntity(dimension, entity)
         for kind, elements, nodes in zip(*gmsh.model.mesh.getElements(dimension, entity), strict=True):
             if len(elements):

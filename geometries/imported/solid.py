@@ -87,8 +87,8 @@ def _body_points(raw: RawMesh, body: list[Block], file: InputFile) -> np.ndarray
     if raw.dimension == 2 and spans[2] > _ROUNDING * spans.max():
         if spans.min() <= _ROUNDING * spans.max():
             raise GeometryError(
-                f"{name} lies in a plane {'xyz'[spans.argmin()]} = constant, but weldfe cannot solve shells, and a plane "
-                f"mesh must lie in z = constant{_physical_hint(file, 'Volume')}"
+                f"{name} lies in a plane {'xyz'[spans.argmin()]} = constant, but weldfe cannot solve shells, "
+                f"and a plane mesh must lie in z = constant{_physical_hint(file, 'Volume')}"
             )
         raise GeometryError(
             f"{name} has no solid elements, and its surface elements do not lie in one plane z = constant; weldfe "

@@ -20,7 +20,7 @@ def kink_error(body: Body, site: Site) -> float:
 
     Over the refinement that is practical it gains about the kink's angle in radians, which no order shows.
     """
-    return 1.2 * body.surface.kink_near(site.position) if isinstance(body, FixedBody) else 0.0
+    return body.surface.kink_near(site.position) if isinstance(body, FixedBody) else 0.0
 
 
 def kink_notes(body: Body, site: Site) -> tuple[str, ...]:

@@ -240,6 +240,18 @@ def test_format_2_keeps_groups_apart_that_share_an_entity_or_a_number(tmp_path):
     assert run(study(tmp_path / "m.msh", loads=[{"group": 7}])).value[0] == pytest.approx(1)
 
 
+def test_the_border_between_partitions_joins_no_group(tmp_path):
+    """Gmsh 4.8 gives the border, entity 3, the body's group number, which is also that of the right edge."""
+    (tmp_path / "m.msh").write_text(
+        "$MeshFormat\n4.1 0 8\n$EndMeshFormat\n$Entities\n0 1 1 0\n1 2 0 0 2 1 0 1 7 0\n1 0 0 0 2 1 0 1 7 0\n"
+        "$EndEntities\n$PartitionedEntities\n2\n0\n0 2 2 0\n2 1 1 1 1 2 0 0 2 1 0 1 7 0\n"
+        "3 2 1 2 1 2 0 0 0 2 1 0 1 7 0\n2 2 1 1 1 0 0 0 2 1 0 1 7 0\n3 2 1 1 2 0 0 0 2 1 0 1 7 0\n"
+        "$EndPartitionedEntities\n$Nodes\n1 4 1 4\n2 2 0 4\n1\n2\n3\n4\n0 0 0\n2 0 0\n2 1 0\n0 1 0\n$EndNodes\n"
+        "$Elements\n4 4 1 4\n1 2 1 1\n1 2 3\n1 3 1 1\n2 1 3\n2 2 2 1\n3 1 2 3\n2 3 2 1\n4 1 3 4\n$EndElements\n"
+    )
+    assert run(study(tmp_path / "m.msh", loads=[{"group": 7}])).value[0] == pytest.approx(1)
+
+
 def test_gmsh_is_never_given_a_script(tmp_path):
     script = f'Printf("ran") > "{(tmp_path / "ran.txt").as_posix()}";\n'
     (tmp_path / "m.msh").write_text(SQUARE)

@@ -14,6 +14,7 @@ from weldfe.geometries.halving import bisected
 from weldfe.geometries.imported import refining
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.export import export_case
+from weldfe.pipeline.mesh_plot import mesh_figure
 from weldfe.pipeline.plan import plan_case
 from weldfe.solvers.space import Space
 
@@ -168,3 +169,33 @@ def test_an_exported_groove_has_no_negative_radius_and_reads_back(tmp_path):
 
 def test_the_plan_of_a_mesh_says_that_its_shape_is_given(butt):
     assert "shape is taken as given" in plan_case(load_study({"geometry": butt}).cases[0]).assumptions[0]
+
+
+@pytest.mark.parametrize("layers", [0, 1])
+def test_the_sketch_marks_what_each_group_picked(tmp_path, layers):
+    figure = mesh_figure(load_study(plate(tmp_path, 4, 3, True, layers)).cases[0].inputs.geometry)
+    marks = {line.get_label(): line.get_xydata() for line in figure.axes[0].lines}
+    assert np.hypot(*marks["site hole: group = HOLE"].T) == pytest.approx(1)
+    assert marks["load: group = TOP"][:, 1] == pytest.approx(10)
+    assert marks["held in x: group = LEFT"][:, 0] == pytest.approx(0)
+
+
+def test_a_rounded_toe_has_its_peak_on_the_rounding_and_its_hot_spot_on_the_plate(tmp_path):
+    """The reference is weldfe's own model of the joint, whose exported mesh is read back."""
+    joint = {"kind": "tee", "thickness": 10, "leg": 7, "penetration": 1, "toe_radius": 1, "length": 100}
+    own = {"geometry": joint, "analysis": {"methods": ["kt"]}}
+    (tmp_path / "m.msh").write_bytes(
+        export_case(load_study(own | {"mesh": {"size": 0.2}}).cases[0])[0]["kt.msh"]
+    )
+    toe = {"name": "toe", "group": "toe_upper_right", "surface": [1, 0], "thickness": 10}
+    geometry = {"kind": "mesh", "file": str(tmp_path / "m.msh"), "loads": [{"x": 50}], "sites": [toe]}
+    geometry["supports"] = [{"x": 0, "fix": "x"}]
+    methods = {"analysis.methods": ["kt", "sed", "hotspot"]}
+    found, reference = rows({"geometry": geometry}, methods), rows(own, methods)
+    for key in (
+        ("kt", "toe", "max_principal"),
+        ("sed", "toe", "eq_peak_stress"),
+        ("hotspot", "toe", "a_linear"),
+    ):
+        assert found.value[key] == pytest.approx(reference.value[key], rel=0.01)
+    assert not found.message.str.contains("not assessed").any()
