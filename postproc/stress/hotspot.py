@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geometries.errors import GeometryError
 from ...geometries.fixed_body import FixedBody
-from ...geometries.locate import contains
+from ...geometries.locate import OutsideError, contains, locate
 from ...geometries.needs import FineSpot
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Plate, Site
@@ -70,6 +70,10 @@ def _distances(plate: Plate) -> np.ndarray:
 
 def _follows_surface(body: FixedBody, site: Site, plate: Plate) -> bool:
     points, step = site.along_surface(_distances(plate)), 0.005 * plate.thickness * plate.inward
+    try:
+        locate(body.mesh, points)
+    except OutsideError:  # as they are from a site a little way up a rounded toe
+        return False
     return bool(contains(body.mesh, points + step).all() and not contains(body.mesh, points - step).any())
 
 
