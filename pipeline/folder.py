@@ -104,6 +104,7 @@ class ResultFolder:
             "versions": versions(),
             "study_key": self._study_key(),
             "varied": self.study.varied,
+            "notes": self.study.notes,
             "files": list(dict.fromkeys([*kept, *inputs, *(report or ())])),
             "cases": [
                 self._describe(case, result) for case, result in zip(self.study.cases, results, strict=True)
@@ -121,7 +122,7 @@ class ResultFolder:
 
     def _study_key(self) -> str:
         return hashlib.sha256(
-            json.dumps([self.study.varied, *map(case_key, self.study.cases)]).encode()
+            json.dumps([self.study.varied, self.study.notes, *map(case_key, self.study.cases)]).encode()
         ).hexdigest()
 
     def _describe(self, case: Case, result: CaseResult) -> dict[str, Any]:
@@ -151,7 +152,7 @@ class ResultFolder:
                 if document["format_version"] > FORMAT_VERSION:
                     earlier = {}
         ours = {"results.json", "results.csv", *earlier["files"]} if earlier else set()
-        for name in ("results.json", "results.csv", "report.html", "kitagawa.png"):
+        for name in ("results.json", "results.csv", "report.html", "kitagawa.png", "seam.png"):
             if name not in ours and (self.path / name).exists():
                 raise StudyError(
                     f"{self.path / name} was not written by this or an earlier weldfe, and would be overwritten. "

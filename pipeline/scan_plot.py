@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ..geometries.curves import Points, to_vector
 from ..geometries.fillet_joint import FilletJoint
-from ..geometries.scans.departures import is_outlier
+from ..geometries.scans.departures import is_outlier, tolerance
 from ..geometries.scans.scanned import Scanned
 from ..geometries.scans.weld_face import WeldFace
 from ..geometries.shape import REAL, Shape
@@ -37,7 +37,9 @@ def _draw_face(panels: list[Axes], name: str, face: WeldFace) -> None:
     surface, chain = face.surface, face.surface.chain
     ends = face.placed(chain.point(np.array([own.reach for own in surface.sides.values()])))
     width = abs(ends[1] - ends[0])
-    _draw_window(panels[1], face, ends.mean(), 0.75 * width)
+    # What the outline leaves out of the plates is shown too.
+    strays = face.placed(surface.points[surface.is_kept & (np.abs(surface.offsets) > tolerance(surface))])
+    _draw_window(panels[1], face, ends.mean(), 1.1 * np.abs(strays - ends.mean()).max(initial=0.7 * width))
     panels[1].set_title(
         f"{name}: {surface.name}, noise {surface.noise:.2g} mm", fontsize=10, parse_math=False
     )

@@ -43,8 +43,8 @@ def section_rows(keys: Flat, folder: Path, origin: str) -> list[CaseRow]:
 
 def positions(names: Sequence[str]) -> list[float] | None:
     """The number by which the names of the files differ, if they differ by nothing else."""
-    start = len(re.sub(r"\d*[.,]?\d*$", "", _shared_start(names)))
-    end = len(re.sub(r"\d+$", "", _shared_start([name[::-1] for name in names])))
+    start = len(re.sub(r"((?<=[_ =])-)?\d*[.,]?\d*$", "", _shared_start(names)))
+    end = len(re.sub(r"\d+[.,]?\d*$", "", _shared_start([name[::-1] for name in names])))
     middles = [name[start : len(name) - end] for name in names]
     if not all(map(_NUMBER.fullmatch, middles)):
         return None

@@ -14,7 +14,6 @@ from .study import Study
 from .worst_section import STRESS_METHODS, worst_sections
 
 _SIZES = {"toe_radius": "toe radius (mm)", "flank_angle": "flank angle (°)", "undercut": "undercut (mm)"}
-_MOST_NAMED = 30
 Curves = dict[str, dict[float, float]]
 """By label: the value at each place along the seam."""
 
@@ -44,7 +43,7 @@ def seam_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
     every_place = sorted(places.values())
     for axes, (quantity, label) in zip(panels, _SIZES.items(), strict=False):
         _draw(axes, _without_twins(sizes[quantity]), every_place, label)
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, max(1.15 * axes.dataLim.ymax, 0.05))
     for axes, (method, (number, row)) in zip(panels[len(_SIZES) :], worst.items(), strict=True):
         curves = {
             site: {x: r.value or 0.0 for x, r in rows.items()} for site, rows in stresses[method].items()
@@ -87,6 +86,7 @@ def _draw(axes: Axes, curves: Curves, places: Sequence[float], label: str) -> No
     for name, curve in curves.items():
         axes.plot(places, [curve.get(place, np.nan) for place in places], ".-", linewidth=1, label=name)
     axes.set_ylabel(label, fontsize=9)
+    axes.ticklabel_format(axis="y", useOffset=False)
     axes.grid(alpha=0.3)
     if curves:
         axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1))

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ..geometries.cavity import Cavity
 from ..geometries.curves import to_vector
-from ..geometries.fixed_body import FixedBody
+from ..geometries.imported.imported_shape import Imported
 from .drawing import MARK, draw_outline, frame_notches, png
+from .mesh_plot import mesh_figure
 from .plan import plan_case
 from .scan_plot import scan_plot
 from .study import Case
@@ -23,11 +23,11 @@ def sketches(case: Case, name: str) -> dict[str, bytes]:
 
 
 def sketch(case: Case) -> bytes:
+    if isinstance(case.inputs.geometry, Imported):
+        return png(mesh_figure(case.inputs.geometry), case.name)
     body = case.inputs.geometry.body()
     if isinstance(body, Cavity):
         return png(_cavity_figure(body), case.name)
-    if isinstance(body, FixedBody):
-        return png(_mesh_figure(body), case.name)
     titles: dict[Any, list[str]] = {body: ["as given"]}
     for model in plan_case(case).models:
         titles.setdefault(model.body, []).extend(model.name.split("-"))
@@ -83,23 +83,4 @@ def _cavity_figure(cavity: Cavity) -> Figure:
         _dimension(axes, "depth", 0j, -1j * depth)
         axes.set(aspect="equal", xlabel=f"{'xyz'[axis]} (mm)", ylabel="y (mm)")
         axes.set_title(f"{title}; √area = {cavity.sites[0].sqrt_area:.4g} mm", fontsize=10)
-    return figure
-
-
-def _mesh_figure(body: FixedBody) -> Figure:
-    """The surface's edges seen along each axis, with the supports, loads and sites."""
-    mesh = body.mesh
-    views = [(0, 1)] if mesh.dimension == 2 else [(0, 1), (0, 2), (2, 1)]
-    figure = Figure(figsize=(max(7, 4.7 * len(views)), 5.5), layout="constrained")
-    marked = {name: np.unique(mesh.facet_corners(facets)) for name, facets in mesh.boundaries.items()}
-    marked |= {name: np.union1d(pins, marked.get(name, pins)) for name, pins in mesh.pins.items()}
-    edges = mesh.points[mesh.facet_corners(body.facets)]
-    for axes, view in zip(figure.subplots(1, len(views), squeeze=False)[0], views, strict=True):
-        axes.add_collection(LineCollection(list(edges[..., view]), colors="#8a97a3", linewidths=0.6))
-        for name, vertices in marked.items():
-            axes.plot(
-                *mesh.points[vertices][:, view].T, ".", markersize=4 if len(vertices) > 1 else 12, label=name
-            )
-        axes.set(aspect="equal", xlabel=f"{'xyz'[view[0]]} (mm)", ylabel=f"{'xyz'[view[1]]} (mm)")
-    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center")
     return figure

@@ -145,6 +145,8 @@ def stored_cases(document: dict[str, Any], folder: Path, fixed: Flat) -> tuple[C
     @cache
     def read(name: str) -> InputFile:
         if name not in stored:
+            if not any(isinstance(value, str) for key, value in fixed.items() if key.endswith("file")):
+                raise StudyError(f"{folder} holds no copy of {name}")
             return InputFile.read(Path(), name, _DATA_LIMIT_MB)
         copy = InputFile.read(folder, stored[name], _DATA_LIMIT_MB)
         return InputFile(name, copy.digest, copy.content)

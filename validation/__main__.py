@@ -21,6 +21,8 @@ if __name__ == "__main__":
                 "scans",
                 "real_scans",
                 "table_files",
+                "meshes",
+                "public_decks",
                 "fatigue",
                 "misalignment",
                 "defects",

@@ -51,7 +51,7 @@ def scans_read_back() -> list[Check]:
             )
         own = values({"kind": "butt", **butt}, BENDING, "kt")["toe", "max_principal"]
         name = f"Noisy, tilted scan of a {radius:.2g} mm, {angle:.0f}° toe, Kt"
-        checks.append(Check(name, scanned["toe", "max_principal"], own, 0.05, "the joint that was sampled"))
+        checks.append(Check(name, scanned["toe", "max_principal"], own, 0.03, "the joint that was sampled"))
     return checks
 
 

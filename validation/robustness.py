@@ -3,6 +3,7 @@
 import math
 import tempfile
 from collections import Counter
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +16,16 @@ from weldfe.pipeline.study import Case
 from .check import markdown
 from .joints import scan_of
 from .mapped import unit_box
+from .sampled_scans import fillet_points
 
 PARTS = 500
 KINDS = {
-    "cruciform": 0.28,
-    "tee": 0.2,
-    "butt": 0.24,
+    "cruciform": 0.24,
+    "tee": 0.18,
+    "butt": 0.2,
     "groove": 0.12,
     "profile": 0.06,
+    "scan": 0.1,
     "void": 0.06,
     "mesh": 0.04,
 }
@@ -91,7 +94,26 @@ def _defect(kind: str, random: np.random.Generator) -> Tables:
     return {"kind": kind, "shape": "hole", "corner_radius": size * random.uniform(0.08, 0.4)} | hole
 
 
+def _scanned_fillets(random: np.random.Generator, path: Path) -> Tables:
+    """A random cruciform or tee joint, whose welds are replaced by a scan of one of their kind."""
+    while True:
+        joint = _joint(str(random.choice(["cruciform", "tee"])), random)
+        weld = {
+            key: joint.pop(key)
+            for key in ("leg", "flank_angle", "toe_radius", "convexity", "undercut")
+            if key in joint
+        }
+        step, noise = _log_uniform(random, 0.01, 0.05), _log_uniform(random, 0.0005, 0.02)
+        with suppress(ValueError):  # the weld cannot be built on the sampler's plates
+            np.savetxt(
+                path, fillet_points(weld, step, noise, random.uniform(0, 360), int(random.integers(1000)))
+            )
+            return joint | {"scan": {"file": str(path), "plate": "last"}}
+
+
 def _with_file(kind: str, random: np.random.Generator, path: Path) -> Tables:
+    if kind == "scan":
+        return _scanned_fillets(random, path)
     if kind == "profile":
         butt = {"thickness": 10, "cap_height": random.uniform(0.8, 3), "flank_angle": random.uniform(25, 60)}
         butt["toe_radius"] = _log_uniform(random, 0.2, 3)
@@ -123,10 +145,10 @@ def random_case(seed: int, folder: Path) -> Case:
     kind = str(random.choice(list(KINDS), p=list(KINDS.values())))
     while True:
         load, methods, mesh = {"membrane": 100}, ["kt"], {}
-        if kind in ("cruciform", "tee", "butt", "profile"):
+        if kind in ("cruciform", "tee", "butt", "profile", "scan"):
             geometry = (
                 _with_file(kind, random, folder / f"{seed}.txt")
-                if kind == "profile"
+                if kind in ("profile", "scan")
                 else _joint(kind, random)
             )
             load |= {"bending": 50 * int(random.integers(2))}

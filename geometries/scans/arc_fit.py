@@ -6,7 +6,7 @@ is then the surface's curvature, so a chain of arcs is a quadratic spline, whate
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -62,27 +62,29 @@ class Unrolled:
     points: Points
     along: np.ndarray
     chain: ArcChain
+    least_noise: float
+    """What the file's rounding amounts to. On a level stretch it does not show as scatter."""
 
     @classmethod
-    def of(cls, points: Points) -> tuple["Unrolled", np.ndarray]:
+    def of(cls, points: Points, least_noise: float) -> tuple["Unrolled", np.ndarray]:
         """From points that are roughly in order. Returns the rows that put them in order too."""
         chain, along = _rough_chain(points, _ROUGH_ARC)
-        noise = _scatter(chain, _Bins.of(points, along, _SAME_PLACE))
+        noise = max(_scatter(chain, _Bins.of(points, along, _SAME_PLACE)), least_noise)
         if 25 * noise > _ROUGH_ARC:  # so short an arc would follow the noise
             chain, along = _rough_chain(points, 25 * noise)
         order = np.argsort(along, kind="stable")
-        return cls(points[order], along[order], chain), order
+        return cls(points[order], along[order], chain, least_noise), order
 
     def only(self, rows: np.ndarray) -> "Unrolled":
-        return Unrolled(self.points[rows], self.along[rows], self.chain)
+        return replace(self, points=self.points[rows], along=self.along[rows])
 
     def averaged(self, width: float) -> "Unrolled":
         bins = _Bins.of(self.points, self.along, width)
-        return Unrolled(bins.points, bins.along, self.chain)
+        return replace(self, points=bins.points, along=bins.along)
 
     def noise(self, width: float = _SAME_PLACE) -> float:
         """The standard deviation of one point that would explain how the means over `width` scatter."""
-        return _scatter(self.chain, _Bins.of(self.points, self.along, width))
+        return max(_scatter(self.chain, _Bins.of(self.points, self.along, width)), self.least_noise)
 
     def find_spikes(self) -> np.ndarray:
         """True for points that stand out from their neighbours by more than noise or a corner explain."""

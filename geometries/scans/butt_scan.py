@@ -39,8 +39,9 @@ class ButtFace:
 
     @property
     def heights(self) -> np.ndarray:
-        """Along the weld, over the mean of the two plates."""
-        return np.mean(heights_over_plates(self.surface), axis=0)
+        """Along the weld, over the line that joins the two plates."""
+        left, right = heights_over_plates(self.surface)
+        return left + (right - left) * np.linspace(0, 1, len(left))
 
 
 @dataclass(frozen=True, eq=False)

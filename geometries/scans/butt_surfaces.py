@@ -16,6 +16,9 @@ from .scan_table import ScanKeys
 from .surface import Surface, cleaned, fit_surface, thinned
 
 _LEAST_NOTED_SHIFT = 0.2
+# Two files are in one frame if their plates lie a thickness apart to within this share of it.
+_ONE_FRAME = 0.03
+_STEEPEST_CROWN = math.radians(45)
 _GREATEST_KINK = math.radians(20)
 _FILLET_TURNS = math.radians(55), math.radians(125)
 
@@ -50,7 +53,7 @@ def butt_surfaces(
     tilts = {level: math.degrees(mean_angle(surface)) for level, surface in surfaces.items()}
     notes, shift, natural = [], None, {1: "up", -1: "down"}
     apart = _lower_from_upper(surfaces[1], surfaces[-1]) if len(surfaces) == 2 else 0j
-    is_one_frame = len(surfaces) > len(files) or 0.7 < abs(apart.imag) / thickness < 1.3
+    is_one_frame = len(surfaces) > len(files) or abs(abs(apart.imag) / thickness - 1) < _ONE_FRAME
     if is_one_frame:  # the material is between the two
         if len(files) == 1 and not is_half:
             shift = apart.real
@@ -62,14 +65,20 @@ def butt_surfaces(
         natural = natural if apart.imag < 0 else {1: "down", -1: "up"}
         notes += _thickness_notes(abs(apart.imag), thickness, surfaces[1].name)
     for level, surface in surfaces.items():
-        direction = outwards[level] or natural[level]
-        if not (outwards[level] or is_one_frame) and _bulge(surface) not in (None, direction):
-            direction = _bulge(surface)
-            key = "outwards" if level > 0 else "lower_outwards"
-            notes.append(
-                f"the weld in {surface.name} points {direction}, and is assumed to be a bead that was scanned "
-                f'upside down: if it is a concavity, set geometry.{key} = "{natural[level]}"'
-            )
+        bulge, key = _bulge(surface), "geometry.outwards" if level > 0 else "geometry.lower_outwards"
+        direction = outwards[level] or (natural[level] if is_one_frame else bulge or natural[level])
+        opposite = "up" if direction == "down" else "down"
+        if bulge and not outwards[level] and len(files) == len(surfaces):
+            if bulge != direction:
+                notes.append(
+                    f"the two files' plates are a thickness apart, so the weld in {surface.name} is taken as a "
+                    f'concavity: if it is a bead, set {key} = "{opposite}"'
+                )
+            elif not is_one_frame and (level < 0 or bulge == "down"):
+                notes.append(
+                    f"the weld in {surface.name} points {bulge}, and is assumed to be a bead: if it is a "
+                    f'concavity, set {key} = "{opposite}"'
+                )
         surfaces[level] = surface if direction == "up" else surface.flipped()
     return ButtSurfaces(surfaces, tilts, shift, tuple(notes))
 
@@ -96,16 +105,12 @@ def no_plate_error(name: str, is_half: bool = False) -> GeometryError:
 def _fit(keys: ScanKeys, points: Points, name: str, is_half: bool) -> Surface:
     """It runs the way that the file's first coordinate rises."""
     try:
-        scan = thinned(cleaned(points, name, "geometry")[0])
-        turn = abs(cmath.phase(end_line(scan, 1).direction / end_line(scan, -1).direction))
-        if _FILLET_TURNS[0] < turn < _FILLET_TURNS[1]:
-            raise GeometryError(
-                f"the two ends of {name} meet at {180 - math.degrees(turn):.0f}°, as a fillet weld's plates do. "
-                'Give it as [geometry.scan] of a joint of kind = "cruciform" or "tee"'
-            )
         crown = None
         if is_half:
             points, crown = _with_mirror_image(points, name)
+        else:
+            scan = thinned(cleaned(points, name, "geometry")[0])
+            _refuse_a_fillet(end_line(scan, 1).direction / end_line(scan, -1).direction, name)
         surface = fit_surface(points, name, "geometry", keys.spacing, keys.smoothing)
     except NoPlateError:
         raise no_plate_error(name, is_half) from None
@@ -118,12 +123,23 @@ def _fit(keys: ScanKeys, points: Points, name: str, is_half: bool) -> Surface:
     return surface if abs(mean_angle(surface)) < math.pi / 2 else surface.reversed()
 
 
+def _refuse_a_fillet(turn_between_ends: complex, name: str) -> None:
+    turn = abs(cmath.phase(turn_between_ends))
+    if _FILLET_TURNS[0] < turn < _FILLET_TURNS[1]:
+        raise GeometryError(
+            f"the two ends of {name} meet at {180 - math.degrees(turn):.0f}°, as a fillet weld's plates do. "
+            'Give it as [geometry.scan] of a joint of kind = "cruciform" or "tee"'
+        )
+
+
 def _with_mirror_image(points: Points, name: str) -> tuple[Points, complex]:
     """The whole weld from half of it, and its middle."""
     scan, rows = cleaned(points, name, "geometry")
     side, thin = _plate_side(scan), thinned(scan)
     plate = plate_line(thin, 0 if side > 0 else len(thin.points) - 1, side, end_line(thin, side))
-    if abs(cmath.phase(end_line(thin, -side).direction / plate.direction)) > _GREATEST_KINK:
+    crown = scan.chain.direction(scan.along[0 if side > 0 else -1]) / plate.direction
+    _refuse_a_fillet(crown, name)
+    if abs(cmath.phase(crown)) > _STEEPEST_CROWN:
         raise NoPlateError(-side)
     half = scan.points[::side]
     heights = np.abs(plate.heights(half))
@@ -185,15 +201,19 @@ def _split_surfaces(points: Points, thickness: float) -> dict[int, Points]:
     """One file may hold both surfaces: then its heights fall into two groups, about a thickness apart."""
     is_near = np.abs(points.imag - np.median(points.imag)) < 3 * thickness + 0.4 * np.ptp(points.real)
     near = points[is_near]  # without dropouts such as −999
-    if np.ptp(near.real) == 0:
+    if len(near) < 40 or np.ptp(near.real) == 0:
         return {1: points}
     heights = points.imag - np.polyval(np.polyfit(near.real, near.imag, 1), points.real)
-    low, high = np.percentile(heights[is_near], [10, 90])
-    is_upper = heights > (low + high) / 2
-    is_between = np.abs(heights - (low + high) / 2) < 0.15 * (high - low)
-    if high - low < 0.3 * thickness or is_between.mean() > 0.08 or not 0.2 < is_upper[is_near].mean() < 0.8:
+    ranked = np.sort(heights[is_near])[len(near) // 30 : len(near) - len(near) // 30]
+    widest = np.diff(ranked).argmax()
+    if ranked[widest + 1] - ranked[widest] < 0.3 * thickness:
         return {1: points}
-    for side in (is_upper, ~is_upper):  # a step, or a tall cap, has its two heights one after the other
-        if np.ptp(np.percentile(points.real[side & is_near], [5, 95])) < 0.6 * np.ptp(near.real):
-            return {1: points}
+    is_upper = heights > ranked[widest : widest + 2].mean()
+    upper, lower = points[is_upper & is_near], points[~is_upper & is_near]
+    fewer, more = sorted((upper, lower), key=len)
+    are_dropouts = np.ptp(fewer.imag) == 0 and len(fewer) < 0.5 * len(more)
+    # A step, or a groove, has its two heights one after the other, and two surfaces have them side by side.
+    others_before = np.searchsorted(np.sort(more.real), np.percentile(fewer.real, np.linspace(5, 95, 19)))
+    if are_dropouts or np.mean(np.diff(others_before) > 0) < 0.7:
+        return {1: points}
     return {1: points[is_upper], -1: points[~is_upper]}

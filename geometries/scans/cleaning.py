@@ -7,18 +7,34 @@ from ..curves import Points
 
 # A scanner that sees nothing writes zero, a number such as −999, or its last reading.
 _SHORTEST_REPEAT = 3
+_SHORTEST_SILENCE = 10
+_LEAST_NOISE = 5e-4
 _LEAST_JUMP = 0.02
 _LEAST_DETACHED = 0.1
 _NEIGHBOURS = 5
 
 
-def find_dropouts(points: Points) -> np.ndarray:
+def rounding_step(points: Points) -> float:
+    """The step to which the file has rounded a coordinate, if that shows as many repeated values."""
+    steps = [0.0]
+    for values in (points.real, points.imag):
+        levels, counts = np.unique(values, return_counts=True)
+        gaps = np.diff(levels)
+        if (counts > 2).sum() > 5 and len(levels) < 0.7 * len(values):
+            multiples = gaps / np.percentile(gaps, 20, method="nearest")
+            if np.mean(np.abs(multiples - np.rint(multiples)) + (multiples < 0.5) < 0.05) > 0.95:
+                steps.append(float(gaps[0] / multiples[0]))
+    return max(steps)
+
+
+def find_dropouts(points: Points, rounding: float) -> np.ndarray:
     """True for runs of one repeated height that the neighbouring points do not lead up to."""
     # A fillet weld may lie at any angle, so the height may be either coordinate.
-    return _repeated_heights(points) | _repeated_heights(1j * points.conj())
+    views = points, 1j * points.conj()
+    return np.any([_cut_off_runs(view, rounding) | _silent_runs(view, rounding) for view in views], axis=0)
 
 
-def _repeated_heights(points: Points) -> np.ndarray:
+def _cut_off_runs(points: Points, rounding: float) -> np.ndarray:
     is_dropout = np.zeros(len(points), dtype=bool)
     order = np.argsort(points.real, kind="stable")
     for _ in range(20):
@@ -26,10 +42,11 @@ def _repeated_heights(points: Points) -> np.ndarray:
         x, y = points.real[order], points.imag[order]
         if len(y) <= _NEIGHBOURS:
             break
-        edges = np.concatenate([[0], np.flatnonzero(np.diff(y)) + 1, [len(y)]])
-        is_suspect = (np.diff(edges) >= _SHORTEST_REPEAT) | (y[edges[:-1]] == 0)
-        starts, ends = edges[:-1][is_suspect], edges[1:][is_suspect]
-        is_cut_off = _jumps_beside(x, y, starts, -1) | _jumps_beside(x, y, ends - 1, 1)
+        starts, ends = _runs(y)
+        is_suspect = (ends - starts >= _SHORTEST_REPEAT) | (y[starts] == 0)
+        starts, ends = starts[is_suspect], ends[is_suspect]
+        jumps = np.maximum(_jump_beside(x, y, starts, -1), _jump_beside(x, y, ends - 1, 1))
+        is_cut_off = jumps > _LEAST_JUMP + 3 * rounding
         if not is_cut_off.any():
             break
         # A flawless plate beside a dropout looks cut off too, so the furthest height goes first.
@@ -40,13 +57,36 @@ def _repeated_heights(points: Points) -> np.ndarray:
     return is_dropout
 
 
-def _jumps_beside(x: np.ndarray, y: np.ndarray, rows: np.ndarray, side: int) -> np.ndarray:
-    """Whether the points on one side of each row start further from its height than their own steps explain."""
+def _silent_runs(points: Points, rounding: float) -> np.ndarray:
+    """In a noisy scan, a long run without noise is a dropout even if it is level with the surface."""
+    order = np.argsort(points.real, kind="stable")
+    starts, ends = _runs(points.imag[order])
+    is_dropout = np.zeros(len(points), dtype=bool)
+    changing = points[order[starts]]
+    if len(starts) < 0.7 * len(points):
+        return is_dropout
+    turns = (np.diff(changing)[1:] * np.diff(changing)[:-1].conj()).imag
+    misses = np.abs(turns) / np.maximum(np.abs(changing[2:] - changing[:-2]), 1e-12)
+    if np.mean(turns[1:] * turns[:-1] < 0) > 0.5 and np.median(misses) > max(rounding, _LEAST_NOISE):
+        for start, end in zip(starts[1:-1], ends[1:-1], strict=True):
+            if end - start >= _SHORTEST_SILENCE:
+                is_dropout[order[start:end]] = True
+    return is_dropout
+
+
+def _runs(values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Where each run of equal values starts, and where it ends."""
+    edges = np.concatenate([[0], np.flatnonzero(np.diff(values)) + 1, [len(values)]])
+    return edges[:-1], edges[1:]
+
+
+def _jump_beside(x: np.ndarray, y: np.ndarray, rows: np.ndarray, side: int) -> np.ndarray:
+    """How much further from each row's height the points on one side start than their own steps explain."""
     beside = np.clip(rows[:, None] + side * np.arange(1, _NEIGHBOURS + 2), 0, len(y) - 1)
     jump = np.abs(y[beside[:, :3]] - y[rows, None]).min(axis=1, initial=np.inf)
     rise, run = (np.median(np.abs(np.diff(values[beside])), axis=1) for values in (y, x))
     steps_between = np.abs(x[beside[:, 0]] - x[rows]) / np.maximum(run, 1e-9)
-    return jump > _LEAST_JUMP + rise * (5 + steps_between)
+    return jump - rise * (5 + steps_between)
 
 
 def surface_order(points: Points) -> np.ndarray:
@@ -73,7 +113,7 @@ def surface_order(points: Points) -> np.ndarray:
     return sorted_along(longest if ways[0] < 1.05 * ways.min() else angles[ways.argmin()], points)
 
 
-def find_strays(points: Points) -> np.ndarray:
+def find_strays(points: Points, rounding: float) -> np.ndarray:
     """True for spikes, and for short pieces that are detached from the surface. `points` are in order."""
     chord = np.subtract(*(_running_median(points, 7)[[-1, 0]]))
     points = points * np.exp(-1j * np.angle(chord))
@@ -81,17 +121,17 @@ def find_strays(points: Points) -> np.ndarray:
     window = 2 * int(np.clip(0.05 / max(mean_step, 1e-9), 3, 50)) + 1
     steps = np.abs(np.diff(points))
     usual_step = np.maximum(median_filter(np.append(steps, steps[-1]), 3 * window), mean_step)
-    is_stray = np.abs(points - _running_median(points, window)) > _LEAST_JUMP + 6 * usual_step
+    is_stray = np.abs(points - _running_median(points, window)) > _LEAST_JUMP + rounding + 6 * usual_step
     rest = np.flatnonzero(~is_stray)
-    is_stray[rest] = _in_detached_pieces(points[rest])
+    is_stray[rest] = _in_detached_pieces(points[rest], _LEAST_DETACHED + 2 * rounding)
     return is_stray
 
 
-def _in_detached_pieces(points: Points) -> np.ndarray:
+def _in_detached_pieces(points: Points, least_jump: float) -> np.ndarray:
     """A detached piece lies between a jump off the surface and a jump back onto it."""
     steps = np.diff(points)
     is_detached = np.zeros(len(points), dtype=bool)
-    is_long = np.abs(steps) > np.maximum(_LEAST_DETACHED, 6 * median_filter(np.abs(steps), 21))
+    is_long = np.abs(steps) > np.maximum(least_jump, 6 * median_filter(np.abs(steps), 21))
     jumps = [row for row in np.flatnonzero(is_long).tolist() if _leaves_the_surface(points, row)]
     while len(jumps) > 1:
         off, back = jumps[:2]

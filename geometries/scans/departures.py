@@ -19,22 +19,15 @@ _DEEPEST_DIP = 0.1
 _WIDEST_GAP_AT_A_TOE = 1.0
 _WIDEST_UNSAID_GAP = 0.6
 _MOST_LEFT_OUT = 0.3
+_FEWEST_IN_A_GROOVE = 5
 _MOST_CHECKED = 4000
 
 
 def check_face(face: WeldFace, section: Section, thickness: float) -> list[str]:
     """Warnings on where the section departs from the scan, or the scan leaves it unknown. Raises GeometryError."""
+    _refuse_unseen_walls(face.surface, thickness)
     notes = [*_departure_notes(face, section, thickness), *_gap_notes(face), *_dropout_notes(face.surface)]
-    for side, toe in face.toes.items():
-        if not toe.is_resolved and face.feet[side].plate_thickness:
-            limit = "the smoothing lets" if face.surface.smoothing else "the scan's noise and spacing let"
-            notes.append(f"a toe is about as sharp as {limit} it be, so its stress may be too low")
-    if valleys(face.surface, face.toes):
-        notes.append(
-            "the weld's face has a valley, as between beads: kt and sed search it with the toe, and "
-            "the other methods assess the toes alone"
-        )
-    return notes
+    return [*notes, *_toe_notes(face)]
 
 
 def count_outliers(surface: Surface) -> int:
@@ -43,11 +36,56 @@ def count_outliers(surface: Surface) -> int:
 
 def is_outlier(surface: Surface) -> np.ndarray:
     """True for the points that the fit left out, unless they lie on the outline after all."""
-    return ~surface.is_kept & (np.abs(surface.offsets) > _tolerance(surface))
+    return ~surface.is_kept & (np.abs(surface.offsets) > tolerance(surface))
 
 
-def _tolerance(surface: Surface) -> float:
+def tolerance(surface: Surface) -> float:
+    """How far from the outline a point may lie without remark."""
     return max(_LEAST_DEPARTURE, _IN_SCATTERS * surface.scatter)
+
+
+def _toe_notes(face: WeldFace) -> list[str]:
+    surface, notes = face.surface, []
+    for side, toe in face.toes.items():
+        if not face.feet[side].plate_thickness:
+            continue
+        if not toe.is_resolved:
+            limit = "the smoothing lets" if surface.smoothing else "the scan's noise and spacing let"
+            notes.append(f"a toe is about as sharp as {limit} it be, so its peak stress may be far off")
+        elif 2 * toe.stress_scatter > 0.03 and not surface.smoothing:
+            notes.append(
+                "the scan gives a toe's radius only roughly, so its peak stress may be off by over 3 %: "
+                "see toe_radius_scatter"
+            )
+    if found := valleys(surface, face.toes):
+        worst = max(found, key=lambda notch: notch.severity)
+        nearest = surface.file_points[
+            np.abs(surface.along - worst.tightest + 1e9 * ~surface.is_kept).argmin()
+        ]
+        notes.append(
+            f"the weld's face has a valley of radius {worst.radius:.2g} mm {_place(surface, nearest)}: kt and sed "
+            "search it with the toe, and the other methods assess the toes alone"
+        )
+    return notes
+
+
+def _refuse_unseen_walls(surface: Surface, thickness: float) -> None:
+    """A detached piece inside the material that scatters as a surface does may be the bottom of a groove."""
+    depths = -surface.offsets.imag
+    rows = np.flatnonzero(is_outlier(surface) & (depths > 0) & (depths < thickness))
+    for piece in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
+        points = surface.file_points[piece]
+        if len(points) < _FEWEST_IN_A_GROOVE:
+            continue
+        is_straight = np.abs(cross(points[-1] - points[0], points - points[0])).max() <= 1e-3 * abs(
+            points[-1] - points[0]
+        )
+        if not is_straight and np.ptp(depths[piece]) < np.median(depths[piece]):
+            raise GeometryError(
+                f"{len(piece)} points lie {np.median(depths[piece]):.2g} mm below the surface "
+                f"{_place(surface, points.mean())}. If that is a groove, the scan does not show its walls; if it is "
+                "a reflection, delete its rows"
+            )
 
 
 def _departure_notes(face: WeldFace, section: Section, thickness: float) -> list[str]:
@@ -62,7 +100,7 @@ def _departure_notes(face: WeldFace, section: Section, thickness: float) -> list
     for word, sign in (("dip", -1), ("bump", 1)):
         worst = int((sign * heights).argmax())
         size, row = sign * heights[worst], rows[worst]
-        if size <= _tolerance(surface):
+        if size <= tolerance(surface):
             continue
         what = f"a {word} of {size:.2g} mm {_place(surface, surface.file_points[row])}"
         is_on_weld = surface.sides[-1].reach < surface.along[row] < surface.sides[1].reach
@@ -99,13 +137,21 @@ def _heights_above(section: Section, points: Points, directions: Points, reach: 
 
 def _gap_notes(face: WeldFace) -> list[str]:
     surface = face.surface
-    for toe in face.toes.values():
-        width, place = surface.widest_gap(toe.notch.first, toe.notch.last)
+    notches = [toe.notch for toe in face.toes.values()] + (
+        [face.root.notch] if face.root and face.root.notch.turn else []
+    )
+    notes = []
+    for notch in notches:
+        width, place = surface.widest_gap(notch.first, notch.last)
+        where = (
+            f"no points over {width:.2g} mm at a {'root' if face.root else 'toe'}, {_place(surface, place)}"
+        )
         if width > max(_WIDEST_GAP_AT_A_TOE, 2 * (surface.smoothing or 0), 12 * surface.step):
-            raise GeometryError(
-                f"the scan has no points over {width:.2g} mm at a toe, {_place(surface, place)}, so its shape "
-                "there is unknown"
-            )
+            raise GeometryError(f"the scan has {where}, so its shape there is unknown")
+        if width > max(0.4 * (notch.last - notch.first), 6 * surface.step):
+            notes.append(f"the scan has {where}, so its radius and peak stress are a guess")
+    if notes:
+        return notes
     width, place = surface.widest_gap(surface.sides[-1].reach, surface.sides[1].reach)
     if width > max(_WIDEST_UNSAID_GAP, 6 * surface.step):
         return [

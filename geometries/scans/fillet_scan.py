@@ -35,6 +35,11 @@ class ScannedFillet:
         return self._leg(1), self._leg(-1)
 
     @property
+    def scanned_angle(self) -> float:
+        """Between the two plates, in degrees."""
+        return 180 - math.degrees(self.surface.plates_turn) + self.skew
+
+    @property
     def throat(self) -> float:
         """The least distance from the corner to the weld's face."""
         along = np.linspace(self.toes[-1].notch.tightest, self.toes[1].notch.tightest, 500)
@@ -46,7 +51,7 @@ class ScannedFillet:
             Measurement(site, "leg", self.legs[0], "mm"),
             Measurement(site, "attachment_leg", self.legs[1], "mm"),
             Measurement(site, "throat", self.throat, "mm"),
-            Measurement(site, "corner_angle", 180 - math.degrees(surface.plates_turn) + self.skew, "deg"),
+            Measurement(site, "corner_angle", self.scanned_angle, "deg"),
             Measurement(site, "smoothing", surface.customary_smoothing, "mm"),
             Measurement(site, "noise", surface.noise, "mm"),
             Measurement(site, "outliers", count_outliers(surface), "1"),
@@ -56,8 +61,8 @@ class ScannedFillet:
         if abs(self.skew) < _LEAST_NOTED_SKEW:
             return []
         return [
-            f"the scanned plates meet at {abs(self.skew):.1f}° {'more' if self.skew > 0 else 'less'} than the "
-            "model's, which is left out: geometry.misalignment gives a joint its angles"
+            f"the scanned plates meet at {self.scanned_angle:.1f}°, and the weld is bent to fit the joint's own "
+            "angle, which geometry.misalignment sets"
         ]
 
     def _leg(self, side: int) -> float:

@@ -1,6 +1,6 @@
 """Finds the flat plate at each end of a scan, and the weld between them. Points are complex numbers in mm."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import find_objects, label, median_filter
@@ -91,7 +91,8 @@ def plate_line(scan: Unrolled, middle: int, side: int, guess: PlateLine) -> Plat
         raise NoPlateError(side)
     start = flats[0].start
     end = max(int(np.searchsorted(distances, distances[start] + _LONGEST_PLATE)), start + 4)
-    return _least_median_line(points[start:end][::side])
+    line = _least_median_line(points[start:end][::side])
+    return replace(line, band=max(line.band, 2.5 * scan.least_noise))
 
 
 def _furthest_from_both(scan: Unrolled, left: PlateLine, right: PlateLine) -> int:

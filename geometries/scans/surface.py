@@ -13,7 +13,7 @@ from ..arc_chain import ArcChain
 from ..curves import Points, cross
 from ..errors import GeometryError
 from .arc_fit import Unrolled, fit_arcs, smoothed_arcs
-from .cleaning import find_dropouts, find_strays, surface_order
+from .cleaning import find_dropouts, find_strays, rounding_step, surface_order
 from .plates import PlateLine, WeldSide, find_weld
 
 _FEWEST_POINTS = 20
@@ -136,10 +136,11 @@ def cleaned(points: Points, name: str, table: str) -> tuple[Unrolled, np.ndarray
     """The points that lie on the surface, in order, and their rows among `points`."""
     rows = np.sort(np.unique(points, return_index=True)[1])
     _check_count(len(rows), name, table)
-    rows = rows[~find_dropouts(points[rows])]
+    rounding = rounding_step(points[rows])
+    rows = rows[~find_dropouts(points[rows], rounding)]
     _check_count(len(rows), name, table)
     rows = rows[surface_order(points[rows])]
-    rows = rows[~find_strays(points[rows])]
+    rows = rows[~find_strays(points[rows], rounding)]
     _check_count(len(rows), name, table)
     # The fit must not depend on which end the file begins with, so it begins at the end nearer to the weld.
     ordered = points[rows]
@@ -151,7 +152,7 @@ def cleaned(points: Points, name: str, table: str) -> tuple[Unrolled, np.ndarray
     off_chord = cross(ordered[-1] - ordered[0], ordered - ordered[0]) ** 2
     if off_chord @ np.linspace(-1, 1, len(rows)) > 0:
         rows = rows[::-1]
-    scan, order = Unrolled.of(points[rows])
+    scan, order = Unrolled.of(points[rows], least_noise=rounding / 2)
     is_sound = ~scan.find_spikes()
     return scan.only(is_sound), rows[order][is_sound]
 

@@ -24,6 +24,7 @@ _FEWEST_STEPS = 3.5
 _LEAST_FLANK = math.radians(2)
 _LEAST_UNDERCUT = 0.02
 _SHALLOW_FLANK = math.radians(15)
+_LEAST_SPATTER = 0.05
 _LEAST_STEP = math.radians(8)
 _LEAST_VALLEY = math.radians(15)
 FLAT = 1000.0
@@ -57,12 +58,19 @@ class ScanToe:
     run: float
     """How far the face's tangent runs from there to the plate. It is negative in a deep undercut."""
     undercut: float
+    radius_scatter: float
+    """The standard deviation that the points' scatter leaves in the radius, as a share of it."""
     is_resolved: bool
     """False if the toe may be sharper than the points or their smoothing can show."""
 
     @property
     def radius(self) -> float:
         return self.notch.radius
+
+    @property
+    def stress_scatter(self) -> float:
+        """The share by which the peak stress scatters. It goes as the radius to the power of Williams' λ − 1."""
+        return self.radius_scatter * 0.5 * (1 - math.exp(-self.angle / 42))  # 1 − λ, to within 0.02
 
     def corner(self, chain: ArcChain, side: int) -> complex:
         """Where the toe would be if it were sharp."""
@@ -116,15 +124,13 @@ def _find_toe(surface: Surface, side: int) -> ScanToe | None:
     notches = [notch for notch in _notches_at_the_foot(surface, side) if slope(notch) > _LEAST_FLANK]
     if not notches:
         return None
+    shallowest = min(0.7 * max(map(slope, notches)), _SHALLOW_FLANK)
+    notches = [notch for notch in notches if slope(notch) > shallowest]
+    notches = [_measured_on_the_flank(surface, side, notch) for notch in notches]
     sharpest = max(notches, key=lambda notch: notch.severity)
     # A real toe often rises in two steps. The weld's face begins above the last that matters.
-    steps = [
-        notch
-        for notch in notches
-        if notch is sharpest or (notch.turn > _LEAST_STEP and notch.radius < _BLUNTEST_BESIDE_A_TOE)
-    ]
-    steep = [notch for notch in steps if slope(notch) > min(0.7 * max(map(slope, steps)), _SHALLOW_FLANK)]
-    last = min(steep, key=lambda notch: side * flank(notch))
+    steps = [notch for notch in notches if notch.turn > _LEAST_STEP and notch.radius < _BLUNTEST_BESIDE_A_TOE]
+    last = min([sharpest, *steps], key=lambda notch: side * flank(notch))
     depth = -float(plate.heights(chain.point(np.linspace(flank(last), own.reach, 400))).min())
     finest = (
         0.6 * surface.smoothing if surface.smoothing else 1.2 * shortest_arc(surface.scatter, surface.step)
@@ -136,8 +142,20 @@ def _find_toe(surface: Surface, side: int) -> ScanToe | None:
         math.degrees(slope(last)),
         _run(surface, side, flank(last)),
         depth if depth > max(_LEAST_UNDERCUT, plate.band) else 0.0,
+        _radius_scatter(surface, sharpest),
         is_resolved=sharpest.radius * sharpest.turn > finest,
     )
+
+
+def _measured_on_the_flank(surface: Surface, side: int, notch: Notch) -> Notch:
+    """With the radius of the part that falls towards the plate. The rest may climb onto spatter."""
+    along = np.linspace(notch.first, notch.last, 200)
+    falling = along[-side * np.angle(surface.chain.direction(along) / surface.plate(side).direction) > 0]
+    if not 1 < len(falling) < len(along):
+        return notch
+    part = surface.chain.between(falling[0], falling[-1])
+    on_flank = _measured(part, list(range(len(part.lengths))), float(falling[0]))
+    return replace(notch, tightest=on_flank.tightest, radius=on_flank.radius)
 
 
 def _slope(surface: Surface, side: int, place: float) -> float:
@@ -150,24 +168,45 @@ def _run(surface: Surface, side: int, place: float) -> float:
     return float(height) / math.sin(_slope(surface, side, place))
 
 
+def _radius_scatter(surface: Surface, notch: Notch) -> float:
+    """Between two known flanks, a unit of radius moves the points on an arc of turn θ by (θ²/8)(1 − u²).
+
+    u runs from −1 to 1 along the arc. The flanks are not quite known, which costs about a fifth more.
+    """
+    u = (2 * surface.along[surface.is_kept] - notch.first - notch.last) / (notch.last - notch.first)
+    moves = notch.turn**2 / 8 * np.maximum(1 - u**2, 0) * (notch.last - notch.first) / notch.turn
+    return min(1.2 * surface.scatter / max(float(np.linalg.norm(moves)), 1e-12), 1.0)
+
+
 def _notches_at_the_foot(surface: Surface, side: int) -> list[Notch]:
     """Those near the plate, about where the outermost bead rises from it."""
     own, plate, chain = surface.sides[side], surface.plate(side), surface.chain
-    if 1 not in own.edges:
+    outwards = np.linspace(surface.middle, own.reach, 1000)
+    heights = plate.heights(chain.point(outwards))
+    if 1 not in own.edges or heights[0] < plate.band:  # the lips of a concavity are no toes
         return []
-    inwards = np.linspace(own.edges[1], surface.middle, 400)
-    heights = plate.heights(chain.point(inwards))
     highest = min(_TOE_HEIGHT, heights.max() / 4)
-    foot = inwards[(heights > 0.4 * highest).argmax()]
+    bead_end = _end_of_the_beads(heights, plate.band)
+    foot = int(np.flatnonzero(heights[:bead_end] > 0.4 * highest)[-1])
+    # Whatever rises again beyond the beads is spatter, and its notches are not the toe's.
+    rises = heights[bead_end - 1 :] - np.minimum.accumulate(heights[bead_end - 1 :])
+    spatter = outwards[bead_end - 1 + np.append(rises[:-1] > _LEAST_SPATTER + plate.band, True).argmax()]
     everywhere = _notches(chain, *sorted((surface.middle + side * _LEAST_FACE, own.reach)))
     near = []
     for notch in everywhere:
         inner, outer = (notch.first, notch.last)[::side]
         lowest = plate.heights(chain.point(np.linspace(inner, outer, 20))).min()
-        is_close = side * (foot - outer) < _TOE_ZONE and side * (inner - foot) < _TOE_ZONE
-        if is_close and lowest < highest + plate.band:
+        is_close = side * (outwards[foot] - outer) < _TOE_ZONE and side * (inner - outwards[foot]) < _TOE_ZONE
+        if is_close and lowest < highest + plate.band and side * inner < side * spatter:
             near.append(notch)
     return near or everywhere
+
+
+def _end_of_the_beads(heights: np.ndarray, band: float) -> int:
+    """The first row, going outwards, where the surface is down at the plate and less stands beyond it than before."""
+    areas = np.cumsum(np.maximum(heights, 0))
+    is_down = heights < min(0.05 * heights.max() + band, 0.5 * heights.max())
+    return int(np.append((is_down & (areas > areas[-1] / 2))[:-1], True).argmax())
 
 
 def _notches(chain: ArcChain, first: float, last: float) -> list[Notch]:

@@ -112,6 +112,7 @@ class WeldFace:
             name = self.feet[side].name
             found += [
                 Measurement(name, "toe_radius", toe.radius, "mm"),
+                Measurement(name, "toe_radius_scatter", toe.radius_scatter, "1"),
                 Measurement(name, "flank_angle", toe.angle, "deg"),
                 Measurement(name, "undercut", toe.undercut, "mm"),
             ]

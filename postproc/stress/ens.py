@@ -11,6 +11,7 @@ from .peak import QUANTITIES, kink_error, kink_notes, read_peak
 
 REFERENCE_RADIUS = 1.0
 _THINNEST_PLATE = 5.0
+_FLAT = 175.0
 GROOVE_LEFT_OUT = "the HFMI groove is not modelled: the method takes the as-welded toe and an HFMI S-N curve"
 
 
@@ -40,9 +41,13 @@ def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
                 site, QUANTITIES, f"this corner of the mesh is sharp, and the method needs it rounded{where}"
             )
             continue
+        if site.opening_angle > _FLAT and not isinstance(section, FixedBody) and site.group == "root":
+            yield Declined(site, QUANTITIES, "this surface has no notch. Use kt there")
+            continue
         if abs(site.radius / radius - 1) > 0.1:
+            owner = "the mesh's" if isinstance(section, FixedBody) else "the scanned root's"
             own.append(
-                f"outside the method's validity: the mesh's radius is about {site.radius:.2g} mm, not {radius:g}"
+                f"outside the method's validity: {owner} radius is about {site.radius:.2g} mm, not {radius:g}"
             )
         read = partial(read_peak, site, options, inherited_error=kink_error(section, site))
         yield Probe(section, site, read, notes=(*notes, *own, *kink_notes(section, site)))

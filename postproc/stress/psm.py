@@ -91,7 +91,7 @@ def _blunt(joint: Shape, name: str, options: Options) -> Probe:
     section = joint.body()
     site = next(site for site in section.sites if site.name == name)
     energy = sed.probe(section, site, options)
-    note = "the toe is blunt, so the method prescribes the SED of the crescent, and there are no NSIFs"
+    note = "the notch is blunt, so the method prescribes the SED of the crescent, and there are no NSIFs"
     if site.radius > _POINT_METHOD_FROM:
         note += "; past a radius of 4 mm the peak stress itself (kt) is the usual criterion"
     return replace(

@@ -56,7 +56,7 @@ def test_the_sizes_are_those_that_were_sampled(scan, step):
     assert found["scan_upper_right", "leg"] == pytest.approx(7, abs=0.02)
     assert found["scan_upper_right", "throat"] == pytest.approx(7 * math.sin(math.radians(42)), abs=0.01)
     assert found["toe_upper_right", "undercut"] == found["scan_upper_right", "outliers"] == 0
-    assert not notes
+    assert ("radius only roughly" in notes) if step == 0.1 else not notes
 
 
 @pytest.mark.parametrize("radius", [0.3, 2.0])
@@ -115,7 +115,7 @@ def test_each_weld_is_set_into_the_corner_that_an_angular_misalignment_leaves(sc
         assert ours[toe, "max_principal"] == pytest.approx(
             parametric[toe, "max_principal"], abs=0.01 * parametric.max()
         )
-    assert "meet at 2.0° more than the model's" in surveyed(joint | {"scan": scan()})[1]
+    assert "meet at 90.0°, and the weld is bent" in surveyed(joint | {"scan": scan()})[1]
 
 
 def test_one_weld_may_be_scanned_and_one_sized(scan):
@@ -180,7 +180,7 @@ def test_a_weld_that_is_one_concave_arc_has_a_toe_at_each_end(scan):
 
 def test_a_corner_sharper_than_the_scan_can_show_is_pointed_out(scan):
     _, notes = surveyed(PLATES | {"scan": scan(fillet_points(WELD | {"toe_radius": 0.0}))})
-    assert "its stress may be too low" in notes
+    assert "its peak stress may be far off" in notes
 
 
 def test_smoothing_that_fills_a_notch_is_pointed_out(scan):
@@ -200,6 +200,31 @@ def test_dropouts_are_left_out_and_counted(scan, rows, written):
     assert found["toe_upper_right", "toe_radius"] == pytest.approx(0.8, rel=0.1)
     assert found["scan_upper_right", "leg"] == pytest.approx(7, abs=0.02)
     assert "leaves out" not in notes
+
+
+@pytest.mark.parametrize(("height", "gap"), [(0.6, 0.1), (0.8, 0.5), (1.5, 0.5)])
+def test_spatter_beside_a_toe_does_not_take_its_place(scan, height, gap):
+    points = fillet_points(WELD, turn=0)
+    middle = 42 + 0.8 * math.tan(math.radians(21)) + gap + height
+    points[:, 1] += height * np.clip(1 - ((points[:, 0] - middle) / height) ** 2, 0, None)
+    found, _ = surveyed(PLATES | {"scan": scan(points)})
+    assert found["scan_upper_right", "leg"] == pytest.approx(7, abs=0.05)
+    assert found["toe_upper_right", "toe_radius"] == pytest.approx(0.8, rel=0.25)
+
+
+def test_a_small_gap_across_a_toe_is_given_with_its_place(scan):
+    points = fillet_points(WELD, turn=0)
+    notes = surveyed(PLATES | {"scan": scan(points[np.abs(points[:, 0] - 42) > 0.2])})[1]
+    assert re.search(r"no points over 0\.4\d* mm at a toe, at \((41\.9|42\.0)", notes)
+
+
+def test_the_stated_scatter_of_the_radius_is_the_true_one(scan):
+    scans_ = (scan(fillet_points(WELD, 0.05, 0.01, seed=seed)) for seed in range(20))
+    found = [surveyed(PLATES | {"scan": keys})[0] for keys in scans_]
+    radii, stated = (
+        np.array([f["toe_upper_right", key] for f in found]) for key in ("toe_radius", "toe_radius_scatter")
+    )
+    assert np.sqrt(np.mean((radii / 0.8 - 1) ** 2)) == pytest.approx(stated.mean(), rel=0.5)
 
 
 def test_a_dent_in_the_plate_is_given_with_its_place_and_size(scan):

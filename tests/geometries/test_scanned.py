@@ -286,3 +286,45 @@ def test_dropouts_are_no_notch(tmp_path, written, level):
     notes = " ".join(shape.assumptions())
     assert "left out as dropouts" in notes
     assert "valley" not in notes and "dip" not in notes
+
+
+@pytest.mark.parametrize("rounding", [0.01, 0.02, 0.05])
+def test_rounded_heights_are_neither_dropouts_nor_shape(tmp_path, rounding):
+    points = scan_of(IWM_BUTT, noise=0.001, tilt=0)
+    points[:, 1] = rounding * np.rint(points[:, 1] / rounding)
+    found = measured(scanned(tmp_path, text(points)))
+    assert found["scan_upper", "outliers"] == 0
+    assert found["scan_upper", "cap_height"] == pytest.approx(1.6536, abs=rounding)
+    assert found["toe_upper_right", "toe_radius"] == pytest.approx(1.5975, rel=0.25)
+
+
+def test_a_concavity_between_lips_is_a_root(tmp_path):
+    lower = surface(bead(0, 3, 1) - bead(-3.7, 0.7, 0.2) - bead(3.7, 0.7, 0.2))
+    found = measured(scanned(tmp_path, text(np.vstack([surface(CAP, 10), lower]))))
+    assert found["scan_lower", "concavity"] == pytest.approx(1, abs=0.02)
+
+
+def test_two_files_with_unrelated_heights_hold_two_beads(tmp_path):
+    (tmp_path / "lower.txt").write_text(text(surface(bead(0, 3, 1), -9)))
+    found, _ = surveyed(tmp_path, CAP, lower_file=str(tmp_path / "lower.txt"))
+    assert found["scan_lower", "cap_height"] == pytest.approx(1, abs=0.02)
+
+
+@pytest.mark.parametrize("kept", [np.abs(ALONG) < 10, slice(None, None, 5)], ids=["shorter", "sparser"])
+def test_one_file_may_hold_less_of_the_root_than_of_the_cap(tmp_path, kept):
+    both = np.vstack([surface(CAP, 10), surface(-bead(0, 3, 1))[kept]])
+    assert measured(scanned(tmp_path, text(both)))["scan_lower", "cap_height"] == pytest.approx(1, abs=0.02)
+
+
+def test_half_a_pointed_cap_reads(tmp_path):
+    found, _ = surveyed(tmp_path, 2 * np.exp(-((ALONG / 3) ** 2)), ALONG >= 0, mirror=True)
+    assert found["scan_upper", "cap_height"] == pytest.approx(2, abs=0.05)
+
+
+def test_a_groove_without_walls_and_zeros_over_an_undercut_are_refused(tmp_path):
+    grooved, silent = surface(CAP), surface(CAP + dip(7.7, 0.5, 0.3))
+    grooved[np.abs(ALONG - 1) < 0.5, 1] -= 1
+    silent[np.abs(ALONG - 7.8) < 0.85, 1] = 0
+    for points, words in ((grooved, "does not show its walls"), (silent, "at a toe")):
+        with pytest.raises(StudyError, match=words):
+            run({"geometry": scanned(tmp_path, text(points))})
