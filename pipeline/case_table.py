@@ -26,8 +26,10 @@ LIMIT_MB = 20
 _MOST_ROWS = 100_000
 _NAME_HEADINGS = ("case", "casename", "name", "specimen", "specimenid", "id", "label")
 _REMARK = re.compile(
-    r"(comment|remark|note)s?(\b|_).*|(description|date|source|status|reference|test|serie)s?"
+    r"(comment|remark|note)s?(\b|_).*|(description|date|source|status|reference|count|test|serie)s?"
 )
+_SYMBOLS = {"t": "geometry.thickness", "thk": "geometry.thickness", "r": "load.ratio"}
+_TO_IGNORE = "(to have a column ignored, start its name with `note`)"
 _BOOLEANS = {
     "yes": True,
     "ja": True,
@@ -76,7 +78,9 @@ def read_cases(table: Flat, folder: Path) -> tuple[list[CaseRow], tuple[str, ...
     """The rows of a study's [cases] table, and notes on what was understood of its file."""
     settings = check_table(_Cases, table, "cases.")
     file = InputFile.read(folder, settings.file, LIMIT_MB)
-    cases = read_table(file, settings.sheet, "cases.sheet", most_rows=_MOST_ROWS, is_name=_is_heading)
+    cases = read_table(
+        file, settings.sheet, "cases.sheet", most_rows=_MOST_ROWS, is_name=_is_heading, holds_cases=True
+    )
     columns = _key_columns(cases)
     if not len(cases):
         raise StudyError(f"{file.name} has a header but no cases")
@@ -137,6 +141,12 @@ def _key_columns(cases: TableFile) -> dict[str, Column]:
         key = (
             "case" if column == name_column or _letters(column.heading) == "case" else _key_of(column.heading)
         )
+        if key and key != "case" and "." not in key and not any("{" in cell for cell in cases.cells(column)):
+            examples = [own for own in known_keys() if own.startswith(f"{key}.")][:3]
+            raise StudyError(
+                f"{where}: the column {column} names a table, and not one of its keys, such as "
+                f"{', '.join(examples)} {_TO_IGNORE}"
+            )
         if key in columns:
             raise StudyError(f"{where}: the column {key} appears twice")
         if key:
@@ -159,7 +169,7 @@ def _key_columns(cases: TableFile) -> dict[str, Column]:
 def _misspelling(column: Column) -> str | None:
     """Why a heading that is no key seems to be meant as one. Ignoring it would solve the wrong cases."""
     name = tidy(column.name)
-    if not name or _REMARK.fullmatch(name) or column.kind == "stamp":
+    if not name or _REMARK.fullmatch(name) or _letters(name) in _NAME_HEADINGS or column.kind == "stamp":
         return None
     before_brackets = re.split(r"\s*[(\[{]", name)[0]
     if (unit := unknown_unit(column.name)) and (key := _key_of(before_brackets)):
@@ -167,21 +177,29 @@ def _misspelling(column: Column) -> str | None:
     word = re.sub(r"\s+", "_", before_brackets)
     # The entries of a mesh's lists cannot be columns, and have such everyday names as `group`.
     keys = [key for key in (*known_keys(), "case") if not re.match(r"geometry\.(supports|loads|sites)", key)]
-    cure = "(to have a column ignored, start its name with `note`)"
-    is_dotted = re.fullmatch(r"[a-z_]{3,}(\.[a-z]\w*)+", word)
-    if is_dotted or get_close_matches(word, [*keys, *(key.rpartition(".")[2] for key in keys)], 1, 0.8):
-        return f"{unknown_key(printable(word), keys)} {cure}"
-    # Numbers under "plate thickness", "thick" or "load membran" are no remark either.
-    for key in keys if column.kind == "number" else ():
+    if re.fullmatch(r"[a-z_]{3,}(\.[a-z]\w*)+", word):
+        return f"{unknown_key(printable(word), keys)} {_TO_IGNORE}"
+    key = _similar_key(word, keys) or (_key_in_other_words(word, keys) if column.kind == "number" else None)
+    return key and f"{printable(word)} is not a known key. Did you mean {key}? {_TO_IGNORE}"
+
+
+def _similar_key(word: str, keys: list[str]) -> str | None:
+    """The key that is spelt nearly so, with its tables or without them."""
+    spellings = {}
+    for key in sorted(keys, key=lambda key: key.count(".")):
+        for spelling in (key, key.rpartition(".")[2]):
+            spellings.setdefault(spelling.replace(".", "_"), key)
+    return next((spellings[close] for close in get_close_matches(word, spellings, 1, 0.8)), None)
+
+
+def _key_in_other_words(word: str, keys: list[str]) -> str | None:
+    """The key that numbers under "plate thickness", "thick", "angle" or "t" are probably meant for."""
+    for key in keys:
         if own := re.fullmatch(r"(?:geometry|load)\.(\w+)", key):
-            is_start = len(word) > 3 and own[1].startswith(word)
-            if (
-                is_start
-                or f"_{own[1]}_" in f"_{word}_"
-                or get_close_matches(own[1], word.split("_"), 1, 0.85)
-            ):
-                return f"{printable(word)} is not a known key. Did you mean {key}? {cure}"
-    return None
+            is_part = len(word) > 3 and (own[1].startswith(word) or own[1].endswith(f"_{word}"))
+            if is_part or f"_{own[1]}_" in f"_{word}_" or get_close_matches(own[1], word.split("_"), 1, 0.85):
+                return key
+    return _SYMBOLS.get(word)
 
 
 def _check_unnamed(cases: TableFile, column: Column) -> None:

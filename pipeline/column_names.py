@@ -16,7 +16,7 @@ _MEANINGS = {
     "amplitude": "amplitudes?|ampl?|alternating|alt|ausschlag|halfrange|semirange",
     "max": "max|maximum|maximal|peak|upper|ober",
     "min": "min|minimum|minimal|valley|trough|lower|unter",
-    "mean": "means?|mittel|mittelwert|moyenne",
+    "mean": "means?|average|avg|mittel|mittelwert|moyenne",
     "ratio": "ratio|r|rvalue|rratio|verhaltnis",
     "share": "share|fraction|relative|rel|normali[sz]ed|anteil",
     "cycles": (
@@ -31,9 +31,11 @@ _SUBSCRIPTS = {"a": "amplitude", "r": "range", "m": "mean", "o": "max", "u": Non
 _FILLER = re.compile(
     "nominal|nom|nenn|applied|net|gross|axial|bending|cyclic|fatigue|test|tested|level|value|bin|block|class"
     "|hot|spot|hotspot|structural|notch|local|hs|of|the|de|der|a|in|per|at|to|number|num|no|nb|nombre|total"
-    "|year|annual|experimental|exp|observed|log|log10|lg"
+    "|i|pro|year|jahr|annual|month|week|day|hour|experimental|exp|observed|log|log10|lg"
 )
-_OF_A_LIFE = re.compile("failure|fail|fracture|rupture|f|bis|zum|bruch|i")
+_OF_A_LIFE = re.compile("failure|fail|fracture|rupture|f|bis|zum|bruch")
+
+_LIFE = re.compile("2?nf|life|endurance|lebensdauer|bruch.*")
 
 
 def _words(name: str) -> list[str]:
@@ -92,6 +94,11 @@ def says_stress(name: str) -> bool:
 
 def says_force(name: str) -> bool:
     return any(re.fullmatch(_FORCE, word) for word in _words(name))
+
+
+def says_life(name: str) -> bool:
+    """Whether cycles are those that a part endures, rather than those that it is given."""
+    return any(_OF_A_LIFE.fullmatch(word) or _LIFE.fullmatch(word) for word in _words(name))
 
 
 def says_relative(name: str) -> bool:

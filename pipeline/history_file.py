@@ -99,7 +99,8 @@ class Channel:
             return self
         if nominal == 1:
             return self if unit.size == 1 else self.converted
-        if peak > LARGEST_STRESS or (unit.size > 1 and nominal < unit.size / 2):
+        is_unconverted = nominal < unit.size / 2 if unit.size > 1 else unit.size < min(nominal / 20, 1)
+        if peak > LARGEST_STRESS or is_unconverted:
             raise StudyError(
                 f"{self.where} holds stresses in {self.unit}, but a history is multiplied by the study's load "
                 f"of {nominal:g} MPa, which would give {peak:.4g} MPa. Set load.membrane = 1 to take them as "
@@ -143,6 +144,8 @@ def read_history(
     size = unit.size if unit and unit.quantity == "stress" and nominal == 1 else 1.0
     loads = _loads(table, column, LARGEST_STRESS / (size * nominal) if nominal else np.inf)
     _check_loads(table, column, loads, time)
+    if time:
+        _refuse_untimed_end(table, time)
     if time and time != column and runs_backwards(table, time):
         loads = loads[::-1]
     understood = f"{len(loads)} loads from column {column}, {span(loads, unit_name)}"
@@ -153,6 +156,16 @@ def read_history(
     # A cell that itself says 50 % is a half, whatever the study's load is.
     is_per_cent = unit_name == "%" and any("%" in cell for cell in table.rows.column(column.index))
     return channel.converted if is_per_cent else channel
+
+
+def _refuse_untimed_end(table: TableFile, time: Column) -> None:
+    """Below rows that all have a time, a number without one is a mean or a peak of the others."""
+    start = max(len(table) - 100, 0)
+    times = table.rows.only(range(start, len(table))).column(time.index)
+    if not times[-1] and (first := times.index("")) > len(times) / 2 and not any(times[first:]):
+        raise StudyError(
+            f"{table.where(start + first)} has no time, unlike those above. If it sums them up, remove it"
+        )
 
 
 def _refuse_unknown_unit(table: TableFile, column: Column) -> None:
@@ -203,6 +216,13 @@ def _counts_on(table: TableFile, column: Column) -> bool:
     return False
 
 
+def _is_index(table: TableFile, column: Column) -> bool:
+    """Whether a column counts from 0 or 1 in even steps of 1 or less, as samples and times do."""
+    values = np.array([to_number(cell, ".") for cell in table.rows.only(range(50)).column(column.index)])
+    steps = np.diff(values)
+    return bool(values[0] in (0, 1) and 0 < steps[0] <= 1 and np.allclose(steps, steps[0]))
+
+
 def _only_rises(table: TableFile) -> StudyError:
     return StudyError(f"the load in {table.name} only rises, as a time does. Is its column empty or missing?")
 
@@ -216,7 +236,8 @@ def _refuse_named_histogram(table: TableFile, picked: Column | None, time: Colum
         has_sizes = bool(roles.keys() & {"range", "amplitude", "share"}) or {"max", "min"} <= roles.keys()
         # A column "cycle" that counts on is a clock, and a lone "N" may be a force.
         is_clock = _counts_on(table, count) and count != picked
-        is_histogram = has_sizes or (
+        is_index = is_clock and _is_index(table, count)
+        is_histogram = (has_sizes and not is_index) or (
             len(roles) > 1
             and not is_clock
             and ("stress" in roles or (count == picked and len(count.name) > 1))
@@ -268,16 +289,21 @@ def _check_loads(table: TableFile, column: Column, loads: np.ndarray, time: Colu
         raise StudyError(
             f"column {column} of {table.name} looks like counted cycles, and no history. {_AS_SPECTRUM}"
         )
+    if not has_others and (loads >= 0).all() and load_role(column.heading) == "amplitude":
+        table.remark("its values are taken as one load after another, and not as the amplitudes of cycles")
     if table.header_number is None:
         _check_first_line(table, loads)
+    elif may_be_numbered_header([other.heading for other in table.columns]):
+        table.remark(f"{table.row_word} {table.header_number} is taken as a header, and not as a load")
 
 
 def _looks_counted(table: TableFile, column: Column, loads: np.ndarray) -> bool:
     """Whether values that are never negative seem to be a histogram's, though no heading says so."""
-    if sum(other.kind == "number" for other in table.columns) == 1:
-        return len(table.columns) == 1 and load_role(column.heading) == "amplitude"
+    others = [other for other in table.columns if other.kind == "number" and other != column]
+    if not others or load_role(column.heading) == "stress":
+        return False
     steps, top = np.diff(loads), loads.argmax()
-    if (steps < 0).all():
+    if (steps < 0).all() and not _is_index(table, others[0]):
         return True
     # Counts are whole or half, and differ by orders of magnitude.
     if loads.max() < 50 * loads[loads > 0].min() or (loads % 0.5).any():
@@ -285,7 +311,9 @@ def _looks_counted(table: TableFile, column: Column, loads: np.ndarray) -> bool:
     has_one_peak = (steps[:top] >= 0).all() and (steps[top:] <= 0).all() and loads[0] != loads[-1]
     # Classes start with a number such as 20, and times or indices with 0 or 1.
     has_classes = column.index > 0 and len(table) <= 200 and 1 < to_number(table.rows.cells(0)[0], ".") < 1000
-    return bool(has_one_peak or (has_classes and table.header_number is None))
+    # Counts rise to one or two humps, while a load swings to and fro.
+    has_humps = np.abs(steps).sum() < 4 * loads.max()
+    return bool(has_one_peak or (has_classes and has_humps and table.header_number is None))
 
 
 def _check_first_line(table: TableFile, loads: np.ndarray) -> None:
@@ -297,7 +325,11 @@ def _check_first_line(table: TableFile, loads: np.ndarray) -> None:
     is_stray = len(cells) == 1 and cells[0].isdigit() and (others % 1).any() and is_far_off
     if not (may_be_numbered_header(cells) or is_count or is_stray):
         return
-    is_typed = not is_stray and len(loads) < 20 and (np.round(others, 2) == others).all()
+    # pandas would write 1.0 beside 0.333.
+    is_mixed = (others % 1).any() and any(
+        map(str.isdigit, table.rows.only(range(1, 20)).column(len(cells) - 1))
+    )
+    is_typed = not is_stray and len(loads) < 20 and (is_mixed or (np.round(others, 2) == others).all())
     if not (is_typed or others.min() <= loads[0] <= others.max()):
         raise StudyError(
             f"{table.where(0)}: {table.rows.quote(0)} could be a header, or a load outside "

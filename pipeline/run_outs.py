@@ -12,11 +12,12 @@ from ..geometries.files.table_file import Column, TableFile
 _RUN_OUT = (
     r"run[ _-]?outs?|ran out|durchl(?:ä|ae|a)ufer|(?:right[ -])?censored|suspen(?:ded|sion)|surviv(?:ed|or|al)"
     r"|un(?:broken|failed|cracked)|intact|stopped|(?:no|not|non|did not|kein|ohne)[ _-]?"
-    r"(?:fail(?:ure|ed)?|br(?:oken?|eak|uch)|fractured?|crack(?:ed)?|rupture)"
+    r"(?:fail(?:ure|ed)?|br(?:oken?|eak|uch)|fractured?|crack(?:ed|s)?|rupture)|crack[ -]free|discontinued"
 )
 _FAILURE = r"fail(?:ure|ed)?|fractured?|broken?|break|bruch|gebrochen|rupture|crack(?:ed)?"
 _RUN_OUT_CELL = re.compile(rf"(?:{_RUN_OUT}|r[./]?o\.?|dnf|dl|→|->|>)(?: ?\(.*\))?[.!*]?", re.IGNORECASE)
-_FAILURE_CELL = re.compile(rf"(?:{_FAILURE})\b.*", re.IGNORECASE)
+_FAILURE_CELL = re.compile(rf"(?:{_FAILURE})\b(?!.*\b(?:no|not|none|nicht|kein)\b).*", re.IGNORECASE)
+_FEWEST_RUN_OUT_CYCLES = 1e6
 _MARKED_CYCLES = re.compile(
     rf"(?:>=?|≥)\s*(.+)|(.+?)\s*(?:[+*→>†]|->|\(?(?:{_RUN_OUT}|r[./]?o\.?)\)?)", re.IGNORECASE
 )
@@ -24,7 +25,7 @@ _YES = {"true", "t", "yes", "y", "x", "*", "✓", "✔", "ja", "j", "wahr", "oui
 _NO = {"false", "no", "n", "nein", "falsch", "non", "faux"}
 _HEADINGS = {
     "run_out": re.compile(
-        rf"(?:is[ _]?)?(?:{_RUN_OUT}|r/?o)(?:[ _]?(?:flag|indicator))?\W*(?:\(.*\))?", re.I
+        rf"(?:is[ _]?)?(?:{_RUN_OUT}|r/?o|dl)(?:[ _]?(?:flag|indicator))?\W*(?:\(.*\))?", re.I
     ),
     "failed": re.compile(
         rf"(?:is[ _]?|has[ _]?)?(?:{_FAILURE})(?:[ _]?(?:flag|indicator))?\W*(?:\(.*\))?", re.I
@@ -56,7 +57,7 @@ def read_run_outs(
     }
     if not found or list(found) == [columns.get("status")]:
         for column in table.columns:
-            if column not in columns.values() and (marked := _in_remarks(table, column)).any():
+            if column not in columns.values() and (marked := _in_remarks(table, column, cycles)).any():
                 found[column] = marked
     elif len(found) > 1:
         first, *others = found
@@ -71,6 +72,11 @@ def _outcomes(table: TableFile, column: Column, role: str, cycles: np.ndarray) -
     answers = [_yes_or_no(cell) for cell in cells]
     if role == "status" and any(answer is not None for answer in answers):
         role = _role_by_lives(table, column, answers, cycles)
+    elif _says_zero_is_yes(column.heading, role):
+        role = "failed" if role == "run_out" else "run_out"
+    # A blank is a failure beside marked run-outs. Beside named failures alone, it may be either.
+    names_failures = any(map(_FAILURE_CELL.fullmatch, cells)) and not any(map(_RUN_OUT_CELL.fullmatch, cells))
+    is_blank_failure = role == "run_out" or (role == "status" and not names_failures)
     run_outs = []
     for row, (cell, answer) in enumerate(zip(cells, answers, strict=True)):
         if answer is not None:
@@ -79,7 +85,7 @@ def _outcomes(table: TableFile, column: Column, role: str, cycles: np.ndarray) -
             run_outs.append(True)
         elif cell == "f":  # it is "false" only beside "t"
             run_outs.append(role == "failed" and "t" in cells)
-        elif _FAILURE_CELL.fullmatch(cell) or (kind_of(cell) == "gap" and role != "failed"):
+        elif _FAILURE_CELL.fullmatch(cell) or (kind_of(cell) == "gap" and is_blank_failure):
             run_outs.append(False)
         elif kind_of(cell) == "gap" and True in answers and False not in answers:
             run_outs.append(True)  # only the failures are ticked
@@ -94,6 +100,14 @@ def _outcomes(table: TableFile, column: Column, role: str, cycles: np.ndarray) -
                 "Write failure or run-out"
             )
     return np.array(run_outs, dtype=bool)
+
+
+def _says_zero_is_yes(heading: str, role: str) -> bool:
+    """As "Failure (0 = yes)" and "Run-out (0 = run-out)" do."""
+    own = _RUN_OUT if role == "run_out" else _FAILURE
+    return role != "status" and bool(
+        re.search(rf"\b0 ?[=:] ?(?:yes|ja|true|{own})\b", heading, re.IGNORECASE)
+    )
 
 
 def _yes_or_no(cell: str) -> bool | None:
@@ -125,11 +139,13 @@ def _role_by_lives(table: TableFile, column: Column, answers: list[bool | None],
     )
 
 
-def _in_remarks(table: TableFile, column: Column) -> np.ndarray:
+def _in_remarks(table: TableFile, column: Column, cycles: np.ndarray) -> np.ndarray:
     cells = table.cells(column)
     marked = np.array([bool(_RUN_OUT_CELL.fullmatch(cell)) for cell in cells], dtype=bool)
+    is_early = cycles < min(_FEWEST_RUN_OUT_CYCLES, np.median(cycles))
     for row, cell in enumerate(cells):
-        if not marked[row] and re.search(rf"\b(?:{_RUN_OUT})\b", cell, re.IGNORECASE):
+        may_be_initials = marked[row] and len(cell) == 2 and is_early[row]
+        if may_be_initials or (not marked[row] and re.search(rf"\b(?:{_RUN_OUT})\b", cell, re.IGNORECASE)):
             raise StudyError(
                 f"{table.where(row)}: the remark {quoted(cell)} may mean a run-out. Say which tests are "
                 "run-outs in a column run_out"
@@ -137,11 +153,42 @@ def _in_remarks(table: TableFile, column: Column) -> np.ndarray:
     return marked
 
 
+def unknown_marks(table: TableFile, ignored: list[Column], cycles: np.ndarray) -> list[str]:
+    """Hints on what may mark run-outs: an ignored row that names them, or a cell that only the longest tests have."""
+    hints, longest = [], int(cycles.argmax())
+    for rows in table.ignored:
+        if re.search(rf"\b(?:{_RUN_OUT})\b", rows, re.IGNORECASE):
+            hints.append(
+                f"run-outs are named in {rows}, but all tests are fitted as failures. Mark them in a column run_out"
+            )
+    for column in ignored if cycles[longest] >= _FEWEST_RUN_OUT_CYCLES else ():
+        cells = np.array(table.cells(column))
+        mark = str(cells[longest])
+        has_mark = cells == mark
+        is_flag = kind_of(mark) != "number" or mark in ("0", "1")
+        others_repeat = 2 * len(set(cells[~has_mark])) <= (~has_mark).sum()
+        if (
+            is_flag
+            and others_repeat
+            and not has_mark.all()
+            and cycles[has_mark].min() > cycles[~has_mark].max()
+        ):
+            hints.append(
+                f"only the longest tests have {quoted(mark) if mark else 'a blank'} in column {column}, but they "
+                "are fitted as failures. If they are run-outs, mark them in a column run_out"
+            )
+    return hints
+
+
 def unmarked_run_outs(cycles: np.ndarray, some_are_marked: bool) -> list[str]:
     """Hints on failures at a round number of cycles, where tests are stopped and hardly ever fail."""
     rounded = np.array([float(f"{n:.1e}") for n in cycles])
     # A machine runs on for a moment after the limit.
-    stops = Counter(rounded[(cycles >= 1e6) & (cycles >= rounded) & (cycles <= 1.001 * rounded)].tolist())
+    stops = Counter(
+        rounded[
+            (cycles >= _FEWEST_RUN_OUT_CYCLES) & (cycles >= rounded) & (cycles <= 1.001 * rounded)
+        ].tolist()
+    )
     is_coarse = np.mean(cycles == rounded) > 0.8  # all lives are rounded, so only the longest says anything
     hints = []
     for stop, count in sorted(stops.items()):

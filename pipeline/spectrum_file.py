@@ -12,7 +12,7 @@ from ..geometries.files.input_file import InputFile
 from ..geometries.files.table_file import Column, TableFile, span
 from ..geometries.files.table_reader import read_table
 from ..geometries.files.units import find_unit
-from .column_names import load_role, says_force, says_relative, says_stress
+from .column_names import load_role, says_force, says_life, says_relative, says_stress
 from .column_values import LARGEST_STRESS, read_cycles, read_values, refuse_unless
 
 _MOST_BLOCKS = 200_000
@@ -99,7 +99,8 @@ def read_spectrum(file: InputFile, sheet: str | None, nominal: float, ratio: flo
 
 def _role(heading: str) -> str | None:
     name = heading.lower().partition("(")[0].partition("[")[0].strip()
-    return _ALSO.get(name) or load_role(heading)
+    role = _ALSO.get(name) or load_role(heading)
+    return None if role in ("cycles", "reversals") and says_life(heading) else role
 
 
 def _columns(table: TableFile) -> dict[str, Column]:
@@ -110,6 +111,8 @@ def _columns(table: TableFile) -> dict[str, Column]:
     # A frequency is a count only where nothing else is.
     for column in sorted(table.columns, key=lambda column: column.name.lower() == "frequency"):
         role = _role(column.heading)
+        if column.name == "N" and any(other.name == "n" for other in table.columns):
+            continue  # in Miner's sum of n / N, it is the life
         if role is None:
             _check_spelling(table, column)
         if role is None or (column.name.lower() == "frequency" and (role in columns or column.unit)):

@@ -18,7 +18,7 @@ from ..postproc.fatigue.life import STRESSES
 from .case_table import LIMIT_MB, case_names
 from .column_names import load_role, says_force, says_stress
 from .column_values import LARGEST_STRESS, read_cycles, read_values, refuse_unless
-from .run_outs import outcome_role, read_run_outs, unmarked_run_outs, without_marks
+from .run_outs import outcome_role, read_run_outs, unknown_marks, unmarked_run_outs, without_marks
 from .schema import Load
 
 _MOST_TESTS = 5000
@@ -128,6 +128,8 @@ def read_tests(
         count = (~failed).sum()
         notes.append(f"{count} run-out{'s are' if count > 1 else ' is'} left out, by {' and '.join(marks)}")
     notes += unmarked_run_outs(cycles[failed], some_are_marked=not failed.all())
+    if failed.all() and not outcome_columns:
+        notes += unknown_marks(table, [column for column in table.columns if column not in used], cycles)
     if not np.ptp(misalignments):
         notes.append("eccentricity / thickness does not vary, so no kσ can be identified")
     stresses = ranges if factors is None else factors * ranges

@@ -1,14 +1,16 @@
 """Checks that the rows of a history are in the order of their times, on which the counting of cycles depends."""
 
+import re
 import warnings
 
 import numpy as np
 
 from ..geometries.errors import StudyError
-from ..geometries.files.cells import to_number
+from ..geometries.files.cells import CLOCK, to_number
 from ..geometries.files.rows import spread
 from ..geometries.files.table_file import Column, TableFile
 
+_DAY = 86_400
 _MOST_CHECKED = 20_000
 _MOST_STEPS_BACK = 0.1
 """As a share of all steps. A few come from a clock that is reset, or from records that were joined."""
@@ -19,7 +21,7 @@ def runs_backwards(table: TableFile, column: Column) -> bool:
     rows = spread(0, len(table), _MOST_CHECKED)
     cells = table.rows.only(rows).column(column.index)
     if column.kind == "stamp":
-        readings = _stamp_readings(cells)
+        readings = _stamp_readings(_with_other_half(table, column, rows, cells))
     else:
         readings = [np.array([to_number(cell, decimal) for cell in cells]) for decimal in ".,"]
     known = [(times[~np.isnan(times)], np.array(rows)[~np.isnan(times)]) for times in readings]
@@ -33,7 +35,8 @@ def runs_backwards(table: TableFile, column: Column) -> bool:
     steps = np.diff(times)
     is_backwards = bool((steps < 0).sum() > (steps > 0).sum())
     against = np.flatnonzero(steps > 0 if is_backwards else steps < 0)
-    if len(against) > max(1, _MOST_STEPS_BACK * len(steps)):
+    restarts = len(against) < len(steps) / 3 and (times[against + 1] == times[0]).all()
+    if len(against) > max(1, _MOST_STEPS_BACK * len(steps)) and not restarts:
         raise StudyError(
             f"{table.where(int(places[against[0] + 1]))}: the times in column {column} are out of order, here and "
             f"{len(against) - 1} more times. Sort the rows by time"
@@ -46,6 +49,18 @@ def runs_backwards(table: TableFile, column: Column) -> bool:
     if is_backwards:
         table.remark("the times fall, so the rows are read from the last to the first")
     return is_backwards
+
+
+def _with_other_half(table: TableFile, column: Column, rows: range, cells: list[str]) -> list[str]:
+    """Whole stamps, where the date and the time of day have a column each."""
+    has_clock = ":" in cells[0]
+    for other in table.columns:
+        if other.kind == "stamp" and other != column:
+            halves = table.rows.only(rows).column(other.index)
+            dates, clocks = (halves, cells) if has_clock else (cells, halves)
+            if ":" not in dates[0] and re.fullmatch(CLOCK, clocks[0], re.IGNORECASE):
+                return [f"{date} {clock}" for date, clock in zip(dates, clocks, strict=True)]
+    return cells
 
 
 def _stamp_readings(cells: list[str]) -> list[np.ndarray]:
@@ -65,7 +80,11 @@ def _stamp_readings(cells: list[str]) -> list[np.ndarray]:
         for form in sorted(forms):
             try:
                 times = pd.to_datetime(pd.Series(cells), format=form, errors="coerce", utc=True)
-                readings.append((times - times.min()).dt.total_seconds().to_numpy(dtype=float))
+                seconds = np.array((times - times.min()).dt.total_seconds(), dtype=float)
+                if form.startswith("%H"):  # a time of day starts again at midnight
+                    is_known = ~np.isnan(seconds)
+                    seconds[is_known] = np.unwrap(seconds[is_known], period=_DAY)
+                readings.append(seconds)
             except (ValueError, TypeError, OverflowError):
                 continue
     return readings

@@ -33,7 +33,11 @@ _GAPS = {
     "–",
     "—",
 }
-_ERROR = re.compile(r"#[A-ZÜ/0]+[!?]|#{4,}$|[-+]?(?i:inf|infinity)$")
+# What spreadsheets, Fortran programs and loggers write in place of a number.
+_ERROR = re.compile(
+    r"#[A-ZÜ/0]+[!?]|[#*]{4,}$"
+    r"|[-+]?(?i:inf|infinity|err|error|over(?:flow|load|range)?|under(?:range)?|ovl|invalid|missing|no ?data|\?+)$"
+)
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 DATE = (
     r"(?:\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.]\d\d(?:\d\d)?"
@@ -48,6 +52,8 @@ _POWER_OF_TEN = re.compile(r"(?:(?<=\d) ?[x×*·⋅] ?|^)10(?:\^|\*\*)([-+]?\d+)
 def _number_pattern(decimal: str, thousands: str) -> re.Pattern[str]:
     # A number with an exponent has no thousands marks, so 4.619e-01 leaves no doubt.
     whole = rf"(?!.*[eEdD])[1-9]\d{{0,2}}(?P<mark>[{thousands} '])\d{{3}}(?:(?P=mark)\d{{3}})*|\d+"
+    if thousands == ",":
+        whole += r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # in India, 125000 is 1,25,000
     fraction = rf"[{decimal}]\d+" if decimal == "," else r"\.\d*"  # "5," is a cell and its separator
     return re.compile(rf"[-+]?(?:(?:{whole})(?:{fraction})?|[{decimal}]\d+)(?:[eEdD][-+]?\d+)?", re.ASCII)
 
@@ -112,8 +118,8 @@ def readings(cell: str) -> dict[str, float]:
         text = f"{text[: power.start()] or 1}e{power[1]}"
     found = {}
     for decimal, pattern in _NUMBERS.items():
-        if number := pattern.fullmatch(text):
-            digits = text.replace(number["mark"], "") if number["mark"] else text
+        if pattern.fullmatch(text):
+            digits = re.sub("[, ']" if decimal == "." else "[. ']", "", text)
             value = float(digits.replace(decimal, ".").lower().replace("d", "e"))
             if math.isfinite(value):
                 found[decimal] = value

@@ -41,7 +41,7 @@ class Marks:
                 certain |= values.keys()
             elif values["."] != values[","]:
                 doubtful.add("." if "." in pattern else ",")
-            is_grouped |= bool(re.search(r"\d[ '’\u202f\u2009]\d|[.,]\d{3}[.,]", pattern))
+            is_grouped |= bool(re.search(r"\d[ '’\u202f\u2009]\d|[.,]\d{2,3}[.,]", pattern))
         return cls(frozenset(certain), frozenset(doubtful), endings == {True}, is_grouped)
 
 
@@ -81,15 +81,19 @@ def decide_mark(
             _OTHER[decimal] in own.doubtful and _sizes(cells, _OTHER[decimal])[0].max() * 1000 > largest
         )
         return None if is_too_large and not own.certain else decimal
-    if is_count:
-        return None if is_fixed_format else _OTHER[mark]
     marked, plain = _sizes(cells, mark)
+    # Where a point sets off thousands, the comma is the decimal mark, and no program splits a file by it.
+    is_point_among_commas = mark == "." and separator == ","
+    if is_count:
+        may_be_fractions = is_fixed_format or (is_point_among_commas and not _ends_in_zero(marked))
+        return None if may_be_fractions else _OTHER[mark]
+    if is_point_among_commas:
+        looks_grouped = len(plain) and _ends_in_zero(marked) and _plain_numbers_show_thousands(marked, plain)
+        return None if looks_grouped and 1000 * marked.max() <= largest else mark
     can_be_thousands = 1000 * marked.max() <= largest
     if len(plain) and (is_thousands := _plain_numbers_show_thousands(marked, plain)) is not None:
         return mark if not is_thousands else _OTHER[mark] if can_be_thousands else None
-    if not can_be_thousands or (mark == "." and separator == ","):
-        return mark
-    return None
+    return None if can_be_thousands else mark
 
 
 def _proven(columns: list[Marks]) -> str | None:
@@ -107,6 +111,11 @@ def _sizes(cells: list[str], mark: str) -> tuple[np.ndarray, np.ndarray]:
     return np.array(marked), np.array([size for size in plain if size])
 
 
+def _ends_in_zero(marked: np.ndarray) -> bool:
+    """A program that writes 2 without decimals would not write the decimal 1,070 with its last zero."""
+    return bool((np.round(1000 * marked) % 10 == 0).any())
+
+
 def _plain_numbers_show_thousands(marked: np.ndarray, plain: np.ndarray) -> bool | None:
     """Beside 942, the cell 1,013 is a thousand and thirteen. Beside 2, it is about one."""
 
@@ -116,8 +125,7 @@ def _plain_numbers_show_thousands(marked: np.ndarray, plain: np.ndarray) -> bool
 
     if 10 * distance(1000 * marked) < distance(marked):
         return True
-    # A program that writes 2 without decimals would not write 1,070 with its last zero.
-    ends_in_zero = (np.round(1000 * marked) % 10 == 0).any()
+    ends_in_zero = _ends_in_zero(marked)
     if ends_in_zero and len(marked) >= 20 and plain.max() < 1000:
         return True
     if 10 * distance(marked) < distance(1000 * marked) and not ends_in_zero:

@@ -8,12 +8,15 @@ from itertools import pairwise
 
 from .cells import Kind, has_value, kind_of, to_number
 from .rows import Rows, spread
+from .table_file import IDENTIFIER
 from .text_rows import MOST_HEADER_LINES, IsName
 from .units import find_unit, is_unit_row
 
 _COMMENT_MARK = re.compile(r"^\s*(?:#+|%+|!+|//+|\*+)\s*(?:columns?:\s*)?", re.IGNORECASE)
 # "0.84 kN" or "about 9" above a single column is a spoilt value, and must not pass for its heading.
-_SPOILT_VALUE = re.compile(r"(about|approx\.?|ca\.?|circa|[~≈<>])? ?[-+(]?[\d.,]*\d\S{0,3}( \S{1,4})?", re.I)
+_SPOILT_VALUE = re.compile(
+    r"(?!.*hz$)(about|approx\.?|ca\.?|circa|[~≈<>])? ?[-+(]?[\d.,]*\d\S{0,3}( \S{1,4})?", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -57,7 +60,10 @@ def layout_by_names(rows: Rows, is_name: IsName) -> Layout | None:
     units = _heading_cells(rows, row + 1, width) if row + 1 < len(rows) else []
     # A header cell that is merged over both rows repeats itself among the units.
     units = [unit if [unit] != headings[index : index + 1] else "" for index, unit in enumerate(units)]
-    if is_unit_row(units) and not has_value([unit for unit in units if not find_unit(unit)]):
+    # A case may be called "N" or "V", so a column of names does not show that a row holds units.
+    names = {index for index, heading in enumerate(headings) if IDENTIFIER.fullmatch(heading.lower())}
+    are_units = is_unit_row(units) and is_unit_row([u for index, u in enumerate(units) if index not in names])
+    if are_units and not has_value([unit for unit in units if not find_unit(unit)]):
         return Layout(row + 2, len(rows), headings, units, (*header_rows, row + 1))
     return Layout(row + 1, len(rows), headings, [], tuple(header_rows))
 
@@ -265,7 +271,11 @@ def _with_header(rows: Rows, shape: _Shape, start: int, stop: int, wanted: tuple
         ):
             above[start - 1].insert(0, "")
         above = {row: cells for row, cells in above.items() if len(cells) == width}
-    headers = [row for row, cells in above.items() if any(cells) and shape.is_header(cells)]
+    headers = [
+        row
+        for row, cells in above.items()
+        if (any(cells) and shape.is_header(cells)) or (len(cells) == width and set(cells) & set(wanted))
+    ]
     unit_rows = [
         row
         for row, cells in above.items()

@@ -21,6 +21,8 @@ class Rows:
     """A space stands for any run of blanks. It is empty for a single column and for a worksheet."""
     comments: frozenset[int] = frozenset()
     """The numbers of the rows that start with a comment mark."""
+    titles: frozenset[int] = frozenset()
+    """The numbers of a worksheet's rows that hold one text, merged across several columns."""
     remarks: list[str] = field(default_factory=list)
     """What the user should know about how the file was opened."""
     other_sheets: str = ""

@@ -18,7 +18,7 @@ from .layout import Layout, layout_by_names, layout_by_shape, usual_kind
 from .rows import MOST_COLUMNS, Rows, spread
 from .table_file import IDENTIFIER, Column, TableFile, describe_rows
 from .text_rows import MOST_LINES, IsName, read_text_rows, with_gaps_filled
-from .total_rows import ends_in_unlabelled_sum, summary_label, sums_up
+from .total_rows import ends_in_unlabelled_sum, may_be_middle_case, summary_label, sums_up
 from .units import split_heading
 from .workbook import is_workbook, read_sheet_rows
 
@@ -34,12 +34,14 @@ def read_table(
     is_name: IsName | None = None,
     wanted: Iterable[int | str | None] = (),
     may_lose_rows: bool = False,
+    holds_cases: bool = False,
 ) -> TableFile:
     """Raises StudyError. The table has no columns if the file holds neither numbers nor an expected heading.
 
     `sheet_key` is how the user names a sheet. `is_name` tells the expected headings of a table that is known by
     them; any other table is found by its numbers, under the header that has the `wanted` columns. With
-    `may_lose_rows`, rows that are incomplete are left out and counted rather than refused.
+    `may_lose_rows`, rows that are incomplete are left out and counted rather than refused. With `holds_cases`, a row
+    may have any name, and any of its other cells may be empty.
     """
     if is_workbook(file):
         rows = read_sheet_rows(file, sheet, sheet_key, most_rows)
@@ -73,8 +75,10 @@ def read_table(
         repeats = [row for row, record in enumerate(table.rows.records) if record in header]
         table.leave_out(repeats, "the header again")
     if by_names:
-        _leave_out_footer(table)
-    _leave_out_totals(table, layout, everywhere=bool(by_names))
+        table.leave_out([row for row, number in enumerate(table.rows.numbers) if number in rows.titles], "")
+        _leave_out_footer(table, holds_cases)
+    _leave_out_totals(table, layout, bool(by_names), holds_cases)
+    _leave_out_unlabelled_sum(table, layout, holds_cases)
     if len(table) > most_rows:
         raise StudyError(f"{file.name} has {len(table)} rows; the limit is {most_rows}")
     width = _check_widths(table, layout, may_lose_rows)
@@ -88,6 +92,8 @@ def _leave_out_comments(table: TableFile, layout: Layout) -> None:
     marked = np.flatnonzero(np.isin(rows.numbers, list(rows.comments))).tolist() if rows.comments else []
     if not marked:
         return
+    if not rows.separator:  # among the numbers of one column, stars are a number that overflowed its field
+        marked = [row for row in marked if not re.fullmatch(r"\*{4,}", rows.text(row))]
     others = [rows.cells(row)[0] for row in spread(0, len(rows)) if not rows.is_comment(row)]
     heading = "".join(layout.headings[:1]).lower()
     if IDENTIFIER.fullmatch(heading) or not has_value(others):
@@ -99,7 +105,7 @@ def _leave_out_comments(table: TableFile, layout: Layout) -> None:
     table.leave_out(marked, "")
 
 
-def _leave_out_footer(table: TableFile) -> None:
+def _leave_out_footer(table: TableFile, holds_cases: bool) -> None:
     """Lines of a single text at the end, if they lack the table's separators or stand apart from it."""
     rows = table.rows
     first = len(rows)
@@ -107,13 +113,15 @@ def _leave_out_footer(table: TableFile) -> None:
         first -= 1
     for row in range(first, len(rows)):
         is_apart = rows.numbers[row] - rows.numbers[row - 1] > 1
+        if holds_cases and not re.search(r":|\.$|\s\S+\s", rows.text(row)):
+            is_apart = False  # a word or two are the name of a case that keeps the study's values
         is_short = bool(rows.separator) and len(rows.cells(row)) == 1
         if (is_apart or is_short) and sum(map(bool, rows.cells(first - 1))) > 1:
             table.leave_out(range(row, len(rows)), "")
             return
 
 
-def _leave_out_totals(table: TableFile, layout: Layout, everywhere: bool) -> None:
+def _leave_out_totals(table: TableFile, layout: Layout, everywhere: bool, holds_cases: bool) -> None:
     """A long table of numbers is searched only at its end. Text elsewhere in it is refused when it is read."""
     rows, totals = table.rows, []
     for row in range(1 if everywhere else max(len(rows) - 10, 1), len(rows)):
@@ -125,20 +133,38 @@ def _leave_out_totals(table: TableFile, layout: Layout, everywhere: bool) -> Non
         holds_names = IDENTIFIER.fullmatch("".join(layout.headings[index : index + 1]).lower())
         is_among_values = not holds_names and usual_kind(column) != "text"
         is_first_cell = not any(cells[:index])
+        if is_among_values and is_first_cell and not (everywhere or has_value(cells)):
+            totals += range(row, len(rows))  # the label heads the numbers below it
+            break
         if is_among_values and is_first_cell:
             totals.append(row)
         elif is_first_cell or is_certain:
+            above = rows.only(range(row)).without(totals)
+            if cells[index] in above.column(index):
+                continue  # it names other rows too, as "max" does in a list of peaks and valleys
+            if holds_cases and may_be_middle_case(cells, cells[index], above):
+                is_certain = False
             since_last = rows.only(range(totals[-1] + 1 if totals else 0, row))
-            if sums_up(cells, [rows.only(range(row)).without(totals), since_last], is_certain):
+            if sums_up(cells, [above, since_last], is_certain):
                 totals.append(row)
             elif is_certain and is_first_cell:
                 raise StudyError(
                     f"{table.where(row)}: {quoted(cells[index])} seems to sum up the other rows, but its numbers "
                     "are not their sums. Remove or rename it"
                 )
+            else:
+                table.remark(f"{quoted(cells[index])} is taken as a name, and not as a summary of other rows")
     if totals:
         table.leave_out(totals, f"{quoted(rows.text(totals[0]), 20)} seems to sum up the others")
-    if ends_in_unlabelled_sum(table.rows):
+
+
+def _leave_out_unlabelled_sum(table: TableFile, layout: Layout, holds_cases: bool) -> None:
+    if not len(table):
+        return
+    labels = range(len(table.rows.cells(len(table) - 1)))
+    if holds_cases:
+        labels = [i for i, heading in enumerate(layout.headings) if IDENTIFIER.fullmatch(heading.lower())]
+    if ends_in_unlabelled_sum(table.rows, labels):
         table.leave_out([len(table) - 1], "the sum of the rows above")
 
 

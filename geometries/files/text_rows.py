@@ -19,7 +19,10 @@ _LONGEST_LINE = 100_000
 # Where two fit equally well, the earlier is taken: "1,5 2,5" also splits into numbers at its commas.
 _SEPARATORS = ("\t", ";", "|", " ", ",")
 # A spreadsheet's error starts as a comment does. A line that only underlines the header is taken as one.
-_COMMENT = re.compile(r"\s*(?:#(?!N/A|NV\b|[A-ZÜ/0]+[!?])|%|!|//|\*|```|[+:|\s]*[-=_]{3}[-=_+:|\s]+$)")
+_COMMENT = re.compile(
+    r"(?!\s*[#*]{4,}[\s,;|]+[-+.]?\d[-+\d.eE\s,;|]*$)"  # a number that overflowed its field, and then others
+    r"\s*(?:#(?!N/A|NV\b|[A-ZÜ/0]+[!?])|%|!|//|\*|```|[+:|\s]*[-=_]{3}[-=_+:|\s]+$)"
+)
 _WORD_OR_STAMP = re.compile(rf'"([^"]*)"|({DATE} +{CLOCK}(?!\S)|{CLOCK}(?!\S)|\S+)', re.IGNORECASE)
 IsName = Callable[[str], bool]
 
@@ -52,7 +55,8 @@ def read_text_rows(file: InputFile, most_rows: int, is_name: IsName | None) -> R
         if text.code_page
         else []
     )
-    return Rows(numbers, filled, _splitter(separator, has_quotes, plain), separator, comments, remarks)
+    split_all = _splitter(separator, has_quotes, plain)
+    return Rows(numbers, filled, split_all, separator, comments, remarks=remarks)
 
 
 def _splitter(

@@ -57,7 +57,9 @@ def decode(data: bytes, name: str) -> Text:
     if "\0" in content:
         line = content.count("\n", 0, content.index("\0")) + 1
         raise StudyError(f"{name} is not a text file: line {line} holds a NUL byte")
-    return Text(unicodedata.normalize("NFC", content.replace("\u00a0", " ")), code_page)
+    for space in "\u00a0\u2009\u202f":  # the fixed and the narrow ones, which set off thousands
+        content = content.replace(space, " ")
+    return Text(unicodedata.normalize("NFC", content), code_page)
 
 
 def _encoding(data: bytes) -> str:

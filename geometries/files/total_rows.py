@@ -1,7 +1,7 @@
 """Finds the rows that sum up the others."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -9,14 +9,17 @@ from .cells import kind_of, to_number
 from .rows import Rows, spread
 
 _SUMMARY = re.compile(
-    r"((grand |sub-?)?totals?|totale|totaal|sums?|(gesamt|zwischen)?summe|gesamt|insgesamt|somme|suma|σ|∑|итого"
+    r"((grand |sub-?)?totals?|totale|totaal|sums?|(gesamt|zwischen)?summe|gesamt(ergebnis)?|insgesamt"
+    r"|somme|suma|σ|∑|итого"
     r"|合计|合計|average|avg|mittelwert|durchschnitt|moyenne|std\.?( ?dev\.?)?|stdev|standard deviation|count)"
     r"\W*(\(.*\)\W*)?"
 )
 # These may as well name a case or a block, and so may "Total of series A".
 _PERHAPS_SUMMARY = re.compile(
-    r"(mean|median|min(imum)?|max(imum)?)\W*|(sub-?)?(total|sum|summe)\b.*|.* total"
+    r"(mean|median|min(imum)?|max(imum)?|ø|all|overall)\W*|(sub-?)?(total|sum|summe)\b.*|.* total"
+    r"|(mean|average) values?|(arithmetic|geometric) mean"
 )
+_AVERAGE = re.compile(r"average|avg|mittelwert|durchschnitt|moyenne")
 _STATISTICS: tuple[Callable[[np.ndarray], float], ...] = (np.sum, np.mean, np.median, np.min, np.max)
 
 
@@ -29,6 +32,17 @@ def summary_label(cells: list[str]) -> tuple[int, bool] | None:
         if kind_of(cell) == "text":
             break  # a remark further right is no label
     return None
+
+
+def may_be_middle_case(cells: list[str], label: str, above: Rows) -> bool:
+    """Whether a row such as "average" lies between the others, as a case of that name would."""
+    if not _AVERAGE.fullmatch(label.lower()):
+        return False
+    for index, cell in enumerate(cells):
+        others = _values(above.column(index), ".")
+        if len(others) > 1 and (to_number(cell, ".") < others.min() or to_number(cell, ".") > others.max()):
+            return False
+    return True
 
 
 def sums_up(cells: list[str], groups: list[Rows], is_labelled_so: bool) -> bool:
@@ -51,19 +65,22 @@ def sums_up(cells: list[str], groups: list[Rows], is_labelled_so: bool) -> bool:
     return False
 
 
-def ends_in_unlabelled_sum(rows: Rows) -> bool:
-    """Whether the last row holds the sums of its columns, which no measurement would by chance."""
+def ends_in_unlabelled_sum(rows: Rows, labels: Iterable[int]) -> bool:
+    """Whether the last row holds the sums of its columns, which no measurement would by chance.
+
+    One sum is enough if the row lacks a cell that all others have in one of the columns of `labels`.
+    """
     last = len(rows) - 1
     if last < 2:
         return False
     cells, sample = rows.cells(last), rows.only(spread(0, last))
     numbers = {index: cell for index, cell in enumerate(cells) if kind_of(cell) == "number"}
-    has_gap = any(not cell and all(sample.column(index)) for index, cell in enumerate(cells))
+    has_gap = any(cells[index : index + 1] == [""] and all(sample.column(index)) for index in labels)
     sizes = [
         abs(to_number(cell, ".")) / max(np.abs(_values(sample.column(index), ".")).max(initial=0), 1e-300)
         for index, cell in numbers.items()
     ]
-    is_unlikely = has_gap or (len(numbers) > 1 and last >= 4) or last >= 20
+    is_unlikely = has_gap or (len(numbers) > 1 and last >= 3) or last >= 20
     if not (is_unlikely and max(sizes, default=0) > (1 if has_gap else 1.5)):
         return False
     above = rows.only(range(last))
@@ -80,6 +97,8 @@ def _is_statistic(
 ) -> bool:
     for decimal in ".,":
         values = _values(column, decimal)
-        if len(values) and np.isclose(to_number(cell, decimal), statistic(values), within, 1e-9):
+        decimals = cell.partition(decimal)[2]
+        rounding = 0.5 * 10.0 ** -len(decimals) if decimals.isdigit() and statistic is np.mean else 0
+        if len(values) and np.isclose(to_number(cell, decimal), statistic(values), within, rounding + 1e-9):
             return True
     return False

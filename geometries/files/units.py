@@ -115,6 +115,9 @@ def split_heading(heading: str) -> tuple[str, str]:
             continue
         if unit.quantity == "multiple" and re.fullmatch(r"\d+", ending) and "/" not in joint[0]:
             continue  # "channel 103" is no power of ten
+        is_rate = unit.quantity == "time" or ending.lower() == "hz"
+        if is_rate and joint[0] == " " and re.search(r"(?:^|[ :=])[\d.,]+$", name):
+            continue  # "Sampled at 100 Hz" is a title, unlike "Gauge 3 ksi"
         if (after := _DOUBTFUL_ENDINGS.get(ending.lower())) and not re.fullmatch(after, name.lower()):
             continue
         if after or len(ending) > 1 or ending in "%°":

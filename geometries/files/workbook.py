@@ -79,7 +79,8 @@ def _read(file: InputFile, sheet: str | None, sheet_key: str, most_rows: int) ->
         remarks.append(
             f"of its {len(pages)} sheets, {title} is read" + ("" if sheet else f" ({sheet_key} picks)")
         )
-    if filled := _fill_merged_cells(grid, xml):
+    filled, titles = _fill_merged_cells(grid, xml)
+    if filled:
         remarks.append(f"a merged cell's value holds for all its cells ({', '.join(filled[:3])})")
     if hidden := [number for number in map(int, _HIDDEN_ROW.findall(xml)) if number in grid]:
         remarks.append(f"hidden rows are read too ({len(hidden)}, from row {hidden[0]})")
@@ -95,7 +96,9 @@ def _read(file: InputFile, sheet: str | None, sheet_key: str, most_rows: int) ->
     if sheet is None and (others := [name for name in pages if name != title]):
         other_sheets = f"That is the sheet {title}; {sheet_key} picks one of {', '.join(others)}"
     records = [grid[number] for number in numbers]
-    return Rows(numbers, records, lambda rows: rows, remarks=remarks, other_sheets=other_sheets)
+    return Rows(
+        numbers, records, lambda rows: rows, titles=titles, remarks=remarks, other_sheets=other_sheets
+    )
 
 
 def _text(cell: Any) -> str:
@@ -128,20 +131,23 @@ def _mark_unsaved_formulas(grid: Grid, xml: bytes) -> None:
             _put(grid, *coordinate_to_tuple(place.decode()), UNSAVED_FORMULA)
 
 
-def _fill_merged_cells(grid: Grid, xml: bytes) -> list[str]:
-    """Returns the ranges that were filled. A title across the table stays one cell."""
+def _fill_merged_cells(grid: Grid, xml: bytes) -> tuple[list[str], frozenset[int]]:
+    """Returns the ranges that were filled, and the rows of titles across the table, which stay one cell."""
     from openpyxl.worksheet.cell_range import CellRange
 
-    filled, last_row = [], max(grid, default=0)
+    filled, titles, last_row = [], set(), max(grid, default=0)
     for area in (CellRange(found.decode()) for found in _MERGED.findall(xml)):
         cells = grid.get(area.min_row, [])
         text = cells[area.min_col - 1] if area.min_col <= len(cells) else ""
-        is_title = sum(map(bool, cells)) == 1 and kind_of(text) == "text" and not find_unit(text)
-        if not text or is_title:
+        if not text:
+            continue
+        is_lone_text = sum(map(bool, cells)) == 1 and kind_of(text) == "text" and not find_unit(text)
+        if is_lone_text and area.max_col > area.min_col:
+            titles.add(area.min_row)
             continue
         for row in range(area.min_row, min(area.max_row, last_row) + 1):
             if row in grid:  # a row that holds nothing else is only the lower half of a tall one
                 for column in range(area.min_col, area.max_col + 1):
                     _put(grid, row, column, text)
         filled.append(area.coord)
-    return filled
+    return filled, frozenset(titles)

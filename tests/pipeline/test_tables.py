@@ -140,6 +140,30 @@ HISTORIES = {
     "Markdown": ("| t | F |\n|---|---|\n| 0 | 1 |\n| 1 | 3 |\n| 2 | 2 |\n", None, [1, 3, 2]),
     "a remark after some lines": ("0 1\n1 3 # peak\n2 2\n", None, [1, 3, 2]),
     "a unit in the preamble": ("Unit: GPa\n0.1\n0.3\n0.2\n", None, [100, 300, 200]),
+    "Indian thousands": ("t;F\n0;1,25,000\n1;90,000\n2;2,10,000\n", None, [125000, 90000, 210000]),
+    "narrow thousands spaces": ("1\u202f013\n942\n1\u202f200\n", None, [1013, 942, 1200]),
+    "points among commas": ("t,F\n0,500\n1,1.125\n2,800\n3,2.375\n", None, [500, 1.125, 800, 2.375]),
+    "errors in an unused first channel": (
+        "a,b\nERR,1\n4,3\n*****,5\n3,2\n4,6\nOVER,4\n",
+        "b",
+        [1, 3, 5, 2, 6, 4],
+    ),
+    "labelled peaks and valleys": ("event,F\nmax,9\nmin,2\nrest,4\nmax,9\nmin,2\n", None, [9, 2, 4, 9, 2]),
+    "a signal's amplitude": ("Amplitude\n1\n3\n2\n", None, [1, 3, 2]),
+    "numbered samples": ("n,amplitude\n0,1\n1,3\n2,2\n", None, [1, 3, 2]),
+    "a falling load": ("0,100\n1,50\n2,0\n", None, [100, 50, 0]),
+    "whole loads from a late start": ("5,90\n10,1\n15,80\n20,2\n25,70\n30,5\n", None, [90, 1, 80, 2, 70, 5]),
+    "a title with a unit": ("Sampled at 100 Hz\n1\n3\n2\n", None, [1, 3, 2]),
+    "a typed history with thirds": ("0\n1\n0.333\n0.8\n", None, [0, 1, 0.333, 0.8]),
+    "dates beside times": (
+        "Date;Time;F\n2024-03-30;10:00:03;1\n2024-03-30;10:00:02;3\n2024-03-30;10:00:01;2\n",
+        None,
+        [2, 3, 1],
+    ),
+    "times of several days": ("t,F\n" + "06:00:00,1\n14:00:00,3\n22:00:00,2\n" * 4, None, [1, 3, 2] * 4),
+    "a time that starts again": ("t,F\n" + "0,1\n1,3\n2,2\n3,4\n" * 4, None, [1, 3, 2, 4] * 4),
+    "statistics under their labels": ("t,F\n0,1\n1,3\n2,2\n\nMax,Min\n3,1\n", None, [1, 3, 2]),
+    "channels named by numbers": ("t,101,102\n0,5,1\n1,7,3\n2,6,2\n", "102", [1, 3, 2]),
     "a column without a name": ("t,F (GPa),\n0,0.1,5\n1,0.3,5\n2,0.2,6\n", 2, [100, 300, 200]),
     "aligned columns with a gap": (
         "t     a     b\n0    1.5   1.0\n1          3.0\n2    2.5   2.0\n3    2.5   4.0\n",
@@ -197,6 +221,10 @@ def test_a_unit_that_the_studys_load_converts_is_not_converted_again(unit, membr
         ("t,F (kN)\n0,1\n1,3\n2,2\n", {}, "nominal stress of 1 kN"),
         ("t,S (MPa)\n0,100\n1,300\n2,200\n", {"membrane": 200}, "load.membrane = 1"),
         ("t,S (ksi)\n0,10\n1,30\n2,20\n", {"membrane": 2}, "load.membrane = 1"),
+        ("t,S (psi)\n0,1000\n1,300\n2,800\n", {"membrane": 1.2}, "load.membrane = 1"),
+        ("F\n1\n2\n*****\n3\n1\n", {}, "line 4"),
+        ("0.25,500\n0.5,100\n0.75,30\n1,20\n", {}, "load.spectrum_file"),
+        ("t,F\n0,1\n1,3\n2,2\n3,4\n,2.5\n", {}, "line 6 has no time"),
         ("Sa;n\n10;50\n20;800\n30;90\n", {"history_column": 1}, "load.spectrum_file"),
         ("stress,cycles\n40,800\n20,5000\n80,90\n", {}, "load.spectrum_file"),
         ("range,mean,count\n20,5,1\n40,2,0.5\n30,7,1\n", {}, "load.spectrum_file"),
@@ -268,6 +296,10 @@ def test_a_note_says_what_was_read_and_what_was_not():
         ),
         ("range,cumulative cycles\n40,1000\n120,20\n", {}, [(40, 0, 980), (120, 0, 20)]),
         ("block,range,cycles\nmax,120,20\nmean,40,80\nTotal,,100\n", {}, [(120, 0, 20), (40, 0, 80)]),
+        ("range,n,N\n120,20,1e5\n40,80,3e6\n", {}, [(120, 0, 20), (40, 0, 80)]),
+        ("range,cycles per day,cycles to failure\n120,20,1e5\n", {}, [(120, 0, 20)]),
+        ("range,avg stress,cycles\n120,10,20\n", {}, [(70, -50, 20)]),
+        ("range,cycles\n120,20\n80,30\n40,80\n240,130\n", {}, [(120, 0, 20), (80, 0, 30), (40, 0, 80)]),
         ("Stress range [MPa]   Cycles\n120   20\n40    80\n", {}, [(120, 0, 20), (40, 0, 80)]),
     ],
 )
@@ -291,6 +323,8 @@ def test_a_spectrum_gives_its_blocks(content, load, blocks):
         ("range,mean,R,cycles\n120,60,-1,20\n", {}, "row 2: the ratio contradicts"),
         ("range,mean (furlongs),cycles\n120,60,20\n", {}, "mean (furlongs)"),
         ("range,meen,cycles\n120,60,20\n", {}, "Did you mean mean?"),
+        ("range,cycles to failure\n120,1e5\n", {}, "should have a column cycles"),
+        ("range,cycles\n120,1.125\n80,2.375\n", {}, "decimal or thousands"),
         ("range,cycles\n120,-20\n", {}, "row 2"),
         ("from,to,cycles\n0,20,900\n20,40,80\n40,60,7\n", {}, "limits of classes"),
         ("time,load\n0,1\n1,3\n2,2\n", {}, "t.csv"),
@@ -339,6 +373,19 @@ def test_a_spectrum_file_serves_wherever_its_blocks_do():
         ("case\nplain one\nplain two\n", {"plain one": 8, "plain two": 8}),
         ("case,geometry.leg\nmin,5\nmean,6\nmax,7\n", {"min": 5, "mean": 6, "max": 7}),
         ("case,geometry.leg\nA,5\nB,6\nSubtotal,11\nC,7\nSumme:,18\n", {"A": 5, "B": 6, "C": 7}),
+        ("case,geometry.leg,load.membrane\nA,3,50\nB,4,50\nC,7,\n", {"A": 3, "B": 4, "C": 7}),
+        ("geometry.leg,load.membrane\n3,50\n4,50\n,100\n", {"1": 3, "2": 4, "3": 8}),
+        ("case,geometry.leg\nsmall,5\nlarge,7\naverage,6\n", {"small": 5, "large": 7, "average": 6}),
+        ("case,geometry.leg\nA,5\nB,6\nC,8\nAverage,6.3\n", {"A": 5, "B": 6, "C": 8}),
+        ("case,geometry.leg\nN,\nA,5\n\nas welded,\n", {"N": 8, "A": 5, "as welded": 8}),
+        ("case,geometry.leg,name\nA,5,Ann\n", {"A": 5}),
+        (
+            workbook(
+                [["case", "geometry.leg"], ["A", 5], ["Series 2"], ["B", 6]],
+                lambda page: page.merge_cells("A3:B3"),
+            ),
+            {"A": 5, "B": 6},
+        ),
         ("case,geometry.leg\nA,5\nB,6\n,11\n", {"A": 5, "B": 6}),
         ("case,geometry.leg\nA,5\nbase,\n\nSource: lab 3\n", {"A": 5, "base": 8}),
         ('case,geometry.leg,remark\nA,5,"two\nlines, 3 words"\n6" pipe,6,\n', {"A": 5, '6" pipe': 6}),
@@ -368,6 +415,9 @@ def test_a_case_table_gives_its_cases(content, legs):
         ("case,geometry.leg,geomtry.thickness\nA,5,6\n", "Did you mean geometry.thickness?"),
         ("case,geometry.leg,load membran\nA,5,6\n", "load.membrane"),
         ("case,geometry.leg,Plate thickness\nA,5,6\n", "Did you mean geometry.thickness?"),
+        ("case,geometry.leg,geometry_thicknss\nA,5,6\n", "Did you mean geometry.thickness?"),
+        ("case,geometry.leg,t (mm)\nA,5,6\n", "Did you mean geometry.thickness?"),
+        ("case,geometry.leg,Material\nA,5,S355\n", "such as material.name"),
         ("case,geometry.leg (MPa)\nA,5\n", "is in MPa, which is a stress"),
         ("case,load.membrane [kN]\nA,5\n", "which is a force"),
         ("case,geometry.leg (cubits)\nA,5\n", "not a known unit"),
@@ -386,6 +436,12 @@ def test_a_case_table_gives_its_cases(content, legs):
 def test_a_doubtful_case_table_is_refused(content, words):
     with refused(words):
         cases(content)
+
+
+def test_a_merged_text_holds_though_it_is_alone_in_its_row():
+    rows = [["geometry.kind", "geometry.leg"], ["tee"], [None, 6]]
+    study = cases(workbook(rows, lambda page: page.merge_cells("A2:A3")))
+    assert [case.inputs.geometry.kind for case in study.cases] == ["tee", "tee"]
 
 
 def test_a_workbook_is_read_whole_whatever_size_it_states():
@@ -452,6 +508,8 @@ def sn_table(header, row, last=""):
         (sn_table("stress,cycles,status", lambda s, n: f"{s},{n},0", "60,1e7,1"), ()),
         (sn_table("stress,cycles,Failure location", lambda s, n: f"{s},{n},toe", "60,1e7,no failure"), ()),
         (sn_table("stress,cycles,Bruch", lambda s, n: f"{s},{n},x", "60,1e7,"), ()),
+        (sn_table("stress,cycles,result", lambda s, n: f"{s},{n},cracked", "60,5123456,crack free"), ()),
+        (sn_table("stress,cycles,Failure (0 = yes)", lambda s, n: f"{s},{n},0", "60,5123456,1"), ()),
         (sn_table("stress,cycles\nSeries A,", lambda s, n: f"{s},{n}"), ()),
         (sn_table("", lambda s, n: f"{n} {s / 2}"), ("amplitude=2", "cycles=1")),
         (
@@ -487,6 +545,13 @@ def test_an_sn_table_gives_its_failures(content, named):
         (sn_table("stress,cycles,factr", lambda s, n: f"{s},{n},2"), (), "Did you mean factor?"),
         (sn_table("stress,cycles,run_out", lambda s, n: f"{s},{n},perhaps"), (), "row 2"),
         (sn_table("stress,cycles,note", lambda s, n: f"{s},{n},", "60,1e7,retested run-out"), (), "row 6"),
+        (sn_table("stress,cycles,status", lambda s, n: f"{s},{n},failed", "60,5123456,-"), (), "row 6"),
+        (
+            sn_table("stress,cycles,result", lambda s, n: f"{s},{n},crack", "60,5e6,crack not found"),
+            (),
+            "row 6",
+        ),
+        (sn_table("stress,cycles,welder", lambda s, n: f"{s},{n},AB", "190,110000,DL"), (), "row 6"),
         (sn_table("stress,cycles", lambda s, n: f"{s},{n}"), ("life=2",), "ROLE=HEADING"),
     ],
     ids=lambda value: value[:30] if isinstance(value, str) else "",
@@ -494,6 +559,16 @@ def test_an_sn_table_gives_its_failures(content, named):
 def test_a_doubtful_sn_table_is_refused(content, named, words):
     with refused(words):
         fatigue_tests(content, *named)
+
+
+def test_a_mark_that_only_the_longest_test_has_gets_a_hint():
+    tests = fatigue_tests(sn_table("stress,cycles,Failure mode", lambda s, n: f"{s},{n},toe", "60,5123456,-"))
+    assert any('only the longest tests have "-" in column "Failure mode"' in note for note in tests.notes)
+
+
+def test_a_title_over_the_run_outs_gets_a_hint():
+    tests = fatigue_tests(sn_table("stress,cycles", lambda s, n: f"{s},{n}", "Run-outs\n60,5123456"))
+    assert any("run-outs are named in row 6" in note for note in tests.notes)
 
 
 def corner(degrees):
