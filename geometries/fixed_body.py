@@ -33,11 +33,16 @@ class FixedBody:
 
     def clearance(self, site: Site) -> float:
         """Radius within which the surface near a sharp site is its two straight flanks."""
-        points = self.mesh.points[np.unique(self.surface.corners)] - site.position
-        radii = np.linalg.norm(points, axis=1)
+        points = self.mesh.points[self.surface.corners] - site.position
+        radii = np.linalg.norm(points, axis=2)
         angles = np.arccos(np.clip(points @ site.bisector / np.maximum(radii, 1e-300), -1, 1))
         off_flank = np.abs(angles - (math.pi - math.radians(site.opening_angle) / 2)) > 0.003
         nearest = float(radii[off_flank & (radii > 0)].min())
+        if self.mesh.dimension == 2:  # a side may come nearer than its nodes that are off the flanks
+            starts, ends = points[off_flank.any(axis=1) & (radii > 0).all(axis=1)].swapaxes(0, 1)
+            spans = ends - starts
+            shares = np.clip(-(starts * spans).sum(axis=1) / (spans**2).sum(axis=1), 0, 1)
+            nearest = float(np.linalg.norm(starts + shares[:, None] * spans, axis=1).min(initial=nearest))
         return (
             nearest if site.opening_angle > 1 else min(nearest, float(radii[~off_flank].max(initial=0)) / 2)
         )

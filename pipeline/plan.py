@@ -25,7 +25,7 @@ from .model import Model, Plasticity
 from .refine import converge
 from .results import declined_notes
 from .schema import Inputs, Load, MeshTable
-from .site_search import search
+from .site_search import at_another_toe, search
 from .study import Case
 
 _MOST_CRACK_TURNS = 5e6
@@ -95,6 +95,8 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
 
     for name in methods:
         for probe in probes_of(name, shape):
+            if isinstance(probe, Declined) and isinstance(shape, Imported):
+                probe = at_another_toe(shape, probes_of, name, probe)
             if isinstance(probe, Declined):
                 declined.append((name, probe))
             else:

@@ -12,6 +12,7 @@ from pydantic import InstanceOf
 from ..geometries.errors import StudyError
 from ..geometries.fixed_body import FixedBody
 from ..geometries.imported.imported_shape import Imported
+from ..geometries.imported.mesh_site import is_in_notch, is_plate_end
 from ..geometries.shape import Shape
 from ..geometries.sites import Site
 from ..postproc.probe import Declined, MethodError, Probe, Readings
@@ -19,8 +20,10 @@ from ..solvers.field import Field
 from .case_result import Row, is_headline
 
 Probes = tuple[tuple[str, Probe], ...]
+ProbesOf = Callable[[str, Shape], Iterable[Probe | Declined]]
 # Each quantity of these methods is a measure by itself. Those of any other describe one point together.
 _INDEPENDENT = ("kt", "ens", "critical_distance", "affected_depth")
+_FOR_TOES = ("hotspot", "stress_gradient", "crack_growth")
 _CLOSE = 0.95
 
 
@@ -31,41 +34,54 @@ class _OneSite(Shape):
         return self.given
 
 
-def search(
-    shape: Imported,
-    probes_of: Callable[[str, Shape], Iterable[Probe | Declined]],
-    probes: Probes,
-    pilot: Field,
-) -> tuple[FixedBody, Probes]:
+def _probe_at(body: FixedBody, probes_of: ProbesOf, method: str, site: Site) -> Probe | Declined:
+    try:
+        (found,) = probes_of(method, _OneSite(given=replace(body, sites=(site,))))
+    except (MethodError, StudyError) as error:
+        return Declined(site, (), str(error))
+    return found
+
+
+def at_another_toe(shape: Imported, probes_of: ProbesOf, method: str, declined: Declined) -> Probe | Declined:
+    """The point that first stands for a group may be no toe, though the group has one."""
+    body = shape.body()
+    for site in shape.toes_of(declined.site.name) if method in _FOR_TOES else ():
+        if isinstance(probe := _probe_at(body, probes_of, method, site), Probe):
+            return replace(probe, body=body)
+    return declined
+
+
+def search(shape: Imported, probes_of: ProbesOf, probes: Probes, pilot: Field) -> tuple[FixedBody, Probes]:
     """Each of `probes` becomes one for every point of its site that may govern."""
     stress = np.zeros(len(pilot.mesh.points))
     vertices = pilot.space.cells[:, : pilot.mesh.dimension + 1]
     stress[pilot.mesh.corners] = np.abs(pilot.nodal_stress().max_principal)[vertices]
     body, candidates = shape.candidates(stress)
-
-    def probe_at(method: str, site: Site) -> Probe | Declined:
-        try:
-            (found,) = probes_of(method, _OneSite(given=replace(body, sites=(site,))))
-        except (MethodError, StudyError) as error:
-            return Declined(site, (), str(error))
-        return found
-
     searched = []
     for method, first in probes:
-        found = [probe_at(method, site) for site in candidates if site.name == first.site.name]
+        # The hot spot lies where the plate ends. Every other method starts at a notch's peak stress.
+        found = [
+            _probe_at(body, probes_of, method, site)
+            for site in candidates
+            if site.name == first.site.name and (method == "hotspot" or not is_plate_end(site))
+        ]
         own = [probe for probe in found if isinstance(probe, Probe)] or [first]
-        passed = [entry for entry in found if isinstance(entry, Declined) and _is_missed(entry.site, own)]
+        passed = [
+            entry for entry in found if isinstance(entry, Declined) and _is_missed(body, entry.site, own)
+        ]
         notes = passed_over(body, [(entry.site, entry.reason) for entry in passed])
         searched += [(method, replace(probe, notes=(*probe.notes, *notes))) for probe in own]
     return body, tuple(searched)
 
 
-def _is_missed(site: Site, assessed: Sequence[Probe]) -> bool:
-    """It is no loss if a method passes over the smooth surface beside a corner, or beside a point that it reads."""
+def _is_missed(body: FixedBody, site: Site, assessed: Sequence[Probe]) -> bool:
+    """It is no loss if a method passes over a plain surface beside a corner, or a notch that it reads elsewhere."""
     if site.is_sharp:
         return True
+    if not is_in_notch(body, site):
+        return False
     return not any(
-        probe.site.is_sharp or np.linalg.norm(probe.site.position - site.position) < 2 * site.radius
+        not probe.site.is_sharp and np.linalg.norm(probe.site.position - site.position) < 2 * site.radius
         for probe in assessed
     )
 

@@ -1,9 +1,10 @@
 """A user's own mesh, with supports, loads and sites picked by group or by coordinates."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import combinations
 from typing import Annotated, Literal
 
 import numpy as np
@@ -68,6 +69,10 @@ class Imported(Shape):
                 boundaries[site.boundary] = facets
         return _with_site_boundaries(prepared.body, boundaries), sites
 
+    def toes_of(self, name: str) -> Iterator[Site]:
+        """The points of that site at which the flat plate begins."""
+        return next(region for region in _prepared(self).regions if region.given.name == name).toes()
+
     @property
     def has_loaded_welds(self) -> bool:
         return True
@@ -84,6 +89,7 @@ class Imported(Shape):
         ]
         notes += self.solid().cautions
         notes += [caution for place in _prepared(self).picked for caution in place.cautions]
+        notes += self._doubled_loads()
         if self.solid().mesh.axisymmetric:
             notes.append(_AXISYMMETRIC)
         sizes = [math.hypot(*load.traction) if load.traction else 1.0 for load in self.loads]
@@ -93,6 +99,16 @@ class Imported(Shape):
                 f"{max(sizes):.3g} times that"
             )
         return tuple(notes)
+
+    def _doubled_loads(self) -> list[str]:
+        """Different tractions on one side are meant to add up. Equal ones suggest groups that overlap."""
+        surface = self.body().surface
+        return [
+            f"the loads on {describe(first)} and {describe(second)} share sides, which carry both"
+            for (i, first), (j, second) in combinations(enumerate(self.loads), 2)
+            if first.traction == second.traction
+            and (surface.is_in(f"load_{i}") & surface.is_in(f"load_{j}")).any()
+        ]
 
     def departures(self, youngs_modulus: float, poisson_ratio: float, plane: str) -> list[str]:
         """Where the study's material or plane state is not the file's. The study's are used."""
@@ -153,8 +169,8 @@ def _prepared(shape: Imported) -> _Prepared:
         own, along = picked[f"site_{site.name}"], solid.turned(site.surface) if site.surface else None
         regions.append(site_region(body, site, along, own.vertices(mesh), own.facets))
     sites = tuple(region.first_site() for region in regions)
-    for given, site in zip(shape.sites, sites, strict=True):
-        if given.surface and not site.plate:
+    for given, site, region in zip(shape.sites, sites, regions, strict=True):
+        if given.surface and not site.plate and not any(region.toes()):
             raise GeometryError(f"geometry.sites: the surface of {given.name} points into the material")
     body = _with_site_boundaries(body, {region.boundary: region.facets for region in regions})
     return _Prepared(replace(body, sites=sites), tuple(regions), tuple(picked.values()))

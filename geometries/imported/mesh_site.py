@@ -1,6 +1,7 @@
 """The sites on a user's mesh: their radius, angle and directions, and the points of a group that may govern."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,6 +15,17 @@ from .places import MeshSite
 _MOST_STATIONS = 60
 _MOST_PEAKS = 12
 _FLAT = math.sin(math.radians(0.3))
+_TOE = "/toe_"
+
+
+def is_plate_end(site: Site) -> bool:
+    """It lies where the flat plate meets a rounded toe, and so beside that toe's peak stress."""
+    return _TOE in site.boundary
+
+
+def is_in_notch(body: FixedBody, site: Site) -> bool:
+    """A flat or convex surface has the mesh's size for its radius."""
+    return site.radius < 0.99 * float(np.ptp(body.mesh.points, axis=0).max())
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +49,7 @@ class SiteRegion:
         """It stands for the region until stresses are known: its sharpest corner, its toe or its middle."""
         if len(self._corners):
             sites = [self._sharp_site(vertex) for vertex in self._spread(self._corners, _MOST_STATIONS)]
-            site = min(sites, key=lambda site: (not self._is_flank(site), site.opening_angle))
+            site = min(sites, key=lambda site: (not site.plate, not self._is_flank(site), site.opening_angle))
             if len(self._corners) > 1:
                 return replace(site, note="")
             return replace(site, note=f"taken at the sharp corner at {self.body.written(site.position)}")
@@ -56,22 +68,31 @@ class SiteRegion:
             site = self._blunt_site(
                 vertex, f"{self.boundary}/peak_{vertex}", facets[is_near] if is_near.any() else facets
             )
-            # Beside a sharp toe, a peak on the smooth surface is no toe itself.
-            found.append((replace(site, plate=None) if len(self._corners) else site, facets))
+            # Beside a sharp toe, a peak on a flat or convex surface is no toe itself.
+            if len(self._corners) and not is_in_notch(self.body, site):
+                site = replace(site, plate=None)
+            found.append((site, facets))
         # The hot spot of a rounded toe is not at its peak, but where the plate begins.
-        for vertex in self._stations(self._toes, stress) if not len(self._corners) else ():
+        for vertex in self._stations(self._toes, stress):
             facets = self.facets[(self.body.surface.corners[self.facets] == vertex).any(axis=1)]
-            found.append((self._blunt_site(vertex, f"{self.boundary}/toe_{vertex}", facets), facets))
+            found.append((self._blunt_site(vertex, f"{self.boundary}{_TOE}{vertex}", facets), facets))
         return found
+
+    def toes(self) -> Iterator[Site]:
+        """Sharp and rounded ones, for a method that cannot be read at the first site."""
+        for vertex in self._spread(self._corners, _MOST_STATIONS):
+            if self._is_flank(site := self._sharp_site(vertex)) and site.plate:
+                yield site
+        for vertex in self._spread(self._toes, _MOST_STATIONS):
+            yield self._blunt_site(vertex, self.boundary, self.facets)
 
     @property
     def search_note(self) -> str:
-        count = len(self._corners) or len(self._toes)
-        if count <= _MOST_STATIONS:
+        counts = len(self._corners), len(self._toes)
+        tried = sum(min(count, _MOST_STATIONS) for count in counts)
+        if tried == sum(counts):
             return ""
-        return (
-            f"of the {count} nodes on the toes and corners of {self.given.name}, {_MOST_STATIONS} were tried"
-        )
+        return f"of the {sum(counts)} nodes on the toes and corners of {self.given.name}, {tried} were tried"
 
     @cached_property
     def _corners(self) -> np.ndarray:
@@ -89,7 +110,8 @@ class SiteRegion:
             surface.centres[joints.facets] - points[joints.shared].mean(axis=1)[:, None]
         ) @ self.along > 0
         is_plate, is_weld = ahead & (np.abs(tilts) < _FLAT), ~ahead & (tilts > _FLAT) & (tilts < 0.5)
-        return np.intersect1d(self.vertices, joints.shared[(is_plate & is_weld[:, ::-1]).any(axis=1)])
+        toes = np.intersect1d(self.vertices, joints.shared[(is_plate & is_weld[:, ::-1]).any(axis=1)])
+        return np.setdiff1d(toes, self._corners)
 
     def _is_flank(self, site: Site) -> bool:
         """The plate's surface runs along one flank of this corner."""

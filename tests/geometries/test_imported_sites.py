@@ -10,6 +10,7 @@ import pytest
 from validation.mesh_errors import butt_study, compare, plate_study
 from validation.mesh_models import STEPPED_BUTT, STEPPED_BUTT_GROUPS, holed_plate, write_polygon
 from validation.mesh_writers import write_deck
+from weldfe.geometries.fixed_body import FixedBody
 from weldfe.geometries.halving import bisected
 from weldfe.geometries.imported import refining
 from weldfe.pipeline import StudyError, load_study, run
@@ -199,3 +200,63 @@ def test_a_rounded_toe_has_its_peak_on_the_rounding_and_its_hot_spot_on_the_plat
     ):
         assert found.value[key] == pytest.approx(reference.value[key], rel=0.01)
     assert not found.message.str.contains("not assessed").any()
+
+
+@pytest.fixture(scope="module")
+def mixed_toes(tmp_path_factory):
+    """A bent plate with a sharp toe above, a rounded one in tension below, and a slit that points along it."""
+    turns = np.radians(np.linspace(30, 0, 7))
+    rounding = np.column_stack([10 - 2 * np.sin(turns), 2 * np.cos(turns) - 2]).tolist()
+    below = [(-60, 0), (-10, 0), (-4, -3), (9 - (1 + math.sqrt(3)) * math.sqrt(3), -3), *rounding, (60, 0)]
+    above = [(60, 10), (8, 10), (3, 13), (-3, 13), (-8, 10), (-60, 10), (-60, 5.01), (-50, 5), (-60, 4.99)]
+    low, slit = list(range(4, 10)), [18, 19]
+    groups = {
+        "left": [17, 20],
+        "right": [11],
+        "low": low,
+        "up": [13],
+        "both": [*low, 13],
+        "all": [*low, 13, *slit],
+    }
+    groups |= {"low_and_slit": [*low, *slit]}
+    file = tmp_path_factory.mktemp("mixed") / "mixed.msh"
+    write_polygon(file, [*below, *above], groups, size=6)
+    geometry = {"kind": "mesh", "file": str(file), "supports": [{"group": "left", "fix": ["x", "y"]}]}
+    return geometry | {"loads": [{"group": "right", "traction": [1, 0.03]}]}
+
+
+def toe_sites(*groups):
+    return {"sites": [{"name": name, "group": name, "surface": [1, 0], "thickness": 10} for name in groups]}
+
+
+@pytest.mark.parametrize("group", ["both", "all", "low_and_slit"])
+def test_a_rounded_toe_governs_a_group_that_also_has_sharp_corners(mixed_toes, group):
+    """By beam theory the lower toe has 1 + 6 × 0.03 × 50 / 10 = 1.9 times the membrane stress, the upper one 0.06."""
+    study = {"geometry": mixed_toes | toe_sites(group, "low"), "load": {"membrane": 100}}
+    values = rows(study | {"analysis": {"methods": ["hotspot", "stress_gradient"]}}).value
+    assert values["hotspot", group, "a_linear"] == pytest.approx(190, rel=0.01)
+    alone = values["stress_gradient", "low", "k_deepest"]
+    assert values["stress_gradient", group, "k_deepest"] == pytest.approx(alone, rel=1e-3)
+
+
+def test_a_surface_direction_does_not_move_the_control_volume(mixed_toes):
+    """The reference is the same group without a direction."""
+    sites = [*toe_sites("low")["sites"], {"name": "plain", "group": "low"}]
+    values = rows({"geometry": mixed_toes | {"sites": sites}, "analysis": {"methods": ["sed"]}}).value
+    assert values["sed", "low", "sed"] == pytest.approx(values["sed", "plain", "sed"], rel=1e-6)
+
+
+def test_nsif_stays_within_a_short_flank_and_names_the_notch_that_it_passes_over(mixed_toes):
+    """The flank runs from [8, 10] to [3, 13], and the next node lies well beyond its end."""
+    study = {"geometry": mixed_toes | toe_sites("both"), "analysis": {"methods": ["nsif"]}}
+    body = plan_case(load_study(study).cases[0]).real.body
+    assert isinstance(body, FixedBody)
+    assert body.clearance(body.sites[0]) == pytest.approx(math.hypot(5, 3))
+    row = rows(study).loc["nsif", "both", "k1"]
+    assert row.status == "ok"
+    assert "not assessed at" in row.message
+
+
+def test_equal_loads_on_the_same_sides_are_reported(butt):
+    study = {"geometry": butt | {"loads": [*butt["loads"], *butt["loads"]]}, "analysis": {"methods": ["sed"]}}
+    assert any("share sides" in note for note in plan_case(load_study(study).cases[0]).assumptions)
