@@ -89,7 +89,7 @@ class Imported(Shape):
         ]
         notes += self.solid().cautions
         notes += [caution for place in _prepared(self).picked for caution in place.cautions]
-        notes += self._doubled_loads()
+        notes += [*self._doubled_loads(), *self._clamped_sites()]
         if self.solid().mesh.axisymmetric:
             notes.append(_AXISYMMETRIC)
         sizes = [math.hypot(*load.traction) if load.traction else 1.0 for load in self.loads]
@@ -108,6 +108,20 @@ class Imported(Shape):
             for (i, first), (j, second) in combinations(enumerate(self.loads), 2)
             if first.traction == second.traction
             and (surface.is_in(f"load_{i}") & surface.is_in(f"load_{j}")).any()
+        ]
+
+    def _clamped_sites(self) -> list[str]:
+        """Unlike a plane of symmetry, a clamped side makes the stress singular where it meets a free one."""
+        prepared = _prepared(self)
+        surface, axes = prepared.body.surface, set("xyz"[: prepared.body.mesh.dimension])
+        clamps = (f"support_{i}" for i, support in enumerate(self.supports) if axes <= set(support.fix))
+        is_clamped = surface.is_in(*(name for name in clamps if name in surface.mesh.boundaries))
+        edge = np.intersect1d(surface.corners[is_clamped], surface.corners[~surface.is_held])
+        return [
+            f"the site {region.given.name} reaches the edge of a clamped side at "
+            f"{prepared.body.written(surface.mesh.points[vertex])}, where the stress is singular"
+            for region in prepared.regions
+            for vertex in np.intersect1d(region.vertices, edge)[:1]
         ]
 
     def departures(self, youngs_modulus: float, poisson_ratio: float, plane: str) -> list[str]:

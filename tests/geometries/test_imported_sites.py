@@ -260,3 +260,12 @@ def test_nsif_stays_within_a_short_flank_and_names_the_notch_that_it_passes_over
 def test_equal_loads_on_the_same_sides_are_reported(butt):
     study = {"geometry": butt | {"loads": [*butt["loads"], *butt["loads"]]}, "analysis": {"methods": ["sed"]}}
     assert any("share sides" in note for note in plan_case(load_study(study).cases[0]).assumptions)
+
+
+@pytest.mark.parametrize(("fix", "is_singular"), [(["x", "y"], True), (["x"], False)])
+def test_a_site_at_the_edge_of_a_clamp_is_reported(butt, fix, is_singular):
+    """A right-angled corner with one side clamped and one free is singular (Williams 1952); a mirror is not."""
+    places = {"supports": [{"group": "left", "fix": fix}], "sites": [{"name": "end", "group": "left"}]}
+    study = {"geometry": butt | places | {"loads": [{"group": "right"}]}, "analysis": {"methods": ["kt"]}}
+    notes = plan_case(load_study(study).cases[0]).assumptions
+    assert any("edge of a clamped side" in note for note in notes) == is_singular
