@@ -95,11 +95,13 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
     whole.add_collection(
         LineCollection(_edges(space.mesh), colors="white", linewidths=0.2, alpha=0.6, zorder=1.5)
     )
-    whole.set_title(f"{len(space.mesh.cells)} elements of order {space.order}{_part(space.mesh)}", fontsize=9)
+    whole.set_title(
+        f"{len(space.mesh.cells)} elements of order {space.order}{_part(space.mesh)}", fontsize=9, y=1
+    )
     for axes, (site, reach) in zip(panels, close_ups, strict=True):
         x, y = site.position
         axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), aspect="equal", xlabel="x (mm)")
-        axes.set_title(site.name, fontsize=9)
+        axes.set_title(site.name, fontsize=9, y=1)
         axes.add_collection(LineCollection(_edges(space.mesh), colors="white", linewidths=0.35, zorder=1.5))
         whole.add_patch(
             Rectangle((x - reach, y - reach), 2 * reach, 2 * reach, fill=False, color=MARK, zorder=3)

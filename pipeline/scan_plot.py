@@ -41,7 +41,7 @@ def _draw_face(panels: list[Axes], name: str, face: WeldFace) -> None:
     strays = face.placed(surface.points[surface.is_kept & (np.abs(surface.offsets) > tolerance(surface))])
     _draw_window(panels[1], face, ends.mean(), 1.1 * np.abs(strays - ends.mean()).max(initial=0.7 * width))
     panels[1].set_title(
-        f"{name}: {surface.name}, noise {surface.noise:.2g} mm", fontsize=10, parse_math=False
+        f"{name}: {surface.name}, noise {surface.noise:.2g} mm", fontsize=10, parse_math=False, y=1
     )
     for axes, side in zip(panels[::2], (-1, 1), strict=True):
         toe = face.toes.get(side)
@@ -57,7 +57,7 @@ def _draw_face(panels: list[Axes], name: str, face: WeldFace) -> None:
         if toe:
             sizes = f"radius {toe.radius:.2f} mm, flank {toe.angle:.0f}°, undercut {toe.undercut:.2f} mm"
             title = f"{face.feet[side].name}\n{sizes}"
-        axes.set_title(title, fontsize=9)
+        axes.set_title(title, fontsize=9, y=1)
     panels[1].legend(fontsize=8)
 
 
@@ -86,3 +86,4 @@ def _draw_window(axes: Axes, face: WeldFace, middle: complex, reach: float) -> N
         xlabel="x (mm)",
     )
     axes.tick_params(labelsize=8)
+    axes.locator_params(nbins=5)

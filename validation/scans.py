@@ -74,21 +74,22 @@ def fillet_as_profile() -> str:
     raise AssertionError("a fillet weld was solved as a butt weld")
 
 
-def scanned_kt(points: np.ndarray, joint: dict[str, Any] = PLATES, **scan: Any) -> tuple[float, float]:
-    """Kt and the radius at the loaded plate's toe."""
+def scanned_kt(points: np.ndarray, **scan: Any) -> tuple[float, float, bool]:
+    """Kt and the radius at the loaded plate's toe, and whether Kt came with a warning that it may be off."""
     with saved(points) as file:
-        found = _values(
-            {"geometry": joint | {"scan": {"file": file, "plate": "last"} | scan}, "analysis": KT}
-        )
-    return found["toe", "max_principal"], found["toe_upper_right", "toe_radius"]
+        table = run({"geometry": PLATES | {"scan": {"file": file, "plate": "last"} | scan}, "analysis": KT})
+    rows = table.set_index(["site", "quantity"]).sort_index()
+    is_warned = "its peak stress may be" in rows.message["toe", "max_principal"]
+    return rows.value["toe", "max_principal"], rows.value["toe_upper_right", "toe_radius"], is_warned
 
 
-def sampled_errors(weld: dict[str, Any], step: float, seeds: range = SEEDS) -> np.ndarray:
-    """(seed, 2): the relative errors of Kt and of the toe's radius, each scan at a rotation of its own."""
+def sampled_errors(weld: dict[str, Any], step: float, seeds: range = SEEDS) -> tuple[np.ndarray, np.ndarray]:
+    """The relative errors (seed, 2) of Kt and of the toe's radius, and which seeds got a warning."""
     kt = _values({"geometry": PLATES | weld, "analysis": KT})["toe", "max_principal"]
     radius = weld["undercut"]["radius"] if "undercut" in weld else weld["toe_radius"]
     scans = (fillet_points(weld, step, NOISE, turn=37.0 * seed, seed=seed) for seed in seeds)
-    return np.array([scanned_kt(points) for points in scans]) / [kt, radius] - 1
+    found = np.array([scanned_kt(points) for points in scans])
+    return found[:, :2] / [kt, radius] - 1, found[:, 2] > 0
 
 
 def least_scatter(radius: float, angle: float, step: float) -> float:
@@ -106,6 +107,7 @@ def sampled_table() -> str:
     plain = {"leg": 7.0, "flank_angle": 45.0}
     welds = [(f"Toe of {r:g} mm", plain | {"toe_radius": r}, 0.02) for r in (3.0, 1.0, 0.5, 0.3)]
     welds += [
+        ("Toe of 0.3 mm", plain | {"toe_radius": 0.3}, 0.005),
         ("Toe of 0.3 mm", plain | {"toe_radius": 0.3}, 0.01),
         ("Toe of 0.3 mm", plain | {"toe_radius": 0.3}, 0.05),
         ("Toe of 0.5 mm, convex face", plain | {"toe_radius": 0.5, "convexity": 0.6}, 0.02),
@@ -117,7 +119,8 @@ def sampled_table() -> str:
     ]
     rows = []
     for name, weld, step in welds:
-        errors = sampled_errors(weld, step)
+        errors, is_warned = sampled_errors(weld, step)
+        unwarned = int(((np.abs(errors[:, 0]) > KT_LIMIT) & ~is_warned).sum())
         worst = errors[np.abs(errors).argmax(axis=0), [0, 1]]
         within = (np.abs(errors) <= [KT_LIMIT, RADIUS_LIMIT]).sum(axis=0)
         is_plain = weld.keys() == {*plain, "toe_radius"}
@@ -125,13 +128,24 @@ def sampled_table() -> str:
         scatter = f"{100 * math.sqrt(np.mean(errors[:, 1] ** 2)):.1f} %"
         counts = [f"{count} of {len(errors)}" for count in within]
         rows.append(
-            (name, step, percent(worst[0], 1), counts[0], percent(worst[1], 0), counts[1], scatter, bound)
+            (
+                name,
+                step,
+                percent(worst[0], 1),
+                counts[0],
+                unwarned,
+                percent(worst[1], 0),
+                counts[1],
+                scatter,
+                bound,
+            )
         )
     header = (
         "Weld",
         "Spacing (mm)",
         "Worst Kt",
         "Within 3 %",
+        "Beyond, unwarned",
         "Worst radius",
         "Within 20 %",
         "Radius, RMS",

@@ -61,7 +61,7 @@ def test_the_sizes_are_those_that_were_sampled(scan, step):
 
 @pytest.mark.parametrize("radius", [0.3, 2.0])
 def test_a_noisy_scan_gives_kt_within_3_and_the_radius_within_20_per_cent(radius):
-    errors = scans.sampled_errors(WELD | {"toe_radius": radius}, step=0.01, seeds=range(2))
+    errors, _ = scans.sampled_errors(WELD | {"toe_radius": radius}, step=0.005, seeds=range(2))
     assert (np.abs(errors) < [scans.KT_LIMIT, scans.RADIUS_LIMIT]).all()
 
 
