@@ -11,7 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from validation.check import markdown
-from weldfe.pipeline.process import ONE_THREAD
+from weldfe.pipeline.execution.process import ONE_THREAD
 
 from . import peer_jobs as jobs
 from .measure import Cost, once
@@ -24,7 +24,8 @@ JOBS = (
     ("Three plastic cycles on a void", "CalculiX", jobs.cycles, 0.1),
 )
 _START_UP = (
-    "import gc; gc.disable(); import gmsh, weldfe.pipeline.cli, weldfe.pipeline.solve_case; gc.freeze()"
+    "import gc; gc.disable(); "
+    "import gmsh, weldfe.pipeline.cli.commands, weldfe.pipeline.execution.solve_case; gc.freeze()"
 )
 _SLOW = 20
 """Seconds, past which a peer runs only once."""

@@ -6,8 +6,8 @@ import sys
 import time
 
 from weldfe.pipeline import load_study
-from weldfe.pipeline.process import prepare_to_solve
-from weldfe.pipeline.solve_case import solve_case
+from weldfe.pipeline.execution.process import prepare_to_solve
+from weldfe.pipeline.execution.solve_case import solve_case
 
 # The profiler slows Python, but not the time inside a library's compiled code.
 _LIBRARIES = {"Gmsh": ("gmsh.py",), "SuperLU": ("superlu", "SuperLU")}

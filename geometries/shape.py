@@ -5,10 +5,10 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from .cavity import Cavity
-from .fixed_body import FixedBody
+from .defects.cavity import Cavity
+from .imported.given_mesh import FixedBody
 from .parameters import Table
-from .section import Section
+from .plane.section import Section
 
 Body = Section | Cavity | FixedBody
 

@@ -5,18 +5,18 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ..geometries.errors import StudyError
-    from .loader import Results, load_results
-    from .runner import run
-    from .study import Study, load_study
+    from .execution.runner import run
+    from .results.results import Results, load_results
+    from .study.study import Study, load_study
 
 __all__ = ["Results", "Study", "StudyError", "load_results", "load_study", "run"]
 _HOMES = {
-    "Results": "loader",
-    "load_results": "loader",
-    "Study": "study",
-    "StudyError": "study",
-    "load_study": "study",
-    "run": "runner",
+    "Results": "results.results",
+    "load_results": "results.results",
+    "Study": "study.study",
+    "StudyError": "study.study",
+    "load_study": "study.study",
+    "run": "execution.runner",
 }
 
 

@@ -1,8 +1,9 @@
 """The methods that a study can ask for."""
 
-from .fatigue import affected_depth, crack_growth, critical_distance, stress_gradient
-from .probe import Method
-from .stress import ens, hotspot, kt, nsif, psm, sed, singularity
+from .fatigue.cracks import crack_growth, stress_gradient
+from .fatigue.defects import affected_depth, critical_distance, singularity
+from .readout import Method
+from .stress import ens, hotspot, kt, nsif, psm, sed
 
 METHODS: dict[str, Method] = {
     "kt": kt.probes,

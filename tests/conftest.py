@@ -8,7 +8,7 @@ import pytest
 from typer.testing import CliRunner
 
 from weldfe.pipeline import load_study, run
-from weldfe.pipeline.cli import app
+from weldfe.pipeline.cli.commands import app
 
 JOINT = {"kind": "cruciform", "thickness": 6, "leg": 6, "attachment_height": 33}
 

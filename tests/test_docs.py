@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from weldfe.pipeline.keys import flatten
-from weldfe.pipeline.validate import known_keys
+from weldfe.pipeline.study.keys import flatten
+from weldfe.pipeline.study.validate import known_keys
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

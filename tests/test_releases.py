@@ -11,8 +11,8 @@ import pytest
 from typer.main import get_command
 
 from weldfe.pipeline import StudyError, load_results, load_study, run
-from weldfe.pipeline.cli import app
-from weldfe.pipeline.validate import known_keys
+from weldfe.pipeline.cli.commands import app
+from weldfe.pipeline.study.validate import known_keys
 
 
 def public_surface():

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from weldfe.pipeline import load_study, run
-from weldfe.pipeline.export import export_case
-from weldfe.solvers.stress import Stress, from_mandel
+from weldfe.pipeline.export.decks import export_case
+from weldfe.solvers.tensors import Stress, from_mandel
 
 from .check import Check, check_table
 

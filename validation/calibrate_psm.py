@@ -12,15 +12,15 @@ from pathlib import Path
 
 import numpy as np
 
-from weldfe.geometries.meshing import mesh_section
-from weldfe.geometries.needs import Fan, FineSpot
-from weldfe.geometries.section import Section
+from weldfe.geometries.mesh.refinements import Fan, FineSpot
+from weldfe.geometries.meshing.triangles import mesh_section
+from weldfe.geometries.plane.section import Section
 from weldfe.postproc.stress import psm
 from weldfe.postproc.stress.nsif import intensities
 from weldfe.postproc.stress.williams import WilliamsField
-from weldfe.solvers.elasticity import solve_elastic
-from weldfe.solvers.loading import Loading
-from weldfe.solvers.material import Elastic
+from weldfe.solvers.analyses.elasticity import solve_elastic
+from weldfe.solvers.fem.loading import Loading
+from weldfe.solvers.materials.elastic import Elastic
 
 from .notches import notched_polygon, notched_strip, strip_loading, williams_loading
 

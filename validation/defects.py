@@ -5,13 +5,13 @@ from functools import cache
 
 import numpy as np
 
-from weldfe.geometries.cavity_meshing import mesh_cavity
-from weldfe.geometries.groove import Groove
-from weldfe.geometries.void import Void
+from weldfe.geometries.defects.groove import Groove
+from weldfe.geometries.defects.void import Void
+from weldfe.geometries.meshing.tetrahedra import mesh_cavity
 from weldfe.postproc.fatigue import equivalent_stress, notch_threshold
 from weldfe.postproc.stress.williams import WilliamsField
-from weldfe.solvers.elasticity import solve_elastic
-from weldfe.solvers.loading import Loading
+from weldfe.solvers.analyses.elasticity import solve_elastic
+from weldfe.solvers.fem.loading import Loading
 
 from .check import Check, check_table, markdown, percent
 from .elasticity import STEEL

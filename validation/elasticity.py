@@ -8,17 +8,17 @@ import numpy as np
 from skfem.quadrature import get_quadrature
 from skfem.refdom import RefTri
 
-from weldfe.geometries.curves import Arc, Line, polygon, to_vector
-from weldfe.geometries.meshing import mesh_section
-from weldfe.geometries.needs import FineSpot
-from weldfe.geometries.section import Section
+from weldfe.geometries.mesh.refinements import FineSpot
+from weldfe.geometries.meshing.triangles import mesh_section
+from weldfe.geometries.outlines.curves import Arc, Line, polygon, to_vector
+from weldfe.geometries.plane.section import Section
 from weldfe.geometries.sites import Site
 from weldfe.postproc.stress.nsif import intensities
 from weldfe.postproc.stress.williams import WilliamsField
-from weldfe.solvers.elasticity import solve_elastic
-from weldfe.solvers.field import Field
-from weldfe.solvers.loading import Loading, Traction
-from weldfe.solvers.material import Elastic
+from weldfe.solvers.analyses.elasticity import solve_elastic
+from weldfe.solvers.fem.loading import Loading, Traction
+from weldfe.solvers.fields.elastic_field import Field
+from weldfe.solvers.materials.elastic import Elastic
 
 from .check import Check, check_table, markdown
 from .mapped import mapped_mesh

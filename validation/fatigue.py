@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from weldfe.pipeline import load_study
-from weldfe.pipeline.plan import plan_case
-from weldfe.pipeline.tests_table import read_tests
+from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.calibration.fatigue_tests import read_tests
 from weldfe.postproc.fatigue import (
     GrowthLaw,
     SNCurve,
@@ -20,10 +20,10 @@ from weldfe.postproc.fatigue import (
     irregular_crack_k,
     surface_crack_k,
 )
-from weldfe.postproc.fatigue.misalignment_fit import FORMS, calibrate
-from weldfe.postproc.fatigue.stiffening import meshed_crack_k, stiffening
+from weldfe.postproc.fatigue.cracks.stiffening import meshed_crack_k, stiffening
+from weldfe.postproc.fatigue.sn.misalignment_fit import FORMS, calibrate
 from weldfe.postproc.stress.profile import depth_path
-from weldfe.solvers.loading import Loading
+from weldfe.solvers.fem.loading import Loading
 
 from .check import Check, check_table, markdown, percent
 from .elasticity import nsifs

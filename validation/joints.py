@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from weldfe.geometries.butt import Butt
-from weldfe.geometries.curves import to_vector
+from weldfe.geometries.joints.butt import Butt
+from weldfe.geometries.outlines.curves import to_vector
 
 from .check import Check, check_table
 from .studies import values

@@ -6,9 +6,9 @@ from itertools import permutations
 
 import numpy as np
 
-from weldfe.geometries.curves import to_vector
-from weldfe.geometries.lagrange import barycentric, lattice
-from weldfe.geometries.mesh import Mesh
+from weldfe.geometries.mesh.arrays import Mesh
+from weldfe.geometries.mesh.lagrange import barycentric, lattice
+from weldfe.geometries.outlines.curves import to_vector
 
 Map = Callable[[np.ndarray, np.ndarray], np.ndarray]
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from weldfe.geometries.halving import halved
+from weldfe.geometries.mesh.bisection import halved
 from weldfe.pipeline import load_study
-from weldfe.pipeline.plan import plan_case
-from weldfe.pipeline.refine import converge
-from weldfe.pipeline.site_search import governing
+from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.analysis.refine import converge
+from weldfe.pipeline.analysis.site_search import governing
 
 from .check import markdown
 from .mesh_models import STEPPED_BUTT, STEPPED_BUTT_GROUPS, holed_plate, write_polygon

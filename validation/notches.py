@@ -5,11 +5,11 @@ import math
 
 import numpy as np
 
-from weldfe.geometries.curves import Line, polygon
-from weldfe.geometries.section import Section
+from weldfe.geometries.outlines.curves import Line, polygon
+from weldfe.geometries.plane.section import Section
 from weldfe.geometries.sites import Site
 from weldfe.postproc.stress.williams import WilliamsField
-from weldfe.solvers.loading import Loading
+from weldfe.solvers.fem.loading import Loading
 
 
 def tip_site(opening_angle: float, turn: complex = 1) -> Site:

@@ -5,18 +5,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from weldfe.geometries.cavity_meshing import mesh_cavity
-from weldfe.geometries.mesh import Mesh
-from weldfe.geometries.void import Void
-from weldfe.solvers.chaboche import Chaboche
-from weldfe.solvers.cycling import cycle_until_stable
+from weldfe.geometries.defects.void import Void
+from weldfe.geometries.mesh.arrays import Mesh
+from weldfe.geometries.meshing.tetrahedra import mesh_cavity
+from weldfe.solvers.analyses.cycling import cycle_until_stable
+from weldfe.solvers.analyses.plasticity import PlasticBody
 from weldfe.solvers.errors import CollapseError
-from weldfe.solvers.loading import Loading
-from weldfe.solvers.material import Elastic
-from weldfe.solvers.plasticity import PlasticBody
-from weldfe.solvers.space import Space
-from weldfe.solvers.stress import Stress, from_mandel
-from weldfe.solvers.waveform import Waveform
+from weldfe.solvers.fem.loading import Loading
+from weldfe.solvers.fem.space import Space
+from weldfe.solvers.loads.waveform import Waveform
+from weldfe.solvers.materials.chaboche import Chaboche
+from weldfe.solvers.materials.elastic import Elastic
+from weldfe.solvers.tensors import Stress, from_mandel
 
 from .check import Check, check_table, markdown
 from .elasticity import STEEL

@@ -16,12 +16,12 @@ import numpy as np
 
 from weldfe.geometries.errors import StudyError
 from weldfe.geometries.files.input_file import InputFile
-from weldfe.geometries.imported.includes import with_included_files
+from weldfe.geometries.imported.formats.includes import with_included_files
 from weldfe.geometries.imported.picking import pick
-from weldfe.geometries.imported.places import Place
+from weldfe.geometries.imported.selections import Place
 from weldfe.geometries.imported.solid import Solid, read_solid
-from weldfe.geometries.mesh_surface import MeshSurface
-from weldfe.solvers.space import Space
+from weldfe.geometries.mesh.surface import MeshSurface
+from weldfe.solvers.fem.space import Space
 
 from .check import markdown
 from .deck_census import deck_text, is_one_body

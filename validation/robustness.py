@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 
 from weldfe.pipeline import Study, StudyError, load_study, run
-from weldfe.pipeline.plan import plan_case
-from weldfe.pipeline.study import Case
+from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.study.study import Case
 
 from .check import markdown
 from .joints import scan_of

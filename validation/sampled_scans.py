@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from weldfe.geometries.cruciform import Cruciform
-from weldfe.geometries.curves import to_vector
+from weldfe.geometries.joints.cruciform import Cruciform
+from weldfe.geometries.outlines.curves import to_vector
 
 PLATES = {"kind": "cruciform", "thickness": 10.0, "length": 180.0, "attachment_height": 80.0}
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from weldfe.geometries.curves import to_complex, to_vector
+from weldfe.geometries.outlines.curves import to_complex, to_vector
 from weldfe.pipeline import StudyError, load_study, run
 
 from .check import Check, check_table, markdown, percent

@@ -4,9 +4,9 @@ import numpy as np
 import skfem
 from skfem.helpers import dot
 
-from weldfe.geometries.groove import Groove
-from weldfe.geometries.meshing import mesh_section
-from weldfe.solvers.space import Space
+from weldfe.geometries.defects.groove import Groove
+from weldfe.geometries.meshing.triangles import mesh_section
+from weldfe.solvers.fem.space import Space
 
 LAME, SHEAR = 1.5, 1.0  # ν = 0.3
 

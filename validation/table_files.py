@@ -15,9 +15,9 @@ import openpyxl
 from weldfe.geometries.files.input_file import InputFile
 from weldfe.geometries.scans.scan_file import read_scan
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.pipeline.history_file import load_block
-from weldfe.pipeline.tests_table import Tests, read_tests
+from weldfe.pipeline.calibration.fatigue_tests import Tests, read_tests
 from weldfe.postproc.fatigue import fit_sn_curve
+from weldfe.postproc.fatigue.loading.history_file import load_block
 
 from .check import markdown
 from .table_ways import Column, Way, save

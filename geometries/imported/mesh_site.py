@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import GeometryError
-from ..fixed_body import FixedBody
 from ..sites import Plate, Site
-from .places import MeshSite
+from .given_mesh import FixedBody
+from .selections import MeshSite
 
 _MOST_STATIONS = 60
 _MOST_PEAKS = 12

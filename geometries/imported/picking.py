@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import GeometryError
-from ..mesh import Mesh, quadratic_ends
-from ..mesh_surface import MeshSurface, written
-from .places import Place, describe
-from .raw_mesh import Group, counted, listed
+from ..mesh.arrays import Mesh, quadratic_ends
+from ..mesh.surface import MeshSurface, written
+from .formats.raw_mesh import Group, counted, listed
+from .selections import Place, describe
 from .solid import Solid
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..fixed_body import FixedBody
-from ..halving import bisected
-from ..mesh import Mesh
-from ..needs import ControlVolume, FineSpot, Need
+from ..mesh.arrays import Mesh
+from ..mesh.bisection import bisected
+from ..mesh.refinements import ControlVolume, FineSpot, Need
 from ..sites import Site
+from .given_mesh import FixedBody
 
 # By dimension: the most triangles or tetrahedra that are solved at an order.
 _MOST_QUARTIC_AT_ONCE = {2: 4000, 3: 3000}

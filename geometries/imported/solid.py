@@ -8,12 +8,12 @@ import numpy as np
 
 from ..errors import GeometryError
 from ..files.input_file import InputFile
-from ..lagrange import lattice, shape_functions
-from ..mesh import Mesh, determinant
-from ..mesh_surface import MeshSurface, written
+from ..mesh.arrays import Mesh, determinant
+from ..mesh.lagrange import lattice, shape_functions
+from ..mesh.surface import MeshSurface, written
 from ..parameters import LARGEST_LENGTH, MILLIMETRES, MOST_UNKNOWNS
-from .mesh_file import read_mesh
-from .raw_mesh import Block, RawMesh, counted, listed
+from .formats.mesh_file import read_mesh
+from .formats.raw_mesh import Block, RawMesh, counted, listed
 from .splitting import SplitMesh, split_elements, unshared_middle
 
 _ROUNDING = 1e-6

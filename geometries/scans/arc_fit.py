@@ -14,8 +14,8 @@ from scipy.interpolate import BSpline
 from scipy.ndimage import median_filter
 from scipy.sparse.linalg import spsolve
 
-from ..arc_chain import ArcChain, chord_share
-from ..curves import Points
+from ..outlines.arc_chain import ArcChain, chord_share
+from ..outlines.curves import Points
 from .free_knots import Samples, SplineFit, with_fewest_knots, without_idle_knots
 
 # All lengths are in mm.

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arc_chain import ArcChain
 from ..errors import GeometryError
+from ..outlines.arc_chain import ArcChain
 from .butt_surfaces import ButtSurfaces, heights_over_plates, mean_angle, no_plate_error
 from .plates import PlateLine, WeldSide
 from .surface import Surface

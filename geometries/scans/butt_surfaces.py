@@ -7,9 +7,9 @@ from typing import Literal
 
 import numpy as np
 
-from ..curves import Points, to_vector
 from ..errors import GeometryError
 from ..files.input_file import InputFile
+from ..outlines.curves import Points, to_vector
 from .arc_fit import Unrolled
 from .plates import NoPlateError, end_line, plate_line
 from .scan_table import ScanKeys

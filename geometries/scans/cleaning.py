@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.ndimage import median_filter
 
-from ..curves import Points
+from ..outlines.curves import Points
 
 # A scanner that sees nothing writes zero, a number such as −999, or its last reading.
 _SHORTEST_REPEAT = 3

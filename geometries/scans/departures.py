@@ -5,9 +5,9 @@ import math
 import numpy as np
 from scipy.ndimage import median_filter
 
-from ..curves import Points, cross
 from ..errors import GeometryError
-from ..section import Section
+from ..outlines.curves import Points, cross
+from ..plane.section import Section
 from .surface import Surface
 from .toes import valleys
 from .weld_face import WeldFace

@@ -7,8 +7,8 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..curves import cross
 from ..errors import GeometryError
+from ..outlines.curves import cross
 from ..shape import Measurement
 from .departures import count_outliers
 from .plates import NoPlateError

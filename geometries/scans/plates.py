@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.ndimage import find_objects, label, median_filter
 
-from ..curves import Points, cross
+from ..outlines.curves import Points, cross
 from .arc_fit import Unrolled
 
 _FIRST_BAND = 0.05

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..errors import StudyError
 from ..files.input_file import InputFile
-from ..files.table_file import Column, TableFile, span
-from ..files.table_reader import read_table
+from ..files.tables.table_file import Column, TableFile, span
+from ..files.tables.table_reader import read_table
 from ..files.units import find_unit, unknown_unit
 from ..parameters import MILLIMETRES
 

@@ -5,9 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ..curves import Points, to_complex
 from ..errors import GeometryError
 from ..files.input_file import File, InputFile
+from ..outlines.curves import Points, to_complex
 from ..parameters import ANY_CASE, Length, Table, Units
 from .scan_file import ScanFile, read_scan
 

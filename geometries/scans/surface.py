@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..arc_chain import ArcChain
-from ..curves import Points, cross
 from ..errors import GeometryError
+from ..outlines.arc_chain import ArcChain
+from ..outlines.curves import Points, cross
 from .arc_fit import Unrolled, fit_arcs, smoothed_arcs
 from .cleaning import find_dropouts, find_strays, rounding_step, surface_order
 from .plates import PlateLine, WeldSide, find_weld

@@ -7,7 +7,7 @@ from itertools import groupby
 
 import numpy as np
 
-from ..arc_chain import ArcChain
+from ..outlines.arc_chain import ArcChain
 from .arc_fit import shortest_arc
 from .surface import Surface
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arc_chain import ArcChain
-from ..curves import Curve, Line, Points, to_vector
 from ..errors import GeometryError
-from ..joint import Dent
+from ..outlines.arc_chain import ArcChain
+from ..outlines.curves import Curve, Line, Points, to_vector
+from ..plane.joint import Dent
+from ..plane.welds import Toe, short_plate_note
 from ..shape import Measurement, Notches
 from ..sites import Plate, Site
-from ..welds import Toe, short_plate_note
 
 if TYPE_CHECKING:
     from .surface import Surface

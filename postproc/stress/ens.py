@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ...geometries.fixed_body import FixedBody
+from ...geometries.imported.given_mesh import FixedBody
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
-from ..probe import Declined, Options, Probe
+from ..readout import Declined, Options, Probe
 from .peak import QUANTITIES, kink_error, kink_notes, read_peak
 
 REFERENCE_RADIUS = 1.0

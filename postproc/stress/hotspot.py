@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 
 from ...geometries.errors import GeometryError
-from ...geometries.fixed_body import FixedBody
-from ...geometries.locate import OutsideError, contains, locate
-from ...geometries.needs import FineSpot
+from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.mesh.locate import OutsideError, contains, locate
+from ...geometries.mesh.refinements import FineSpot
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Plate, Site
-from ...solvers.cycle import Cycle
-from ...solvers.field import Field
-from ..probe import Chart, Declined, Options, Pilot, Probe, Reading, Readings
+from ...solvers.fields.elastic_field import Field
+from ...solvers.fields.response import Cycle
+from ..readout import Chart, Declined, Options, Pilot, Probe, Reading, Readings
 from .ens import GROOVE_LEFT_OUT, thin_plate_notes
 
 

@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.fixed_body import FixedBody
+from ...geometries.imported.given_mesh import FixedBody
 from ...geometries.shape import Body, Shape
 from ...geometries.sites import Site
-from ...solvers.cycle import Cycle, Loop, PlasticCycle
-from ...solvers.stress import from_mandel, to_mandel
-from ..fatigue.criteria import longest_chord
-from ..probe import Chart, Declined, Options, Probe, Reading, Readings
+from ...solvers.fields.response import Cycle, Loop, PlasticCycle
+from ...solvers.tensors import from_mandel, to_mandel
+from ..fatigue.multiaxial.criteria import longest_chord
+from ..readout import Chart, Declined, Options, Probe, Reading, Readings
 from .peak import QUANTITIES, kink_error, kink_notes, peak_readings, read_peak, site_points
 
 _SINGULAR = (

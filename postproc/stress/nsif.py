@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.cavity import Cavity
-from ...geometries.fixed_body import FixedBody
-from ...geometries.needs import FineSpot
+from ...geometries.defects.cavity import Cavity
+from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.mesh.refinements import FineSpot
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
-from ...solvers.cycle import Cycle
-from ...solvers.field import Field
-from ..probe import Declined, Options, Probe, Reading, Readings
+from ...solvers.fields.elastic_field import Field
+from ...solvers.fields.response import Cycle
+from ..readout import Declined, Options, Probe, Reading, Readings
 from .williams import WilliamsField
 
 # The integral takes the flanks as straight, which curved ones are only nearly.

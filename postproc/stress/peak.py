@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geometries.fixed_body import FixedBody
+from ...geometries.imported.given_mesh import FixedBody
 from ...geometries.shape import Body
 from ...geometries.sites import Site
-from ...solvers.cycle import Cycle
-from ...solvers.field import Field
-from ...solvers.stress import Stress
-from ..probe import Options, Reading, Readings
+from ...solvers.fields.elastic_field import Field
+from ...solvers.fields.response import Cycle
+from ...solvers.tensors import Stress
+from ..readout import Options, Reading, Readings
 
 QUANTITIES = ("max_principal", "von_mises")
 

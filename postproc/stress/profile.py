@@ -6,9 +6,9 @@ import numpy as np
 
 from ...geometries.shape import Body
 from ...geometries.sites import Site
-from ...solvers.cycle import Cycle
-from ...solvers.field import Field
-from ...solvers.stress import COMPONENTS
+from ...solvers.fields.elastic_field import Field
+from ...solvers.fields.response import Cycle
+from ...solvers.tensors import COMPONENTS
 from .peak import at_peak, peak_point
 
 # Shares of the ligament, closest together where the stress falls fastest.

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from ...geometries.errors import GeometryError, MeshError
-from ...geometries.needs import FAN_CELLS, Fan
-from ...geometries.section import Section
+from ...geometries.mesh.refinements import FAN_CELLS, Fan
+from ...geometries.plane.section import Section
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
-from ...solvers.cycle import Cycle
-from ...solvers.field import Field
-from ...solvers.material import Elastic
-from ..probe import Declined, Options, Pilot, Probe, Reading, Readings
+from ...solvers.fields.elastic_field import Field
+from ...solvers.fields.response import Cycle
+from ...solvers.materials.elastic import Elastic
+from ..readout import Declined, Options, Pilot, Probe, Reading, Readings
 from . import sed
 from .nsif import CLOSING, sharpening_notes, small_intensity
 from .williams import WilliamsField

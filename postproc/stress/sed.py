@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.cavity import Cavity
-from ...geometries.needs import ControlVolume
+from ...geometries.defects.cavity import Cavity
+from ...geometries.mesh.refinements import ControlVolume
 from ...geometries.shape import Body, Shape
 from ...geometries.sites import Site
-from ...solvers.cycle import Cycle
-from ...solvers.material import Elastic
-from ..probe import Declined, Options, Pilot, Probe, Reading, Readings
+from ...solvers.fields.response import Cycle
+from ...solvers.materials.elastic import Elastic
+from ..readout import Declined, Options, Pilot, Probe, Reading, Readings
 from .ens import thin_plate_notes
 from .nsif import CLOSING
 from .peak import peak_point

@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...solvers.material import Elastic
+from ...solvers.materials.elastic import Elastic
 
 
 @dataclass(frozen=True)

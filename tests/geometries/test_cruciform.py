@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 from validation.honesty import random_joint
-from weldfe.geometries.cruciform import Cruciform
 from weldfe.geometries.errors import GeometryError
-from weldfe.geometries.meshing import mesh_section
+from weldfe.geometries.joints.cruciform import Cruciform
+from weldfe.geometries.meshing.triangles import mesh_section
 from weldfe.geometries.shape import REAL, Notches
 from weldfe.pipeline import load_study
-from weldfe.solvers.space import Space
+from weldfe.solvers.fem.space import Space
 
 ENS = Notches(toe_radius=1.0, root_radius=1.0, grooves=False, key="ens.radius")
 

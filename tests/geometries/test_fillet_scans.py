@@ -10,8 +10,8 @@ import pytest
 from validation import scans
 from validation.check import failures
 from validation.sampled_scans import PLATES, fillet_points
-from weldfe.geometries.arc_chain import ArcChain
-from weldfe.geometries.curves import to_vector
+from weldfe.geometries.outlines.arc_chain import ArcChain
+from weldfe.geometries.outlines.curves import to_vector
 from weldfe.pipeline import StudyError, load_results, load_study, run
 
 WELD = {"leg": 7.0, "flank_angle": 42.0, "toe_radius": 0.8}

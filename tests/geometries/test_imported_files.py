@@ -12,10 +12,10 @@ import pytest
 from validation import meshes, public_decks
 from validation.mesh_models import holed_plate
 from validation.mesh_writers import write_msh, write_vtu
-from weldfe.geometries.gmsh_session import gmsh_model
+from weldfe.geometries.meshing.gmsh_session import gmsh_model
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.pipeline.plan import plan_case
-from weldfe.solvers.space import Space
+from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.solvers.fem.space import Space
 
 # Two unit squares side by side, pulled along x. What a test adds starts at line 15.
 STRIP = """*Node, nset=All

@@ -10,14 +10,14 @@ import pytest
 from validation.mesh_errors import butt_study, compare, plate_study
 from validation.mesh_models import STEPPED_BUTT, STEPPED_BUTT_GROUPS, holed_plate, write_polygon
 from validation.mesh_writers import write_deck
-from weldfe.geometries.fixed_body import FixedBody
-from weldfe.geometries.halving import bisected
 from weldfe.geometries.imported import refining
+from weldfe.geometries.imported.given_mesh import FixedBody
+from weldfe.geometries.mesh.bisection import bisected
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.pipeline.export import export_case
-from weldfe.pipeline.mesh_plot import mesh_figure
-from weldfe.pipeline.plan import plan_case
-from weldfe.solvers.space import Space
+from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.export.decks import export_case
+from weldfe.pipeline.plots.mesh_plot import mesh_figure
+from weldfe.solvers.fem.space import Space
 
 LENGTHS = {"critical_distance": {"length": 0.2}, "singularity": {"start": 0.02, "end": 0.2}}
 

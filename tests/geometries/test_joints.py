@@ -9,10 +9,10 @@ from validation import joints, misalignment
 from validation.check import failures
 from validation.studies import example
 from weldfe.examples.six_factors import six_factors
-from weldfe.geometries.butt import Butt
-from weldfe.geometries.curves import to_complex
+from weldfe.geometries.joints.butt import Butt
+from weldfe.geometries.joints.tee import Tee
+from weldfe.geometries.outlines.curves import to_complex
 from weldfe.geometries.shape import REAL, Notches
-from weldfe.geometries.tee import Tee
 from weldfe.pipeline import StudyError, run
 
 BUTT = {"kind": "butt", "thickness": 10, "cap_height": 2, "flank_angle": 30, "double_sided": True}

@@ -9,16 +9,16 @@ import pytest
 
 from validation.elasticity import STEEL
 from validation.mapped import mapped_mesh
-from weldfe.geometries import gmsh_session
-from weldfe.geometries.cruciform import Cruciform
 from weldfe.geometries.errors import GmshUnavailableError
-from weldfe.geometries.lagrange import shape_functions
-from weldfe.geometries.locate import locate
-from weldfe.geometries.meshing import mesh_section
-from weldfe.geometries.needs import ControlVolume
+from weldfe.geometries.joints.cruciform import Cruciform
+from weldfe.geometries.mesh.lagrange import shape_functions
+from weldfe.geometries.mesh.locate import locate
+from weldfe.geometries.mesh.refinements import ControlVolume
+from weldfe.geometries.meshing import gmsh_session
+from weldfe.geometries.meshing.triangles import mesh_section
 from weldfe.geometries.shape import REAL
-from weldfe.solvers.elasticity import solve_elastic
-from weldfe.solvers.loading import Loading
+from weldfe.solvers.analyses.elasticity import solve_elastic
+from weldfe.solvers.fem.loading import Loading
 
 SECTION = Cruciform(thickness=6, leg=6, toe_radius=1).section(REAL)
 

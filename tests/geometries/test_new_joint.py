@@ -6,15 +6,15 @@ from types import ModuleType
 import pytest
 
 from weldfe.pipeline import run
-from weldfe.pipeline.schema import SHAPES
+from weldfe.pipeline.study.schema import SHAPES
 
 PAGE = Path(__file__).parents[2] / "docs/new-joint.md"
 
 
 def test_the_joint_of_the_how_to_gets_every_method(monkeypatch):
     """A cruciform joint with a stub for an attachment is the same part."""
-    module = ModuleType("weldfe.geometries.cover_plate")
-    module.__package__ = "weldfe.geometries"
+    module = ModuleType("weldfe.geometries.joints.cover_plate")
+    module.__package__ = "weldfe.geometries.joints"
     monkeypatch.setitem(sys.modules, module.__name__, module)
     exec(re.search(r"```py\n(.*?)```", PAGE.read_text("utf-8"), re.DOTALL)[1], vars(module))
     monkeypatch.setitem(SHAPES, "cover_plate", module.CoverPlate)

@@ -109,7 +109,9 @@ def test_a_table_without_its_method_is_pointed_out(weldfe):
 
 
 def test_an_impossible_joint_is_refused_before_a_cluster_is_waited_for(weldfe, monkeypatch):
-    monkeypatch.setattr("weldfe.pipeline.cluster.Cluster", lambda address: pytest.fail("it connected"))
+    monkeypatch.setattr(
+        "weldfe.pipeline.execution.cluster.Cluster", lambda address: pytest.fail("it connected")
+    )
     weldfe("init")
     done = weldfe("run", "cruciform.toml", "--scheduler", "unused", "--set", "geometry.leg=60")
     assert (done.exit_code, "geometry.attachment_height" in done.stderr) == (2, True)

@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 
 from weldfe.pipeline import load_results, load_study, run
-from weldfe.pipeline.examples import write_example
+from weldfe.pipeline.study.examples import write_example
 
 STUDY = """
 [geometry]
@@ -27,7 +27,7 @@ methods = ["psm"]
 COMMAND = [
     sys.executable,
     "-c",
-    "from weldfe.pipeline.process import command; command()",
+    "from weldfe.pipeline.execution.process import command; command()",
     "run",
     "s.toml",
     "--no-report",
@@ -35,7 +35,7 @@ COMMAND = [
 # Makes the workers misbehave on the case leg=6. Python runs it at start-up, in each process that has it on its path.
 FAULT = """
 import os, time
-import weldfe.pipeline.solve_case as module
+import weldfe.pipeline.execution.solve_case as module
 solve = module.solve_case
 def faulty(case, *rest):
     if case.name == "leg=6":

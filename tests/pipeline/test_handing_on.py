@@ -34,7 +34,7 @@ def folders(tmp_path_factory):
 def test_results_follow_the_schema_and_load_as_the_csv(folders, name):
     results = load_results(folders / name)
     jsonschema.validate(
-        results.document, json.loads((files("weldfe.pipeline") / "results.schema.json").read_text())
+        results.document, json.loads((files("weldfe.pipeline.results") / "results.schema.json").read_text())
     )
     np.testing.assert_allclose(
         results.table.value, pd.read_csv(folders / name / "results.csv").value, rtol=1e-11

@@ -2,7 +2,8 @@ import pytest
 
 from validation import honesty
 from weldfe.geometries.errors import MeshError
-from weldfe.pipeline import model, refine, run
+from weldfe.pipeline import run
+from weldfe.pipeline.analysis import model, refine
 
 
 def test_the_estimate_covers_the_true_error(monkeypatch):

@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 from validation.mapped import mapped_mesh, mapped_solid
-from weldfe.geometries.halving import halved
+from weldfe.geometries.mesh.bisection import halved
 from weldfe.pipeline import StudyError
-from weldfe.pipeline.richardson import trend
-from weldfe.solvers.loading import Loading
-from weldfe.solvers.space import Space
+from weldfe.postproc.convergence.richardson import trend
+from weldfe.solvers.fem.loading import Loading
+from weldfe.solvers.fem.space import Space
 
 SIZES = 0.5 ** np.arange(4)
 

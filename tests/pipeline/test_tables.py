@@ -15,9 +15,9 @@ from weldfe.geometries.files.input_file import InputFile
 from weldfe.geometries.files.textfile import decode
 from weldfe.geometries.scans.scan_file import read_scan
 from weldfe.pipeline import StudyError, load_results, load_study, run
-from weldfe.pipeline.history_file import load_block, load_file_notes, read_history
-from weldfe.pipeline.schema import Load
-from weldfe.pipeline.tests_table import read_tests
+from weldfe.pipeline.calibration.fatigue_tests import read_tests
+from weldfe.pipeline.study.schema import Load
+from weldfe.postproc.fatigue.loading.history_file import load_block, load_file_notes, read_history
 
 LIFE = {"methods": ["hotspot", "life"], "tolerance": 0.05}
 

@@ -14,8 +14,8 @@ from weldfe.postproc.fatigue import (
     notch_threshold,
     surface_crack_k,
 )
-from weldfe.postproc.fatigue.growth_rate import neuber, opening_stress
-from weldfe.postproc.fatigue.load_block import LoadBlock
+from weldfe.postproc.fatigue.cracks.growth_rate import neuber, opening_stress
+from weldfe.postproc.fatigue.loading.load_block import LoadBlock
 
 BUTT = {"kind": "butt", "thickness": 10, "cap_height": 1.5, "flank_angle": 30, "toe_radius": 1}
 STEEL = {"material.name": "350W", "load.membrane": 200, "analysis.tolerance": 0.05}

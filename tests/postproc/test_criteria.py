@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 from scipy.spatial.transform import Rotation
 
 from weldfe.postproc.fatigue import equivalent_stress
-from weldfe.postproc.fatigue.criteria import CRITERIA, smallest_ball
+from weldfe.postproc.fatigue.multiaxial.criteria import CRITERIA, smallest_ball
 
 TIME = np.linspace(0, math.tau, 180, endpoint=False)[:, None, None]
 NORMAL, SHEAR = np.diag([1.0, 0, 0]), np.fliplr(np.diag([1.0, 0, 1]))

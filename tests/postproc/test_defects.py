@@ -10,7 +10,7 @@ import pytest
 from validation import defects
 from validation.check import failures
 from validation.studies import example
-from weldfe.geometries.void import Void
+from weldfe.geometries.defects.void import Void
 from weldfe.pipeline import StudyError, run
 from weldfe.postproc.stress.williams import WilliamsField
 

@@ -7,10 +7,10 @@ import pytest
 
 from validation import fatigue
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.pipeline.plan import plan_case
+from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.postproc.fatigue import SNCurve, count_cycles, fit_sn_curve
-from weldfe.postproc.fatigue.design_curves import mean_stress_weight
-from weldfe.postproc.fatigue.misalignment_fit import calibrate
+from weldfe.postproc.fatigue.codes.design_curves import mean_stress_weight
+from weldfe.postproc.fatigue.sn.misalignment_fit import calibrate
 
 JOINT = {"kind": "cruciform", "thickness": 10, "leg": 6}
 QUICK = {"analysis.tolerance": 0.05, "load.membrane": 100}

@@ -8,17 +8,17 @@ from validation import calibrate_psm, soligo
 from validation.check import failures
 from validation.elasticity import STEEL
 from validation.notches import notched_polygon, williams_loading
-from weldfe.geometries.meshing import mesh_section
-from weldfe.geometries.needs import ControlVolume, FineSpot
+from weldfe.geometries.mesh.refinements import ControlVolume, FineSpot
+from weldfe.geometries.meshing.triangles import mesh_section
 from weldfe.pipeline import StudyError, load_study
-from weldfe.pipeline.plan import plan_case
-from weldfe.pipeline.refine import solve_level
+from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.analysis.refine import solve_level
 from weldfe.postproc.stress import hotspot, psm
 from weldfe.postproc.stress.nsif import intensities
 from weldfe.postproc.stress.williams import WilliamsField
-from weldfe.solvers.elasticity import solve_elastic
-from weldfe.solvers.loading import Loading
-from weldfe.solvers.material import Elastic
+from weldfe.solvers.analyses.elasticity import solve_elastic
+from weldfe.solvers.fem.loading import Loading
+from weldfe.solvers.materials.elastic import Elastic
 
 JOINT = {"kind": "cruciform", "thickness": 6, "leg": 6, "attachment_height": 33}
 

@@ -12,15 +12,15 @@ from validation import elasticity
 from validation.check import failures
 from validation.elasticity import STEEL
 from validation.mapped import mapped_mesh, unit_box
-from weldfe.solvers.elasticity import ElasticSystem, solve_elastic
+from weldfe.solvers.analyses.elasticity import ElasticSystem, solve_elastic
 from weldfe.solvers.errors import SolveError
-from weldfe.solvers.field import Field
-from weldfe.solvers.linear import factorise_roughly
-from weldfe.solvers.loading import Loading
-from weldfe.solvers.material import Elastic
-from weldfe.solvers.space import Space
-from weldfe.solvers.stiffness import Stiffness
-from weldfe.solvers.stress import Stress
+from weldfe.solvers.fem.linear import factorise_roughly
+from weldfe.solvers.fem.loading import Loading
+from weldfe.solvers.fem.space import Space
+from weldfe.solvers.fem.stiffness import Stiffness
+from weldfe.solvers.fields.elastic_field import Field
+from weldfe.solvers.materials.elastic import Elastic
+from weldfe.solvers.tensors import Stress
 
 SQUARE = mapped_mesh(lambda u, v: u + 1j * v, 2)
 
@@ -70,7 +70,7 @@ def test_an_unbalanced_free_model_is_refused():
 
 def test_multigrid_gives_what_factorisation_does(monkeypatch):
     pytest.importorskip("pyamg")
-    from weldfe.solvers import elasticity
+    from weldfe.solvers.analyses import elasticity
 
     def moved():
         mesh = unit_box((11, 11, 11), 1)

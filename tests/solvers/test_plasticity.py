@@ -10,12 +10,12 @@ from validation import plasticity
 from validation.check import failures
 from validation.mapped import mapped_mesh, mapped_solid
 from validation.plasticity import S355
-from weldfe.solvers.cycling import cycle_until_stable
-from weldfe.solvers.elasticity import solve_elastic
+from weldfe.solvers.analyses.cycling import cycle_until_stable
+from weldfe.solvers.analyses.elasticity import solve_elastic
 from weldfe.solvers.errors import RatchetingError
-from weldfe.solvers.hardening_fit import fit_chaboche, ramberg_osgood
-from weldfe.solvers.loading import Loading
-from weldfe.solvers.waveform import Waveform
+from weldfe.solvers.fem.loading import Loading
+from weldfe.solvers.loads.waveform import Waveform
+from weldfe.solvers.materials.hardening_fit import fit_chaboche, ramberg_osgood
 
 
 @pytest.mark.parametrize("benchmark", plasticity.BENCHMARKS)

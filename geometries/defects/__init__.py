@@ -1,0 +1,1 @@
+"""Surface voids and grooved bars."""

@@ -1,0 +1,62 @@
+"""A void in the surface y = 0 of a half-space y < 0, which is loaded along x."""
+
+import math
+from dataclasses import dataclass, field, replace
+from typing import ClassVar
+
+import numpy as np
+
+from ..outlines.curves import Arc, Curve, Line
+from ..sites import Site
+
+
+@dataclass(frozen=True)
+class Cavity:
+    """Cavities of the same proportions are equal, whatever their `size`, and share their solutions."""
+
+    semi_axes: tuple[float, float, float]
+    """Along x, y and z, over `size`."""
+    profile: tuple[Curve, ...] = ()
+    """Of a drilled hole, as (radius, y) from the tip to the rim. An ellipsoid has none."""
+    extent: float = 24.0
+    """Half the width of the block that stands for the half-space, over the largest semi-axis."""
+    size: float = field(default=1.0, compare=False)
+    sites: tuple[Site, ...] = field(default=(), compare=False)
+    mirrors: tuple[int, ...] = (0, 2)
+    is_unbounded: ClassVar[bool] = True
+
+    @property
+    def half_width(self) -> float:
+        return self.extent * max(self.semi_axes)
+
+    def with_sites(self, sqrt_area: float, load_angle: float) -> "Cavity":
+        """`load_angle` is that of the largest nominal principal stress, in degrees from x towards z."""
+        axes = self.size * np.array(self.semi_axes)
+        pull = np.array([math.cos(math.radians(load_angle)), 0, math.sin(math.radians(load_angle))])
+        across = np.array([-pull[2], 0, pull[0]])
+        down = np.array([0.0, -1.0, 0.0])
+        radius = self.profile[0].radius * self.size if self.profile else min(axes[[0, 2]]) ** 2 / axes[1]  # pyright: ignore
+        tip = Site("tip", "tip", axes * down, down, pull, 0.0, radius, sqrt_area=sqrt_area, is_point=True)
+        rim = axes**2 * across / np.linalg.norm(axes * across)
+        others = (
+            replace(tip, name="rim", group="rim", position=rim, bisector=across),
+            replace(tip, name="wall", group="wall", is_point=False, has_path=False),
+        )
+        return replace(self, sites=(tip, *others))
+
+    def depth_below(self, origin: np.ndarray, direction: np.ndarray) -> float:
+        return self.size * self.half_width / 2
+
+
+def drilled_profile(radius: float, depth: float, tip_angle: float, rounding: float) -> tuple[Curve, ...]:
+    """Cone and cylinder, both rounded. `depth` is that of the rounded tip."""
+    slope = math.radians(90 - tip_angle / 2)
+    tip = Arc(complex(0, rounding - depth), rounding, -math.pi / 2, slope)
+    reach = radius - rounding
+    corner = Arc(
+        tip.centre + complex(reach, reach * math.tan(slope)),
+        rounding,
+        slope - math.pi / 2,
+        math.pi / 2 - slope,
+    )
+    return tip, Line(tip.end, corner.start), corner, Line(corner.end, complex(radius, 0))

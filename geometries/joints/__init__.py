@@ -1,0 +1,1 @@
+"""The kinds of plane welded joint that a study can name."""

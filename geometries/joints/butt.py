@@ -1,0 +1,173 @@
+"""A fully penetrated butt weld with a circular cap, on one side or both."""
+
+import cmath
+import math
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..errors import GeometryError
+from ..outlines.curves import Arc, Curve, Line, cross
+from ..outlines.spline import bridge
+from ..parameters import SMALLEST_LENGTH, Length, Radius, Table
+from ..plane.joint import ALIGNED, ParametricJoint, corner_name
+from ..plane.section import Section
+from ..plane.welds import Toe, fillet_radius, weld_section
+from ..shape import Dimension, Notches
+
+CapAngle = Annotated[float, Field(ge=3, le=85)]
+_SIZE_KEYS = "the size that limits it: geometry.cap_height, thickness or length"
+
+
+class Cap(Table):
+    """What the lower cap has of its own."""
+
+    cap_height: Length | None = None
+    flank_angle: CapAngle | None = None
+    cap_width: Length | None = None
+    toe_radius: Radius | None = None
+
+
+def _width(height: float, angle: float | None, width: float | None) -> float:
+    """From toe to toe. It does not depend on the toe radius."""
+    return width or 2 * height / math.tan(math.radians(angle or 45) / 2)
+
+
+def _long_enough(given: dict[str, Any]) -> float:
+    return round(
+        _width(given["cap_height"], given["flank_angle"], given["cap_width"]) + 10 * given["thickness"] + 40,
+        6,
+    )
+
+
+class Butt(ParametricJoint):
+    kind: Literal["butt"] = "butt"
+    cap_height: Length
+    flank_angle: CapAngle | None = None
+    cap_width: Length | None = None
+    toe_radius: Radius = 0.0
+    double_sided: bool = False
+    length: Length = Field(default_factory=_long_enough)
+    lower: Cap | None = None
+
+    @model_validator(mode="after")
+    def _has_one_width(self) -> Self:
+        if (self.flank_angle is None) == (self.cap_width is None):
+            raise ValueError("a butt weld needs either flank_angle or cap_width")
+        if self.lower and not self.double_sided:
+            raise ValueError("lower needs double_sided = true")
+        if self.lower and self.lower.flank_angle and self.lower.cap_width:
+            raise ValueError("lower takes either flank_angle or cap_width")
+        return self
+
+    def assumptions(self) -> tuple[str, ...]:
+        return ("the root side is assumed to be smooth, so it has no sites",) * (not self.double_sided)
+
+    def section(self, notches: Notches) -> Section:
+        self.check_slenderness(self.length)
+        if abs(self.offsets.axial) >= self.thickness:
+            raise GeometryError("geometry.misalignment.axial must be less than geometry.thickness")
+        outline: list[Curve] = []
+        toes: list[Toe] = []
+        for up in (1, -1):
+            height, width, radius = self._cap(up)
+            if width > self.length - 2 * SMALLEST_LENGTH:
+                raise GeometryError(
+                    f"geometry.length = {self.length:g} must exceed the cap's width of {width:.4g} mm"
+                )
+            (first, out_first), (last, out_last) = (self._on_plate(side, up, width / 2) for side in (up, -up))
+            if up > 0 or self.double_sided:
+                rounding = fillet_radius(Toe("", 0j, 0j, radius, None, self.hfmi, self.undercut), notches)
+                middle = _cap_curves(first, out_first, last, out_last, height, rounding)
+                for side, corner, out in ((up, middle[0].start, out_first), (-up, middle[-1].end, out_last)):
+                    name = f"toe_{corner_name(side, up)}"
+                    toes.append(Toe(name, corner, out, radius, self.thickness, self.hfmi, self.undercut))
+            else:
+                middle = [
+                    Line(first, last) if self.offsets == ALIGNED else bridge(first, out_first, last, out_last)
+                ]
+            start, end = (self._on_plate(side, up, self.length / 2)[0] for side in (up, -up))
+            outline += [Line(start, middle[0].start), *middle, Line(middle[-1].end, end)]
+            outline.append(
+                Line(end, self._on_plate(-up, -up, self.length / 2)[0], "end_left" if up > 0 else "end_right")
+            )
+        is_level = self.double_sided and self._cap(1) == self._cap(-1)
+        mirrors = (0, 1)[: 1 + is_level] if self.offsets == ALIGNED else ()
+        return weld_section(outline, toes, (), notches, mirrors, _SIZE_KEYS)
+
+    def dimensions(self) -> list[Dimension]:
+        (height, width, _), level = self._cap(1), 0.5j * self.thickness
+        over = level + 1j * (height + 0.15 * self.thickness)
+        marks = [
+            Dimension("cap_height", level, level + 1j * height),
+            Dimension("cap_width", over - width / 2, over + width / 2),
+        ]
+        return [*super().dimensions(), *marks]
+
+    def _cap(self, up: int) -> tuple[float, float, float]:
+        """Height, width and toe radius."""
+        own = (up < 0 and self.lower) or Cap()
+        height = own.cap_height or self.cap_height
+        shaped = own if own.flank_angle or own.cap_width else self
+        width = _width(height, shaped.flank_angle, shaped.cap_width)
+        if not 2.9 < 2 * math.degrees(math.atan(2 * height / width)) < 85.1:
+            raise GeometryError(f"geometry.cap_width = {width:g} gives a flank angle outside 3° to 85°")
+        return height, width, self.toe_radius if own.toe_radius is None else own.toe_radius
+
+    def _on_plate(self, side: int, up: int, distance: float) -> tuple[complex, complex]:
+        """A point of the plate's surface, and the direction away from the weld."""
+        rise = cmath.rect(1, math.radians(self.offsets.angle(side)))
+        out = complex(side * rise.real, rise.imag)
+        return (
+            0.5j * side * self.offsets.axial + distance * out + 0.5j * up * side * self.thickness * out,
+            out,
+        )
+
+
+def _cap_curves(
+    first: complex, out_first: complex, last: complex, out_last: complex, height: float, radius: float
+) -> list[Curve]:
+    """The cap that is tangent to toe arcs which leave the plates at `first` and `last`, `height` above their chord.
+
+    Short lines carry its tangents down to the plates. Rounding the toes uses them up exactly.
+    """
+    middle, up = (first + last) / 2, -1j * (last - first) / abs(last - first)
+    centres = np.array([first + 1j * radius * out_first, last - 1j * radius * out_last])
+    # The cap's centre c and radius R satisfy |c − centre| = R + radius twice, and reach `height`.
+    cap_radius = abs(last - first) ** 2 / (8 * height) + height / 2 - radius
+    centre = middle + (height - cap_radius) * up
+    for _ in range(20):
+        away = (centre - centres) / np.abs(centre - centres)
+        misses = [
+            *(np.abs(centre - centres) - cap_radius - radius),
+            ((centre - middle) / up).real + cap_radius - height,
+        ]
+        slopes = [*([a.real, a.imag, -1] for a in away), [up.real, up.imag, 1]]
+        step = np.linalg.solve(slopes, misses)
+        centre, cap_radius = centre - complex(*step[:2]), cap_radius - step[2]
+    if cap_radius < 0.05 * height:
+        raise GeometryError(
+            f"a toe radius of {radius:g} mm (geometry.toe_radius or ens.radius) leaves no room for the cap. "
+            "Reduce it, or enlarge geometry.cap_height"
+        )
+    start, end = centre + cap_radius * (centres - centre) / np.abs(centres - centre)
+    cap = Arc(
+        complex(centre),
+        float(cap_radius),
+        cmath.phase(start - centre),
+        cmath.phase((end - centre) / (start - centre)) % math.tau,
+    )
+    turns = cmath.phase(-out_first / cap.tangent(0.0)), cmath.phase(cap.tangent(1.0) / out_last)
+    if not all(math.radians(0.5) < turn < math.radians(120) for turn in turns):
+        raise GeometryError("geometry.misalignment is so large that the cap has no toe on one side")
+    if not radius:
+        return [cap]
+    feet = [
+        on_plate + out * cross(on_cap - on_plate, tangent) / cross(out, tangent)
+        for on_plate, out, on_cap, tangent in (
+            (first, out_first, cap.start, cap.tangent(0.0)),
+            (last, out_last, cap.end, cap.tangent(1.0)),
+        )
+    ]
+    return [Line(feet[0], cap.start), cap, Line(cap.end, feet[1])]

@@ -1,0 +1,181 @@
+"""A butt weld whose surfaces are measured."""
+
+import math
+from functools import lru_cache
+from typing import TYPE_CHECKING, Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from ..errors import GeometryError
+from ..files.input_file import File
+from ..outlines.curves import Line
+from ..parameters import ANY_CASE, Length
+from ..plane.joint import LEVELS, SIDES, Joint, corner_name
+from ..plane.section import Section
+from ..plane.welds import weld_section
+from ..scans.scan_table import ScanKeys
+from ..scans.weld_face import Foot, Root, WeldFace
+from ..shape import REAL, Measurement, Notches
+
+if TYPE_CHECKING:
+    from ..scans.butt_scan import ButtScan
+
+Outwards = Annotated[Literal["up", "down"], ANY_CASE]
+_SIZE_KEYS = "geometry.smoothing or geometry.length"
+_LEAST_KINK = 0.1
+_LEAST_TAPER = 0.3
+_LEAST_STEP = 0.005
+
+
+class Scanned(ScanKeys, Joint):
+    kind: Literal["profile"] = "profile"
+    lower_file: File | None = None
+    outwards: Outwards | None = None
+    lower_outwards: Outwards | None = None
+    mirror: bool = False
+    double_sided: bool = False
+    length: Length | None = None
+
+    @model_validator(mode="after")
+    def _has_one_underside(self) -> Self:
+        if self.lower_file and self.double_sided:
+            raise ValueError("double_sided copies the upper surface; leave it out when there is a lower_file")
+        if self.lower_outwards and not self.lower_file:
+            raise ValueError("lower_outwards is for a lower_file")
+        return self
+
+    def __hash__(self) -> int:
+        return hash((self.file, self.smoothing, self.thickness))
+
+    def section(self, notches: Notches) -> Section:
+        return _section(self, notches)
+
+    def domain(self) -> tuple[str, float]:
+        return "length", self.length or 2 * math.ceil(self._scan.reach + 1) + 10 * self.thickness + 40
+
+    def scanned_faces(self) -> dict[str, WeldFace]:
+        return {LEVELS[level]: self._face(level) for level in self._scan.measured.by_level}
+
+    def smoothed(self, share: float) -> Self:
+        """With the scans filtered at this share of the upper one's customary wavelength."""
+        return self.model_copy(update={"smoothing": share * self._scan.faces[1].surface.customary_smoothing})
+
+    def measurements(self) -> list[Measurement]:
+        from ..scans.departures import count_outliers  # SciPy is slow to import
+
+        found, tilts = [], self._scan.measured.tilts
+        for level in (1, -1) if self.double_sided else tilts:
+            face = self._scan.faces[level]
+            found += self._face(level).measurements()
+            sizes = {"cap_height": (float(face.heights.max()), "mm"), "cap_width": (face.width, "mm")}
+            if face.root:
+                sizes = {"concavity": (max(-float(face.heights.min()), 0.0), "mm")}
+            sizes |= {
+                "smoothing": (face.surface.customary_smoothing, "mm"),
+                "noise": (face.surface.noise, "mm"),
+                "tilt": (tilts.get(level, tilts[1]), "deg"),
+                "outliers": (count_outliers(face.surface), "1"),
+            }
+            found += [Measurement(f"scan_{LEVELS[level]}", key, *size) for key, size in sizes.items()]
+        return found
+
+    def file_notes(self) -> tuple[str, ...]:
+        files = filter(None, (self.file, self.lower_file))
+        return tuple(note for file in files for note in self.read(file, "geometry").notes)
+
+    def assumptions(self) -> tuple[str, ...]:
+        from ..scans.departures import check_face  # SciPy is slow to import
+
+        scan, section = self._scan, self.body()
+        notes = [*scan.measured.notes, *self.scale_notes(scan.faces[1].width, self.thickness, "geometry")]
+        if not self._has_lower_weld:
+            notes.append("the lower surface is assumed to be smooth: kt and sed read it as the root")
+        for face in self.scanned_faces().values():
+            notes += check_face(face, section, self.thickness)
+        return tuple(dict.fromkeys([*notes, *self._plate_notes()]))
+
+    @property
+    def is_misaligned(self) -> bool:
+        is_kinked = abs(self._scan.kink) > _LEAST_KINK and bool(self.length)
+        return is_kinked or abs(self._scan.offset) > _LEAST_STEP * self.thickness
+
+    @property
+    def _scan(self) -> "ButtScan":
+        return _scan(self)
+
+    @property
+    def _has_lower_weld(self) -> bool:
+        return self.double_sided or -1 in self._scan.measured.by_level
+
+    def _plate_notes(self) -> list[str]:
+        scan, notes = self._scan, []
+        if abs(scan.kink) > _LEAST_KINK and not self.length:
+            notes.append(
+                f"the plates' kink of {scan.kink:.2g}° is left out, since its bending grows with the distance "
+                "between the grips: give geometry.length to include it"
+            )
+        if scan.taper > _LEAST_TAPER:
+            notes.append(
+                f"the plates are taken to be of even thickness, though they taper by {scan.taper:.2g}°"
+            )
+        if abs(scan.thickness(1) - scan.thickness(-1)) > _LEAST_STEP * self.thickness:
+            notes.append(
+                f"the left plate is {scan.thickness(-1):.4g} mm thick and the right one {scan.thickness(1):.4g} mm: "
+                "geometry.thickness and the nominal stresses are the thinner one's"
+            )
+        if self.is_misaligned:
+            notes.append(
+                f"the plates are misaligned by {scan.offset:.3g} mm and {scan.kink if self.length else 0:.2g}°, "
+                "whose bending depends on geometry.length and load.ends"
+            )
+        return notes
+
+    def _face(self, level: int) -> WeldFace:
+        scan, half_length = self._scan, self.domain()[1] / 2
+        face = scan.faces[level]
+        feet = {
+            side: Foot(
+                f"toe_{corner_name(side, level)}",
+                half_length / face.surface.plate(side).direction.real,
+                round(scan.thickness(side), 9),
+            )
+            for side in SIDES
+        }
+        root = None
+        if face.root:  # a weld's other side changes the stress here for some way beyond its toes
+            root = Root(
+                f"root_{LEVELS[level]}", face.root, min(scan.reach + self.thickness / 2, 0.9 * half_length)
+            )
+        return WeldFace(face.surface, face.toes, feet, is_mirrored=level < 0, root=root)
+
+
+@lru_cache(maxsize=8)
+def _scan(joint: Scanned) -> "ButtScan":
+    from ..scans.butt_scan import butt_scan  # SciPy is slow to import
+    from ..scans.butt_surfaces import butt_surfaces
+
+    files = {level: file for level, file in ((1, joint.file), (-1, joint.lower_file)) if file}
+    may_hold_both = not (joint.lower_file or joint.double_sided)
+    outwards = {1: joint.outwards, -1: joint.lower_outwards}
+    surfaces = butt_surfaces(joint, files, outwards, joint.thickness, joint.mirror, may_hold_both)
+    scan = butt_scan(surfaces, joint.thickness, bool(joint.length), joint.double_sided, joint.mirror)
+    joint.scale_notes(scan.faces[1].width, joint.thickness, "geometry")
+    return scan
+
+
+@lru_cache(maxsize=16)
+def _section(joint: Scanned, notches: Notches) -> Section:
+    joint.check_slenderness(joint.domain()[1])
+    upper, lower = (joint._face(level).outline(notches) for level in (1, -1))
+    outline = [
+        *upper.curves,
+        Line(upper.curves[-1].end, lower.curves[0].start, "end_left"),
+        *lower.curves,
+        Line(lower.curves[-1].end, upper.curves[0].start, "end_right"),
+    ]
+    if Section(tuple(outline)).crossing():
+        raise GeometryError(f"the scanned surfaces cut through geometry.thickness = {joint.thickness:g}")
+    # The methods that idealise notches have nothing to read on a surface that is assumed to be smooth.
+    sites = [*upper.sites, *(lower.sites if joint._has_lower_weld or notches == REAL else ())]
+    mirrors = (0, 1)[: 1 + joint.double_sided] if joint.mirror else ()
+    return weld_section(outline, [*upper.toes, *lower.toes], (), notches, mirrors, _SIZE_KEYS, sites)

@@ -1,0 +1,1 @@
+"""Meshes as plain arrays: their surfaces, finding points in them, and bisecting them."""

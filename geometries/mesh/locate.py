@@ -1,0 +1,129 @@
+"""Finds the curved cell that holds a point, which scikit-fem cannot do."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from .arrays import Mesh, inverse
+from .lagrange import barycentric, lattice, shape_functions
+
+# A point of the true surface lies outside its cell by the error of the cell's curved side.
+_SURFACE_SLACK = 2e-3
+_PAIRS_AT_ONCE = 200_000
+_MANY_CELLS = 3000
+
+
+Mean = Callable[[np.ndarray], np.ndarray]
+"""From a value for each cell found to one for each point."""
+
+
+class OutsideError(ValueError):
+    pass
+
+
+def locate(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The cell of each of `points` (point, axis) and the local coordinates in it."""
+    cells, local, margin = _locate(mesh, np.ascontiguousarray(points, dtype=float).tobytes())
+    if (margin < -_SURFACE_SLACK).any():
+        where = ", ".join(f"{x:g}" for x in points[margin.argmin()])
+        raise OutsideError(f"the point ({where}) lies outside the material")
+    return cells, local
+
+
+def locate_all(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, Mean]:
+    """As `locate`, but with every cell round a point that is a vertex: their stresses there disagree."""
+    cells, local = locate(mesh, points)
+    weights = barycentric(local)
+    on_vertex = np.flatnonzero(weights.max(axis=1) > 1 - 1e-7)
+    vertices = mesh.corners[cells[on_vertex], weights[on_vertex].argmax(axis=1)]
+    near = np.flatnonzero(np.isin(mesh.corners, vertices).any(axis=1)) if len(vertices) else cells[:0]
+    which, cell, corner = np.nonzero(vertices[:, None, None] == mesh.corners[near])
+    inside = np.delete(np.arange(len(points)), on_vertex)
+    owners = np.concatenate([inside, on_vertex[which]])
+    order, counts = np.argsort(owners, kind="stable"), np.bincount(owners)
+
+    def mean(values: np.ndarray) -> np.ndarray:
+        return (np.add.reduceat(values[order], counts.cumsum() - counts).T / counts).T
+
+    return (
+        np.append(cells[inside], near[cell]),
+        np.vstack([local[inside], lattice(mesh.dimension, 1)[corner]]),
+        mean,
+    )
+
+
+def contains(mesh: Mesh, points: np.ndarray) -> np.ndarray:
+    return _locate(mesh, np.ascontiguousarray(points, dtype=float).tobytes())[2] > -1e-6
+
+
+# Every element order is read at the same points of the same mesh.
+@lru_cache(maxsize=32)
+def _locate(mesh: Mesh, packed: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    points = np.frombuffer(packed).reshape(-1, mesh.dimension)
+    cells, local = np.zeros(len(points), dtype=int), np.zeros(points.shape)
+    margin = np.full(len(points), -np.inf)
+    near = _cells_near(mesh, points)
+    batch = max(1, _PAIRS_AT_ONCE // max(len(near), 1))
+    for tries in (1, 16):
+        lost = np.flatnonzero(margin < -1e-6) if len(near) else cells[:0]
+        for first in range(0, len(lost), batch):
+            rows = lost[first : first + batch]
+            cells[rows], local[rows], margin[rows] = _search(mesh, near, points[rows], min(tries, len(near)))
+    return cells, local, margin
+
+
+def _cells_near(mesh: Mesh, points: np.ndarray) -> np.ndarray:
+    """In a large mesh, only the cells that reach into the box round the points."""
+    if len(mesh.cells) < _MANY_CELLS or not len(points):
+        return np.arange(len(mesh.cells))
+    low, high = _boxes(mesh)
+    return np.flatnonzero(((low <= points.max(axis=0)) & (high >= points.min(axis=0))).all(axis=1))
+
+
+@lru_cache(maxsize=2)
+def _boxes(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    """With room for a curved side, which may bulge past its nodes."""
+    nodes = mesh.points[mesh.cells]
+    room = 0.2 * np.ptp(nodes, axis=1).max(axis=1, keepdims=True)
+    return nodes.min(axis=1) - room, nodes.max(axis=1) + room
+
+
+def _search(
+    mesh: Mesh, near: np.ndarray, points: np.ndarray, tries: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Ranks cells as if they were straight-sided, then inverts the curved map in the best few."""
+    origins, to_local = _straight_maps(mesh)
+    if len(near) < len(origins):
+        origins, to_local = origins[near], to_local[near]
+    # Measured from one of the points, or tiny cells near them lose their digits.
+    shifted = np.einsum("ca,cal->lc", origins - points[0], to_local)
+    guesses = (points - points[0]) @ to_local.T
+    guesses -= shifted[:, None]
+    outside = np.maximum(guesses.sum(axis=0) - 1, -guesses.min(axis=0))
+    candidates = (
+        outside.argmin(axis=1)[:, None] if tries == 1 else np.argpartition(outside, tries - 1)[:, :tries]
+    )
+    rows = np.arange(len(points))
+    local = np.clip(np.moveaxis(guesses[:, rows[:, None], candidates], 0, -1), -0.2, 1.2)
+    nodes = mesh.points[mesh.cells[near[candidates]]] - points[:, None, None]
+    step = np.zeros_like(local)
+    for _ in range(12):
+        values, gradients = shape_functions(mesh.order, local)
+        with np.errstate(all="ignore"):  # the map may fold outside its cell
+            step = (inverse(nodes.mT @ gradients) @ (values[..., None, :] @ nodes).mT)[..., 0]
+        step[~np.isfinite(step)] = 1.0
+        moved = np.clip(local - step, -0.2, 1.2)
+        settled = np.abs(moved - local).max() < 1e-9
+        local = moved
+        if settled:
+            break
+    margin = np.where(np.abs(step).max(axis=-1) < 1e-6, barycentric(local).min(axis=-1), -np.inf)
+    best = margin.argmax(axis=1)
+    return near[candidates[rows, best]], local[rows, best], margin[rows, best]
+
+
+@lru_cache(maxsize=2)
+def _straight_maps(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
+    corners = mesh.points[mesh.corners]
+    return corners[:, 0], inverse(np.asfortranarray(corners[:, 1:] - corners[:, :1]))

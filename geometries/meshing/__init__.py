@@ -1,0 +1,1 @@
+"""Has Gmsh mesh a plane region or a cavity, graded towards its notches."""

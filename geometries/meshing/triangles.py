@@ -1,0 +1,167 @@
+"""Meshes a cross-section with curved, graded triangles."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ..errors import MeshError
+from ..mesh.arrays import Mesh, mirror_images
+from ..mesh.lagrange import lattice
+from ..mesh.refinements import FAN_CELLS, ControlVolume, Fan, FineSpot, Need
+from ..outlines.curves import Arc, Curve, Line, cross, distance, plain_curves, to_complex
+from ..plane.section import Section
+from .gmsh_session import add_chain, generate, gmsh_model
+from .sizing import SHRINK, Sizing, section_sizing
+
+GEOMETRY_ORDER = 4
+_LEAST_DISTORTION = 0.15
+_ON_CURVE = 1e-8
+
+
+def mesh_section(
+    section: Section,
+    needs: Sequence[Need] = (),
+    mirrors: tuple[int, ...] = (),
+    level: float = 0,
+    size: float | None = None,
+) -> Mesh:
+    """Only the positive side of each axis in `mirrors` is meshed; its cut is the boundary `mirror_<axis>`.
+
+    `size` fixes the cells at the notches and wherever `needs` ask for small ones.
+    """
+    volumes = [need for need in needs if isinstance(need, ControlVolume)]
+    mesh = _sound_mesh(section, needs, mirrors, level, size, follow_volumes=True)
+    regions = {volume.name: volume for volume in volumes}
+    if mesh is None and volumes:  # a circle that grazes a surface or another circle leaves a cusp
+        mesh = _sound_mesh(section, needs, mirrors, level, size, follow_volumes=False)
+    if mesh is None:
+        raise MeshError("curved cells stay inverted; the geometry has a sliver of material somewhere")
+    for slit in section.slits:
+        mesh = _open_slit(mesh, slit)
+    boundaries = _name_facets(mesh, section, mirrors)
+    return replace(
+        mesh,
+        boundaries=boundaries,
+        control_volumes=regions,
+        mirrors=mirrors,
+        axisymmetric=section.axisymmetric,
+    )
+
+
+def _sound_mesh(
+    section: Section,
+    needs: Sequence[Need],
+    mirrors: tuple[int, ...],
+    level: float,
+    size: float | None,
+    follow_volumes: bool,
+) -> Mesh | None:
+    followed = [need for need in needs if follow_volumes or not isinstance(need, ControlVolume)]
+    for retry in (0.0, 0.3, 0.7) if follow_volumes else (0.5, 1.0):
+        with suppress(MeshError):
+            mesh = _triangulate(
+                section, needs, _inner_curves(followed, mirrors), mirrors, level + retry, size
+            )
+            if mesh.worst_distortion() > _LEAST_DISTORTION:
+                return mesh
+    return None
+
+
+def _triangulate(
+    section: Section,
+    needs: Sequence[Need],
+    inner: list[Curve],
+    mirrors: tuple[int, ...],
+    level: float,
+    size: float | None,
+) -> Mesh:
+    span = 2 * float(np.abs(section.polygon).max())
+    with gmsh_model() as gmsh:
+        occ = gmsh.model.occ
+        faces = [(2, _add_face(occ, section.outline))]
+        if mirrors:
+            low = [0 if axis in mirrors else -span for axis in (0, 1)]
+            faces, _ = occ.intersect(faces, [(2, occ.addRectangle(*low, 0, span - low[0], span - low[1]))])
+        if section.holes:
+            faces, _ = occ.cut(faces, [(2, _add_face(occ, hole)) for hole in section.holes])
+        if inner := [*section.slits, *inner]:
+            occ.fragment(faces, [(1, tag) for curve in inner for tag in add_chain(occ, [curve])])
+        occ.synchronize()
+        sizing = section_sizing(section, needs, mirrors, level)
+        sizing = _mind_short_edges(gmsh, sizing.fixed(size) if size else sizing, needs)
+        narrowest = np.ptp(section.polygon, axis=0).min()
+        sizing.apply(gmsh, largest=narrowest * SHRINK**-level)
+        return generate(gmsh, 2, GEOMETRY_ORDER)
+
+
+def _add_face(occ: Any, loop: Sequence[Curve]) -> int:
+    return occ.addPlaneSurface([occ.addCurveLoop(add_chain(occ, plain_curves(loop), closed=True))])
+
+
+def _inner_curves(needs: Sequence[Need], mirrors: tuple[int, ...]) -> list[Curve]:
+    """Curves that cell edges must follow."""
+    curves: list[Curve] = []
+    for need in needs:
+        if isinstance(need, ControlVolume):
+            for centre in need.centre * mirror_images(mirrors, 2):
+                if all(centre[axis] > -need.radius for axis in mirrors):
+                    # The odd start keeps the circle's joints off flanks, which favour round angles.
+                    curves.append(Arc(complex(*centre), need.radius, 0.23, math.tau))
+        elif isinstance(need, Fan):
+            tip, bisector = to_complex(need.site.position), to_complex(need.site.bisector)
+            half = math.pi - math.radians(need.site.opening_angle) / 2
+            angles = cmath.phase(bisector) + np.linspace(-half, half, FAN_CELLS + 1)
+            overshoot = 0.1 * (half < 3)  # so that the rim meets flanks that are curved
+            rim = [angles[0] - overshoot, *angles[1:-1], angles[-1] + overshoot]
+            curves += [Arc(tip, need.size, a, b - a) for a, b in pairwise(rim)]
+            curves += [Line(tip, tip + cmath.rect(need.size, a)) for a in angles[1:-1]]
+    return list(dict.fromkeys(curves))
+
+
+def _mind_short_edges(gmsh: Any, sizing: Sizing, needs: Sequence[Need]) -> Sizing:
+    """Grades towards edges shorter than their cells, which would breed slivers, and keeps fans whole."""
+    fans = [need for need in needs if isinstance(need, Fan)]
+    spots = list(sizing.spots)
+    for _, tag in gmsh.model.getEntities(1):
+        low, high = gmsh.model.getParametrizationBounds(1, tag)
+        middle = np.array(gmsh.model.getValue(1, tag, [(low[0] + high[0]) / 2])[:2])
+        if any(math.dist(middle, fan.site.position) < 1.001 * fan.size for fan in fans):
+            gmsh.model.mesh.setTransfiniteCurve(tag, 2)
+        elif 2 * (length := gmsh.model.occ.getMass(1, tag)) < sizing.at(middle):
+            spots.append(FineSpot(middle, 2 * length))
+    for _, tag in gmsh.model.getEntities(2):
+        centre = gmsh.model.occ.getCenterOfMass(2, tag)[:2]
+        is_triangle = len(gmsh.model.getBoundary([(2, tag)])) == 3
+        if is_triangle and any(math.dist(centre, fan.site.position) < fan.size for fan in fans):
+            gmsh.model.mesh.setTransfiniteSurface(tag)
+    return replace(sizing, spots=tuple(spots))
+
+
+def _open_slit(mesh: Mesh, slit: Line) -> Mesh:
+    """Gives the cells on the slit's left their own copy of its nodes, except at the tips."""
+    points = to_complex(mesh.points)
+    from_tips = np.minimum(np.abs(points - slit.start), np.abs(points - slit.end))
+    doubled = np.flatnonzero((distance(slit, points) < _ON_CURVE) & (from_tips > _ON_CURVE))
+    twin = np.arange(len(points))
+    twin[doubled] = len(points) + np.arange(len(doubled))
+    on_left = cross(slit.end - slit.start, to_complex(mesh.centres) - slit.start) > 0
+    cells = np.where(on_left[:, None], twin[mesh.cells], mesh.cells)
+    local = lattice(2, mesh.order) / mesh.order
+    return Mesh.from_nodes(np.vstack([mesh.points, mesh.points[doubled]]), cells, local, mesh.order)
+
+
+def _name_facets(mesh: Mesh, section: Section, mirrors: tuple[int, ...]) -> dict[str, np.ndarray]:
+    facets = mesh.outer_facets()
+    ends = mesh.points[mesh.facet_corners(facets)]
+    chosen = {f"mirror_{'xy'[axis]}": (np.abs(ends[..., axis]) < _ON_CURVE).all(axis=1) for axis in mirrors}
+    for curve in plain_curves(section.curves):
+        if curve.name:
+            on_curve = (distance(curve, to_complex(ends)) < 100 * _ON_CURVE).all(axis=1)
+            chosen[curve.name] = chosen.get(curve.name, False) | on_curve
+    return {name: facets[rows] for name, rows in chosen.items() if rows.any()}

@@ -1,0 +1,1 @@
+"""Lines, arcs and splines, and the plane regions that they bound."""

@@ -1,0 +1,114 @@
+"""What every kind of welded joint has in common."""
+
+from abc import abstractmethod
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from ..errors import GeometryError
+from ..parameters import Length, Table
+from ..shape import REAL, Dimension, Notches, Shape
+from .section import Section
+
+# Past this, bending makes the stiffness matrix lose too many digits.
+MOST_SLENDER = 2000
+Tilt = Annotated[float, Field(ge=-10, le=10)]
+
+
+SIDES = {1: "right", -1: "left"}
+LEVELS = {1: "upper", -1: "lower"}
+
+
+def corner_name(side: int, up: int) -> str:
+    return f"{LEVELS[up]}_{SIDES[side]}"
+
+
+class Dent(Table):
+    """A circular groove at a toe: an undercut, or the trace of high-frequency mechanical impact treatment."""
+
+    depth: Length
+    radius: Length
+
+    @model_validator(mode="after")
+    def _is_open(self) -> Self:
+        if self.depth >= self.radius:
+            raise ValueError(f"depth ({self.depth:g}) must be less than radius ({self.radius:g})")
+        return self
+
+
+class Misalignment(Table):
+    axial: float = 0.0
+    """How much higher the right plate lies than the left."""
+    angle_left: Tilt = 0.0
+    angle_right: Tilt = 0.0
+    """Positive if the arm rises away from the joint."""
+
+    def angle(self, side: int) -> float:
+        return self.angle_right if side > 0 else self.angle_left
+
+
+ALIGNED = Misalignment()
+
+
+class Joint(Shape):
+    """A joint loaded along x through the lines `end_left` and `end_right`, with y upwards."""
+
+    thickness: Length
+
+    @abstractmethod
+    def section(self, notches: Notches) -> Section:
+        """The whole cross-section, or a GeometryError."""
+
+    def body(self, load_angle: float = 0.0) -> Section:
+        return self.section(REAL)
+
+    def idealised(self, notches: Notches) -> Section:
+        return self.section(notches)
+
+    @property
+    def thinnest_plate(self) -> float:
+        return self.thickness
+
+    def domain(self) -> tuple[str, float]:
+        return "length", self.model_dump()["length"]
+
+    def dimensions(self) -> list[Dimension]:
+        toe = max((site for site in self.body().sites if site.plate), key=lambda site: site.position[0])
+        assert toe.plate
+        start = toe.position + (0.45 * self.thickness + toe.radius) * toe.surface
+        return [
+            Dimension("thickness", complex(*start), complex(*(start + self.thickness * toe.plate.inward)))
+        ]
+
+    def check_slenderness(self, length: float) -> None:
+        if length > MOST_SLENDER * self.thickness:
+            raise GeometryError(
+                f"geometry.length = {length:g} is over {MOST_SLENDER} times "
+                f"geometry.thickness = {self.thickness:g}. Are both in mm?"
+            )
+
+
+class ParametricJoint(Joint):
+    hfmi: Dent | None = None
+    undercut: Dent | None = None
+    misalignment: Misalignment | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _knows_its_grips(cls, table: Any) -> Any:
+        if isinstance(table, dict) and "misalignment" in table and "length" not in table:
+            raise ValueError(
+                "misalignment needs geometry.length, since its bending depends on the free length"
+            )
+        return table
+
+    @property
+    def offsets(self) -> Misalignment:
+        return self.misalignment or ALIGNED
+
+    @property
+    def is_misaligned(self) -> bool:
+        return self.misalignment is not None
+
+    def aligned(self) -> Self | None:
+        return self.model_copy(update={"misalignment": ALIGNED}) if self.misalignment else None

@@ -1,0 +1,253 @@
+"""Turns a sharp-cornered outline and its unfused faces into the section that a method asks for."""
+
+import cmath
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import GeometryError
+from ..outlines.curves import Arc, Curve, Line, cross, to_vector
+from ..parameters import SMALLEST_LENGTH
+from ..shape import Notches
+from ..sites import Plate, Site
+from .joint import Dent
+from .section import Section
+
+_USED_UP = 1e-10
+
+
+@dataclass(frozen=True)
+class Toe:
+    """A re-entrant corner of the outline."""
+
+    name: str
+    corner: complex
+    surface: complex
+    """Direction along the plate, away from the weld."""
+    radius: float
+    plate_thickness: float | None = None
+    """None where the plate carries no load."""
+    hfmi: Dent | None = None
+    undercut: Dent | None = None
+    group: str = "toe"
+    is_measured: bool = False
+    """Its sizes come from a scan, and not from the study's keys."""
+
+
+@dataclass(frozen=True)
+class UnfusedFace:
+    line: Line
+    root_names: tuple[str, str]
+    """At the start and at the end of the line."""
+    normal: complex
+    """Points to the plate that ends on this face."""
+
+
+@dataclass(frozen=True)
+class _Rounding:
+    radius: float
+    cause: str
+    """The keys that asked for it, with their values."""
+    into_plate: float = 0.0
+    into_flank: float = 0.0
+
+
+def weld_section(
+    outline: Sequence[Curve],
+    toes: Sequence[Toe],
+    faces: Sequence[UnfusedFace],
+    notches: Notches,
+    mirrors: tuple[int, ...],
+    size_keys: str,
+    measured: Sequence[Site] = (),
+) -> Section:
+    """`outline` runs anticlockwise. `size_keys` tells the user what to enlarge when a notch does not fit.
+
+    `measured` are sites whose surface the outline has already.
+    """
+    kept = [[0.0, 1.0] for _ in outline]
+    arcs: dict[int, Arc] = {}
+    causes: dict[str, str] = {}
+    sites = list(measured)
+    for toe in toes:
+        after = min(range(len(outline)), key=lambda i: abs(outline[i].start - toe.corner))
+        rounding = _rounding(toe, notches)
+        if rounding.radius:
+            causes[toe.name] = rounding.cause
+            arcs[after], kept[after - 1][1], kept[after][0] = _blend(
+                outline[after - 1], outline[after], rounding, toe
+            )
+            plate = after if _plate_comes_after(toe, outline[after - 1], outline[after]) else after - 1
+            for i in (after - 1, after):
+                left = (kept[i][1] - kept[i][0]) * outline[i].length
+                if left < SMALLEST_LENGTH and not (
+                    abs(left) < _USED_UP and not rounding.into_plate and i != plate
+                ):
+                    raise GeometryError(
+                        f"{rounding.cause} does not fit at {toe.name}: it runs past the end of the weld "
+                        f"flank or of the plate. Reduce it, or enlarge {size_keys}"
+                    )
+        sites.append(_toe_site(toe, outline[after - 1], outline[after], arcs.get(after)))
+
+    curves: list[Curve] = []
+    for i, curve in enumerate(outline):
+        curves += [arcs[i]] if i in arcs else []
+        if (kept[i][1] - kept[i][0]) * curve.length > _USED_UP:
+            curves.append(curve if kept[i] == [0, 1] else curve.part(*kept[i]))
+
+    radius = notches.root_radius
+    for face in faces:
+        sites += _root_sites(face, radius)
+        if radius:
+            causes |= dict.fromkeys(face.root_names, f"{notches.key} = {radius:g}")
+    section = Section(
+        outline=tuple(curves),
+        holes=tuple(_slot(face, radius) for face in faces if radius),
+        slits=tuple(face.line for face in faces if not radius),
+        sites=tuple(sites),
+        mirrors=mirrors,
+    )
+    if crossing := section.crossing():
+        blamed = [curve.name for curve in crossing if curve.name in causes] or list(causes)[-1:]
+        what = " and ".join(f"{causes[name]} at {name}" for name in blamed) or "the outline"
+        raise GeometryError(f"{what} cuts right through the material. Reduce it, or enlarge {size_keys}")
+    return section
+
+
+def fillet_radius(toe: Toe, notches: Notches) -> float:
+    """Of the arc that is tangent to both plate and flank; 0 where the toe is sharp or dented instead."""
+    rounding = _rounding(toe, notches)
+    return 0.0 if rounding.into_plate else rounding.radius
+
+
+def _rounding(toe: Toe, notches: Notches) -> _Rounding:
+    replaced = f"{notches.key} = {notches.toe_radius or 0:g}"
+    if toe.hfmi and notches.grooves:
+        cause = f"the groove of geometry.hfmi.depth = {toe.hfmi.depth:g}, radius = {toe.hfmi.radius:g}"
+        return _Rounding(toe.hfmi.radius, cause, toe.hfmi.depth, toe.hfmi.depth)
+    if toe.undercut and notches.undercuts:  # it keeps its depth under any radius, and cannot be made sharp
+        radius, depth = notches.toe_radius or toe.undercut.radius, toe.undercut.depth
+        given = (
+            f"the scanned depth of {depth:.3g} mm"
+            if toe.is_measured
+            else f"geometry.undercut.depth = {depth:g}"
+        )
+        if depth >= radius:
+            raise GeometryError(f"{given} must be less than {replaced}")
+        return _Rounding(radius, f"the undercut of {given}, radius = {radius:g}", depth)
+    if notches.toe_radius is not None and toe.radius < notches.replace_below:
+        return _Rounding(notches.toe_radius, replaced)
+    return _Rounding(toe.radius, f"geometry.toe_radius = {toe.radius:g}")
+
+
+def _plate_comes_after(toe: Toe, before: Curve, after: Curve) -> bool:
+    return bool(abs(after.tangent(0.0) - toe.surface) < abs(before.tangent(1.0) + toe.surface))
+
+
+def _blend(before: Curve, after: Curve, rounding: _Rounding, toe: Toe) -> tuple[Arc, float, float]:
+    """The arc that dips into both curves as `rounding` asks, and the parameters at which it leaves them."""
+    depths = np.array([rounding.into_flank, rounding.into_plate])[
+        :: 1 if _plate_comes_after(toe, before, after) else -1
+    ]
+    centre = after.start
+    for _ in range(50):  # Newton's method; one step settles two lines
+        pairs = [(curve, float(curve.foot(centre))) for curve in (before, after)]
+        outward = np.array([to_vector(-1j * curve.tangent(s)) for curve, s in pairs])
+        heights = np.array([cross(centre - curve.at(s), curve.tangent(s)) for curve, s in pairs])
+        step = complex(*np.linalg.lstsq(outward, rounding.radius - depths - heights)[0])
+        centre += step
+        if abs(step) < 1e-11 * (rounding.radius + abs(centre)):
+            break
+    else:
+        raise GeometryError(f"{rounding.cause} does not fit the curved flank at {toe.name}")
+    leave = _leaves_circle(before, centre, rounding.radius, depths[0], far_end=0.0)
+    rejoin = _leaves_circle(after, centre, rounding.radius, depths[1], far_end=1.0)
+    return Arc.clockwise(centre, before.at(leave), after.at(rejoin), toe.name), leave, rejoin
+
+
+def _leaves_circle(curve: Curve, centre: complex, radius: float, depth: float, far_end: float) -> float:
+    inside, outside = float(curve.foot(centre)), far_end
+    if not depth or (inside - far_end) * (0.5 - far_end) < 0:
+        return inside
+    for _ in range(60):
+        middle = (inside + outside) / 2
+        if abs(curve.at(middle) - centre) < radius:
+            inside = middle
+        else:
+            outside = middle
+    return inside
+
+
+def _toe_site(toe: Toe, before: Curve, after: Curve, arc: Arc | None) -> Site:
+    arriving, leaving = before.tangent(1.0), after.tangent(0.0)
+    bisector = 1j * (arriving + leaving) / abs(arriving + leaving)
+    plate = None
+    if toe.plate_thickness:
+        runs_on = _plate_comes_after(toe, before, after)
+        inward = 1j * (leaving if runs_on else arriving)
+        plate = Plate(toe.plate_thickness, (after if runs_on else before).length, to_vector(inward))
+    return Site(
+        name=toe.name,
+        group=toe.group,
+        position=to_vector(arc.centre + arc.radius * bisector if arc else toe.corner),
+        bisector=to_vector(bisector),
+        surface=to_vector(toe.surface),
+        opening_angle=round(180 - math.degrees(cmath.phase(arriving / leaving)), 9),
+        radius=round(arc.radius, 9) if arc else 0.0,
+        real_radius=(toe.hfmi or toe.undercut or toe).radius,
+        undercut=toe.undercut is not None,
+        peened=toe.hfmi is not None,
+        plate=plate,
+        note=short_plate_note(plate),
+    )
+
+
+def short_plate_note(plate: Plate | None) -> str:
+    if plate and plate.free_length < 1.5 * plate.thickness:
+        return "the load is applied within 1.5 thicknesses of the toe, which lowers its stress: see geometry.length"
+    return ""
+
+
+def _slot_half_length(face: UnfusedFace, radius: float) -> float:
+    """A face shorter than the slot is wide becomes a round hole."""
+    half = face.line.length / 2
+    return half if half > 1.001 * radius else radius
+
+
+def _slot(face: UnfusedFace, radius: float) -> tuple[Curve, ...]:
+    """A round-ended slot centred on the face, with an apex at each root."""
+    middle, along = face.line.at(0.5), face.line.tangent(0.0)
+    reach = _slot_half_length(face, radius) - radius
+    first, second = (
+        Arc(middle + reach * direction, radius, cmath.phase(direction) + math.pi / 2, -math.pi, name)
+        for direction, name in zip((-along, along), face.root_names, strict=True)
+    )
+    if not reach:
+        return first, second
+    return first, Line(first.end, second.start), second, Line(second.end, first.start)
+
+
+def _root_sites(face: UnfusedFace, radius: float) -> list[Site]:
+    middle, along = face.line.at(0.5), face.line.tangent(0.0)
+    half = _slot_half_length(face, radius)
+    note = ""
+    if half > face.line.length / 2:
+        note = (
+            f"the unfused face ({face.line.length:.3g} mm) is shorter than the slot is wide, "
+            f"so it is modelled as a round hole of {2 * radius:g} mm"
+        )
+    return [
+        Site(
+            name=name,
+            group="root",
+            position=to_vector(middle + half * direction),
+            bisector=to_vector(direction),
+            surface=to_vector(face.normal),
+            opening_angle=0.0,
+            radius=radius,
+            note=note,
+        )
+        for direction, name in zip((-along, along), face.root_names, strict=True)
+    ]

@@ -1,0 +1,1 @@
+"""`weldfe calibrate`: reads fatigue tests, and reports the curves fitted to them."""

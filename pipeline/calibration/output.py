@@ -1,0 +1,104 @@
+"""`weldfe calibrate`: S-N curves and misalignment functions from a table of fatigue tests."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from rich import box
+from rich import table as rich_table
+
+from ...geometries.errors import StudyError
+from ...postproc.fatigue.sn.misalignment_fit import FORMS, Calibration, calibrate
+from ..plots.drawing import png
+from ..results.table import csv_bytes
+from .fatigue_tests import Tests
+
+
+def calibrations(tests: Tests, slope: float | None) -> list[Calibration]:
+    if slope is not None and not 0 < slope < 100:
+        raise StudyError("--slope must be positive")
+    if slope is None and np.ptp(tests.stresses) < 1e-9 * tests.stresses[0]:
+        raise StudyError("all tests have one stress, so the slope cannot be identified. Give --slope")
+    equations = [None, *FORMS] if np.ptp(tests.misalignments) else [None]
+    return [
+        calibrate(tests.stresses, tests.cycles, tests.misalignments, equation, slope)
+        for equation in equations
+    ]
+
+
+def remarks(found: Sequence[Calibration]) -> list[str]:
+    equations: dict[str, list[str]] = {}
+    for one in found:
+        overfit = ["it predicts left-out tests no better than no kσ"] * (
+            one.equation is not None and one.cross_validated >= found[0].cross_validated
+        )
+        for remark in (
+            *one.remarks,
+            *overfit,
+            *["life does not fall with stress, so there is no curve"] * (one.fit.slope <= 0),
+        ):
+            equations.setdefault(remark, []).append(str(one.equation or "none"))
+    return [f"{', '.join(numbers)}: {remark}" for remark, numbers in equations.items()]
+
+
+def _formula(one: Calibration) -> str:
+    return FORMS[one.equation].formula if one.equation else "1"
+
+
+def summary(found: Sequence[Calibration]) -> rich_table.Table:
+    caption = "x = e/t; σ(log N) fitted and cross-validated; Tσ for 5 % to 95 % survival; FAT at 2e6 cycles and 50 %"
+    table = rich_table.Table(
+        "Eq.", "kσ", "parameters", box=box.SIMPLE_HEAD, caption=caption, pad_edge=False, collapse_padding=True
+    )
+    for name in ("slope", "FAT", "Tσ", "fitted", "crossed"):
+        table.add_column(name, justify="right")
+    for one in found:
+        parameters = ", ".join(f"{name} = {value:.3g}" for name, value in one.parameters.items())
+        fit = one.fit
+        numbers = f"{fit.slope:.3f} {fit.fat:.4g} {fit.scatter_index:.3g} {fit.deviation:.4f} {one.cross_validated:.4f}"
+        table.add_row(
+            str(one.equation or "none"), _formula(one), parameters, *numbers.replace("nan", "–").split()
+        )
+    return table
+
+
+def calibration_files(tests: Tests, found: Sequence[Calibration], title: str) -> dict[str, bytes]:
+    header = (
+        "equation formula beta gamma beta_ln_gamma slope fat scatter_index deviation cross_validated message"
+    )
+    rows = (
+        (
+            one.equation,
+            _formula(one),
+            *map(one.parameters.get, ("β", "γ", "β·ln γ")),
+            one.fit.slope,
+            one.fit.fat,
+            one.fit.scatter_index,
+            one.fit.deviation,
+            one.cross_validated,
+            "; ".join(one.remarks),
+        )
+        for one in found
+    )
+    shown = [found[0], *sorted(found[1:], key=lambda one: one.cross_validated)[:1]]
+    figure = Figure(figsize=(5.5 * len(shown), 4.4), layout="constrained")
+    for axes, one in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
+        stresses = tests.stresses * one.factors
+        axes.loglog(tests.cycles, stresses, "o", markersize=4, markerfacecolor="none", label="tests")
+        ends = np.array([0.9 * stresses.min(), 1.1 * stresses.max()])
+        for shift, style, label in (
+            (0, "-", "50 %"),
+            (-1.645, "--", "95 % and 5 % survival"),
+            (1.645, "--", None),
+        ):
+            median = np.log10(tests.cycles).mean() - one.fit.slope * (
+                np.log10(ends) - np.log10(stresses).mean()
+            )
+            axes.plot(10 ** (median + shift * one.fit.deviation), ends, "k" + style, linewidth=1, label=label)
+        axes.set(xlabel="cycles", ylabel="local stress × kσ (MPa)")
+        axes.set_title(
+            f"kσ = {_formula(one)}: slope {one.fit.slope:.2f}, Tσ {one.fit.scatter_index:.2f}", fontsize=10
+        )
+        axes.grid(alpha=0.3, which="both")
+        axes.legend()
+    return {"calibration.csv": csv_bytes(header.split(), rows), "calibration.png": png(figure, title)}

@@ -1,0 +1,254 @@
+"""The `weldfe` command. The numerical libraries are imported only once the input has been accepted."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from ...geometries.errors import StudyError
+from ...geometries.files.textfile import printable
+from .terminal import console, plain_errors, print_notes, progress, say
+
+if TYPE_CHECKING:
+    from ..study.study import Study
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+StudyFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="STUDY.toml", help="The study file, or a result folder to regenerate.", show_default=False
+    ),
+]
+Out = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="Result folder. By default STUDY-results, beside the study."),
+]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Override a key, as in geometry.leg=7. Repeatable."),
+]
+_MOST_SKETCHES = 20
+_MOST_SECTIONS = 100
+_MOST_EXAMINED = 50
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"weldfe {version('weldfe')}")
+        raise typer.Exit
+
+
+@app.callback()
+def main(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Local stresses for the fatigue of welds and defects, each with its error. Start with `weldfe init`."""
+    for stream in (sys.stdout, sys.stderr):  # a legacy console cannot show every case name
+        getattr(stream, "reconfigure", lambda errors: None)(errors="replace")
+
+
+@app.command()
+def run(
+    study_file: StudyFile,
+    out: Out = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Cases at once. By default one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
+    ] = None,
+    timeout: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="For each case. By default 3600.")
+    ] = None,
+    settings: Settings = None,
+    no_report: Annotated[
+        bool, typer.Option("--no-report", help="Leave out plots, field files and the report.")
+    ] = False,
+) -> None:
+    """Solve a study. Exits with 1 if a case fails or misses its tolerance, and 2 if the input is refused."""
+    with plain_errors("Finished cases are kept; run again to go on."):
+        study, folder = _load(study_file, settings), _folder(study_file, out)
+        from ..execution.runner import run_study
+
+        with progress("Solving", len(study.cases)) as update:
+            results = run_study(
+                study, folder, not no_report, jobs, scheduler, timeout, lambda done: update(completed=done)
+            )
+        from ..report.summary import print_summary
+
+        print_summary(console(), study, results)
+        if reused := sum(result.is_reused for result in results):
+            say(f"{reused} of {len(results)} cases were unchanged, and not solved again.")
+        say(
+            f"Results are in {folder / 'results.csv'}"
+            + ("" if no_report else f" and {folder / 'report.html'}")
+        )
+    raise typer.Exit(0 if all(result.is_fine for result in results) else 1)
+
+
+@app.command()
+def converge(study_file: StudyFile, out: Out = None, settings: Settings = None) -> None:
+    """Show how each number depends on the mesh, the size of the model and the load steps."""
+    with plain_errors():
+        study, folder = _load_few(study_file, settings), _folder(study_file, out)
+        from rich.text import Text
+        from threadpoolctl import threadpool_limits
+
+        from ..analysis.sensitivity import sensitivity
+        from ..report.sensitivity_output import csv_file, plot, tables
+        from ..results.writing import folder_names, write_file
+
+        ladders, is_fine = {}, True
+        for case, name in zip(study.cases, folder_names(study.cases).values(), strict=True):
+            with progress("", None) as update, threadpool_limits(1):
+                ladders[case.name], problems = sensitivity(case, lambda what: update(description=what))
+            suffix = f"_{name}" * (len(study.cases) > 1)
+            write_file(folder / f"convergence{suffix}.png", plot(ladders[case.name], case.name))
+            write_file(folder / "convergence.csv", csv_file(ladders))
+            console().print(*[Text(printable(case.name), "bold")] * bool(suffix), *tables(ladders[case.name]))
+            for problem in problems:
+                console().print(Text.assemble(("failed: ", "bold red"), printable(problem)))
+            is_fine &= not problems
+        say(f"Every quantity is in {folder / 'convergence.csv'}, and the plot beside it")
+    raise typer.Exit(0 if is_fine else 1)
+
+
+@app.command()
+def export(study_file: StudyFile, out: Out = None, settings: Settings = None) -> None:
+    """Write each model as an Abaqus or CalculiX deck (.inp) and a Gmsh mesh (.msh)."""
+    with plain_errors():
+        study, folder = _load_few(study_file, settings), _folder(study_file, out) / "export"
+        from ..export.decks import export_case, remove_stale
+        from ..results.writing import folder_names, write_files
+
+        for case, name in zip(study.cases, folder_names(study.cases).values(), strict=True):
+            files, notes = export_case(case)
+            remove_stale(folder / name, files)
+            write_files(folder / name, files)
+            for note in notes:
+                say(f"note: {note}")
+            for file in files:
+                say(f"Wrote {folder / name / file}")
+
+
+@app.command()
+def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> None:
+    """Validate a study and draw its geometry, without solving."""
+    with plain_errors():
+        study, folder = _load(study_file, settings), _folder(study_file, out) / "geometry"
+        from ..analysis.plan import plan_case
+        from ..plots.sketch import sketches
+        from ..results.writing import folder_names, write_files
+
+        notes, sound, refusals = dict.fromkeys(study.notes), [], []
+        for case in study.cases:
+            try:
+                notes |= dict.fromkeys(plan_case(case).notes)
+                sound.append(case)
+            except StudyError as error:
+                if not study.seam_key:
+                    raise
+                refusals.append(str(error))
+        drawn = sound[: _MOST_SECTIONS if study.seam_key else _MOST_SKETCHES]
+        for case, name in zip(drawn, folder_names(drawn).values(), strict=True):
+            write_files(folder, sketches(case, name))
+        print_notes(notes)
+        if refusals:
+            outcome = f"The other {len(sound)} sections can be solved, and are drawn in {folder}"
+            raise StudyError("\n".join([*refusals, outcome] if sound else refusals[:1]))
+        count = len(study.cases)
+        say(f"{study_file} is valid: {count} case{'s' * (count > 1)}.")
+        say(f"{f'The first {len(drawn)} are' if count > len(drawn) else 'The geometry is'} drawn in {folder}")
+
+
+@app.command()
+def init(
+    example: Annotated[str, typer.Argument(help="An unknown name lists them all.")] = "cruciform",
+) -> None:
+    """Write a commented example study into the current folder."""
+    from ..study.examples import write_example
+
+    with plain_errors():
+        paths = write_example(example, Path())
+    command = "run" if paths[0].suffix == ".toml" else "calibrate"
+    say(f"Wrote {', '.join(map(str, paths))}. Next: weldfe {command} {paths[0]}")
+
+
+@app.command()
+def calibrate(
+    tests_file: Annotated[
+        Path, typer.Argument(metavar="TESTS.csv", help="`weldfe init tests` writes an example.")
+    ],
+    out: Out = None,
+    slope: Annotated[float | None, typer.Option(help="Fix the S-N curve's slope.")] = None,
+    results: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Take each test's factor from these results.")
+    ] = None,
+    method: Annotated[str, typer.Option(help="Of those results.")] = "ens",
+    site: Annotated[str, typer.Option(help="Of those results.")] = "toe",
+    sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of a workbook. By default the first.")
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column",
+            metavar="ROLE=HEADING",
+            help="Say what a column holds, as in amplitude=Sa or cycles=3. Repeatable.",
+        ),
+    ] = None,
+) -> None:
+    """Fit an S-N curve and misalignment functions to fatigue tests."""
+    with plain_errors():
+        from ..calibration.fatigue_tests import read_tests
+        from ..calibration.output import calibration_files, calibrations, remarks, summary
+        from ..results.writing import write_files
+
+        tests = read_tests(tests_file, results, method, site, sheet, columns or ())
+        folder = _folder(tests_file, out)
+        found = calibrations(tests, slope)
+        write_files(folder, calibration_files(tests, found, printable(tests_file.name)))
+        console().print(summary(found))
+        print_notes([*tests.notes, *(f"Eq. {remark}" for remark in remarks(found))])
+        say(f"The table is in {folder / 'calibration.csv'}, and the plot beside it")
+
+
+@app.command()
+def materials() -> None:
+    """List the named materials, with the source of each constant."""
+    from ..report.summary import materials_table
+
+    console().print(materials_table())
+
+
+def _load(study_file: Path, settings: list[str] | None) -> "Study":
+    from ..study.keys import parse_setting
+    from ..study.study import load_study
+
+    return load_study(study_file, dict(map(parse_setting, settings or [])))
+
+
+def _load_few(study_file: Path, settings: list[str] | None) -> "Study":
+    from ..analysis.plan import plan_case
+
+    study = _load(study_file, settings)
+    if len(study.cases) > _MOST_EXAMINED:
+        raise StudyError(
+            f"this command takes at most {_MOST_EXAMINED} cases, not {len(study.cases)}. Use --set to pick"
+        )
+    for case in study.cases:
+        plan_case(case)
+    return study
+
+
+def _folder(study_file: Path, out: Path | None) -> Path:
+    from ..study.study import is_result_folder
+
+    if is_result_folder(study_file):
+        return out or (study_file if study_file.is_dir() else study_file.parent)
+    return out or study_file.with_name(f"{study_file.stem}-results")

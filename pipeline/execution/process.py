@@ -1,0 +1,46 @@
+"""How weldfe's own processes are set up. It imports nothing slow, since it must run before NumPy loads."""
+
+import gc
+import os
+import sys
+import threading
+from contextlib import suppress
+
+# Cases already fill the cores, and one thread also makes the digits the same however they are run.
+ONE_THREAD: dict[str, str] = dict.fromkeys(
+    ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+_USUAL_THRESHOLD = gc.get_threshold()
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_is_command = False
+
+
+def command() -> None:
+    """The `weldfe` command, which has its process to itself."""
+    global _is_command
+    _is_command = True
+    os.environ.update(ONE_THREAD)
+    gc.set_threshold(200_000)  # imports make many objects and no garbage
+    from ..cli.commands import app
+
+    try:
+        app()
+    finally:
+        gc.freeze()  # or Python searches them all once more as it exits
+
+
+def can_fork() -> bool:
+    """A fork has its libraries loaded already. It is safe on Linux, where no other code or thread has run."""
+    return _is_command and sys.platform == "linux" and threading.active_count() == 1
+
+
+def prepare_to_solve() -> None:
+    """Once the libraries are loaded."""
+    import ctypes
+
+    gc.freeze()
+    gc.set_threshold(*_USUAL_THRESHOLD)
+    # glibc then keeps the memory of NumPy's temporaries, instead of faulting it in anew for each.
+    with suppress(AttributeError, OSError, TypeError):
+        ctypes.CDLL(None).mallopt(_M_MMAP_THRESHOLD, 2**25)
+        ctypes.CDLL(None).mallopt(_M_TRIM_THRESHOLD, 2**28)

@@ -1,0 +1,194 @@
+"""A case's models as Abaqus or CalculiX decks and as Gmsh meshes, so that another solver can check them."""
+
+import tempfile
+from collections.abc import Iterable, Iterator
+from hashlib import sha256
+from pathlib import Path
+from typing import Any
+
+import meshio
+import numpy as np
+from scipy.linalg import qr
+
+from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.mesh.arrays import Mesh
+from ...geometries.mesh.bisection import halved
+from ...solvers.analyses.elasticity import ElasticSystem
+from ...solvers.analyses.gripped import grip_moves
+from ...solvers.fem.loading import Loading
+from ...solvers.fem.space import Space
+from ..analysis.model import Model
+from ..analysis.plan import plan_case
+from ..analysis.refine import converge
+from ..results.writing import write_file
+from ..study.study import Case
+from .vtu import quadratic_cells
+
+_ALL_NODES = "NALL"
+_FACET_CELLS = {2: "line3", 3: "triangle6"}
+
+
+def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
+    """Files by name, and notes on what they leave out."""
+    files, notes = {}, []
+    for model in plan_case(case).models:
+        if model.plasticity:
+            notes.append(
+                f"{model.name}.inp is elastic, since the two solvers' hardening laws differ from weldfe's"
+            )
+        mesh = _exported_mesh(model, case.inputs.analysis.tolerance)
+        space = Space(mesh, 2)
+        if name := _set_names(model).get(_ALL_NODES.lower()):
+            notes.append(f"the site nall has the node set {name}, since {_ALL_NODES} holds all nodes")
+        files[f"{model.name}.msh"] = _msh_file(space)
+        for number, (loading, peak) in enumerate(
+            zip(model.loads, model.waveform.peaks, strict=True), start=1
+        ):
+            if mesh.axisymmetric and loading.forces(space)[:, 2].any():
+                notes.append("the groove's torsion has no deck, since CalculiX has no axisymmetric twist")
+                continue
+            suffix = f"_{('membrane', 'shear')[number - 1]}" * (len(model.loads) > 1)
+            files[f"{model.name}{suffix}.inp"] = (
+                "\n".join(_deck(model, space, loading, peak)).encode() + b"\n"
+            )
+    return files, notes
+
+
+def _exported_mesh(model: Model, tolerance: float) -> Mesh:
+    if isinstance(model.body, FixedBody):
+        return model.body.mesh
+    solution = converge(model.without_plasticity(), tolerance)
+    # Quadratic cells must be smaller to match weldfe's quartic ones.
+    return solution.field.mesh if len(solution.cycles) == 1 else halved(solution.field.mesh)
+
+
+def _set_names(model: Model) -> dict[str, str]:
+    """The node set of each site, by its name in lower case."""
+    names = {site.name.lower(): site.name.upper() for site in model.body.sites}
+    if own := names.get(_ALL_NODES.lower()):
+        while own in names.values():
+            own = f"SITE_{own}"
+        names[_ALL_NODES.lower()] = own
+    return names
+
+
+def _points(space: Space) -> np.ndarray:
+    """Rounding leaves the nodes on an axis a little beside it, and other solvers refuse a negative radius."""
+    points = space.points.copy()
+    if space.mesh.axisymmetric:
+        points[points[:, 1] < 1e-12 * points[:, 1].max(), 1] = 0
+    return points
+
+
+def remove_stale(folder: Path, files: dict[str, bytes]) -> None:
+    """Decks and meshes of an earlier export would pass for this one's. Files that the user has edited stay."""
+    record = folder / ".exported"
+    earlier = record.read_text().split() if record.exists() else []
+    for path in (*folder.glob("*.inp"), *folder.glob("*.msh")):
+        if path.name not in files and sha256(path.read_bytes()).hexdigest() in earlier:
+            path.unlink()
+    write_file(record, "\n".join(sha256(content).hexdigest() for content in files.values()).encode())
+
+
+def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator[str]:
+    mesh, material = space.mesh, model.material
+    system, forces = ElasticSystem.under(space, material, loading)
+    # Both solvers turn an axisymmetric model about y, and take its forces for the whole ring.
+    axes, ring = ([1, 0], 2 * np.pi) if mesh.axisymmetric else (list(range(mesh.dimension)), 1.0)
+    plane = "CAX6" if mesh.axisymmetric else "CPS6" if material.plane_stress else "CPE6"
+    yield from (
+        "*HEADING",
+        f"weldfe model {model.name} at the peak load, in mm, N and MPa",
+        f"*NODE, NSET={_ALL_NODES}",
+    )
+    points = _points(space)[:, axes]
+    yield from (f"{i}, {_numbers(point)}" for i, point in enumerate(points, start=1))
+    yield from (f"*ELEMENT, TYPE={plane if mesh.dimension == 2 else 'C3D10'}, ELSET=EALL",)
+    yield from (
+        f"{i}, " + ", ".join(map(str, cell + 1))
+        for i, cell in enumerate(quadratic_cells(space, axes), start=1)
+    )
+    for site in model.body.sites:
+        nearest = np.linalg.norm(space.points - site.position, axis=1).argmin(keepdims=True)
+        if model.twin(site) == site.name:
+            boundary = site.surface_name.partition("/")[0]  # the whole of a user's group
+            nodes = space.nodes_on(boundary) if boundary in mesh.boundaries else nearest
+            yield from (
+                f"*NSET, NSET={_set_names(model)[site.name.lower()]}",
+                *(f"{node + 1}," for node in nodes),
+            )
+    equations = list(_equations(system, peak * grip_moves(system, loading), loading, model.clamping))
+    anchors = range(len(points) + 1, len(points) + 1 + len(equations))
+    if equations:
+        yield "** The ends are held on average. Each equation ties one such mean to an anchor node."
+        yield from ("*NODE", *(f"{anchor}, 0, 0" for anchor in anchors))
+    for anchor, (unknowns, weights, _) in zip(anchors, equations, strict=True):
+        yield from ("*EQUATION", str(len(unknowns) + 1))
+        yield from (
+            f"{u // 2 + 1}, {u % 2 + 1}, {_numbers([w])}" for u, w in zip(unknowns, weights, strict=True)
+        )
+        yield f"{anchor}, 1, -1"
+    yield from (
+        "*MATERIAL, NAME=MATERIAL",
+        "*ELASTIC",
+        _numbers([material.youngs_modulus, material.poisson_ratio]),
+    )
+    yield "*SOLID SECTION, ELSET=EALL, MATERIAL=MATERIAL"
+    # CalculiX draws plane cells out into wedges, which are in plane stress only while they are thin.
+    thickness = 1e-3 * float(np.ptp(points, axis=0).min()) if material.plane_stress else 1.0
+    if mesh.dimension == 2 and not mesh.axisymmetric:
+        yield _numbers([thickness])
+    yield from ("*STEP" + ", NLGEOM" * model.straightening, "*STATIC", "*BOUNDARY")
+    yield from (f"{node + 1}, {axis + 1}, {axis + 1}" for node, axis in np.argwhere(system.held[:, axes]))
+    yield from (
+        f"{anchor}, 1, 1, {_numbers([move])}" for anchor, (*_, move) in zip(anchors, equations, strict=True)
+    )
+    yield "*CLOAD"
+    forces = peak * ring * (thickness if mesh.dimension == 2 else 1) * forces[:, axes]
+    loaded = np.argwhere(np.abs(forces) > 1e-12 * np.abs(forces).max())
+    yield from (f"{node + 1}, {axis + 1}, {_numbers([forces[node, axis]])}" for node, axis in loaded)
+    yield from ("*NODE FILE", "U", "*EL FILE, POSITION=AVERAGED AT NODES", "S", "*END STEP")
+
+
+def _equations(
+    system: ElasticSystem, moves: np.ndarray, loading: Loading, clamping: bool
+) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+    """The restraints, combined so that each starts with an unknown that no other has, as both solvers require."""
+    if not loading.restraints:
+        return
+    weights = system.springs.T * ~system.held.ravel()
+    moves = moves + [restraint.closing * clamping for restraint in loading.restraints]
+    leading = qr(weights, mode="r", pivoting=True)[-1][: len(weights)]
+    solved = np.linalg.solve(weights[:, leading], np.column_stack([weights, moves]))
+    for first, row in zip(leading, solved, strict=True):
+        unknowns = np.append(first, np.setdiff1d(np.flatnonzero(np.abs(row[:-1]) > 1e-10), leading))
+        yield unknowns, row[unknowns], float(row[-1])
+
+
+def _numbers(values: Iterable[Any]) -> str:
+    return ", ".join(f"{value:.12e}" for value in values)  # CalculiX reads 20 characters of each
+
+
+def _msh_file(space: Space) -> bytes:
+    """With the named boundaries as physical groups."""
+    dimension = space.mesh.dimension
+    blocks = [("triangle6" if dimension == 2 else "tetra10", quadratic_cells(space))]
+    weights = np.rint(2 * np.column_stack([1 - space.element.doflocs.sum(axis=1), space.element.doflocs]))
+    pairs = [(0, 0), (1, 1), (0, 1)] if dimension == 2 else [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)]
+    on_facet = []
+    for opposite in range(dimension + 1):
+        corners = np.delete(np.eye(dimension + 1), opposite, axis=0)
+        on_facet.append([(weights == corners[a] + corners[b]).all(axis=1).argmax() for a, b in pairs])
+    for facets in space.mesh.boundaries.values():
+        blocks.append((_FACET_CELLS[dimension], space.cells[facets[:, :1], np.array(on_facet)[facets[:, 1]]]))
+    tags = [np.full(len(cells), tag) for tag, (_, cells) in enumerate(blocks, start=1)]
+    names = enumerate(["body", *space.mesh.boundaries], start=1)
+    mesh = meshio.Mesh(
+        np.pad(_points(space), ((0, 0), (0, 3 - dimension))),
+        list(blocks),
+        cell_data={"gmsh:physical": list(tags), "gmsh:geometrical": list(tags)},
+        field_data={name: np.array([tag, dimension - (tag > 1)]) for tag, name in names},
+    )
+    with tempfile.TemporaryDirectory() as folder:
+        mesh.write(path := Path(folder, "mesh.msh"), "gmsh22", binary=False)
+        return path.read_bytes()

@@ -1,0 +1,1 @@
+"""Pictures of parts, fields and results."""

@@ -1,0 +1,185 @@
+"""The contour plot of a solved model, with close-ups of its governing notches."""
+
+from dataclasses import replace
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.colors import BoundaryNorm
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Polygon, Rectangle
+from matplotlib.ticker import MaxNLocator
+
+from ...geometries.defects.cavity import Cavity
+from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.mesh.arrays import Mesh, mirror_images
+from ...geometries.mesh.lagrange import lattice
+from ...geometries.mesh.refinements import ControlVolume, Fan
+from ...geometries.plane.section import Section
+from ...geometries.sites import Site
+from ...postproc.stress.peak import peak_point
+from ...solvers.fields.response import Snapshot
+from ..analysis.refine import Solution
+from ..export.vtu import linear_triangles
+from .drawing import MARK, draw_outline, frame_notches, png
+from .solid_plots import solid_figure
+
+
+def contour_plot(solution: Solution, snapshot: Snapshot, case_name: str) -> bytes:
+    body = solution.model.body
+    if isinstance(body, Cavity):
+        figure = _void_figure(snapshot, body)
+    elif snapshot.space.mesh.dimension == 3:
+        figure = _mesh_figure(solution, snapshot)
+    else:
+        figure = _plane_figure(solution, snapshot, body)
+    plastic = ", at the peak of the stabilised loop" if solution.model.plasticity else ""
+    return png(figure, f"{case_name}: the model for {solution.model.name.replace('-', ', ')}{plastic}")
+
+
+def _void_figure(snapshot: Snapshot, cavity: Cavity) -> Figure:
+    mesh, reach = snapshot.space.mesh, 1.5 * cavity.size * max(cavity.semi_axes)
+    tip = cavity.sites[0].position
+    middle = 0.8 * reach * np.isin([0, 1, 2], mesh.mirrors)
+    views = {
+        "the surface, from above": (np.array([0, 1.0, 0]), middle, reach * (0.9 if mesh.mirrors else 1.5))
+    }
+    summary = f"{len(mesh.cells)} elements of order {snapshot.space.order}{_part(mesh)}"
+    views[summary] = (np.array([-1, 1.0 if mesh.mirrors else 3.0, -0.8]), tip / 2, 1.2 * reach)
+    if mesh.mirrors:
+        views["the plane across the load"] = (
+            np.array([-1.0, 0, 0]),
+            middle * [0, 0, 1] - [0, 0.8 * reach, 0],
+            0.9 * reach,
+        )
+    return solid_figure(snapshot, views)
+
+
+def _mesh_figure(solution: Solution, snapshot: Snapshot) -> Figure:
+    points, (site, *_) = snapshot.space.points, _governing_sites(solution)
+    middle, reach = (
+        (points.min(axis=0) + points.max(axis=0)) / 2,
+        float(np.linalg.norm(np.ptp(points, axis=0))) / 2,
+    )
+    position, inward = (site.position, site.bisector) if site.is_sharp else peak_point(site, solution.field)
+    close_up = (np.array([0.35, 0.3, 0.45]) - inward, position, min(3 * site.radius or reach, reach / 3))
+    return solid_figure(
+        snapshot, {"the whole mesh": (np.array([1, 0.8, 1.4]), middle, reach), site.name: close_up}
+    )
+
+
+def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | FixedBody) -> Figure:
+    space = snapshot.space
+    points, triangles, stress = space.points, linear_triangles(space), snapshot.stress.max_principal
+    close_ups = [(_at_peak(solution, site), _reach(solution, site)) for site in _governing_sites(solution)]
+
+    # A sharp tip's stress depends on the mesh alone, so it must not set the colour scale.
+    regular = np.ones(len(points), dtype=bool)
+    for site in section.sites if isinstance(section, Section) else ():
+        if site.is_sharp:
+            regular &= np.linalg.norm(points - site.position, axis=1) > 0.1 * _reach(solution, site)
+    if isinstance(section, FixedBody):
+        regular &= _clear_of_corners(points, section, [reach for _, reach in close_ups])
+    levels = np.asarray(MaxNLocator(16).tick_values(stress[regular].min(), stress[regular].max()))
+    norm = BoundaryNorm(levels, 256)
+    stress = np.clip(stress, levels[0] + 1e-9 * np.ptp(levels), levels[-1] - 1e-9 * np.ptp(levels))
+
+    # Laid out by hand, since Matplotlib's own layout would take longer than the solve.
+    width = 6 + 3.5 * len(close_ups)
+    figure = Figure(figsize=(width, 4.2))
+    figure.subplots_adjust(left=0.7 / width, right=1 - 1.4 / width, bottom=0.11, top=0.86, wspace=0.16)
+    whole, *panels = figure.subplots(1, 1 + len(close_ups), width_ratios=[1.45] + [1] * len(close_ups))
+    if isinstance(section, FixedBody):
+        section = replace(section, sites=(*section.sites, *(site for site, _ in close_ups)))
+    frame_notches(whole, section, 0.4)
+    whole.add_collection(
+        LineCollection(_edges(space.mesh), colors="white", linewidths=0.2, alpha=0.6, zorder=1.5)
+    )
+    whole.set_title(
+        f"{len(space.mesh.cells)} elements of order {space.order}{_part(space.mesh)}", fontsize=9, y=1
+    )
+    for axes, (site, reach) in zip(panels, close_ups, strict=True):
+        x, y = site.position
+        axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), aspect="equal", xlabel="x (mm)")
+        axes.set_title(site.name, fontsize=9, y=1)
+        axes.add_collection(LineCollection(_edges(space.mesh), colors="white", linewidths=0.35, zorder=1.5))
+        whole.add_patch(
+            Rectangle((x - reach, y - reach), 2 * reach, 2 * reach, fill=False, color=MARK, zorder=3)
+        )
+        for need in solution.needs:
+            if isinstance(need, ControlVolume) and need.name == site.surface_name:
+                circle = Circle(tuple(need.centre), need.radius, fill=False, color=MARK, lw=1.5, zorder=3)
+                axes.add_patch(circle)
+                if isinstance(section, Section):
+                    circle.set_clip_path(Polygon(section.polygon, transform=axes.transData))
+
+    filled = None
+    for axes in (whole, *panels):
+        for signs in mirror_images(space.mesh.mirrors, 2):
+            shown = triangles[_in_view(axes, (points * signs)[triangles])]
+            if len(shown):
+                used, shown = np.unique(shown, return_inverse=True)
+                x, y = (points[used] * signs).T
+                filled = axes.tricontourf(x, y, shown.reshape(-1, 3), stress[used], levels=levels, norm=norm)
+        draw_outline(axes, section)
+        axes.tick_params(labelsize=8)
+        axes.locator_params(nbins=5)
+    capped = "" if regular.all() else ",\ncapped at the sharp tips"
+    if filled:
+        bar = figure.add_axes((1 - 1.2 / width, 0.13, 0.15 / width, 0.71))
+        figure.colorbar(filled, cax=bar, label=f"largest principal stress (MPa){capped}").minorticks_off()
+    return figure
+
+
+def _clear_of_corners(points: np.ndarray, body: FixedBody, reaches: list[float]) -> np.ndarray:
+    from scipy.spatial import KDTree  # slow to import
+
+    if not len(corners := body.mesh.points[body.surface.sharp_vertices]):
+        return np.ones(len(points), dtype=bool)
+    gaps = np.asarray(KDTree(corners).query(points)[0])
+    return gaps > 0.1 * min([*reaches, gaps.max()])
+
+
+def _governing_sites(solution: Solution) -> list[Site]:
+    """The most stressed toe and root, by the first quantity that the model gives there."""
+    first: dict[str, float] = {}
+    for (_, name, _), estimate in solution.estimates.items():
+        first.setdefault(name, abs(estimate.reading.value) + 0.01 * estimate.reading.value)
+    sites = solution.model.body.sites
+    if isinstance(solution.model.body, FixedBody):  # its probes know the governing point of each group
+        sites = {probe.site.name: probe.site for _, probe in reversed(solution.model.probes)}.values()
+    sites = sorted((site for site in sites if site.name in first), key=lambda site: first[site.name])
+    by_group = {site.group: site for site in sites}
+    return [by_group[group] for group in ("toe", "root") if group in by_group] or sites[-1:]
+
+
+def _at_peak(solution: Solution, site: Site) -> Site:
+    """A user's site may be a long surface."""
+    is_surface = site.boundary and not site.is_sharp
+    return replace(site, position=peak_point(site, solution.field)[0]) if is_surface else site
+
+
+def _reach(solution: Solution, site: Site) -> float:
+    """Half the width of a close-up."""
+    reaches = [site.radius * (1.6 if site.opening_angle < 90 else 1.0)]
+    for need in solution.needs:
+        if isinstance(need, ControlVolume) and need.name == site.surface_name:
+            reaches.append(2.2 * need.radius)
+        elif isinstance(need, Fan) and need.site.name == site.name:
+            reaches.append(5 * need.size)
+    return max(reaches) or 0.1 * solution.model.body.depth_below(site.position, site.bisector)
+
+
+def _part(mesh: Mesh) -> str:
+    return ["", ", in one half", ", in one quarter"][len(mesh.mirrors)]
+
+
+def _in_view(axes: Axes, corners: np.ndarray) -> np.ndarray:
+    low, high = np.array([axes.get_xlim(), axes.get_ylim()]).T
+    return ((corners.max(axis=1) > low) & (corners.min(axis=1) < high)).all(axis=1)
+
+
+def _edges(mesh: Mesh) -> list[np.ndarray]:
+    s = np.linspace(0, 1, 5)[:, None]
+    corners = lattice(2, 1)
+    return list(mesh.positions(np.vstack([(1 - s) * corners[i - 1] + s * corners[i] for i in range(3)])))

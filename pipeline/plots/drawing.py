@@ -1,0 +1,45 @@
+"""What all figures share."""
+
+import io
+import warnings
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.outlines.curves import to_vector
+from ...geometries.plane.section import Section
+from ...solvers.fem.space import Space
+
+MARK = "#d4145a"
+
+
+def png(figure: Figure, title: str) -> bytes:
+    figure.suptitle(title if len(title) < 130 else title[:127] + "…", parse_math=False, fontsize=11)
+    image = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a case name may be in any script
+        figure.savefig(image, format="png", dpi=100)
+    return image.getvalue()
+
+
+def outlines(body: Section | FixedBody) -> list[np.ndarray]:
+    """Polylines (point, axis) along every surface of a plane body."""
+    if isinstance(body, Section):
+        return [to_vector(curve.polyline()) for curve in body.curves]
+    return list(Space(body.mesh, 2).sample_facets(body.facets, np.linspace(0, 1, 5)[:, None])[0].positions)
+
+
+def draw_outline(axes: Axes, body: Section | FixedBody) -> None:
+    axes.add_collection(LineCollection(outlines(body), colors="black", linewidths=0.9, zorder=2))
+
+
+def frame_notches(axes: Axes, body: Section | FixedBody, share: float) -> None:
+    """Shows the sites and a `share` of their spread round them, not the whole length of the plates."""
+    sites, extent = np.array([site.position for site in body.sites]), np.vstack(outlines(body)).T
+    margin = max(share * np.ptp(sites, axis=0).max(), 1.05 * np.ptp(extent, axis=1).min() * (len(sites) < 5))
+    low = np.maximum(sites.min(axis=0) - margin, extent.min(axis=1) - 0.1 * margin)
+    high = np.minimum(sites.max(axis=0) + margin, extent.max(axis=1) + 0.1 * margin)
+    axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")

@@ -1,0 +1,87 @@
+"""Kitagawa diagrams: the fatigue limit over the size of the defect, beside the tests."""
+
+import math
+import textwrap
+from collections import defaultdict
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
+
+from ..results.case_result import CaseResult
+from ..study.keys import flatten, show
+from ..study.study import Case, Study
+from .drawing import png
+
+_SIZE_KEYS = {f"geometry.{key}" for key in ("sqrt_area", "radius", "depth", "semi_axes")} | {
+    "affected_depth.measured"
+}
+_MOST_PANELS = 12
+_STYLES = {"crossland": ("C0", "-"), "dang_van": ("C1", "--"), "papadopoulos": ("C2", ":")}
+Series = list[tuple[float, Case, CaseResult]]
+
+
+def kitagawa_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
+    """One panel for each set of cases that differ in size alone."""
+    panels: dict[str, Series] = defaultdict(list)
+    for case, result in zip(study.cases, results, strict=True):
+        if case.inputs.affected_depth and "affected_depth" in case.inputs.analysis.methods:
+            resolved, size = flatten(case.resolved()), case.inputs.geometry.body().sites[0].sqrt_area
+            size_keys = _SIZE_KEYS | (
+                {"geometry.diameter"} if resolved.get("geometry.shape") == "hole" else set()
+            )
+            others = [(key, resolved.get(key)) for key in study.varied if key not in size_keys]
+            title = ", ".join(
+                f"{key.partition('.')[2]} = {show(value)}" for key, value in others if value is not None
+            )
+            panels[title] += [(size, case, result)] if size else []
+    shown = [(title, series) for title, series in panels.items() if series][:_MOST_PANELS]
+    if not shown:
+        return None
+    columns = min(3, len(shown))
+    rows = math.ceil(len(shown) / columns)
+    figure = Figure(figsize=(max(6.4, 4.6 * columns), 4.2 * rows), layout="constrained")
+    for number, (title, series) in enumerate(shown, start=1):
+        axes = figure.add_subplot(rows, columns, number)
+        _draw(axes, sorted(series, key=lambda entry: entry[0]))
+        axes.set_title(textwrap.fill(title, 60), fontsize=8, parse_math=False)
+    assumed = any("assumed" in note for result in results for note in result.notes)
+    return png(
+        figure, "Fatigue limit by affected depth" + " (some inputs are assumed: see the notes)" * assumed
+    )
+
+
+def _draw(axes: Axes, series: Series) -> None:
+    curves: dict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
+    tests = set()
+    for size, case, result in series:
+        for row in result.rows:
+            if row.method == "affected_depth" and row.is_headline and row.value:
+                curves[row.quantity.removeprefix("fatigue_limit_"), row.site].append((size, row.value))
+        if settings := case.inputs.affected_depth:
+            tests |= {(test.sqrt_area, test.fatigue_limit) for test in settings.tests}
+            tests |= {(size, settings.measured)} if settings.measured else set()
+    for (criterion, site), points in curves.items():
+        colour, line = _STYLES[criterion]
+        marker, label = ("^", f"{criterion}, rim") if site == "rim" else (".", criterion)
+        axes.plot(*zip(*points, strict=True), color=colour, linestyle=line, marker=marker, label=label)
+    if tests:
+        axes.plot(
+            *zip(*tests, strict=True), "o", color="black", markerfacecolor="none", markersize=8, label="tests"
+        )
+    inputs = series[0][1].inputs
+    if inputs.load.ratio == -1 and not (inputs.load.membrane and inputs.load.shear):
+        plain = (
+            inputs.material.fatigue_limit_torsion
+            if inputs.load.shear
+            else inputs.material.fatigue_limit_tension
+        )
+        axes.axhline(plain or 0, color="grey", linewidth=0.8, label="no defect")
+    stress = "normal" if inputs.load.membrane else "shear"
+    axes.set(xscale="log", xlabel="√area (mm)", ylabel=f"{stress} stress amplitude (MPa)", ylim=(0, None))
+    axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=FormatStrFormatter("%g"))
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize=8, loc="lower left")

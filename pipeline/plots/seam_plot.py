@@ -1,0 +1,92 @@
+"""The toes' sizes and stresses along a scanned seam."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..results.case_result import CaseResult, Row
+from ..results.worst_section import STRESS_METHODS, worst_sections
+from ..study.seam import positions
+from ..study.study import Study
+from .drawing import MARK, png
+
+_SIZES = {"toe_radius": "toe radius (mm)", "flank_angle": "flank angle (°)", "undercut": "undercut (mm)"}
+Curves = dict[str, dict[float, float]]
+"""By label: the value at each place along the seam."""
+
+
+def seam_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
+    """Where other keys vary too, each section shows its most severe case."""
+    if not study.seam_key or not (worst := worst_sections(study, results)):
+        return None
+    files = [case.given[study.seam_key] for case in study.cases]
+    distinct = list(dict.fromkeys(files))
+    numbers = positions(distinct)
+    places = dict(zip(distinct, numbers or range(1, len(distinct) + 1), strict=True))
+    sizes: dict[str, Curves] = {quantity: defaultdict(dict) for quantity in _SIZES}
+    stresses: dict[str, dict[str, dict[float, Row]]] = defaultdict(lambda: defaultdict(dict))
+    for file, result in zip(files, results, strict=True):
+        for row in result.rows:
+            if row.quantity in _SIZES and row.value is not None and not row.site.startswith("attachment_"):
+                sizes[row.quantity][row.site][places[file]] = row.value
+        for (method, site), row in result.headlines.items():
+            if method in STRESS_METHODS and row.value is not None:
+                earlier = stresses[method][site].get(places[file], row)
+                stresses[method][site][places[file]] = max(row, earlier, key=lambda row: row.severity)
+
+    count = len(_SIZES) + len(worst)
+    figure = Figure(figsize=(10, 1.7 * count + 1), layout="constrained")
+    panels = list(figure.subplots(count, sharex=True))
+    every_place = sorted(places.values())
+    for axes, (quantity, label) in zip(panels, _SIZES.items(), strict=False):
+        _draw(axes, _without_twins(sizes[quantity]), every_place, label)
+        axes.set_ylim(0, max(1.15 * axes.dataLim.ymax, 0.05))
+    for axes, (method, (number, row)) in zip(panels[len(_SIZES) :], worst.items(), strict=True):
+        curves = {
+            site: {x: r.value or 0.0 for x, r in rows.items()} for site, rows in stresses[method].items()
+        }
+        _draw(axes, curves, every_place, f"{method}: {row.quantity}\n({row.unit})")
+        axes.plot(
+            places[files[number]], row.value or 0.0, "o", color=MARK, markersize=10, fillstyle="none", mew=2
+        )
+        axes.set_title(
+            f"worst: {study.cases[number].name}, {row.value:.4g} at the {row.site}",
+            fontsize=9,
+            loc="right",
+            color=MARK,
+            parse_math=False,
+        )
+    for axes in panels:
+        axes.axvline(places[files[next(iter(worst.values()))[0]]], color=MARK, linewidth=1, linestyle=":")
+        for file, result in zip(files, results, strict=True):
+            if all(row.value is None for row in result.rows):
+                axes.axvline(places[file], color="0.85", linewidth=6, zorder=0)
+    panels[-1].set_xlabel(
+        "section, by the number in its file's name" if numbers else "section, in the order of the names"
+    )
+    return png(figure, "Along the seam")
+
+
+def _without_twins(curves: Curves) -> Curves:
+    """Welds that share a scan have the same sizes."""
+    distinct: Curves = {}
+    for site, curve in curves.items():
+        if not any(
+            curve.keys() == other.keys() and np.allclose([*curve.values()], [*other.values()])
+            for other in distinct.values()
+        ):
+            distinct[site] = curve
+    return distinct
+
+
+def _draw(axes: Axes, curves: Curves, places: Sequence[float], label: str) -> None:
+    for name, curve in curves.items():
+        axes.plot(places, [curve.get(place, np.nan) for place in places], ".-", linewidth=1, label=name)
+    axes.set_ylabel(label, fontsize=9)
+    axes.ticklabel_format(axis="y", useOffset=False)
+    axes.grid(alpha=0.3)
+    if curves:
+        axes.legend(fontsize=7, loc="upper left", bbox_to_anchor=(1, 1))

@@ -1,0 +1,176 @@
+"""The result folder. Each finished case is stored at once, and only files that a run listed as its own are removed."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from filelock import FileLock, Timeout
+
+from ...geometries.errors import StudyError
+from ...geometries.files.input_file import InputFile
+from ..study.results_file import FORMAT, FORMAT_VERSION
+from ..study.study import Case, Study
+from .case_result import CaseResult, Row
+from .fingerprint import case_key, versions
+from .table import csv_table
+from .writing import folder_names, safe_name, write_file, write_files
+
+_RECORD = "case.json"
+_DAMAGED = (OSError, ValueError, KeyError, TypeError)
+
+
+class ResultFolder:
+    def __init__(self, path: Path, study: Study) -> None:
+        self.path, self.study = path, study
+        self._names = folder_names(study.cases)
+        self._lock = FileLock(path / ".weldfe.lock")
+        self._earlier: dict[str, Any] = {}
+
+    def case_folder(self, case: Case) -> Path:
+        return self.path / "cases" / self._names[case.name]
+
+    def claim(self) -> None:
+        """The system frees the lock however the run ends."""
+        self._earlier = self._earlier_document()
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            self._lock.acquire(timeout=1)
+        except Timeout:
+            raise StudyError(
+                f"another run is writing to {self.path}. Wait for it, or choose another --out"
+            ) from None
+        except OSError as error:
+            raise StudyError(f"{self.path} cannot be used as the result folder: {error.strerror}") from None
+
+    def release(self) -> None:
+        self._lock.release()
+
+    def stored(self, case: Case, pictures: bool) -> CaseResult | None:
+        folder = self.case_folder(case)
+        with suppress(*_DAMAGED):
+            record = json.loads((folder / _RECORD).read_bytes())
+            is_whole = record["pictures"] >= pictures and all(
+                (folder / name).is_file() for name in record["files"]
+            )
+            if record["key"] == case_key(case) and is_whole:
+                rows, files = [Row(*row) for row in record["rows"]], dict.fromkeys(record["files"], b"")
+                return CaseResult(
+                    rows, record["groups"], record["notes"], record["models"], files, is_reused=True
+                )
+        return None
+
+    def store(self, case: Case, result: CaseResult, pictures: bool) -> None:
+        """The record first gives up its key and claims the new files, so an interruption leaves nothing unowned."""
+        folder, earlier = self.case_folder(case), []
+        with suppress(*_DAMAGED):
+            earlier = [str(name) for name in json.loads((folder / _RECORD).read_bytes())["files"]]
+        if earlier:
+            write_file(folder / _RECORD, json.dumps({"key": "", "files": [*earlier, *result.files]}).encode())
+        for name, content in result.files.items():
+            write_file(folder / name, content)
+        _remove(folder, set(earlier) - set(result.files))
+        result.files = dict.fromkeys(result.files, b"")
+        record = {
+            "key": case_key(case) if result.is_final else "",
+            "pictures": pictures,
+            "files": list(result.files),
+            "groups": result.groups,
+            "notes": result.notes,
+            "models": result.models,
+            "rows": [list(vars(row).values()) for row in result.rows],
+        }
+        write_file(folder / _RECORD, json.dumps(record).encode())
+
+    def has_report_for(self, results: Sequence[CaseResult]) -> bool:
+        is_same = (
+            all(result.is_reused for result in results)
+            and self._earlier.get("study_key") == self._study_key()
+        )
+        files = self._earlier.get("files", ())
+        return is_same and "report.html" in files and all((self.path / name).is_file() for name in files)
+
+    def finish(self, results: Sequence[CaseResult], report: dict[str, bytes] | None) -> None:
+        """`report` is None to keep the one that is there."""
+        inputs = {
+            _stored_name(file): file.content for case in self.study.cases for file in case.files.values()
+        }
+        kept = self._earlier["files"] if report is None else []
+        document = {
+            "format": FORMAT,
+            "format_version": FORMAT_VERSION,
+            "versions": versions(),
+            "study_key": self._study_key(),
+            "varied": self.study.varied,
+            "notes": self.study.notes,
+            "files": list(dict.fromkeys([*kept, *inputs, *(report or ())])),
+            "cases": [
+                self._describe(case, result) for case, result in zip(self.study.cases, results, strict=True)
+            ],
+        }
+        for name, content in inputs.items():
+            write_file(self.path / name, content)
+        # All are written in full before any replaces the last run's, so a full disk leaves a matching set.
+        tables = {
+            "results.json": json.dumps(document, ensure_ascii=False).encode(),
+            "results.csv": csv_table(self.study, results),
+        }
+        write_files(self.path, tables | (report or {}))
+        _remove(self.path, set(self._earlier.get("files", ())) - set(document["files"]))
+
+    def _study_key(self) -> str:
+        return hashlib.sha256(
+            json.dumps([self.study.varied, self.study.notes, *map(case_key, self.study.cases)]).encode()
+        ).hexdigest()
+
+    def _describe(self, case: Case, result: CaseResult) -> dict[str, Any]:
+        return {
+            "name": case.name,
+            "input": case.resolved(),
+            "given": case.given,
+            "input_files": {name: _stored_name(file) for name, file in case.files.items()},
+            "material_sources": {
+                key: constant.source for key, constant in case.inputs.material.sources.items()
+            },
+            "models": result.models,
+            "notes": result.notes,
+            "files": [f"cases/{self._names[case.name]}/{name}" for name in result.files],
+            "results": [vars(row) for row in result.rows],
+        }
+
+    def _earlier_document(self) -> dict[str, Any]:
+        earlier: dict[str, Any] = {}
+        with suppress(*_DAMAGED):
+            document = json.loads((self.path / "results.json").read_bytes())
+            if document["format"] == FORMAT:
+                earlier = {
+                    "files": [str(name) for name in document["files"]],
+                    "study_key": document["study_key"],
+                }
+                if document["format_version"] > FORMAT_VERSION:
+                    earlier = {}
+        ours = {"results.json", "results.csv", *earlier["files"]} if earlier else set()
+        for name in ("results.json", "results.csv", "report.html", "kitagawa.png", "seam.png"):
+            if name not in ours and (self.path / name).exists():
+                raise StudyError(
+                    f"{self.path / name} was not written by this or an earlier weldfe, and would be overwritten. "
+                    "Move it, or choose another --out"
+                )
+        return earlier
+
+
+def _stored_name(file: InputFile) -> str:
+    return (
+        f"inputs/{file.digest[:12]}_{safe_name(Path(file.name).stem)}{'.' + safe_name(file.suffix)}".rstrip(
+            "."
+        )
+    )
+
+
+def _remove(folder: Path, names: Iterable[str]) -> None:
+    for name in names:
+        if (folder / name).resolve().is_relative_to(folder.resolve()):
+            with suppress(OSError):
+                (folder / name).unlink()

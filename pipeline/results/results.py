@@ -1,0 +1,94 @@
+"""Opens a result folder, and hands its numbers and fields on."""
+
+import os
+from dataclasses import dataclass, fields
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...geometries.errors import StudyError
+from ..study.results_file import read_document
+from ..study.study import stored_cases
+from .case_result import Row
+from .table import varied_values
+
+if TYPE_CHECKING:
+    import meshio
+
+_PYLIFE_STRESSES = {"S11": 0, "S22": 1, "S33": 2, "S12": 3, "S13": 5, "S23": 4}
+
+
+@dataclass(frozen=True, eq=False)
+class Results:
+    """A result folder, from `load_results`. `case` may be left out where there is one case."""
+
+    folder: Path
+    table: pd.DataFrame
+    """What `run` returned."""
+    document: dict[str, Any]
+    """`results.json`"""
+
+    def field(self, method: str, case: str | None = None) -> "meshio.Mesh":
+        """The meshed part of the model that served `method`, with its nodal values."""
+        import meshio
+
+        return meshio.read(self._file(method, ".vtu", case), "vtu")
+
+    def profile(self, method: str, site: str, case: str | None = None) -> pd.DataFrame:
+        """The stresses through the depth below a site of the meshed part."""
+        return pd.read_csv(self._file(method, f"_{site}.csv", case))
+
+    def pylife_mesh(self, method: str, case: str | None = None) -> pd.DataFrame:
+        """The field as pyLife's mesh frame: a row for each node of each element."""
+        mesh = self.field(method, case)
+        cells = mesh.cells[0].data
+        nodes = cells.ravel()
+        index = [np.repeat(np.arange(len(cells)), cells.shape[1]) + 1, nodes + 1]
+        columns = dict(zip("xyz", np.asarray(mesh.points)[nodes].T, strict=True))
+        columns |= {
+            name: np.asarray(mesh.point_data["stress"])[nodes, i] for name, i in _PYLIFE_STRESSES.items()
+        }
+        return pd.DataFrame(columns, pd.MultiIndex.from_arrays(index, names=["element_id", "node_id"]))
+
+    def pylife_collective(
+        self, method: str, quantity: str, cycles: float = 1.0, case: str | None = None
+    ) -> pd.DataFrame:
+        """The cycles of an elastic stress at each site, as pyLife's load collective: `range`, `mean`, `cycles`.
+
+        A spectrum or history has a row for each site and each of its blocks, and `cycles` counts its repeats.
+        """
+        from .collective import collective
+
+        entry = self._case(case)
+        (stored,) = stored_cases(self.document | {"cases": [entry]}, self.folder, {})
+        return collective(stored.inputs, [Row(**row) for row in entry["results"]], method, quantity, cycles)
+
+    def _case(self, name: str | None) -> dict[str, Any]:
+        cases = self.document["cases"]
+        found = [case for case in cases if case["name"] == name or (name is None and len(cases) == 1)]
+        if not found:
+            raise StudyError(f"case should be one of: {', '.join(case['name'] for case in cases[:10])}")
+        return found[0]
+
+    def _file(self, method: str, ending: str, case: str | None) -> Path:
+        entry = self._case(case)
+        wanted = [model["name"] + ending for model in entry["models"] if method in model["name"].split("-")]
+        for name in entry["files"]:
+            if Path(name).name in wanted:
+                return self.folder / name
+        raise StudyError(f"case {entry['name']} has no {method}{ending}. Fields are left out by --no-report")
+
+
+def load_results(folder: str | os.PathLike[str]) -> Results:
+    """Opens a result folder of this or any earlier release. Raises StudyError."""
+    document, path = read_document(Path(folder))
+    names = [column.name for column in fields(Row)]
+    records = [
+        (case["name"], *varied_values(case["input"], document["varied"]), *(row[name] for name in names))
+        for case in document["cases"]
+        for row in case["results"]
+    ]
+    table = pd.DataFrame(records, columns=["case", *document["varied"], *names])
+    return Results(path, table.astype({"value": float, "error": float}), document)

@@ -1,0 +1,62 @@
+"""The results of all cases as one table."""
+
+import csv
+import io
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+from ..study.keys import flatten, show
+from ..study.study import Study
+from .case_result import CaseResult, Row
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def columns(study: Study) -> list[str]:
+    return ["case", *study.varied, *(column.name for column in fields(Row))]
+
+
+def varied_values(resolved: dict[str, Any], varied: Sequence[str]) -> list[Any]:
+    flat = flatten(resolved)
+    tables = {
+        key: {k: v for k, v in flat.items() if k.startswith(key + ".")} or None
+        for key in varied
+        if key not in flat
+    }
+    return [
+        show(value) if isinstance(value, list | dict) else value for value in map((flat | tables).get, varied)
+    ]
+
+
+def records(study: Study, results: Sequence[CaseResult]) -> Iterator[tuple[Any, ...]]:
+    for case, result in zip(study.cases, results, strict=True):
+        varied = varied_values(case.resolved(), study.varied)
+        yield from ((case.name, *varied, *vars(row).values()) for row in result.rows)
+
+
+def data_frame(study: Study, results: Sequence[CaseResult]) -> "pd.DataFrame":
+    import pandas as pd  # the command line does without it, and starts sooner
+
+    return pd.DataFrame(records(study, results), columns=columns(study)).astype(
+        {"value": float, "error": float}
+    )
+
+
+def csv_table(study: Study, results: Sequence[CaseResult]) -> bytes:
+    return csv_bytes(columns(study), records(study, results))
+
+
+def csv_bytes(header: Sequence[str], rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(header)
+    writer.writerows(map(_cell, row) for row in rows)
+    return text.getvalue().encode()
+
+
+def _cell(value: Any) -> str:
+    if isinstance(value, str):  # a spreadsheet would run these as formulas
+        return "'" + value if value.startswith(("=", "+", "-", "@")) else value
+    return "" if value is None else show(value)

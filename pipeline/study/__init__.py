@@ -1,0 +1,1 @@
+"""Reads a study, checks its keys, and expands it into cases."""

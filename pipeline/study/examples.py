@@ -1,0 +1,39 @@
+"""The example studies that ship with the package."""
+
+import fnmatch
+import tomllib
+from importlib.resources import files
+from pathlib import Path
+
+from ...geometries.errors import StudyError
+from .keys import flatten
+
+
+def example_names() -> list[str]:
+    """Studies, and the table of tests for `weldfe calibrate`."""
+    studies = (
+        f.name.removesuffix(".toml") for f in files("weldfe.examples").iterdir() if f.name.endswith(".toml")
+    )
+    return sorted([*studies, "tests"])
+
+
+def write_example(name: str, folder: Path) -> list[Path]:
+    """Copies the study and the files that it reads. Nothing is overwritten."""
+    name = name.removesuffix(".toml")
+    if name not in example_names():
+        raise StudyError(f"there is no example called {name}. The examples are: {', '.join(example_names())}")
+    source = files("weldfe.examples")
+    names = ["tests.csv"]
+    if name != "tests":
+        keys = flatten(tomllib.loads((source / f"{name}.toml").read_text(encoding="utf-8")))
+        patterns = [value for key, value in keys.items() if key.endswith("file")]
+        shipped = sorted(file.name for file in source.iterdir())
+        names = [f"{name}.toml", *(file for pattern in patterns for file in fnmatch.filter(shipped, pattern))]
+        names += [f"{name}.py"] * (source / f"{name}.py").is_file()
+    contents = {folder / file: (source / file).read_bytes() for file in names}
+    for path, content in contents.items():
+        if path.exists() and (not path.is_file() or path.read_bytes() != content):
+            raise StudyError(f"{path} already exists. Move it, or run `weldfe init` in another folder")
+    for path, content in contents.items():
+        path.write_bytes(content)
+    return list(contents)

@@ -1,0 +1,33 @@
+"""Reads `results.json`, whose layout is in results.schema.json."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from ...geometries.errors import StudyError
+from ...geometries.files.textfile import read_bytes
+
+FORMAT = "weldfe-results"
+FORMAT_VERSION = 1
+_LIMIT_MB = 4000
+
+
+def read_document(path: Path) -> tuple[dict[str, Any], Path]:
+    """From a result folder or its `results.json`. Returns the folder too."""
+    file = path / "results.json" if path.is_dir() else path
+    content = read_bytes(file, _LIMIT_MB)
+    try:
+        document = json.loads(content)
+        is_ours = document["format"] == FORMAT
+        is_newer = document["format_version"] > FORMAT_VERSION
+        is_ours &= is_newer or all({"name", "input", "results"} <= case.keys() for case in document["cases"])
+    except (ValueError, KeyError, TypeError, AttributeError):
+        is_ours = is_newer = False
+        document = {}
+    if not is_ours:
+        raise StudyError(f"{file} is not a weldfe result file")
+    if is_newer:
+        raise StudyError(
+            f"{file} has format version {document['format_version']}, which needs a newer weldfe"
+        )
+    return document, file.parent

@@ -1,0 +1,213 @@
+"""A study file, expanded into checked cases."""
+
+import math
+import os
+import textwrap
+import tomllib
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cache, partial
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+from ...geometries.errors import StudyError
+from ...geometries.files.input_file import InputFile
+from ...geometries.files.textfile import read_text
+from ...geometries.imported.formats.includes import with_included_files
+from ...geometries.parameters import Table
+from .case_table import CaseRow, read_cases
+from .keys import Flat, flatten, show, take_table
+from .results_file import read_document
+from .sampling import sample_rows
+from .schema import Inputs
+from .seam import scan_keys, section_rows
+from .validate import validate
+
+MOST_CASES = 100_000
+_LIMIT_MB = 5
+_DATA_LIMIT_MB = 150
+_FIRST = ("geometry", "material", "load", "analysis")
+Source = str | os.PathLike[str] | Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    inputs: Inputs
+    origin: str
+    """Where the user finds it, as the start of an error message."""
+    given: Flat = field(default_factory=dict, compare=False)
+    """Its keys before any default was filled in."""
+
+    def resolved(self) -> dict[str, Any]:
+        tables = self.inputs.model_dump(exclude_none=True)
+        return {name: tables[name] for name in sorted(tables, key=lambda name: name not in _FIRST)}
+
+    @property
+    def files(self) -> dict[str, InputFile]:
+        return {file.name: file for file in _files_in(self.inputs)}
+
+
+def _files_in(value: object) -> Iterator[InputFile]:
+    if isinstance(value, InputFile):
+        yield value
+        for included in value.included:
+            yield from _files_in(included)
+    elif isinstance(value, Table):
+        for _, entry in value:
+            yield from _files_in(entry)
+
+
+@dataclass(frozen=True)
+class Study:
+    """Checked cases, from `load_study`. Pass it to `run`; its attributes are not part of the public interface."""
+
+    cases: tuple[Case, ...]
+    varied: tuple[str, ...]
+    title: str = "Study"
+    notes: tuple[str, ...] = ()
+    """What was understood of the table of cases."""
+
+    @property
+    def seam_key(self) -> str | None:
+        """The key whose files are the sections of a scanned seam, if the cases differ in their scans."""
+        return next((key for key in scan_keys(self.cases[0].given) if key in self.varied), None)
+
+
+def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> Study:
+    """Reads a study file, a mapping of the same tables, or a result folder. Raises StudyError.
+
+    `overrides` maps dotted keys to values, as `--set` does. They win over sweeps, samples and case tables.
+    """
+    fixed = flatten(overrides or {})
+    if isinstance(source, Mapping):
+        return _expand(flatten(source), fixed, Path(), "", "Study")
+    path = Path(source)
+    if is_result_folder(path):
+        document, folder = read_document(path)
+        cases, notes = stored_cases(document, folder, fixed), tuple(document.get("notes", ()))
+        return Study(cases, tuple(document["varied"]), folder.resolve().name, notes)
+    return _expand(flatten(_read_toml(path)), fixed, path.parent, f"{source}: ", path.stem)
+
+
+def is_result_folder(path: Path) -> bool:
+    return path.suffix == ".json" or (path / "results.json").is_file()
+
+
+def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) -> Study:
+    base = tables | fixed
+    axes, notes = [[CaseRow("", {}, "")]], ()
+    if table := take_table(base, "cases"):
+        rows, notes = read_cases(table, folder)
+        axes.append(rows)
+    if sections := section_rows(base, folder, origin):
+        axes.append(sections)
+        fixed = {key: value for key, value in fixed.items() if key not in sections[0].values}
+    if table := take_table(base, "sample"):
+        axes.append(sample_rows(table, MOST_CASES))
+    axes += _sweep_axes(
+        {key: values for key, values in take_table(base, "sweep").items() if key not in fixed}
+    )
+    varied = [key for axis in axes for key in _keys(axis) if key not in fixed]
+    if twice := [key for key in varied if varied.count(key) > 1]:
+        raise StudyError(f"{origin}{twice[0]} is varied in more than one of [cases], [sample] and [sweep]")
+    if (count := math.prod(map(len, axes))) > MOST_CASES:
+        raise StudyError(f"{origin}the study has {count} cases; the limit is {MOST_CASES}")
+    base = _without_membrane({*base, *varied}) | base
+
+    read = cache(partial(InputFile.read, folder, limit_mb=_DATA_LIMIT_MB))
+    expanded: list[Case] = []
+    for rows in product(*axes):
+        name = " ".join(row.name for row in rows if row.name)
+        where = next((f"{row.origin}: " for row in rows if row.origin), origin) + (
+            f"case {name}: " if name else ""
+        )
+        given = {key: value for row in rows for key, value in row.values.items() if key not in fixed}
+        try:
+            keys = base | {key: value for key, value in flatten(given).items() if key not in fixed}
+            expanded.append(Case(name or "base", validate(_with_files(keys, read)), where, keys))
+        except StudyError as error:
+            # A fault in the study's own keys is not blamed on whichever case comes first.
+            is_varied = bool(expanded) or any(key.rpartition(".")[2] in str(error) for key in given)
+            raise StudyError(textwrap.indent(str(error), where if is_varied else origin)) from None
+    return Study(tuple(expanded), tuple(varied), title, notes)
+
+
+def _without_membrane(keys: Iterable[str]) -> Flat:
+    """Another load takes the default one's place, in the whole study, so that no case differs unseen."""
+    return {"load.membrane": 0.0} if {"load.bending", "load.shear"} & set(keys) else {}
+
+
+def stored_cases(document: dict[str, Any], folder: Path, fixed: Flat) -> tuple[Case, ...]:
+    stored = {name: copy for case in document["cases"] for name, copy in case["input_files"].items()}
+
+    @cache
+    def read(name: str) -> InputFile:
+        if name not in stored:
+            if not any(isinstance(value, str) for key, value in fixed.items() if key.endswith("file")):
+                raise StudyError(f"{folder} holds no copy of {name}")
+            return InputFile.read(Path(), name, _DATA_LIMIT_MB)
+        copy = InputFile.read(folder, stored[name], _DATA_LIMIT_MB)
+        return InputFile(name, copy.digest, copy.content)
+
+    for key in fixed:
+        if f"{key}.".startswith(
+            tuple(f"{name}." for name in (*document["varied"], "sweep", "cases", "sample"))
+        ):
+            raise StudyError(
+                f"{folder} holds its cases one by one, so {key} can be set only with the study file"
+            )
+        if not all(case.get("given") for case in document["cases"]):
+            raise StudyError(f"{folder} does not tell given keys from defaults, so {key} cannot be set")
+    cases = []
+    for case in document["cases"]:
+        where = f"{folder}: case {case['name']}: "
+        # Defaults may follow from other keys, so with overrides they are filled in anew.
+        given = _without_membrane(fixed) | case.get("given", {}) | fixed
+        try:
+            inputs = validate(_with_files(given if fixed else flatten(case["input"]), read))
+            cases.append(Case(case["name"], inputs, where, given))
+        except StudyError as error:
+            raise StudyError(textwrap.indent(str(error), where)) from None
+    return tuple(cases)
+
+
+def _keys(rows: Iterable[CaseRow]) -> dict[str, None]:
+    return dict.fromkeys(key for row in rows for key in row.values)
+
+
+def _with_files(flat: Flat, read: Callable[[str], InputFile]) -> Flat:
+    return flat | {
+        key: with_included_files(read(name), read)
+        for key, name in flat.items()
+        if key.endswith("file") and isinstance(name, str)
+    }
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    content = read_text(path, _LIMIT_MB).content
+    try:
+        return tomllib.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise StudyError(
+            f"{path} is not valid TOML: {error}. Numbers take a decimal point and no unit; text takes quotes"
+        ) from None
+
+
+def _sweep_axes(sweep: Flat) -> list[list[CaseRow]]:
+    axes = []
+    for key, values in sweep.items():
+        if not (isinstance(values, list) and values):
+            raise StudyError(f'sweep."{key}" should be a list of one or more values, such as [5.0, 6.0]')
+        if len(set(map(show, values))) < len(values):
+            raise StudyError(f'sweep."{key}" lists a value twice')
+        # Geometry and load keys speak for themselves without their table.
+        table, _, name = key.partition(".")
+        is_plain = (
+            table in ("geometry", "load") and sum(other.partition(".")[2] == name for other in sweep) == 1
+        )
+        axes.append(
+            [CaseRow(f"{name if is_plain else key}={show(value)}", {key: value}, "") for value in values]
+        )
+    return axes

@@ -1,0 +1,1 @@
+"""Design codes as data, and the lives that they give."""

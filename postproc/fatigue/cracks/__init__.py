@@ -1,0 +1,1 @@
+"""Stress intensity and growth of surface cracks."""

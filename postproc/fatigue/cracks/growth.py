@@ -1,0 +1,159 @@
+"""Strain-based growth of a surface crack in depth and width, after Miranda and Oliveira Júnior 2023."""
+
+import math
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..loading.load_block import LoadBlock
+from .growth_rate import GrowthLaw, growth_rate
+from .surface_crack import DEEPEST_CRACK, TALLEST_CRACK, surface_crack_k
+
+_STEP = 0.05
+"""Of the crack's depth or width, whichever grows faster."""
+_LOADS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Growth:
+    """`cycles` is infinite for a run-out. `a` and `c` are where each crack failed or stopped."""
+
+    cycles: np.ndarray
+    a: np.ndarray
+    c: np.ndarray
+    path: np.ndarray
+    """(step, 3): cycles, a and c of the first crack."""
+
+
+def grow_crack(
+    depths: ArrayLike,
+    stresses: ArrayLike,
+    thickness: float,
+    law: GrowthLaw,
+    history: ArrayLike | LoadBlock,
+    a: ArrayLike,
+    c: ArrayLike,
+    *,
+    final_depth: float | None = None,
+    half_width: float = math.inf,
+    residual: tuple[ArrayLike, ArrayLike] | None = None,
+    stiffening: tuple[ArrayLike, ArrayLike] | None = None,
+    scale: ArrayLike = 1.0,
+    run_out: float = math.inf,
+) -> Growth:
+    """Grows cracks of depth `a` and half length `c` (inf for an edge crack) to `final_depth`, by default t/2.
+
+    `stresses` at `depths` are those of a unit load, and `history` times `scale` is one repeat of that load.
+    `residual` is a pair of depths and stresses, and `stiffening` is as for `surface_crack_k`. A crack that reaches
+    `half_width` goes on as an edge crack.
+    """
+    block = history if isinstance(history, LoadBlock) else LoadBlock.of_history(history)
+    final_depth = final_depth or thickness / 2
+    given = {f.name: value for f in fields(law) if (value := getattr(law, f.name)) is not None}
+    a, c, scale, *each = (
+        np.array(x, dtype=float).ravel() for x in np.broadcast_arrays(a, c, scale, *given.values())
+    )
+    varied = {name: values for name, values in zip(given, each, strict=True) if np.ndim(given[name])}
+    for name, values in zip(given, each, strict=True):
+        if not (values >= 0 if name == "threshold" else values > 0).all():
+            raise ValueError(f"the law's {name} must be positive")
+    deepest = DEEPEST_CRACK * thickness * (1 + 1e-9)
+    if not (((a > 0) & (c > 0) & (scale > 0)).all() and 0 < final_depth <= deepest):
+        raise ValueError(
+            f"a, c and scale must be positive, and final_depth at most {DEEPEST_CRACK} thickness"
+        )
+    c = np.maximum(c, a / TALLEST_CRACK)
+    table = _Intensities(
+        depths,
+        stresses,
+        residual,
+        stiffening,
+        thickness,
+        min(a.min(), final_depth / 2),
+        final_depth,
+        half_width,
+    )
+    cycles, path = np.zeros(len(a)), [(0.0, a[0], c[0])]
+    batch = max(1, _LOADS_AT_ONCE // len(block.turns))
+
+    def rates(rows: np.ndarray, a: np.ndarray, c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Of ln a and ln c in a cycle."""
+        own = replace(law, **{name: values[rows] for name, values in varied.items()})
+        local, residual, shape = table(a, c)
+        rate = growth_rate(own, block, scale[rows] * local, residual, shape, a)
+        if not block.is_ordered and (local < 0).any():
+            rate = np.where(
+                local < 0, growth_rate(own, block.negated, -scale[rows] * local, residual, shape, a), rate
+            )
+        return rate[0] / a, rate[1] / c
+
+    for first in range(0, len(a), batch):
+        rows = first + np.flatnonzero(a[first : first + batch] < final_depth)
+        while len(rows):
+            deeper, wider = rates(rows, a[rows], c[rows])
+            # The midpoint rule, in steps that end exactly at the final depth.
+            for share in (0.5, 1.0):
+                room = np.log(final_depth / a[rows])
+                pace = np.maximum(np.maximum(deeper, wider) / _STEP, deeper / room)
+                lapse = share / np.maximum(pace, 1e-300)
+                grown = a[rows] * np.exp(deeper * lapse), c[rows] * np.exp(wider * lapse)
+                if share < 1:
+                    deeper, wider = rates(rows, *grown)
+            cycles[rows] += lapse
+            is_over = cycles[rows] >= min(run_out, 1e200)
+            a[rows[~is_over]] = grown[0][~is_over]
+            c[rows[~is_over]] = np.maximum(grown[1], grown[0] / TALLEST_CRACK)[~is_over]
+            c[rows[c[rows] >= min(half_width, 1e4 * thickness)]] = math.inf
+            cycles[rows[is_over]] = math.inf
+            if rows[0] == 0 and not is_over[0]:
+                path.append((cycles[0], a[0], c[0]))
+            rows = rows[~is_over & (a[rows] < final_depth * (1 - 1e-9))]
+    return Growth(cycles, a, c, np.array(path))
+
+
+class _Intensities:
+    """Tables over ln a and a/c. Each is (2, …), for the deepest point and the surface."""
+
+    def __init__(
+        self,
+        depths: ArrayLike,
+        stresses: ArrayLike,
+        residual: Any,
+        stiffening: Any,
+        thickness: float,
+        least: float,
+        most: float,
+        half_width: float,
+    ) -> None:
+        self._thickness, self._half_width = thickness, half_width
+        self._a = np.geomspace(least, most, 160)
+        aspects = np.linspace(0, TALLEST_CRACK, 81)
+        a, c = self._a[:, None], self._a[:, None] / np.maximum(aspects, 1e-9)
+        uniform = np.array(surface_crack_k([0, thickness], [1, 1], a, c, thickness))
+        local = np.array(surface_crack_k(depths, stresses, a, c, thickness)) / uniform
+        locked = 0 * local
+        if residual is not None:
+            at, values = (np.asarray(part, dtype=float) for part in residual)
+            if at.shape != values.shape or (np.diff(at) <= 0).any():
+                raise ValueError("residual should be rising depths, and a stress for each")
+            dense = np.union1d(at, [0, thickness])
+            locked = np.array(surface_crack_k(dense, np.interp(dense, at, values), a, c, thickness)) / uniform
+        # For a very long crack the surface point has no K of its own to divide by.
+        local[1, :, 0], locked[1, :, 0] = local[1, :, 1], locked[1, :, 1]
+        held = np.array(surface_crack_k([0, thickness], [1, 1], a, c, thickness, stiffening=stiffening))
+        self._tables = np.array([local, locked, held / np.sqrt(math.pi * a)])
+
+    def __call__(self, a: np.ndarray, c: np.ndarray) -> np.ndarray:
+        """The equivalent uniform stress of the unit load and of the residual stress, and the shape factor Y."""
+        u = np.log(a / self._a[0]) / math.log(self._a[-1] / self._a[0]) * 159
+        v = np.minimum(a / c / TALLEST_CRACK, 1) * 80
+        i, j = np.clip(u.astype(int), 0, 158), np.minimum(v.astype(int), 79)
+        u, v, t = u - i, v - j, self._tables
+        found = (1 - u) * ((1 - v) * t[..., i, j] + v * t[..., i, j + 1]) + u * (
+            (1 - v) * t[..., i + 1, j] + v * t[..., i + 1, j + 1]
+        )
+        reach = np.where(np.isfinite(c), c, 0) / self._half_width
+        found[2] /= np.sqrt(np.cos(math.pi / 2 * np.minimum(reach, 1) * np.sqrt(a / self._thickness)))
+        return found

@@ -1,0 +1,101 @@
+"""How fast a crack grows under one block of loads: local strains, closure and the growth law."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..loading.load_block import LoadBlock
+
+_CONSTRAINT = 2.0
+"""Newman's α, between plane stress (1) and plane strain (3)."""
+Values = Any
+"""One number, or an array with one for each crack."""
+
+
+@dataclass(frozen=True)
+class GrowthLaw:
+    """da/dN = C (ΔK_eff − threshold)^m, in mm and MPa√mm. Any field may be an array, with one value for each crack.
+
+    Left at their defaults, the other fields switch off plasticity, the short-crack length and closure.
+    """
+
+    coefficient: Values
+    exponent: Values = 3.0
+    threshold: Values = 0.0
+    youngs_modulus: Values = 206_000.0
+    cyclic_strength: Values = math.inf
+    cyclic_exponent: Values = 0.15
+    fatigue_range: Values = math.inf
+    """Of the plain material; it sets El Haddad's length (threshold / fatigue_range)²/π."""
+    flow_stress: Values = None
+    """For Newman's opening stress. Without it the whole range counts."""
+
+
+def growth_rate(
+    law: GrowthLaw,
+    block: LoadBlock,
+    local: np.ndarray,
+    residual: np.ndarray,
+    shape: np.ndarray,
+    a: np.ndarray,
+) -> np.ndarray:
+    """The mean over the block's cycles. Strains are kept as E·ε, and arrays are (turn or cycle, 2, crack)."""
+    elastic = block.turns[:, None, None] * local + residual
+    steps = elastic - elastic[block.origins]
+    stress, strain = (2 * part for part in neuber(steps / 2, law))
+    stress[0] = strain[0] = 0
+    for turns in block.generations:
+        stress[turns] += stress[block.origins[turns]]
+        strain[turns] += strain[block.origins[turns]]
+    # The turn farthest from zero lies on the cyclic curve, and places all the loops.
+    lowest = int(block.turns.argmin())
+    is_top = np.abs(elastic[0]) >= np.abs(elastic[lowest])
+    stress += neuber(np.where(is_top, elastic[0], elastic[lowest]), law)[0] - np.where(
+        is_top, 0, stress[lowest]
+    )
+
+    ends = stress[block.highs], stress[block.lows]
+    top, bottom = np.maximum(*ends), np.minimum(*ends)
+    effective = np.abs(strain[block.highs] - strain[block.lows])
+    if law.flow_stress is not None:
+        opening = opening_stress(top, bottom, law.flow_stress)
+        if len(block.counts) > 1:  # the largest cycle flattens the crack's faces for the others
+            opening = np.minimum(
+                opening, opening_stress(stress.max(axis=0), stress.min(axis=0), law.flow_stress)
+            )
+        shut = np.clip(opening, bottom, top) - bottom
+        effective = (
+            effective
+            - shut
+            - 2 * law.youngs_modulus * (shut / 2 / law.cyclic_strength) ** (1 / law.cyclic_exponent)
+        )
+    short = (law.threshold / law.fatigue_range) ** 2 / math.pi
+    driving = np.maximum(shape * effective * np.sqrt(math.pi * (a + short)) - law.threshold, 0)
+    return law.coefficient * np.tensordot(block.counts / block.counts.sum(), driving**law.exponent, axes=1)
+
+
+def neuber(elastic: np.ndarray, law: GrowthLaw) -> tuple[np.ndarray, np.ndarray]:
+    """σ and E·ε on Ramberg and Osgood's curve, whose product is the square of the `elastic` stress."""
+    if np.isinf(law.cyclic_strength).all():
+        return elastic.copy(), elastic.copy()
+    target, power = 2 * np.log(np.abs(elastic) + 1e-100), 1 + 1 / law.cyclic_exponent
+    offset = np.log(law.youngs_modulus) - np.log(law.cyclic_strength) / law.cyclic_exponent
+    log_stress = np.minimum(target / 2, (target - offset) / power)
+    for _ in range(4):  # Newton's method on a function that is nearly two straight lines
+        plastic = np.exp(offset + (power - 2) * log_stress)
+        log_stress -= (2 * log_stress + np.log1p(plastic) - target) * (1 + plastic) / (2 + power * plastic)
+    return np.copysign(np.exp(log_stress), elastic), np.copysign(np.exp(target - log_stress), elastic)
+
+
+def opening_stress(top: np.ndarray, bottom: np.ndarray, flow_stress: Values) -> np.ndarray:
+    """Newman's 1984 equation. A cycle that never pulls stays shut."""
+    pulled = np.maximum(top, 1e-9)
+    level, ratio = np.minimum(pulled / flow_stress, 0.999), np.maximum(bottom / pulled, -2)
+    a0 = (0.825 - 0.34 * _CONSTRAINT + 0.05 * _CONSTRAINT**2) * np.cos(math.pi / 2 * level) ** (
+        1 / _CONSTRAINT
+    )
+    a1 = (0.415 - 0.071 * _CONSTRAINT) * level
+    a3 = 2 * a0 + a1 - 1
+    return pulled * (a0 + a1 * ratio + np.maximum(ratio, 0) ** 2 * (1 - a0 - a1 - a3 + a3 * ratio))

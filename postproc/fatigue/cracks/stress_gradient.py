@@ -1,0 +1,70 @@
+"""The stress intensity of a crack below a weld toe, over that in a plain plate."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ....geometries.shape import Body, Shape
+from ....geometries.sites import Site
+from ....solvers.fields.response import Cycle
+from ...readout import Chart, Declined, Options, Probe, Reading, Readings
+from ...settings import StressGradient
+from .stiffening import toe_needs
+from .surface_crack import DEEPEST_CRACK, TALLEST_CRACK, surface_crack_k
+from .toe_cracks import SHARP, check_depth, check_shape, crack_profile, toes, weld_stiffening
+
+
+def probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
+    body, settings = shape.body(), options.settings.stress_gradient or StressGradient()
+    check_shape("stress_gradient", settings)
+    for site in toes(body):
+        if isinstance(site, Declined):
+            yield site
+            continue
+        check_depth("stress_gradient.crack_depth", settings.crack_depth, body, site)
+        read = partial(_read, body, site, settings, options)
+        charts = partial(_charts, body, site, settings, options)
+        yield Probe(body, site, read, lambda _, s=site: toe_needs(s), (SHARP,) * site.is_sharp, charts=charts)
+
+
+def _read(body: Body, site: Site, settings: StressGradient, options: Options, cycle: Cycle) -> Readings:
+    depths, stresses, thickness = crack_profile(body, site, cycle)
+    crack = settings.crack_depth, settings.half_length, thickness, settings.half_width or math.inf
+    actual = surface_crack_k(depths, stresses, *crack, stiffening=weld_stiffening(body, site, options))
+    plain = surface_crack_k([0, thickness], [_nominal(options, cycle)] * 2, *crack)
+    readings = {}
+    for point, k, reference in zip(("deepest", "surface"), actual, plain, strict=True):
+        readings[f"k_{point}"] = Reading(float(k), "MPa mm^0.5", 0.25 * abs(float(reference)))
+        readings[f"kgr_{point}"] = Reading(float(k / reference), "1", 0.25)
+    return readings
+
+
+def _charts(body: Body, site: Site, settings: StressGradient, options: Options, cycle: Cycle) -> list[Chart]:
+    depths, stresses, thickness = crack_profile(body, site, cycle)
+    a = thickness * np.geomspace(0.002, DEEPEST_CRACK, 50)
+    widths = {f"a/c = {aspect:g}": a / aspect for aspect in (0.1, 0.2, 0.5, 1)}
+    if settings.half_width:
+        widths = {
+            f"c/w = {share:g}": share * settings.half_width + 0 * a
+            for share in (0.02, 0.05, 0.1, 0.2, 0.5, 0.9)
+        }
+    columns: list[dict[str, np.ndarray]] = [{"a/t": a / thickness}, {"a/t": a / thickness}]
+    for name, c in widths.items():
+        fits = a <= TALLEST_CRACK * c
+        crack = a, np.where(fits, c, a), thickness
+        ratios = np.divide(
+            surface_crack_k(depths, stresses, *crack, stiffening=weld_stiffening(body, site, options)),
+            surface_crack_k([0, thickness], [1, 1], *crack),
+        )
+        for table, ratio in zip(columns, ratios, strict=True):
+            table[name] = np.where(fits, ratio / _nominal(options, cycle), np.nan)
+    return [
+        Chart(f"kgr_{point}", f"stress gradient factor at the {point} point", "a/t", "K_gr", table)
+        for point, table in zip(("deepest", "surface"), columns, strict=True)
+    ]
+
+
+def _nominal(options: Options, cycle: Cycle) -> float:
+    return math.copysign(options.nominal_stress, cycle.waveform.peaks[0])

@@ -1,0 +1,64 @@
+"""What the methods on a crack below a weld toe share."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....geometries.plane.section import Section
+from ....geometries.shape import Body
+from ....geometries.sites import Site
+from ....solvers.fields.response import Cycle
+from ...readout import Declined, MethodError, Options
+from ...settings import StressGradient
+from ...stress.profile import depth_path
+from .stiffening import stiffening
+from .surface_crack import DEEPEST_CRACK, TALLEST_CRACK
+
+SHARP = (
+    "at a sharp toe the surface point's K is ruled by the singularity, and too high: give geometry.toe_radius"
+)
+
+
+def plate_thickness(site: Site) -> float:
+    assert site.plate
+    return site.plate.thickness
+
+
+def toes(body: Body) -> Iterator[Site | Declined]:
+    for site in body.sites:
+        yield (
+            site
+            if site.plate
+            else Declined(site, ("",), "cracks are modelled only at the toes of the loaded plate")
+        )
+
+
+def crack_profile(body: Body, site: Site, cycle: Cycle) -> tuple[np.ndarray, np.ndarray, float]:
+    """Depths, the stress across the crack's plane, and the thickness there."""
+    path = depth_path(body, site, cycle.fields[0])
+    return path.depths, path.stresses(cycle)["normal"], path.length
+
+
+def weld_stiffening(body: Body, site: Site, options: Options) -> tuple[np.ndarray, np.ndarray] | None:
+    """A user's mesh cannot be cracked, so its K stays that of a flat plate, which is the higher."""
+    return stiffening(body, site, options.material) if isinstance(body, Section) else None
+
+
+def check_shape(table: str, crack: StressGradient) -> None:
+    if not crack.crack_depth / TALLEST_CRACK <= crack.half_length < (crack.half_width or math.inf):
+        raise MethodError(f"{table}.half_length must be from half the crack_depth to under half_width")
+
+
+def check_depth(key: str, depth: float, body: Body, site: Site) -> None:
+    assert site.plate
+    ligament = body.depth_below(site.position, site.plate.inward)
+    if ligament < 0.6 * plate_thickness(site) and not isinstance(body, Section):
+        raise MethodError(
+            f"a crack at {site.name} needs the plate's whole thickness in the mesh, not {ligament:.3g} mm of it"
+        )
+    # The path starts at the peak, which may lie a little deeper in a groove than the site does.
+    if depth > (most := 0.97 * DEEPEST_CRACK * ligament):
+        raise MethodError(
+            f"{key} = {depth:g} is past the {most:.3g} mm at {site.name} that the weight functions reach"
+        )

@@ -1,0 +1,1 @@
+"""Fatigue limits of notches and defects, from the stress below them."""

@@ -1,0 +1,192 @@
+"""The affected-depth method: the fatigue limit is the load at which a criterion is just met at a fixed depth."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, partial
+
+import numpy as np
+
+from ....geometries.shape import Body, Shape
+from ....geometries.sites import Site
+from ....solvers.errors import SolveError
+from ....solvers.fields.response import Cycle
+from ...readout import Chart, MethodError, Options, Probe, Reading, Readings
+from .criteria_profiles import Criteria, points_below
+
+_SITES = {"bottom": "tip", "rim": "rim"}
+_PATHS = {"tip": "the path runs down from the bottom", "rim": "the path runs along the surface from the rim"}
+# Plastic models are solved only at amplitudes of this series, so that all sizes and criteria share them.
+_LEVEL_RATIO = 1.12
+_LEVEL_ZERO = 150.0
+
+
+def probes(shape: Shape, options: Options) -> Iterator[Probe]:
+    settings = options.settings.affected_depth
+    if not settings:
+        raise MethodError("affected_depth needs affected_depth.depth or affected_depth.reference")
+    criteria = Criteria.of(settings.criteria, options, "affected_depth")
+    if settings.reference and settings.reference.fatigue_limit >= criteria.tension_limit:
+        raise MethodError(
+            "affected_depth.reference.fatigue_limit must be below material.fatigue_limit_tension"
+        )
+
+    def depths() -> Readings:
+        if settings.depth:
+            return {
+                f"depth_{name}": Reading(settings.depth, "mm", has_error=False) for name in criteria.names
+            }
+        return options.solve_reference(identification)
+
+    body = shape.body(options.load_angle)
+    names = {site.name for site in body.sites}
+    if "rim" in settings.paths and "rim" not in names:
+        raise MethodError("affected_depth.paths: only a void has a rim")
+    for site in body.sites:
+        if site.name in (_SITES[path] for path in settings.paths) or "tip" not in names or site.boundary:
+            search = _Search(body, site, criteria, depths, options)
+            yield Probe(
+                body,
+                site,
+                search.read,
+                notes=criteria.notes,
+                plastic=options.plasticity,
+                charts=search.charts,
+            )
+
+
+def identification(shape: Shape, options: Options) -> Iterator[Probe]:
+    """For the reference test: how deep below the tip each criterion is violated."""
+    assert options.settings.affected_depth
+    criteria = Criteria.of(options.settings.affected_depth.criteria, options, "affected_depth")
+    body = shape.body()
+    yield Probe(body, body.sites[0], partial(_violated_depths, body, criteria), plastic=options.plasticity)
+
+
+def _violated_depths(body: Body, criteria: Criteria, cycle: Cycle) -> Readings:
+    site = body.sites[0]
+    depths = site.radius * np.concatenate([[0], np.geomspace(0.002, 10, 250)])
+    excess = criteria(cycle.stress(points_below(body, site, cycle, depths)).tensor) - criteria.torsion_limit
+    readings = {}
+    for name, over in zip(criteria.names, excess, strict=True):
+        if not (over > 0).any() or over[-1] > 0:
+            raise SolveError(
+                f"the reference test identifies no depth: at its fatigue limit {name} is violated "
+                + ("nowhere" if over[-1] <= 0 else "everywhere")
+            )
+        last = int(np.flatnonzero(over > 0)[-1])
+        slope = (over[last + 1] - over[last]) / (depths[last + 1] - depths[last])
+        depth = float(depths[last] - over[last] / slope)
+        drift = cycle.unsettled * criteria.torsion_limit / abs(slope * depth)
+        readings[f"depth_{name}"] = Reading(depth, "mm", inherited_error=drift)
+    return readings
+
+
+@dataclass(frozen=True, eq=False)
+class _Search:
+    body: Body
+    site: Site
+    criteria: Criteria
+    depths: Callable[[], Readings]
+    options: Options
+
+    def read(self, cycle: Cycle) -> Readings:
+        depths = self.depths()
+        # Each depth, and a little to either side for the gradient that carries the depth's error into the limit.
+        spread = np.outer([reading.value for reading in depths.values()], [1, 0.95, 1.05])
+        points = points_below(self.body, self.site, cycle, spread.ravel())
+
+        @cache
+        def usage(amplitude: float) -> np.ndarray:
+            """(criterion, 3): the equivalent stress over β, at the criterion's own depths."""
+            values = self.criteria(self._at(cycle, amplitude).stress(points).tensor).reshape(
+                len(spread), -1, 3
+            )
+            return np.einsum("ccd->cd", values) / self.criteria.torsion_limit
+
+        elastic = self.criteria(Cycle(cycle.fields, cycle.waveform).stress(points).tensor).reshape(
+            len(spread), -1, 3
+        )
+        plain = self.criteria(self._nominal_history(cycle))[:, 0]
+        readings = {}
+        for i, (name, depth) in enumerate(zip(self.criteria.names, depths.values(), strict=True)):
+            at, shallower, deeper = elastic[i, i]
+            if at <= 0:
+                raise SolveError(
+                    f"{name} is never violated at {self.site.name}, so there is no fatigue limit"
+                )
+            per_stress = self.options.nominal_amplitude * self.criteria.torsion_limit
+            limit, error = per_stress / at, depth.inherited_error * abs(deeper - shallower) / (0.1 * at)
+            if self.options.plasticity:
+                limit, level, miss = _plastic_limit(lambda a, i=i: usage(a)[i, 0], limit)
+                error += miss + self._at(cycle, level).unsettled
+            warning = ""
+            if limit * plain[i] > 1.005 * per_stress:
+                warning = "a limit is above that of the plain material, which then governs"
+            readings[f"depth_{name}"] = depth
+            readings[f"fatigue_limit_{name}"] = Reading(
+                limit, "MPa", warning=warning, remark=self._remark(cycle), inherited_error=error
+            )
+        return readings
+
+    def _remark(self, cycle: Cycle) -> str:
+        nominal = np.abs(self._nominal_history(cycle)[:, 0]).max(axis=0)
+        normal, shear = np.diag(nominal).max(), np.triu(nominal, 1).max()
+        meaning = "the amplitude of " + ("normal stress" if normal else "shear")
+        if normal and shear:
+            meaning += f", with {shear / normal:.4g} times that of shear"
+        return "; ".join(filter(None, [meaning, _PATHS.get(self.site.name)]))
+
+    def charts(self, cycle: Cycle) -> list[Chart]:
+        readings, name = self.read(cycle), self.criteria.names[0]
+        amplitude = readings[f"fatigue_limit_{name}"].value
+        if self.options.plasticity:
+            amplitude = _level(round(_position(amplitude)))
+        deepest = min(
+            5 * readings[f"depth_{name}"].value, self.body.depth_below(self.site.position, self.site.bisector)
+        )
+        depths = deepest * np.linspace(0.02 * self.site.is_sharp, 0.9, 61)
+        history = self._at(cycle, amplitude).stress(points_below(self.body, self.site, cycle, depths))
+        columns = {
+            "depth": depths,
+            **dict(zip(self.criteria.names, self.criteria(history.tensor), strict=True)),
+        }
+        title = f"equivalent stress at a nominal amplitude of {amplitude:.4g} MPa"
+        levels = {"β": self.criteria.torsion_limit}
+        return [Chart("equivalent", title, "depth (mm)", "equivalent stress (MPa)", columns, levels=levels)]
+
+    def _at(self, cycle: Cycle, amplitude: float) -> Cycle:
+        return cycle.scaled(amplitude / self.options.nominal_amplitude)
+
+    def _nominal_history(self, cycle: Cycle) -> np.ndarray:
+        factors = cycle.waveform.factors(180)
+        return np.tensordot(factors, self.options.unit_stresses, axes=1)[:, None]
+
+
+def _level(position: float) -> float:
+    return _LEVEL_ZERO * _LEVEL_RATIO**position
+
+
+def _position(amplitude: float) -> float:
+    return math.log(amplitude / _LEVEL_ZERO, _LEVEL_RATIO)
+
+
+def _plastic_limit(usage: Callable[[float], float], guess: float) -> tuple[float, float, float]:
+    """The amplitude at which `usage` is 1, the level just above it, and the relative error of interpolating."""
+    upper = math.ceil(_position(guess))
+    for _ in range(20):
+        if usage(_level(upper - 1)) >= 1:
+            upper -= 1
+        elif usage(_level(upper)) < 1:
+            upper += 1
+        else:
+            break
+    else:
+        raise SolveError("no fatigue limit was found within a factor of ten of the elastic one")
+    positions = upper - np.array([2, 1, 0])
+    usages = [usage(_level(int(position))) for position in positions]
+    between = np.linspace(upper - 1, upper, 201)
+    curved = np.polynomial.Polynomial.fit(positions, usages, 2)(between)
+    root = float(np.interp(1, np.maximum.accumulate(curved), between))
+    straight = float(np.interp(1, usages[1:], positions[1:]))
+    return _level(root), _level(upper), abs(_level(root) / _level(straight) - 1) / 2

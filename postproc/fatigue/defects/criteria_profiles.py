@@ -1,0 +1,51 @@
+"""Equivalent stresses along the path below a site."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....geometries.shape import Body
+from ....geometries.sites import Site
+from ....solvers.errors import SolveError
+from ....solvers.fields.response import Cycle
+from ...readout import Options
+from ...stress.profile import depth_path
+from ..multiaxial.criteria import equivalent_stress
+
+
+@dataclass(frozen=True)
+class Criteria:
+    names: Sequence[str]
+    tension_limit: float
+    torsion_limit: float
+
+    @classmethod
+    def of(cls, names: Sequence[str], options: Options, method: str) -> "Criteria":
+        limits = (options.required(f"fatigue_limit_{load}", method) for load in ("tension", "torsion"))
+        return cls(tuple(dict.fromkeys(names)), *limits)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        ratio = self.torsion_limit / self.tension_limit
+        return tuple(
+            f"outside the validity of {name}: with so low a torsion limit, hydrostatic tension counts as a benefit"
+            for name in self.names
+            if ratio < (0.5 if name == "dang_van" else 0.577)
+        )
+
+    def __call__(self, history: np.ndarray) -> np.ndarray:
+        """(criterion, point)"""
+        return np.array(
+            [equivalent_stress(n, history, self.tension_limit, self.torsion_limit) for n in self.names]
+        )
+
+
+def points_below(body: Body, site: Site, cycle: Cycle, depths: np.ndarray) -> np.ndarray:
+    path = depth_path(body, site, cycle.fields[0])
+    if depths.max() > path.length and not body.is_unbounded:
+        raise SolveError(
+            f"a depth of {depths.max():.3g} mm is past the {path.length:.3g} mm below {site.name}"
+        )
+    # Far below a void the stress is the nominal one.
+    return path.origin + np.outer(np.minimum(depths, path.length), path.direction)

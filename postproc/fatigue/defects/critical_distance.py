@@ -1,0 +1,74 @@
+"""The theory of critical distances: the stress at L/2 below a notch, and its mean over 2L."""
+
+import math
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ....geometries.mesh.refinements import FineSpot
+from ....geometries.plane.section import Section
+from ....geometries.shape import Body, Shape
+from ....geometries.sites import Site
+from ....solvers.fields.response import Cycle
+from ...readout import MethodError, Options, Probe, Reading, Readings
+from ...settings import CriticalDistance
+from .criteria_profiles import Criteria, points_below
+from .notch_theory import critical_distance
+
+
+def probes(shape: Shape, options: Options) -> Iterator[Probe]:
+    settings = options.settings.critical_distance or CriticalDistance()
+    length = settings.length or _material_length(options)
+    criteria = Criteria.of(settings.criteria, options, "critical_distance") if settings.criteria else None
+    body = shape.body(options.load_angle)
+    for site in body.sites:
+        if site.has_path:
+            if (
+                isinstance(body, Section)
+                and body.axisymmetric
+                and 2 * length > body.depth_below(site.position, site.bisector)
+            ):
+                raise MethodError(
+                    f"critical_distance: twice the length of {length:.3g} mm is past the bar's axis"
+                )
+            spots = [FineSpot(site.position, 1e-3 * length)] * site.is_sharp
+            read = partial(_read, body, site, length, criteria, options)
+            notes = criteria.notes if criteria else ()
+            yield Probe(body, site, read, lambda _, spots=spots: spots, notes, plastic=options.plasticity)
+
+
+def _material_length(options: Options) -> float:
+    fatigue_range, threshold = options.constant("fatigue_range"), options.constant("threshold_mpa_sqrt_m")
+    if not (fatigue_range and threshold):
+        raise MethodError(
+            "critical_distance needs critical_distance.length, or material.fatigue_range and "
+            "material.threshold_mpa_sqrt_m"
+        )
+    return critical_distance(fatigue_range, threshold * math.sqrt(1000))
+
+
+def _read(
+    body: Body, site: Site, length: float, criteria: Criteria | None, options: Options, cycle: Cycle
+) -> Readings:
+    nodes, weights = np.polynomial.legendre.leggauss(40)
+    u = (nodes + 1) / 2
+    # With depth = 2L u², a crack's singular stress becomes a smooth integrand.
+    depths, weights = length * np.append(2 * u**2, 0.5), weights * u
+    near = 0.01 * length * site.is_sharp
+    history = cycle.stress(points_below(body, site, cycle, np.maximum(depths, near)))
+    principal = cycle.at_peak(history).max_principal
+    profiles = {"max_principal": np.take_along_axis(principal, np.abs(principal).argmax(axis=0)[None], 0)[0]}
+    if criteria:
+        profiles |= dict(zip(criteria.names, criteria(history.tensor), strict=True))
+    readings = {"length": Reading(length, "mm", has_error=False)}
+    for name, profile in profiles.items():
+        if near:  # no mesh resolves a sharp tip itself, so the local power law is carried on to it
+            first = int(np.argmax(depths > 3 * near))
+            power = math.log(abs(profile[0] / profile[first])) / math.log(depths[first] / near)
+            profile = profile * np.maximum(near / depths, 1) ** np.clip(power, 0, 0.5)
+        for rule, value in (("point", profile[-1]), ("line", profile[:-1] @ weights)):
+            readings[f"{rule}_{name}"] = Reading(
+                float(value), "MPa", options.small_stress, inherited_error=cycle.unsettled
+            )
+    return readings

@@ -1,0 +1,164 @@
+"""The power law σ = K_n/(√(2π) x^α) fitted ahead of a notch, and the fatigue strengths that follow from it."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ....geometries.mesh.refinements import FineSpot
+from ....geometries.plane.section import Section
+from ....geometries.shape import Body, Shape
+from ....geometries.sites import Site
+from ....solvers.errors import SolveError
+from ....solvers.fields.response import Cycle
+from ...readout import Chart, MethodError, Options, Probe, Reading, Readings
+from ...settings import Singularity
+from ...stress.peak import at_peak
+from .notch_theory import STEEPEST, lefm_strength, notch_strength, notch_threshold
+
+_PER_DECADE = 20
+_MM_PER_M = 1000.0
+
+
+@dataclass(frozen=True, eq=False)
+class PowerLaw:
+    exponent: float
+    intensity: float
+    start: float
+    end: float
+    r_squared: float
+
+    def __call__(self, distances: np.ndarray) -> np.ndarray:
+        return self.intensity / (math.sqrt(math.tau) * distances**self.exponent)
+
+
+def probes(shape: Shape, options: Options) -> Iterator[Probe]:
+    body = shape.body(options.load_angle)
+    strength = options.constant("fatigue_range"), options.constant("threshold_mpa_sqrt_m")
+    material = (strength[0], strength[1] * math.sqrt(_MM_PER_M)) if strength[0] and strength[1] else None
+    notes = ("the strengths hold at the load ratio of the material's fatigue_range and threshold",) * bool(
+        material
+    )
+    for site in body.sites:
+        if site.has_path:
+            fitter = _Fitter(
+                site, *_distances(body, site, options.settings.singularity or Singularity()), options
+            )
+            read, charts = partial(_read, fitter, material), partial(_charts, fitter, material)
+            yield Probe(body, site, read, lambda _, f=fitter: f.needs(), notes, charts=charts)
+
+
+def _distances(body: Body, site: Site, given: Singularity) -> tuple[np.ndarray, int]:
+    """Where the stress is sampled, and how many neighbouring samples one fit takes."""
+    reach = body.depth_below(site.position, site.bisector)
+    if given.start and given.end:
+        if given.end > reach:
+            raise MethodError(
+                f"singularity.end = {given.end:g} is past the {reach:.3g} mm ahead of {site.name}"
+            )
+        return np.geomspace(given.start, given.end, 2 * _PER_DECADE), 2 * _PER_DECADE
+    if site.is_sharp and isinstance(body, Section):
+        # Close enough that the next terms of the series have faded.
+        room = min(body.clearance(site), 100 * body.straight_reach(site))
+        return room * np.geomspace(3e-4, 3e-3, _PER_DECADE + 1), _PER_DECADE + 1
+    if site.is_sharp:
+        raise MethodError(f"{site.name} needs singularity.start and end, in a range that its mesh resolves")
+    end = 0.15 * reach
+    count = _PER_DECADE * max(1, math.ceil(math.log10(end / (0.01 * site.radius)))) + 1
+    return end * 10 ** (np.arange(1 - count, 1) / _PER_DECADE), _PER_DECADE + 1
+
+
+@dataclass(frozen=True, eq=False)
+class _Fitter:
+    site: Site
+    distances: np.ndarray
+    window: int
+    options: Options
+
+    def needs(self) -> list[FineSpot]:
+        return [FineSpot(self.site.position, 0.3 * self.distances[0])] * self.site.is_sharp
+
+    def stress(self, cycle: Cycle, distances: np.ndarray) -> np.ndarray:
+        """The opening stress on the bisector at the peak load; the largest principal stress at a defect."""
+        site = self.site
+        if site.boundary and not site.is_sharp:  # on a user's surface, the peak may be anywhere
+            site = at_peak(site, cycle.fields[0])
+        history = cycle.at_peak(cycle.stress(site.position + np.outer(distances, site.bisector)))
+        values = history.max_principal if site.sqrt_area else history.along(site.transverse)
+        return np.take_along_axis(values, np.abs(values).argmax(axis=0)[None], 0)[0]
+
+    def fit(self, cycle: Cycle) -> PowerLaw:
+        """Over the steepest decade: nearer a blunt notch Kt caps the stress, and farther the nominal one rules."""
+        stress = self.stress(cycle, self.distances)
+        x, y, one_sign = (
+            np.lib.stride_tricks.sliding_window_view(values, self.window)
+            for values in (np.log(self.distances), np.log(np.abs(stress) + 1e-300), stress * stress[0] > 0)
+        )
+        usable = np.flatnonzero(np.minimum.accumulate(one_sign.all(axis=1)))
+        if not len(usable):
+            raise SolveError(
+                f"the stress changes its sign just ahead of {self.site.name}, so it is no power law"
+            )
+        dx, dy = (values[usable] - values[usable].mean(axis=1, keepdims=True) for values in (x, y))
+        slopes = (dx * dy).sum(axis=1) / (dx**2).sum(axis=1)
+        i = int(slopes.argmin())
+        intensity = math.copysign(
+            math.sqrt(math.tau) * math.exp(y[i].mean() - slopes[i] * x[i].mean()), stress[0]
+        )
+        explained = 1 - ((dy[i] - slopes[i] * dx[i]) ** 2).sum() / max((dy[i] ** 2).sum(), 1e-300)
+        return PowerLaw(-float(slopes[i]), intensity, math.exp(x[i, 0]), math.exp(x[i, -1]), float(explained))
+
+    def kt(self, cycle: Cycle) -> float:
+        return (
+            math.inf
+            if self.site.is_sharp
+            else abs(self.stress(cycle, np.zeros(1))[0]) / self.options.nominal_stress
+        )
+
+
+def _read(fitter: _Fitter, material: tuple[float, float] | None, cycle: Cycle) -> Readings:
+    law, options, site = fitter.fit(cycle), fitter.options, fitter.site
+    unit = f"MPa mm^{law.exponent:.4f}"
+    poor = "the stress follows a power law poorly (r_squared under 0.95)" if law.r_squared < 0.95 else ""
+    small = options.small_stress * math.sqrt(math.tau) * law.end**law.exponent
+    readings = {
+        "exponent": Reading(law.exponent, "1", 0.5, poor),
+        "intensity": Reading(law.intensity, unit, small, poor),
+        "fit_start": Reading(law.start, "mm", has_error=False),
+        "fit_end": Reading(law.end, "mm", has_error=False),
+        "r_squared": Reading(law.r_squared, "1", has_error=False),
+    }
+    if material and 0 < law.exponent < STEEPEST:
+        threshold = notch_threshold(law.exponent, *material)
+        in_metres = f"{threshold / _MM_PER_M**law.exponent:.4g} MPa m^{law.exponent:.4f}"
+        per_nominal = np.array(abs(law.intensity) / options.nominal_stress)
+        strength = float(notch_strength(law.exponent, per_nominal, fitter.kt(cycle), *material))
+        readings["notch_threshold"] = Reading(threshold, unit, remark=in_metres)
+        readings["notch_strength"] = Reading(strength, "MPa", warning=poor, remark="a nominal stress range")
+    if material and site.sqrt_area:
+        strength = float(lefm_strength(np.array(site.sqrt_area), *material))
+        readings["lefm_strength"] = Reading(strength, "MPa", remark="a nominal stress range", has_error=False)
+    return readings
+
+
+def _charts(fitter: _Fitter, material: tuple[float, float] | None, cycle: Cycle) -> list[Chart]:
+    law, site, x = fitter.fit(cycle), fitter.site, fitter.distances
+    fitted = np.where((x > 0.999 * law.start) & (x < 1.001 * law.end), np.abs(law(x)), np.nan)
+    columns = {"distance": x, "stress": np.abs(fitter.stress(cycle, x)), "fit": fitted}
+    title = f"power law of exponent {law.exponent:.3f}"
+    charts = [Chart("singularity", title, "distance ahead of the notch (mm)", "stress (MPa)", columns, True)]
+    if material and site.sqrt_area and 0 < law.exponent < STEEPEST:
+        sizes = site.sqrt_area * np.geomspace(0.01, 100, 81)
+        per_nominal = (
+            abs(law.intensity) / fitter.options.nominal_stress * (sizes / site.sqrt_area) ** law.exponent
+        )
+        columns = {
+            "sqrt_area": sizes,
+            "notch theory": notch_strength(law.exponent, per_nominal, fitter.kt(cycle), *material),
+            "LEFM": lefm_strength(sizes, *material),
+        }
+        title = f"strength of similar defects; this one has √area = {site.sqrt_area:.3g} mm"
+        charts.append(Chart("strength", title, "√area (mm)", "nominal stress range (MPa)", columns, True))
+    return charts

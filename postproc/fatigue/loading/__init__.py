@@ -1,0 +1,1 @@
+"""Load histories and spectra, and the counting of their cycles."""

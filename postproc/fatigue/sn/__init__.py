@@ -1,0 +1,1 @@
+"""S-N curves, and fitting them to fatigue tests."""

@@ -1,0 +1,1 @@
+"""Equilibrium: elastic, between grips, and elastic-plastic over load cycles."""

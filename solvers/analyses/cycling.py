@@ -1,0 +1,146 @@
+"""Repeats a load cycle on an elastic-plastic body until its response has settled."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...geometries.mesh.arrays import Mesh
+from ..errors import CollapseError, RatchetingError
+from ..fem.loading import Loading
+from ..fem.space import Space
+from ..loads.waveform import Waveform
+from ..materials.chaboche import Chaboche
+from .elasticity import ElasticSystem
+from .plasticity import Equilibrium, PlasticBody
+
+MOST_CYCLES = 60
+_LONG_LIFE = 1e4
+"""Cycles that the isotropic hardening is aged by at once, before it counts as settled."""
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    factors: np.ndarray
+    """Of each load."""
+    plastic_displacement: np.ndarray
+    """(node, component): the displacement less the elastic one under the same load."""
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    space: Space
+    law: Chaboche
+    responses: np.ndarray
+    """(load, node, component): the elastic displacements."""
+    ramp: Sequence[Step]
+    """From no load to the start of the first cycle."""
+    cycles: Sequence[Sequence[Step]]
+    skips: Sequence[float]
+    """The cycles of isotropic hardening skipped before each cycle."""
+    unsettled: float
+    """How far the stresses would still move if cycling went on, relative to the largest."""
+
+
+def cycle_until_stable(
+    mesh: Mesh,
+    order: int,
+    law: Chaboche,
+    loads: Sequence[Loading],
+    waveform: Waveform,
+    steps: int,
+    tolerance: float,
+    most_cycles: int = MOST_CYCLES,
+) -> History:
+    """`loads` share their supports. Raises CollapseError or RatchetingError if no loop settles."""
+    driver = _Driver(Space(mesh, order), law, loads, waveform.factors(steps))
+    ramp = driver.follow(np.linspace(0, 1, 3)[1:, None] * driver.factors[-1])
+    cycles, skips, changes, drifts = [], [], [], []
+    unsettled, loop, flow, skip = math.inf, None, None, 0.0
+    while len(cycles) < most_cycles:
+        if law.voce and len(cycles) >= 2 and flow is not None:
+            skip = min(max(4 * skip, 4.0), _LONG_LIFE)
+            driver.now = replace(driver.now, state=law.skip_cycles(driver.now.state, flow, skip))
+        start, last_loop = driver.now, loop
+        cycles.append(driver.follow(driver.factors))
+        skips.append(skip)
+        loop, flow = np.array(driver.stresses), driver.now.state.accumulated - start.state.accumulated
+        drifts.append(
+            float(np.linalg.norm(driver.now.displacement - start.displacement)) / driver.elastic_size
+        )
+        if not flow.any():  # shaken down: every later cycle is this one
+            unsettled = 0.0
+            break
+        if last_loop is not None:
+            changes.append(float(np.abs(loop - last_loop).max() / np.abs(loop).max()))
+            unsettled = _remainder(changes)
+            is_aged = not law.voce or _is_aged(law, driver.now.state.accumulated, flow, tolerance)
+            if unsettled <= tolerance and is_aged and not _ratchets(drifts):
+                break
+    if _ratchets(drifts) and len(cycles) == MOST_CYCLES:
+        raise RatchetingError(
+            f"the part ratchets: after {len(cycles)} cycles it still stretches by {100 * drifts[-1]:.2g} % of its "
+            "elastic displacement in each, so there is no stabilised loop"
+        )
+    return History(
+        driver.space,
+        law,
+        driver.responses.reshape(len(loads), -1, driver.space.components),
+        ramp,
+        cycles,
+        skips,
+        unsettled,
+    )
+
+
+def _remainder(changes: list[float]) -> float:
+    """The sum of all later changes, if they go on shrinking as the last two did."""
+    ratio = min(changes[-1] / max(changes[-2], 1e-300), 0.9) if len(changes) > 1 else 0.9
+    return changes[-1] * max(ratio / (1 - ratio), 0.5)
+
+
+def _is_aged(law: Chaboche, accumulated: np.ndarray, flow: np.ndarray, tolerance: float) -> bool:
+    ahead = law.radius(accumulated + _LONG_LIFE * flow)[0] - law.radius(accumulated)[0]
+    # A point cannot harden by more than it takes to stop its flow.
+    ahead = np.minimum(ahead, 3 * law.elastic.shear_modulus * flow)
+    return bool(np.abs(ahead).max() <= tolerance * law.yield_stress)
+
+
+def _ratchets(drifts: list[float]) -> bool:
+    return drifts[-1] > 1e-3 and drifts[-1] > 0.9 * drifts[-min(2, len(drifts))]
+
+
+class _Driver:
+    """Takes the body through load factors, and remembers each step's movement as the guess for its next time."""
+
+    def __init__(self, space: Space, law: Chaboche, loads: Sequence[Loading], factors: np.ndarray) -> None:
+        self.space, self.factors = space, factors
+        self._forces = np.array([load.forces(space) for load in loads])
+        largest = np.tensordot(factors[np.linalg.norm(factors, axis=1).argmax()], self._forces, axes=1)
+        self._body = PlasticBody(space, law, loads[0], largest)
+        elastic: ElasticSystem = self._body.elastic
+        self.responses = np.array([elastic.solve(forces).ravel() for forces in self._forces])
+        self.elastic_size = float(np.linalg.norm(factors @ self.responses, axis=1).max())
+        self.now: Equilibrium = self._body.unloaded()
+        self.stresses: list[np.ndarray] = []
+        self._at = np.zeros(len(loads))
+        self._moves: dict[bytes, np.ndarray] = {}
+
+    def follow(self, targets: np.ndarray) -> list[Step]:
+        steps, self.stresses = [], []
+        for target in targets:
+            key, start = self._at.tobytes() + target.tobytes(), self.now
+            guess = self._moves[key] if key in self._moves else (target - self._at) @ self.responses
+            try:
+                path = self._body.advance(start, np.tensordot(target, self._forces, axes=1).ravel(), guess)
+            except CollapseError as collapse:
+                reached = np.linalg.norm(self._at + collapse.share * (target - self._at))
+                raise CollapseError(float(reached / np.linalg.norm(self.factors, axis=1).max())) from None
+            for share, self.now in path:
+                factors = self._at + share * (target - self._at)
+                plastic = self.now.displacement - factors @ self.responses
+                steps.append(Step(factors, plastic.reshape(self._forces.shape[1:])))
+            self._moves[key], self._at = self.now.displacement - start.displacement, target
+            self.stresses.append(self.now.stress)
+        return steps

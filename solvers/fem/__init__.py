@@ -1,0 +1,1 @@
+"""Finite elements: shape functions, weak forms, assembly, supports and linear solvers."""

@@ -1,0 +1,85 @@
+"""The isotropic stiffness of all cells at once: as cell matrices, or applied without forming them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...geometries.mesh.arrays import determinant, inverse
+from ..materials.elastic import Elastic
+from .space import Space
+
+# Few enough that a batch's temporaries stay in the processor's cache.
+_POINTS_AT_ONCE = 10_000
+
+
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    cells: slice
+    unknowns: np.ndarray
+    """(component, node, cell)"""
+    to_local: np.ndarray
+    """(local axis, axis, point, cell): the inverse Jacobian, times the root of the point's volume."""
+
+
+class Stiffness:
+    """K[a, b, i, j] = ∫ λ ∂ᵢNₐ ∂ⱼN_b + μ ∂ⱼNₐ ∂ᵢN_b + μ δᵢⱼ ∇Nₐ·∇N_b.
+
+    Cells run along the last axis of every array, so that sums over nodes and points are large matrix products.
+    """
+
+    def __init__(self, space: Space, material: Elastic) -> None:
+        self.space, self.material = space, material
+        local, weights = space.quadrature()
+        self._slopes = np.ascontiguousarray(space.tabulate(local)[1].transpose(2, 0, 1))
+        """(local axis, point, node)"""
+        self._batches = list(self._cut(weights))
+
+    def __call__(self, displacement: np.ndarray) -> np.ndarray:
+        """The nodal forces. Both are flat, over (node, component)."""
+        slopes = self._slopes.reshape(-1, self._slopes.shape[2])
+        mu, lame, axes = self.material.shear_modulus, self.material.lame, range(len(self._slopes))
+        forces = np.zeros(len(displacement))
+        for batch in self._batches:
+            local = (slopes @ displacement[batch.unknowns]).reshape(batch.to_local.shape)
+            gradient = np.einsum("ikpc,kjpc->ijpc", local, batch.to_local)
+            stress, pressure = gradient + gradient.swapaxes(0, 1), lame / mu * np.trace(gradient)
+            for axis in axes:
+                stress[axis, axis] += pressure
+            local = np.einsum("ijpc,kjpc->ikpc", stress, batch.to_local).reshape(len(axes), len(slopes), -1)
+            np.add.at(forces, batch.unknowns.ravel(), (slopes.T @ local).ravel())
+        return mu * forces
+
+    def cell_matrices(self) -> np.ndarray:
+        """(cell, node, node, component, component)"""
+        return self._integrate(np.einsum("kpa,lpb->klpab", self._slopes, self._slopes))
+
+    def node_blocks(self) -> np.ndarray:
+        """(node, component, component): the diagonal of the assembled matrix."""
+        return self.space.total(self._integrate(np.einsum("kpa,lpa->klpa", self._slopes, self._slopes)))
+
+    def _integrate(self, pairs: np.ndarray) -> np.ndarray:
+        """Over each cell, for `pairs` (local axis, local axis, point, …) of shape functions' slopes."""
+        dimension, d = len(self._slopes), np.eye(len(self._slopes))
+        swaps = np.einsum("il,jk->ijkl", d, d) + np.einsum("ij,kl->ijkl", d, d)
+        law = self.material.lame * np.eye(d.size) + self.material.shear_modulus * swaps.reshape(d.size, -1)
+        table = pairs.reshape(d.size * pairs.shape[2], -1)
+        blocks = np.empty((len(self.space.cells), *pairs.shape[3:], dimension, dimension))
+        for batch in self._batches:
+            metric = np.einsum("kipc,ljpc->ijklpc", batch.to_local, batch.to_local, order="C")
+            products = metric.reshape(d.size, len(table), -1).mT @ table
+            np.matmul(products.reshape(d.size, -1).T, law, out=blocks[batch.cells].reshape(-1, d.size))
+        return blocks
+
+    def _cut(self, weights: np.ndarray) -> Iterator[_Batch]:
+        space, (dimension, points, nodes) = self.space, self._slopes.shape
+        count = _POINTS_AT_ONCE // points
+        for first in range(0, len(space.cells), count):
+            cells = slice(first, first + count)
+            unknowns = dimension * space.cells[cells].T + np.arange(dimension)[:, None, None]
+            unknowns = np.ascontiguousarray(unknowns)
+            positions = space.points.ravel()[unknowns]
+            jacobian = self._slopes.reshape(-1, nodes) @ (positions - positions[:, :1])
+            jacobian = jacobian.reshape(dimension, dimension, points, -1).transpose(2, 3, 0, 1)
+            volumes = np.abs(determinant(jacobian)) * weights[:, None]
+            yield _Batch(cells, unknowns, inverse(jacobian).transpose(2, 3, 0, 1) * np.sqrt(volumes))

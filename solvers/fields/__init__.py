@@ -1,0 +1,1 @@
+"""Solved stresses, as the methods read them."""
