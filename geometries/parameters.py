@@ -10,7 +10,7 @@ LARGEST_LENGTH = 100_000.0
 MOST_UNKNOWNS = 1_500_000
 
 
-class Table(BaseModel):
+class StudyTable(BaseModel):
     """A table of a study file: no unknown keys, no NaN, and no text or booleans passing as numbers."""
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)

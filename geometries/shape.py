@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from .defects.cavity import Cavity
-from .imported.given_mesh import FixedBody
-from .parameters import Table
+from .imported.given_mesh import GivenMesh
+from .parameters import StudyTable
 from .plane.section import Section
 
-Body = Section | Cavity | FixedBody
+Body = Section | Cavity | GivenMesh
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Dimension(NamedTuple):
     end: complex
 
 
-class Shape(Table):
+class Shape(StudyTable):
     @abstractmethod
     def body(self, load_angle: float = 0.0) -> Body:
         """The real geometry, or a GeometryError. A void's rim site lies across `load_angle`."""

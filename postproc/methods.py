@@ -6,15 +6,15 @@ from .readout import Method
 from .stress import ens, hotspot, kt, nsif, psm, sed
 
 METHODS: dict[str, Method] = {
-    "kt": kt.probes,
-    "hotspot": hotspot.probes,
-    "ens": ens.probes,
-    "sed": sed.probes,
-    "nsif": nsif.probes,
-    "psm": psm.probes,
-    "singularity": singularity.probes,
-    "affected_depth": affected_depth.probes,
-    "critical_distance": critical_distance.probes,
-    "stress_gradient": stress_gradient.probes,
-    "crack_growth": crack_growth.probes,
+    "kt": kt.readouts,
+    "hotspot": hotspot.readouts,
+    "ens": ens.readouts,
+    "sed": sed.readouts,
+    "nsif": nsif.readouts,
+    "psm": psm.readouts,
+    "singularity": singularity.readouts,
+    "affected_depth": affected_depth.readouts,
+    "critical_distance": critical_distance.readouts,
+    "stress_gradient": stress_gradient.readouts,
+    "crack_growth": crack_growth.readouts,
 }

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..geometries.mesh.refinements import Need
+from ..geometries.mesh.refinements import Refinement
 from ..geometries.shape import Body
 from ..geometries.sites import Site
-from ..solvers.fields.elastic_field import Field
-from ..solvers.fields.response import Cycle
+from ..solvers.fields.elastic_field import ElasticField
+from ..solvers.fields.response import Response
 from ..solvers.materials.elastic import Elastic
 from .fatigue.loading.load_block import LoadBlock
 from .settings import MethodSettings
@@ -44,7 +44,7 @@ Readings = dict[str, Reading]
 
 
 @dataclass(frozen=True)
-class Options:
+class Conditions:
     settings: MethodSettings
     material: Elastic
     constant: Callable[[str], float | None]
@@ -59,7 +59,7 @@ class Options:
     plasticity: bool
     load_block: Callable[[], LoadBlock]
     """One repeat of the load, in multiples of its peak."""
-    solve_reference: Callable[["Callable[[Any, Options], Iterator[Probe]]"], Readings]
+    solve_reference: Callable[["Callable[[Any, Conditions], Iterator[Readout]]"], Readings]
     """Converges a method's probe on the study's reference test."""
 
     @property
@@ -90,22 +90,22 @@ class Chart:
     """The abscissa is drawn upright, as S-N curves are."""
 
 
-Pilot = Callable[[], Field]
+Pilot = Callable[[], ElasticField]
 """Solves the same body without anyone's needs, for a method that must first see where the peak is."""
 
 
 @dataclass(frozen=True, eq=False)
-class Probe:
+class Readout:
     body: Body
     site: Site
-    read: Callable[[Cycle], Readings]
-    needs: Callable[[Pilot], Sequence[Need]] = lambda pilot: ()
+    read: Callable[[Response], Readings]
+    refinements: Callable[[Pilot], Sequence[Refinement]] = lambda pilot: ()
     notes: tuple[str, ...] = ()
     fixed_order: int | None = None
     """Set by a method that is calibrated for one element on one mesh, which is then not refined."""
     plastic: bool = False
-    charts: Callable[[Cycle], Sequence[Chart]] = lambda cycle: ()
-    conclude: Callable[[Cycle], Readings] = lambda cycle: {}
+    charts: Callable[[Response], Sequence[Chart]] = lambda response: ()
+    conclude: Callable[[Response], Readings] = lambda response: {}
     """Further numbers that cost too much to read from any but the final solution."""
 
 
@@ -118,5 +118,5 @@ class Declined:
     reason: str
 
 
-Method = Callable[[Any, Options], Iterator[Probe | Declined]]
+Method = Callable[[Any, Conditions], Iterator[Readout | Declined]]
 """Takes a Shape, or a Joint if it is a weld method."""

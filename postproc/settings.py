@@ -4,31 +4,31 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..geometries.parameters import ANY_CASE, WORDS, Length, Strength, Table
+from ..geometries.parameters import ANY_CASE, WORDS, Length, Strength, StudyTable
 
 CONTROL_RADIUS = 0.28
 """Of the strain energy density in welded steel."""
 Criterion = Annotated[Literal["crossland", "dang_van", "papadopoulos"], ANY_CASE]
 
 
-class Ens(Table):
+class Ens(StudyTable):
     radius: Length = 1.0
 
 
-class Sed(Table):
+class Sed(StudyTable):
     radius: Length = CONTROL_RADIUS
 
 
-class Psm(Table):
+class Psm(StudyTable):
     element_size: Length | None = None
 
 
-class FatigueTest(Table):
+class FatigueTest(StudyTable):
     sqrt_area: Length
     fatigue_limit: Strength
 
 
-class AffectedDepth(Table):
+class AffectedDepth(StudyTable):
     criteria: Annotated[list[Criterion], WORDS, Field(min_length=1)] = Field(
         default=["crossland", "dang_van", "papadopoulos"]
     )
@@ -47,12 +47,12 @@ class AffectedDepth(Table):
         return self
 
 
-class CriticalDistance(Table):
+class CriticalDistance(StudyTable):
     length: Length | None = None
     criteria: Annotated[list[Criterion], WORDS] = Field(default=[])
 
 
-class Singularity(Table):
+class Singularity(StudyTable):
     start: Annotated[float, Field(ge=1e-5)] | None = None
     end: Length | None = None
 
@@ -63,23 +63,23 @@ class Singularity(Table):
         return self
 
 
-class Curve(Table):
+class UserSNCurve(StudyTable):
     fat: Strength
     slope: Annotated[float, Field(ge=1, le=50)] = 3.0
     knee: Annotated[float, Field(ge=1e4)] = 1e7
     slope_after: Annotated[float, Field(ge=1, le=1000)] | None = None
 
 
-class Life(Table):
+class Life(StudyTable):
     stress_relieved: bool = False
     damage_sum: Annotated[float, Field(gt=0, le=2)] = 1.0
-    hotspot: Curve | None = None
-    ens: Curve | None = None
-    sed: Curve | None = None
-    psm: Curve | None = None
+    hotspot: UserSNCurve | None = None
+    ens: UserSNCurve | None = None
+    sed: UserSNCurve | None = None
+    psm: UserSNCurve | None = None
 
 
-class StressGradient(Table):
+class StressGradient(StudyTable):
     crack_depth: Length = 0.4
     half_length: Length = Field(default_factory=lambda given: given["crack_depth"])
     half_width: Length | None = None
@@ -106,7 +106,7 @@ class CrackGrowth(StressGradient):
 Variation = Annotated[float, Field(ge=0, le=1)]
 
 
-class Scatter(Table):
+class Scatter(StudyTable):
     """Miranda and Oliveira Júnior 2023, Table 2, read as coefficients of variation; for ln C, a deviation."""
 
     paris_ln_c: Annotated[float, Field(ge=0, le=3)] = 0.4
@@ -119,7 +119,7 @@ class Scatter(Table):
     tensile_strength: Variation = 0.05
 
 
-class MonteCarlo(Table):
+class MonteCarlo(StudyTable):
     ranges: Annotated[list[Strength], Field(min_length=1, max_length=50)]
     samples: Annotated[int, Field(ge=100, le=200_000)] = 10_000
     seed: Annotated[int, Field(ge=0)] = 0
@@ -127,7 +127,7 @@ class MonteCarlo(Table):
     scatter: Scatter = Field(default_factory=Scatter)
 
 
-class MethodSettings(Table):
+class MethodSettings(StudyTable):
     ens: Ens = Field(default_factory=Ens)
     sed: Sed = Field(default_factory=Sed)
     psm: Psm = Field(default_factory=Psm)

@@ -17,7 +17,7 @@ from weldfe.postproc.stress.nsif import intensities
 from weldfe.postproc.stress.williams import WilliamsField
 from weldfe.solvers.analyses.elasticity import solve_elastic
 from weldfe.solvers.fem.loading import Loading, Traction
-from weldfe.solvers.fields.elastic_field import Field
+from weldfe.solvers.fields.elastic_field import ElasticField
 from weldfe.solvers.materials.elastic import Elastic
 
 from .check import Check, check_table, markdown
@@ -32,7 +32,7 @@ def traction_of(stress: ExactStress) -> Traction:
     return lambda points, normals: (stress(points) @ normals[..., None])[..., 0]
 
 
-def stress_error(field: Field, exact: ExactStress) -> float:
+def stress_error(field: ElasticField, exact: ExactStress) -> float:
     """Root mean square over the same points of every cell, relative to the exact stress."""
     points = field.mesh.positions(get_quadrature(RefTri, 8)[0].T)
     return float(

@@ -114,7 +114,7 @@ def cracked_toe(geometry: dict[str, object], depth: float) -> tuple[float, float
     study = load_study({"geometry": geometry, "analysis": {"methods": ["stress_gradient"]}})
     (model,) = plan_case(study.cases[0]).models
     site = model.body.sites[0]
-    cycle = model.elastic_ladder(model.needs(1), 1, (4,))[0]
+    cycle = model.elastic_ladder(model.refinements(1), 1, (4,))[0]
     path = depth_path(model.body, site, cycle.field)
     crack = path.depths, path.stresses(cycle)["normal"], depth, math.inf, path.length
     weighted = surface_crack_k(*crack, stiffening=stiffening(model.body, site, model.material))[0]

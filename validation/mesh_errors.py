@@ -45,9 +45,9 @@ def compare(study: dict[str, Any]) -> list[Comparison]:
             < _MOST_REFERENCE_UNKNOWNS[mesh.dimension]
         ):
             mesh = halved(mesh)
-        cycle = solution.model.cycle_on(mesh, 4)
-        for method in dict(model.probes):
-            finest = {probe: probe.read(cycle) for of, probe in solution.contenders if of == method}
+        cycle = solution.model.response_on(mesh, 4)
+        for method in dict(model.readouts):
+            finest = {readout: readout.read(cycle) for of, readout in solution.contenders if of == method}
             sources = governing(method, finest)[1]
             for (of, _, quantity), estimate in solution.estimates.items():
                 if of == method and estimate.error is not None:

@@ -18,7 +18,7 @@ from weldfe.geometries.errors import StudyError
 from weldfe.geometries.files.input_file import InputFile
 from weldfe.geometries.imported.formats.includes import with_included_files
 from weldfe.geometries.imported.picking import pick
-from weldfe.geometries.imported.selections import Place
+from weldfe.geometries.imported.selections import MeshSelection
 from weldfe.geometries.imported.solid import Solid, read_solid
 from weldfe.geometries.mesh.surface import MeshSurface
 from weldfe.solvers.fem.space import Space
@@ -127,7 +127,7 @@ def _area(solid: Solid, name: str) -> float:
     """Of the facets that a load on this surface would act on; 0 for one within the body, which takes no load."""
     surface, space = MeshSurface(solid.mesh), Space(solid.mesh, 2)
     try:
-        facets = surface.facets[pick(Place(group=f"surface {name}"), "loads", solid, surface).facets]
+        facets = surface.facets[pick(MeshSelection(group=f"surface {name}"), "loads", solid, surface).facets]
     except StudyError as error:
         if "not on the body's surface" in str(error):
             return 0.0

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..outlines.curves import Arc, Curve, Line
+from ..outlines.curves import Arc, Line, PlaneCurve
 from ..sites import Site
 
 
@@ -16,7 +16,7 @@ class Cavity:
 
     semi_axes: tuple[float, float, float]
     """Along x, y and z, over `size`."""
-    profile: tuple[Curve, ...] = ()
+    profile: tuple[PlaneCurve, ...] = ()
     """Of a drilled hole, as (radius, y) from the tip to the rim. An ellipsoid has none."""
     extent: float = 24.0
     """Half the width of the block that stands for the half-space, over the largest semi-axis."""
@@ -48,7 +48,7 @@ class Cavity:
         return self.size * self.half_width / 2
 
 
-def drilled_profile(radius: float, depth: float, tip_angle: float, rounding: float) -> tuple[Curve, ...]:
+def drilled_profile(radius: float, depth: float, tip_angle: float, rounding: float) -> tuple[PlaneCurve, ...]:
     """Cone and cylinder, both rounded. `depth` is that of the rounded tip."""
     slope = math.radians(90 - tip_angle / 2)
     tip = Arc(complex(0, rounding - depth), rounding, -math.pi / 2, slope)

@@ -13,7 +13,7 @@ from ..sites import Site
 
 
 @dataclass(frozen=True, eq=False)
-class FixedBody:
+class GivenMesh:
     mesh: Mesh
     surface: MeshSurface
     sites: tuple[Site, ...] = ()

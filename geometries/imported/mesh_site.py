@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import GeometryError
 from ..sites import Plate, Site
-from .given_mesh import FixedBody
+from .given_mesh import GivenMesh
 from .selections import MeshSite
 
 _MOST_STATIONS = 60
@@ -23,7 +23,7 @@ def is_plate_end(site: Site) -> bool:
     return _TOE in site.boundary
 
 
-def is_in_notch(body: FixedBody, site: Site) -> bool:
+def is_in_notch(body: GivenMesh, site: Site) -> bool:
     """A flat or convex surface has the mesh's size for its radius."""
     return site.radius < 0.99 * float(np.ptp(body.mesh.points, axis=0).max())
 
@@ -32,7 +32,7 @@ def is_in_notch(body: FixedBody, site: Site) -> bool:
 class SiteRegion:
     """What a study's site picked. Facets are rows of the body's surface."""
 
-    body: FixedBody
+    body: GivenMesh
     given: MeshSite
     along: np.ndarray | None
     """The site's `surface` direction, in the mesh's axes."""
@@ -212,7 +212,7 @@ class SiteRegion:
 
 
 def site_region(
-    body: FixedBody, given: MeshSite, along: np.ndarray | None, vertices: np.ndarray, is_picked: np.ndarray
+    body: GivenMesh, given: MeshSite, along: np.ndarray | None, vertices: np.ndarray, is_picked: np.ndarray
 ) -> SiteRegion:
     """Elements disagree at a node, so where a site picks a lone node, the free sides that meet there are read."""
     surface = body.surface

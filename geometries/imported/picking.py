@@ -10,7 +10,7 @@ from ..errors import GeometryError
 from ..mesh.arrays import Mesh, quadratic_ends
 from ..mesh.surface import MeshSurface, written
 from .formats.raw_mesh import Group, counted, listed
-from .selections import Place, describe
+from .selections import MeshSelection, describe
 from .solid import Solid
 
 
@@ -39,7 +39,7 @@ class Picked:
         return np.vstack(parts)
 
 
-def pick(place: Place, key: str, solid: Solid, surface: MeshSurface) -> Picked:
+def pick(place: MeshSelection, key: str, solid: Solid, surface: MeshSurface) -> Picked:
     """`key` is `supports`, `loads` or `sites`. Coordinates are in the file's axes and units."""
     if place.group is not None:
         return _pick_group(place.group, key, solid, surface)

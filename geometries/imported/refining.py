@@ -8,9 +8,9 @@ import numpy as np
 
 from ..mesh.arrays import Mesh
 from ..mesh.bisection import bisected
-from ..mesh.refinements import ControlVolume, FineSpot, Need
+from ..mesh.refinements import ControlVolume, FineSpot, Refinement
 from ..sites import Site
-from .given_mesh import FixedBody
+from .given_mesh import GivenMesh
 
 # By dimension: the most triangles or tetrahedra that are solved at an order.
 _MOST_QUARTIC_AT_ONCE = {2: 4000, 3: 3000}
@@ -41,7 +41,11 @@ def most_cells(mesh: Mesh) -> int:
 
 
 def refined(
-    body: FixedBody, sites: Sequence[Site], needs: Sequence[Need], level: float, is_plastic: bool = False
+    body: GivenMesh,
+    sites: Sequence[Site],
+    refinements: Sequence[Refinement],
+    level: float,
+    is_plastic: bool = False,
 ) -> Mesh:
     """Level 0 is the user's mesh, graded where it is plane towards sharp corners and the methods' read-out points.
 
@@ -60,7 +64,7 @@ def refined(
         size = size_at(site.position)
         spots.append(_Spot(site.position, 1.01 * size / 2**level, size if mesh.dimension == 2 else size / 2))
     if mesh.dimension == 2 and not is_plastic:
-        spots += _needed_spots(sites, needs, level)
+        spots += _needed_spots(sites, refinements, level)
         tips = [site.position for site in sites if site.is_sharp]
         for tip in tips:
             wanted = [spot.size for spot in spots if np.array_equal(spot.position, tip)]
@@ -82,16 +86,17 @@ def refined(
     return bisected(mesh, is_too_large, most)
 
 
-def _needed_spots(sites: Sequence[Site], needs: Sequence[Need], level: float) -> list[_Spot]:
+def _needed_spots(sites: Sequence[Site], refinements: Sequence[Refinement], level: float) -> list[_Spot]:
     positions, spots = {site.surface_name: site.position for site in sites}, []
-    for need in needs:
-        if isinstance(need, FineSpot):
-            spots.append(_Spot(need.position, need.size / 1.5**level))
-        elif isinstance(need, ControlVolume):
+    for refinement in refinements:
+        if isinstance(refinement, FineSpot):
+            spots.append(_Spot(refinement.position, refinement.size / 1.5**level))
+        elif isinstance(refinement, ControlVolume):
             depth = max(
-                need.radius - float(np.linalg.norm(need.centre - positions[need.name])), need.radius / 20
+                refinement.radius - float(np.linalg.norm(refinement.centre - positions[refinement.name])),
+                refinement.radius / 20,
             )
-            spots.append(_Spot(positions[need.name], depth / 2 / 1.5**level, depth))
+            spots.append(_Spot(positions[refinement.name], depth / 2 / 1.5**level, depth))
     return spots
 
 

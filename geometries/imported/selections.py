@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..parameters import ANY_CASE, WORDS, Length, Table
+from ..parameters import ANY_CASE, WORDS, Length, StudyTable
 
 Vector = Annotated[list[float], Field(min_length=2, max_length=3)]
 
@@ -13,7 +13,7 @@ def _number_as_name(group: Any) -> Any:
     return str(group) if type(group) is int else group
 
 
-class Place(Table):
+class MeshSelection(StudyTable):
     """A group of the file, the node nearest to a point, or the surface in one or more coordinate planes."""
 
     group: Annotated[str, BeforeValidator(_number_as_name)] | None = None
@@ -29,16 +29,16 @@ class Place(Table):
         return self
 
 
-class Support(Place):
+class Support(MeshSelection):
     fix: Annotated[list[Annotated[Literal["x", "y", "z"], ANY_CASE]], WORDS, Field(min_length=1)]
 
 
-class SurfaceLoad(Place):
+class SurfaceLoad(MeshSelection):
     traction: Vector | None = None
     """For each MPa of load.membrane. By default it pulls along the normal."""
 
 
-class MeshSite(Place):
+class MeshSite(MeshSelection):
     name: Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
     surface: Vector | None = None
     thickness: Length | None = None
@@ -51,7 +51,7 @@ class MeshSite(Place):
         return self
 
 
-def describe(place: Place) -> str:
+def describe(place: MeshSelection) -> str:
     return ", ".join(
         f"{key} = {value}"
         for key in ("group", "at", "x", "y", "z")

@@ -18,10 +18,10 @@ from ..parameters import MILLIMETRES, Units
 from ..shape import Shape
 from ..sites import Site
 from .formats.raw_mesh import listed
-from .given_mesh import FixedBody
+from .given_mesh import GivenMesh
 from .mesh_site import SiteRegion, site_region
 from .picking import Picked, pick
-from .selections import MeshSite, Place, Support, SurfaceLoad, describe
+from .selections import MeshSelection, MeshSite, Support, SurfaceLoad, describe
 from .solid import Solid, read_solid
 
 _AXISYMMETRIC = (
@@ -30,7 +30,7 @@ _AXISYMMETRIC = (
 )
 
 
-class Imported(Shape):
+class UserMesh(Shape):
     kind: Literal["mesh"] = "mesh"
     file: File
     units: Units = "mm"
@@ -44,7 +44,7 @@ class Imported(Shape):
     def solid(self) -> Solid:
         return read_solid(self.file, self.units)
 
-    def body(self, load_angle: float = 0.0) -> FixedBody:
+    def body(self, load_angle: float = 0.0) -> GivenMesh:
         """Its boundaries are `support_0`, …, `load_0`, … and the sites' names after `site_`."""
         return _prepared(self).body
 
@@ -53,7 +53,7 @@ class Imported(Shape):
         """Some site is more than one node, so its most stressed point must be searched for."""
         return any(len(region.vertices) > 1 for region in _prepared(self).regions)
 
-    def candidates(self, stress: np.ndarray) -> tuple[FixedBody, list[Site]]:
+    def candidates(self, stress: np.ndarray) -> tuple[GivenMesh, list[Site]]:
         """Each point that may govern a site, under that site's name, and the body that has their boundaries.
 
         `stress` is a first guess of the stress's size, at the vertices of the body's mesh.
@@ -149,17 +149,17 @@ class Imported(Shape):
 
 @dataclass(frozen=True, eq=False)
 class _Prepared:
-    body: FixedBody
+    body: GivenMesh
     regions: tuple[SiteRegion, ...]
     picked: tuple[Picked, ...]
 
 
 @lru_cache(maxsize=4)
-def _prepared(shape: Imported) -> _Prepared:
+def _prepared(shape: UserMesh) -> _Prepared:
     solid = shape.solid()
     if len({site.name.lower() for site in shape.sites}) < len(shape.sites):
         raise GeometryError("geometry.sites has a name twice")
-    places: dict[str, tuple[str, Place]] = {f"site_{s.name}": ("sites", s) for s in shape.sites}
+    places: dict[str, tuple[str, MeshSelection]] = {f"site_{s.name}": ("sites", s) for s in shape.sites}
     places |= {f"support_{i}": ("supports", support) for i, support in enumerate(shape.supports)}
     places |= {f"load_{i}": ("loads", load) for i, load in enumerate(shape.loads)}
     bare, picked = MeshSurface(solid.mesh), {}
@@ -177,7 +177,7 @@ def _prepared(shape: Imported) -> _Prepared:
         bare, {name: picked[name] for name in picked if not name.startswith("site_")}
     )
     held = tuple(name for name in mesh.boundaries if not name.startswith("load_"))
-    body = FixedBody(mesh, MeshSurface(mesh, held), scale=MILLIMETRES[shape.units])
+    body = GivenMesh(mesh, MeshSurface(mesh, held), scale=MILLIMETRES[shape.units])
     regions = []
     for site in shape.sites:
         own, along = picked[f"site_{site.name}"], solid.turned(site.surface) if site.surface else None
@@ -190,7 +190,7 @@ def _prepared(shape: Imported) -> _Prepared:
     return _Prepared(replace(body, sites=sites), tuple(regions), tuple(picked.values()))
 
 
-def _check_components(place: Place, key: str, dimension: int) -> None:
+def _check_components(place: MeshSelection, key: str, dimension: int) -> None:
     for vector in (place.at, getattr(place, "traction", None), getattr(place, "surface", None)):
         if vector and (any(vector[dimension:]) or len(vector) < dimension):
             raise GeometryError(f"geometry.{key}: {vector} needs {dimension} components")
@@ -217,7 +217,7 @@ def _with_supports_and_loads(surface: MeshSurface, picked: dict[str, Picked]) ->
     )
 
 
-def _with_site_boundaries(body: FixedBody, sites: Mapping[str, np.ndarray]) -> FixedBody:
+def _with_site_boundaries(body: GivenMesh, sites: Mapping[str, np.ndarray]) -> GivenMesh:
     """`sites` holds rows of the body's surface."""
     mesh, surface = body.mesh, body.surface
     sites = {name: rows for name, rows in sites.items() if len(rows)}

@@ -8,9 +8,9 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ..errors import GeometryError
-from ..outlines.curves import Arc, Curve, Line, cross
+from ..outlines.curves import Arc, Line, PlaneCurve, cross
 from ..outlines.spline import bridge
-from ..parameters import SMALLEST_LENGTH, Length, Radius, Table
+from ..parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..plane.joint import ALIGNED, ParametricJoint, corner_name
 from ..plane.section import Section
 from ..plane.welds import Toe, fillet_radius, weld_section
@@ -20,7 +20,7 @@ CapAngle = Annotated[float, Field(ge=3, le=85)]
 _SIZE_KEYS = "the size that limits it: geometry.cap_height, thickness or length"
 
 
-class Cap(Table):
+class Cap(StudyTable):
     """What the lower cap has of its own."""
 
     cap_height: Length | None = None
@@ -68,7 +68,7 @@ class Butt(ParametricJoint):
         self.check_slenderness(self.length)
         if abs(self.offsets.axial) >= self.thickness:
             raise GeometryError("geometry.misalignment.axial must be less than geometry.thickness")
-        outline: list[Curve] = []
+        outline: list[PlaneCurve] = []
         toes: list[Toe] = []
         for up in (1, -1):
             height, width, radius = self._cap(up)
@@ -127,7 +127,7 @@ class Butt(ParametricJoint):
 
 def _cap_curves(
     first: complex, out_first: complex, last: complex, out_last: complex, height: float, radius: float
-) -> list[Curve]:
+) -> list[PlaneCurve]:
     """The cap that is tangent to toe arcs which leave the plates at `first` and `last`, `height` above their chord.
 
     Short lines carry its tangents down to the plates. Rounding the toes uses them up exactly.

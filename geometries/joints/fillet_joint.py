@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from ..errors import GeometryError, MissingKeyError
-from ..outlines.curves import Curve, Line, bowed
+from ..outlines.curves import Line, PlaneCurve, bowed
 from ..outlines.spline import bridge
-from ..parameters import SMALLEST_LENGTH, Length, Radius, Table
+from ..parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..plane.joint import ALIGNED, LEVELS, MOST_SLENDER, SIDES, ParametricJoint, corner_name
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section
@@ -30,7 +30,7 @@ _SIZE_KEYS = (
 )
 
 
-class Fillet(Table):
+class Fillet(StudyTable):
     """What one weld has of its own."""
 
     leg: Length | None = None
@@ -140,7 +140,7 @@ class FilletJoint(ParametricJoint):
 
     def _section(self, notches: Notches) -> Section:
         self._check_plates()
-        outline: list[Curve] = []
+        outline: list[PlaneCurve] = []
         toes: list[Toe] = []
         sites: list[Site] = []
         for up in (1, -1):  # anticlockwise: along the top from right to left, then back along the bottom
@@ -291,7 +291,7 @@ class FilletJoint(ParametricJoint):
             return self._face(side, up).outline(notches)
         return Outline(*self._weld(side, up), sites=[])
 
-    def _weld(self, side: int, up: int) -> tuple[list[Curve], list[Toe]]:
+    def _weld(self, side: int, up: int) -> tuple[list[PlaneCurve], list[Toe]]:
         """Plate, flank and attachment in one quadrant, in anticlockwise order."""
         leg, angle, radius, convexity = self._sizes(side, up)
         arm, name = self._arm(side), corner_name(side, up)
@@ -321,7 +321,7 @@ class FilletJoint(ParametricJoint):
         ]
         return [Line(a, b), bowed(b, c, convexity), Line(c, d)], toes
 
-    def _underside(self, left: _Arm, right: _Arm) -> list[Curve]:
+    def _underside(self, left: _Arm, right: _Arm) -> list[PlaneCurve]:
         if self.offsets == ALIGNED:
             return [Line(left.end(-1), right.end(-1))]
         start, end = left.surface(-1, self._legs(-1, 1)[0]), right.surface(-1, self._legs(1, 1)[0])

@@ -27,7 +27,7 @@ _LEAST_TAPER = 0.3
 _LEAST_STEP = 0.005
 
 
-class Scanned(ScanKeys, Joint):
+class ScannedButt(ScanKeys, Joint):
     kind: Literal["profile"] = "profile"
     lower_file: File | None = None
     outwards: Outwards | None = None
@@ -150,7 +150,7 @@ class Scanned(ScanKeys, Joint):
 
 
 @lru_cache(maxsize=8)
-def _scan(joint: Scanned) -> "ButtScan":
+def _scan(joint: ScannedButt) -> "ButtScan":
     from ..scans.butt_scan import butt_scan  # SciPy is slow to import
     from ..scans.butt_surfaces import butt_surfaces
 
@@ -164,7 +164,7 @@ def _scan(joint: Scanned) -> "ButtScan":
 
 
 @lru_cache(maxsize=16)
-def _section(joint: Scanned, notches: Notches) -> Section:
+def _section(joint: ScannedButt, notches: Notches) -> Section:
     joint.check_slenderness(joint.domain()[1])
     upper, lower = (joint._face(level).outline(notches) for level in (1, -1))
     outline = [

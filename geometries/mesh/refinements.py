@@ -34,4 +34,4 @@ class Fan:
     size: float
 
 
-Need = FineSpot | ControlVolume | Fan
+Refinement = FineSpot | ControlVolume | Fan

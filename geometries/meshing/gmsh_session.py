@@ -18,7 +18,7 @@ import numpy as np
 
 from ..errors import GmshUnavailableError, MeshError
 from ..mesh.arrays import Mesh
-from ..outlines.curves import Arc, Curve
+from ..outlines.curves import Arc, PlaneCurve
 from ..outlines.spline import Spline
 
 _DEBIAN_MODULE = Path("/usr/lib/python3/dist-packages/gmsh.py")
@@ -127,11 +127,11 @@ def gmsh_model() -> Iterator[Any]:
                 gmsh.option.setNumber(name, value)
 
 
-def add_chain(occ: Any, curves: Sequence[Curve], closed: bool = False) -> list[int]:
+def add_chain(occ: Any, curves: Sequence[PlaneCurve], closed: bool = False) -> list[int]:
     def add_point(point: complex) -> int:
         return occ.addPoint(point.real, point.imag, 0)
 
-    pieces: list[Curve] = []
+    pieces: list[PlaneCurve] = []
     for curve in curves:  # Gmsh draws only arcs under 180°
         count = math.ceil(abs(curve.sweep) / 2.5) if isinstance(curve, Arc) else 1
         pieces += [curve.part(i / count, (i + 1) / count) for i in range(count)]

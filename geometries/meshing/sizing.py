@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..mesh.arrays import fold
-from ..mesh.refinements import ControlVolume, Fan, FineSpot, Need
+from ..mesh.refinements import ControlVolume, Fan, FineSpot, Refinement
 from ..outlines.arc_chain import ArcChain
 from ..outlines.curves import Arc, to_vector
 from ..outlines.spline import Spline
@@ -59,11 +59,13 @@ class Sizing:
         field.setAsBackgroundMesh(least)
 
 
-def section_sizing(section: Section, needs: Sequence[Need], mirrors: tuple[int, ...], level: float) -> Sizing:
+def section_sizing(
+    section: Section, refinements: Sequence[Refinement], mirrors: tuple[int, ...], level: float
+) -> Sizing:
     scale = SHRINK**-level
-    fans = {need.site.name: need for need in needs if isinstance(need, Fan)}
-    volumes = [need for need in needs if isinstance(need, ControlVolume)]
-    spots = [need for need in needs if isinstance(need, FineSpot)]
+    fans = {refinement.site.name: refinement for refinement in refinements if isinstance(refinement, Fan)}
+    volumes = [refinement for refinement in refinements if isinstance(refinement, ControlVolume)]
+    spots = [refinement for refinement in refinements if isinstance(refinement, FineSpot)]
     spots += [FineSpot(volume.centre, 0.4 * volume.radius) for volume in volumes]
     for curve in section.curves:
         if isinstance(curve, Arc) and _is_meshed(to_vector(curve.at(0.5)), mirrors):

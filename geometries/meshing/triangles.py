@@ -13,8 +13,8 @@ import numpy as np
 from ..errors import MeshError
 from ..mesh.arrays import Mesh, mirror_images
 from ..mesh.lagrange import lattice
-from ..mesh.refinements import FAN_CELLS, ControlVolume, Fan, FineSpot, Need
-from ..outlines.curves import Arc, Curve, Line, cross, distance, plain_curves, to_complex
+from ..mesh.refinements import FAN_CELLS, ControlVolume, Fan, FineSpot, Refinement
+from ..outlines.curves import Arc, Line, PlaneCurve, cross, distance, plain_curves, to_complex
 from ..plane.section import Section
 from .gmsh_session import add_chain, generate, gmsh_model
 from .sizing import SHRINK, Sizing, section_sizing
@@ -26,7 +26,7 @@ _ON_CURVE = 1e-8
 
 def mesh_section(
     section: Section,
-    needs: Sequence[Need] = (),
+    refinements: Sequence[Refinement] = (),
     mirrors: tuple[int, ...] = (),
     level: float = 0,
     size: float | None = None,
@@ -35,11 +35,11 @@ def mesh_section(
 
     `size` fixes the cells at the notches and wherever `needs` ask for small ones.
     """
-    volumes = [need for need in needs if isinstance(need, ControlVolume)]
-    mesh = _sound_mesh(section, needs, mirrors, level, size, follow_volumes=True)
+    volumes = [refinement for refinement in refinements if isinstance(refinement, ControlVolume)]
+    mesh = _sound_mesh(section, refinements, mirrors, level, size, follow_volumes=True)
     regions = {volume.name: volume for volume in volumes}
     if mesh is None and volumes:  # a circle that grazes a surface or another circle leaves a cusp
-        mesh = _sound_mesh(section, needs, mirrors, level, size, follow_volumes=False)
+        mesh = _sound_mesh(section, refinements, mirrors, level, size, follow_volumes=False)
     if mesh is None:
         raise MeshError("curved cells stay inverted; the geometry has a sliver of material somewhere")
     for slit in section.slits:
@@ -56,17 +56,21 @@ def mesh_section(
 
 def _sound_mesh(
     section: Section,
-    needs: Sequence[Need],
+    refinements: Sequence[Refinement],
     mirrors: tuple[int, ...],
     level: float,
     size: float | None,
     follow_volumes: bool,
 ) -> Mesh | None:
-    followed = [need for need in needs if follow_volumes or not isinstance(need, ControlVolume)]
+    followed = [
+        refinement
+        for refinement in refinements
+        if follow_volumes or not isinstance(refinement, ControlVolume)
+    ]
     for retry in (0.0, 0.3, 0.7) if follow_volumes else (0.5, 1.0):
         with suppress(MeshError):
             mesh = _triangulate(
-                section, needs, _inner_curves(followed, mirrors), mirrors, level + retry, size
+                section, refinements, _inner_curves(followed, mirrors), mirrors, level + retry, size
             )
             if mesh.worst_distortion() > _LEAST_DISTORTION:
                 return mesh
@@ -75,8 +79,8 @@ def _sound_mesh(
 
 def _triangulate(
     section: Section,
-    needs: Sequence[Need],
-    inner: list[Curve],
+    refinements: Sequence[Refinement],
+    inner: list[PlaneCurve],
     mirrors: tuple[int, ...],
     level: float,
     size: float | None,
@@ -93,40 +97,40 @@ def _triangulate(
         if inner := [*section.slits, *inner]:
             occ.fragment(faces, [(1, tag) for curve in inner for tag in add_chain(occ, [curve])])
         occ.synchronize()
-        sizing = section_sizing(section, needs, mirrors, level)
-        sizing = _mind_short_edges(gmsh, sizing.fixed(size) if size else sizing, needs)
+        sizing = section_sizing(section, refinements, mirrors, level)
+        sizing = _mind_short_edges(gmsh, sizing.fixed(size) if size else sizing, refinements)
         narrowest = np.ptp(section.polygon, axis=0).min()
         sizing.apply(gmsh, largest=narrowest * SHRINK**-level)
         return generate(gmsh, 2, GEOMETRY_ORDER)
 
 
-def _add_face(occ: Any, loop: Sequence[Curve]) -> int:
+def _add_face(occ: Any, loop: Sequence[PlaneCurve]) -> int:
     return occ.addPlaneSurface([occ.addCurveLoop(add_chain(occ, plain_curves(loop), closed=True))])
 
 
-def _inner_curves(needs: Sequence[Need], mirrors: tuple[int, ...]) -> list[Curve]:
+def _inner_curves(refinements: Sequence[Refinement], mirrors: tuple[int, ...]) -> list[PlaneCurve]:
     """Curves that cell edges must follow."""
-    curves: list[Curve] = []
-    for need in needs:
-        if isinstance(need, ControlVolume):
-            for centre in need.centre * mirror_images(mirrors, 2):
-                if all(centre[axis] > -need.radius for axis in mirrors):
+    curves: list[PlaneCurve] = []
+    for refinement in refinements:
+        if isinstance(refinement, ControlVolume):
+            for centre in refinement.centre * mirror_images(mirrors, 2):
+                if all(centre[axis] > -refinement.radius for axis in mirrors):
                     # The odd start keeps the circle's joints off flanks, which favour round angles.
-                    curves.append(Arc(complex(*centre), need.radius, 0.23, math.tau))
-        elif isinstance(need, Fan):
-            tip, bisector = to_complex(need.site.position), to_complex(need.site.bisector)
-            half = math.pi - math.radians(need.site.opening_angle) / 2
+                    curves.append(Arc(complex(*centre), refinement.radius, 0.23, math.tau))
+        elif isinstance(refinement, Fan):
+            tip, bisector = to_complex(refinement.site.position), to_complex(refinement.site.bisector)
+            half = math.pi - math.radians(refinement.site.opening_angle) / 2
             angles = cmath.phase(bisector) + np.linspace(-half, half, FAN_CELLS + 1)
             overshoot = 0.1 * (half < 3)  # so that the rim meets flanks that are curved
             rim = [angles[0] - overshoot, *angles[1:-1], angles[-1] + overshoot]
-            curves += [Arc(tip, need.size, a, b - a) for a, b in pairwise(rim)]
-            curves += [Line(tip, tip + cmath.rect(need.size, a)) for a in angles[1:-1]]
+            curves += [Arc(tip, refinement.size, a, b - a) for a, b in pairwise(rim)]
+            curves += [Line(tip, tip + cmath.rect(refinement.size, a)) for a in angles[1:-1]]
     return list(dict.fromkeys(curves))
 
 
-def _mind_short_edges(gmsh: Any, sizing: Sizing, needs: Sequence[Need]) -> Sizing:
+def _mind_short_edges(gmsh: Any, sizing: Sizing, refinements: Sequence[Refinement]) -> Sizing:
     """Grades towards edges shorter than their cells, which would breed slivers, and keeps fans whole."""
-    fans = [need for need in needs if isinstance(need, Fan)]
+    fans = [refinement for refinement in refinements if isinstance(refinement, Fan)]
     spots = list(sizing.spots)
     for _, tag in gmsh.model.getEntities(1):
         low, high = gmsh.model.getParametrizationBounds(1, tag)

@@ -90,7 +90,7 @@ class Arc:
         return self.at(np.linspace(0, 1, 2 + int(abs(self.sweep) / math.radians(4))))
 
 
-Curve = Line | Arc | Spline | ArcChain
+PlaneCurve = Line | Arc | Spline | ArcChain
 _SHORTEST_PIECE = 0.002
 
 
@@ -103,7 +103,7 @@ def bowed(start: complex, end: complex, height: float) -> Line | Arc:
     return Arc(centre, abs(start - centre), cmath.phase(start - centre), sweep)
 
 
-def plain_curves(curves: Iterable[Curve]) -> list[Line | Arc | Spline]:
+def plain_curves(curves: Iterable[PlaneCurve]) -> list[Line | Arc | Spline]:
     """With each chain cut into its arcs. An arc too short to mesh is merged with the next."""
     plain = []
     for curve in curves:
@@ -121,7 +121,7 @@ def plain_curves(curves: Iterable[Curve]) -> list[Line | Arc | Spline]:
     return plain
 
 
-def distance(curve: Curve, points: Points) -> Any:
+def distance(curve: PlaneCurve, points: Points) -> Any:
     return np.abs(points - curve.at(np.clip(curve.foot(points), 0, 1)))
 
 
@@ -130,7 +130,7 @@ def cross(a: Points, b: Points) -> Any:
     return (np.conj(a) * b).imag
 
 
-def polygon(*corners: complex, names: dict[int, str] | None = None) -> list[Curve]:
+def polygon(*corners: complex, names: dict[int, str] | None = None) -> list[PlaneCurve]:
     """The closed chain of lines through `corners`; `names` labels lines by the corner that they start at."""
     ends = (*corners[1:], corners[0])
     return [Line(a, b, (names or {}).get(i, "")) for i, (a, b) in enumerate(zip(corners, ends, strict=True))]

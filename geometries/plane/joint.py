@@ -6,7 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from ..errors import GeometryError
-from ..parameters import Length, Table
+from ..parameters import Length, StudyTable
 from ..shape import REAL, Dimension, Notches, Shape
 from .section import Section
 
@@ -23,7 +23,7 @@ def corner_name(side: int, up: int) -> str:
     return f"{LEVELS[up]}_{SIDES[side]}"
 
 
-class Dent(Table):
+class Dent(StudyTable):
     """A circular groove at a toe: an undercut, or the trace of high-frequency mechanical impact treatment."""
 
     depth: Length
@@ -36,7 +36,7 @@ class Dent(Table):
         return self
 
 
-class Misalignment(Table):
+class Misalignment(StudyTable):
     axial: float = 0.0
     """How much higher the right plate lies than the left."""
     angle_left: Tilt = 0.0

@@ -7,7 +7,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..outlines.curves import Curve, Line, cross, distance, to_complex, to_vector
+from ..outlines.curves import Line, PlaneCurve, cross, distance, to_complex, to_vector
 from ..sites import Site
 
 _TOUCHING = 1e-9
@@ -17,8 +17,8 @@ _TOUCHING = 1e-9
 class Section:
     """Material lies to the left of every curve. Sections with the same curves are equal."""
 
-    outline: tuple[Curve, ...]
-    holes: tuple[tuple[Curve, ...], ...] = ()
+    outline: tuple[PlaneCurve, ...]
+    holes: tuple[tuple[PlaneCurve, ...], ...] = ()
     slits: tuple[Line, ...] = ()
     sites: tuple[Site, ...] = field(default=(), compare=False)
     mirrors: tuple[int, ...] = ()
@@ -27,7 +27,7 @@ class Section:
     is_unbounded: ClassVar[bool] = False
 
     @cached_property
-    def curves(self) -> tuple[Curve, ...]:
+    def curves(self) -> tuple[PlaneCurve, ...]:
         return (*self.outline, *chain(*self.holes), *self.slits)
 
     @cached_property
@@ -80,7 +80,7 @@ class Section:
             lengths[i] += cross(curve.at(s) - end, curve.tangent(s)) / slope
         return lengths
 
-    def crossing(self) -> tuple[Curve, Curve] | None:
+    def crossing(self) -> tuple[PlaneCurve, PlaneCurve] | None:
         """Two curves that cut or touch each other, other than end to end."""
         start, step, owner = self._segments
         for axis in self.mirrors:  # what crosses does so in every mirror image
@@ -113,7 +113,7 @@ class Section:
         )
 
 
-def _within_turn(curve: Curve, tip: complex, angle: float) -> float:
+def _within_turn(curve: PlaneCurve, tip: complex, angle: float) -> float:
     """How far the curve runs from its end at `tip` before its chord turns by `angle`."""
     if isinstance(curve, Line):
         return np.inf

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import GeometryError
-from ..outlines.curves import Arc, Curve, Line, cross, to_vector
+from ..outlines.curves import Arc, Line, PlaneCurve, cross, to_vector
 from ..parameters import SMALLEST_LENGTH
 from ..shape import Notches
 from ..sites import Plate, Site
@@ -55,7 +55,7 @@ class _Rounding:
 
 
 def weld_section(
-    outline: Sequence[Curve],
+    outline: Sequence[PlaneCurve],
     toes: Sequence[Toe],
     faces: Sequence[UnfusedFace],
     notches: Notches,
@@ -91,7 +91,7 @@ def weld_section(
                     )
         sites.append(_toe_site(toe, outline[after - 1], outline[after], arcs.get(after)))
 
-    curves: list[Curve] = []
+    curves: list[PlaneCurve] = []
     for i, curve in enumerate(outline):
         curves += [arcs[i]] if i in arcs else []
         if (kept[i][1] - kept[i][0]) * curve.length > _USED_UP:
@@ -142,11 +142,11 @@ def _rounding(toe: Toe, notches: Notches) -> _Rounding:
     return _Rounding(toe.radius, f"geometry.toe_radius = {toe.radius:g}")
 
 
-def _plate_comes_after(toe: Toe, before: Curve, after: Curve) -> bool:
+def _plate_comes_after(toe: Toe, before: PlaneCurve, after: PlaneCurve) -> bool:
     return bool(abs(after.tangent(0.0) - toe.surface) < abs(before.tangent(1.0) + toe.surface))
 
 
-def _blend(before: Curve, after: Curve, rounding: _Rounding, toe: Toe) -> tuple[Arc, float, float]:
+def _blend(before: PlaneCurve, after: PlaneCurve, rounding: _Rounding, toe: Toe) -> tuple[Arc, float, float]:
     """The arc that dips into both curves as `rounding` asks, and the parameters at which it leaves them."""
     depths = np.array([rounding.into_flank, rounding.into_plate])[
         :: 1 if _plate_comes_after(toe, before, after) else -1
@@ -167,7 +167,7 @@ def _blend(before: Curve, after: Curve, rounding: _Rounding, toe: Toe) -> tuple[
     return Arc.clockwise(centre, before.at(leave), after.at(rejoin), toe.name), leave, rejoin
 
 
-def _leaves_circle(curve: Curve, centre: complex, radius: float, depth: float, far_end: float) -> float:
+def _leaves_circle(curve: PlaneCurve, centre: complex, radius: float, depth: float, far_end: float) -> float:
     inside, outside = float(curve.foot(centre)), far_end
     if not depth or (inside - far_end) * (0.5 - far_end) < 0:
         return inside
@@ -180,7 +180,7 @@ def _leaves_circle(curve: Curve, centre: complex, radius: float, depth: float, f
     return inside
 
 
-def _toe_site(toe: Toe, before: Curve, after: Curve, arc: Arc | None) -> Site:
+def _toe_site(toe: Toe, before: PlaneCurve, after: PlaneCurve, arc: Arc | None) -> Site:
     arriving, leaving = before.tangent(1.0), after.tangent(0.0)
     bisector = 1j * (arriving + leaving) / abs(arriving + leaving)
     plate = None
@@ -216,7 +216,7 @@ def _slot_half_length(face: UnfusedFace, radius: float) -> float:
     return half if half > 1.001 * radius else radius
 
 
-def _slot(face: UnfusedFace, radius: float) -> tuple[Curve, ...]:
+def _slot(face: UnfusedFace, radius: float) -> tuple[PlaneCurve, ...]:
     """A round-ended slot centred on the face, with an apex at each root."""
     middle, along = face.line.at(0.5), face.line.tangent(0.0)
     reach = _slot_half_length(face, radius) - radius

@@ -8,7 +8,7 @@ from pydantic import Field
 from ..errors import GeometryError
 from ..files.input_file import File, InputFile
 from ..outlines.curves import Points, to_complex
-from ..parameters import ANY_CASE, Length, Table, Units
+from ..parameters import ANY_CASE, Length, StudyTable, Units
 from .scan_file import ScanFile, read_scan
 
 Column = Annotated[int, Field(ge=1)] | str
@@ -17,7 +17,7 @@ _USUAL_WIDTHS = (0.25, 10.0)
 _POSSIBLE_WIDTHS = (0.03, 60.0)
 
 
-class ScanKeys(Table):
+class ScanKeys(StudyTable):
     file: File
     units: Units | None = None
     columns: Annotated[list[Column], Field(min_length=2, max_length=2)] | None = None

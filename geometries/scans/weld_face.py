@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import GeometryError
 from ..outlines.arc_chain import ArcChain
-from ..outlines.curves import Curve, Line, Points, to_vector
+from ..outlines.curves import Line, PlaneCurve, Points, to_vector
 from ..plane.joint import Dent
 from ..plane.welds import Toe, short_plate_note
 from ..shape import Measurement, Notches
@@ -53,7 +53,7 @@ class Root:
 class Outline:
     """From the end of one plate to the end of the other, anticlockwise round the section."""
 
-    curves: list[Curve]
+    curves: list[PlaneCurve]
     toes: list[Toe]
     """The corners that are still to be rounded."""
     sites: list[Site]
@@ -96,7 +96,7 @@ class WeldFace:
                     f"{self.feet[side].name} must be {-self._beyond(side, half.end):.3g} mm longer at the least"
                 )
         # In its own frame the surface has the material to its right, and a section has it to the left.
-        curves: list[Curve] = [self._placed_chain(chain) for chain in chains]
+        curves: list[PlaneCurve] = [self._placed_chain(chain) for chain in chains]
         ends = [complex(self.placed(self._plate_end(side))) for side in (-1, 1)]
         if not self.is_mirrored:
             curves, ends = [curve.part(1, 0) for curve in curves[::-1]], ends[::-1]

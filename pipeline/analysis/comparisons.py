@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...geometries.errors import StudyError
 from ...geometries.joints.fillet_joint import FilletJoint
-from ...geometries.joints.scanned_butt import Scanned
+from ...geometries.joints.scanned_butt import ScannedButt
 from ...geometries.plane.joint import ParametricJoint
 from ...geometries.shape import Shape
 from ..results.case_result import Row
@@ -58,11 +58,11 @@ def comparison_rows(
                 found.append(
                     (group, Row(row.method, row.site, "magnification", ratio, "1", error, status, message))
                 )
-    faces = list(shape.scanned_faces().values()) if isinstance(shape, Scanned | FilletJoint) else []
+    faces = list(shape.scanned_faces().values()) if isinstance(shape, ScannedButt | FilletJoint) else []
     if isinstance(shape, FilletJoint):
         # A seam has many sections, and only the peak stress depends much on the smoothing.
         methods = ["kt"] if "kt" in methods else []
-    if methods and faces and isinstance(shape, Scanned | FilletJoint):
+    if methods and faces and isinstance(shape, ScannedButt | FilletJoint):
         for name, share in _SMOOTHING_SHARES.items():
             others = variant(shape.smoothed(share), methods, max(tolerance, _SMOOTHING_TOLERANCE))
             wavelength = share * faces[0].surface.customary_smoothing

@@ -34,7 +34,10 @@ def life_rows(case: Case, plan: Plan, rows: GroupedRows, solve: Callable[[Case],
     found: list[Row] = []
     for method in (method for method in dict.fromkeys(inputs.analysis.methods) if method in STRESSES):
         sites = {
-            probe.site.name: probe.site for model in plan.models for of, probe in model.probes if of == method
+            readout.site.name: readout.site
+            for model in plan.models
+            for of, readout in model.readouts
+            if of == method
         }
         mild = _mild_toes(tables[0], sites, nominal) if method == "ens" and not settings.ens else ()
         lives = [

@@ -9,18 +9,18 @@ import numpy as np
 from ...geometries.defects.cavity import Cavity
 from ...geometries.defects.void import Void
 from ...geometries.errors import GeometryError, StudyError
-from ...geometries.imported.given_mesh import FixedBody
-from ...geometries.imported.user_mesh import Imported
+from ...geometries.imported.given_mesh import GivenMesh
+from ...geometries.imported.user_mesh import UserMesh
 from ...geometries.parameters import MOST_UNKNOWNS
 from ...geometries.shape import Body, Shape
 from ...postproc.fatigue.codes.life import check_curves
 from ...postproc.fatigue.loading.history_file import load_block, load_file_notes
 from ...postproc.methods import METHODS
-from ...postproc.readout import Declined, Method, MethodError, Options, Probe, Readings
+from ...postproc.readout import Conditions, Declined, Method, MethodError, Readings, Readout
 from ...postproc.settings import Life
 from ...solvers.errors import SolveError
 from ...solvers.loads.rigs import Nominal, mirror_planes, unit_loads
-from ...solvers.materials.laws import Laws
+from ...solvers.materials.laws import MaterialLaws
 from ..study.schema import Inputs, Load, MeshTable
 from ..study.study import Case
 from .model import Model, Plasticity
@@ -45,10 +45,10 @@ class Plan:
     @property
     def notes(self) -> list[str]:
         """What is known before anything is solved."""
-        probes = (pair for model in self.models for pair in model.probes)
+        readouts = (pair for model in self.models for pair in model.readouts)
         return [
             *self.file_notes,
-            *(f"{method}: {note}" for method, probe in probes for note in probe.notes),
+            *(f"{method}: {note}" for method, readout in readouts for note in readout.notes),
             *self.assumptions,
             *(f"{method}: {declined_notes([entry])[0]}" for method, entry in self.declined),
         ]
@@ -67,8 +67,8 @@ def plan_case(case: Case) -> Plan:
 def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
     shape = inputs.geometry
     real = shape.body()  # an impossible part is refused even if every method idealises it away
-    laws, nominal = Laws(inputs.material, inputs.analysis.plane == "stress"), Nominal.of(inputs)
-    options = Options(
+    laws, nominal = MaterialLaws(inputs.material, inputs.analysis.plane == "stress"), Nominal.of(inputs)
+    conditions = Conditions(
         settings=inputs,
         material=laws.elastic(),
         constant=laws.constant,
@@ -80,30 +80,32 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
         load_block=cache(lambda: load_block(inputs)),
         solve_reference=cache(lambda method: _solve_reference(inputs, method)),
     )
-    _check_life(inputs, options)
-    shared: dict[tuple[Body, int | None, bool], list[tuple[str, Probe]]] = {}
-    declined, yielding = [], _yield_notes(inputs, nominal, options)
+    _check_life(inputs, conditions)
+    shared: dict[tuple[Body, int | None, bool], list[tuple[str, Readout]]] = {}
+    declined, yielding = [], _yield_notes(inputs, nominal, conditions)
 
-    def probes_of(name: str, part: Shape) -> Iterator[Probe | Declined]:
-        for probe in methods[name](part, options):
-            if isinstance(probe, Probe) and not probe.plastic:
-                if options.plasticity:
-                    probe = replace(probe, notes=(*probe.notes, "elastic, as the method is defined"))
+    def readouts_of(name: str, part: Shape) -> Iterator[Readout | Declined]:
+        for readout in methods[name](part, conditions):
+            if isinstance(readout, Readout) and not readout.plastic:
+                if conditions.plasticity:
+                    readout = replace(readout, notes=(*readout.notes, "elastic, as the method is defined"))
                 if name != "affected_depth":  # which finds a load of its own
-                    probe = replace(probe, notes=(*probe.notes, *yielding))
-            yield probe
+                    readout = replace(readout, notes=(*readout.notes, *yielding))
+            yield readout
 
     for name in methods:
-        for probe in probes_of(name, shape):
-            if isinstance(probe, Declined) and isinstance(shape, Imported):
-                probe = at_another_toe(shape, probes_of, name, probe)
-            if isinstance(probe, Declined):
-                declined.append((name, probe))
+        for readout in readouts_of(name, shape):
+            if isinstance(readout, Declined) and isinstance(shape, UserMesh):
+                readout = at_another_toe(shape, readouts_of, name, readout)
+            if isinstance(readout, Declined):
+                declined.append((name, readout))
             else:
-                shared.setdefault((probe.body, probe.fixed_order, probe.plastic), []).append((name, probe))
+                shared.setdefault((readout.body, readout.fixed_order, readout.plastic), []).append(
+                    (name, readout)
+                )
 
     def model(
-        body: Body, fixed_order: int | None, plastic: bool, probes: Sequence[tuple[str, Probe]]
+        body: Body, fixed_order: int | None, plastic: bool, readouts: Sequence[tuple[str, Readout]]
     ) -> Model:
         mirrors = mirror_planes(inputs, body.mirrors, plastic=False)
         plasticity, analysis = None, inputs.analysis
@@ -115,25 +117,25 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
         return Model(
             body,
             mirrors,
-            options.material,
+            conditions.material,
             unit_loads(inputs, body, mirrors),
             nominal.waveform,
-            tuple(probes),
+            tuple(readouts),
             fixed_order=fixed_order,
             plasticity=plasticity,
             straightening=analysis.straightening,
             clamping=analysis.clamping,
             size=own.size,
             order=own.order,
-            search=partial(search, shape, probes_of)
-            if isinstance(shape, Imported) and shape.has_group_sites
+            search=partial(search, shape, readouts_of)
+            if isinstance(shape, UserMesh) and shape.has_group_sites
             else None,
         )
 
-    models = tuple(model(*key, probes) for key, probes in shared.items())
+    models = tuple(model(*key, readouts) for key, readouts in shared.items())
     notes = [*inputs.geometry.assumptions(), *laws.notes]
-    if isinstance(shape, Imported):
-        elastic = options.material
+    if isinstance(shape, UserMesh):
+        elastic = conditions.material
         notes += shape.departures(elastic.youngs_modulus, elastic.poisson_ratio, inputs.analysis.plane)
     if inputs.geometry.is_misaligned:
         notes.append(f"the misaligned joint's ends are {inputs.load.ends}")
@@ -148,25 +150,25 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
     return Plan(models, tuple(declined), tuple(notes), model(real, None, False, ()), file_notes)
 
 
-def _yield_notes(inputs: Inputs, nominal: Nominal, options: Options) -> tuple[str, ...]:
+def _yield_notes(inputs: Inputs, nominal: Nominal, conditions: Conditions) -> tuple[str, ...]:
     if not inputs.material.yield_strength:
         return ()
-    peak = float(nominal.peak.von_mises) * options.load_block().peak
+    peak = float(nominal.peak.von_mises) * conditions.load_block().peak
     if peak <= inputs.material.yield_strength:
         return ()
     return (
         f"outside the validity of an elastic model: the nominal von Mises stress reaches {peak:.4g} MPa, "
-        f"past material.yield_strength = {options.constant('yield_strength'):g}",
+        f"past material.yield_strength = {conditions.constant('yield_strength'):g}",
     )
 
 
-def _check_life(inputs: Inputs, options: Options) -> None:
-    methods, turns = inputs.analysis.methods, len(options.load_block().turns)
+def _check_life(inputs: Inputs, conditions: Conditions) -> None:
+    methods, turns = inputs.analysis.methods, len(conditions.load_block().turns)
     if "life" in methods:
         check_curves(
             inputs.life or Life(),
             methods,
-            options.material.youngs_modulus,
+            conditions.material.youngs_modulus,
             inputs.ens.radius,
             inputs.sed.radius,
         )
@@ -181,7 +183,7 @@ def _check_life(inputs: Inputs, options: Options) -> None:
 def _check_size(body: Body, mesh: MeshTable) -> None:
     """Refuses a fixed mesh that would pass the limit, from a generous guess at its unknowns."""
     order = mesh.order or 2
-    if isinstance(body, FixedBody):
+    if isinstance(body, GivenMesh):
         if mesh.size:
             raise GeometryError("mesh.size cannot change an imported mesh")
         unknowns = body.mesh.points.size * (order / 2) ** body.mesh.dimension

@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...geometries.errors import MeshError
-from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.imported.refining import most_cells
 from ...geometries.mesh.locate import OutsideError
-from ...geometries.mesh.refinements import Need
-from ...postproc.readout import Probe, Reading, Readings
+from ...geometries.mesh.refinements import Refinement
+from ...postproc.readout import Reading, Readings, Readout
 from ...solvers.errors import SolveError
-from ...solvers.fields.elastic_field import Field
-from ...solvers.fields.response import Cycle
+from ...solvers.fields.elastic_field import ElasticField
+from ...solvers.fields.response import Response
 from ...solvers.loads.waveform import Waveform
 from .model import ORDERS, Model
-from .site_search import Probes, governing, passed_over
+from .site_search import Readouts, governing, passed_over
 
 FINEST_LEVEL = 4
 # By dimension, for the elastic mesh; a level has a little over twice the cells of the last.
@@ -53,18 +53,18 @@ class Estimate:
 class Solution:
     model: Model
     level: float
-    needs: Sequence[Need]
-    cycles: Sequence[Cycle]
+    refinements: Sequence[Refinement]
+    responses: Sequence[Response]
     """From coarse to fine. The last gives the values."""
     estimates: dict[Key, Estimate]
     failures: dict[tuple[str, str], str]
     """Why a method has no numbers at a site."""
-    contenders: Probes = ()
+    contenders: Readouts = ()
     """The probes that a finer model needs. On a user's mesh, `model` keeps only the governing one of each site."""
 
     @property
-    def field(self) -> Field:
-        return self.cycles[-1].fields[0]
+    def field(self) -> ElasticField:
+        return self.responses[-1].fields[0]
 
 
 def converge(model: Model, tolerance: float) -> Solution:
@@ -73,21 +73,21 @@ def converge(model: Model, tolerance: float) -> Solution:
         if not any(estimate.gains_from_refining(tolerance) for estimate in solution.estimates.values()):
             break
         try:
-            solution = solve_level(replace(solution.model, probes=solution.contenders), solution.level + 1)
+            solution = solve_level(replace(solution.model, readouts=solution.contenders), solution.level + 1)
         except (MeshError, SolveError):
             break  # the coarser numbers stand, marked as unconverged
-    for method, probe in solution.model.meshed_probes:
-        if (method, probe.site.name) not in solution.failures:
-            found = probe.conclude(solution.cycles[-1]).items()
+    for method, readout in solution.model.meshed_readouts:
+        if (method, readout.site.name) not in solution.failures:
+            found = readout.conclude(solution.responses[-1]).items()
             solution.estimates.update(
-                {(method, probe.site.name, name): Estimate(reading, None) for name, reading in found}
+                {(method, readout.site.name, name): Estimate(reading, None) for name, reading in found}
             )
     return solution
 
 
 def _may_refine(solution: Solution) -> bool:
     model, mesh = solution.model, solution.field.mesh
-    if isinstance(model.body, FixedBody):
+    if isinstance(model.body, GivenMesh):
         finest = (_FINEST_IMPORTED_PLASTIC_LEVEL if model.plasticity else _FINEST_IMPORTED_LEVEL)[
             mesh.dimension
         ]
@@ -98,71 +98,77 @@ def _may_refine(solution: Solution) -> bool:
 
 def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> Solution:
     model = model.searched()
-    needs = model.needs(level)
+    refinements = model.refinements(level)
     orders = [model.fixed_order] if model.fixed_order else orders[-2:] if model.plasticity else orders
-    cycles = model.elastic_ladder(needs, level, orders)
+    responses = model.elastic_ladder(refinements, level, orders)
     if model.plasticity:  # the coarser rung is coarser in its order, its plastic mesh and its load steps
-        rungs = enumerate(cycles, start=2 - len(cycles))
-        cycles = [model.plastic_cycle(cycle, level + i, model.steps(level + i)) for i, cycle in rungs]
-    by_site: dict[tuple[str, str], list[Probe]] = {}
-    for method, probe in model.meshed_probes:
-        by_site.setdefault((method, probe.site.name), []).append(probe)
+        rungs = enumerate(responses, start=2 - len(responses))
+        responses = [
+            model.plastic_response(response, level + i, model.steps(level + i)) for i, response in rungs
+        ]
+    by_site: dict[tuple[str, str], list[Readout]] = {}
+    for method, readout in model.meshed_readouts:
+        by_site.setdefault((method, readout.site.name), []).append(readout)
     estimates, failures, winners, contenders = {}, {}, [], []
-    for (method, name), probes in by_site.items():
-        found = _at_site(model, method, probes, cycles)
+    for (method, name), readouts in by_site.items():
+        found = _at_site(model, method, readouts, responses)
         estimates |= {(method, name, quantity): estimate for quantity, estimate in found.estimates.items()}
         if found.failure:
             failures[method, name] = found.failure
         winners.append((method, found.winner))
-        contenders += [(method, probe) for probe in found.contenders]
-    if not isinstance(model.body, FixedBody):
-        return Solution(model, level, needs, cycles, estimates, failures, model.probes)
-    model = replace(model, probes=tuple(winners))
-    return Solution(model, level, needs, cycles, estimates, failures, tuple(contenders))
+        contenders += [(method, readout) for readout in found.contenders]
+    if not isinstance(model.body, GivenMesh):
+        return Solution(model, level, refinements, responses, estimates, failures, model.readouts)
+    model = replace(model, readouts=tuple(winners))
+    return Solution(model, level, refinements, responses, estimates, failures, tuple(contenders))
 
 
 class _AtSite(NamedTuple):
     estimates: dict[str, Estimate]
-    winner: Probe
-    contenders: Sequence[Probe]
+    winner: Readout
+    contenders: Sequence[Readout]
     failure: str = ""
 
 
-def _at_site(model: Model, method: str, probes: Sequence[Probe], cycles: Sequence[Cycle]) -> _AtSite:
+def _at_site(
+    model: Model, method: str, readouts: Sequence[Readout], responses: Sequence[Response]
+) -> _AtSite:
     """One method at one site. On a user's mesh there may be several probes, the likeliest to govern first."""
     ladders, failed = {}, []
-    for probe in probes:
+    for readout in readouts:
         try:
-            ladders[probe] = [_read(probe, cycle) for cycle in cycles]
+            ladders[readout] = [_read(readout, response) for response in responses]
         except (SolveError, OutsideError) as error:
-            if probe is probes[0]:
-                return _AtSite({}, probe, probes, str(error))
-            failed.append((probe.site, str(error)))
-    winner, sources, contenders = governing(method, {probe: ladder[-1] for probe, ladder in ladders.items()})
+            if readout is readouts[0]:
+                return _AtSite({}, readout, readouts, str(error))
+            failed.append((readout.site, str(error)))
+    winner, sources, contenders = governing(
+        method, {readout: ladder[-1] for readout, ladder in ladders.items()}
+    )
     estimates, body = {}, model.body
-    for quantity, probe in sources.items():
-        reading = ladders[probe][-1][quantity]
-        values = [readings[quantity].value for readings in ladders[probe] if quantity in readings]
-        if isinstance(body, FixedBody) and probe.site is not winner.site:
-            elsewhere = f"this quantity is worst near {body.written(probe.site.position)}"
+    for quantity, readout in sources.items():
+        reading = ladders[readout][-1][quantity]
+        values = [readings[quantity].value for readings in ladders[readout] if quantity in readings]
+        if isinstance(body, GivenMesh) and readout.site is not winner.site:
+            elsewhere = f"this quantity is worst near {body.written(readout.site.position)}"
             reading = replace(reading, remark="; ".join(filter(None, [reading.remark, elsewhere])))
         estimates[quantity] = Estimate(reading, _relative_error(model, reading, values), values)
-    if isinstance(body, FixedBody):
+    if isinstance(body, GivenMesh):
         notes = [*winner.notes, *passed_over(body, failed)]
         if winner.site not in body.sites:
             place = "at the sharp corner at" if winner.site.is_sharp else "near"
             notes.append(f"{winner.site.name} is most stressed {place} {body.written(winner.site.position)}")
         contenders = [
-            replace(probe, notes=(*probe.notes, *passed_over(body, failed))) for probe in contenders
+            replace(readout, notes=(*readout.notes, *passed_over(body, failed))) for readout in contenders
         ]
         winner = replace(winner, notes=tuple(notes))
     return _AtSite(estimates, winner, contenders)
 
 
-def _read(probe: Probe, cycle: Cycle) -> Readings:
-    readings = probe.read(cycle)
-    if cycle.clamping:
-        closed = probe.read(Cycle([cycle.clamping], Waveform((1.0,), 0.0, (0.0,))))
+def _read(readout: Readout, response: Response) -> Readings:
+    readings = readout.read(response)
+    if response.clamping:
+        closed = readout.read(Response([response.clamping], Waveform((1.0,), 0.0, (0.0,))))
         readings |= {f"clamping_{name}": replace(reading, warning="") for name, reading in closed.items()}
     return readings
 

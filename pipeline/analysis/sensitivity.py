@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...geometries.errors import MeshError, StudyError
-from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.mesh.bisection import halved
 from ...geometries.mesh.locate import OutsideError
 from ...geometries.sites import Site
 from ...postproc.convergence.richardson import Trend, trend
-from ...postproc.readout import Probe, Reading, Readings
+from ...postproc.readout import Reading, Readings, Readout
 from ...solvers.errors import SolveError
-from ...solvers.fields.response import Cycle
+from ...solvers.fields.response import Response
 from ..study.study import Case
 from .model import Model
 from .plan import Plan, plan_case
@@ -66,21 +66,22 @@ def _with_sharp_peaks(plan: Plan) -> list[Model]:
     """A run declines the peak stress of a sharp corner. Here it is read, to show that it has no limit."""
     models = list(plan.models)
     if sharp := [entry.site for method, entry in plan.declined if method == "kt"]:
-        probes = tuple(
-            ("kt", Probe(plan.real.body, site, lambda cycle, s=site: _tip_stress(s, cycle))) for site in sharp
+        readouts = tuple(
+            ("kt", Readout(plan.real.body, site, lambda response, s=site: _tip_stress(s, response)))
+            for site in sharp
         )
-        models.append(replace(plan.real, probes=probes, search=None))
+        models.append(replace(plan.real, readouts=readouts, search=None))
     return models
 
 
-def _tip_stress(site: Site, cycle: Cycle) -> Readings:
-    snapshot = cycle.snapshot()
+def _tip_stress(site: Site, response: Response) -> Readings:
+    snapshot = response.snapshot()
     stress = snapshot.stress[np.linalg.norm(snapshot.space.points - site.position, axis=1).argmin()]
     return {name: Reading(float(getattr(stress, name)), "MPa") for name in ("max_principal", "von_mises")}
 
 
-def _read(model: Model, cycle: Cycle) -> Values:
-    readings = ((method, probe, probe.read(cycle)) for method, probe in model.meshed_probes)
+def _read(model: Model, response: Response) -> Values:
+    readings = ((method, readout, readout.read(response)) for method, readout in model.meshed_readouts)
     return {
         (m, p.site.name, q): reading
         for m, p, found in readings
@@ -102,15 +103,15 @@ def _ladders(
 
 def _mesh_ladders(case: Case, model: Model) -> Iterator[Ladder]:
     model, order = _at_governing_points(model), model.order or 2
-    needs = model.needs(level=0)
+    refinements = model.refinements(level=0)
     mirrors = model.plasticity.mirrors if model.plasticity else model.mirrors
-    mesh = model.mesh(needs, -2 if model.plasticity else -1, mirrors)
+    mesh = model.mesh(refinements, -2 if model.plasticity else -1, mirrors)
     most = _MOST_PLASTIC_UNKNOWNS if model.plasticity else _MOST_UNKNOWNS[mesh.dimension]
     rungs, unknowns = [], []
     while True:
-        cycle = model.cycle_on(mesh, order)
-        rungs.append(_read(model, cycle))
-        unknowns.append(cycle.fields[0].nodal_displacement.size)
+        response = model.response_on(mesh, order)
+        rungs.append(_read(model, response))
+        unknowns.append(response.fields[0].nodal_displacement.size)
         next_size = unknowns[-1] * 2**mesh.dimension
         if len(rungs) == 4 or next_size > (most if len(rungs) > 2 else 2.5 * most):
             break
@@ -118,7 +119,7 @@ def _mesh_ladders(case: Case, model: Model) -> Iterator[Ladder]:
     recommended = {
         method: (size, solve_level(replace(model, size=size, order=2), 0).estimates)
         for method, size in _iiw_sizes(case).items()
-        if method in model.name.split("-") and not (model.is_fixed or isinstance(model.body, FixedBody))
+        if method in model.name.split("-") and not (model.is_fixed or isinstance(model.body, GivenMesh))
     }
     for ladder in _ladders("mesh", unknowns, rungs, highest_order=2 * order):
         if ladder.key[0] in recommended:
@@ -150,7 +151,7 @@ def _cycling_ladders(model: Model) -> Iterator[Ladder]:
         options = [
             {"steps": count} if study == "steps" else {"steps": 8, "cycles": count} for count in counts
         ]
-        rungs = [_read(model, model.plastic_cycle(elastic, 0, **chosen)) for chosen in options]
+        rungs = [_read(model, model.plastic_response(elastic, 0, **chosen)) for chosen in options]
         yield from _ladders(study, counts, rungs, highest_order=2)
 
 

@@ -19,15 +19,15 @@ def join(*sentences: str) -> str:
 
 def site_rows(solution: Solution, tolerance: float, assumptions: Sequence[str]) -> Iterable[tuple[str, Row]]:
     """A site outside the meshed part takes the numbers of its mirror image."""
-    for method, probe in solution.model.probes:
-        site, twin = probe.site, solution.model.twin(probe.site)
+    for method, readout in solution.model.readouts:
+        site, twin = readout.site, solution.model.twin(readout.site)
         if reason := solution.failures.get((method, twin)):
             yield site.group, failed_row(method, reason, site.name)
         for (of_method, of_site, quantity), estimate in solution.estimates.items():
             if (of_method, of_site) != (method, twin):
                 continue
             reading, status = estimate.reading, "ok"
-            notes = [*probe.notes, site.note, reading.warning, reading.remark, *assumptions]
+            notes = [*readout.notes, site.note, reading.warning, reading.remark, *assumptions]
             if abs(reading.value) < reading.small and estimate.error is not None:
                 unit = f" {reading.unit}" * (reading.unit != "1")
                 notes.append(f"the error is relative to {reading.small:.3g}{unit}, {SMALL}")

@@ -7,7 +7,7 @@ from typing import Any
 from ...geometries.errors import MeshError, StudyError
 from ...geometries.mesh.locate import OutsideError
 from ...solvers.errors import SolveError
-from ...solvers.fields.response import PlasticCycle
+from ...solvers.fields.response import PlasticResponse
 from ..analysis.comparisons import comparison_rows
 from ..analysis.life_rows import life_notes, life_rows
 from ..analysis.plan import Plan, plan_case
@@ -73,7 +73,7 @@ def _solve(case: Case, plan: Plan, keep: Callable[[Solution], None]) -> list[tup
                 model, tolerance / (_LIFE_SLOPE if "life" in case.inputs.analysis.methods else 1)
             )
         except (MeshError, SolveError) as error:
-            places = dict.fromkeys((method, probe.site.group) for method, probe in model.probes)
+            places = dict.fromkeys((method, readout.site.group) for method, readout in model.readouts)
             rows += [(group, failed_row(method, str(error), group)) for method, group in places]
             continue
         rows += site_rows(
@@ -96,7 +96,7 @@ def _add_files(
         files |= {
             f"curve_{name}.png": chart_plot(chart, f"{case_name}, {name}") for name, chart in curves.items()
         }
-        snapshot = solution.cycles[-1].snapshot()
+        snapshot = solution.responses[-1].snapshot()
         files[f"{solution.model.name}.png"] = contour_plot(solution, snapshot, case_name)
         files[f"{solution.model.name}.vtu"] = vtu_file(snapshot)
     if profiles:
@@ -104,9 +104,12 @@ def _add_files(
 
 
 def _notes(solution: Solution) -> list[str]:
-    probes = solution.model.probes
+    readouts = solution.model.readouts
     notes = [
-        f"{method}: {note}" for method, probe in probes for note in (*probe.notes, probe.site.note) if note
+        f"{method}: {note}"
+        for method, readout in readouts
+        for note in (*readout.notes, readout.site.note)
+        if note
     ]
     return notes + [
         f"{key[0]}: {e.reading.warning}" for key, e in solution.estimates.items() if e.reading.warning
@@ -114,7 +117,7 @@ def _notes(solution: Solution) -> list[str]:
 
 
 def _describe(solution: Solution) -> dict[str, Any]:
-    field, cycle = solution.field, solution.cycles[-1]
+    field, response = solution.field, solution.responses[-1]
     description = {
         "name": solution.model.name,
         "mirror_planes": ["xyz"[axis] for axis in field.mesh.mirrors],
@@ -122,17 +125,19 @@ def _describe(solution: Solution) -> dict[str, Any]:
         "order": field.space.order,
         "cells": len(field.mesh.cells),
         "unknowns": field.nodal_displacement.size,
-        "ladder": {"unknowns": [rung.fields[0].nodal_displacement.size for rung in solution.cycles]}
+        "ladder": {"unknowns": [rung.fields[0].nodal_displacement.size for rung in solution.responses]}
         | {
             f"{method} {site}": [float(value) for value in estimate.ladder]
             for (method, site, quantity), estimate in reversed(solution.estimates.items())
             if is_headline(method, quantity)
             and estimate.reading.value
-            and len(estimate.ladder) == len(solution.cycles)
+            and len(estimate.ladder) == len(solution.responses)
         },
     }
-    if isinstance(cycle, PlasticCycle) and any(key[0] != "affected_depth" for key in solution.estimates):
-        history = cycle.history
+    if isinstance(response, PlasticResponse) and any(
+        key[0] != "affected_depth" for key in solution.estimates
+    ):
+        history = response.history
         description["plastic"] = {
             "order": history.space.order,
             "cells": len(history.space.cells),

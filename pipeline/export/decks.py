@@ -10,7 +10,7 @@ import meshio
 import numpy as np
 from scipy.linalg import qr
 
-from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.mesh.arrays import Mesh
 from ...geometries.mesh.bisection import halved
 from ...solvers.analyses.elasticity import ElasticSystem
@@ -55,11 +55,11 @@ def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
 
 
 def _exported_mesh(model: Model, tolerance: float) -> Mesh:
-    if isinstance(model.body, FixedBody):
+    if isinstance(model.body, GivenMesh):
         return model.body.mesh
     solution = converge(model.without_plasticity(), tolerance)
     # Quadratic cells must be smaller to match weldfe's quartic ones.
-    return solution.field.mesh if len(solution.cycles) == 1 else halved(solution.field.mesh)
+    return solution.field.mesh if len(solution.responses) == 1 else halved(solution.field.mesh)
 
 
 def _set_names(model: Model) -> dict[str, str]:

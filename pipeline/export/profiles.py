@@ -16,10 +16,10 @@ def profile_files(solution: Solution) -> dict[str, bytes]:
         return {}
     files = {}
     for site in {
-        probe.site.name: probe.site for _, probe in model.meshed_probes if probe.site.has_path
+        readout.site.name: readout.site for _, readout in model.meshed_readouts if readout.site.has_path
     }.values():
         path = depth_path(model.body, site, solution.field)
-        ladder = [path.stresses(cycle) for cycle in solution.cycles]
+        ladder = [path.stresses(response) for response in solution.responses]
         components = [name for name in ladder[-1] if name not in ("max_principal", "von_mises")]
         errors = np.max(
             [absolute_error(model, [rung[name] for rung in ladder]) for name in components], axis=0
@@ -33,10 +33,10 @@ def profile_files(solution: Solution) -> dict[str, bytes]:
 
 def charts(solution: Solution) -> dict[str, Chart]:
     return {
-        f"{chart.name}_{probe.site.name}": chart
-        for method, probe in solution.model.meshed_probes
-        if (method, probe.site.name) not in solution.failures
-        for chart in probe.charts(solution.cycles[-1])
+        f"{chart.name}_{readout.site.name}": chart
+        for method, readout in solution.model.meshed_readouts
+        if (method, readout.site.name) not in solution.failures
+        for chart in readout.charts(solution.responses[-1])
     }
 
 

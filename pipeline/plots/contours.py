@@ -11,7 +11,7 @@ from matplotlib.patches import Circle, Polygon, Rectangle
 from matplotlib.ticker import MaxNLocator
 
 from ...geometries.defects.cavity import Cavity
-from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.mesh.arrays import Mesh, mirror_images
 from ...geometries.mesh.lagrange import lattice
 from ...geometries.mesh.refinements import ControlVolume, Fan
@@ -68,7 +68,7 @@ def _mesh_figure(solution: Solution, snapshot: Snapshot) -> Figure:
     )
 
 
-def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | FixedBody) -> Figure:
+def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | GivenMesh) -> Figure:
     space = snapshot.space
     points, triangles, stress = space.points, linear_triangles(space), snapshot.stress.max_principal
     close_ups = [(_at_peak(solution, site), _reach(solution, site)) for site in _governing_sites(solution)]
@@ -78,7 +78,7 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
     for site in section.sites if isinstance(section, Section) else ():
         if site.is_sharp:
             regular &= np.linalg.norm(points - site.position, axis=1) > 0.1 * _reach(solution, site)
-    if isinstance(section, FixedBody):
+    if isinstance(section, GivenMesh):
         regular &= _clear_of_corners(points, section, [reach for _, reach in close_ups])
     levels = np.asarray(MaxNLocator(16).tick_values(stress[regular].min(), stress[regular].max()))
     norm = BoundaryNorm(levels, 256)
@@ -89,7 +89,7 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
     figure = Figure(figsize=(width, 4.2))
     figure.subplots_adjust(left=0.7 / width, right=1 - 1.4 / width, bottom=0.11, top=0.86, wspace=0.16)
     whole, *panels = figure.subplots(1, 1 + len(close_ups), width_ratios=[1.45] + [1] * len(close_ups))
-    if isinstance(section, FixedBody):
+    if isinstance(section, GivenMesh):
         section = replace(section, sites=(*section.sites, *(site for site, _ in close_ups)))
     frame_notches(whole, section, 0.4)
     whole.add_collection(
@@ -106,9 +106,11 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
         whole.add_patch(
             Rectangle((x - reach, y - reach), 2 * reach, 2 * reach, fill=False, color=MARK, zorder=3)
         )
-        for need in solution.needs:
-            if isinstance(need, ControlVolume) and need.name == site.surface_name:
-                circle = Circle(tuple(need.centre), need.radius, fill=False, color=MARK, lw=1.5, zorder=3)
+        for refinement in solution.refinements:
+            if isinstance(refinement, ControlVolume) and refinement.name == site.surface_name:
+                circle = Circle(
+                    tuple(refinement.centre), refinement.radius, fill=False, color=MARK, lw=1.5, zorder=3
+                )
                 axes.add_patch(circle)
                 if isinstance(section, Section):
                     circle.set_clip_path(Polygon(section.polygon, transform=axes.transData))
@@ -131,7 +133,7 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Fix
     return figure
 
 
-def _clear_of_corners(points: np.ndarray, body: FixedBody, reaches: list[float]) -> np.ndarray:
+def _clear_of_corners(points: np.ndarray, body: GivenMesh, reaches: list[float]) -> np.ndarray:
     from scipy.spatial import KDTree  # slow to import
 
     if not len(corners := body.mesh.points[body.surface.sharp_vertices]):
@@ -146,8 +148,8 @@ def _governing_sites(solution: Solution) -> list[Site]:
     for (_, name, _), estimate in solution.estimates.items():
         first.setdefault(name, abs(estimate.reading.value) + 0.01 * estimate.reading.value)
     sites = solution.model.body.sites
-    if isinstance(solution.model.body, FixedBody):  # its probes know the governing point of each group
-        sites = {probe.site.name: probe.site for _, probe in reversed(solution.model.probes)}.values()
+    if isinstance(solution.model.body, GivenMesh):  # its probes know the governing point of each group
+        sites = {readout.site.name: readout.site for _, readout in reversed(solution.model.readouts)}.values()
     sites = sorted((site for site in sites if site.name in first), key=lambda site: first[site.name])
     by_group = {site.group: site for site in sites}
     return [by_group[group] for group in ("toe", "root") if group in by_group] or sites[-1:]
@@ -162,11 +164,11 @@ def _at_peak(solution: Solution, site: Site) -> Site:
 def _reach(solution: Solution, site: Site) -> float:
     """Half the width of a close-up."""
     reaches = [site.radius * (1.6 if site.opening_angle < 90 else 1.0)]
-    for need in solution.needs:
-        if isinstance(need, ControlVolume) and need.name == site.surface_name:
-            reaches.append(2.2 * need.radius)
-        elif isinstance(need, Fan) and need.site.name == site.name:
-            reaches.append(5 * need.size)
+    for refinement in solution.refinements:
+        if isinstance(refinement, ControlVolume) and refinement.name == site.surface_name:
+            reaches.append(2.2 * refinement.radius)
+        elif isinstance(refinement, Fan) and refinement.site.name == site.name:
+            reaches.append(5 * refinement.size)
     return max(reaches) or 0.1 * solution.model.body.depth_below(site.position, site.bisector)
 
 

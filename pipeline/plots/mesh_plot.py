@@ -7,16 +7,16 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.imported.selections import SurfaceLoad, describe
-from ...geometries.imported.user_mesh import Imported
+from ...geometries.imported.user_mesh import UserMesh
 from .drawing import MARK
 
 _MOST_ARROWS = 15
 _MARKERS = {"support": ("s", 5), "load": (".", 5), "site": ("o", 3)}
 
 
-def mesh_figure(shape: Imported) -> Figure:
+def mesh_figure(shape: UserMesh) -> Figure:
     """A solid mesh is seen along each axis. Coordinates are those of the file."""
     body, points = shape.body(), shape.solid().split.mesh.points
     mesh, surface = body.mesh, body.surface
@@ -57,7 +57,7 @@ def mesh_figure(shape: Imported) -> Figure:
     return figure
 
 
-def _vertices(body: FixedBody, name: str) -> np.ndarray:
+def _vertices(body: GivenMesh, name: str) -> np.ndarray:
     mesh = body.mesh
     on_facets = mesh.facet_corners(mesh.boundaries.get(name, body.facets[:0]))
     return np.union1d(on_facets, mesh.pins.get(name, on_facets))
@@ -66,7 +66,7 @@ def _vertices(body: FixedBody, name: str) -> np.ndarray:
 def _draw_arrows(
     axes: Axes,
     view: tuple[int, int],
-    body: FixedBody,
+    body: GivenMesh,
     points: np.ndarray,
     name: str,
     load: SurfaceLoad,

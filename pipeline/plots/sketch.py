@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...geometries.defects.cavity import Cavity
-from ...geometries.imported.user_mesh import Imported
+from ...geometries.imported.user_mesh import UserMesh
 from ...geometries.outlines.curves import to_vector
 from ..analysis.plan import plan_case
 from ..study.study import Case
@@ -23,7 +23,7 @@ def sketches(case: Case, name: str) -> dict[str, bytes]:
 
 
 def sketch(case: Case) -> bytes:
-    if isinstance(case.inputs.geometry, Imported):
+    if isinstance(case.inputs.geometry, UserMesh):
         return png(mesh_figure(case.inputs.geometry), case.name)
     body = case.inputs.geometry.body()
     if isinstance(body, Cavity):

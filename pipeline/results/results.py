@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...geometries.errors import StudyError
-from ..study.results_file import read_document
+from ..study.results_file import read_results_file
 from ..study.study import stored_cases
 from .case_result import Row
 from .table import varied_values
@@ -83,7 +83,7 @@ class Results:
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
     """Opens a result folder of this or any earlier release. Raises StudyError."""
-    document, path = read_document(Path(folder))
+    document, path = read_results_file(Path(folder))
     names = [column.name for column in fields(Row)]
     records = [
         (case["name"], *varied_values(case["input"], document["varied"]), *(row[name] for name in names))

@@ -18,7 +18,7 @@ from ...geometries.files.tables.table_file import Column, TableFile, span
 from ...geometries.files.tables.table_reader import read_table
 from ...geometries.files.textfile import printable
 from ...geometries.files.units import split_heading, unknown_unit
-from ...geometries.parameters import LARGEST_LENGTH, Table
+from ...geometries.parameters import LARGEST_LENGTH, StudyTable
 from .keys import Flat, parse_value, tidy
 from .validate import check_table, known_keys, unknown_key
 
@@ -69,7 +69,7 @@ class CaseRow:
     origin: str
 
 
-class _Cases(Table):
+class _Cases(StudyTable):
     file: str
     sheet: str | None = None
 

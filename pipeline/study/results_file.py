@@ -12,7 +12,7 @@ FORMAT_VERSION = 1
 _LIMIT_MB = 4000
 
 
-def read_document(path: Path) -> tuple[dict[str, Any], Path]:
+def read_results_file(path: Path) -> tuple[dict[str, Any], Path]:
     """From a result folder or its `results.json`. Returns the folder too."""
     file = path / "results.json" if path.is_dir() else path
     content = read_bytes(file, _LIMIT_MB)

@@ -5,13 +5,13 @@ from typing import Annotated
 from pydantic import Field
 
 from ...geometries.errors import StudyError
-from ...geometries.parameters import Table
+from ...geometries.parameters import StudyTable
 from .case_table import CaseRow
 from .keys import Flat
 from .validate import check_table
 
 
-class _Sample(Table):
+class _Sample(StudyTable):
     count: Annotated[int, Field(ge=1)]
     seed: Annotated[int, Field(ge=0)] = 0
 

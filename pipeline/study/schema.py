@@ -8,12 +8,12 @@ from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
 from ...geometries.defects.groove import Groove
 from ...geometries.defects.void import Void
 from ...geometries.files.input_file import File
-from ...geometries.imported.user_mesh import Imported
+from ...geometries.imported.user_mesh import UserMesh
 from ...geometries.joints.butt import Butt
 from ...geometries.joints.cruciform import Cruciform
-from ...geometries.joints.scanned_butt import Scanned
+from ...geometries.joints.scanned_butt import ScannedButt
 from ...geometries.joints.tee import Tee
-from ...geometries.parameters import ANY_CASE, WORDS, Length, Table
+from ...geometries.parameters import ANY_CASE, WORDS, Length, StudyTable
 from ...geometries.plane.joint import Joint
 from ...geometries.shape import Shape
 from ...postproc.settings import MethodSettings
@@ -23,10 +23,10 @@ SHAPES: dict[str, type[Shape]] = {
     "cruciform": Cruciform,
     "tee": Tee,
     "butt": Butt,
-    "profile": Scanned,
+    "profile": ScannedButt,
     "void": Void,
     "groove": Groove,
-    "mesh": Imported,
+    "mesh": UserMesh,
 }
 WELD_METHODS = ("hotspot", "ens", "sed", "nsif", "psm")
 LIFE_METHODS = ("life", "stress_gradient", "crack_growth")
@@ -58,7 +58,7 @@ def _number_or_heading(column: object) -> int | str:
     raise ValueError("should be a column's number, counted from 1, or its heading in quotes")
 
 
-class Load(Table):
+class Load(StudyTable):
     membrane: Stress = 1.0
     bending: Stress = 0.0
     shear: Stress = 0.0
@@ -107,7 +107,7 @@ class Load(Table):
         return math.copysign(abs(self.membrane) + abs(self.bending), self.membrane or 1)
 
 
-class Analysis(Table):
+class Analysis(StudyTable):
     methods: Annotated[list[MethodName], WORDS, Field(min_length=1)]
     tolerance: Annotated[float, Field(gt=0, le=0.2)] = 0.005
     plane: Annotated[Literal["strain", "stress"], ANY_CASE] = "strain"
@@ -116,7 +116,7 @@ class Analysis(Table):
     clamping: bool = False
 
 
-class MeshTable(Table):
+class MeshTable(StudyTable):
     size: Length | None = None
     order: Annotated[int, Field(ge=1, le=4)] | None = None
 
@@ -140,7 +140,7 @@ class Inputs(MethodSettings):
             )
         if self.monte_carlo and "crack_growth" not in analysis.methods:
             raise ValueError("[monte_carlo] needs crack_growth in analysis.methods")
-        if isinstance(self.geometry, Imported):
+        if isinstance(self.geometry, UserMesh):
             if load.bending or load.shear:
                 raise ValueError("a mesh takes its loads from geometry.loads, which load.membrane scales")
         elif isinstance(self.geometry, Joint):

@@ -15,10 +15,10 @@ from ...geometries.errors import StudyError
 from ...geometries.files.input_file import InputFile
 from ...geometries.files.textfile import read_text
 from ...geometries.imported.formats.includes import with_included_files
-from ...geometries.parameters import Table
+from ...geometries.parameters import StudyTable
 from .case_table import CaseRow, read_cases
 from .keys import Flat, flatten, show, take_table
-from .results_file import read_document
+from .results_file import read_results_file
 from .sampling import sample_rows
 from .schema import Inputs
 from .seam import scan_keys, section_rows
@@ -54,7 +54,7 @@ def _files_in(value: object) -> Iterator[InputFile]:
         yield value
         for included in value.included:
             yield from _files_in(included)
-    elif isinstance(value, Table):
+    elif isinstance(value, StudyTable):
         for _, entry in value:
             yield from _files_in(entry)
 
@@ -85,7 +85,7 @@ def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> St
         return _expand(flatten(source), fixed, Path(), "", "Study")
     path = Path(source)
     if is_result_folder(path):
-        document, folder = read_document(path)
+        document, folder = read_results_file(path)
         cases, notes = stored_cases(document, folder, fixed), tuple(document.get("notes", ()))
         return Study(cases, tuple(document["varied"]), folder.resolve().name, notes)
     return _expand(flatten(_read_toml(path)), fixed, path.parent, f"{source}: ", path.stem)

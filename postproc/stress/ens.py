@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
-from ..readout import Declined, Options, Probe
+from ..readout import Conditions, Declined, Readout
 from .peak import QUANTITIES, kink_error, kink_notes, read_peak
 
 REFERENCE_RADIUS = 1.0
@@ -21,8 +21,8 @@ def thin_plate_notes(site: Site) -> tuple[str, ...]:
     return ("the plate is under 5 mm: check that the S-N curve you use covers thin plates",) * is_thin
 
 
-def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
-    radius = options.settings.ens.radius
+def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
+    radius = conditions.settings.ens.radius
     section = joint.idealised(Notches(toe_radius=radius, root_radius=radius, grooves=False, key="ens.radius"))
     notes = []
     if radius != REFERENCE_RADIUS:
@@ -36,18 +36,18 @@ def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
         own = [GROOVE_LEFT_OUT] * site.peened
         own += ["the undercut keeps its depth, at the reference radius"] * site.undercut
         if site.is_sharp:
-            where = f". {section.describe_corner(site)}" if isinstance(section, FixedBody) else ""
+            where = f". {section.describe_corner(site)}" if isinstance(section, GivenMesh) else ""
             yield Declined(
                 site, QUANTITIES, f"this corner of the mesh is sharp, and the method needs it rounded{where}"
             )
             continue
-        if site.opening_angle > _FLAT and not isinstance(section, FixedBody) and site.group == "root":
+        if site.opening_angle > _FLAT and not isinstance(section, GivenMesh) and site.group == "root":
             yield Declined(site, QUANTITIES, "this surface has no notch. Use kt there")
             continue
         if abs(site.radius / radius - 1) > 0.1:
-            owner = "the mesh's" if isinstance(section, FixedBody) else "the scanned root's"
+            owner = "the mesh's" if isinstance(section, GivenMesh) else "the scanned root's"
             own.append(
                 f"outside the method's validity: {owner} radius is about {site.radius:.2g} mm, not {radius:g}"
             )
-        read = partial(read_peak, site, options, inherited_error=kink_error(section, site))
-        yield Probe(section, site, read, notes=(*notes, *own, *kink_notes(section, site)))
+        read = partial(read_peak, site, conditions, inherited_error=kink_error(section, site))
+        yield Readout(section, site, read, notes=(*notes, *own, *kink_notes(section, site)))

@@ -7,14 +7,14 @@ from functools import partial
 import numpy as np
 
 from ...geometries.errors import GeometryError
-from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.mesh.locate import OutsideError, contains, locate
 from ...geometries.mesh.refinements import FineSpot
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Plate, Site
-from ...solvers.fields.elastic_field import Field
-from ...solvers.fields.response import Cycle
-from ..readout import Chart, Declined, Options, Pilot, Probe, Reading, Readings
+from ...solvers.fields.elastic_field import ElasticField
+from ...solvers.fields.response import Response
+from ..readout import Chart, Conditions, Declined, Pilot, Reading, Readings, Readout
 from .ens import GROOVE_LEFT_OUT, thin_plate_notes
 
 
@@ -39,10 +39,10 @@ RULES = {
 }
 
 
-def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
+def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
     body = joint.idealised(Notches(toe_radius=0.0, grooves=False, undercuts=False))
     for site in body.sites:
-        if isinstance(body, FixedBody) and site.plate and not _follows_surface(body, site, site.plate):
+        if isinstance(body, GivenMesh) and site.plate and not _follows_surface(body, site, site.plate):
             reason = (
                 "the read-out points do not lie on the mesh's surface. Put the site where the flat plate begins, "
                 "with at = […], and check its surface direction and that the plate is long enough"
@@ -54,9 +54,14 @@ def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
             overhang = 0.0 if site.boundary else float(max(ahead))
             _check_reach(site, plate, overhang)
             notes = (GROOVE_LEFT_OUT,) * site.peened + thin_plate_notes(site)
-            read = partial(_read, site, plate, overhang, options)
-            yield Probe(
-                body, site, read, partial(_needs, site, plate), notes, charts=partial(_chart, site, plate)
+            read = partial(_read, site, plate, overhang, conditions)
+            yield Readout(
+                body,
+                site,
+                read,
+                partial(_refinements, site, plate),
+                notes,
+                charts=partial(_chart, site, plate),
             )
         elif site.boundary:
             yield Declined(
@@ -68,7 +73,7 @@ def _distances(plate: Plate) -> np.ndarray:
     return np.concatenate([rule.read_out(plate.thickness) for rule in RULES.values()])
 
 
-def _follows_surface(body: FixedBody, site: Site, plate: Plate) -> bool:
+def _follows_surface(body: GivenMesh, site: Site, plate: Plate) -> bool:
     points, step = site.along_surface(_distances(plate)), 0.005 * plate.thickness * plate.inward
     try:
         locate(body.mesh, points)
@@ -87,37 +92,37 @@ def _check_reach(site: Site, plate: Plate, overhang: float) -> None:
         )
 
 
-def _needs(site: Site, plate: Plate, pilot: Pilot) -> list[FineSpot]:
+def _refinements(site: Site, plate: Plate, pilot: Pilot) -> list[FineSpot]:
     distances = np.unique(_distances(plate))
     return [
         FineSpot(point, 0.2 * d) for point, d in zip(site.along_surface(distances), distances, strict=True)
     ]
 
 
-def _read(site: Site, plate: Plate, overhang: float, options: Options, cycle: Cycle) -> Readings:
-    field = cycle.field
+def _read(site: Site, plate: Plate, overhang: float, conditions: Conditions, response: Response) -> Readings:
+    field = response.field
     stresses = iter(field.stress(site.along_surface(_distances(plate))).along(site.surface))
     values = {name: float(sum(w * next(stresses) for w in rule.weights)) for name, rule in RULES.items()}
     if not field.mesh.axisymmetric:  # hoop stresses upset the equilibrium that linearising relies on
         values["membrane"], values["bending"] = linearise(field, site, plate, overhang)
-    return {name: Reading(value, "MPa", options.small_stress) for name, value in values.items()}
+    return {name: Reading(value, "MPa", conditions.small_stress) for name, value in values.items()}
 
 
-def _chart(site: Site, plate: Plate, cycle: Cycle) -> list[Chart]:
+def _chart(site: Site, plate: Plate, response: Response) -> list[Chart]:
     reach = RULES["a_coarse"].read_out(plate.thickness).max()
     distances = np.linspace(0, reach, 61)
-    surface = cycle.field.stress(site.along_surface(distances[1:])).along(site.surface)
+    surface = response.field.stress(site.along_surface(distances[1:])).along(site.surface)
     columns, marks = {"distance": distances, "surface": np.append(np.nan, surface)}, []
     for name in ("a_linear", "a_quadratic"):
         at = RULES[name].read_out(plate.thickness)
-        stresses = cycle.field.stress(site.along_surface(at)).along(site.surface)
+        stresses = response.field.stress(site.along_surface(at)).along(site.surface)
         columns[name] = np.polynomial.Polynomial.fit(at, stresses, len(at) - 1)(distances)
         marks += zip(at.tolist(), stresses.tolist(), strict=True)
     title = "surface stress, extrapolated to the toe"
     return [Chart("hotspot", title, "distance from the toe (mm)", "stress (MPa)", columns, marks=marks)]
 
 
-def linearise(field: Field, site: Site, plate: Plate, overhang: float) -> tuple[float, float]:
+def linearise(field: ElasticField, site: Site, plate: Plate, overhang: float) -> tuple[float, float]:
     """Membrane and bending stress of the section under the toe; bending is positive in tension at the toe.
 
     The stress in that section is singular. Its force and moment follow by equilibrium from sections

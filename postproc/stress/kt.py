@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.shape import Body, Shape
 from ...geometries.sites import Site
-from ...solvers.fields.response import Cycle, Loop, PlasticCycle
+from ...solvers.fields.response import Loop, PlasticResponse, Response
 from ...solvers.tensors import from_mandel, to_mandel
 from ..fatigue.multiaxial.criteria import longest_chord
-from ..readout import Chart, Declined, Options, Probe, Reading, Readings
+from ..readout import Chart, Conditions, Declined, Reading, Readings, Readout
 from .peak import QUANTITIES, kink_error, kink_notes, peak_readings, read_peak, site_points
 
 _SINGULAR = (
@@ -21,32 +21,32 @@ _SINGULAR = (
 )
 
 
-def probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
-    body = shape.body(options.load_angle)
+def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
+    body = shape.body(conditions.load_angle)
     for site in body.sites:
         if site.is_sharp:
             yield Declined(site, QUANTITIES, _SINGULAR + _remedy(body, site))
-        elif options.plasticity:
-            yield Probe(
-                body, site, partial(_read_loop, site, options), plastic=True, charts=partial(_chart, site)
+        elif conditions.plasticity:
+            yield Readout(
+                body, site, partial(_read_loop, site, conditions), plastic=True, charts=partial(_chart, site)
             )
         else:
-            read = partial(read_peak, site, options, inherited_error=kink_error(body, site))
-            yield Probe(body, site, read, notes=kink_notes(body, site))
+            read = partial(read_peak, site, conditions, inherited_error=kink_error(body, site))
+            yield Readout(body, site, read, notes=kink_notes(body, site))
 
 
 def _remedy(body: Body, site: Site) -> str:
-    if isinstance(body, FixedBody):
+    if isinstance(body, GivenMesh):
         return f"{body.describe_corner(site)}. Use sed, nsif or critical_distance there, or leave it out of the site"
     if site.sqrt_area:
         return "Use singularity or critical_distance there, or give geometry.radius"
     return "Use ens, sed, nsif or psm there" + (", or give geometry.toe_radius" if site.opening_angle else "")
 
 
-def _loops(site: Site, cycle: Cycle) -> tuple[Loop, np.ndarray]:
+def _loops(site: Site, response: Response) -> tuple[Loop, np.ndarray]:
     """The loops at the site's points, and at each the principal direction of the largest strain range."""
-    assert isinstance(cycle, PlasticCycle)
-    loop = cycle.loop(site_points(site, cycle))
+    assert isinstance(response, PlasticResponse)
+    loop = response.loop(site_points(site, response))
     first, second = longest_chord(to_mandel(loop.strain.tensor))
     ranges, directions = np.linalg.eigh(from_mandel(first - second))
     # Torsion has two principal ranges of one size; the one that is pulled at the peak is taken.
@@ -55,28 +55,28 @@ def _loops(site: Site, cycle: Cycle) -> tuple[Loop, np.ndarray]:
     return loop, directions[np.arange(len(axis)), :, axis]
 
 
-def _read_loop(site: Site, options: Options, cycle: Cycle) -> Readings:
-    loop, directions = _loops(site, cycle)
+def _read_loop(site: Site, conditions: Conditions, response: Response) -> Readings:
+    loop, directions = _loops(site, response)
     stress_range, strain_range = (
         float(np.ptp(of.along(directions), axis=0).max()) for of in (loop.stress, loop.strain)
     )
     first, second = longest_chord(to_mandel(loop.plastic_strain.tensor))
     plastic_range = math.sqrt(2 / 3) * float(np.linalg.norm(first - second, axis=1).max())
-    small, drift = options.small_stress, cycle.unsettled
-    return peak_readings(cycle.at_peak(loop.stress), options, drift) | {
+    small, drift = conditions.small_stress, response.unsettled
+    return peak_readings(response.at_peak(loop.stress), conditions, drift) | {
         "stress_range": Reading(stress_range, "MPa", small, inherited_error=drift),
         "strain_range": Reading(
-            strain_range, "1", small / options.material.youngs_modulus, inherited_error=drift
+            strain_range, "1", small / conditions.material.youngs_modulus, inherited_error=drift
         ),
         "plastic_strain_range": Reading(plastic_range, "1", strain_range, inherited_error=drift),
     }
 
 
-def _chart(site: Site, cycle: Cycle) -> list[Chart]:
-    assert isinstance(cycle, PlasticCycle)
-    loop, directions = _loops(site, cycle)
+def _chart(site: Site, response: Response) -> list[Chart]:
+    assert isinstance(response, PlasticResponse)
+    loop, directions = _loops(site, response)
     widest = np.ptp(loop.strain.along(directions), axis=0).argmax()
-    loop = cycle.loop(site_points(site, cycle)[[widest]], between=5)
+    loop = response.loop(site_points(site, response)[[widest]], between=5)
     closed = np.arange(-1, len(loop.stress.tensor))
     strain, stress = (of[closed, 0].along(directions[widest]) for of in (loop.strain, loop.stress))
     title = "stabilised loop, along the largest strain range"

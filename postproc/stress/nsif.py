@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 
 from ...geometries.defects.cavity import Cavity
-from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.mesh.refinements import FineSpot
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
-from ...solvers.fields.elastic_field import Field
-from ...solvers.fields.response import Cycle
-from ..readout import Declined, Options, Probe, Reading, Readings
+from ...solvers.fields.elastic_field import ElasticField
+from ...solvers.fields.response import Response
+from ..readout import Conditions, Declined, Reading, Readings, Readout
 from .williams import WilliamsField
 
 # The integral takes the flanks as straight, which curved ones are only nearly.
@@ -20,12 +20,12 @@ _CURVED_FLANK_ERROR = 0.001
 CLOSING = "this load closes the slit, and contact between its faces is not modelled"
 
 
-def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
+def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
     body = joint.idealised(Notches(toe_radius=0.0))
     for site in body.sites:
         if isinstance(body, Cavity) or len(site.position) == 3 or site.is_halved:
             yield Declined(site, ("k1", "k2"), "nsif needs a plane model with both flanks of the notch")
-        elif isinstance(body, FixedBody) and body.mesh.axisymmetric:
+        elif isinstance(body, GivenMesh) and body.mesh.axisymmetric:
             yield Declined(site, ("k1", "k2"), "nsif needs a plane model, not an axisymmetric one. Use sed")
         elif not site.is_sharp:
             blunt = "an HFMI groove" if site.peened else "an undercut" if site.undercut else "this notch"
@@ -33,35 +33,35 @@ def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
         else:
             clearance, reach = body.clearance(site), body.straight_reach(site)
             spots = [FineSpot(site.position, 0.003 * reach)]
-            read = partial(_read, site, clearance, reach, options)
-            yield Probe(body, site, read, lambda _, spots=spots: spots, sharpening_notes(site))
+            read = partial(_read, site, clearance, reach, conditions)
+            yield Readout(body, site, read, lambda _, spots=spots: spots, sharpening_notes(site))
 
 
 def sharpening_notes(site: Site) -> tuple[str, ...]:
     return (f"the toe's {site.real_radius:g} mm radius is modelled as sharp",) * (site.real_radius > 0)
 
 
-def small_intensity(williams: WilliamsField, clearance: float, options: Options) -> float:
-    return options.small_stress * clearance ** (1 - williams.eigenvalue)
+def small_intensity(williams: WilliamsField, clearance: float, conditions: Conditions) -> float:
+    return conditions.small_stress * clearance ** (1 - williams.eigenvalue)
 
 
-def _read(site: Site, clearance: float, reach: float, options: Options, cycle: Cycle) -> Readings:
-    field = cycle.field
+def _read(site: Site, clearance: float, reach: float, conditions: Conditions, response: Response) -> Readings:
+    field = response.field
     first, second = (WilliamsField.leading(mode, site.opening_angle) for mode in (1, 2))
     k1, k2 = intensities(field, site, reach)
     curved = _CURVED_FLANK_ERROR * (reach < clearance)
     closing = CLOSING if k1 < 0 and not site.opening_angle else ""
     regular = "mode II is not singular at this opening angle" if second.eigenvalue >= 1 else ""
-    small_k2 = small_intensity(second, clearance, options) * (4 if regular else 1)
+    small_k2 = small_intensity(second, clearance, conditions) * (4 if regular else 1)
     return {
         "k1": Reading(
-            k1, first.unit, small_intensity(first, clearance, options), closing, inherited_error=curved
+            k1, first.unit, small_intensity(first, clearance, conditions), closing, inherited_error=curved
         ),
         "k2": Reading(k2, second.unit, small_k2, remark=regular, inherited_error=curved),
     }
 
 
-def intensities(field: Field, site: Site, clearance: float) -> tuple[float, float]:
+def intensities(field: ElasticField, site: Site, clearance: float) -> tuple[float, float]:
     """K1 and K2. The integral is the same on every arc within `clearance`, so a band of arcs is averaged."""
     modes = [WilliamsField.leading(mode, site.opening_angle) for mode in (1, 2)]
     across, band_weights = np.polynomial.legendre.leggauss(8)

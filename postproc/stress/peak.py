@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geometries.imported.given_mesh import FixedBody
+from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.shape import Body
 from ...geometries.sites import Site
-from ...solvers.fields.elastic_field import Field
-from ...solvers.fields.response import Cycle
+from ...solvers.fields.elastic_field import ElasticField
+from ...solvers.fields.response import Response
 from ...solvers.tensors import Stress
-from ..readout import Options, Reading, Readings
+from ..readout import Conditions, Reading, Readings
 
 QUANTITIES = ("max_principal", "von_mises")
 
@@ -20,7 +20,7 @@ def kink_error(body: Body, site: Site) -> float:
 
     Over the refinement that is practical it gains about the kink's angle in radians, which no order shows.
     """
-    return body.surface.kink_near(site.position) if isinstance(body, FixedBody) else 0.0
+    return body.surface.kink_near(site.position) if isinstance(body, GivenMesh) else 0.0
 
 
 def kink_notes(body: Body, site: Site) -> tuple[str, ...]:
@@ -31,32 +31,34 @@ def kink_notes(body: Body, site: Site) -> tuple[str, ...]:
     )
 
 
-def read_peak(site: Site, options: Options, cycle: Cycle, inherited_error: float = 0.0) -> Readings:
+def read_peak(
+    site: Site, conditions: Conditions, response: Response, inherited_error: float = 0.0
+) -> Readings:
     if site.is_point:
-        history = cycle.stress(site.position[None])
+        history = response.stress(site.position[None])
     else:  # a user's own surface may be loaded or held
-        history = cycle.surface(site.surface_name, is_free=not site.boundary)[1]
-    return peak_readings(cycle.at_peak(history), options, inherited_error)
+        history = response.surface(site.surface_name, is_free=not site.boundary)[1]
+    return peak_readings(response.at_peak(history), conditions, inherited_error)
 
 
-def site_points(site: Site, cycle: Cycle) -> np.ndarray:
-    return site.position[None] if site.is_point else cycle.surface(site.surface_name)[0]
+def site_points(site: Site, response: Response) -> np.ndarray:
+    return site.position[None] if site.is_point else response.surface(site.surface_name)[0]
 
 
-def peak_readings(stress: Stress, options: Options, inherited_error: float = 0.0) -> Readings:
+def peak_readings(stress: Stress, conditions: Conditions, inherited_error: float = 0.0) -> Readings:
     tension, compression = np.ravel(stress.max_principal).max(), np.ravel(stress.max_principal).min()
     # Shear pulls and pushes alike, and rounding must not decide between the two.
     principal = tension if tension > -0.995 * compression else compression
     remark = "the largest of the whole cycle, since the loads are out of phase" * (len(stress.tensor) > 1)
     return {
         name: Reading(
-            float(value), "MPa", options.small_stress, remark=remark, inherited_error=inherited_error
+            float(value), "MPa", conditions.small_stress, remark=remark, inherited_error=inherited_error
         )
         for name, value in zip(QUANTITIES, (principal, stress.von_mises.max()), strict=True)
     }
 
 
-def at_peak(site: Site, field: Field) -> Site:
+def at_peak(site: Site, field: ElasticField) -> Site:
     """A user's site, moved to the peak of its surface. In 3D it is turned so that the peak stress is transverse."""
     position, inward = peak_point(site, field)
     flat = field.mesh.flat_facets.get(site.surface_name)
@@ -74,7 +76,7 @@ def at_peak(site: Site, field: Field) -> Site:
     return replace(site, position=position, bisector=inward, surface=along)
 
 
-def peak_point(site: Site, field: Field) -> tuple[np.ndarray, np.ndarray]:
+def peak_point(site: Site, field: ElasticField) -> tuple[np.ndarray, np.ndarray]:
     """Where the principal stress peaks on a notch, and the normal into the material there."""
     if site.is_point:
         return site.position, site.bisector

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...geometries.shape import Body
 from ...geometries.sites import Site
-from ...solvers.fields.elastic_field import Field
-from ...solvers.fields.response import Cycle
+from ...solvers.fields.elastic_field import ElasticField
+from ...solvers.fields.response import Response
 from ...solvers.tensors import COMPONENTS
 from .peak import at_peak, peak_point
 
@@ -28,16 +28,16 @@ class DepthPath:
     def points(self) -> np.ndarray:
         return self.origin + np.outer(self.depths, self.direction)
 
-    def stresses(self, cycle: Cycle) -> dict[str, np.ndarray]:
+    def stresses(self, response: Response) -> dict[str, np.ndarray]:
         """At the peak load."""
-        stress = cycle.stress(self.points)[-1]
+        stress = response.stress(self.points)[-1]
         columns = {"normal": stress.along(self.normal), "shear": stress.between(self.normal, self.direction)}
-        if cycle.fields[0].space.components == 3:
+        if response.fields[0].space.components == 3:
             columns |= dict(zip(COMPONENTS, stress.components.T, strict=True))
         return columns | {"max_principal": stress.max_principal, "von_mises": stress.von_mises}
 
 
-def depth_path(body: Body, site: Site, field: Field) -> DepthPath:
+def depth_path(body: Body, site: Site, field: ElasticField) -> DepthPath:
     """Straight through the loaded plate from a toe's peak stress; along the bisector from any other site."""
     origin, direction, normal = site.position, site.bisector, site.transverse
     if site.boundary and not (site.is_sharp or site.plate):  # a user's surface, whose peak may be anywhere

@@ -15,10 +15,10 @@ from ...geometries.mesh.refinements import FAN_CELLS, Fan
 from ...geometries.plane.section import Section
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
-from ...solvers.fields.elastic_field import Field
-from ...solvers.fields.response import Cycle
+from ...solvers.fields.elastic_field import ElasticField
+from ...solvers.fields.response import Response
 from ...solvers.materials.elastic import Elastic
-from ..readout import Declined, Options, Pilot, Probe, Reading, Readings
+from ..readout import Conditions, Declined, Pilot, Reading, Readings, Readout
 from . import sed
 from .nsif import CLOSING, sharpening_notes, small_intensity
 from .williams import WilliamsField
@@ -32,7 +32,7 @@ _BLUNT_FROM = 1.8
 _POINT_METHOD_FROM = 4.0
 
 
-def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
+def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
     section = joint.idealised(Notches(toe_radius=0.0, replace_below=_BLUNT_FROM))
     for site in section.sites:
         if not isinstance(section, Section):
@@ -41,16 +41,16 @@ def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
             )
             continue
         if not site.is_sharp:
-            yield _blunt(joint, site.name, options)
+            yield _blunt(joint, site.name, conditions)
             continue
         clearance = section.clearance(site)
-        size = _element_size(site, clearance, options)
-        notes = (*sharpening_notes(site), *sed.validity_notes(section, site, options))
-        read = partial(_read, site, size, clearance, options)
-        yield Probe(section, site, read, partial(_needs, site, size), notes, ORDER)
+        size = _element_size(site, clearance, conditions)
+        notes = (*sharpening_notes(site), *sed.validity_notes(section, site, conditions))
+        read = partial(_read, site, size, clearance, conditions)
+        yield Readout(section, site, read, partial(_refinements, site, size), notes, ORDER)
 
 
-def peak_stresses(field: Field, site: Site) -> tuple[float, float]:
+def peak_stresses(field: ElasticField, site: Site) -> tuple[float, float]:
     """σθθ and σrθ at the tip: the mean over the cells of its fan."""
     tip = np.linalg.norm(field.space.points - site.position, axis=1).argmin()
     if (field.space.cells == tip).sum() != FAN_CELLS:
@@ -71,38 +71,38 @@ def _calibration() -> dict[str, Any]:
     return json.loads(Path(__file__).with_name("psm_calibration.json").read_text(encoding="utf-8"))
 
 
-def _element_size(site: Site, clearance: float, options: Options) -> float:
+def _element_size(site: Site, clearance: float, conditions: Conditions) -> float:
     largest = clearance / CELLS_IN_CLEARANCE
-    if options.settings.psm.element_size is None:
+    if conditions.settings.psm.element_size is None:
         return largest / 2
-    if options.settings.psm.element_size > largest:
+    if conditions.settings.psm.element_size > largest:
         raise GeometryError(
-            f"psm.element_size = {options.settings.psm.element_size:g} is too coarse for {site.name}: the "
+            f"psm.element_size = {conditions.settings.psm.element_size:g} is too coarse for {site.name}: the "
             f"calibration needs a/d ≥ {CELLS_IN_CLEARANCE}, that is at most {largest:.4g} mm"
         )
-    return options.settings.psm.element_size
+    return conditions.settings.psm.element_size
 
 
-def _needs(site: Site, size: float, pilot: Pilot) -> list[Fan]:
+def _refinements(site: Site, size: float, pilot: Pilot) -> list[Fan]:
     return [Fan(site, size)]
 
 
-def _blunt(joint: Shape, name: str, options: Options) -> Probe:
+def _blunt(joint: Shape, name: str, conditions: Conditions) -> Readout:
     section = joint.body()
     site = next(site for site in section.sites if site.name == name)
-    energy = sed.probe(section, site, options)
+    energy = sed.readout(section, site, conditions)
     note = "the notch is blunt, so the method prescribes the SED of the crescent, and there are no NSIFs"
     if site.radius > _POINT_METHOD_FROM:
         note += "; past a radius of 4 mm the peak stress itself (kt) is the usual criterion"
     return replace(
         energy,
-        read=lambda cycle: {"eq_peak_stress": energy.read(cycle)["eq_peak_stress"]},
+        read=lambda response: {"eq_peak_stress": energy.read(response)["eq_peak_stress"]},
         notes=(note, *energy.notes),
     )
 
 
-def _read(site: Site, size: float, clearance: float, options: Options, cycle: Cycle) -> Readings:
-    field = cycle.field
+def _read(site: Site, size: float, clearance: float, conditions: Conditions, response: Response) -> Readings:
+    field = response.field
     material = field.material
     modes = (1, 2) if site.opening_angle <= WIDEST_IN_MODE_II else (1,)
     peaks = peak_stresses(field, site)
@@ -112,7 +112,7 @@ def _read(site: Site, size: float, clearance: float, options: Options, cycle: Cy
         williams, table = WilliamsField.leading(mode, site.opening_angle), _calibration()[f"mode_{mode}"]
         power, peak, other = 1 - williams.eigenvalue, peaks[mode - 1], peaks[2 - mode]
         per_stress = constant(mode, site.opening_angle, material) * size**power
-        small = small_intensity(williams, clearance, options)
+        small = small_intensity(williams, clearance, conditions)
         # The mesh beyond the fan is not symmetric, so a little of the other mode leaks in.
         band = table["band"] + table["leak"] * abs(other) / max(abs(peak), small / per_stress)
         stresses[name] = Reading(
@@ -120,25 +120,25 @@ def _read(site: Site, size: float, clearance: float, options: Options, cycle: Cy
         )
         intensities[f"k{mode}"] = Reading(per_stress * peak, williams.unit, small, warning, band)
         energy = williams.energy_coefficient(material) / material.youngs_modulus
-        density += energy * (per_stress * peak / options.settings.sed.radius**power) ** 2
+        density += energy * (per_stress * peak / conditions.settings.sed.radius**power) ** 2
     equivalent = math.sqrt(2 * sed.effective_modulus(material) * density)
     band = max(_calibration()[f"mode_{mode}"]["band"] for mode in modes)
     if not site.opening_angle:
         fuller = density + _t_stress_energy(
-            field, site, size, intensities["k1"].value, options.settings.sed.radius
+            field, site, size, intensities["k1"].value, conditions.settings.sed.radius
         )
         gap = abs(math.sqrt(2 * sed.effective_modulus(material) * max(fuller, 0)) - equivalent)
-        if (gap := gap / max(equivalent, options.small_stress)) > band:
+        if (gap := gap / max(equivalent, conditions.small_stress)) > band:
             band += gap
             warning = "eq_peak_stress leaves out the stress along the slit, which matters here: prefer sed"
     return (
         stresses
         | intensities
-        | {"eq_peak_stress": Reading(equivalent, "MPa", options.small_stress, warning, band)}
+        | {"eq_peak_stress": Reading(equivalent, "MPa", conditions.small_stress, warning, band)}
     )
 
 
-def _t_stress_energy(field: Field, site: Site, size: float, k1: float, radius: float) -> float:
+def _t_stress_energy(field: ElasticField, site: Site, size: float, k1: float, radius: float) -> float:
     """What the uniform stress T along a slit adds to the mean energy density within `radius`."""
     ahead = field.stress(site.position + np.outer(size * np.linspace(1.5, 4, 8), site.bisector))
     t = float(np.mean(ahead.along(site.bisector) - ahead.along(site.transverse)))

@@ -10,9 +10,9 @@ from ...geometries.defects.cavity import Cavity
 from ...geometries.mesh.refinements import ControlVolume
 from ...geometries.shape import Body, Shape
 from ...geometries.sites import Site
-from ...solvers.fields.response import Cycle
+from ...solvers.fields.response import Response
 from ...solvers.materials.elastic import Elastic
-from ..readout import Declined, Options, Pilot, Probe, Reading, Readings
+from ..readout import Conditions, Declined, Pilot, Reading, Readings, Readout
 from .ens import thin_plate_notes
 from .nsif import CLOSING
 from .peak import peak_point
@@ -21,22 +21,28 @@ from .peak import peak_point
 _PLACING_ERROR = 0.0005
 
 
-def probes(joint: Shape, options: Options) -> Iterator[Probe | Declined]:
+def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
     body = joint.body()
     for site in body.sites:
         if len(site.position) == 3:
             yield Declined(site, ("sed", "eq_peak_stress"), "sed needs a plane model")
         else:
-            yield probe(body, site, options)
+            yield readout(body, site, conditions)
 
 
-def probe(section: Body, site: Site, options: Options) -> Probe:
-    needs = partial(_needs, site, options.settings.sed.radius)
-    return Probe(section, site, partial(_read, site, options), needs, validity_notes(section, site, options))
+def readout(section: Body, site: Site, conditions: Conditions) -> Readout:
+    refinements = partial(_refinements, site, conditions.settings.sed.radius)
+    return Readout(
+        section,
+        site,
+        partial(_read, site, conditions),
+        refinements,
+        validity_notes(section, site, conditions),
+    )
 
 
-def validity_notes(section: Body, site: Site, options: Options) -> tuple[str, ...]:
-    radius = options.settings.sed.radius
+def validity_notes(section: Body, site: Site, conditions: Conditions) -> tuple[str, ...]:
+    radius = conditions.settings.sed.radius
     notes = []
     if radius > _room(section, site):
         notes.append(
@@ -44,7 +50,7 @@ def validity_notes(section: Body, site: Site, options: Options) -> tuple[str, ..
             "so the S-N curves of the method may not apply"
         )
     notes += thin_plate_notes(site)
-    if options.material.plane_stress:
+    if conditions.material.plane_stress:
         notes.append("in plane stress; the S-N curves of the method were fitted in plane strain")
     return tuple(notes)
 
@@ -60,7 +66,7 @@ def _room(section: Body, site: Site) -> float:
     return section.depth_below(site.position, site.bisector)
 
 
-def _needs(site: Site, radius: float, pilot: Pilot) -> list[ControlVolume]:
+def _refinements(site: Site, radius: float, pilot: Pilot) -> list[ControlVolume]:
     """A sector at a sharp notch. At a blunt one a crescent, `radius` deep at the peak stress."""
     if site.is_sharp:
         return [ControlVolume(site.surface_name, site.position, radius)]
@@ -69,19 +75,19 @@ def _needs(site: Site, radius: float, pilot: Pilot) -> list[ControlVolume]:
     return [ControlVolume(site.surface_name, peak - behind * inward, radius + behind)]
 
 
-def _read(site: Site, options: Options, cycle: Cycle) -> Readings:
-    field = cycle.field
+def _read(site: Site, conditions: Conditions, response: Response) -> Readings:
+    field = response.field
     density = field.mean_energy_density(site.surface_name)
     modulus = effective_modulus(field.material)
     note = ""
     if site.is_sharp and not (site.opening_angle or site.is_halved):
-        behind = site.position - 1e-4 * options.settings.sed.radius * site.bisector
+        behind = site.position - 1e-4 * conditions.settings.sed.radius * site.bisector
         faces = field.displacement(
-            behind + np.outer([1, -1], 1e-6 * options.settings.sed.radius * site.transverse)
+            behind + np.outer([1, -1], 1e-6 * conditions.settings.sed.radius * site.transverse)
         )
         note = CLOSING if (faces[0] - faces[1]) @ site.transverse < 0 else ""
     placing = 0.0 if site.is_sharp else _PLACING_ERROR
-    small, equivalent = options.small_stress, math.sqrt(2 * modulus * density)
+    small, equivalent = conditions.small_stress, math.sqrt(2 * modulus * density)
     return {
         "sed": Reading(density, "MJ/m^3", small**2 / (2 * modulus), note, inherited_error=placing),
         "eq_peak_stress": Reading(equivalent, "MPa", small, note, inherited_error=placing / 2),

@@ -29,7 +29,7 @@ class Step:
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class CyclingHistory:
     space: Space
     law: Chaboche
     responses: np.ndarray
@@ -52,7 +52,7 @@ def cycle_until_stable(
     steps: int,
     tolerance: float,
     most_cycles: int = MOST_CYCLES,
-) -> History:
+) -> CyclingHistory:
     """`loads` share their supports. Raises CollapseError or RatchetingError if no loop settles."""
     driver = _Driver(Space(mesh, order), law, loads, waveform.factors(steps))
     ramp = driver.follow(np.linspace(0, 1, 3)[1:, None] * driver.factors[-1])
@@ -83,7 +83,7 @@ def cycle_until_stable(
             f"the part ratchets: after {len(cycles)} cycles it still stretches by {100 * drifts[-1]:.2g} % of its "
             "elastic displacement in each, so there is no stabilised loop"
         )
-    return History(
+    return CyclingHistory(
         driver.space,
         law,
         driver.responses.reshape(len(loads), -1, driver.space.components),

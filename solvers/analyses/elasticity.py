@@ -23,7 +23,7 @@ from ..fem.linear import (
 from ..fem.loading import Loading, rigid_motions
 from ..fem.space import Space
 from ..fem.stiffness import Stiffness
-from ..fields.elastic_field import Field
+from ..fields.elastic_field import ElasticField
 from ..materials.elastic import Elastic
 
 # Quadratic cells make a much better coarse level than linear ones, while they are few enough to factorise.
@@ -31,9 +31,9 @@ _MOST_QUADRATIC_COARSE_CELLS = 2500
 _MOST_FACTORISED = 15_000
 
 
-def solve_elastic(mesh: Mesh, order: int, material: Elastic, loading: Loading) -> Field:
+def solve_elastic(mesh: Mesh, order: int, material: Elastic, loading: Loading) -> ElasticField:
     system, forces = ElasticSystem.under(Space(mesh, order), material, loading)
-    return Field(system.space, material, system.solve(forces), loading.parity)
+    return ElasticField(system.space, material, system.solve(forces), loading.parity)
 
 
 @dataclass(frozen=True, eq=False)

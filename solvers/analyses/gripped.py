@@ -9,7 +9,7 @@ from ..fem.kinematics import strain
 from ..fem.linear import check_residual, factorise_definite
 from ..fem.loading import Loading
 from ..fem.space import Space
-from ..fields.elastic_field import Field
+from ..fields.elastic_field import ElasticField
 from ..materials.elastic import Elastic
 from .elasticity import ElasticSystem
 
@@ -27,7 +27,7 @@ def solve_gripped(
     peak: float,
     straightening: bool,
     clamping: bool,
-) -> tuple[Field, Field | None]:
+) -> tuple[ElasticField, ElasticField | None]:
     """What `peak` times the loading adds, per unit of it, and the field of closing the grips alone."""
     space = Space(mesh, order)
     system, forces = ElasticSystem.under(space, material, loading)
@@ -40,8 +40,8 @@ def solve_gripped(
         return _straighten(system, load, moved) if straightening else moved
 
     closed = solve(0.0) if closing.any() else 0 * forces
-    added = Field(space, material, (solve(peak) - closed) / peak)
-    return added, Field(space, material, closed) if clamping else None
+    added = ElasticField(space, material, (solve(peak) - closed) / peak)
+    return added, ElasticField(space, material, closed) if clamping else None
 
 
 def grip_moves(system: ElasticSystem, loading: Loading) -> np.ndarray:

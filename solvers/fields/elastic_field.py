@@ -26,7 +26,7 @@ class Surface:
 
 
 @dataclass(frozen=True, eq=False)
-class Field:
+class ElasticField:
     """Points may lie on the surface, and in the mirror images of the meshed part."""
 
     space: Space
@@ -141,7 +141,7 @@ class Field:
         size, energy = self.integrate(name)
         return energy / size
 
-    def on(self, mesh: Mesh, size: float) -> "Field":
+    def on(self, mesh: Mesh, size: float) -> "ElasticField":
         """The same stresses in `mesh`, which is this field's scaled by `size`."""
         space = Space(mesh, self.space.order, similar=self.space)
         return replace(self, space=space, nodal_displacement=size * self.nodal_displacement)

@@ -8,12 +8,12 @@ from itertools import chain
 import numpy as np
 
 from ...geometries.mesh.locate import Mean, locate_all
-from ..analyses.cycling import History
+from ..analyses.cycling import CyclingHistory
 from ..fem.kinematics import strain, strain_operator
 from ..fem.space import Samples, Space
 from ..loads.waveform import Waveform
 from ..tensors import Stress, from_mandel, to_mandel
-from .elastic_field import Field
+from .elastic_field import ElasticField
 
 # Samples a sine's amplitude to 0.02 %.
 _INSTANTS = 180
@@ -36,16 +36,16 @@ class Loop:
 
 
 @dataclass(frozen=True, eq=False)
-class Cycle:
+class Response:
     """Elastic: the fields of unit loads, superposed."""
 
-    fields: Sequence[Field]
+    fields: Sequence[ElasticField]
     waveform: Waveform
-    clamping: Field | None = dataclasses.field(default=None, kw_only=True)
+    clamping: ElasticField | None = dataclasses.field(default=None, kw_only=True)
     """The stress from closing the grips, which is in none of the others."""
 
     @property
-    def field(self) -> Field:
+    def field(self) -> ElasticField:
         """The elastic field of a single load, at its peak."""
         (unit,), (peak,) = self.fields, self.waveform.peaks
         return replace(unit, nodal_displacement=peak * unit.nodal_displacement)
@@ -84,7 +84,7 @@ class Cycle:
         """The instants at which the peak stress may occur."""
         return history[-1:] if self.waveform.is_proportional else history
 
-    def scaled(self, factor: float) -> "Cycle":
+    def scaled(self, factor: float) -> "Response":
         return replace(self, waveform=self.waveform.scaled(factor))
 
     def snapshot(self) -> Snapshot:
@@ -100,19 +100,19 @@ class Cycle:
 
 
 @dataclass(frozen=True, eq=False)
-class PlasticCycle(Cycle):
+class PlasticResponse(Response):
     """The strain at a point is that of the elastic fields, plus what plastic flow adds in a coarser model.
 
     The hardening law is then run through that strain history. So the stress lies on the yield surface even at the
     free surface, and where nothing yields it has the full accuracy of the elastic fields.
     """
 
-    history_for: Callable[[Waveform], History]
+    history_for: Callable[[Waveform], CyclingHistory]
     size: float = 1.0
     """Of the model, over that of the similar one which `history_for` solves."""
 
     @property
-    def history(self) -> History:
+    def history(self) -> CyclingHistory:
         return self.history_for(self.waveform)
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...geometries.defects.groove import Groove
 from ...geometries.errors import GeometryError
-from ...geometries.imported.user_mesh import Imported
+from ...geometries.imported.user_mesh import UserMesh
 from ...geometries.plane.joint import Joint
 from ...geometries.plane.section import Section
 from ...geometries.shape import Body
@@ -88,13 +88,13 @@ def unit_loads(inputs: Inputs, body: Body, mirrors: tuple[int, ...]) -> tuple[Lo
     load, shape = inputs.load, inputs.geometry
     if isinstance(shape, Joint) and isinstance(body, Section):
         return (joint_loading(inputs, body, mirrors, Nominal.of(inputs).waveform.peaks[0]),)
-    if isinstance(shape, Imported):
+    if isinstance(shape, UserMesh):
         return (_mesh_loading(shape),)
     loads = _bar_loads(shape) if isinstance(shape, Groove) else (_VOID_TENSION, _VOID_SHEAR)
     return tuple(unit for unit, peak in zip(loads, (load.membrane, load.shear), strict=True) if peak)
 
 
-def _mesh_loading(shape: Imported) -> Loading:
+def _mesh_loading(shape: UserMesh) -> Loading:
     mesh, solid = shape.body().mesh, shape.solid()
     # An axisymmetric model has a third component, round its axis.
     to_components = np.eye(mesh.dimension, 3 if mesh.axisymmetric else mesh.dimension)

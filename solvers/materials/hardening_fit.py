@@ -8,17 +8,17 @@ from scipy.optimize import least_squares, nnls
 from .chaboche import Chaboche
 from .elastic import Elastic
 
-Curve = tuple[tuple[float, float], ...]
+CyclicCurve = tuple[tuple[float, float], ...]
 """Pairs of plastic strain amplitude and stress amplitude."""
 
 
-def ramberg_osgood(strength: float, exponent: float) -> Curve:
+def ramberg_osgood(strength: float, exponent: float) -> CyclicCurve:
     """σ = K′ εp^n′, over the plastic strains of high- and low-cycle fatigue."""
     return tuple((strain, strength * strain**exponent) for strain in np.geomspace(5e-5, 2e-2, 25).tolist())
 
 
 @lru_cache(maxsize=32)
-def fit_chaboche(elastic: Elastic, curve: Curve) -> tuple[Chaboche, float]:
+def fit_chaboche(elastic: Elastic, curve: CyclicCurve) -> tuple[Chaboche, float]:
     """Up to three backstresses, and the largest relative miss. The curve is stabilised, so nothing is isotropic."""
     strain, stress = np.array(curve).T
     terms = min(3, (len(curve) - 1) // 2)

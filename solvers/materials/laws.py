@@ -10,7 +10,7 @@ from .material_table import Material
 
 
 @dataclass
-class Laws:
+class MaterialLaws:
     table: Material
     plane_stress: bool
     notes: dict[str, None] = field(default_factory=dict)

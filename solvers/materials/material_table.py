@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, field_validator, model_validator
 
-from ...geometries.parameters import Strength, Table
+from ...geometries.parameters import Strength, StudyTable
 from .named_materials import MATERIALS, Constant
 
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]
@@ -12,7 +12,7 @@ _CHABOCHE = {"yield_stress", "backstresses", "voce"}
 _RAMBERG_OSGOOD = {"cyclic_strength", "cyclic_exponent"}
 
 
-class Material(Table):
+class Material(StudyTable):
     name: str | None = None
     youngs_modulus: float = 206_000.0
     # Nearer to 0.5, displacement elements lock.

@@ -11,7 +11,7 @@ from validation.mesh_errors import butt_study, compare, plate_study
 from validation.mesh_models import STEPPED_BUTT, STEPPED_BUTT_GROUPS, holed_plate, write_polygon
 from validation.mesh_writers import write_deck
 from weldfe.geometries.imported import refining
-from weldfe.geometries.imported.given_mesh import FixedBody
+from weldfe.geometries.imported.given_mesh import GivenMesh
 from weldfe.geometries.mesh.bisection import bisected
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.analysis.plan import plan_case
@@ -250,7 +250,7 @@ def test_nsif_stays_within_a_short_flank_and_names_the_notch_that_it_passes_over
     """The flank runs from [8, 10] to [3, 13], and the next node lies well beyond its end."""
     study = {"geometry": mixed_toes | toe_sites("both"), "analysis": {"methods": ["nsif"]}}
     body = plan_case(load_study(study).cases[0]).real.body
-    assert isinstance(body, FixedBody)
+    assert isinstance(body, GivenMesh)
     assert body.clearance(body.sites[0]) == pytest.approx(math.hypot(5, 3))
     row = rows(study).loc["nsif", "both", "k1"]
     assert row.status == "ok"

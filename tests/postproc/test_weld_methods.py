@@ -50,7 +50,7 @@ def test_the_crescent_has_the_published_area_and_turn():
     solution = solve_level(models(["sed"], soligo.HFMI)[0], 0)
     assert solution.field.integrate("toe_upper_right")[0] == pytest.approx(0.2942, rel=0.002)
     toe = next(site for site in solution.model.body.sites if site.name == "toe_upper_right")
-    arm = next(n.centre for n in solution.needs if n.name == toe.name) - (
+    arm = next(n.centre for n in solution.refinements if n.name == toe.name) - (
         toe.position - toe.radius * toe.bisector
     )
     assert math.degrees(math.atan2(arm @ toe.transverse, arm @ toe.bisector)) == pytest.approx(-2.75, abs=1)

@@ -18,7 +18,7 @@ from weldfe.solvers.fem.linear import factorise_roughly
 from weldfe.solvers.fem.loading import Loading
 from weldfe.solvers.fem.space import Space
 from weldfe.solvers.fem.stiffness import Stiffness
-from weldfe.solvers.fields.elastic_field import Field
+from weldfe.solvers.fields.elastic_field import ElasticField
 from weldfe.solvers.materials.elastic import Elastic
 from weldfe.solvers.tensors import Stress
 
@@ -128,7 +128,7 @@ def test_a_free_surface_keeps_its_own_strain_and_loses_its_traction(plane_stress
 
 def test_a_vertex_takes_the_mean_of_its_cells():
     space = Space(SQUARE, 2)
-    field = Field(space, STEEL, np.random.default_rng(0).standard_normal(space.points.shape))
+    field = ElasticField(space, STEEL, np.random.default_rng(0).standard_normal(space.points.shape))
     vertices = np.unique(space.cells[:, :3])
     points = np.vstack([[0.31, 0.12], space.points[vertices]])
     np.testing.assert_allclose(

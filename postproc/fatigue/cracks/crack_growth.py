@@ -9,21 +9,21 @@ import numpy as np
 
 from ....geometries.shape import Body, Shape
 from ....geometries.sites import Site
-from ....solvers.fields.response import Cycle
-from ...readout import Chart, Declined, MethodError, Options, Probe, Reading, Readings
+from ....solvers.fields.response import Response
+from ...readout import Chart, Conditions, Declined, MethodError, Reading, Readings, Readout
 from ...settings import CrackGrowth
 from ..sn.sn_curve import SNCurve
 from .growth import Growth, grow_crack
 from .growth_rate import GrowthLaw
 from .monte_carlo import survival_curves
-from .stiffening import toe_needs
+from .stiffening import toe_refinements
 from .toe_cracks import SHARP, check_depth, check_shape, crack_profile, plate_thickness, toes, weld_stiffening
 
 
-def probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
-    body, settings = shape.body(), options.settings.crack_growth or CrackGrowth()
+def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
+    body, settings = shape.body(), conditions.settings.crack_growth or CrackGrowth()
     check_shape("crack_growth", settings)
-    law, notes = _law(settings, options)
+    law, notes = _law(settings, conditions)
     for site in toes(body):
         if isinstance(site, Declined):
             yield site
@@ -38,22 +38,22 @@ def probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
             *(SHARP,) * site.is_sharp,
             *["no residual stress is assumed"] * (not settings.residual_stress),
         )
-        grower = _Grower(body, site, settings, law, options)
-        conclude = grower.simulate if options.settings.monte_carlo else lambda cycle: {}
-        yield Probe(
+        grower = _Grower(body, site, settings, law, conditions)
+        conclude = grower.simulate if conditions.settings.monte_carlo else lambda response: {}
+        yield Readout(
             body,
             site,
             grower.read,
-            lambda _, s=site: toe_needs(s),
+            lambda _, s=site: toe_refinements(s),
             own,
             charts=grower.charts,
             conclude=conclude,
         )
 
 
-def _law(settings: CrackGrowth, options: Options) -> tuple[GrowthLaw, list[str]]:
+def _law(settings: CrackGrowth, conditions: Conditions) -> tuple[GrowthLaw, list[str]]:
     def needed(key: str) -> float:
-        return options.required(key, "crack_growth")
+        return conditions.required(key, "crack_growth")
 
     notes = ["the opening stress is assumed to follow Newman's equation with α = 2"] * settings.closure
     strength, exponent = (
@@ -63,7 +63,7 @@ def _law(settings: CrackGrowth, options: Options) -> tuple[GrowthLaw, list[str]]
         coefficient=math.exp(needed("paris_ln_c")),
         exponent=needed("paris_exponent"),
         threshold=needed("threshold_mpa_sqrt_m") * math.sqrt(1000),
-        youngs_modulus=options.material.youngs_modulus,
+        youngs_modulus=conditions.material.youngs_modulus,
         cyclic_strength=strength,
         cyclic_exponent=exponent,
         fatigue_range=needed("fatigue_range") if settings.short_crack else math.inf,
@@ -78,39 +78,39 @@ class _Grower:
     site: Site
     settings: CrackGrowth
     law: GrowthLaw
-    options: Options
+    conditions: Conditions
 
     def grow(
         self,
-        cycle: Cycle,
+        response: Response,
         law: GrowthLaw,
         a: np.ndarray | float,
         c: np.ndarray | float,
         scale: np.ndarray | float,
     ) -> Growth:
-        depths, stresses, thickness = crack_profile(self.body, self.site, cycle)
+        depths, stresses, thickness = crack_profile(self.body, self.site, response)
         settings, pairs = self.settings, self.settings.residual_stress
         return grow_crack(
             depths,
             stresses,
             thickness,
             law,
-            self.options.load_block(),
+            self.conditions.load_block(),
             a,
             c,
             final_depth=settings.final_depth or min(plate_thickness(self.site), thickness) / 2,
             half_width=settings.half_width or math.inf,
             residual=([depth for depth, _ in pairs], [stress for _, stress in pairs]) if pairs else None,
-            stiffening=weld_stiffening(self.body, self.site, self.options),
+            stiffening=weld_stiffening(self.body, self.site, self.conditions),
             scale=scale,
             run_out=settings.run_out,
         )
 
-    def _mean(self, cycle: Cycle) -> Growth:
-        return self.grow(cycle, self.law, self.settings.crack_depth, self.settings.half_length, 1.0)
+    def _mean(self, response: Response) -> Growth:
+        return self.grow(response, self.law, self.settings.crack_depth, self.settings.half_length, 1.0)
 
-    def read(self, cycle: Cycle) -> Readings:
-        growth = self._mean(cycle)
+    def read(self, response: Response) -> Readings:
+        growth = self._mean(response)
         is_run_out = bool(np.isinf(growth.cycles[0]))
         warning = f"run-out: the crack arrests, or lasts {self.settings.run_out:.3g} cycles" * is_run_out
         return {
@@ -120,14 +120,14 @@ class _Grower:
             "final_aspect": Reading(float(growth.a[0] / growth.c[0]), "1", has_error=False),
         }
 
-    def simulate(self, cycle: Cycle) -> Readings:
-        ranges, lives = _curves(self, cycle)
-        block, readings = self.options.load_block(), {}
+    def simulate(self, response: Response) -> Readings:
+        ranges, lives = _curves(self, response)
+        block, readings = self.conditions.load_block(), {}
         peak_per_range = block.peak / block.largest_range
         for survival, cycles in lives.items():
             for stress, life in zip(ranges, cycles, strict=True):
                 remark = "by Monte Carlo" + "; a run-out" * bool(np.isinf(life))
-                if stress * peak_per_range > (self.options.constant("yield_strength") or math.inf):
+                if stress * peak_per_range > (self.conditions.constant("yield_strength") or math.inf):
                     remark += "; outside the validity of an elastic model: the nominal peak passes the yield strength"
                 life = min(float(life), self.settings.run_out)
                 readings[f"cycles_{survival}_at_{stress:g}"] = Reading(
@@ -135,12 +135,12 @@ class _Grower:
                 )
         return readings
 
-    def charts(self, cycle: Cycle) -> list[Chart]:
-        cycles, a, c = self._mean(cycle).path.T
+    def charts(self, response: Response) -> list[Chart]:
+        cycles, a, c = self._mean(response).path.T
         columns = {"cycles": cycles, "depth a": a, "half length c": np.where(np.isfinite(c), c, np.nan)}
         charts = [Chart("growth", "the crack of the mean parameters", "cycles", "size (mm)", columns)]
-        if simulation := self.options.settings.monte_carlo:
-            ranges, lives = _curves(self, cycle)
+        if simulation := self.conditions.settings.monte_carlo:
+            ranges, lives = _curves(self, response)
             columns = {"range": ranges} | {
                 f"{s} % survival": np.where(np.isinf(n), np.nan, n) for s, n in lives.items()
             }
@@ -155,13 +155,17 @@ class _Grower:
 
 
 @lru_cache(maxsize=4)
-def _curves(grower: _Grower, cycle: Cycle) -> tuple[np.ndarray, dict[int, np.ndarray]]:
-    simulation, settings, options = grower.options.settings.monte_carlo, grower.settings, grower.options
+def _curves(grower: _Grower, response: Response) -> tuple[np.ndarray, dict[int, np.ndarray]]:
+    simulation, settings, conditions = (
+        grower.conditions.settings.monte_carlo,
+        grower.settings,
+        grower.conditions,
+    )
     assert simulation
     ranges = np.array(sorted(simulation.ranges))
-    scales = ranges / (options.nominal_stress * options.load_block().largest_range)
-    strengths = options.constant("yield_strength") or 1.0, options.constant("tensile_strength") or 1.0
-    grow = partial(grower.grow, cycle)
+    scales = ranges / (conditions.nominal_stress * conditions.load_block().largest_range)
+    strengths = conditions.constant("yield_strength") or 1.0, conditions.constant("tensile_strength") or 1.0
+    grow = partial(grower.grow, response)
     return ranges, survival_curves(
         grow, grower.law, settings.crack_depth, settings.half_length, strengths, scales, simulation
     )

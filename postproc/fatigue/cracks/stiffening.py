@@ -22,7 +22,7 @@ _DEPTHS = np.array([0.002, 0.007, 0.02, 0.06, 0.2, 0.6])
 """Of the meshed cracks, over the thickness."""
 
 
-def toe_needs(site: Site) -> list[FineSpot]:
+def toe_refinements(site: Site) -> list[FineSpot]:
     """For the stress profile below a sharp toe."""
     return [FineSpot(site.position, 2e-4 * site.plate.thickness)] if site.plate and site.is_sharp else []
 
@@ -36,7 +36,7 @@ def stiffening(section: Section, site: Site, material: Elastic) -> tuple[np.ndar
     ends = {curve.name: _moment(curve) for curve in section.outline if isinstance(curve, Line)}
     bending = Loading({name: ends[name] for name in ("end_left", "end_right")})
     field = solve_elastic(
-        mesh_section(replace(section, sites=(site,)), toe_needs(site)), 4, material, bending
+        mesh_section(replace(section, sites=(site,)), toe_refinements(site)), 4, material, bending
     )
     path = depth_path(section, site, field)
     depths = _DEPTHS * path.length

@@ -8,32 +8,36 @@ import numpy as np
 
 from ....geometries.shape import Body, Shape
 from ....geometries.sites import Site
-from ....solvers.fields.response import Cycle
-from ...readout import Chart, Declined, Options, Probe, Reading, Readings
+from ....solvers.fields.response import Response
+from ...readout import Chart, Conditions, Declined, Reading, Readings, Readout
 from ...settings import StressGradient
-from .stiffening import toe_needs
+from .stiffening import toe_refinements
 from .surface_crack import DEEPEST_CRACK, TALLEST_CRACK, surface_crack_k
 from .toe_cracks import SHARP, check_depth, check_shape, crack_profile, toes, weld_stiffening
 
 
-def probes(shape: Shape, options: Options) -> Iterator[Probe | Declined]:
-    body, settings = shape.body(), options.settings.stress_gradient or StressGradient()
+def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
+    body, settings = shape.body(), conditions.settings.stress_gradient or StressGradient()
     check_shape("stress_gradient", settings)
     for site in toes(body):
         if isinstance(site, Declined):
             yield site
             continue
         check_depth("stress_gradient.crack_depth", settings.crack_depth, body, site)
-        read = partial(_read, body, site, settings, options)
-        charts = partial(_charts, body, site, settings, options)
-        yield Probe(body, site, read, lambda _, s=site: toe_needs(s), (SHARP,) * site.is_sharp, charts=charts)
+        read = partial(_read, body, site, settings, conditions)
+        charts = partial(_charts, body, site, settings, conditions)
+        yield Readout(
+            body, site, read, lambda _, s=site: toe_refinements(s), (SHARP,) * site.is_sharp, charts=charts
+        )
 
 
-def _read(body: Body, site: Site, settings: StressGradient, options: Options, cycle: Cycle) -> Readings:
-    depths, stresses, thickness = crack_profile(body, site, cycle)
+def _read(
+    body: Body, site: Site, settings: StressGradient, conditions: Conditions, response: Response
+) -> Readings:
+    depths, stresses, thickness = crack_profile(body, site, response)
     crack = settings.crack_depth, settings.half_length, thickness, settings.half_width or math.inf
-    actual = surface_crack_k(depths, stresses, *crack, stiffening=weld_stiffening(body, site, options))
-    plain = surface_crack_k([0, thickness], [_nominal(options, cycle)] * 2, *crack)
+    actual = surface_crack_k(depths, stresses, *crack, stiffening=weld_stiffening(body, site, conditions))
+    plain = surface_crack_k([0, thickness], [_nominal(conditions, response)] * 2, *crack)
     readings = {}
     for point, k, reference in zip(("deepest", "surface"), actual, plain, strict=True):
         readings[f"k_{point}"] = Reading(float(k), "MPa mm^0.5", 0.25 * abs(float(reference)))
@@ -41,8 +45,10 @@ def _read(body: Body, site: Site, settings: StressGradient, options: Options, cy
     return readings
 
 
-def _charts(body: Body, site: Site, settings: StressGradient, options: Options, cycle: Cycle) -> list[Chart]:
-    depths, stresses, thickness = crack_profile(body, site, cycle)
+def _charts(
+    body: Body, site: Site, settings: StressGradient, conditions: Conditions, response: Response
+) -> list[Chart]:
+    depths, stresses, thickness = crack_profile(body, site, response)
     a = thickness * np.geomspace(0.002, DEEPEST_CRACK, 50)
     widths = {f"a/c = {aspect:g}": a / aspect for aspect in (0.1, 0.2, 0.5, 1)}
     if settings.half_width:
@@ -55,16 +61,16 @@ def _charts(body: Body, site: Site, settings: StressGradient, options: Options, 
         fits = a <= TALLEST_CRACK * c
         crack = a, np.where(fits, c, a), thickness
         ratios = np.divide(
-            surface_crack_k(depths, stresses, *crack, stiffening=weld_stiffening(body, site, options)),
+            surface_crack_k(depths, stresses, *crack, stiffening=weld_stiffening(body, site, conditions)),
             surface_crack_k([0, thickness], [1, 1], *crack),
         )
         for table, ratio in zip(columns, ratios, strict=True):
-            table[name] = np.where(fits, ratio / _nominal(options, cycle), np.nan)
+            table[name] = np.where(fits, ratio / _nominal(conditions, response), np.nan)
     return [
         Chart(f"kgr_{point}", f"stress gradient factor at the {point} point", "a/t", "K_gr", table)
         for point, table in zip(("deepest", "surface"), columns, strict=True)
     ]
 
 
-def _nominal(options: Options, cycle: Cycle) -> float:
-    return math.copysign(options.nominal_stress, cycle.waveform.peaks[0])
+def _nominal(conditions: Conditions, response: Response) -> float:
+    return math.copysign(conditions.nominal_stress, response.waveform.peaks[0])

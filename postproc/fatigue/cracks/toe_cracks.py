@@ -8,8 +8,8 @@ import numpy as np
 from ....geometries.plane.section import Section
 from ....geometries.shape import Body
 from ....geometries.sites import Site
-from ....solvers.fields.response import Cycle
-from ...readout import Declined, MethodError, Options
+from ....solvers.fields.response import Response
+from ...readout import Conditions, Declined, MethodError
 from ...settings import StressGradient
 from ...stress.profile import depth_path
 from .stiffening import stiffening
@@ -34,15 +34,15 @@ def toes(body: Body) -> Iterator[Site | Declined]:
         )
 
 
-def crack_profile(body: Body, site: Site, cycle: Cycle) -> tuple[np.ndarray, np.ndarray, float]:
+def crack_profile(body: Body, site: Site, response: Response) -> tuple[np.ndarray, np.ndarray, float]:
     """Depths, the stress across the crack's plane, and the thickness there."""
-    path = depth_path(body, site, cycle.fields[0])
-    return path.depths, path.stresses(cycle)["normal"], path.length
+    path = depth_path(body, site, response.fields[0])
+    return path.depths, path.stresses(response)["normal"], path.length
 
 
-def weld_stiffening(body: Body, site: Site, options: Options) -> tuple[np.ndarray, np.ndarray] | None:
+def weld_stiffening(body: Body, site: Site, conditions: Conditions) -> tuple[np.ndarray, np.ndarray] | None:
     """A user's mesh cannot be cracked, so its K stays that of a flat plate, which is the higher."""
-    return stiffening(body, site, options.material) if isinstance(body, Section) else None
+    return stiffening(body, site, conditions.material) if isinstance(body, Section) else None
 
 
 def check_shape(table: str, crack: StressGradient) -> None:

@@ -10,8 +10,8 @@ import numpy as np
 from ....geometries.shape import Body, Shape
 from ....geometries.sites import Site
 from ....solvers.errors import SolveError
-from ....solvers.fields.response import Cycle
-from ...readout import Chart, MethodError, Options, Probe, Reading, Readings
+from ....solvers.fields.response import Response
+from ...readout import Chart, Conditions, MethodError, Reading, Readings, Readout
 from .criteria_profiles import Criteria, points_below
 
 _SITES = {"bottom": "tip", "rim": "rim"}
@@ -21,11 +21,11 @@ _LEVEL_RATIO = 1.12
 _LEVEL_ZERO = 150.0
 
 
-def probes(shape: Shape, options: Options) -> Iterator[Probe]:
-    settings = options.settings.affected_depth
+def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
+    settings = conditions.settings.affected_depth
     if not settings:
         raise MethodError("affected_depth needs affected_depth.depth or affected_depth.reference")
-    criteria = Criteria.of(settings.criteria, options, "affected_depth")
+    criteria = Criteria.of(settings.criteria, conditions, "affected_depth")
     if settings.reference and settings.reference.fatigue_limit >= criteria.tension_limit:
         raise MethodError(
             "affected_depth.reference.fatigue_limit must be below material.fatigue_limit_tension"
@@ -36,37 +36,41 @@ def probes(shape: Shape, options: Options) -> Iterator[Probe]:
             return {
                 f"depth_{name}": Reading(settings.depth, "mm", has_error=False) for name in criteria.names
             }
-        return options.solve_reference(identification)
+        return conditions.solve_reference(identification)
 
-    body = shape.body(options.load_angle)
+    body = shape.body(conditions.load_angle)
     names = {site.name for site in body.sites}
     if "rim" in settings.paths and "rim" not in names:
         raise MethodError("affected_depth.paths: only a void has a rim")
     for site in body.sites:
         if site.name in (_SITES[path] for path in settings.paths) or "tip" not in names or site.boundary:
-            search = _Search(body, site, criteria, depths, options)
-            yield Probe(
+            search = _Search(body, site, criteria, depths, conditions)
+            yield Readout(
                 body,
                 site,
                 search.read,
                 notes=criteria.notes,
-                plastic=options.plasticity,
+                plastic=conditions.plasticity,
                 charts=search.charts,
             )
 
 
-def identification(shape: Shape, options: Options) -> Iterator[Probe]:
+def identification(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
     """For the reference test: how deep below the tip each criterion is violated."""
-    assert options.settings.affected_depth
-    criteria = Criteria.of(options.settings.affected_depth.criteria, options, "affected_depth")
+    assert conditions.settings.affected_depth
+    criteria = Criteria.of(conditions.settings.affected_depth.criteria, conditions, "affected_depth")
     body = shape.body()
-    yield Probe(body, body.sites[0], partial(_violated_depths, body, criteria), plastic=options.plasticity)
+    yield Readout(
+        body, body.sites[0], partial(_violated_depths, body, criteria), plastic=conditions.plasticity
+    )
 
 
-def _violated_depths(body: Body, criteria: Criteria, cycle: Cycle) -> Readings:
+def _violated_depths(body: Body, criteria: Criteria, response: Response) -> Readings:
     site = body.sites[0]
     depths = site.radius * np.concatenate([[0], np.geomspace(0.002, 10, 250)])
-    excess = criteria(cycle.stress(points_below(body, site, cycle, depths)).tensor) - criteria.torsion_limit
+    excess = (
+        criteria(response.stress(points_below(body, site, response, depths)).tensor) - criteria.torsion_limit
+    )
     readings = {}
     for name, over in zip(criteria.names, excess, strict=True):
         if not (over > 0).any() or over[-1] > 0:
@@ -77,7 +81,7 @@ def _violated_depths(body: Body, criteria: Criteria, cycle: Cycle) -> Readings:
         last = int(np.flatnonzero(over > 0)[-1])
         slope = (over[last + 1] - over[last]) / (depths[last + 1] - depths[last])
         depth = float(depths[last] - over[last] / slope)
-        drift = cycle.unsettled * criteria.torsion_limit / abs(slope * depth)
+        drift = response.unsettled * criteria.torsion_limit / abs(slope * depth)
         readings[f"depth_{name}"] = Reading(depth, "mm", inherited_error=drift)
     return readings
 
@@ -88,26 +92,26 @@ class _Search:
     site: Site
     criteria: Criteria
     depths: Callable[[], Readings]
-    options: Options
+    conditions: Conditions
 
-    def read(self, cycle: Cycle) -> Readings:
+    def read(self, response: Response) -> Readings:
         depths = self.depths()
         # Each depth, and a little to either side for the gradient that carries the depth's error into the limit.
         spread = np.outer([reading.value for reading in depths.values()], [1, 0.95, 1.05])
-        points = points_below(self.body, self.site, cycle, spread.ravel())
+        points = points_below(self.body, self.site, response, spread.ravel())
 
         @cache
         def usage(amplitude: float) -> np.ndarray:
             """(criterion, 3): the equivalent stress over β, at the criterion's own depths."""
-            values = self.criteria(self._at(cycle, amplitude).stress(points).tensor).reshape(
+            values = self.criteria(self._at(response, amplitude).stress(points).tensor).reshape(
                 len(spread), -1, 3
             )
             return np.einsum("ccd->cd", values) / self.criteria.torsion_limit
 
-        elastic = self.criteria(Cycle(cycle.fields, cycle.waveform).stress(points).tensor).reshape(
+        elastic = self.criteria(Response(response.fields, response.waveform).stress(points).tensor).reshape(
             len(spread), -1, 3
         )
-        plain = self.criteria(self._nominal_history(cycle))[:, 0]
+        plain = self.criteria(self._nominal_history(response))[:, 0]
         readings = {}
         for i, (name, depth) in enumerate(zip(self.criteria.names, depths.values(), strict=True)):
             at, shallower, deeper = elastic[i, i]
@@ -115,38 +119,38 @@ class _Search:
                 raise SolveError(
                     f"{name} is never violated at {self.site.name}, so there is no fatigue limit"
                 )
-            per_stress = self.options.nominal_amplitude * self.criteria.torsion_limit
+            per_stress = self.conditions.nominal_amplitude * self.criteria.torsion_limit
             limit, error = per_stress / at, depth.inherited_error * abs(deeper - shallower) / (0.1 * at)
-            if self.options.plasticity:
+            if self.conditions.plasticity:
                 limit, level, miss = _plastic_limit(lambda a, i=i: usage(a)[i, 0], limit)
-                error += miss + self._at(cycle, level).unsettled
+                error += miss + self._at(response, level).unsettled
             warning = ""
             if limit * plain[i] > 1.005 * per_stress:
                 warning = "a limit is above that of the plain material, which then governs"
             readings[f"depth_{name}"] = depth
             readings[f"fatigue_limit_{name}"] = Reading(
-                limit, "MPa", warning=warning, remark=self._remark(cycle), inherited_error=error
+                limit, "MPa", warning=warning, remark=self._remark(response), inherited_error=error
             )
         return readings
 
-    def _remark(self, cycle: Cycle) -> str:
-        nominal = np.abs(self._nominal_history(cycle)[:, 0]).max(axis=0)
+    def _remark(self, response: Response) -> str:
+        nominal = np.abs(self._nominal_history(response)[:, 0]).max(axis=0)
         normal, shear = np.diag(nominal).max(), np.triu(nominal, 1).max()
         meaning = "the amplitude of " + ("normal stress" if normal else "shear")
         if normal and shear:
             meaning += f", with {shear / normal:.4g} times that of shear"
         return "; ".join(filter(None, [meaning, _PATHS.get(self.site.name)]))
 
-    def charts(self, cycle: Cycle) -> list[Chart]:
-        readings, name = self.read(cycle), self.criteria.names[0]
+    def charts(self, response: Response) -> list[Chart]:
+        readings, name = self.read(response), self.criteria.names[0]
         amplitude = readings[f"fatigue_limit_{name}"].value
-        if self.options.plasticity:
+        if self.conditions.plasticity:
             amplitude = _level(round(_position(amplitude)))
         deepest = min(
             5 * readings[f"depth_{name}"].value, self.body.depth_below(self.site.position, self.site.bisector)
         )
         depths = deepest * np.linspace(0.02 * self.site.is_sharp, 0.9, 61)
-        history = self._at(cycle, amplitude).stress(points_below(self.body, self.site, cycle, depths))
+        history = self._at(response, amplitude).stress(points_below(self.body, self.site, response, depths))
         columns = {
             "depth": depths,
             **dict(zip(self.criteria.names, self.criteria(history.tensor), strict=True)),
@@ -155,12 +159,12 @@ class _Search:
         levels = {"β": self.criteria.torsion_limit}
         return [Chart("equivalent", title, "depth (mm)", "equivalent stress (MPa)", columns, levels=levels)]
 
-    def _at(self, cycle: Cycle, amplitude: float) -> Cycle:
-        return cycle.scaled(amplitude / self.options.nominal_amplitude)
+    def _at(self, response: Response, amplitude: float) -> Response:
+        return response.scaled(amplitude / self.conditions.nominal_amplitude)
 
-    def _nominal_history(self, cycle: Cycle) -> np.ndarray:
-        factors = cycle.waveform.factors(180)
-        return np.tensordot(factors, self.options.unit_stresses, axes=1)[:, None]
+    def _nominal_history(self, response: Response) -> np.ndarray:
+        factors = response.waveform.factors(180)
+        return np.tensordot(factors, self.conditions.unit_stresses, axes=1)[:, None]
 
 
 def _level(position: float) -> float:

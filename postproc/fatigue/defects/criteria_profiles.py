@@ -8,8 +8,8 @@ import numpy as np
 from ....geometries.shape import Body
 from ....geometries.sites import Site
 from ....solvers.errors import SolveError
-from ....solvers.fields.response import Cycle
-from ...readout import Options
+from ....solvers.fields.response import Response
+from ...readout import Conditions
 from ...stress.profile import depth_path
 from ..multiaxial.criteria import equivalent_stress
 
@@ -21,8 +21,8 @@ class Criteria:
     torsion_limit: float
 
     @classmethod
-    def of(cls, names: Sequence[str], options: Options, method: str) -> "Criteria":
-        limits = (options.required(f"fatigue_limit_{load}", method) for load in ("tension", "torsion"))
+    def of(cls, names: Sequence[str], conditions: Conditions, method: str) -> "Criteria":
+        limits = (conditions.required(f"fatigue_limit_{load}", method) for load in ("tension", "torsion"))
         return cls(tuple(dict.fromkeys(names)), *limits)
 
     @property
@@ -41,8 +41,8 @@ class Criteria:
         )
 
 
-def points_below(body: Body, site: Site, cycle: Cycle, depths: np.ndarray) -> np.ndarray:
-    path = depth_path(body, site, cycle.fields[0])
+def points_below(body: Body, site: Site, response: Response, depths: np.ndarray) -> np.ndarray:
+    path = depth_path(body, site, response.fields[0])
     if depths.max() > path.length and not body.is_unbounded:
         raise SolveError(
             f"a depth of {depths.max():.3g} mm is past the {path.length:.3g} mm below {site.name}"

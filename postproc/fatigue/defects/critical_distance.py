@@ -10,18 +10,18 @@ from ....geometries.mesh.refinements import FineSpot
 from ....geometries.plane.section import Section
 from ....geometries.shape import Body, Shape
 from ....geometries.sites import Site
-from ....solvers.fields.response import Cycle
-from ...readout import MethodError, Options, Probe, Reading, Readings
+from ....solvers.fields.response import Response
+from ...readout import Conditions, MethodError, Reading, Readings, Readout
 from ...settings import CriticalDistance
 from .criteria_profiles import Criteria, points_below
 from .notch_theory import critical_distance
 
 
-def probes(shape: Shape, options: Options) -> Iterator[Probe]:
-    settings = options.settings.critical_distance or CriticalDistance()
-    length = settings.length or _material_length(options)
-    criteria = Criteria.of(settings.criteria, options, "critical_distance") if settings.criteria else None
-    body = shape.body(options.load_angle)
+def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
+    settings = conditions.settings.critical_distance or CriticalDistance()
+    length = settings.length or _material_length(conditions)
+    criteria = Criteria.of(settings.criteria, conditions, "critical_distance") if settings.criteria else None
+    body = shape.body(conditions.load_angle)
     for site in body.sites:
         if site.has_path:
             if (
@@ -33,13 +33,18 @@ def probes(shape: Shape, options: Options) -> Iterator[Probe]:
                     f"critical_distance: twice the length of {length:.3g} mm is past the bar's axis"
                 )
             spots = [FineSpot(site.position, 1e-3 * length)] * site.is_sharp
-            read = partial(_read, body, site, length, criteria, options)
+            read = partial(_read, body, site, length, criteria, conditions)
             notes = criteria.notes if criteria else ()
-            yield Probe(body, site, read, lambda _, spots=spots: spots, notes, plastic=options.plasticity)
+            yield Readout(
+                body, site, read, lambda _, spots=spots: spots, notes, plastic=conditions.plasticity
+            )
 
 
-def _material_length(options: Options) -> float:
-    fatigue_range, threshold = options.constant("fatigue_range"), options.constant("threshold_mpa_sqrt_m")
+def _material_length(conditions: Conditions) -> float:
+    fatigue_range, threshold = (
+        conditions.constant("fatigue_range"),
+        conditions.constant("threshold_mpa_sqrt_m"),
+    )
     if not (fatigue_range and threshold):
         raise MethodError(
             "critical_distance needs critical_distance.length, or material.fatigue_range and "
@@ -49,15 +54,20 @@ def _material_length(options: Options) -> float:
 
 
 def _read(
-    body: Body, site: Site, length: float, criteria: Criteria | None, options: Options, cycle: Cycle
+    body: Body,
+    site: Site,
+    length: float,
+    criteria: Criteria | None,
+    conditions: Conditions,
+    response: Response,
 ) -> Readings:
     nodes, weights = np.polynomial.legendre.leggauss(40)
     u = (nodes + 1) / 2
     # With depth = 2L u², a crack's singular stress becomes a smooth integrand.
     depths, weights = length * np.append(2 * u**2, 0.5), weights * u
     near = 0.01 * length * site.is_sharp
-    history = cycle.stress(points_below(body, site, cycle, np.maximum(depths, near)))
-    principal = cycle.at_peak(history).max_principal
+    history = response.stress(points_below(body, site, response, np.maximum(depths, near)))
+    principal = response.at_peak(history).max_principal
     profiles = {"max_principal": np.take_along_axis(principal, np.abs(principal).argmax(axis=0)[None], 0)[0]}
     if criteria:
         profiles |= dict(zip(criteria.names, criteria(history.tensor), strict=True))
@@ -69,6 +79,6 @@ def _read(
             profile = profile * np.maximum(near / depths, 1) ** np.clip(power, 0, 0.5)
         for rule, value in (("point", profile[-1]), ("line", profile[:-1] @ weights)):
             readings[f"{rule}_{name}"] = Reading(
-                float(value), "MPa", options.small_stress, inherited_error=cycle.unsettled
+                float(value), "MPa", conditions.small_stress, inherited_error=response.unsettled
             )
     return readings

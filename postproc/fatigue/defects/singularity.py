@@ -12,8 +12,8 @@ from ....geometries.plane.section import Section
 from ....geometries.shape import Body, Shape
 from ....geometries.sites import Site
 from ....solvers.errors import SolveError
-from ....solvers.fields.response import Cycle
-from ...readout import Chart, MethodError, Options, Probe, Reading, Readings
+from ....solvers.fields.response import Response
+from ...readout import Chart, Conditions, MethodError, Reading, Readings, Readout
 from ...settings import Singularity
 from ...stress.peak import at_peak
 from .notch_theory import STEEPEST, lefm_strength, notch_strength, notch_threshold
@@ -34,9 +34,9 @@ class PowerLaw:
         return self.intensity / (math.sqrt(math.tau) * distances**self.exponent)
 
 
-def probes(shape: Shape, options: Options) -> Iterator[Probe]:
-    body = shape.body(options.load_angle)
-    strength = options.constant("fatigue_range"), options.constant("threshold_mpa_sqrt_m")
+def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
+    body = shape.body(conditions.load_angle)
+    strength = conditions.constant("fatigue_range"), conditions.constant("threshold_mpa_sqrt_m")
     material = (strength[0], strength[1] * math.sqrt(_MM_PER_M)) if strength[0] and strength[1] else None
     notes = ("the strengths hold at the load ratio of the material's fatigue_range and threshold",) * bool(
         material
@@ -44,10 +44,10 @@ def probes(shape: Shape, options: Options) -> Iterator[Probe]:
     for site in body.sites:
         if site.has_path:
             fitter = _Fitter(
-                site, *_distances(body, site, options.settings.singularity or Singularity()), options
+                site, *_distances(body, site, conditions.settings.singularity or Singularity()), conditions
             )
             read, charts = partial(_read, fitter, material), partial(_charts, fitter, material)
-            yield Probe(body, site, read, lambda _, f=fitter: f.needs(), notes, charts=charts)
+            yield Readout(body, site, read, lambda _, f=fitter: f.refinements(), notes, charts=charts)
 
 
 def _distances(body: Body, site: Site, given: Singularity) -> tuple[np.ndarray, int]:
@@ -75,23 +75,23 @@ class _Fitter:
     site: Site
     distances: np.ndarray
     window: int
-    options: Options
+    conditions: Conditions
 
-    def needs(self) -> list[FineSpot]:
+    def refinements(self) -> list[FineSpot]:
         return [FineSpot(self.site.position, 0.3 * self.distances[0])] * self.site.is_sharp
 
-    def stress(self, cycle: Cycle, distances: np.ndarray) -> np.ndarray:
+    def stress(self, response: Response, distances: np.ndarray) -> np.ndarray:
         """The opening stress on the bisector at the peak load; the largest principal stress at a defect."""
         site = self.site
         if site.boundary and not site.is_sharp:  # on a user's surface, the peak may be anywhere
-            site = at_peak(site, cycle.fields[0])
-        history = cycle.at_peak(cycle.stress(site.position + np.outer(distances, site.bisector)))
+            site = at_peak(site, response.fields[0])
+        history = response.at_peak(response.stress(site.position + np.outer(distances, site.bisector)))
         values = history.max_principal if site.sqrt_area else history.along(site.transverse)
         return np.take_along_axis(values, np.abs(values).argmax(axis=0)[None], 0)[0]
 
-    def fit(self, cycle: Cycle) -> PowerLaw:
+    def fit(self, response: Response) -> PowerLaw:
         """Over the steepest decade: nearer a blunt notch Kt caps the stress, and farther the nominal one rules."""
-        stress = self.stress(cycle, self.distances)
+        stress = self.stress(response, self.distances)
         x, y, one_sign = (
             np.lib.stride_tricks.sliding_window_view(values, self.window)
             for values in (np.log(self.distances), np.log(np.abs(stress) + 1e-300), stress * stress[0] > 0)
@@ -110,19 +110,19 @@ class _Fitter:
         explained = 1 - ((dy[i] - slopes[i] * dx[i]) ** 2).sum() / max((dy[i] ** 2).sum(), 1e-300)
         return PowerLaw(-float(slopes[i]), intensity, math.exp(x[i, 0]), math.exp(x[i, -1]), float(explained))
 
-    def kt(self, cycle: Cycle) -> float:
+    def kt(self, response: Response) -> float:
         return (
             math.inf
             if self.site.is_sharp
-            else abs(self.stress(cycle, np.zeros(1))[0]) / self.options.nominal_stress
+            else abs(self.stress(response, np.zeros(1))[0]) / self.conditions.nominal_stress
         )
 
 
-def _read(fitter: _Fitter, material: tuple[float, float] | None, cycle: Cycle) -> Readings:
-    law, options, site = fitter.fit(cycle), fitter.options, fitter.site
+def _read(fitter: _Fitter, material: tuple[float, float] | None, response: Response) -> Readings:
+    law, conditions, site = fitter.fit(response), fitter.conditions, fitter.site
     unit = f"MPa mm^{law.exponent:.4f}"
     poor = "the stress follows a power law poorly (r_squared under 0.95)" if law.r_squared < 0.95 else ""
-    small = options.small_stress * math.sqrt(math.tau) * law.end**law.exponent
+    small = conditions.small_stress * math.sqrt(math.tau) * law.end**law.exponent
     readings = {
         "exponent": Reading(law.exponent, "1", 0.5, poor),
         "intensity": Reading(law.intensity, unit, small, poor),
@@ -133,8 +133,8 @@ def _read(fitter: _Fitter, material: tuple[float, float] | None, cycle: Cycle) -
     if material and 0 < law.exponent < STEEPEST:
         threshold = notch_threshold(law.exponent, *material)
         in_metres = f"{threshold / _MM_PER_M**law.exponent:.4g} MPa m^{law.exponent:.4f}"
-        per_nominal = np.array(abs(law.intensity) / options.nominal_stress)
-        strength = float(notch_strength(law.exponent, per_nominal, fitter.kt(cycle), *material))
+        per_nominal = np.array(abs(law.intensity) / conditions.nominal_stress)
+        strength = float(notch_strength(law.exponent, per_nominal, fitter.kt(response), *material))
         readings["notch_threshold"] = Reading(threshold, unit, remark=in_metres)
         readings["notch_strength"] = Reading(strength, "MPa", warning=poor, remark="a nominal stress range")
     if material and site.sqrt_area:
@@ -143,20 +143,20 @@ def _read(fitter: _Fitter, material: tuple[float, float] | None, cycle: Cycle) -
     return readings
 
 
-def _charts(fitter: _Fitter, material: tuple[float, float] | None, cycle: Cycle) -> list[Chart]:
-    law, site, x = fitter.fit(cycle), fitter.site, fitter.distances
+def _charts(fitter: _Fitter, material: tuple[float, float] | None, response: Response) -> list[Chart]:
+    law, site, x = fitter.fit(response), fitter.site, fitter.distances
     fitted = np.where((x > 0.999 * law.start) & (x < 1.001 * law.end), np.abs(law(x)), np.nan)
-    columns = {"distance": x, "stress": np.abs(fitter.stress(cycle, x)), "fit": fitted}
+    columns = {"distance": x, "stress": np.abs(fitter.stress(response, x)), "fit": fitted}
     title = f"power law of exponent {law.exponent:.3f}"
     charts = [Chart("singularity", title, "distance ahead of the notch (mm)", "stress (MPa)", columns, True)]
     if material and site.sqrt_area and 0 < law.exponent < STEEPEST:
         sizes = site.sqrt_area * np.geomspace(0.01, 100, 81)
         per_nominal = (
-            abs(law.intensity) / fitter.options.nominal_stress * (sizes / site.sqrt_area) ** law.exponent
+            abs(law.intensity) / fitter.conditions.nominal_stress * (sizes / site.sqrt_area) ** law.exponent
         )
         columns = {
             "sqrt_area": sizes,
-            "notch theory": notch_strength(law.exponent, per_nominal, fitter.kt(cycle), *material),
+            "notch theory": notch_strength(law.exponent, per_nominal, fitter.kt(response), *material),
             "LEFM": lefm_strength(sizes, *material),
         }
         title = f"strength of similar defects; this one has √area = {site.sqrt_area:.3g} mm"
