@@ -12,7 +12,7 @@ import pandas as pd
 from validation.calculix import nodal_stresses
 from weldfe.pipeline import load_study
 from weldfe.pipeline.export.decks import export_case
-from weldfe.solvers.loads.waveform import Waveform
+from weldfe.solvers.loads.signals import Waveform
 
 from .measure import EXAMPLES, WELDFE
 

@@ -1,3 +1,66 @@
-"""Parametric shapes, their sites and their meshes. Shapes are described through study files."""
+"""Shapes, their bodies and their meshes. These classes are the [geometry] tables of a study."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from .lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .defects.groove import Groove
+    from .defects.void import Void
+    from .imported.selections import MeshSite, Support, SurfaceLoad
+    from .imported.user_mesh import UserMesh
+    from .joints.butt import Butt, Cap
+    from .joints.cruciform import Cruciform
+    from .joints.fillet_joint import Fillet
+    from .joints.outline_joint import OutlineJoint
+    from .joints.scanned_butt import ScannedButt
+    from .joints.tee import Tee
+    from .parameters import StudyTable
+    from .plane.joint import Dent, Misalignment
+    from .scans.scan_table import FilletScan
+    from .sites import Site
+
+__all__ = [
+    "Butt",
+    "Cap",
+    "Cruciform",
+    "Dent",
+    "Fillet",
+    "FilletScan",
+    "Groove",
+    "MeshSite",
+    "Misalignment",
+    "OutlineJoint",
+    "ScannedButt",
+    "Site",
+    "StudyTable",
+    "Support",
+    "SurfaceLoad",
+    "Tee",
+    "UserMesh",
+    "Void",
+]
+
+__getattr__, __dir__ = on_first_use(
+    __name__,
+    {
+        "Butt": ".joints.butt",
+        "Cap": ".joints.butt",
+        "Cruciform": ".joints.cruciform",
+        "Dent": ".plane.joint",
+        "Fillet": ".joints.fillet_joint",
+        "FilletScan": ".scans.scan_table",
+        "Groove": ".defects.groove",
+        "MeshSite": ".imported.selections",
+        "Misalignment": ".plane.joint",
+        "OutlineJoint": ".joints.outline_joint",
+        "ScannedButt": ".joints.scanned_butt",
+        "Site": ".sites",
+        "StudyTable": ".parameters",
+        "Support": ".imported.selections",
+        "SurfaceLoad": ".imported.selections",
+        "Tee": ".joints.tee",
+        "UserMesh": ".imported.user_mesh",
+        "Void": ".defects.void",
+    },
+)

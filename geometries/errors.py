@@ -2,11 +2,24 @@
 
 
 class StudyError(ValueError):
-    """The input was refused before anything was written. The message names the key, file or row."""
+    """The input was refused before anything was written. The message names the key, file or row.
+
+    Example:
+        >>> from weldfe.pipeline import load_study
+        >>> try:
+        ...     load_study({"geometry": {"kind": "tee", "thickness": 10}})
+        ... except StudyError as error:
+        ...     print(error)
+        geometry.leg is missing: give it, or a [geometry.scan] of the welds
+    """
 
 
 class GeometryError(StudyError):
     """The parameters describe something that cannot be built."""
+
+
+class MethodError(StudyError):
+    """The study lacks something that a method needs. The message names the key."""
 
 
 class MissingKeyError(ValueError):

@@ -4,6 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from .files.textfile import printable
+
 # Gmsh's geometry kernel merges points closer than 1e-7, so features stay well above that.
 SMALLEST_LENGTH = 0.001
 LARGEST_LENGTH = 100_000.0
@@ -38,3 +40,12 @@ Strength = Annotated[float, Field(ge=1, le=20_000)]
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "in": 25.4, "inch": 25.4, "inches": 25.4}
 Units = Annotated[Literal["mm", "cm", "m", "um", "in", "inch", "inches"], ANY_CASE]
 Radius = Annotated[float, Field(ge=0, le=LARGEST_LENGTH), AfterValidator(_zero_or_meshable)]
+
+
+def show(value: Any) -> str:
+    """Writes a value as a study file would, but without quotes."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list):
+        return "[" + ", ".join(map(show, value)) + "]"
+    return f"{value:.12g}" if isinstance(value, float) else printable(str(value))

@@ -3,14 +3,14 @@
 import math
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import ClassVar, Literal, NamedTuple, Self
 
-from .defects.cavity import Cavity
-from .imported.given_mesh import GivenMesh
+from .body import Body
+from .notes import Notes
 from .parameters import StudyTable
-from .plane.section import Section
 
-Body = Section | Cavity | GivenMesh
+Family = Literal["joint", "defect", "mesh"]
+"""A joint is loaded at its ends, a defect by remote tension and shear, and a mesh as its own table says."""
 
 
 @dataclass(frozen=True)
@@ -18,9 +18,8 @@ class Notches:
     """How a method wants the notches modelled. The defaults give the real geometry."""
 
     toe_radius: float | None = None
-    """Replaces the real radius of toes…"""
+    """Replaces the real radius of every toe that is sharper than `replace_below`."""
     replace_below: float = math.inf
-    """…that are sharper than this."""
     root_radius: float = 0.0
     grooves: bool = True
     undercuts: bool = True
@@ -47,6 +46,12 @@ class Dimension(NamedTuple):
 
 
 class Shape(StudyTable):
+    """A [geometry] table. Each subclass has a field `kind`, whose default is its name in study files."""
+
+    family: ClassVar[Family]
+    is_scanned_in_sections: ClassVar[bool] = False
+    """Its scans usually come by the dozen, so only the peak stress is solved again with other smoothings."""
+
     @abstractmethod
     def body(self, load_angle: float = 0.0) -> Body:
         """The real geometry, or a GeometryError. A void's rim site lies across `load_angle`."""
@@ -57,18 +62,23 @@ class Shape(StudyTable):
 
     @property
     def thinnest_plate(self) -> float:
-        """Of those that the load passes through."""
+        """The thickness of the thinnest plate that the load passes through."""
         return math.inf
 
     @property
     def is_misaligned(self) -> bool:
-        """Its stresses then depend on the grips."""
+        """The stresses of a misaligned joint depend on its grips."""
         return False
 
     @property
     def has_loaded_welds(self) -> bool:
         """The whole load passes through fillet welds, or may do."""
         return False
+
+    @property
+    def default_ends(self) -> str | None:
+        """How a joint is gripped unless `load.ends` says otherwise."""
+        return None
 
     def domain(self) -> tuple[str, float] | None:
         """The key and value that set how much of the part is modelled."""
@@ -85,6 +95,22 @@ class Shape(StudyTable):
         """What was understood of the shape's files, and what in them was ignored as harmless."""
         return ()
 
-    def assumptions(self) -> tuple[str, ...]:
-        """What weldfe chose where the study is silent, if it shapes the results."""
+    def notes(self) -> Notes:
+        """The assumptions and warnings that bear on every number of this shape."""
         return ()
+
+    def material_notes(self, youngs_modulus: float, poisson_ratio: float, plane: str) -> Notes:
+        """Where the study's material or plane state is not the one in the shape's file."""
+        return ()
+
+    def aligned(self) -> Self | None:
+        """The same joint without its misalignment, if it has any."""
+        return None
+
+    def smoothing_wavelength(self) -> float | None:
+        """The customary wavelength at which a scan is filtered; None if nothing is scanned."""
+        return None
+
+    def smoothed(self, share: float) -> Self:
+        """The same shape with each scan filtered at this share of its customary wavelength."""
+        return self

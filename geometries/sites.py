@@ -1,8 +1,11 @@
 """A site is a place where a fatigue crack may start. It is all that a method knows of a shape."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+
+from .notes import Notes, left_out
 
 
 @dataclass(frozen=True, eq=False)
@@ -18,6 +21,17 @@ class Plate:
 
 @dataclass(frozen=True, eq=False)
 class Site:
+    """One point of a notch, with its own axes. Lengths are in mm, and vectors are NumPy arrays in the part's axes.
+
+    A user's method is given one, and may read these attributes: `name`, `group` ("toe", "root", …), `position`,
+    `bisector` (the unit vector into the material), `surface` (the unit vector along the plate, away from the weld),
+    `opening_angle` (degrees), `radius` and `plate`. `plate` is None unless the site is a toe on the loaded plate;
+    it has the plate's `thickness` and the unit vector `inward`.
+
+    Example:
+        The point 1 mm below a toe is `site.position + 1.0 * site.plate.inward`.
+    """
+
     name: str
     group: str
     """`toe`, `root`, …: results repeat the governing site of each group under this name."""
@@ -30,7 +44,7 @@ class Site:
     opening_angle: float
     """2α in degrees: 0 for a slit, 180 for a flat surface."""
     radius: float
-    """As modelled. The mesh names the rounded surface after the site."""
+    """The radius in this model. The mesh names the rounded surface after the site."""
     real_radius: float = 0.0
     peened: bool = False
     """The real toe has an HFMI groove, whether or not this model shows it."""
@@ -48,6 +62,12 @@ class Site:
     """A support forms one flank, as the plane of symmetry of a half model does."""
     note: str = ""
     """Where the model had to depart from what was asked for."""
+    station: float = 0.0
+    """The distance along its weld line. A site of a plane model is its line's only station."""
+
+    @property
+    def notes(self) -> Notes:
+        return (left_out(self.note),) if self.note else ()
 
     @property
     def surface_name(self) -> str:
@@ -63,5 +83,36 @@ class Site:
         across = self.surface - (self.surface @ self.bisector) * self.bisector
         return across / np.linalg.norm(across)
 
+    @property
+    def triad(self) -> np.ndarray:
+        """Three rows of right-handed unit vectors in 3D: the bisector, the transverse, and the way along the weld."""
+        bisector, transverse = (np.pad(axis, (0, 3 - len(axis))) for axis in (self.bisector, self.transverse))
+        return np.array([bisector, transverse, np.cross(bisector, transverse)])
+
     def along_surface(self, distances: np.ndarray) -> np.ndarray:
         return self.position + np.multiply.outer(distances, self.surface)
+
+
+@dataclass(frozen=True, eq=False)
+class SiteLine:
+    """The stations along one toe or root. They share their name, and the worst of them gives its results."""
+
+    stations: tuple[Site, ...]
+
+    @classmethod
+    def gather(cls, sites: Iterable[Site]) -> "list[SiteLine]":
+        by_name: dict[str, list[Site]] = {}
+        for site in sites:
+            by_name.setdefault(site.name, []).append(site)
+        return [cls(tuple(stations)) for stations in by_name.values()]
+
+    @property
+    def name(self) -> str:
+        return self.stations[0].name
+
+    @property
+    def group(self) -> str:
+        return self.stations[0].group
+
+    def distance_to(self, position: np.ndarray) -> float:
+        return min(float(np.linalg.norm(station.position - position)) for station in self.stations)

@@ -1,31 +1,43 @@
 """Runs studies: `run("study.toml")` returns the table of results."""
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
+
+from ..geometries.lazy import on_first_use
 
 if TYPE_CHECKING:
     from ..geometries.errors import StudyError
     from .execution.runner import run
+    from .execution.solved_case import SolvedCase, solve
     from .results.results import Results, load_results
+    from .study.registry import register
+    from .study.schema import Analysis
     from .study.study import Study, load_study
 
-__all__ = ["Results", "Study", "StudyError", "load_results", "load_study", "run"]
-_HOMES = {
-    "Results": "results.results",
-    "load_results": "results.results",
-    "Study": "study.study",
-    "StudyError": "study.study",
-    "load_study": "study.study",
-    "run": "execution.runner",
-}
+__all__ = [
+    "Analysis",
+    "Results",
+    "SolvedCase",
+    "Study",
+    "StudyError",
+    "load_results",
+    "load_study",
+    "register",
+    "run",
+    "solve",
+]
 
-
-def __getattr__(name: str) -> Any:
-    """Imports on first use, so that `weldfe --help` need not wait for SciPy."""
-    if name not in _HOMES:
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module(f".{_HOMES[name]}", __name__), name)
-
-
-def __dir__() -> list[str]:
-    return list(__all__)
+__getattr__, __dir__ = on_first_use(
+    __name__,
+    {
+        "Analysis": ".study.schema",
+        "Results": ".results.results",
+        "SolvedCase": ".execution.solved_case",
+        "Study": ".study.study",
+        "StudyError": "..geometries.errors",
+        "load_results": ".results.results",
+        "load_study": ".study.study",
+        "register": ".study.registry",
+        "run": ".execution.runner",
+        "solve": ".execution.solved_case",
+    },
+)

@@ -1,3 +1,12 @@
-"""Numbers from solved fields. Methods are chosen through study files."""
+"""Fields give stresses, and stresses give lives. `site_method` declares a method of your own."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from ..geometries.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .user_method import site_method
+
+__all__ = ["site_method"]
+
+__getattr__, __dir__ = on_first_use(__name__, {"site_method": ".user_method"})

@@ -1,75 +1,41 @@
-"""The contract between a method and the pipeline."""
+"""What a method hands to the pipeline: for each site, the body to model and how to read its response."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 
+from ..geometries.body import Body
 from ..geometries.mesh.refinements import Refinement
-from ..geometries.shape import Body
+from ..geometries.notes import Notes
 from ..geometries.sites import Site
-from ..solvers.fields.elastic_field import ElasticField
 from ..solvers.fields.response import Response
-from ..solvers.materials.elastic import Elastic
-from .fatigue.loading.load_block import LoadBlock
-from .settings import MethodSettings
+from ..solvers.fields.stress_field import StressField
 
-# The relative error of a number near zero means nothing, and no mesh would bring it down.
-NEGLIGIBLE_SHARE = 0.25
-
-
-class MethodError(ValueError):
-    """The study lacks something that a method needs. The message names the key."""
+CLAMPING = "clamping_"
+"""Stands before the name of a quantity that is read from the closing of the grips alone."""
 
 
 @dataclass(frozen=True)
 class Reading:
+    """One number from one solution."""
+
     value: float
     unit: str
     small: float = 0.0
     """Below this magnitude, the error is taken relative to it and not to the value."""
-    warning: str = ""
+    notes: Notes = ()
     band: float | None = None
     """The relative error of a calibrated method, which refinement does not reduce."""
-    remark: str = ""
-    """Goes into the row's message only; a warning is shown in the summary too."""
     inherited_error: float = 0.0
     """Relative error that comparing this model's solutions does not show."""
     has_error: bool = True
     """False for an input, or a description of the method's own working."""
+    exponent: float = 0.0
+    """For an intensity in MPa mm^exponent, the power of the distance at which the stress falls."""
 
 
 Readings = dict[str, Reading]
-
-
-@dataclass(frozen=True)
-class Conditions:
-    settings: MethodSettings
-    material: Elastic
-    constant: Callable[[str], float | None]
-    """Looks up a key of the material table, and notes its source."""
-    unit_stresses: np.ndarray
-    """The nominal stress tensor of each of the cycle's unit loads."""
-    nominal_stress: float
-    """The largest nominal stress at the peak of the cycle."""
-    nominal_amplitude: float
-    """What a fatigue limit is a value of: the amplitude of normal stress, or of shear if there is no other."""
-    load_angle: float
-    plasticity: bool
-    load_block: Callable[[], LoadBlock]
-    """One repeat of the load, in multiples of its peak."""
-    solve_reference: Callable[["Callable[[Any, Conditions], Iterator[Readout]]"], Readings]
-    """Converges a method's probe on the study's reference test."""
-
-    @property
-    def small_stress(self) -> float:
-        return NEGLIGIBLE_SHARE * self.nominal_stress
-
-    def required(self, key: str, method: str) -> float:
-        if (value := self.constant(key)) is None:
-            raise MethodError(f"{method} needs material.{key}, or a material.name that has it")
-        return value
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,8 +56,8 @@ class Chart:
     """The abscissa is drawn upright, as S-N curves are."""
 
 
-Pilot = Callable[[], ElasticField]
-"""Solves the same body without anyone's needs, for a method that must first see where the peak is."""
+Pilot = Callable[[], StressField]
+"""Solves the same body without any refinements, for a method that must first see where the peak is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,13 +66,15 @@ class Readout:
     site: Site
     read: Callable[[Response], Readings]
     refinements: Callable[[Pilot], Sequence[Refinement]] = lambda pilot: ()
-    notes: tuple[str, ...] = ()
+    notes: Notes = ()
     fixed_order: int | None = None
     """Set by a method that is calibrated for one element on one mesh, which is then not refined."""
     plastic: bool = False
     charts: Callable[[Response], Sequence[Chart]] = lambda response: ()
     conclude: Callable[[Response], Readings] = lambda response: {}
     """Further numbers that cost too much to read from any but the final solution."""
+    recommended_size: float | None = None
+    """The size of quadratic elements that the IIW recommends, which the sensitivity study shows too."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +84,5 @@ class Declined:
     site: Site
     quantities: tuple[str, ...]
     reason: str
-
-
-Method = Callable[[Any, Conditions], Iterator[Readout | Declined]]
-"""Takes a Shape, or a Joint if it is a weld method."""
+    diverging: Callable[[Response], Readings] | None = None
+    """Reads the numbers all the same, so that the sensitivity study can show that they have no limit."""

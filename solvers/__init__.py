@@ -1,3 +1,21 @@
-"""Materials, equilibrium and the solved field. Nothing here knows of welds."""
+"""A mesh, a material and loads give fields. The solvers know nothing of the methods."""
 
-__all__: list[str] = []
+from typing import TYPE_CHECKING
+
+from ..geometries.lazy import on_first_use
+
+if TYPE_CHECKING:
+    from .fields.stress_field import StressField
+    from .loads.load_table import Load
+    from .materials.material_table import Material
+
+__all__ = ["Load", "Material", "StressField"]
+
+__getattr__, __dir__ = on_first_use(
+    __name__,
+    {
+        "Load": ".loads.load_table",
+        "Material": ".materials.material_table",
+        "StressField": ".fields.stress_field",
+    },
+)

@@ -12,7 +12,7 @@ from weldfe.geometries.mesh.bisection import halved
 from weldfe.pipeline import load_study
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.analysis.refine import converge
-from weldfe.pipeline.analysis.site_search import governing
+from weldfe.postproc.governing import worst_stations
 
 from .check import markdown
 from .mesh_models import STEPPED_BUTT, STEPPED_BUTT_GROUPS, holed_plate, write_polygon
@@ -48,12 +48,12 @@ def compare(study: dict[str, Any]) -> list[Comparison]:
         cycle = solution.model.response_on(mesh, 4)
         for method in dict(model.readouts):
             finest = {readout: readout.read(cycle) for of, readout in solution.contenders if of == method}
-            sources = governing(method, finest)[1]
+            sources = worst_stations(method, finest).by_quantity
             for (of, _, quantity), estimate in solution.estimates.items():
-                if of == method and estimate.error is not None:
+                if of == method.name and estimate.error is not None:
                     reading, truth = estimate.reading, finest[sources[quantity]][quantity].value
                     miss = abs(reading.value - truth) / max(abs(reading.value), reading.small)
-                    found.append(Comparison(f"{method} {quantity}", estimate.error, miss))
+                    found.append(Comparison(f"{method.name} {quantity}", estimate.error, miss))
     return found
 
 

@@ -13,7 +13,7 @@ from weldfe.solvers.analyses.plasticity import PlasticBody
 from weldfe.solvers.errors import CollapseError
 from weldfe.solvers.fem.loading import Loading
 from weldfe.solvers.fem.space import Space
-from weldfe.solvers.loads.waveform import Waveform
+from weldfe.solvers.loads.signals import Waveform
 from weldfe.solvers.materials.chaboche import Chaboche
 from weldfe.solvers.materials.elastic import Elastic
 from weldfe.solvers.tensors import Stress, from_mandel

@@ -164,10 +164,10 @@ def random_case(seed: int, folder: Path) -> Case:
                 {"geometry": geometry, "load": load, "analysis": {"methods": methods, "tolerance": 0.2}}
                 | mesh
             ).cases
-            probed = {method for model in plan_case(case).models for method, _ in model.readouts}
+            served = {method.name for model in plan_case(case).models for method, _ in model.readouts}
         except StudyError:
             continue
-        if probed == set(methods):
+        if served == set(methods):
             return Case(f"{kind} {seed}", case.inputs, "")
 
 

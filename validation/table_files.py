@@ -283,7 +283,7 @@ def _history_trial(way: Way, folder: Path) -> Trial:
         columns = [*columns[:-1], Column(("SG 1",), loads, "MPa"), Column(("Temperature",), ["", *other[1:]])]
         keys = {"history_column": "sg 1"}
     study = _life_study(membrane=1, history_file=save(columns, folder, way), **keys)
-    return np.array([*loads, loads[0]]), lambda: load_block(load_study(study).cases[0].inputs).turns
+    return np.array([*loads, loads[0]]), lambda: load_block(load_study(study).cases[0].inputs.load).turns
 
 
 def _spectrum_trial(way: Way, folder: Path) -> Trial:
@@ -300,7 +300,7 @@ def _spectrum_trial(way: Way, folder: Path) -> Trial:
     study = _life_study(membrane=160, spectrum_file=save(columns, folder, way))
 
     def read() -> np.ndarray:
-        block = load_block(load_study(study).cases[0].inputs)
+        block = load_block(load_study(study).cases[0].inputs.load)
         highs, lows = 160 * block.turns[block.highs], 160 * block.turns[block.lows]
         return np.array([highs - lows, (highs + lows) / 2, block.counts])
 

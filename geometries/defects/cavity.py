@@ -2,16 +2,23 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import ClassVar
+from functools import lru_cache
 
 import numpy as np
 
+from ..body import ORDERS, Body, MeshRequest, ScaledMesh
+from ..mesh.arrays import Mesh
+from ..meshing.tetrahedra import mesh_cavity
 from ..outlines.curves import Arc, Line, PlaneCurve
 from ..sites import Site
 
+_FINEST_LEVEL = 4
+_FINEST_PLASTIC_LEVEL = 1
+_MOST_ELEMENTS = 7000
+
 
 @dataclass(frozen=True)
-class Cavity:
+class Cavity(Body):
     """Cavities of the same proportions are equal, whatever their `size`, and share their solutions."""
 
     semi_axes: tuple[float, float, float]
@@ -23,7 +30,14 @@ class Cavity:
     size: float = field(default=1.0, compare=False)
     sites: tuple[Site, ...] = field(default=(), compare=False)
     mirrors: tuple[int, ...] = (0, 2)
-    is_unbounded: ClassVar[bool] = True
+
+    @property
+    def dimension(self) -> int:
+        return 3
+
+    @property
+    def is_unbounded(self) -> bool:
+        return True
 
     @property
     def half_width(self) -> float:
@@ -46,6 +60,33 @@ class Cavity:
 
     def depth_below(self, origin: np.ndarray, direction: np.ndarray) -> float:
         return self.size * self.half_width / 2
+
+    def meshed(self, request: MeshRequest) -> Mesh:
+        return self.shared_mesh(request).mesh.scaled(self.size)
+
+    def shared_mesh(self, request: MeshRequest) -> ScaledMesh:
+        highest_order = max(request.order or 2, 2) if request.is_fixed else ORDERS[-1]
+        return self._unit_mesh(request, highest_order)
+
+    def plastic_mesh(self, request: MeshRequest) -> tuple[ScaledMesh, int]:
+        return self._unit_mesh(request, 2), 2
+
+    def can_refine(self, level: float, elements: int, is_plastic: bool) -> bool:
+        return (
+            level < (_FINEST_PLASTIC_LEVEL if is_plastic else _FINEST_LEVEL) and 2 * elements < _MOST_ELEMENTS
+        )
+
+    def most_unknowns(self, size: float | None, order: int) -> float:
+        return 25 * order**3 * (self.size * max(self.semi_axes) / size) ** 2.3 if size else 0.0
+
+    def _unit_mesh(self, request: MeshRequest, order: int) -> ScaledMesh:
+        """Its elements are curved to `order`."""
+        level, size = (0, request.size / self.size) if request.size else (request.level, None)
+        return ScaledMesh(_remembered_mesh(self, request.mirrors, level, order, size), self.size)
+
+
+# Voids of one shape differ only in scale, so a whole Kitagawa diagram shares these meshes.
+_remembered_mesh = lru_cache(maxsize=16)(mesh_cavity)
 
 
 def drilled_profile(radius: float, depth: float, tip_angle: float, rounding: float) -> tuple[PlaneCurve, ...]:

@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -11,7 +11,7 @@ from ..errors import GeometryError
 from ..outlines.curves import Arc, Line
 from ..parameters import SMALLEST_LENGTH, Length, Radius
 from ..plane.section import Section
-from ..shape import Dimension, Shape
+from ..shape import Dimension, Family, Shape
 from ..sites import Site
 
 # Murakami's equivalent √area of a long, shallow notch.
@@ -19,6 +19,8 @@ _SQRT_AREA_PER_DEPTH = math.sqrt(10)
 
 
 class Groove(Shape):
+    family: ClassVar[Family] = "defect"
+
     kind: Literal["groove"] = "groove"
     diameter: Length
     depth: Length | None = None

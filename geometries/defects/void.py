@@ -2,13 +2,14 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
 from ..errors import GeometryError
+from ..notes import Notes, assumption
 from ..parameters import ANY_CASE, Length
-from ..shape import Shape
+from ..shape import Family, Shape
 from .cavity import Cavity, drilled_profile
 
 ASSUMED_ASPECT_RATIO = 1.75
@@ -21,6 +22,8 @@ _KEYS = {
 
 
 class Void(Shape):
+    family: ClassVar[Family] = "defect"
+
     kind: Literal["void"] = "void"
     shape: Annotated[Literal["sphere", "ellipsoid", "hole"], ANY_CASE] = "sphere"
     sqrt_area: Length | None = None
@@ -67,11 +70,11 @@ class Void(Shape):
     def domain(self) -> tuple[str, float]:
         return "extent", self.extent
 
-    def assumptions(self) -> tuple[str, ...]:
+    def notes(self) -> Notes:
         if self.orientation and not self.aspect_ratio:
-            return (f"geometry.aspect_ratio is assumed to be {ASSUMED_ASPECT_RATIO:g}",)
+            return (assumption(f"geometry.aspect_ratio is assumed to be {ASSUMED_ASPECT_RATIO:g}"),)
         if self.shape == "hole" and not self.corner_radius:
-            return ("geometry.corner_radius is assumed to be 0.15 diameters",)
+            return (assumption("geometry.corner_radius is assumed to be 0.15 diameters"),)
         return ()
 
     def _semi_axes(self) -> tuple[float, float, float]:

@@ -1,9 +1,10 @@
 """A file that a study reads, held by its content so that a case can travel without it."""
 
 import hashlib
+import os
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import PlainSerializer, PlainValidator
 
@@ -29,10 +30,28 @@ class InputFile:
         return Path(self.name).suffix.lower()
 
 
-def _is_read(value: Any) -> InputFile:
+def _as_input_file(value: Any) -> InputFile:
+    """A path stays unread here. The study that takes the table reads it, and checks the table again."""
+    if isinstance(value, str | os.PathLike):
+        return InputFile(str(os.fspath(value)), "", b"")
     if not isinstance(value, InputFile):
         raise ValueError("should be the name of a file, in quotes")
     return value
 
 
-File = Annotated[InputFile, PlainValidator(_is_read), PlainSerializer(lambda file: file.name)]
+if TYPE_CHECKING:
+    # These descriptors tell an editor that a file is given as a path, and then held as an InputFile.
+
+    class File:
+        def __get__(self, table: object, owner: type) -> InputFile: ...
+        def __set__(self, table: object, path: str | os.PathLike[str]) -> None: ...
+
+    class OptionalFile:
+        def __get__(self, table: object, owner: type) -> InputFile | None: ...
+        def __set__(self, table: object, path: str | os.PathLike[str] | None) -> None: ...
+
+    NO_FILE = OptionalFile()
+else:
+    File = Annotated[InputFile, PlainValidator(_as_input_file), PlainSerializer(lambda file: file.name)]
+    OptionalFile = File | None
+    NO_FILE = None

@@ -1,26 +1,54 @@
 """A body that is a given mesh, and the sites on its surface."""
 
 import math
-from dataclasses import dataclass
-from typing import ClassVar
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..body import Body, MeshRequest, ScaledMesh
+from ..errors import GeometryError
 from ..mesh.arrays import Mesh
-from ..mesh.locate import contains
+from ..mesh.lagrange import shape_functions
+from ..mesh.locate import OutsideError, contains, locate
+from ..mesh.refinements import ControlVolume
 from ..mesh.surface import MeshSurface, written
 from ..sites import Site
+from .refining import MOST_PLASTIC, affordable_orders, most_cells, refined
+
+# By dimension.
+_FINEST_LEVEL = {2: 3, 3: 2}
+_FINEST_PLASTIC_LEVEL = {2: 3, 3: 0}
 
 
 @dataclass(frozen=True, eq=False)
-class GivenMesh:
+class GivenMesh(Body):
     mesh: Mesh
     surface: MeshSurface
     sites: tuple[Site, ...] = ()
     scale: float = 1.0
     """The unit of the user's file, in mm."""
-    mirrors: ClassVar[tuple[int, ...]] = ()
-    is_unbounded: ClassVar[bool] = False
+    mirrors: tuple[int, ...] = ()
+
+    @property
+    def dimension(self) -> int:
+        return self.mesh.dimension
+
+    @property
+    def is_axisymmetric(self) -> bool:
+        return self.mesh.axisymmetric
+
+    @property
+    def is_given(self) -> bool:
+        return True
+
+    @property
+    def singular_points(self) -> Sequence[np.ndarray]:
+        return list(self._sharp_corners)
+
+    @property
+    def _sharp_corners(self) -> np.ndarray:
+        return self.mesh.points[self.surface.sharp_vertices]
 
     def depth_below(self, origin: np.ndarray, direction: np.ndarray) -> float:
         low, high = 0.0, float(np.linalg.norm(np.ptp(self.mesh.points, axis=0)))
@@ -47,8 +75,24 @@ class GivenMesh:
             nearest if site.opening_angle > 1 else min(nearest, float(radii[~off_flank].max(initial=0)) / 2)
         )
 
-    def straight_reach(self, site: Site) -> float:
-        return self.clearance(site)
+    def is_on_surface(self, points: np.ndarray, step_inwards: np.ndarray) -> bool:
+        try:
+            locate(self.mesh, points)
+        except OutsideError:  # as they are from a site a little way up a rounded toe
+            return False
+        is_inside = contains(self.mesh, points + step_inwards).all()
+        return bool(is_inside and not contains(self.mesh, points - step_inwards).any())
+
+    def kink_near(self, position: np.ndarray) -> float:
+        return self.surface.kink_near(position)
+
+    def steady_point(self, site: Site) -> np.ndarray | None:
+        flat = self.mesh.flat_facets.get(site.surface_name)
+        return flat.spot_near(site.position) if flat else None
+
+    def outlines(self) -> list[np.ndarray]:
+        along_side = shape_functions(2, np.linspace(0, 1, 5)[:, None])[0]
+        return list(along_side @ self.mesh.points[self.surface.nodes])
 
     @property
     def facets(self) -> np.ndarray:
@@ -58,7 +102,33 @@ class GivenMesh:
         """In the axes and units of the user's file."""
         return written((position[::-1] if self.mesh.axisymmetric else position) / self.scale)
 
-    def describe_corner(self, site: Site) -> str:
-        if site.is_halved:
-            return f"The corner is at {self.written(site.position)}, where a support ends"
-        return f"The corner is at {self.written(site.position)}, and opens by {site.opening_angle:.0f}°"
+    def meshed(self, request: MeshRequest) -> Mesh:
+        mesh = self.mesh
+        if request.level >= 0 and not request.is_fixed:
+            mesh = refined(mesh, self._sharp_corners, request.sites, request.refinements, request.level)
+        volumes = {volume.name: volume for volume in request.refinements if isinstance(volume, ControlVolume)}
+        return replace(mesh, control_volumes=volumes)
+
+    def plastic_mesh(self, request: MeshRequest) -> tuple[ScaledMesh, int]:
+        """First the order rises, and then the mesh is refined."""
+        if request.level <= 0 or request.is_fixed:
+            return ScaledMesh(self.mesh, 1.0), 2
+        mesh = refined(self.mesh, self._sharp_corners, request.sites, (), request.level - 1, is_plastic=True)
+        return ScaledMesh(mesh, 1.0), 3
+
+    def affordable_orders(self, wanted: Sequence[int], level: float) -> Sequence[int]:
+        return affordable_orders(self.mesh, level)[-len(wanted) :]
+
+    def can_raise_order(self, is_plastic: bool) -> bool:
+        if is_plastic:
+            return len(self.mesh.cells) <= MOST_PLASTIC[self.dimension]
+        return len(affordable_orders(self.mesh)) > 1
+
+    def can_refine(self, level: float, elements: int, is_plastic: bool) -> bool:
+        finest = (_FINEST_PLASTIC_LEVEL if is_plastic else _FINEST_LEVEL)[self.dimension]
+        return level < finest and 1.15 * elements < most_cells(self.mesh)
+
+    def most_unknowns(self, size: float | None, order: int) -> float:
+        if size:
+            raise GeometryError("mesh.size cannot change an imported mesh")
+        return self.mesh.points.size * (order / 2) ** self.dimension

@@ -10,7 +10,6 @@ from ..mesh.arrays import Mesh
 from ..mesh.bisection import bisected
 from ..mesh.refinements import ControlVolume, FineSpot, Refinement
 from ..sites import Site
-from .given_mesh import GivenMesh
 
 # By dimension: the most triangles or tetrahedra that are solved at an order.
 _MOST_QUARTIC_AT_ONCE = {2: 4000, 3: 3000}
@@ -41,7 +40,8 @@ def most_cells(mesh: Mesh) -> int:
 
 
 def refined(
-    body: GivenMesh,
+    mesh: Mesh,
+    sharp_corners: np.ndarray,
     sites: Sequence[Site],
     refinements: Sequence[Refinement],
     level: float,
@@ -51,7 +51,6 @@ def refined(
 
     Each further level halves the elements at the sites, and shrinks all others while they are few.
     """
-    mesh = body.mesh
     given_sizes = _sizes(mesh.points[mesh.corners])
     most = 2 * MOST_PLASTIC[mesh.dimension] if is_plastic else most_cells(mesh)
 
@@ -70,7 +69,7 @@ def refined(
             wanted = [spot.size for spot in spots if np.array_equal(spot.position, tip)]
             spots.append(_Spot(tip, min([size_at(tip), *wanted]) / 100 / 2**level))
         # Other corners matter only through the stiffness that they lend or take.
-        for corner in mesh.points[body.surface.sharp_vertices[:_MOST_GRADED_CORNERS]]:
+        for corner in sharp_corners[:_MOST_GRADED_CORNERS]:
             spots.append(_Spot(corner, size_at(corner) / 16 / 4**level))
     shrinking = 0.6**level if 4 * len(mesh.cells) / 0.6 ** (level * mesh.dimension) < most else 1.0
     least = 1e-7 * float(np.abs(mesh.points).max())

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import combinations
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 import numpy as np
 from pydantic import Field
@@ -14,8 +14,9 @@ from ..errors import GeometryError
 from ..files.input_file import File
 from ..mesh.arrays import Mesh
 from ..mesh.surface import MeshSurface
+from ..notes import Notes, assumption, definition, inaccuracy, left_out
 from ..parameters import MILLIMETRES, Units
-from ..shape import Shape
+from ..shape import Family, Shape
 from ..sites import Site
 from .formats.raw_mesh import listed
 from .given_mesh import GivenMesh
@@ -31,6 +32,8 @@ _AXISYMMETRIC = (
 
 
 class UserMesh(Shape):
+    family: ClassVar[Family] = "mesh"
+
     kind: Literal["mesh"] = "mesh"
     file: File
     units: Units = "mm"
@@ -83,20 +86,24 @@ class UserMesh(Shape):
         picked = (note for place in _prepared(self).picked for note in place.notes)
         return (solid.notes[0], f"{self.file.name}: its groups are: {groups}", *solid.notes[1:], *picked)
 
-    def assumptions(self) -> tuple[str, ...]:
+    def notes(self) -> Notes:
         notes = [
-            "the mesh's shape is taken as given, so the error leaves out how far it is from the real part's"
+            assumption(
+                "the mesh's shape is taken as given, so the error leaves out how far it is from the real part's"
+            )
         ]
-        notes += self.solid().cautions
-        notes += [caution for place in _prepared(self).picked for caution in place.cautions]
-        notes += [*self._doubled_loads(), *self._clamped_sites()]
+        notes += [left_out(caution, "warning") for caution in self.solid().cautions]
+        notes += [inaccuracy(caution) for place in _prepared(self).picked for caution in place.cautions]
+        notes += map(inaccuracy, [*self._doubled_loads(), *self._clamped_sites()])
         if self.solid().mesh.axisymmetric:
-            notes.append(_AXISYMMETRIC)
+            notes.append(definition(_AXISYMMETRIC, "note"))
         sizes = [math.hypot(*load.traction) if load.traction else 1.0 for load in self.loads]
         if not math.isclose(max(sizes), 1, rel_tol=0.01):
             notes.append(
-                f"load.membrane is taken as the nominal stress, though the largest traction is "
-                f"{max(sizes):.3g} times that"
+                assumption(
+                    f"load.membrane is taken as the nominal stress, though the largest traction is "
+                    f"{max(sizes):.3g} times that"
+                )
             )
         return tuple(notes)
 
@@ -124,8 +131,7 @@ class UserMesh(Shape):
             for vertex in np.intersect1d(region.vertices, edge)[:1]
         ]
 
-    def departures(self, youngs_modulus: float, poisson_ratio: float, plane: str) -> list[str]:
-        """Where the study's material or plane state is not the file's. The study's are used."""
+    def material_notes(self, youngs_modulus: float, poisson_ratio: float, plane: str) -> Notes:
         raw, notes = self.solid().raw, []
         if plane == "stress" and (raw.dimension == 3 or raw.plane_state == "axisymmetric"):
             kind = "solid" if raw.dimension == 3 else "axisymmetric"
@@ -144,7 +150,7 @@ class UserMesh(Shape):
                 f"the file's material has E = {modulus:g} and ν = {ratio:g}, but the study's "
                 f"{youngs_modulus:g} MPa and {poisson_ratio:g} are used"
             )
-        return notes
+        return tuple(map(left_out, notes))
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ..errors import GeometryError
+from ..notes import Notes, assumption
 from ..outlines.curves import Arc, Line, PlaneCurve, cross
 from ..outlines.spline import bridge
 from ..parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
@@ -61,8 +62,13 @@ class Butt(ParametricJoint):
             raise ValueError("lower takes either flank_angle or cap_width")
         return self
 
-    def assumptions(self) -> tuple[str, ...]:
-        return ("the root side is assumed to be smooth, so it has no sites",) * (not self.double_sided)
+    def domain(self) -> tuple[str, float]:
+        return "length", self.length
+
+    def notes(self) -> Notes:
+        if self.double_sided:
+            return ()
+        return (assumption("the root side is assumed to be smooth, so it has no sites"),)
 
     def section(self, notches: Notches) -> Section:
         self.check_slenderness(self.length)

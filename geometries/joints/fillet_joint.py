@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from ..errors import GeometryError, MissingKeyError
+from ..notes import Notes, assumption, distinct, inaccuracy, left_out
 from ..outlines.curves import Line, PlaneCurve, bowed
 from ..outlines.spline import bridge
 from ..parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
@@ -90,6 +91,7 @@ class _Arm:
 class FilletJoint(ParametricJoint):
     levels: ClassVar[tuple[int, ...]]
     """1 for an attachment above the plate, −1 for one below."""
+    is_scanned_in_sections: ClassVar[bool] = True
 
     load_carrying: bool
     attachment_thickness: Length = Field(default_factory=lambda given: given["thickness"])
@@ -170,8 +172,10 @@ class FilletJoint(ParametricJoint):
     def scanned_faces(self) -> dict[str, WeldFace]:
         return {corner_name(*corner): self._face(*corner) for corner in self._scans}
 
+    def smoothing_wavelength(self) -> float | None:
+        return next((self._scanned(*corner).surface.customary_smoothing for corner in self._scans), None)
+
     def smoothed(self, share: float) -> Self:
-        """With each scan filtered at this share of its customary wavelength."""
         changes: dict[str, Any] = {}
         for corner, scan in self._scans.items():
             smoothing = share * self._scanned(*corner).surface.customary_smoothing
@@ -192,7 +196,7 @@ class FilletJoint(ParametricJoint):
         files = (scan.read(scan.file, self._scan_table(*corner)) for corner, scan in self._scans.items())
         return tuple(dict.fromkeys(note for file in files for note in file.notes))
 
-    def assumptions(self) -> tuple[str, ...]:
+    def notes(self) -> Notes:
         if not self._scans:
             return ()
         from ..scans.departures import check_face  # SciPy is slow to import
@@ -201,14 +205,23 @@ class FilletJoint(ParametricJoint):
         for corner, scan in self._scans.items():
             weld, table = self._scanned(*corner), self._scan_table(*corner)
             if not scan.plate:
-                notes.append(f"the scan is assumed to end on the loaded plate: {table}.plate says otherwise")
-            notes += scan.scale_notes(math.hypot(*weld.legs), self.thickness, table)
-            notes += [*weld.skew_notes(), *check_face(self._face(*corner), section, self.thickness)]
+                notes.append(
+                    assumption(
+                        f"the scan is assumed to end on the loaded plate: {table}.plate says otherwise"
+                    )
+                )
+            notes += map(inaccuracy, scan.scale_notes(math.hypot(*weld.legs), self.thickness, table))
+            notes += map(left_out, weld.skew_notes())
+            notes += map(inaccuracy, check_face(self._face(*corner), section, self.thickness))
         if self.hfmi:
-            notes.append("a scanned toe keeps its measured shape: geometry.hfmi marks it as treated")
+            notes.append(
+                left_out("a scanned toe keeps its measured shape: geometry.hfmi marks it as treated")
+            )
         if self.undercut:
-            notes.append("a scanned toe keeps its measured shape: geometry.undercut is for the other welds")
-        return tuple(dict.fromkeys(notes))
+            notes.append(
+                left_out("a scanned toe keeps its measured shape: geometry.undercut is for the other welds")
+            )
+        return distinct(notes)
 
     @property
     def _corners(self) -> list[tuple[int, int]]:

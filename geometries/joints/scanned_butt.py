@@ -1,13 +1,15 @@
 """A butt weld whose surfaces are measured."""
 
 import math
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import model_validator
 
 from ..errors import GeometryError
-from ..files.input_file import File
+from ..files.input_file import NO_FILE, OptionalFile
+from ..notes import Note, Notes, assumption, distinct, inaccuracy, left_out
 from ..outlines.curves import Line
 from ..parameters import ANY_CASE, Length
 from ..plane.joint import LEVELS, SIDES, Joint, corner_name
@@ -29,7 +31,7 @@ _LEAST_STEP = 0.005
 
 class ScannedButt(ScanKeys, Joint):
     kind: Literal["profile"] = "profile"
-    lower_file: File | None = None
+    lower_file: OptionalFile = NO_FILE
     outwards: Outwards | None = None
     lower_outwards: Outwards | None = None
     mirror: bool = False
@@ -56,9 +58,12 @@ class ScannedButt(ScanKeys, Joint):
     def scanned_faces(self) -> dict[str, WeldFace]:
         return {LEVELS[level]: self._face(level) for level in self._scan.measured.by_level}
 
+    def smoothing_wavelength(self) -> float:
+        return self._scan.faces[1].surface.customary_smoothing
+
     def smoothed(self, share: float) -> Self:
         """With the scans filtered at this share of the upper one's customary wavelength."""
-        return self.model_copy(update={"smoothing": share * self._scan.faces[1].surface.customary_smoothing})
+        return self.model_copy(update={"smoothing": share * self.smoothing_wavelength()})
 
     def measurements(self) -> list[Measurement]:
         from ..scans.departures import count_outliers  # SciPy is slow to import
@@ -83,16 +88,19 @@ class ScannedButt(ScanKeys, Joint):
         files = filter(None, (self.file, self.lower_file))
         return tuple(note for file in files for note in self.read(file, "geometry").notes)
 
-    def assumptions(self) -> tuple[str, ...]:
+    def notes(self) -> Notes:
         from ..scans.departures import check_face  # SciPy is slow to import
 
         scan, section = self._scan, self.body()
-        notes = [*scan.measured.notes, *self.scale_notes(scan.faces[1].width, self.thickness, "geometry")]
+        notes = [assumption(text) for text in scan.measured.notes]
+        notes += map(inaccuracy, self.scale_notes(scan.faces[1].width, self.thickness, "geometry"))
         if not self._has_lower_weld:
-            notes.append("the lower surface is assumed to be smooth: kt and sed read it as the root")
+            notes.append(
+                assumption("the lower surface is assumed to be smooth: kt and sed read it as the root")
+            )
         for face in self.scanned_faces().values():
-            notes += check_face(face, section, self.thickness)
-        return tuple(dict.fromkeys([*notes, *self._plate_notes()]))
+            notes += map(inaccuracy, check_face(face, section, self.thickness))
+        return distinct([*notes, *self._plate_notes()])
 
     @property
     def is_misaligned(self) -> bool:
@@ -107,28 +115,28 @@ class ScannedButt(ScanKeys, Joint):
     def _has_lower_weld(self) -> bool:
         return self.double_sided or -1 in self._scan.measured.by_level
 
-    def _plate_notes(self) -> list[str]:
-        scan, notes = self._scan, []
+    def _plate_notes(self) -> Iterator[Note]:
+        scan = self._scan
         if abs(scan.kink) > _LEAST_KINK and not self.length:
-            notes.append(
+            yield left_out(
                 f"the plates' kink of {scan.kink:.2g}° is left out, since its bending grows with the distance "
-                "between the grips: give geometry.length to include it"
+                "between the grips: give geometry.length to include it",
+                "warning",
             )
         if scan.taper > _LEAST_TAPER:
-            notes.append(
+            yield left_out(
                 f"the plates are taken to be of even thickness, though they taper by {scan.taper:.2g}°"
             )
         if abs(scan.thickness(1) - scan.thickness(-1)) > _LEAST_STEP * self.thickness:
-            notes.append(
+            yield assumption(
                 f"the left plate is {scan.thickness(-1):.4g} mm thick and the right one {scan.thickness(1):.4g} mm: "
                 "geometry.thickness and the nominal stresses are the thinner one's"
             )
         if self.is_misaligned:
-            notes.append(
+            yield assumption(
                 f"the plates are misaligned by {scan.offset:.3g} mm and {scan.kink if self.length else 0:.2g}°, "
                 "whose bending depends on geometry.length and load.ends"
             )
-        return notes
 
     def _face(self, level: int) -> WeldFace:
         scan, half_length = self._scan, self.domain()[1] / 2

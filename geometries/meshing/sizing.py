@@ -12,8 +12,8 @@ from ..mesh.arrays import fold
 from ..mesh.refinements import ControlVolume, Fan, FineSpot, Refinement
 from ..outlines.arc_chain import ArcChain
 from ..outlines.curves import Arc, to_vector
+from ..outlines.region import Region
 from ..outlines.spline import Spline
-from ..plane.section import Section
 
 GROWTH = 0.6
 """Cell size per unit distance from a notch, at level 0."""
@@ -60,7 +60,7 @@ class Sizing:
 
 
 def section_sizing(
-    section: Section, refinements: Sequence[Refinement], mirrors: tuple[int, ...], level: float
+    section: Region, refinements: Sequence[Refinement], mirrors: tuple[int, ...], level: float
 ) -> Sizing:
     scale = SHRINK**-level
     fans = {refinement.site.name: refinement for refinement in refinements if isinstance(refinement, Fan)}
@@ -90,7 +90,7 @@ def _is_meshed(point: np.ndarray, mirrors: tuple[int, ...]) -> bool:
     return all(point[axis] > -1e-9 for axis in mirrors)
 
 
-def _along_arc(section: Section, arc: Arc) -> list[FineSpot]:
+def _along_arc(section: Region, arc: Arc) -> list[FineSpot]:
     """Cells follow the curvature, and shrink where little material lies behind the arc."""
     count = max(4, math.ceil(abs(arc.sweep) / _ARC_STEP))
     s = np.linspace(0, 1, count + 1)

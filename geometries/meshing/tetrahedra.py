@@ -2,15 +2,14 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
-from ..defects.cavity import Cavity
 from ..errors import MeshError
 from ..mesh.arrays import Mesh, mirror_images
 from ..mesh.refinements import FineSpot
-from ..outlines.curves import Arc, Line, to_vector
+from ..outlines.curves import Arc, Line, PlaneCurve, to_vector
 from .gmsh_session import add_chain, generate, gmsh_model
 from .sizing import SHRINK, Sizing
 
@@ -20,8 +19,19 @@ _TURN = 0.27
 _LEAST_DISTORTION = 0.1
 
 
+class Hollow(Protocol):
+    """What the mesher needs to know of a `Cavity`."""
+
+    @property
+    def semi_axes(self) -> tuple[float, float, float]: ...
+    @property
+    def profile(self) -> tuple[PlaneCurve, ...]: ...
+    @property
+    def half_width(self) -> float: ...
+
+
 def mesh_cavity(
-    cavity: Cavity, mirrors: tuple[int, ...], level: float, order: int, size: float | None = None
+    cavity: Hollow, mirrors: tuple[int, ...], level: float, order: int, size: float | None = None
 ) -> Mesh:
     """`size` fixes the cells on the wall. Boundaries: `wall`, `surface`, `outer` and the mirrors'."""
     for retry in (0.0, 0.1, 0.2, 0.35, 0.5, 0.8):
@@ -44,7 +54,7 @@ def mesh_cavity(
 
 
 def _tetrahedralise(
-    cavity: Cavity, mirrors: tuple[int, ...], level: float, order: int, size: float | None
+    cavity: Hollow, mirrors: tuple[int, ...], level: float, order: int, size: float | None
 ) -> Mesh:
     """An ellipsoid is meshed as a sphere and then stretched, which keeps Gmsh on surfaces that it knows exactly."""
     stretch = np.ones(3) if cavity.profile else np.array(cavity.semi_axes)
@@ -75,7 +85,7 @@ def _add_sphere(occ: Any) -> tuple[int, int]:
     return sphere
 
 
-def _add_hole(occ: Any, cavity: Cavity) -> tuple[int, int]:
+def _add_hole(occ: Any, cavity: Hollow) -> tuple[int, int]:
     *lower, wall = cavity.profile
     top = wall.end + 1j
     loop = [*lower, Line(wall.start, top), Line(top, 1j), Line(1j, lower[0].start)]
@@ -97,7 +107,7 @@ def _sphere_spots(stretch: np.ndarray) -> list[FineSpot]:
     return spots
 
 
-def _hole_spots(cavity: Cavity) -> list[FineSpot]:
+def _hole_spots(cavity: Hollow) -> list[FineSpot]:
     radius, spots = cavity.semi_axes[0], []
     for curve in cavity.profile:
         size = 1.2 * _TURN * curve.radius if isinstance(curve, Arc) else _TURN * radius

@@ -15,7 +15,7 @@ from ..mesh.arrays import Mesh, mirror_images
 from ..mesh.lagrange import lattice
 from ..mesh.refinements import FAN_CELLS, ControlVolume, Fan, FineSpot, Refinement
 from ..outlines.curves import Arc, Line, PlaneCurve, cross, distance, plain_curves, to_complex
-from ..plane.section import Section
+from ..outlines.region import Region
 from .gmsh_session import add_chain, generate, gmsh_model
 from .sizing import SHRINK, Sizing, section_sizing
 
@@ -25,7 +25,7 @@ _ON_CURVE = 1e-8
 
 
 def mesh_section(
-    section: Section,
+    section: Region,
     refinements: Sequence[Refinement] = (),
     mirrors: tuple[int, ...] = (),
     level: float = 0,
@@ -55,7 +55,7 @@ def mesh_section(
 
 
 def _sound_mesh(
-    section: Section,
+    section: Region,
     refinements: Sequence[Refinement],
     mirrors: tuple[int, ...],
     level: float,
@@ -78,7 +78,7 @@ def _sound_mesh(
 
 
 def _triangulate(
-    section: Section,
+    section: Region,
     refinements: Sequence[Refinement],
     inner: list[PlaneCurve],
     mirrors: tuple[int, ...],
@@ -160,7 +160,7 @@ def _open_slit(mesh: Mesh, slit: Line) -> Mesh:
     return Mesh.from_nodes(np.vstack([mesh.points, mesh.points[doubled]]), cells, local, mesh.order)
 
 
-def _name_facets(mesh: Mesh, section: Section, mirrors: tuple[int, ...]) -> dict[str, np.ndarray]:
+def _name_facets(mesh: Mesh, section: Region, mirrors: tuple[int, ...]) -> dict[str, np.ndarray]:
     facets = mesh.outer_facets()
     ends = mesh.points[mesh.facet_corners(facets)]
     chosen = {f"mirror_{'xy'[axis]}": (np.abs(ends[..., axis]) < _ON_CURVE).all(axis=1) for axis in mirrors}

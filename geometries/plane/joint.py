@@ -1,13 +1,13 @@
 """What every kind of welded joint has in common."""
 
 from abc import abstractmethod
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from ..errors import GeometryError
 from ..parameters import Length, StudyTable
-from ..shape import REAL, Dimension, Notches, Shape
+from ..shape import REAL, Dimension, Family, Notches, Shape
 from .section import Section
 
 # Past this, bending makes the stiffness matrix lose too many digits.
@@ -53,6 +53,8 @@ ALIGNED = Misalignment()
 class Joint(Shape):
     """A joint loaded along x through the lines `end_left` and `end_right`, with y upwards."""
 
+    family: ClassVar[Family] = "joint"
+
     thickness: Length
 
     @abstractmethod
@@ -69,9 +71,6 @@ class Joint(Shape):
     def thinnest_plate(self) -> float:
         return self.thickness
 
-    def domain(self) -> tuple[str, float]:
-        return "length", self.model_dump()["length"]
-
     def dimensions(self) -> list[Dimension]:
         toe = max((site for site in self.body().sites if site.plate), key=lambda site: site.position[0])
         assert toe.plate
@@ -79,6 +78,10 @@ class Joint(Shape):
         return [
             Dimension("thickness", complex(*start), complex(*(start + self.thickness * toe.plate.inward)))
         ]
+
+    @property
+    def default_ends(self) -> str:
+        return "pinned"
 
     def check_slenderness(self, length: float) -> None:
         if length > MOST_SLENDER * self.thickness:
@@ -109,6 +112,10 @@ class ParametricJoint(Joint):
     @property
     def is_misaligned(self) -> bool:
         return self.misalignment is not None
+
+    @property
+    def default_ends(self) -> str:
+        return "clamped" if self.misalignment else "pinned"
 
     def aligned(self) -> Self | None:
         return self.model_copy(update={"misalignment": ALIGNED}) if self.misalignment else None

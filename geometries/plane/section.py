@@ -1,123 +1,45 @@
-"""The cross-section of a part: its curves, its sites and its mirror planes."""
+"""The cross-section of a part, as a body."""
 
-from dataclasses import dataclass, field
-from functools import cached_property
-from itertools import chain
-from typing import ClassVar
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..outlines.curves import Line, PlaneCurve, cross, distance, to_complex, to_vector
-from ..sites import Site
+from ..body import Body, MeshRequest, ScaledMesh
+from ..mesh.arrays import Mesh
+from ..meshing.triangles import mesh_section
+from ..outlines.curves import to_vector
+from ..outlines.region import Region
 
-_TOUCHING = 1e-9
+_FINEST_LEVEL = 4
+_FINEST_PLASTIC_LEVEL = 2
+_MOST_ELEMENTS = 20_000
 
 
 @dataclass(frozen=True)
-class Section:
-    """Material lies to the left of every curve. Sections with the same curves are equal."""
+class Section(Region, Body):
+    @property
+    def dimension(self) -> int:
+        return 2
 
-    outline: tuple[PlaneCurve, ...]
-    holes: tuple[tuple[PlaneCurve, ...], ...] = ()
-    slits: tuple[Line, ...] = ()
-    sites: tuple[Site, ...] = field(default=(), compare=False)
-    mirrors: tuple[int, ...] = ()
-    """The axes (0 = x, 1 = y) whose reversal leaves the shape as it is."""
-    axisymmetric: bool = False
-    is_unbounded: ClassVar[bool] = False
+    @property
+    def is_axisymmetric(self) -> bool:
+        return self.axisymmetric
 
-    @cached_property
-    def curves(self) -> tuple[PlaneCurve, ...]:
-        return (*self.outline, *chain(*self.holes), *self.slits)
+    def outlines(self) -> list[np.ndarray]:
+        return [to_vector(curve.polyline()) for curve in self.curves]
 
-    @cached_property
-    def polygon(self) -> np.ndarray:
-        """(point, axis) along the outline."""
-        return to_vector(np.concatenate([curve.polyline() for curve in self.outline]))
+    def meshed(self, request: MeshRequest) -> Mesh:
+        return mesh_section(self, request.refinements, request.mirrors, request.level, request.size)
 
-    def clearance(self, site: Site) -> float:
-        """Radius within which a sharp site sees only its own two flanks; at most half a slit's length."""
-        tip = to_complex(site.position)
-        gaps = []
-        for curve in self.curves:
-            gap = min(float(distance(curve, tip)), abs(curve.start - tip), abs(curve.end - tip))
-            if gap < _TOUCHING:
-                gap = (
-                    curve.length / 2
-                    if curve in self.slits
-                    else min(curve.length, _within_turn(curve, tip, 0.15))
-                )
-            gaps.append(gap)
-        return float(min(gaps))
+    def plastic_mesh(self, request: MeshRequest) -> tuple[ScaledMesh, int]:
+        level = request.level if request.size else request.level - 1
+        mesh = mesh_section(self, (), request.mirrors, level, request.size)
+        return ScaledMesh(mesh, 1.0), 2 if request.is_fixed else 3
 
-    def straight_reach(self, site: Site) -> float:
-        """Radius within which a sharp site's flanks are straight, to a milliradian."""
-        tip = to_complex(site.position)
-        flanks = [
-            curve for curve in self.outline if min(abs(curve.start - tip), abs(curve.end - tip)) < _TOUCHING
-        ]
-        return min([self.clearance(site), *(_within_turn(curve, tip, 1e-3) for curve in flanks)])
-
-    def depth_below(self, origin: np.ndarray, direction: np.ndarray) -> float:
-        return float(self.ligament(to_complex(origin[None]), to_complex(direction[None]))[0])
-
-    def ligament(self, origins: np.ndarray, directions: np.ndarray) -> np.ndarray:
-        """How far rays from the surface run through the material. Points are complex."""
-        start, step, owner = self._segments
-        offset, direction = start - origins[:, None], directions[:, None]
-        facing = cross(direction, step)
-        # A ray leaves the material only through a segment that it meets from the left.
-        leaving = facing > 1e-12 * np.abs(step)
-        facing = np.where(leaving, facing, 1)
-        along_ray, along_segment = cross(offset, step) / facing, cross(offset, direction) / facing
-        hit = leaving & (np.abs(along_segment - 0.5) <= 0.5 + _TOUCHING) & (along_ray > _TOUCHING)
-        along_ray = np.where(hit, along_ray, np.inf)
-        lengths = along_ray.min(axis=1)
-        for i in np.flatnonzero(np.isfinite(lengths)):  # from the chord onto the curve itself
-            curve, end = self.curves[owner[along_ray[i].argmin()]], origins[i] + lengths[i] * directions[i]
-            s = curve.foot(end)
-            slope = max(cross(directions[i], curve.tangent(s)), 0.05)
-            lengths[i] += cross(curve.at(s) - end, curve.tangent(s)) / slope
-        return lengths
-
-    def crossing(self) -> tuple[PlaneCurve, PlaneCurve] | None:
-        """Two curves that cut or touch each other, other than end to end."""
-        start, step, owner = self._segments
-        for axis in self.mirrors:  # what crosses does so in every mirror image
-            near = np.maximum(*(to_vector(end)[:, axis] for end in (start, start + step))) > -_TOUCHING
-            start, step, owner = start[near], step[near], owner[near]
-        offset = start - start[:, None]
-        facing = cross(step[:, None], step)
-        skew = np.abs(facing) > 1e-9 * np.abs(step[:, None] * step)
-        facing = np.where(skew, facing, 1)
-        on_first = np.abs(cross(offset, step) / facing - 0.5) <= 0.5 + _TOUCHING
-        follows = np.abs(offset - step[:, None]) < _TOUCHING
-        cuts = skew & on_first & on_first.T & ~follows & ~follows.T
-        cuts |= (np.abs(offset) < _TOUCHING) & (owner != owner[:, None])
-        for first, second in zip(*np.nonzero(cuts), strict=True):
-            return self.curves[owner[first]], self.curves[owner[second]]
-        return None
-
-    @cached_property
-    def _segments(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Start, step and curve number of straight pieces that follow the curves; both faces of a slit."""
-        lines = [curve.polyline() for curve in self.curves]
-        owners = list(range(len(lines)))
-        for number in owners[len(lines) - len(self.slits) :]:
-            lines.append(lines[number][::-1])
-            owners.append(number)
+    def can_refine(self, level: float, elements: int, is_plastic: bool) -> bool:
         return (
-            np.concatenate([line[:-1] for line in lines]),
-            np.concatenate([np.diff(line) for line in lines]),
-            np.repeat(owners, [len(line) - 1 for line in lines]),
+            level < (_FINEST_PLASTIC_LEVEL if is_plastic else _FINEST_LEVEL) and 2 * elements < _MOST_ELEMENTS
         )
 
-
-def _within_turn(curve: PlaneCurve, tip: complex, angle: float) -> float:
-    """How far the curve runs from its end at `tip` before its chord turns by `angle`."""
-    if isinstance(curve, Line):
-        return np.inf
-    away = curve if abs(curve.start - tip) < abs(curve.end - tip) else curve.part(1, 0)
-    chords = away.at(np.geomspace(1e-4, 1, 200)) - away.start
-    is_straight = np.minimum.accumulate(np.abs(np.angle(chords / away.tangent(0.0))) < angle)
-    return float(np.abs(chords[max(is_straight.sum() - 1, 0)]))
+    def most_unknowns(self, size: float | None, order: int) -> float:
+        return order**2 * (np.ptp(self.polygon, axis=0).min() / size) ** 2 if size else 0.0

@@ -3,7 +3,7 @@
 import cmath
 import math
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
 
@@ -221,3 +221,10 @@ class WeldFace:
 
     def _placed_chain(self, chain: ArcChain) -> ArcChain:
         return (chain.flipped() if self.is_mirrored else chain).moved(cmath.phase(self.turn), self.origin)
+
+
+@runtime_checkable
+class HasScans(Protocol):
+    def scanned_faces(self) -> dict[str, WeldFace]:
+        """Each scanned surface of a shape, by the name of its place."""
+        ...

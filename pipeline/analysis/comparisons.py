@@ -1,73 +1,81 @@
-"""Rows that compare a case with a variant of itself: the aligned joint, or a scan smoothed otherwise."""
+"""Solves variants of a case: the aligned joint, a scan smoothed otherwise, and the cycle's other end."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 from ...geometries.errors import StudyError
-from ...geometries.joints.fillet_joint import FilletJoint
-from ...geometries.joints.scanned_butt import ScannedButt
-from ...geometries.plane.joint import ParametricJoint
+from ...geometries.notes import definition
 from ...geometries.shape import Shape
-from ..results.case_result import Row
+from ...postproc.convergence.error_estimate import Estimate
+from ...postproc.fatigue.life.joint_life import MAGNIFICATION
+from ...postproc.method import Method, Trait
+from ...postproc.site_result import SiteResult
+from ...solvers.loads.load_table import at_trough
 from ..study.study import Case
-from .site_rows import GroupedRows, join
+from .findings import Findings, ready_plan, solve_models
 
-_COMPARED = ("kt", "hotspot", "ens", "sed", "nsif", "psm")
 # A sensitivity needs no more than this, and a rough surface would be slow to give it.
 _SMOOTHING_TOLERANCE = 0.02
 _SMOOTHING_SHARES = {"half_smoothing": 0.5, "double_smoothing": 2.0}
 
+Headlines = dict[tuple[Method, str], Estimate]
+"""By method and site."""
 
-def comparison_rows(
-    case: Case, rows: GroupedRows, solve: Callable[[Case], GroupedRows]
-) -> list[tuple[str, Row]]:
+
+def trough_findings(case: Case) -> Findings | None:
+    """With straightening the stress is not proportional to the load, so a life needs the cycle's other end too."""
+    inputs = case.inputs
+    if not (inputs.analysis.straightening and inputs.load.ratio and inputs.methods_with(Trait.NEEDS_TROUGH)):
+        return None
+    return _solved(replace(case, inputs=replace(inputs, load=at_trough(inputs.load))))
+
+
+def with_comparisons(case: Case, findings: Findings) -> Findings:
+    """Adds each local stress's ratio to that of the aligned joint, and its values at other smoothings of a scan."""
     shape, tolerance = case.inputs.geometry, case.inputs.analysis.tolerance
-    headlines = [
-        (group, row) for group, row in rows if row.is_headline and row.value and row.method in _COMPARED
-    ]
-    methods, found = list(dict.fromkeys(row.method for _, row in headlines)), []
-
-    def variant(other: Shape, methods: list[str], tolerance: float) -> dict[tuple[str, str], Row]:
-        analysis = case.inputs.analysis.model_copy(
-            update={"methods": methods, "tolerance": tolerance, "clamping": False}
-        )
-        try:
-            solved = solve(
-                replace(
-                    case,
-                    inputs=case.inputs.model_copy(
-                        update={"geometry": other, "analysis": analysis, "monte_carlo": None}
-                    ),
-                )
-            )
-        except StudyError:  # the variant cannot be built, so there is nothing to compare with
-            return {}
-        return {(row.method, row.site): row for _, row in solved if row.is_headline and row.value}
-
-    if headlines and isinstance(shape, ParametricJoint) and (aligned := shape.aligned()):
-        others = variant(aligned, methods, tolerance)
-        for group, row in headlines:
-            # Over a stress near zero, a ratio says nothing.
-            if (other := others.get((row.method, row.site))) and other.value and not other.is_small:
-                status = "ok" if row.status == other.status == "ok" else "unconverged"
-                error, message = (
-                    (row.error or 0) + (other.error or 0),
-                    f"{row.quantity} over that of the aligned joint",
-                )
-                ratio = (row.value or 0) / other.value
-                found.append(
-                    (group, Row(row.method, row.site, "magnification", ratio, "1", error, status, message))
-                )
-    faces = list(shape.scanned_faces().values()) if isinstance(shape, ScannedButt | FilletJoint) else []
-    if isinstance(shape, FilletJoint):
-        # A seam has many sections, and only the peak stress depends much on the smoothing.
-        methods = ["kt"] if "kt" in methods else []
-    if methods and faces and isinstance(shape, ScannedButt | FilletJoint):
+    own = _headlines([m for m in case.inputs.methods if Trait.LOCAL_STRESS in m.traits], findings)
+    methods = list(dict.fromkeys(method for method, _ in own))
+    added: dict[tuple[str, str], dict[str, Estimate]] = {(method.name, site): {} for method, site in own}
+    if methods and (aligned := shape.aligned()):
+        for (method, site), other in _variant(case, aligned, methods, tolerance).items():
+            if (method, site) in own and not other.is_small:  # over a stress near zero, a ratio says nothing
+                meaning = definition(f"{method.headline.name} over that of the aligned joint")
+                added[method.name, site][MAGNIFICATION] = own[method, site].over(other, (meaning,))
+    if shape.is_scanned_in_sections:
+        methods = [method for method in methods if Trait.SURFACE_PEAK in method.traits]
+    if methods and (wavelength := shape.smoothing_wavelength()):
         for name, share in _SMOOTHING_SHARES.items():
-            others = variant(shape.smoothed(share), methods, max(tolerance, _SMOOTHING_TOLERANCE))
-            wavelength = share * faces[0].surface.customary_smoothing
-            for group, row in headlines:
-                if other := others.get((row.method, row.site)):
-                    message = join(f"{row.quantity} with a smoothing of {wavelength:.3g} mm", other.message)
-                    found.append((group, replace(other, quantity=name, message=message)))
-    return found
+            others = _variant(case, shape.smoothed(share), methods, max(tolerance, _SMOOTHING_TOLERANCE))
+            for method, site in filter(own.__contains__, others):
+                other = others[method, site]
+                meaning = definition(
+                    f"{method.headline.name} with a smoothing of {share * wavelength:.3g} mm"
+                )
+                reading = replace(other.reading, notes=(meaning, *other.reading.notes))
+                added[method.name, site][name] = replace(other, reading=reading)
+
+    def extended(method: str, result: SiteResult) -> SiteResult:
+        return replace(result, estimates={**result.estimates, **added.get((method, result.site.name), {})})
+
+    return {method: [extended(method, result) for result in results] for method, results in findings.items()}
+
+
+def _variant(case: Case, shape: Shape, methods: list[Method], tolerance: float) -> Headlines:
+    analysis = case.inputs.analysis.model_copy(update={"tolerance": tolerance, "clamping": False})
+    inputs = replace(case.inputs, geometry=shape, analysis=analysis, methods=tuple(methods))
+    try:
+        return _headlines(methods, _solved(replace(case, inputs=inputs)))
+    except StudyError:  # the variant cannot be built, so there is nothing to compare with
+        return {}
+
+
+def _solved(case: Case) -> Findings:
+    return solve_models(case, ready_plan(case))
+
+
+def _headlines(methods: list[Method], findings: Findings) -> Headlines:
+    return {
+        (method, result.site.name): estimate
+        for method in methods
+        for result in findings[method.name]
+        if (estimate := result.estimates.get(method.headline.name)) and estimate.value
+    }

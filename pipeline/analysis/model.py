@@ -2,33 +2,25 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, lru_cache, partial
+from functools import cache, cached_property, lru_cache
 
-import numpy as np
-
-from ...geometries.defects.cavity import Cavity
-from ...geometries.imported.given_mesh import GivenMesh
-from ...geometries.imported.refining import MOST_PLASTIC, affordable_orders, refined
+from ...geometries.body import ORDERS, Body, MeshRequest
 from ...geometries.mesh.arrays import Mesh, fold
-from ...geometries.mesh.refinements import ControlVolume, Refinement
-from ...geometries.meshing.tetrahedra import mesh_cavity
-from ...geometries.meshing.triangles import mesh_section
-from ...geometries.shape import Body
-from ...geometries.sites import Site
+from ...geometries.mesh.refinements import Refinement
+from ...geometries.sites import Site, SiteLine
+from ...postproc.method import Method
 from ...postproc.readout import Readout
-from ...solvers.analyses.cycling import MOST_CYCLES, CyclingHistory, cycle_until_stable
 from ...solvers.analyses.elasticity import solve_elastic
 from ...solvers.analyses.gripped import solve_gripped
-from ...solvers.errors import SolveError
+from ...solvers.analyses.responses import Cycling, ElasticResponse, PlasticResponse
 from ...solvers.fem.loading import Loading
 from ...solvers.fields.elastic_field import ElasticField
-from ...solvers.fields.response import PlasticResponse, Response
-from ...solvers.loads.waveform import Waveform
+from ...solvers.loads.signals import Waveform
 from ...solvers.materials.chaboche import Chaboche
 from ...solvers.materials.elastic import Elastic
-from .site_search import Readouts
 
-ORDERS = (2, 3, 4)
+MethodReadouts = tuple[tuple[Method, Readout], ...]
+Search = Callable[["Model"], "Model"]
 
 
 @dataclass(frozen=True)
@@ -45,8 +37,8 @@ class Model:
     material: Elastic
     loads: tuple[Loading, ...]
     waveform: Waveform
-    readouts: Readouts
-    """Each with its method's name, at every site of the whole body."""
+    readouts: MethodReadouts
+    """They cover every site of the whole body, also those outside the meshed part."""
     fixed_order: int | None = None
     plasticity: Plasticity | None = None
     straightening: bool = False
@@ -54,10 +46,10 @@ class Model:
     size: float | None = None
     order: int | None = None
     """`size` and `order` are the user's own, and then nothing is refined."""
-    search: Callable[[Readouts, ElasticField], tuple[GivenMesh, Readouts]] | None = None
-    """On a user's mesh, it finds from a first solution the points of each site that may govern."""
+    search: Search | None = None
+    """On a user's mesh, it returns the model with a readout at each point of each site that may govern."""
     searched_field: ElasticField | None = None
-    """That first solution, which is also the first rung of a ladder on the unrefined mesh."""
+    """The solution that the search began with, which is also the first rung of a ladder on the unrefined mesh."""
 
     @property
     def is_fixed(self) -> bool:
@@ -65,34 +57,24 @@ class Model:
 
     @property
     def is_too_large(self) -> bool:
-        """A user's mesh that can be solved, but not again at a higher order."""
-        if not isinstance(self.body, GivenMesh):
-            return False
-        mesh = self.body.mesh
-        if self.plasticity:
-            return len(mesh.cells) > MOST_PLASTIC[mesh.dimension]
-        return len(affordable_orders(mesh)) == 1
+        """It can be solved, but not again at a higher order."""
+        return not self.body.can_raise_order(bool(self.plasticity))
 
-    @property
+    @cached_property
     def is_singular(self) -> bool:
-        if isinstance(self.body, GivenMesh):
-            return bool(len(self.body.surface.sharp_vertices))
-        return any(site.is_sharp for site in self.body.sites)
-
-    def searched(self) -> "Model":
-        """With a probe at each point that may govern a site. Several probes then share the site's name."""
-        if not (self.search and isinstance(self.body, GivenMesh)):
-            return self
-        first = solve_elastic(self.body.mesh, 2, self.material, self.loads[0])
-        body, readouts = self.search(self.readouts, first)
-        return replace(self, body=body, readouts=readouts, search=None, searched_field=first)
+        """Plasticity bounds the stress at a sharp corner."""
+        return not self.plasticity and len(self.body.singular_points) > 0
 
     @property
     def name(self) -> str:
-        return "-".join(dict.fromkeys(method for method, _ in self.readouts))
+        return "-".join(self.method_names)
 
     @property
-    def meshed_readouts(self) -> list[tuple[str, Readout]]:
+    def method_names(self) -> list[str]:
+        return list(dict.fromkeys(method.name for method, _ in self.readouts))
+
+    @property
+    def meshed_readouts(self) -> list[tuple[Method, Readout]]:
         return [
             (method, readout)
             for method, readout in self.readouts
@@ -100,13 +82,15 @@ class Model:
         ]
 
     def twin(self, site: Site) -> str:
-        """The name of the site's image in the meshed part."""
+        """The name of the site's mirror image in the meshed part."""
         image = fold(site.position, self.mirrors)
-        others = [other for other in self.body.sites if other.group == site.group]
-        return min(others, key=lambda other: np.abs(other.position - image).sum()).name
+        if (image == site.position).all():
+            return site.name
+        lines = [line for line in SiteLine.gather(self.body.sites) if line.group == site.group]
+        return min(lines, key=lambda line: line.distance_to(image)).name
 
     def without_plasticity(self) -> "Model":
-        """For its mesh and loads. The probes of a plastic model then read nothing."""
+        """The same mesh and loads, for export. The readouts of a plastic model then read nothing."""
         readouts = tuple(
             (method, replace(readout, read=lambda response: {})) for method, readout in self.readouts
         )
@@ -115,139 +99,74 @@ class Model:
     def refinements(self, level: float) -> list[Refinement]:
         @cache
         def pilot() -> ElasticField:
-            return self.elastic_ladder((), level, ORDERS[-1:])[0].field
+            response = self.elastic_ladder((), level, ORDERS[-1:])[0]
+            return response.fields[0].scaled(self.waveform.peaks[0])
 
         return [
             refinement for _, readout in self.meshed_readouts for refinement in readout.refinements(pilot)
         ]
 
     def mesh(self, refinements: Sequence[Refinement], level: float, mirrors: tuple[int, ...]) -> Mesh:
-        if isinstance(self.body, Cavity):
-            return self._unit_mesh(level, mirrors).scaled(self.body.size)
-        if isinstance(self.body, GivenMesh):
-            volumes = {
-                refinement.name: refinement
-                for refinement in refinements
-                if isinstance(refinement, ControlVolume)
-            }
-            mesh = (
-                self.body.mesh
-                if self.is_fixed or level < 0
-                else refined(self.body, self._sites, refinements, level)
-            )
-            return replace(mesh, control_volumes=volumes)
-        return mesh_section(self.body, refinements, mirrors, level, self.size)
+        return self.body.meshed(self._request(refinements, level, mirrors))
 
     def elastic_ladder(
         self, refinements: Sequence[Refinement], level: float, orders: Sequence[int]
-    ) -> list[Response]:
-        """One mesh, at each of `orders`."""
-        mesh = self.mesh(refinements, level, self.mirrors)
-        if self.is_fixed:
-            orders = [self.order or 2]
-        elif isinstance(self.body, GivenMesh):
-            orders = affordable_orders(self.body.mesh, level)[-len(orders) :]
-        if not isinstance(self.body, Cavity):
+    ) -> list[ElasticResponse]:
+        """Solves one mesh at each of `orders`."""
+        request = self._request(refinements, level, self.mirrors)
+        mesh, shared = self.body.meshed(request), self.body.shared_mesh(request)
+        orders = [self.order or 2] if self.is_fixed else self.body.affordable_orders(orders, level)
+        if not shared:
             return [self._elastic_response(mesh, order) for order in orders]
-        unit, size = self._unit_mesh(level, self.mirrors), self.body.size
-        shared = (
-            [_shared_field(unit, order, self.material, load) for load in self.loads] for order in orders
-        )
-        return [Response([field.on(mesh, size) for field in fields], self.waveform) for fields in shared]
+        ladder = []
+        for order in orders:
+            fields = (_shared_field(shared.mesh, order, self.material, load) for load in self.loads)
+            ladder.append(ElasticResponse([field.on(mesh, shared.scale) for field in fields], self.waveform))
+        return ladder
 
     def plastic_response(
-        self, elastic: Response, level: float, steps: int, cycles: int | None = None
+        self, elastic: ElasticResponse, level: float, steps: int, cycles: int | None = None
     ) -> PlasticResponse:
         """Nothing is solved until a stress is asked for. `cycles` fixes their number."""
         assert self.plasticity
-        mirrors = self.plasticity.mirrors
-        if isinstance(self.body, Cavity):
-            mesh, order, size = self._unit_mesh(level, mirrors, 2), 2, self.body.size
-        elif isinstance(self.body, GivenMesh):  # first the order rises, and then the mesh is refined
-            mesh, order, size = self.body.mesh, 2, 1.0
-            if level > 0 and not self.is_fixed:
-                mesh, order = refined(self.body, self._sites, (), level - 1, is_plastic=True), 3
-        else:
-            mesh = self.mesh((), level - (not self.size), mirrors)
-            order, size = 2 if self.is_fixed else 3, 1.0
-        cycling = _Cycling(mesh, max(self.order or order, 2), self.plasticity, self.loads, steps, cycles)
-        return PlasticResponse(elastic.fields, self.waveform, partial(_history, cycling), size)
+        (mesh, scale), order = self.body.plastic_mesh(self._request((), level, self.plasticity.mirrors))
+        cycling = self._cycling(mesh, self.order or order, steps, cycles)
+        return PlasticResponse(elastic.fields, self.waveform, cycling.history, scale)
 
-    def response_on(self, mesh: Mesh, order: int) -> Response:
+    def response_on(self, mesh: Mesh, order: int) -> ElasticResponse:
         """The plain solution on this mesh alone."""
         elastic = self._elastic_response(mesh, order)
         if not self.plasticity:
             return elastic
-        cycling = _Cycling(mesh, max(order, 2), self.plasticity, self.loads, self.steps(1), None)
-        return PlasticResponse(elastic.fields, self.waveform, partial(_history, cycling))
+        cycling = self._cycling(mesh, order, self.waveform.load_steps(1))
+        return PlasticResponse(elastic.fields, self.waveform, cycling.history)
 
-    def steps(self, level: float) -> int:
-        """In a cycle. A path that turns needs more."""
-        return 2 * round(1.4**level * (3 if self.waveform.is_proportional else 7.5))
+    def _request(
+        self, refinements: Sequence[Refinement], level: float, mirrors: tuple[int, ...]
+    ) -> MeshRequest:
+        sites = {readout.site.surface_name: readout.site for _, readout in self.readouts}
+        return MeshRequest(
+            level, mirrors, refinements, list(sites.values()), self.size, self.order, self.is_fixed
+        )
 
-    @property
-    def _sites(self) -> list[Site]:
-        return list({readout.site.surface_name: readout.site for _, readout in self.readouts}.values())
+    def _cycling(self, mesh: Mesh, order: int, steps: int, cycles: int | None = None) -> Cycling:
+        assert self.plasticity
+        law, settled_within = self.plasticity.law, self.plasticity.settled_within
+        return Cycling(mesh, max(order, 2), law, self.loads, steps, settled_within, cycles)
 
-    def _elastic_response(self, mesh: Mesh, order: int) -> Response:
+    def _elastic_response(self, mesh: Mesh, order: int) -> ElasticResponse:
         first, peak = self.loads[0], self.waveform.peaks[0]
         if self.straightening or self.clamping or first.follows:
             unit, closed = solve_gripped(
                 mesh, order, self.material, first, peak, self.straightening, self.clamping
             )
-            return Response([unit], self.waveform, clamping=closed)
+            return ElasticResponse([unit], self.waveform, clamping=closed)
         if (known := self.searched_field) and known.mesh.points is mesh.points and known.space.order == order:
-            return Response([known.on(mesh, 1.0)], self.waveform)
-        return Response(
+            return ElasticResponse([known.on(mesh, 1.0)], self.waveform)
+        return ElasticResponse(
             [solve_elastic(mesh, order, self.material, load) for load in self.loads], self.waveform
         )
 
-    def _unit_mesh(self, level: float, mirrors: tuple[int, ...], order: int | None = None) -> Mesh:
-        """Its cells are curved to the highest order that will be solved."""
-        assert isinstance(self.body, Cavity)
-        order = order or (max(self.order or 2, 2) if self.is_fixed else ORDERS[-1])
-        return _cavity_mesh(
-            self.body, mirrors, *((0, order, self.size / self.body.size) if self.size else (level, order))
-        )
 
-
-# Voids of one shape differ only in scale, so a whole Kitagawa diagram shares these.
-_cavity_mesh: Callable[..., Mesh] = lru_cache(maxsize=16)(mesh_cavity)
+# Voids of one shape differ only in scale, so a whole Kitagawa diagram shares these solutions.
 _shared_field = lru_cache(maxsize=24)(solve_elastic)
-
-
-@dataclass(frozen=True)
-class _Cycling:
-    mesh: Mesh
-    order: int
-    plasticity: Plasticity
-    loads: tuple[Loading, ...]
-    steps: int
-    cycles: int | None
-
-
-def _history(cycling: _Cycling, waveform: Waveform) -> CyclingHistory:
-    peaks = tuple(float(f"{peak:.10g}") for peak in waveform.peaks)
-    outcome = _outcome(cycling, Waveform(peaks, waveform.ratio, waveform.phases))
-    if isinstance(outcome, SolveError):
-        raise outcome
-    return outcome
-
-
-@lru_cache(maxsize=48)
-def _outcome(cycling: _Cycling, waveform: Waveform) -> CyclingHistory | SolveError:
-    """A failure is remembered too, since finding it takes as long as a solution."""
-    law, within = cycling.plasticity.law, cycling.plasticity.settled_within
-    try:
-        return cycle_until_stable(
-            cycling.mesh,
-            cycling.order,
-            law,
-            cycling.loads,
-            waveform,
-            cycling.steps,
-            0.0 if cycling.cycles else within,
-            cycling.cycles or MOST_CYCLES,
-        )
-    except SolveError as error:
-        return error.with_traceback(None)

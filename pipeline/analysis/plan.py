@@ -2,124 +2,161 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cache, partial
+from typing import NoReturn
 
-import numpy as np
-
-from ...geometries.defects.cavity import Cavity
-from ...geometries.defects.void import Void
+from ...geometries.body import Body
 from ...geometries.errors import GeometryError, StudyError
-from ...geometries.imported.given_mesh import GivenMesh
-from ...geometries.imported.user_mesh import UserMesh
+from ...geometries.notes import Note, Notes, assumption, definition, file_note, inaccuracy, left_out
 from ...geometries.parameters import MOST_UNKNOWNS
-from ...geometries.shape import Body, Shape
-from ...postproc.fatigue.codes.life import check_curves
-from ...postproc.fatigue.loading.history_file import load_block, load_file_notes
-from ...postproc.methods import METHODS
-from ...postproc.readout import Conditions, Declined, Method, MethodError, Readings, Readout
-from ...postproc.settings import Life
+from ...geometries.shape import Shape
+from ...postproc.conditions import Conditions
+from ...postproc.fatigue.loading.history_file import load_file_notes
+from ...postproc.method import Method, ReferenceTest, Trait
+from ...postproc.readout import Declined, Readings, Readout
 from ...solvers.errors import SolveError
-from ...solvers.loads.rigs import Nominal, mirror_planes, unit_loads
+from ...solvers.fields.response import Response
+from ...solvers.loads.rigs import rig_for
 from ...solvers.materials.laws import MaterialLaws
-from ..study.schema import Inputs, Load, MeshTable
+from ..results.case_result import from_method
+from ..study.schema import Inputs, MeshTable
 from ..study.study import Case
 from .model import Model, Plasticity
-from .refine import converge
-from .site_rows import declined_notes
-from .site_search import at_another_toe, search
+from .site_search import SiteSearch
 
-_MOST_CRACK_TURNS = 5e6
+References = Mapping[str, Readings | str]
+"""By method, what its reference test gave, or why that failed."""
+
+_ELASTIC = definition("elastic, as the method is defined", "note")
+# Cycling stops once the loop moves by less than this share of the tolerance.
+_SETTLED_SHARE = 1 / 25
 
 
 @dataclass(frozen=True)
 class Plan:
     models: tuple[Model, ...]
-    declined: tuple[tuple[str, Declined], ...]
-    assumptions: tuple[str, ...]
-    """They hold for every number of the case."""
+    declined: tuple[tuple[Method, Declined], ...]
+    references: Mapping[str, Model]
+    """By method, the model of its reference test. The case is planned again once these have been solved."""
     real: Model
-    """Of the real geometry, without probes."""
-    file_notes: tuple[str, ...]
-    """What was understood of the case's files. Unlike assumptions, they are not repeated on every row."""
+    """The model of the real geometry, without readouts."""
+    conditions: Conditions
+    row_notes: Notes
+    """They bear on every number of the case, so every row repeats them."""
+    case_notes: Notes
+    """They are given once: what was understood of the files, and what was fitted or not used."""
 
     @property
-    def notes(self) -> list[str]:
-        """What is known before anything is solved."""
-        readouts = (pair for model in self.models for pair in model.readouts)
-        return [
-            *self.file_notes,
-            *(f"{method}: {note}" for method, readout in readouts for note in readout.notes),
-            *self.assumptions,
-            *(f"{method}: {declined_notes([entry])[0]}" for method, entry in self.declined),
-        ]
+    def notes(self) -> list[Note]:
+        """All that is known before anything is solved."""
+        notes = list(self.case_notes)
+        for model in self.models:
+            for method, readout in model.readouts:
+                notes += from_method(method.name, readout.notes)
+        notes += self.row_notes
+        for method, entry in self.declined:
+            notes += from_method(method.name, declined_notes([entry]))
+        return notes
 
 
-def plan_case(case: Case) -> Plan:
+def declined_notes(declined: Sequence[Declined]) -> Notes:
+    groups: dict[str, dict[str, None]] = {}
+    for entry in declined:
+        groups.setdefault(entry.reason, {})[entry.site.group] = None
+    return tuple(left_out(f"no value at {' or '.join(names)}: {reason}") for reason, names in groups.items())
+
+
+def plan_case(case: Case, references: References | None = None) -> Plan:
     """Raises StudyError if a method's geometry cannot be built. Nothing is meshed."""
     try:
-        return _plan(
-            case.inputs, {name: METHODS[name] for name in case.inputs.analysis.methods if name != "life"}
-        )
-    except (StudyError, MethodError) as error:
+        return _Planner(case.inputs, references or {}).plan()
+    except StudyError as error:
         raise StudyError(f"{case.origin}{error}") from None
 
 
-def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
-    shape = inputs.geometry
-    real = shape.body()  # an impossible part is refused even if every method idealises it away
-    laws, nominal = MaterialLaws(inputs.material, inputs.analysis.plane == "stress"), Nominal.of(inputs)
-    conditions = Conditions(
-        settings=inputs,
-        material=laws.elastic(),
-        constant=laws.constant,
-        unit_stresses=nominal.units,
-        nominal_stress=abs(float(nominal.peak.max_principal)),
-        nominal_amplitude=nominal.amplitude,
-        load_angle=nominal.angle,
-        plasticity=inputs.analysis.plasticity,
-        load_block=cache(lambda: load_block(inputs)),
-        solve_reference=cache(lambda method: _solve_reference(inputs, method)),
-    )
-    _check_life(inputs, conditions)
-    shared: dict[tuple[Body, int | None, bool], list[tuple[str, Readout]]] = {}
-    declined, yielding = [], _yield_notes(inputs, nominal, conditions)
+class _Planner:
+    def __init__(self, inputs: Inputs, references: References) -> None:
+        self.inputs, self.references, analysis = inputs, references, inputs.analysis
+        self.real = (
+            inputs.geometry.body()
+        )  # an impossible part is refused even if every method idealises it away
+        self.rig = rig_for(inputs.geometry, inputs.load, analysis.straightening)
+        self.laws = MaterialLaws(inputs.material, analysis.plane == "stress")
+        self.conditions = Conditions(
+            inputs.method_tables,
+            self.laws,
+            inputs.load,
+            self.rig.nominal,
+            inputs.design_code,
+            analysis.plasticity,
+            analysis.straightening,
+            analysis.clamping,
+        )
+        self.search = SiteSearch.of(inputs.geometry, self._readouts_of)
 
-    def readouts_of(name: str, part: Shape) -> Iterator[Readout | Declined]:
-        for readout in methods[name](part, conditions):
+    def plan(self) -> Plan:
+        inputs = self.inputs
+        for method in inputs.methods:
+            if method.check:
+                method.check(inputs.methods, self.conditions)
+        shared: dict[tuple[Body, int | None, bool], list[tuple[Method, Readout]]] = {}
+        declined = []
+        for method in inputs.methods:
+            for readout in self._readouts_of(method, inputs.geometry):
+                if isinstance(readout, Declined) and self.search:
+                    readout = self.search.at_another_toe(method, readout)
+                if isinstance(readout, Declined):
+                    declined.append((method, readout))
+                else:
+                    shared.setdefault((readout.body, readout.fixed_order, readout.plastic), []).append(
+                        (method, readout)
+                    )
+        models = tuple(self._model(*key, readouts) for key, readouts in shared.items())
+        references = {
+            method.name: _reference_model(inputs, method, test)
+            for method in inputs.methods
+            if method.reference_test and (test := method.reference_test(self.conditions))
+        }
+        real = self._model(self.real, None, False, ())
+        row_notes, case_notes = tuple(self._row_notes(models)), tuple(self._case_notes())
+        return Plan(models, tuple(declined), references, real, self.conditions, row_notes, case_notes)
+
+    def _readouts_of(self, method: Method, part: Shape) -> Iterator[Readout | Declined]:
+        conditions, reference = self.conditions, self.references.get(method.name)
+        if isinstance(reference, dict):
+            conditions = replace(conditions, reference=reference)
+        notes = [_ELASTIC] if conditions.plasticity else []
+        if Trait.FINDS_OWN_LOAD not in method.traits:
+            notes += conditions.yield_notes()
+        for readout in method.readouts(part, conditions) if method.readouts else ():
+            if isinstance(readout, Readout) and isinstance(reference, str):
+                readout = replace(readout, read=_Failing(reference))
             if isinstance(readout, Readout) and not readout.plastic:
-                if conditions.plasticity:
-                    readout = replace(readout, notes=(*readout.notes, "elastic, as the method is defined"))
-                if name != "affected_depth":  # which finds a load of its own
-                    readout = replace(readout, notes=(*readout.notes, *yielding))
+                readout = replace(readout, notes=(*readout.notes, *notes))
             yield readout
 
-    for name in methods:
-        for readout in readouts_of(name, shape):
-            if isinstance(readout, Declined) and isinstance(shape, UserMesh):
-                readout = at_another_toe(shape, readouts_of, name, readout)
-            if isinstance(readout, Declined):
-                declined.append((name, readout))
-            else:
-                shared.setdefault((readout.body, readout.fixed_order, readout.plastic), []).append(
-                    (name, readout)
-                )
-
-    def model(
-        body: Body, fixed_order: int | None, plastic: bool, readouts: Sequence[tuple[str, Readout]]
+    def _model(
+        self,
+        body: Body,
+        fixed_order: int | None,
+        is_plastic: bool,
+        readouts: Sequence[tuple[Method, Readout]],
     ) -> Model:
-        mirrors = mirror_planes(inputs, body.mirrors, plastic=False)
-        plasticity, analysis = None, inputs.analysis
-        if plastic:
-            planes = mirror_planes(inputs, body.mirrors, plastic=True)
-            plasticity = Plasticity(laws.plastic(), planes, settled_within=analysis.tolerance / 25)
-        own = MeshTable() if fixed_order else inputs.mesh or MeshTable()
-        _check_size(body, own)
+        analysis, mirrors = self.inputs.analysis, self.rig.mirror_planes(body, is_plastic=False)
+        plasticity = None
+        if is_plastic:
+            planes = self.rig.mirror_planes(body, is_plastic=True)
+            plasticity = Plasticity(self.laws.plastic(), planes, _SETTLED_SHARE * analysis.tolerance)
+        own = MeshTable() if fixed_order else self.inputs.mesh or MeshTable()
+        if (unknowns := body.most_unknowns(own.size, own.order or 2)) > MOST_UNKNOWNS:
+            raise GeometryError(
+                f"the [mesh] table asks for about {unknowns:.2g} unknowns; the limit is {MOST_UNKNOWNS}"
+            )
         return Model(
             body,
             mirrors,
-            conditions.material,
-            unit_loads(inputs, body, mirrors),
-            nominal.waveform,
+            self.conditions.material,
+            self.rig.unit_loads(body, mirrors),
+            self.rig.nominal.waveform,
             tuple(readouts),
             fixed_order=fixed_order,
             plasticity=plasticity,
@@ -127,92 +164,50 @@ def _plan(inputs: Inputs, methods: Mapping[str, Method]) -> Plan:
             clamping=analysis.clamping,
             size=own.size,
             order=own.order,
-            search=partial(search, shape, readouts_of)
-            if isinstance(shape, UserMesh) and shape.has_group_sites
-            else None,
+            search=self.search,
         )
 
-    models = tuple(model(*key, readouts) for key, readouts in shared.items())
-    notes = [*inputs.geometry.assumptions(), *laws.notes]
-    if isinstance(shape, UserMesh):
-        elastic = conditions.material
-        notes += shape.departures(elastic.youngs_modulus, elastic.poisson_ratio, inputs.analysis.plane)
-    if inputs.geometry.is_misaligned:
-        notes.append(f"the misaligned joint's ends are {inputs.load.ends}")
-    if inputs.mesh and (inputs.mesh.size or inputs.mesh.order):
-        notes.append("the [mesh] table fixes the elements, so their discretisation error is unknown")
-    elif too_large := [model for model in models if model.is_too_large]:
-        which = " with plasticity" if all(model.plasticity for model in too_large) else ""
-        notes.append(
-            f"the mesh is too large to solve at a higher order{which}, so its discretisation error is unknown"
+    def _row_notes(self, models: Sequence[Model]) -> Iterator[Note]:
+        inputs, material = self.inputs, self.conditions.material
+        yield from inputs.geometry.notes()
+        yield from self.laws.assumed
+        yield from inputs.geometry.material_notes(
+            material.youngs_modulus, material.poisson_ratio, inputs.analysis.plane
         )
-    file_notes = (*inputs.geometry.file_notes(), *load_file_notes(inputs))
-    return Plan(models, tuple(declined), tuple(notes), model(real, None, False, ()), file_notes)
+        if inputs.geometry.is_misaligned:
+            yield assumption(f"the misaligned joint's ends are {inputs.load.ends}")
+        if inputs.mesh and (inputs.mesh.size or inputs.mesh.order):
+            yield inaccuracy("the [mesh] table fixes the elements, so their discretisation error is unknown")
+        elif too_large := [model for model in models if model.is_too_large]:
+            which = " with plasticity" if all(model.plasticity for model in too_large) else ""
+            yield inaccuracy(
+                f"the mesh is too large to solve at a higher order{which}, so its discretisation error is unknown"
+            )
+
+    def _case_notes(self) -> Iterator[Note]:
+        yield from map(file_note, (*self.inputs.geometry.file_notes(), *load_file_notes(self.inputs.load)))
+        if self.laws.fit:
+            yield self.laws.fit
+        for name in self.inputs.unused_tables:
+            yield left_out(f"the [{name}] table is not used, since analysis.methods lacks {name}")
 
 
-def _yield_notes(inputs: Inputs, nominal: Nominal, conditions: Conditions) -> tuple[str, ...]:
-    if not inputs.material.yield_strength:
-        return ()
-    peak = float(nominal.peak.von_mises) * conditions.load_block().peak
-    if peak <= inputs.material.yield_strength:
-        return ()
-    return (
-        f"outside the validity of an elastic model: the nominal von Mises stress reaches {peak:.4g} MPa, "
-        f"past material.yield_strength = {conditions.constant('yield_strength'):g}",
+@dataclass(frozen=True)
+class _Failing:
+    """Takes the place of a method's reading when its reference test has failed."""
+
+    reason: str
+
+    def __call__(self, response: Response) -> NoReturn:
+        raise SolveError(self.reason)
+
+
+def _reference_model(inputs: Inputs, method: Method, test: ReferenceTest) -> Model:
+    """The test shares the case's material, settings and tolerance."""
+    reader = Method(method.name, method.quantities, readouts=test.readouts, traits=method.traits)
+    analysis = inputs.analysis.model_copy(update={"plane": "strain"})
+    own = replace(
+        inputs, geometry=test.shape, load=test.load, mesh=None, analysis=analysis, methods=(reader,)
     )
-
-
-def _check_life(inputs: Inputs, conditions: Conditions) -> None:
-    methods, turns = inputs.analysis.methods, len(conditions.load_block().turns)
-    if "life" in methods:
-        check_curves(
-            inputs.life or Life(),
-            methods,
-            conditions.material.youngs_modulus,
-            inputs.ens.radius,
-            inputs.sed.radius,
-        )
-    cracks = inputs.monte_carlo.samples * len(inputs.monte_carlo.ranges) if inputs.monte_carlo else 1
-    if "crack_growth" in methods and cracks * turns > _MOST_CRACK_TURNS:
-        raise MethodError(
-            f"crack_growth would follow {turns} turning points for each of {cracks} cracks; the limit is "
-            f"{_MOST_CRACK_TURNS:g} in all. Use fewer monte_carlo.samples, or a load.spectrum"
-        )
-
-
-def _check_size(body: Body, mesh: MeshTable) -> None:
-    """Refuses a fixed mesh that would pass the limit, from a generous guess at its unknowns."""
-    order = mesh.order or 2
-    if isinstance(body, GivenMesh):
-        if mesh.size:
-            raise GeometryError("mesh.size cannot change an imported mesh")
-        unknowns = body.mesh.points.size * (order / 2) ** body.mesh.dimension
-    elif not mesh.size:
-        return
-    elif isinstance(body, Cavity):
-        unknowns = 25 * order**3 * (body.size * max(body.semi_axes) / mesh.size) ** 2.3
-    else:
-        unknowns = order**2 * (np.ptp(body.polygon, axis=0).min() / mesh.size) ** 2
-    if unknowns > MOST_UNKNOWNS:
-        raise GeometryError(
-            f"the [mesh] table asks for about {unknowns:.2g} unknowns; the limit is {MOST_UNKNOWNS}"
-        )
-
-
-def _solve_reference(inputs: Inputs, method: Method) -> Readings:
-    """The reference test is a hemispherical void under fully reversed tension."""
-    assert inputs.affected_depth and inputs.affected_depth.reference
-    test = inputs.affected_depth.reference
-    reference = {
-        "geometry": Void(sqrt_area=test.sqrt_area),
-        "mesh": None,
-        "load": Load(membrane=test.fatigue_limit, ratio=-1.0),
-        "analysis": inputs.analysis.model_copy(update={"plane": "strain"}),
-    }
-    (model,) = _plan(inputs.model_copy(update=reference), {"reference": method}).models
-    solution = converge(model, inputs.analysis.tolerance)
-    for reason in solution.failures.values():
-        raise SolveError(reason)
-    return {
-        key[2]: replace(e.reading, inherited_error=e.error or 0.0) for key, e in solution.estimates.items()
-    }
+    (model,) = _Planner(own, {}).plan().models
+    return model

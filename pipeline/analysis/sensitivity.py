@@ -3,20 +3,17 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
-
 from ...geometries.errors import MeshError, StudyError
-from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.mesh.bisection import halved
 from ...geometries.mesh.locate import OutsideError
-from ...geometries.sites import Site
-from ...postproc.convergence.richardson import Trend, trend
-from ...postproc.readout import Reading, Readings, Readout
+from ...postproc.convergence.richardson import Trend, domain_trend, trend
+from ...postproc.readout import Reading, Readout
 from ...solvers.errors import SolveError
 from ...solvers.fields.response import Response
 from ..study.study import Case
+from .findings import ready_plan
 from .model import Model
-from .plan import Plan, plan_case
+from .plan import Plan
 from .refine import Key, converge, solve_level
 
 _MOST_UNKNOWNS = {2: 400_000, 3: 300_000}
@@ -34,6 +31,7 @@ class Ladder:
     """The unknowns, the domain's size, the steps in a cycle, or the cycles."""
     values: tuple[float, ...]
     trend: Trend
+    is_headline: bool
     iiw: float | None = None
     """The value with the IIW's recommended elements."""
     note: str = ""
@@ -43,7 +41,7 @@ def sensitivity(
     case: Case, on_step: Callable[[str], None] = lambda what: None
 ) -> tuple[list[Ladder], list[str]]:
     """The ladders, and what could not be done."""
-    plan, ladders, problems = plan_case(case), [], []
+    plan, ladders, problems = ready_plan(case), [], []
 
     def attempt(what: str, study: Callable[[], Iterator[Ladder]]) -> None:
         on_step(what)
@@ -52,53 +50,49 @@ def sensitivity(
         except (MeshError, SolveError, OutsideError, StudyError) as error:
             problems.append(f"{what}: {error}")
 
-    for model in _with_sharp_peaks(plan):
+    for model in _with_diverging_readouts(plan):
         if model.fixed_order:
             continue
         attempt(f"meshes for {model.name}", lambda model=model: _mesh_ladders(case, model))
         if model.plasticity:
-            attempt(f"load steps and cycles for {model.name}", lambda model=model: _cycling_ladders(model))
+            attempt(
+                f"load steps and cycles for {model.name}", lambda model=model: _cycling_ladders(case, model)
+            )
     attempt("the size of the domain", lambda: _domain_ladders(case))
     return ladders, problems
 
 
-def _with_sharp_peaks(plan: Plan) -> list[Model]:
+def _with_diverging_readouts(plan: Plan) -> list[Model]:
     """A run declines the peak stress of a sharp corner. Here it is read, to show that it has no limit."""
-    models = list(plan.models)
-    if sharp := [entry.site for method, entry in plan.declined if method == "kt"]:
-        readouts = tuple(
-            ("kt", Readout(plan.real.body, site, lambda response, s=site: _tip_stress(s, response)))
-            for site in sharp
-        )
-        models.append(replace(plan.real, readouts=readouts, search=None))
-    return models
-
-
-def _tip_stress(site: Site, response: Response) -> Readings:
-    snapshot = response.snapshot()
-    stress = snapshot.stress[np.linalg.norm(snapshot.space.points - site.position, axis=1).argmin()]
-    return {name: Reading(float(getattr(stress, name)), "MPa") for name in ("max_principal", "von_mises")}
+    readouts = tuple(
+        (method, Readout(plan.real.body, entry.site, entry.diverging))
+        for method, entry in plan.declined
+        if entry.diverging
+    )
+    return (
+        [*plan.models, replace(plan.real, readouts=readouts, search=None)] if readouts else list(plan.models)
+    )
 
 
 def _read(model: Model, response: Response) -> Values:
-    readings = ((method, readout, readout.read(response)) for method, readout in model.meshed_readouts)
     return {
-        (m, p.site.name, q): reading
-        for m, p, found in readings
-        for q, reading in found.items()
+        (method.name, readout.site.name, quantity): reading
+        for method, readout in model.meshed_readouts
+        for quantity, reading in readout.read(response).items()
         if reading.has_error
     }
 
 
 def _ladders(
-    study: str, settings: Sequence[float], rungs: Sequence[Values], highest_order: float
+    case: Case, study: str, settings: Sequence[float], rungs: Sequence[Values], highest_order: float
 ) -> Iterator[Ladder]:
+    methods = {method.name: method for method in case.inputs.methods}
     for key, last in rungs[-1].items():
-        if all(key in rung for rung in rungs) and not key[2].startswith("depth_"):
+        method, quantity = methods[key[0]], key[2]
+        if all(key in rung for rung in rungs) and method.quantity(quantity).harm:
             values = tuple(float(rung[key].value) for rung in rungs)
-            yield Ladder(
-                study, key, last.unit, tuple(settings), values, trend(values, 2, last.small, highest_order)
-            )
+            found = trend(values, 2, last.small, highest_order)
+            yield Ladder(study, key, last.unit, tuple(settings), values, found, method.is_headline(quantity))
 
 
 def _mesh_ladders(case: Case, model: Model) -> Iterator[Ladder]:
@@ -118,10 +112,9 @@ def _mesh_ladders(case: Case, model: Model) -> Iterator[Ladder]:
         mesh = halved(mesh)
     recommended = {
         method: (size, solve_level(replace(model, size=size, order=2), 0).estimates)
-        for method, size in _iiw_sizes(case).items()
-        if method in model.name.split("-") and not (model.is_fixed or isinstance(model.body, GivenMesh))
+        for method, size in _recommended_sizes(model).items()
     }
-    for ladder in _ladders("mesh", unknowns, rungs, highest_order=2 * order):
+    for ladder in _ladders(case, "mesh", unknowns, rungs, highest_order=2 * order):
         if ladder.key[0] in recommended:
             size, estimates = recommended[ladder.key[0]]
             note = f"the IIW's elements are quadratic, of {size:g} mm"
@@ -136,15 +129,16 @@ def _at_governing_points(model: Model) -> Model:
     return solve_level(model, 0).model if model.search else model
 
 
-def _iiw_sizes(case: Case) -> dict[str, float]:
-    """A quarter of the reference radius; and 0.4 t, at most 4 mm, for the fine hot-spot rules."""
-    return {
-        "ens": case.inputs.ens.radius / 4,
-        "hotspot": min(0.4 * getattr(case.inputs.geometry, "thickness", 0), 4.0),
-    }
+def _recommended_sizes(model: Model) -> dict[str, float]:
+    """By method, the smallest size that any of its sites asks for."""
+    sizes: dict[str, float] = {}
+    for method, readout in () if model.is_fixed or model.body.is_given else model.readouts:
+        if size := readout.recommended_size:
+            sizes[method.name] = min(size, sizes.get(method.name, size))
+    return sizes
 
 
-def _cycling_ladders(model: Model) -> Iterator[Ladder]:
+def _cycling_ladders(case: Case, model: Model) -> Iterator[Ladder]:
     model = _at_governing_points(model)
     elastic = model.elastic_ladder((), 0, (3,))[0]
     for study, counts in (("steps", (4, 8, 16, 32)), ("cycles", (1, 2, 4, 8))):
@@ -152,7 +146,7 @@ def _cycling_ladders(model: Model) -> Iterator[Ladder]:
             {"steps": count} if study == "steps" else {"steps": 8, "cycles": count} for count in counts
         ]
         rungs = [_read(model, model.plastic_response(elastic, 0, **chosen)) for chosen in options]
-        yield from _ladders(study, counts, rungs, highest_order=2)
+        yield from _ladders(case, study, counts, rungs, highest_order=2)
 
 
 def _domain_ladders(case: Case) -> Iterator[Ladder]:
@@ -162,20 +156,22 @@ def _domain_ladders(case: Case) -> Iterator[Ladder]:
     key, size = domain
     rungs = []
     for factor in (1, 2, 4):
-        inputs = case.inputs.model_copy(update={"geometry": shape.model_copy(update={key: factor * size})})
-        models = [model for model in plan_case(replace(case, inputs=inputs)).models if not model.fixed_order]
+        inputs = replace(case.inputs, geometry=shape.model_copy(update={key: factor * size}))
+        models = [model for model in ready_plan(replace(case, inputs=inputs)).models if not model.fixed_order]
         solutions = [converge(model, inputs.analysis.tolerance) for model in models if not model.plasticity]
         solutions += [solve_level(model, 0) for model in models if model.plasticity]
         rungs.append(
             {key: e for solution in solutions for key, e in solution.estimates.items() if e.reading.has_error}
         )
     is_physical = case.inputs.analysis.straightening or shape.is_misaligned
-    for ladder in _ladders(
-        "domain", [size, 2 * size, 4 * size], [{k: e.reading for k, e in r.items()} for r in rungs], 3
-    ):
-        last = rungs[-1][ladder.key]
-        change = float(np.ptp(ladder.values)) / max(abs(last.reading.value), last.reading.small, 1e-300)
-        # Each size has a mesh of its own, so what the meshes leave uncertain says nothing of the domain.
-        matters = change > max(2 * max(rung[ladder.key].error or 0 for rung in rungs), 1e-4)
-        note = f"geometry.{key}" + ", which is part of the loading of a crooked joint" * is_physical
-        yield replace(ladder, trend=Trend("matters" if matters else "settled", gci=change), note=note)
+    note = (
+        f"geometry.{key}, which is part of the loading of a crooked joint"
+        if is_physical
+        else f"geometry.{key}"
+    )
+    readings = [{name: estimate.reading for name, estimate in rung.items()} for rung in rungs]
+    for ladder in _ladders(case, "domain", [size, 2 * size, 4 * size], readings, 3):
+        errors = [rung[ladder.key].error or 0 for rung in rungs]
+        yield replace(
+            ladder, trend=domain_trend(ladder.values, errors, readings[-1][ladder.key].small), note=note
+        )

@@ -3,28 +3,25 @@
 A first solution shows which points may govern. Each method is then read at all of them, and the worst is reported.
 """
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from pydantic import InstanceOf
 
+from ...geometries.body import Body
 from ...geometries.errors import StudyError
 from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.imported.mesh_site import is_in_notch, is_plate_end
 from ...geometries.imported.user_mesh import UserMesh
+from ...geometries.notes import Notes, left_out
 from ...geometries.shape import Shape
-from ...geometries.sites import Site
-from ...postproc.readout import Declined, MethodError, Readings, Readout
-from ...solvers.fields.elastic_field import ElasticField
-from ..results.case_result import Row, is_headline
+from ...geometries.sites import Site, SiteLine
+from ...postproc.method import Method, Trait
+from ...postproc.readout import Declined, Readout
+from .model import Model
 
-Readouts = tuple[tuple[str, Readout], ...]
-ReadoutsOf = Callable[[str, Shape], Iterable[Readout | Declined]]
-# Each quantity of these methods is a measure by itself. Those of any other describe one point together.
-_INDEPENDENT = ("kt", "ens", "critical_distance", "affected_depth")
-_FOR_TOES = ("hotspot", "stress_gradient", "crack_growth")
-_CLOSE = 0.95
+ReadoutsOf = Callable[[Method, Shape], Iterable[Readout | Declined]]
 
 
 class _OneSite(Shape):
@@ -34,48 +31,54 @@ class _OneSite(Shape):
         return self.given
 
 
-def _readout_at(body: GivenMesh, readouts_of: ReadoutsOf, method: str, site: Site) -> Readout | Declined:
-    try:
-        (found,) = readouts_of(method, _OneSite(given=replace(body, sites=(site,))))
-    except (MethodError, StudyError) as error:
-        return Declined(site, (), str(error))
-    return found
+@dataclass(frozen=True, eq=False)
+class SiteSearch:
+    shape: UserMesh
+    readouts_of: ReadoutsOf
 
+    @classmethod
+    def of(cls, shape: Shape, readouts_of: ReadoutsOf) -> "SiteSearch | None":
+        """None if every site's place is known before anything is solved."""
+        return cls(shape, readouts_of) if isinstance(shape, UserMesh) and shape.has_group_sites else None
 
-def at_another_toe(
-    shape: UserMesh, readouts_of: ReadoutsOf, method: str, declined: Declined
-) -> Readout | Declined:
-    """The point that first stands for a group may be no toe, though the group has one."""
-    body = shape.body()
-    for site in shape.toes_of(declined.site.name) if method in _FOR_TOES else ():
-        if isinstance(readout := _readout_at(body, readouts_of, method, site), Readout):
-            return replace(readout, body=body)
-    return declined
+    def at_another_toe(self, method: Method, declined: Declined) -> Readout | Declined:
+        """The point that first stands for a group may be no toe, though the group has one."""
+        body = self.shape.body()
+        for site in self.shape.toes_of(declined.site.name) if Trait.ONLY_AT_TOES in method.traits else ():
+            if isinstance(readout := self._readout_at(body, method, site), Readout):
+                return replace(readout, body=body)
+        return declined
 
+    def __call__(self, model: Model) -> Model:
+        """Each of the model's readouts becomes one for every station of its site that may govern."""
+        pilot = replace(model, plasticity=None).response_on(self.shape.body().mesh, 2).fields[0]
+        stress = np.zeros(len(pilot.mesh.points))
+        vertices = pilot.space.cells[:, : pilot.mesh.dimension + 1]
+        stress[pilot.mesh.corners] = np.abs(pilot.nodal_stress().max_principal)[vertices]
+        body, candidates = self.shape.candidates(stress)
+        stations = {line.name: line.stations for line in SiteLine.gather(candidates)}
+        searched = []
+        for method, first in model.readouts:
+            # A structural stress lies where the plate ends. Every other method starts at a notch's peak stress.
+            found = [
+                self._readout_at(body, method, site)
+                for site in stations.get(first.site.name, ())
+                if Trait.STRUCTURAL in method.traits or not is_plate_end(site)
+            ]
+            own = [readout for readout in found if isinstance(readout, Readout)] or [first]
+            passed = [
+                entry for entry in found if isinstance(entry, Declined) and _is_missed(body, entry.site, own)
+            ]
+            notes = passed_over(body, [(entry.site, entry.reason) for entry in passed])
+            searched += [(method, replace(readout, notes=(*readout.notes, *notes))) for readout in own]
+        return replace(model, body=body, readouts=tuple(searched), search=None, searched_field=pilot)
 
-def search(
-    shape: UserMesh, readouts_of: ReadoutsOf, readouts: Readouts, pilot: ElasticField
-) -> tuple[GivenMesh, Readouts]:
-    """Each of `probes` becomes one for every point of its site that may govern."""
-    stress = np.zeros(len(pilot.mesh.points))
-    vertices = pilot.space.cells[:, : pilot.mesh.dimension + 1]
-    stress[pilot.mesh.corners] = np.abs(pilot.nodal_stress().max_principal)[vertices]
-    body, candidates = shape.candidates(stress)
-    searched = []
-    for method, first in readouts:
-        # The hot spot lies where the plate ends. Every other method starts at a notch's peak stress.
-        found = [
-            _readout_at(body, readouts_of, method, site)
-            for site in candidates
-            if site.name == first.site.name and (method == "hotspot" or not is_plate_end(site))
-        ]
-        own = [readout for readout in found if isinstance(readout, Readout)] or [first]
-        passed = [
-            entry for entry in found if isinstance(entry, Declined) and _is_missed(body, entry.site, own)
-        ]
-        notes = passed_over(body, [(entry.site, entry.reason) for entry in passed])
-        searched += [(method, replace(readout, notes=(*readout.notes, *notes))) for readout in own]
-    return body, tuple(searched)
+    def _readout_at(self, body: GivenMesh, method: Method, site: Site) -> Readout | Declined:
+        try:
+            (found,) = self.readouts_of(method, _OneSite(given=replace(body, sites=(site,))))
+        except StudyError as error:
+            return Declined(site, (), str(error))
+        return found
 
 
 def _is_missed(body: GivenMesh, site: Site, assessed: Sequence[Readout]) -> bool:
@@ -90,44 +93,13 @@ def _is_missed(body: GivenMesh, site: Site, assessed: Sequence[Readout]) -> bool
     )
 
 
-def passed_over(body: GivenMesh, reasons: Sequence[tuple[Site, str]]) -> tuple[str, ...]:
+def passed_over(body: Body, reasons: Sequence[tuple[Site, str]]) -> Notes:
     if not reasons:
         return ()
     site, reason = reasons[0]
     others = f" and {len(reasons) - 1} more of its points" if len(reasons) > 1 else ""
-    return (f"{site.name} is not assessed at {body.written(site.position)}{others}: {reason}",)
-
-
-def severity(method: str, quantity: str, readings: Readings) -> float:
-    """Where tension and compression are as good as equal, tension is the more severe."""
-    if quantity not in readings:
-        return -np.inf
-    reading = readings[quantity]
-    row = Row(method, "", quantity, reading.value, reading.unit, None, "ok", "")
-    return row.severity * (0.995 if reading.value < 0 else 1)
-
-
-def headline(method: str, readings: Readings) -> str:
-    return next(
-        (quantity for quantity in readings if is_headline(method, quantity)), next(iter(readings), "")
+    return (
+        left_out(
+            f"{site.name} is not assessed at {body.written(site.position)}{others}: {reason}", "warning"
+        ),
     )
-
-
-def governing(
-    method: str, found: Mapping[Readout, Readings]
-) -> tuple[Readout, dict[str, Readout], list[Readout]]:
-    """The governing probe, the one that gives each quantity, and all that might govern on a finer mesh."""
-    main = headline(method, next(iter(found.values())))
-
-    def worst(quantity: str) -> Readout:
-        return max(found, key=lambda readout: severity(method, quantity, found[readout]))
-
-    def is_close(readout: Readout, quantity: str) -> bool:
-        own, most = (severity(method, quantity, found[of]) for of in (readout, sources[quantity]))
-        return own >= most - (1 - _CLOSE) * abs(most)
-
-    winner = worst(main)
-    measures = [q for q, reading in found[winner].items() if reading.has_error and not q.startswith("depth_")]
-    measures = measures if method in _INDEPENDENT else [main] if main else []
-    sources = {quantity: worst(quantity) if quantity in measures else winner for quantity in found[winner]}
-    return winner, sources, [p for p in found if p is winner or any(is_close(p, q) for q in measures)]

@@ -16,9 +16,10 @@ from ...geometries.files.tables.column_values import LARGEST_STRESS, read_cycles
 from ...geometries.files.tables.table_file import Column, TableFile, span
 from ...geometries.files.tables.table_reader import read_table
 from ...geometries.files.units import split_heading, unknown_unit
-from ...postproc.fatigue.codes.life import STRESSES
+from ...postproc.built_in import BUILT_IN_METHODS
+from ...postproc.method import Trait
+from ...solvers.loads.load_table import Load
 from ..study.case_table import LIMIT_MB, case_names
-from ..study.schema import Load
 from .run_outs import outcome_role, read_run_outs, unknown_marks, unmarked_run_outs, without_marks
 
 _MOST_TESTS = 5000
@@ -327,9 +328,12 @@ def _misalignments(
 def _factors(results: Path, method: str, site: str) -> dict[str, float]:
     from ..results.results import load_results
 
-    if method not in STRESSES:
-        raise StudyError(f"--method should be one of {', '.join(STRESSES)}")
-    factors, wanted = {}, (method, site, STRESSES[method])
+    stresses = {
+        known.name: known.headline.name for known in BUILT_IN_METHODS if Trait.SN_STRESS in known.traits
+    }
+    if method not in stresses:
+        raise StudyError(f"--method should be one of {', '.join(stresses)}")
+    factors, wanted = {}, (method, site, stresses[method])
     for case in load_results(results).document["cases"]:
         nominal = abs(Load.model_construct(**case["input"]["load"]).surface)
         for row in case["results"]:

@@ -9,6 +9,7 @@ from rich import table as rich_table
 
 from ...geometries.errors import StudyError
 from ...postproc.fatigue.sn.misalignment_fit import FORMS, Calibration, calibrate
+from ...postproc.fatigue.sn.regression import survival_line
 from ..plots.drawing import png
 from ..results.table import csv_bytes
 from .fatigue_tests import Tests
@@ -29,14 +30,12 @@ def calibrations(tests: Tests, slope: float | None) -> list[Calibration]:
 def remarks(found: Sequence[Calibration]) -> list[str]:
     equations: dict[str, list[str]] = {}
     for one in found:
-        overfit = ["it predicts left-out tests no better than no kσ"] * (
-            one.equation is not None and one.cross_validated >= found[0].cross_validated
-        )
-        for remark in (
-            *one.remarks,
-            *overfit,
-            *["life does not fall with stress, so there is no curve"] * (one.fit.slope <= 0),
-        ):
+        own = list(one.remarks)
+        if one.equation is not None and one.cross_validated >= found[0].cross_validated:
+            own.append("it predicts left-out tests no better than no kσ")
+        if one.fit.slope <= 0:
+            own.append("life does not fall with stress, so there is no curve")
+        for remark in own:
             equations.setdefault(remark, []).append(str(one.equation or "none"))
     return [f"{', '.join(numbers)}: {remark}" for remark, numbers in equations.items()]
 
@@ -86,15 +85,13 @@ def calibration_files(tests: Tests, found: Sequence[Calibration], title: str) ->
         stresses = tests.stresses * one.factors
         axes.loglog(tests.cycles, stresses, "o", markersize=4, markerfacecolor="none", label="tests")
         ends = np.array([0.9 * stresses.min(), 1.1 * stresses.max()])
-        for shift, style, label in (
-            (0, "-", "50 %"),
-            (-1.645, "--", "95 % and 5 % survival"),
-            (1.645, "--", None),
+        for survival, style, label in (
+            (50, "k-", "50 %"),
+            (95, "k--", "95 % and 5 % survival"),
+            (5, "k--", None),
         ):
-            median = np.log10(tests.cycles).mean() - one.fit.slope * (
-                np.log10(ends) - np.log10(stresses).mean()
-            )
-            axes.plot(10 ** (median + shift * one.fit.deviation), ends, "k" + style, linewidth=1, label=label)
+            lives = survival_line(one.fit, stresses, tests.cycles, ends, survival)
+            axes.plot(lives, ends, style, linewidth=1, label=label)
         axes.set(xlabel="cycles", ylabel="local stress × kσ (MPa)")
         axes.set_title(
             f"kσ = {_formula(one)}: slope {one.fit.slope:.2f}, Tσ {one.fit.scatter_index:.2f}", fontsize=10

@@ -8,6 +8,7 @@ import typer
 
 from ...geometries.errors import StudyError
 from ...geometries.files.textfile import printable
+from ...geometries.notes import definition, file_note
 from .terminal import console, plain_errors, print_notes, progress, say
 
 if TYPE_CHECKING:
@@ -107,10 +108,12 @@ def converge(study_file: StudyFile, out: Out = None, settings: Settings = None) 
         for case, name in zip(study.cases, folder_names(study.cases).values(), strict=True):
             with progress("", None) as update, threadpool_limits(1):
                 ladders[case.name], problems = sensitivity(case, lambda what: update(description=what))
-            suffix = f"_{name}" * (len(study.cases) > 1)
+            suffix = f"_{name}" if len(study.cases) > 1 else ""
             write_file(folder / f"convergence{suffix}.png", plot(ladders[case.name], case.name))
             write_file(folder / "convergence.csv", csv_file(ladders))
-            console().print(*[Text(printable(case.name), "bold")] * bool(suffix), *tables(ladders[case.name]))
+            if suffix:
+                console().print(Text(printable(case.name), "bold"))
+            console().print(*tables(ladders[case.name]))
             for problem in problems:
                 console().print(Text.assemble(("failed: ", "bold red"), printable(problem)))
             is_fine &= not problems
@@ -145,7 +148,7 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
         from ..plots.sketch import sketches
         from ..results.writing import folder_names, write_files
 
-        notes, sound, refusals = dict.fromkeys(study.notes), [], []
+        notes, sound, refusals = dict.fromkeys(map(file_note, study.notes)), [], []
         for case in study.cases:
             try:
                 notes |= dict.fromkeys(plan_case(case).notes)
@@ -214,7 +217,8 @@ def calibrate(
         found = calibrations(tests, slope)
         write_files(folder, calibration_files(tests, found, printable(tests_file.name)))
         console().print(summary(found))
-        print_notes([*tests.notes, *(f"Eq. {remark}" for remark in remarks(found))])
+        print_notes(map(file_note, tests.notes))
+        print_notes(definition(f"Eq. {remark}", "note") for remark in remarks(found))
         say(f"The table is in {folder / 'calibration.csv'}, and the plot beside it")
 
 

@@ -10,6 +10,7 @@ import typer
 
 from ...geometries.errors import GmshUnavailableError, MeshError, StudyError
 from ...geometries.files.textfile import printable
+from ...geometries.notes import Note
 from ...solvers.errors import SolveError
 
 if TYPE_CHECKING:
@@ -39,11 +40,11 @@ def _print_error(message: str) -> None:
     print(f"error: {printable(message)}", file=sys.stderr)
 
 
-def print_notes(notes: Iterable[str]) -> None:
-    from rich.text import Text
+def print_notes(notes: Iterable[Note]) -> None:
+    from ..report.summary import labelled
 
     for note in notes:
-        console().print(Text.assemble(("note: ", "yellow"), printable(note)))
+        console().print(labelled(note.severity, note.text))
 
 
 def console() -> "Console":

@@ -29,16 +29,41 @@ def run(
     jobs: int | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
+    progress: Callable[[int, int], object] | None = None,
 ) -> "pd.DataFrame":
-    """Solves a study and returns the table of `results.csv`. Raises StudyError if the input is refused.
+    """Solves every case of a study.
 
-    `study` is a study file, a result folder, a mapping of a study's tables, or what `load_study` returned. Files
-    are written only if `out` names a folder. The other arguments are the command line's flags.
+    Args:
+        study: The path of a study file or of a result folder, a mapping of a study's tables, or what `load_study`
+            returned. Lengths are in mm, stresses in MPa and angles in degrees.
+        out: The result folder. Without it, no file is written.
+        report: Whether the folder gets plots, field files and `report.html`.
+        jobs: How many cases are solved at once. By default, one for each core.
+        scheduler: The address of a Dask cluster to solve them on.
+        timeout: The seconds that each case may take in a worker. By default 3600.
+        progress: Is called with the number of finished cases and of all cases, at the start and after each case.
+
+    Returns:
+        The table of `results.csv`, with one number in each row. A case that fails has rows of status "failed".
+
+    Raises:
+        StudyError: If the input is refused.
+
+    Example:
+        >>> from weldfe.geometries import Cruciform
+        >>> from weldfe.solvers import Load
+        >>> table = run({"geometry": Cruciform(thickness=6, leg=6), "load": Load(membrane=100)})
+        >>> round(table.query("method == 'ens' and site == 'toe' and quantity == 'max_principal'").value.item())
+        277
     """
     study = study if isinstance(study, Study) else load_study(study)
-    return data_frame(
-        study, run_study(study, None if out is None else Path(out), report, jobs, scheduler, timeout)
-    )
+
+    def on_done(count: int) -> None:
+        if progress:
+            progress(count, len(study.cases))
+
+    folder = None if out is None else Path(out)
+    return data_frame(study, run_study(study, folder, report, jobs, scheduler, timeout, on_done))
 
 
 def run_study(

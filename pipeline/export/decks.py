@@ -10,15 +10,15 @@ import meshio
 import numpy as np
 from scipy.linalg import qr
 
-from ...geometries.imported.given_mesh import GivenMesh
+from ...geometries.body import MeshRequest
 from ...geometries.mesh.arrays import Mesh
 from ...geometries.mesh.bisection import halved
 from ...solvers.analyses.elasticity import ElasticSystem
 from ...solvers.analyses.gripped import grip_moves
 from ...solvers.fem.loading import Loading
 from ...solvers.fem.space import Space
+from ..analysis.findings import ready_plan
 from ..analysis.model import Model
-from ..analysis.plan import plan_case
 from ..analysis.refine import converge
 from ..results.writing import write_file
 from ..study.study import Case
@@ -31,7 +31,7 @@ _FACET_CELLS = {2: "line3", 3: "triangle6"}
 def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
     """Files by name, and notes on what they leave out."""
     files, notes = {}, []
-    for model in plan_case(case).models:
+    for model in ready_plan(case).models:
         if model.plasticity:
             notes.append(
                 f"{model.name}.inp is elastic, since the two solvers' hardening laws differ from weldfe's"
@@ -47,7 +47,7 @@ def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
             if mesh.axisymmetric and loading.forces(space)[:, 2].any():
                 notes.append("the groove's torsion has no deck, since CalculiX has no axisymmetric twist")
                 continue
-            suffix = f"_{('membrane', 'shear')[number - 1]}" * (len(model.loads) > 1)
+            suffix = f"_{('membrane', 'shear')[number - 1]}" if len(model.loads) > 1 else ""
             files[f"{model.name}{suffix}.inp"] = (
                 "\n".join(_deck(model, space, loading, peak)).encode() + b"\n"
             )
@@ -55,8 +55,8 @@ def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
 
 
 def _exported_mesh(model: Model, tolerance: float) -> Mesh:
-    if isinstance(model.body, GivenMesh):
-        return model.body.mesh
+    if model.body.is_given:
+        return model.body.meshed(MeshRequest(is_fixed=True))
     solution = converge(model.without_plasticity(), tolerance)
     # Quadratic cells must be smaller to match weldfe's quartic ones.
     return solution.field.mesh if len(solution.responses) == 1 else halved(solution.field.mesh)
@@ -138,7 +138,7 @@ def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator
     thickness = 1e-3 * float(np.ptp(points, axis=0).min()) if material.plane_stress else 1.0
     if mesh.dimension == 2 and not mesh.axisymmetric:
         yield _numbers([thickness])
-    yield from ("*STEP" + ", NLGEOM" * model.straightening, "*STATIC", "*BOUNDARY")
+    yield from ("*STEP, NLGEOM" if model.straightening else "*STEP", "*STATIC", "*BOUNDARY")
     yield from (f"{node + 1}, {axis + 1}, {axis + 1}" for node, axis in np.argwhere(system.held[:, axes]))
     yield from (
         f"{anchor}, 1, 1, {_numbers([move])}" for anchor, (*_, move) in zip(anchors, equations, strict=True)

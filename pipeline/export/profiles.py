@@ -5,9 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from ...postproc.convergence.error_estimate import absolute_error
 from ...postproc.readout import Chart
 from ...postproc.stress.profile import depth_path
-from ..analysis.refine import Solution, absolute_error
+from ..analysis.refine import Solution
 
 
 def profile_files(solution: Solution) -> dict[str, bytes]:
@@ -22,7 +23,8 @@ def profile_files(solution: Solution) -> dict[str, bytes]:
         ladder = [path.stresses(response) for response in solution.responses]
         components = [name for name in ladder[-1] if name not in ("max_principal", "von_mises")]
         errors = np.max(
-            [absolute_error(model, [rung[name] for rung in ladder]) for name in components], axis=0
+            [absolute_error([rung[name] for rung in ladder], model.is_singular) for name in components],
+            axis=0,
         )
         columns = {"depth": path.depths, **dict(zip("xyz", path.points.T, strict=False)), **ladder[-1]}
         files[f"{model.name}_{site.name}.csv"] = csv_file(
@@ -35,7 +37,7 @@ def charts(solution: Solution) -> dict[str, Chart]:
     return {
         f"{chart.name}_{readout.site.name}": chart
         for method, readout in solution.model.meshed_readouts
-        if (method, readout.site.name) not in solution.failures
+        if (method.name, readout.site.name) not in solution.failures
         for chart in readout.charts(solution.responses[-1])
     }
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from ...geometries.mesh.arrays import determinant
 from ...geometries.mesh.lagrange import lattice
+from ...solvers.analyses.responses import Snapshot
 from ...solvers.fem.space import Space
-from ...solvers.fields.response import Snapshot
 from ...solvers.tensors import Stress
 
 

@@ -10,15 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
 from matplotlib.ticker import MaxNLocator
 
+from ...geometries.body import Body
 from ...geometries.defects.cavity import Cavity
-from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.mesh.arrays import Mesh, mirror_images
 from ...geometries.mesh.lagrange import lattice
 from ...geometries.mesh.refinements import ControlVolume, Fan
-from ...geometries.plane.section import Section
+from ...geometries.outlines.region import Region
 from ...geometries.sites import Site
 from ...postproc.stress.peak import peak_point
-from ...solvers.fields.response import Snapshot
+from ...solvers.analyses.responses import Snapshot
 from ..analysis.refine import Solution
 from ..export.vtu import linear_triangles
 from .drawing import MARK, draw_outline, frame_notches, png
@@ -68,18 +68,18 @@ def _mesh_figure(solution: Solution, snapshot: Snapshot) -> Figure:
     )
 
 
-def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | GivenMesh) -> Figure:
+def _plane_figure(solution: Solution, snapshot: Snapshot, section: Body) -> Figure:
     space = snapshot.space
     points, triangles, stress = space.points, linear_triangles(space), snapshot.stress.max_principal
     close_ups = [(_at_peak(solution, site), _reach(solution, site)) for site in _governing_sites(solution)]
 
     # A sharp tip's stress depends on the mesh alone, so it must not set the colour scale.
     regular = np.ones(len(points), dtype=bool)
-    for site in section.sites if isinstance(section, Section) else ():
-        if site.is_sharp:
+    if section.is_given:
+        regular = _clear_of_corners(points, section, [reach for _, reach in close_ups])
+    else:
+        for site in (site for site in section.sites if site.is_sharp):
             regular &= np.linalg.norm(points - site.position, axis=1) > 0.1 * _reach(solution, site)
-    if isinstance(section, GivenMesh):
-        regular &= _clear_of_corners(points, section, [reach for _, reach in close_ups])
     levels = np.asarray(MaxNLocator(16).tick_values(stress[regular].min(), stress[regular].max()))
     norm = BoundaryNorm(levels, 256)
     stress = np.clip(stress, levels[0] + 1e-9 * np.ptp(levels), levels[-1] - 1e-9 * np.ptp(levels))
@@ -89,9 +89,7 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Giv
     figure = Figure(figsize=(width, 4.2))
     figure.subplots_adjust(left=0.7 / width, right=1 - 1.4 / width, bottom=0.11, top=0.86, wspace=0.16)
     whole, *panels = figure.subplots(1, 1 + len(close_ups), width_ratios=[1.45] + [1] * len(close_ups))
-    if isinstance(section, GivenMesh):
-        section = replace(section, sites=(*section.sites, *(site for site, _ in close_ups)))
-    frame_notches(whole, section, 0.4)
+    frame_notches(whole, section, 0.4, [site for site, _ in close_ups if section.is_given])
     whole.add_collection(
         LineCollection(_edges(space.mesh), colors="white", linewidths=0.2, alpha=0.6, zorder=1.5)
     )
@@ -112,9 +110,8 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Giv
                     tuple(refinement.centre), refinement.radius, fill=False, color=MARK, lw=1.5, zorder=3
                 )
                 axes.add_patch(circle)
-                if isinstance(section, Section):
+                if isinstance(section, Region):
                     circle.set_clip_path(Polygon(section.polygon, transform=axes.transData))
-
     filled = None
     for axes in (whole, *panels):
         for signs in mirror_images(space.mesh.mirrors, 2):
@@ -133,10 +130,10 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Section | Giv
     return figure
 
 
-def _clear_of_corners(points: np.ndarray, body: GivenMesh, reaches: list[float]) -> np.ndarray:
+def _clear_of_corners(points: np.ndarray, body: Body, reaches: list[float]) -> np.ndarray:
     from scipy.spatial import KDTree  # slow to import
 
-    if not len(corners := body.mesh.points[body.surface.sharp_vertices]):
+    if not len(corners := body.singular_points):
         return np.ones(len(points), dtype=bool)
     gaps = np.asarray(KDTree(corners).query(points)[0])
     return gaps > 0.1 * min([*reaches, gaps.max()])
@@ -147,10 +144,10 @@ def _governing_sites(solution: Solution) -> list[Site]:
     first: dict[str, float] = {}
     for (_, name, _), estimate in solution.estimates.items():
         first.setdefault(name, abs(estimate.reading.value) + 0.01 * estimate.reading.value)
-    sites = solution.model.body.sites
-    if isinstance(solution.model.body, GivenMesh):  # its probes know the governing point of each group
-        sites = {readout.site.name: readout.site for _, readout in reversed(solution.model.readouts)}.values()
-    sites = sorted((site for site in sites if site.name in first), key=lambda site: first[site.name])
+    sites = {readout.site.name: readout.site for _, readout in reversed(solution.model.readouts)}.values()
+    sites = sorted(
+        (site for site in reversed(sites) if site.name in first), key=lambda site: first[site.name]
+    )
     by_group = {site.group: site for site in sites}
     return [by_group[group] for group in ("toe", "root") if group in by_group] or sites[-1:]
 

@@ -2,16 +2,15 @@
 
 import io
 import warnings
+from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from ...geometries.imported.given_mesh import GivenMesh
-from ...geometries.outlines.curves import to_vector
-from ...geometries.plane.section import Section
-from ...solvers.fem.space import Space
+from ...geometries.body import Body
+from ...geometries.sites import Site
 
 MARK = "#d4145a"
 
@@ -25,20 +24,13 @@ def png(figure: Figure, title: str) -> bytes:
     return image.getvalue()
 
 
-def outlines(body: Section | GivenMesh) -> list[np.ndarray]:
-    """Polylines (point, axis) along every surface of a plane body."""
-    if isinstance(body, Section):
-        return [to_vector(curve.polyline()) for curve in body.curves]
-    return list(Space(body.mesh, 2).sample_facets(body.facets, np.linspace(0, 1, 5)[:, None])[0].positions)
+def draw_outline(axes: Axes, body: Body) -> None:
+    axes.add_collection(LineCollection(body.outlines(), colors="black", linewidths=0.9, zorder=2))
 
 
-def draw_outline(axes: Axes, body: Section | GivenMesh) -> None:
-    axes.add_collection(LineCollection(outlines(body), colors="black", linewidths=0.9, zorder=2))
-
-
-def frame_notches(axes: Axes, body: Section | GivenMesh, share: float) -> None:
+def frame_notches(axes: Axes, body: Body, share: float, more: Sequence[Site] = ()) -> None:
     """Shows the sites and a `share` of their spread round them, not the whole length of the plates."""
-    sites, extent = np.array([site.position for site in body.sites]), np.vstack(outlines(body)).T
+    sites, extent = np.array([site.position for site in (*body.sites, *more)]), np.vstack(body.outlines()).T
     margin = max(share * np.ptp(sites, axis=0).max(), 1.05 * np.ptp(extent, axis=1).min() * (len(sites) < 5))
     low = np.maximum(sites.min(axis=0) - margin, extent.min(axis=1) - 0.1 * margin)
     high = np.minimum(sites.max(axis=0) + margin, extent.max(axis=1) + 0.1 * margin)

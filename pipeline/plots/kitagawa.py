@@ -9,8 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
+from ...geometries.parameters import show
+from ...postproc.fatigue.defects.affected_depth import METHOD, AffectedDepth
 from ..results.case_result import CaseResult
-from ..study.keys import flatten, show
+from ..study.keys import flatten
 from ..study.study import Case, Study
 from .drawing import png
 
@@ -26,7 +28,7 @@ def kitagawa_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
     """One panel for each set of cases that differ in size alone."""
     panels: dict[str, Series] = defaultdict(list)
     for case, result in zip(study.cases, results, strict=True):
-        if case.inputs.affected_depth and "affected_depth" in case.inputs.analysis.methods:
+        if METHOD.name in case.inputs.analysis.methods:
             resolved, size = flatten(case.resolved()), case.inputs.geometry.body().sites[0].sqrt_area
             size_keys = _SIZE_KEYS | (
                 {"geometry.diameter"} if resolved.get("geometry.shape") == "hole" else set()
@@ -46,10 +48,9 @@ def kitagawa_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
         axes = figure.add_subplot(rows, columns, number)
         _draw(axes, sorted(series, key=lambda entry: entry[0]))
         axes.set_title(textwrap.fill(title, 60), fontsize=8, parse_math=False)
-    assumed = any("assumed" in note for result in results for note in result.notes)
-    return png(
-        figure, "Fatigue limit by affected depth" + " (some inputs are assumed: see the notes)" * assumed
-    )
+    assumed = any(note.kind == "assumption" for result in results for note in result.notes)
+    caveat = " (some inputs are assumed: see the notes)" if assumed else ""
+    return png(figure, f"Fatigue limit by affected depth{caveat}")
 
 
 def _draw(axes: Axes, series: Series) -> None:
@@ -57,9 +58,9 @@ def _draw(axes: Axes, series: Series) -> None:
     tests = set()
     for size, case, result in series:
         for row in result.rows:
-            if row.method == "affected_depth" and row.is_headline and row.value:
+            if row.method == METHOD.name and row.is_headline and row.value:
                 curves[row.quantity.removeprefix("fatigue_limit_"), row.site].append((size, row.value))
-        if settings := case.inputs.affected_depth:
+        if isinstance(settings := case.inputs.method_tables[METHOD.name], AffectedDepth):
             tests |= {(test.sqrt_area, test.fatigue_limit) for test in settings.tests}
             tests |= {(size, settings.measured)} if settings.measured else set()
     for (criterion, site), points in curves.items():

@@ -4,11 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ...geometries.joints.fillet_joint import FilletJoint
-from ...geometries.joints.scanned_butt import ScannedButt
 from ...geometries.outlines.curves import Points, to_vector
 from ...geometries.scans.departures import is_outlier, tolerance
-from ...geometries.scans.weld_face import WeldFace
+from ...geometries.scans.weld_face import HasScans, WeldFace
 from ...geometries.shape import REAL, Shape
 from .drawing import MARK, png
 
@@ -17,7 +15,7 @@ _MOST_DRAWN = 3000
 
 def scan_plot(shape: Shape, case_name: str) -> bytes | None:
     """A row for each scanned surface: the whole weld, between close-ups of its toes."""
-    faces = shape.scanned_faces() if isinstance(shape, ScannedButt | FilletJoint) else {}
+    faces = shape.scanned_faces() if isinstance(shape, HasScans) else {}
     # Welds that share one scan look alike, so the first stands for them.
     distinct = {id(face.surface.file_points): (name, face) for name, face in reversed(faces.items())}
     if not distinct:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..results.case_result import CaseResult, Row
-from ..results.worst_section import STRESS_METHODS, worst_sections
+from ..results.worst_section import worst_sections
 from ..study.seam import positions
 from ..study.study import Study
 from .drawing import MARK, png
@@ -33,7 +33,7 @@ def seam_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
             if row.quantity in _SIZES and row.value is not None and not row.site.startswith("attachment_"):
                 sizes[row.quantity][row.site][places[file]] = row.value
         for (method, site), row in result.headlines.items():
-            if method in STRESS_METHODS and row.value is not None:
+            if method in worst and row.value is not None:
                 earlier = stresses[method][site].get(places[file], row)
                 stresses[method][site][places[file]] = max(row, earlier, key=lambda row: row.severity)
 

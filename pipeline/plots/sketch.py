@@ -30,7 +30,7 @@ def sketch(case: Case) -> bytes:
         return png(_cavity_figure(body), case.name)
     titles: dict[Any, list[str]] = {body: ["as given"]}
     for model in plan_case(case).models:
-        titles.setdefault(model.body, []).extend(model.name.split("-"))
+        titles.setdefault(model.body, []).extend(model.method_names)
     columns = min(len(titles), 2)
     rows = math.ceil(len(titles) / columns)
     figure = Figure(figsize=(5.5 * columns, 4.5 * rows), layout="constrained")

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ...geometries.mesh.lagrange import lattice
-from ...solvers.fields.response import Snapshot
+from ...solvers.analyses.responses import Snapshot
 from ...solvers.tensors import Stress
 from ..export.vtu import subdivision
 

@@ -9,8 +9,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ...geometries.parameters import show
 from ..results.case_result import CaseResult
-from ..study.keys import flatten, show
+from ..study.keys import flatten
 from ..study.study import Study
 from .drawing import png
 

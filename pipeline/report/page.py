@@ -9,15 +9,15 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from PIL import Image
 
-from ...geometries.plane.joint import Joint
+from ...geometries.parameters import show
 from ..plots.kitagawa import kitagawa_plot
 from ..plots.seam_plot import seam_plot
 from ..plots.sketch import sketch
 from ..plots.study_plots import ladder_plot, profile_plot, sweep_plots
-from ..results.case_result import CaseResult
+from ..results.case_result import MEASURED, CaseResult, Row, Slot
 from ..results.fingerprint import versions
 from ..results.folder import ResultFolder
-from ..study.keys import flatten, show
+from ..study.keys import flatten
 from ..study.study import Case
 from .summary import gathered_notes, headline_columns, shown_error, shown_value
 
@@ -65,7 +65,7 @@ def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[st
     return {name: content for name, content in files.items() if content}
 
 
-def _most_severe(results: Sequence[CaseResult], columns: dict[tuple[str, str], Any]) -> dict[int, str]:
+def _most_severe(results: Sequence[CaseResult], columns: dict[Slot, Row]) -> dict[int, str]:
     if len(results) <= _MOST_DETAILED:
         return dict.fromkeys(range(len(results)), "")
     chosen: dict[int, str] = {}
@@ -85,12 +85,12 @@ def _detail(folder: ResultFolder, case: Case, result: CaseResult, why: str) -> d
     path = folder.case_folder(case)
     stored = [name for name in result.files if name.endswith(".png") and "attachment_" not in name]
     # Of curves that differ only in their site, the governing site's is enough.
-    governing = {row.message.partition(";")[0].removeprefix("at ") for row in result.headlines.values()}
+    governing = {row.governing_site or row.site for row in result.headlines.values()}
     curves = sorted(
         (n for n in stored if n.startswith("curve_")),
         key=lambda n: not any(n.endswith(f"_{s}.png") for s in governing),
     )
-    if isinstance(case.inputs.geometry, Joint):
+    if case.inputs.geometry.family == "joint":
         curves = list(
             {name.split("_upper")[0].split("_lower")[0]: name for name in reversed(curves)}.values()
         )
@@ -104,7 +104,7 @@ def _detail(folder: ResultFolder, case: Case, result: CaseResult, why: str) -> d
         "rows": [
             row
             for row in result.rows
-            if row.site in result.groups or row.status == "failed" or row.method == "profile"
+            if row.site in result.groups or row.status == "failed" or row.method == MEASURED
         ],
         "models": result.models,
         "contours": [(path / name).read_bytes() for name in stored if not name.startswith("curve_")][

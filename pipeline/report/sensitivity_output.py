@@ -10,7 +10,6 @@ from rich.text import Text
 
 from ..analysis.sensitivity import Ladder
 from ..plots.drawing import MARK, png
-from ..results.case_result import is_headline
 from ..results.table import csv_bytes
 
 _AXES = {
@@ -50,14 +49,14 @@ def main_ladders(ladders: Sequence[Ladder]) -> list[Ladder]:
     """Each method's main quantity, at the most stressed site of each kind."""
     chosen: dict[tuple[str, ...], Ladder] = {}
     for ladder in ladders:
-        method, site, quantity = ladder.key
+        method, site, _ = ladder.key
         slot = (
             ladder.study,
             method,
             site.partition("_upper")[0].partition("_lower")[0],
             ladder.trend.verdict == "diverges" and "d",
         )
-        is_main = is_headline(method, quantity) and not site.startswith("attachment_")
+        is_main = ladder.is_headline and not site.startswith("attachment_")
         slot = tuple(map(str, slot))
         if is_main and (slot not in chosen or abs(ladder.values[-1]) > abs(chosen[slot].values[-1])):
             chosen[slot] = ladder

@@ -8,13 +8,15 @@ from rich.table import Table
 from rich.text import Text
 
 from ...geometries.files.textfile import printable
+from ...geometries.notes import SEVERITIES, Note, as_message, failure, file_note
+from ...geometries.parameters import show
 from ...solvers.materials.named_materials import MATERIALS
-from ..results.case_result import CaseResult, Row
+from ..results.case_result import WHOLE_JOINT, CaseResult, Row, Slot
 from ..results.worst_section import worst_section_notes
-from ..study.keys import show
 from ..study.study import Study
 
 _MOST_LINES = 40
+_LABELS = {"failure": "failed", "unconverged": "unconverged"}
 
 
 def print_summary(console: Console, study: Study, results: Sequence[CaseResult]) -> None:
@@ -23,38 +25,44 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
     if table.row_count and len(table.columns) > 1:
         console.print(table)
     notes = gathered_notes(study, results)
-    for kind, note, where in notes[:_MOST_LINES]:
-        label = (f"{kind}: ", "yellow" if kind == "note" else "bold red")
-        console.print(Text.assemble(label, printable(f"{note} [{where}]" if where else note)))
+    for label, note, where in notes[:_MOST_LINES]:
+        console.print(labelled(label, f"{note} [{where}]" if where else note))
     if len(notes) > _MOST_LINES:
         console.print(f"… and {len(notes) - _MOST_LINES} more notes, in results.json")
 
 
 def gathered_notes(study: Study, results: Sequence[CaseResult]) -> list[tuple[str, str, str]]:
-    """Each problem and then each note once: its kind, its text, and the cases that have it unless all do."""
+    """Each note once, the most severe first: its label, its text, and the cases that have it unless all do."""
     names = [case.name for case in study.cases]
-    whole_study = [*worst_section_notes(study, results), *study.notes]
-    cases: dict[tuple[str, str], list[str]] = {("note", note): names for note in whole_study}
+    whole_study = [Note("place", "note", text) for text in worst_section_notes(study, results)]
+    cases: dict[Note, list[str]] = dict.fromkeys([*whole_study, *map(file_note, study.notes)], names)
     for name, result in zip(names, results, strict=True):
-        problems = [
-            (row.status, f"{row.method}: {_problem(row)}") for row in result.rows if row.status != "ok"
-        ]
-        for note in dict.fromkeys([*problems, *(("note", note) for note in result.notes)]):
+        for note in dict.fromkeys(
+            [*(_problem(row) for row in result.rows if row.status != "ok"), *result.notes]
+        ):
             cases.setdefault(note, []).append(name)
+
+    def rank(note: Note) -> tuple[int, bool]:
+        """In a long study, the notes on each case's own file must not crowd out the others."""
+        level = 0 if note in whole_study else 1 + SEVERITIES.index(note.severity)
+        return level, note.kind == "file" and len(cases[note]) == 1 < len(names)
+
     gathered = []
-    warnings = {note for result in results for row in result.rows for note in row.message.split("; ")}
-
-    def rank(kind: str, note: str) -> tuple[bool, bool]:
-        """In a long study, the notes on each case's own file must not crowd out the warnings."""
-        return kind == "note", len(cases[kind, note]) == 1 < len(names) and note not in warnings
-
-    for (kind, note), own in sorted(cases.items(), key=lambda item: rank(*item[0])):
-        more = f" and {len(own) - 3} more" * (len(own) > 3)
-        gathered.append((kind, note, "" if len(own) == len(names) else ", ".join(own[:3]) + more))
+    for note in sorted(cases, key=rank):
+        own = cases[note]
+        where = ", ".join(own[:3]) + (f" and {len(own) - 3} more" if len(own) > 3 else "")
+        gathered.append(
+            (_LABELS.get(note.kind, note.severity), note.text, "" if len(own) == len(names) else where)
+        )
     return gathered
 
 
-def headline_columns(results: Sequence[CaseResult]) -> dict[tuple[str, str], Row]:
+def labelled(label: str, text: str) -> Text:
+    colour = {"note": "yellow", "warning": "bold yellow"}.get(label, "bold red")
+    return Text.assemble((f"{label}: ", colour), printable(text))
+
+
+def headline_columns(results: Sequence[CaseResult]) -> dict[Slot, Row]:
     """Each method and site that has a main number, with one such row."""
     found = {slot: row for result in reversed(results) for slot, row in result.headlines.items()}
     methods = list(dict.fromkeys(row.method for result in results for row in result.rows))
@@ -65,21 +73,27 @@ def headline_columns(results: Sequence[CaseResult]) -> dict[tuple[str, str], Row
 
 
 def shown_value(row: Row) -> str:
+    """A ! marks a number that misses the tolerance."""
     if row.value is None:
         return "–"
     if row.unit == "cycles":
-        return f"{row.value:.2e}".replace("e+0", "e").replace("e+", "e") + "!" * (row.status != "ok")
-    is_noise = row.is_small and abs(row.value) < 1e-3 and row.unit.startswith("MPa")
-    return ("0.000" if is_noise else f"{row.value:#.4g}".rstrip(".")) + "!" * (row.status != "ok")
+        text = f"{row.value:.2e}".replace("e+0", "e").replace("e+", "e")
+    elif row.is_small and abs(row.value) < 1e-3 and (row.unit == "MPa" or row.exponent):
+        text = "0.000"  # it is only noise
+    else:
+        text = f"{row.value:#.4g}".rstrip(".")
+    return text if row.status == "ok" else f"{text}!"
 
 
 def shown_error(error: float | None) -> str:
     return f"{max(100 * error, 0.01):.2f}%" if error else ""
 
 
-def _problem(row: Row) -> str:
-    return (
-        row.message if row.status == "failed" else f"{row.quantity} misses the tolerance on the finest model"
+def _problem(row: Row) -> Note:
+    if row.status == "failed":
+        return failure(f"{row.method}: {as_message(note for note in row.notes if note.kind == 'failure')}")
+    return Note(
+        "unconverged", "error", f"{row.method}: {row.quantity} misses the tolerance on the finest model"
     )
 
 
@@ -91,7 +105,7 @@ def _one_case(result: CaseResult) -> Table:
     rows = [
         row
         for row in result.rows
-        if row.site in result.groups and row.value is not None and row.site != "joint"
+        if row.site in result.groups and row.value is not None and row.site != WHOLE_JOINT
     ]
     sites = [site for site in result.groups if any(row.site == site for row in rows)]
     table = Table("method", "quantity", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
@@ -108,7 +122,7 @@ def _one_case(result: CaseResult) -> Table:
         for site in sites:
             row = found.get((method, quantity, site))
             cells += (
-                [_cell(row), row.unit * (row.unit not in ("1", "cycles")), shown_error(row.error)]
+                [_cell(row), "" if row.unit in ("1", "cycles") else row.unit, shown_error(row.error)]
                 if row
                 else ["", "", ""]
             )
@@ -119,7 +133,7 @@ def _one_case(result: CaseResult) -> Table:
 def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
     columns, found = headline_columns(results), [result.headlines for result in results]
     names_and_units = (
-        f"{r.method}: {r.quantity}" + f" ({r.unit})" * (r.unit != "cycles") for r in columns.values()
+        f"{r.method}: {r.quantity}" + ("" if r.unit == "cycles" else f" ({r.unit})") for r in columns.values()
     )
     legend = "; ".join(dict.fromkeys(names_and_units))
     if len(results) > _MOST_LINES:

@@ -1,32 +1,20 @@
 """What one case gives. It is plain data, so that it can cross processes and be stored."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
-from ...postproc.settings import CONTROL_RADIUS
+from ...geometries.notes import Note, Notes, as_message, failure
+from ...postproc.governing import severity
+from ...postproc.method import Harm
 
 Status = Literal["ok", "unconverged", "failed"]
-SMALL = "as the value is smaller"
-# The quantity that picks a method's governing site, and stands for the method in summaries.
-_HEADLINES = {
-    "kt": "max_principal",
-    "hotspot": "a_linear",
-    "ens": "max_principal",
-    "sed": "eq_peak_stress",
-    "nsif": "k1",
-    "psm": "eq_peak_stress",
-    "singularity": "intensity",
-    "affected_depth": "fatigue_limit_",
-    "critical_distance": "point_",
-    "life": "cycles_",
-    "stress_gradient": "k_deepest",
-    "crack_growth": "cycles",
-}
 
-
-def is_headline(method: str, quantity: str) -> bool:
-    headline = _HEADLINES.get(method, "")
-    return quantity.startswith(headline) if headline.endswith("_") else quantity == headline
+COLUMNS = ("method", "site", "quantity", "value", "unit", "error", "status", "message")
+WHOLE_JOINT = "joint"
+"""The site of the row that repeats the least life of all."""
+MEASURED = "profile"
+"""The method of the rows that hold a scan's sizes."""
 
 
 @dataclass(frozen=True)
@@ -36,32 +24,56 @@ class Row:
     quantity: str
     value: float | None
     unit: str
-    error: float | None
-    status: Status
-    message: str
+    error: float | None = None
+    status: Status = "ok"
+    notes: Notes = ()
+    governing_site: str = ""
+    """On the row of a group such as `toe`, the site whose number it repeats."""
+    exponent: float = 0.0
+    """That of an intensity in MPa mm^exponent."""
+    harm: Harm = None
+    is_headline: bool = False
+    basis: str = ""
+    """For a life, the method that gave the stress."""
 
     @property
-    def is_headline(self) -> bool:
-        return is_headline(self.method, self.quantity)
+    def message(self) -> str:
+        place = [Note("place", "remark", f"at {self.governing_site}")] if self.governing_site else []
+        return as_message([*place, *self.notes])
+
+    @property
+    def cells(self) -> tuple[Any, ...]:
+        """Its values for `COLUMNS`."""
+        return tuple(getattr(self, column) for column in COLUMNS)
 
     @property
     def is_small(self) -> bool:
-        return SMALL in self.message
-
-    @property
-    def is_strength(self) -> bool:
-        return self.quantity.startswith(("cycles", "fatigue_limit_")) or self.quantity.endswith("_strength")
+        return any(note.kind == "small_value" for note in self.notes)
 
     @property
     def severity(self) -> float:
-        """Intensities of different exponents compare by the strain energy within the usual control radius."""
-        exponent = float(self.unit.partition("MPa mm^")[2] or 0)
-        energy = (1 + 1.9 * exponent) * CONTROL_RADIUS ** (-2 * exponent)  # Williams' e₁ is nearly linear
-        return abs(self.value or 0.0) * energy**0.5 * (-1 if self.is_strength else 1)
+        return severity(self.value or 0.0, self.harm, self.exponent)
 
 
 def failed_row(method: str, reason: str, site: str = "", quantity: str = "") -> Row:
-    return Row(method, site, quantity, None, "", None, "failed", reason)
+    return Row(method, site, quantity, None, "", None, "failed", (failure(reason),))
+
+
+def from_method(method: str, notes: Iterable[Note]) -> list[Note]:
+    """Those of a method's notes that a summary shows, each with the method's name before it."""
+    return [
+        Note(note.kind, note.severity, f"{method}: {note.text}")
+        for note in notes
+        if note.severity != "remark"
+    ]
+
+
+class Slot(NamedTuple):
+    """A column of a summary."""
+
+    method: str
+    label: str
+    """A group of sites, or for the whole joint's life the method that gave the stress."""
 
 
 @dataclass
@@ -69,8 +81,8 @@ class CaseResult:
     rows: list[Row] = field(default_factory=list)
     groups: list[str] = field(default_factory=list)
     """The sites that a summary shows."""
-    notes: list[str] = field(default_factory=list)
-    """Every assumption and warning that the rows carry, once each."""
+    notes: list[Note] = field(default_factory=list)
+    """Every assumption and warning of the case, once each."""
     models: list[dict[str, Any]] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
     """Once they are stored, only the names remain."""
@@ -83,12 +95,12 @@ class CaseResult:
         return all(row.status == "ok" for row in self.rows)
 
     @property
-    def headlines(self) -> dict[tuple[str, str], Row]:
-        """By method and site."""
-        found: dict[tuple[str, str], Row] = {}
+    def headlines(self) -> dict[Slot, Row]:
+        found: dict[Slot, Row] = {}
         for row in self.rows:
-            if row.method == "life" and row.site == "joint":
-                found[row.method, row.quantity.removeprefix("cycles_")] = row
-            elif row.is_headline and row.site in self.groups and row.method != "life":
-                found.setdefault((row.method, row.site), row)
+            if row.basis:
+                if row.site == WHOLE_JOINT:
+                    found[Slot(row.method, row.basis)] = row
+            elif row.is_headline and row.site in self.groups:
+                found.setdefault(Slot(row.method, row.site), row)
         return found

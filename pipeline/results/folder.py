@@ -11,9 +11,10 @@ from filelock import FileLock, Timeout
 
 from ...geometries.errors import StudyError
 from ...geometries.files.input_file import InputFile
+from ...geometries.notes import Note
 from ..study.results_file import FORMAT, FORMAT_VERSION
 from ..study.study import Case, Study
-from .case_result import CaseResult, Row
+from .case_result import COLUMNS, CaseResult, Row
 from .fingerprint import case_key, versions
 from .table import csv_table
 from .writing import folder_names, safe_name, write_file, write_files
@@ -56,10 +57,12 @@ class ResultFolder:
                 (folder / name).is_file() for name in record["files"]
             )
             if record["key"] == case_key(case) and is_whole:
-                rows, files = [Row(*row) for row in record["rows"]], dict.fromkeys(record["files"], b"")
-                return CaseResult(
-                    rows, record["groups"], record["notes"], record["models"], files, is_reused=True
-                )
+                rows = [
+                    Row(**row | {"notes": tuple(Note(*note) for note in row["notes"])})
+                    for row in record["rows"]
+                ]
+                notes, files = [Note(*note) for note in record["notes"]], dict.fromkeys(record["files"], b"")
+                return CaseResult(rows, record["groups"], notes, record["models"], files, is_reused=True)
         return None
 
     def store(self, case: Case, result: CaseResult, pictures: bool) -> None:
@@ -74,13 +77,14 @@ class ResultFolder:
         _remove(folder, set(earlier) - set(result.files))
         result.files = dict.fromkeys(result.files, b"")
         record = {
-            "key": case_key(case) if result.is_final else "",
+            # weldfe cannot tell whether a plug-in's code has changed, so its results are never used again.
+            "key": case_key(case) if result.is_final and not case.inputs.plug_ins else "",
             "pictures": pictures,
             "files": list(result.files),
             "groups": result.groups,
-            "notes": result.notes,
+            "notes": _as_lists(result.notes),
             "models": result.models,
-            "rows": [list(vars(row).values()) for row in result.rows],
+            "rows": [vars(row) | {"notes": _as_lists(row.notes)} for row in result.rows],
         }
         write_file(folder / _RECORD, json.dumps(record).encode())
 
@@ -135,9 +139,10 @@ class ResultFolder:
                 key: constant.source for key, constant in case.inputs.material.sources.items()
             },
             "models": result.models,
-            "notes": result.notes,
+            "notes": [note.text for note in result.notes],
+            "plug_ins": case.inputs.plug_ins,
             "files": [f"cases/{self._names[case.name]}/{name}" for name in result.files],
-            "results": [vars(row) for row in result.rows],
+            "results": [_described(row) for row in result.rows],
         }
 
     def _earlier_document(self) -> dict[str, Any]:
@@ -159,6 +164,20 @@ class ResultFolder:
                     "Move it, or choose another --out"
                 )
         return earlier
+
+
+def _as_lists(notes: Iterable[Note]) -> list[list[str]]:
+    return [[note.kind, note.severity, note.text] for note in notes]
+
+
+def _described(row: Row) -> dict[str, Any]:
+    """The row as `results.json` has it: its columns, and then whatever else it has to tell."""
+    more = {
+        "notes": [vars(note) for note in row.notes],
+        "governing_site": row.governing_site,
+        "exponent": row.exponent,
+    }
+    return dict(zip(COLUMNS, row.cells, strict=True)) | {name: value for name, value in more.items() if value}
 
 
 def _stored_name(file: InputFile) -> str:

@@ -1,7 +1,8 @@
 """Opens a result folder, and hands its numbers and fields on."""
 
+import html
 import os
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +12,7 @@ import pandas as pd
 from ...geometries.errors import StudyError
 from ..study.results_file import read_results_file
 from ..study.study import stored_cases
-from .case_result import Row
+from .case_result import COLUMNS
 from .table import varied_values
 
 if TYPE_CHECKING:
@@ -63,7 +64,15 @@ class Results:
 
         entry = self._case(case)
         (stored,) = stored_cases(self.document | {"cases": [entry]}, self.folder, {})
-        return collective(stored.inputs, [Row(**row) for row in entry["results"]], method, quantity, cycles)
+        return collective(stored.inputs, entry["results"], method, quantity, cycles)
+
+    def _repr_html_(self) -> str:
+        """A notebook shows the report, or the table if the run made none."""
+        if "report.html" not in self.document["files"] or not (self.folder / "report.html").is_file():
+            return self.table.to_html(max_rows=60)
+        page = html.escape((self.folder / "report.html").read_text(encoding="utf-8"))
+        style = "width: 100%; height: 45em; border: none; background: white"
+        return f'<div><iframe sandbox title="weldfe report" style="{style}" srcdoc="{page}"></iframe></div>'
 
     def _case(self, name: str | None) -> dict[str, Any]:
         cases = self.document["cases"]
@@ -84,11 +93,10 @@ class Results:
 def load_results(folder: str | os.PathLike[str]) -> Results:
     """Opens a result folder of this or any earlier release. Raises StudyError."""
     document, path = read_results_file(Path(folder))
-    names = [column.name for column in fields(Row)]
     records = [
-        (case["name"], *varied_values(case["input"], document["varied"]), *(row[name] for name in names))
+        (case["name"], *varied_values(case["input"], document["varied"]), *(row[name] for name in COLUMNS))
         for case in document["cases"]
         for row in case["results"]
     ]
-    table = pd.DataFrame(records, columns=["case", *document["varied"], *names])
+    table = pd.DataFrame(records, columns=["case", *document["varied"], *COLUMNS])
     return Results(path, table.astype({"value": float, "error": float}), document)

@@ -3,19 +3,19 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import fields
 from typing import TYPE_CHECKING, Any
 
-from ..study.keys import flatten, show
+from ...geometries.parameters import show
+from ..study.keys import flatten
 from ..study.study import Study
-from .case_result import CaseResult, Row
+from .case_result import COLUMNS, CaseResult
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
 def columns(study: Study) -> list[str]:
-    return ["case", *study.varied, *(column.name for column in fields(Row))]
+    return ["case", *study.varied, *COLUMNS]
 
 
 def varied_values(resolved: dict[str, Any], varied: Sequence[str]) -> list[Any]:
@@ -33,7 +33,7 @@ def varied_values(resolved: dict[str, Any], varied: Sequence[str]) -> list[Any]:
 def records(study: Study, results: Sequence[CaseResult]) -> Iterator[tuple[Any, ...]]:
     for case, result in zip(study.cases, results, strict=True):
         varied = varied_values(case.resolved(), study.varied)
-        yield from ((case.name, *varied, *vars(row).values()) for row in result.rows)
+        yield from ((case.name, *varied, *row.cells) for row in result.rows)
 
 
 def data_frame(study: Study, results: Sequence[CaseResult]) -> "pd.DataFrame":

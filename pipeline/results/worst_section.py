@@ -2,17 +2,34 @@
 
 from collections.abc import Sequence
 
+from ...postproc.method import Method, Trait
 from ..study.study import Study
 from .case_result import CaseResult, Row
 
-# The first of these that a study has marks the worst section in the plot. An NSIF's unit changes with the angle.
-STRESS_METHODS = ("kt", "sed", "ens", "psm", "hotspot", "critical_distance", "stress_gradient")
+
+def seam_methods(study: Study) -> list[str]:
+    """The methods whose stresses can be compared along a seam. The first is the most sensitive to the scanned toe."""
+    methods = {method.name: method for case in study.cases for method in case.inputs.methods}.values()
+    stresses = [
+        method for method in methods if method.headline.harm == "high" and method.headline.has_fixed_unit
+    ]
+
+    def rank(method: Method) -> tuple[bool, ...]:
+        traits = method.traits
+        return (
+            Trait.LOCAL_STRESS not in traits,
+            Trait.SURFACE_PEAK not in traits,
+            Trait.IDEALISES_NOTCHES in traits,
+            Trait.STRUCTURAL in traits,
+        )
+
+    return [method.name for method in sorted(stresses, key=rank)]
 
 
 def worst_sections(study: Study, results: Sequence[CaseResult]) -> dict[str, tuple[int, Row]]:
     """For each method, the number of its most severe case, and that case's row."""
     worst = {}
-    for method in STRESS_METHODS if study.seam_key else ():
+    for method in seam_methods(study) if study.seam_key else ():
         rivals = [
             (number, row)
             for number, result in enumerate(results)

@@ -1,11 +1,12 @@
 """Nested tables as flat, dotted keys, and values typed as text."""
 
+import os
 import tomllib
 from collections.abc import Mapping
 from typing import Any
 
 from ...geometries.errors import StudyError
-from ...geometries.files.textfile import printable
+from ...geometries.parameters import StudyTable
 
 Flat = dict[str, Any]
 
@@ -18,6 +19,8 @@ def flatten(tables: Mapping[str, Any], prefix: str = "") -> Flat:
     flat: Flat = {}
     for name, value in tables.items():
         key = prefix + tidy(name)
+        if isinstance(value, StudyTable):
+            value = _given_keys(value)
         entries = flatten(value, key + ".") if isinstance(value, Mapping) and value else {key: _plain(value)}
         if twice := entries.keys() & flat.keys():
             raise StudyError(f"{min(twice)} is given twice")
@@ -67,16 +70,18 @@ def parse_setting(setting: str) -> tuple[str, Any]:
     return key, parse_value(text)
 
 
-def show(value: Any) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, list):
-        return "[" + ", ".join(map(show, value)) + "]"
-    return f"{value:.12g}" if isinstance(value, float) else printable(str(value))
+def _given_keys(table: StudyTable) -> dict[str, Any]:
+    """Leaves out the defaults, since they may follow from keys that the study goes on to vary."""
+    given = table.model_dump(exclude_unset=True, exclude_none=True)
+    return {"kind": dict(table)["kind"]} | given if "kind" in type(table).model_fields else given
 
 
 def _plain(value: Any) -> Any:
-    """Python callers may pass NumPy values, tuples and ranges."""
+    """Python callers may pass NumPy values, tuples, ranges, paths and typed tables."""
+    if isinstance(value, StudyTable):
+        return _given_keys(value)
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):

@@ -1,114 +1,39 @@
-"""The tables of a study file, for one case."""
+"""The checked tables of one case, and the rules by which they must fit together."""
 
-import math
-from typing import Annotated, Literal, Self
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
 
-from pydantic import Field, PlainValidator, SerializeAsAny, model_validator
+from pydantic import Field
 
-from ...geometries.defects.groove import Groove
-from ...geometries.defects.void import Void
-from ...geometries.files.input_file import File
-from ...geometries.imported.user_mesh import UserMesh
-from ...geometries.joints.butt import Butt
-from ...geometries.joints.cruciform import Cruciform
-from ...geometries.joints.scanned_butt import ScannedButt
-from ...geometries.joints.tee import Tee
+from ...geometries.errors import StudyError
 from ...geometries.parameters import ANY_CASE, WORDS, Length, StudyTable
-from ...geometries.plane.joint import Joint
 from ...geometries.shape import Shape
-from ...postproc.settings import MethodSettings
+from ...postproc.fatigue.codes.design_code import DesignCode
+from ...postproc.method import Method, Trait
+from ...solvers.loads.load_table import Load
 from ...solvers.materials.material_table import Material
-
-SHAPES: dict[str, type[Shape]] = {
-    "cruciform": Cruciform,
-    "tee": Tee,
-    "butt": Butt,
-    "profile": ScannedButt,
-    "void": Void,
-    "groove": Groove,
-    "mesh": UserMesh,
-}
-WELD_METHODS = ("hotspot", "ens", "sed", "nsif", "psm")
-LIFE_METHODS = ("life", "stress_gradient", "crack_growth")
-_ASKED_BY_TABLE = ("affected_depth", "critical_distance", "singularity", *LIFE_METHODS)
-PLASTIC_METHODS = ("kt", "affected_depth", "critical_distance")
-MethodName = Annotated[
-    Literal[
-        "kt",
-        "hotspot",
-        "ens",
-        "sed",
-        "nsif",
-        "psm",
-        "singularity",
-        "affected_depth",
-        "critical_distance",
-        "life",
-        "stress_gradient",
-        "crack_growth",
-    ],
-    ANY_CASE,
-]
-Stress = Annotated[float, Field(ge=-1e6, le=1e6)]
-
-
-def _number_or_heading(column: object) -> int | str:
-    if isinstance(column, str) or (type(column) is int and column >= 1):
-        return column
-    raise ValueError("should be a column's number, counted from 1, or its heading in quotes")
-
-
-class Load(StudyTable):
-    membrane: Stress = 1.0
-    bending: Stress = 0.0
-    shear: Stress = 0.0
-    phase: Annotated[float, Field(ge=-360, le=360)] = 0.0
-    ratio: Annotated[float, Field(ge=-100, le=100)]
-    spectrum: list[Annotated[list[float], Field(min_length=2, max_length=3)]] | None = None
-    spectrum_file: File | None = None
-    history_file: File | None = None
-    history_column: Annotated[int | str, PlainValidator(_number_or_heading)] | None = None
-    sheet: str | None = None
-    ends: Annotated[Literal["clamped", "pinned", "free"], ANY_CASE] | None = None
-
-    @model_validator(mode="after")
-    def _is_loaded(self) -> Self:
-        if abs(self.membrane) + abs(self.bending) + abs(self.shear) < 1e-9:
-            raise ValueError("membrane, bending and shear are all zero, so nothing loads the part")
-        if self.ratio == 1:
-            raise ValueError("ratio = 1 is a load that never changes")
-        given = [
-            key for key in ("spectrum", "spectrum_file", "history_file") if getattr(self, key) is not None
-        ]
-        if len(given) > 1:
-            raise ValueError(f"give either {given[0]} or {given[1]}")
-        if self.spectrum_file and self.history_column:
-            raise ValueError(
-                "history_column is for history_file; a spectrum's columns are known by their headings"
-            )
-        if self.sheet is not None and not (self.spectrum_file or self.history_file):
-            raise ValueError("sheet needs a spectrum_file or a history_file")
-        if self.spectrum == [] or any(
-            min(block[:2]) <= 0 or block[2:] == [1] for block in self.spectrum or ()
-        ):
-            raise ValueError(
-                "spectrum holds blocks [share of the peak load, cycles] or [share, cycles, ratio]"
-            )
-        return self
-
-    @property
-    def is_varying(self) -> bool:
-        """Whether a spectrum or a history takes the place of one repeated cycle."""
-        return bool(self.spectrum or self.spectrum_file or self.history_file)
-
-    @property
-    def surface(self) -> float:
-        """The nominal stress of a joint, on its more stressed surface."""
-        return math.copysign(abs(self.membrane) + abs(self.bending), self.membrane or 1)
+from .registry import METHODS, is_built_in, name_of
 
 
 class Analysis(StudyTable):
-    methods: Annotated[list[MethodName], WORDS, Field(min_length=1)]
+    """The [analysis] table of a study: what to find, and how.
+
+    Args:
+        methods: The names of the methods. By default a joint gets "hotspot", "ens", "sed", "nsif" and "psm", and any
+            other part "kt". A table such as [life] adds its method to those.
+        tolerance: The relative error that refinement aims for.
+        plane: Whether a plane model is in plane "strain" or plane "stress".
+        plasticity: Solves the stabilised elastic-plastic loop, for the methods that can use it.
+        straightening: Finds equilibrium in the deformed shape, so that tension straightens a misaligned joint.
+        clamping: Also reports the stress from closing the grips on a misaligned joint.
+
+    Example:
+        >>> Analysis(methods=["ens", "life"], tolerance=0.01).plane
+        'strain'
+    """
+
+    methods: Annotated[list[Annotated[str, ANY_CASE]], WORDS, Field(min_length=1)] = Field(default=[])
     tolerance: Annotated[float, Field(gt=0, le=0.2)] = 0.005
     plane: Annotated[Literal["strain", "stress"], ANY_CASE] = "strain"
     plasticity: bool = False
@@ -121,92 +46,110 @@ class MeshTable(StudyTable):
     order: Annotated[int, Field(ge=1, le=4)] | None = None
 
 
-class Inputs(MethodSettings):
-    geometry: SerializeAsAny[Shape]
-    material: Material = Field(default_factory=Material)
+@dataclass(frozen=True)
+class Inputs:
+    """It holds its methods and its design code themselves, so a worker needs no registry to solve it."""
+
+    geometry: Shape
+    material: Material
     load: Load
     analysis: Analysis
-    mesh: MeshTable | None = None
+    mesh: MeshTable | None
+    method_tables: Mapping[str, StudyTable]
+    methods: tuple[Method, ...]
+    design_code: DesignCode
+    unused_tables: tuple[str, ...] = ()
+    """Those that the study gives for methods that it does not ask for."""
 
-    @model_validator(mode="after")
-    def _fits_together(self) -> Self:
-        load, analysis = self.load, self.analysis
-        self._check_grips()
-        if load.is_varying and (
-            analysis.straightening or not {"life", "crack_growth"} & set(analysis.methods)
-        ):
-            raise ValueError(
-                "load.spectrum, spectrum_file and history_file serve life and crack_growth, without straightening"
-            )
-        if self.monte_carlo and "crack_growth" not in analysis.methods:
-            raise ValueError("[monte_carlo] needs crack_growth in analysis.methods")
-        if isinstance(self.geometry, UserMesh):
-            if load.bending or load.shear:
-                raise ValueError("a mesh takes its loads from geometry.loads, which load.membrane scales")
-        elif isinstance(self.geometry, Joint):
-            if load.shear:
-                raise ValueError("load.shear is for voids and grooves; a joint takes membrane and bending")
-        elif load.bending:
-            raise ValueError("load.bending is for joints; a void or groove takes membrane and shear")
-        elif weld_methods := [
-            method for method in analysis.methods if method in (*WELD_METHODS, *LIFE_METHODS)
-        ]:
-            raise ValueError(
-                f"analysis.methods: {weld_methods[0]} is for welded joints, not for a void or groove"
-            )
-        elif analysis.plane == "stress":
-            raise ValueError("analysis.plane is for joints; a void or groove is solved in three dimensions")
-        if analysis.plasticity and analysis.plane == "stress":
-            raise ValueError('analysis.plasticity needs analysis.plane = "strain"')
-        if analysis.plasticity and not set(analysis.methods) & set(PLASTIC_METHODS):
-            raise ValueError(
-                f"analysis.plasticity serves {', '.join(PLASTIC_METHODS)}; none is in analysis.methods"
-            )
-        return self
+    def as_tables(self) -> dict[str, Any]:
+        """The study's tables, with every default filled in."""
+        tables = {
+            "geometry": self.geometry,
+            "material": self.material,
+            "load": self.load,
+            "analysis": self.analysis,
+        }
+        tables |= {**self.method_tables, "mesh": self.mesh}
+        return {
+            name: table.model_dump(exclude_none=True) for name, table in tables.items() if table is not None
+        }
 
     @property
-    def unused_tables(self) -> list[str]:
-        return [
-            f"the [{name}] table is not used, since analysis.methods lacks {name}"
-            for name in _ASKED_BY_TABLE
-            if getattr(self, name) and name not in self.analysis.methods
-        ]
+    def plug_ins(self) -> list[str]:
+        """The names of the user's own shape, methods and design code that this case uses."""
+        used = (type(self.geometry), *self.methods, self.design_code)
+        return [name_of(entry) for entry in used if not is_built_in(entry)]
 
-    def _check_grips(self) -> None:
-        load, analysis = self.load, self.analysis
-        options = [key for key in ("straightening", "clamping") if getattr(analysis, key)]
-        if not isinstance(self.geometry, Joint) and (load.ends or options):
-            raise ValueError(f"{'load.ends' if load.ends else 'analysis.' + options[0]} is for joints")
-        if analysis.clamping and load.ends != "clamped":
-            raise ValueError('analysis.clamping needs load.ends = "clamped"')
-        cyclic = ["plasticity"] * analysis.plasticity + [
-            m for m in analysis.methods if m in (*PLASTIC_METHODS[1:], "crack_growth")
-        ]
-        if options and cyclic:
-            raise ValueError(f"analysis.{options[0]} is solved at one load, so it cannot serve {cyclic[0]}")
-        has_length = "length" in self.geometry.model_fields_set
-        if analysis.straightening and load.bending and load.membrane and not has_length:
-            raise ValueError(
-                "analysis.straightening with load.bending needs geometry.length, since tension lets less of the "
-                "bending reach the joint the further away the grips are"
-            )
-        is_relieved = analysis.clamping and self.life and self.life.stress_relieved
-        needs_sign = is_relieved or (analysis.straightening and load.ratio)
-        if needs_sign and "life" in analysis.methods and {"sed", "psm"} & set(analysis.methods):
-            raise ValueError(
-                f"with analysis.{options[0]}, this life needs the sign of the stress, which sed and psm lack. "
-                "Use hotspot or ens"
-            )
-        if analysis.plasticity and load.bending and load.ends == "clamped":
-            raise ValueError('analysis.plasticity with load.bending needs load.ends = "pinned" or "free"')
+    def methods_with(self, trait: Trait) -> list[str]:
+        return [method.name for method in self.methods if trait in method.traits]
 
 
-def defaults(shape: Shape, tables: dict[str, object]) -> dict[str, dict[str, object]]:
+def check_fit(inputs: Inputs) -> None:
+    """Raises StudyError if tables that are each valid contradict each other."""
+    load, analysis = inputs.load, inputs.analysis
+    _check_grips(inputs)
+    if load.is_varying and (analysis.straightening or not inputs.methods_with(Trait.TAKES_SPECTRA)):
+        raise StudyError(
+            f"load.spectrum, spectrum_file and history_file serve {' and '.join(_all_with(Trait.TAKES_SPECTRA))}, "
+            "without straightening"
+        )
+    _check_family(inputs)
+    if analysis.plasticity and analysis.plane == "stress":
+        raise StudyError('analysis.plasticity needs analysis.plane = "strain"')
+    if analysis.plasticity and not inputs.methods_with(Trait.TAKES_PLASTICITY):
+        served = ", ".join(_all_with(Trait.TAKES_PLASTICITY))
+        raise StudyError(f"analysis.plasticity serves {served}; none is in analysis.methods")
+
+
+def _all_with(trait: Trait) -> list[str]:
+    return [name for name, method in METHODS.items() if trait in method.traits]
+
+
+def _check_family(inputs: Inputs) -> None:
+    load, family = inputs.load, inputs.geometry.family
+    if family == "mesh" and (load.bending or load.shear):
+        raise StudyError("a mesh takes its loads from geometry.loads, which load.membrane scales")
+    if family == "joint" and load.shear:
+        raise StudyError("load.shear is for voids and grooves; a joint takes membrane and bending")
+    if family != "defect":
+        return
+    if load.bending:
+        raise StudyError("load.bending is for joints; a void or groove takes membrane and shear")
+    if weld_methods := inputs.methods_with(Trait.NEEDS_WELDS):
+        raise StudyError(
+            f"analysis.methods: {weld_methods[0]} is for welded joints, not for a void or groove"
+        )
+    if inputs.analysis.plane == "stress":
+        raise StudyError("analysis.plane is for joints; a void or groove is solved in three dimensions")
+
+
+def _check_grips(inputs: Inputs) -> None:
+    load, analysis = inputs.load, inputs.analysis
+    options = [key for key in ("straightening", "clamping") if getattr(analysis, key)]
+    if inputs.geometry.family != "joint" and (load.ends or options):
+        raise StudyError(f"{'load.ends' if load.ends else 'analysis.' + options[0]} is for joints")
+    if analysis.clamping and load.ends != "clamped":
+        raise StudyError('analysis.clamping needs load.ends = "clamped"')
+    cyclic = ["plasticity"] if analysis.plasticity else inputs.methods_with(Trait.NEEDS_WHOLE_CYCLE)
+    if options and cyclic:
+        raise StudyError(f"analysis.{options[0]} is solved at one load, so it cannot serve {cyclic[0]}")
+    has_default_length = (
+        "length" in type(inputs.geometry).model_fields.keys() - inputs.geometry.model_fields_set
+    )
+    if analysis.straightening and load.bending and load.membrane and has_default_length:
+        raise StudyError(
+            "analysis.straightening with load.bending needs geometry.length, since tension lets less of the "
+            "bending reach the joint the further away the grips are"
+        )
+    if analysis.plasticity and load.bending and load.ends == "clamped":
+        raise StudyError('analysis.plasticity with load.bending needs load.ends = "pinned" or "free"')
+
+
+def defaults(shape: Shape, tables: Mapping[str, object]) -> dict[str, dict[str, object]]:
     """What depends on the kind of part: welds are tested from zero load, and defects fully reversed."""
-    is_joint = isinstance(shape, Joint)
-    with_tables = [name for name in _ASKED_BY_TABLE if name in tables]
-    methods = [*(WELD_METHODS if is_joint else ["kt"]), *with_tables]
-    load: dict[str, object] = {"ratio": -1.0 if isinstance(shape, Void | Groove) else 0.0}
-    if is_joint:
-        load["ends"] = "clamped" if getattr(shape, "misalignment", None) else "pinned"
+    methods = [name for name, method in METHODS.items() if shape.family in method.default_for]
+    methods += [name for name in _all_with(Trait.ASKED_BY_TABLE) if name in tables]
+    load: dict[str, object] = {"ratio": -1.0 if shape.family == "defect" else 0.0}
+    if shape.default_ends:
+        load["ends"] = shape.default_ends
     return {"load": load, "analysis": {"methods": methods}}

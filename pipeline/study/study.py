@@ -15,9 +15,11 @@ from ...geometries.errors import StudyError
 from ...geometries.files.input_file import InputFile
 from ...geometries.files.textfile import read_text
 from ...geometries.imported.formats.includes import with_included_files
-from ...geometries.parameters import StudyTable
+from ...geometries.parameters import StudyTable, show
+from ...geometries.shape import Shape
 from .case_table import CaseRow, read_cases
-from .keys import Flat, flatten, show, take_table
+from .keys import Flat, flatten, take_table
+from .registry import register
 from .results_file import read_results_file
 from .sampling import sample_rows
 from .schema import Inputs
@@ -27,7 +29,6 @@ from .validate import validate
 MOST_CASES = 100_000
 _LIMIT_MB = 5
 _DATA_LIMIT_MB = 150
-_FIRST = ("geometry", "material", "load", "analysis")
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 
@@ -36,17 +37,17 @@ class Case:
     name: str
     inputs: Inputs
     origin: str
-    """Where the user finds it, as the start of an error message."""
+    """The start of an error message, which tells the user where to find the case."""
     given: Flat = field(default_factory=dict, compare=False)
     """Its keys before any default was filled in."""
 
     def resolved(self) -> dict[str, Any]:
-        tables = self.inputs.model_dump(exclude_none=True)
-        return {name: tables[name] for name in sorted(tables, key=lambda name: name not in _FIRST)}
+        return self.inputs.as_tables()
 
     @property
     def files(self) -> dict[str, InputFile]:
-        return {file.name: file for file in _files_in(self.inputs)}
+        tables = (self.inputs.geometry, self.inputs.load, *self.inputs.method_tables.values())
+        return {file.name: file for table in tables for file in _files_in(table)}
 
 
 def _files_in(value: object) -> Iterator[InputFile]:
@@ -61,7 +62,14 @@ def _files_in(value: object) -> Iterator[InputFile]:
 
 @dataclass(frozen=True)
 class Study:
-    """Checked cases, from `load_study`. Pass it to `run`; its attributes are not part of the public interface."""
+    """The checked cases of a study, as `load_study` returns them.
+
+    Pass it to `run` or `solve`. Its constructor and attributes are not part of the public interface.
+
+    Example:
+        >>> isinstance(load_study({"geometry": {"kind": "void", "radius": 0.5}}), Study)
+        True
+    """
 
     cases: tuple[Case, ...]
     varied: tuple[str, ...]
@@ -76,12 +84,28 @@ class Study:
 
 
 def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> Study:
-    """Reads a study file, a mapping of the same tables, or a result folder. Raises StudyError.
+    """Reads and checks a study, without solving it. Lengths are in mm, stresses in MPa and angles in degrees.
 
-    `overrides` maps dotted keys to values, as `--set` does. They win over sweeps, samples and case tables.
+    Args:
+        source: The path of a study file or of a result folder, or a mapping of a study's tables. Each table is a
+            dictionary or a typed class such as `Cruciform` or `Load`. A mapping's files are found from the
+            working folder.
+        overrides: Dotted keys and their values, as `--set` gives them. They win over sweeps, samples and case tables.
+
+    Returns:
+        The study, for `run` or `solve`.
+
+    Raises:
+        StudyError: If the input is refused.
+
+    Example:
+        >>> from weldfe.geometries import Tee
+        >>> study = load_study({"geometry": Tee(thickness=10, leg=6)}, {"load.membrane": 120})
     """
     fixed = flatten(overrides or {})
     if isinstance(source, Mapping):
+        if isinstance(shape := source.get("geometry"), Shape):
+            register(type(shape))  # a user's own class then needs no registering of its own
         return _expand(flatten(source), fixed, Path(), "", "Study")
     path = Path(source)
     if is_result_folder(path):

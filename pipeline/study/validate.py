@@ -1,6 +1,6 @@
 """Checks one case's keys and values, and words each refusal for the user."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
@@ -9,31 +9,114 @@ from pydantic_core import ErrorDetails
 
 from ...geometries.errors import MissingKeyError, StudyError
 from ...geometries.files.input_file import InputFile
-from .keys import Flat, nest, show
-from .schema import SHAPES, Inputs, defaults
+from ...geometries.parameters import StudyTable, show
+from ...geometries.shape import Shape
+from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
+from ...postproc.fatigue.life.life_table import Life
+from ...postproc.method import Method, Trait
+from ...solvers.loads.load_table import Load
+from ...solvers.materials.material_table import Material
+from .keys import Flat, nest
+from .registry import CODES, METHODS, SHAPES, load_installed, look_up
+from .schema import Analysis, Inputs, MeshTable, check_fit, defaults
 
+Entry = TypeVar("Entry")
 Model = TypeVar("Model", bound=BaseModel)
+
+_COMMON_TABLES: dict[str, type[StudyTable]] = {
+    "material": Material,
+    "load": Load,
+    "analysis": Analysis,
+    "mesh": MeshTable,
+}
 
 
 def validate(flat: Flat) -> Inputs:
     tables = nest(flat)
-    for name in tables.keys() - Inputs.model_fields.keys():
-        key = next(key for key in flat if key.split(".")[0] == name)
-        raise StudyError(unknown_key(key, known_keys()))
-    geometry = tables.get("geometry")
-    if not isinstance(geometry, dict):
-        raise StudyError("the [geometry] table is missing. `weldfe init` writes a study to start from")
-    kind = str(geometry.get("kind", "")).strip().lower()
-    if kind not in SHAPES:
-        problem = f"= {kind} is unknown" if kind else "is missing"
-        raise StudyError(
-            f"geometry.kind {problem}{_nearest(kind, SHAPES)} The kinds are: {', '.join(SHAPES)}"
-        )
-    shape = check_table(SHAPES[kind], {**geometry, "kind": kind}, "geometry.")
+    for name in sorted(tables.keys() - {"geometry", *_table_kinds()}):
+        known = known_keys()  # which also loads the installed plug-ins
+        if name not in _table_kinds():
+            raise StudyError(unknown_key(next(key for key in flat if key.split(".")[0] == name), known))
+    shape = _shape(tables.pop("geometry", None))
     for name, table in defaults(shape, tables).items():
         given = tables.get(name, {})
-        tables[name] = table | given if isinstance(given, dict) else given
-    return check_table(Inputs, {**tables, "geometry": shape})
+        tables[name] = table | _without_none(given) if isinstance(given, dict) else given
+    checked = _check_tables({"material": {}} | tables)
+    analysis = checked.pop("analysis")
+    methods = tuple(
+        _named(METHODS, name, "analysis.methods", "methods") for name in dict.fromkeys(analysis.methods)
+    )
+    unused = _unused_tables(checked, methods)
+    # The radii of ens and sed are always listed, since psm and life depend on them too.
+    listed = [m for m in METHODS.values() if m in methods or Trait.ASKED_BY_TABLE not in m.traits]
+    checked |= _check_tables({m.name: {} for m in listed if m.tables and m.name not in checked})
+    life = next((table for table in checked.values() if isinstance(table, Life)), None)
+    inputs = Inputs(
+        geometry=shape,
+        material=checked.pop("material"),
+        load=checked.pop("load"),
+        analysis=analysis,
+        mesh=checked.pop("mesh", None),
+        method_tables={name: checked[name] for name in _table_kinds() if name in checked},
+        methods=methods,
+        design_code=_named(CODES, life.code, "life.code", "codes") if life and life.code else DEFAULT_CURVES,
+        unused_tables=unused,
+    )
+    check_fit(inputs)
+    return inputs
+
+
+def _without_none(table: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in table.items() if value is not None or key not in ("ratio", "ends")}
+
+
+def _table_kinds() -> dict[str, type[StudyTable]]:
+    return _COMMON_TABLES | {
+        name: kind for method in METHODS.values() for name, kind in method.tables.items()
+    }
+
+
+def _shape(table: object) -> Shape:
+    if not isinstance(table, dict):
+        raise StudyError("the [geometry] table is missing. `weldfe init` writes a study to start from")
+    if not (kind := str(table.get("kind", "")).strip().lower()):
+        raise StudyError(f"geometry.kind is missing. The kinds are: {', '.join(SHAPES)}")
+    return check_table(_named(SHAPES, kind, "geometry.kind", "kinds"), {**table, "kind": kind}, "geometry.")
+
+
+def _named(known: dict[str, Entry], name: str, key: str, plural: str) -> Entry:
+    if (entry := look_up(known, name)) is None:
+        raise StudyError(
+            f"{key} = {name} is unknown{_nearest(name, known)} The {plural} are: {', '.join(known)}"
+        )
+    return entry
+
+
+def _check_tables(tables: dict[str, Any]) -> dict[str, Any]:
+    """Reports the faults of all the tables at once."""
+    checked, refusals, kinds = {}, [], _table_kinds()
+    for name, table in tables.items():
+        try:
+            if table is not None:
+                checked[name] = check_table(kinds[name], table, f"{name}.")
+        except StudyError as error:
+            refusals.append(str(error))
+    if refusals:
+        raise StudyError("\n".join(refusals))
+    return checked
+
+
+def _unused_tables(given: Collection[str], methods: Collection[Method]) -> tuple[str, ...]:
+    idle = [
+        method
+        for method in METHODS.values()
+        if method not in methods and Trait.ASKED_BY_TABLE in method.traits
+    ]
+    for method in idle:
+        for name in method.tables:
+            if name in given and name != method.name:
+                raise StudyError(f"[{name}] needs {method.name} in analysis.methods")
+    return tuple(method.name for method in idle if method.name in given)
 
 
 def check_table(model: type[Model], table: dict[str, Any], prefix: str = "") -> Model:
@@ -47,20 +130,11 @@ def check_table(model: type[Model], table: dict[str, Any], prefix: str = "") -> 
 
 
 def known_keys() -> list[str]:
-    geometry = [key for shape in SHAPES.values() for key in _keys(shape, "geometry.")]
-    return list(
-        dict.fromkeys(
-            [
-                *geometry,
-                *_keys(Inputs, ""),
-                "sweep",
-                "cases.file",
-                "cases.sheet",
-                "sample.count",
-                "sample.seed",
-            ]
-        )
-    )
+    load_installed()
+    keys = [key for shape in SHAPES.values() for key in _keys(shape, "geometry.")] + ["geometry"]
+    for name, kind in _table_kinds().items():
+        keys += [name, *_keys(kind, f"{name}.")]
+    return list(dict.fromkeys([*keys, "sweep", "cases.file", "cases.sheet", "sample.count", "sample.seed"]))
 
 
 def unknown_key(key: str, known: Iterable[str]) -> str:

@@ -40,3 +40,9 @@ def trend(values: Sequence[float], ratio: float, small: float, highest_order: fl
     order = math.log(before / last, ratio)
     rest = last / (ratio ** min(order, highest_order) - 1)
     return Trend("converges", order, values[-1] + rest, _SAFETY * abs(rest) / scale)
+
+
+def domain_trend(values: Sequence[float], errors: Sequence[float], small: float) -> Trend:
+    """Whether a larger model changes a number. Each size has a mesh of its own, so a change within `errors` is none."""
+    change = (max(values) - min(values)) / max(abs(values[-1]), small, 1e-300)
+    return Trend("matters" if change > max(2 * max(errors), 1e-4) else "settled", gci=change)

@@ -1,1 +1,1 @@
-"""Local stress methods. Each turns a joint into probes: what to model, and how to read it at a site."""
+"""Local stress methods. Each file declares one: its settings, what to model, and how to read it at a site."""

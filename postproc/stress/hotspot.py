@@ -6,16 +6,17 @@ from functools import partial
 
 import numpy as np
 
+from ...geometries.body import Body
 from ...geometries.errors import GeometryError
-from ...geometries.imported.given_mesh import GivenMesh
-from ...geometries.mesh.locate import OutsideError, contains, locate
 from ...geometries.mesh.refinements import FineSpot
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Plate, Site
-from ...solvers.fields.elastic_field import ElasticField
 from ...solvers.fields.response import Response
-from ..readout import Chart, Conditions, Declined, Pilot, Reading, Readings, Readout
-from .ens import GROOVE_LEFT_OUT, thin_plate_notes
+from ...solvers.fields.stress_field import StressField
+from ..conditions import Conditions
+from ..method import Method, Quantity, Trait
+from ..readout import Chart, Declined, Pilot, Reading, Readings, Readout
+from .ens import groove_notes, thin_plate_notes
 
 
 @dataclass(frozen=True)
@@ -42,7 +43,7 @@ RULES = {
 def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
     body = joint.idealised(Notches(toe_radius=0.0, grooves=False, undercuts=False))
     for site in body.sites:
-        if isinstance(body, GivenMesh) and site.plate and not _follows_surface(body, site, site.plate):
+        if site.plate and not _follows_surface(body, site, site.plate):
             reason = (
                 "the read-out points do not lie on the mesh's surface. Put the site where the flat plate begins, "
                 "with at = […], and check its surface direction and that the plate is long enough"
@@ -53,8 +54,8 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             ahead = [(other.position - site.position) @ site.surface for other in body.sites if other.plate]
             overhang = 0.0 if site.boundary else float(max(ahead))
             _check_reach(site, plate, overhang)
-            notes = (GROOVE_LEFT_OUT,) * site.peened + thin_plate_notes(site)
-            read = partial(_read, site, plate, overhang, conditions)
+            notes = groove_notes(site) + thin_plate_notes(site)
+            read = partial(_read, body, site, plate, overhang, conditions)
             yield Readout(
                 body,
                 site,
@@ -62,6 +63,7 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
                 partial(_refinements, site, plate),
                 notes,
                 charts=partial(_chart, site, plate),
+                recommended_size=min(0.4 * plate.thickness, 4.0),
             )
         elif site.boundary:
             yield Declined(
@@ -73,13 +75,8 @@ def _distances(plate: Plate) -> np.ndarray:
     return np.concatenate([rule.read_out(plate.thickness) for rule in RULES.values()])
 
 
-def _follows_surface(body: GivenMesh, site: Site, plate: Plate) -> bool:
-    points, step = site.along_surface(_distances(plate)), 0.005 * plate.thickness * plate.inward
-    try:
-        locate(body.mesh, points)
-    except OutsideError:  # as they are from a site a little way up a rounded toe
-        return False
-    return bool(contains(body.mesh, points + step).all() and not contains(body.mesh, points - step).any())
+def _follows_surface(body: Body, site: Site, plate: Plate) -> bool:
+    return body.is_on_surface(site.along_surface(_distances(plate)), 0.005 * plate.thickness * plate.inward)
 
 
 def _check_reach(site: Site, plate: Plate, overhang: float) -> None:
@@ -99,11 +96,13 @@ def _refinements(site: Site, plate: Plate, pilot: Pilot) -> list[FineSpot]:
     ]
 
 
-def _read(site: Site, plate: Plate, overhang: float, conditions: Conditions, response: Response) -> Readings:
+def _read(
+    body: Body, site: Site, plate: Plate, overhang: float, conditions: Conditions, response: Response
+) -> Readings:
     field = response.field
     stresses = iter(field.stress(site.along_surface(_distances(plate))).along(site.surface))
     values = {name: float(sum(w * next(stresses) for w in rule.weights)) for name, rule in RULES.items()}
-    if not field.mesh.axisymmetric:  # hoop stresses upset the equilibrium that linearising relies on
+    if not body.is_axisymmetric:  # hoop stresses upset the equilibrium that linearising relies on
         values["membrane"], values["bending"] = linearise(field, site, plate, overhang)
     return {name: Reading(value, "MPa", conditions.small_stress) for name, value in values.items()}
 
@@ -122,7 +121,7 @@ def _chart(site: Site, plate: Plate, response: Response) -> list[Chart]:
     return [Chart("hotspot", title, "distance from the toe (mm)", "stress (MPa)", columns, marks=marks)]
 
 
-def linearise(field: ElasticField, site: Site, plate: Plate, overhang: float) -> tuple[float, float]:
+def linearise(field: StressField, site: Site, plate: Plate, overhang: float) -> tuple[float, float]:
     """Membrane and bending stress of the section under the toe; bending is positive in tension at the toe.
 
     The stress in that section is singular. Its force and moment follow by equilibrium from sections
@@ -136,3 +135,17 @@ def linearise(field: ElasticField, site: Site, plate: Plate, overhang: float) ->
     normal, shear = stress.along(site.surface), stress.between(site.surface, plate.inward)
     bending = 1.5 * normal @ (weights * heights) + 3 * offsets / t * (shear @ weights)
     return float((normal @ weights).mean() / 2), float(bending.mean())
+
+
+METHOD = Method(
+    "hotspot",
+    (Quantity("a_linear"),),
+    readouts=readouts,
+    traits=Trait.NEEDS_WELDS
+    | Trait.LOCAL_STRESS
+    | Trait.SN_STRESS
+    | Trait.STRUCTURAL
+    | Trait.IDEALISES_NOTCHES
+    | Trait.ONLY_AT_TOES,
+    default_for=("joint",),
+)

@@ -6,14 +6,17 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.imported.given_mesh import GivenMesh
-from ...geometries.shape import Body, Shape
+from ...geometries.body import Body
+from ...geometries.shape import Shape
 from ...geometries.sites import Site
-from ...solvers.fields.response import Loop, PlasticResponse, Response
+from ...solvers.fields.response import Loop, Response
+from ...solvers.fields.stress_field import NodalField, require
 from ...solvers.tensors import from_mandel, to_mandel
+from ..conditions import Conditions
 from ..fatigue.multiaxial.criteria import longest_chord
-from ..readout import Chart, Conditions, Declined, Reading, Readings, Readout
-from .peak import QUANTITIES, kink_error, kink_notes, peak_readings, read_peak, site_points
+from ..method import Method, Quantity, Trait
+from ..readout import Chart, Declined, Reading, Readings, Readout
+from .peak import QUANTITIES, describe_corner, kink_error, kink_notes, peak_readings, read_peak, site_points
 
 _SINGULAR = (
     "the elastic stress at a sharp corner is singular: it grows without limit as the mesh is refined, so "
@@ -22,10 +25,10 @@ _SINGULAR = (
 
 
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
-    body = shape.body(conditions.load_angle)
+    body = shape.body(conditions.nominal.angle)
     for site in body.sites:
         if site.is_sharp:
-            yield Declined(site, QUANTITIES, _SINGULAR + _remedy(body, site))
+            yield Declined(site, QUANTITIES, _SINGULAR + _remedy(body, site), partial(_read_tip, site))
         elif conditions.plasticity:
             yield Readout(
                 body, site, partial(_read_loop, site, conditions), plastic=True, charts=partial(_chart, site)
@@ -36,16 +39,20 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Decline
 
 
 def _remedy(body: Body, site: Site) -> str:
-    if isinstance(body, GivenMesh):
-        return f"{body.describe_corner(site)}. Use sed, nsif or critical_distance there, or leave it out of the site"
+    if body.is_given:
+        return f"{describe_corner(body, site)}. Use sed, nsif or critical_distance there, or leave it out of the site"
     if site.sqrt_area:
         return "Use singularity or critical_distance there, or give geometry.radius"
     return "Use ens, sed, nsif or psm there" + (", or give geometry.toe_radius" if site.opening_angle else "")
 
 
+def _read_tip(site: Site, response: Response) -> Readings:
+    stress = require(response.field, NodalField, "nodal stresses").at_node(site.position)[0]
+    return {name: Reading(float(getattr(stress, name)), "MPa") for name in QUANTITIES}
+
+
 def _loops(site: Site, response: Response) -> tuple[Loop, np.ndarray]:
     """The loops at the site's points, and at each the principal direction of the largest strain range."""
-    assert isinstance(response, PlasticResponse)
     loop = response.loop(site_points(site, response))
     first, second = longest_chord(to_mandel(loop.strain.tensor))
     ranges, directions = np.linalg.eigh(from_mandel(first - second))
@@ -73,7 +80,6 @@ def _read_loop(site: Site, conditions: Conditions, response: Response) -> Readin
 
 
 def _chart(site: Site, response: Response) -> list[Chart]:
-    assert isinstance(response, PlasticResponse)
     loop, directions = _loops(site, response)
     widest = np.ptp(loop.strain.along(directions), axis=0).argmax()
     loop = response.loop(site_points(site, response)[[widest]], between=5)
@@ -81,3 +87,12 @@ def _chart(site: Site, response: Response) -> list[Chart]:
     strain, stress = (of[closed, 0].along(directions[widest]) for of in (loop.strain, loop.stress))
     title = "stabilised loop, along the largest strain range"
     return [Chart("loop", title, "strain", "stress (MPa)", {"strain": strain, "stress": stress})]
+
+
+METHOD = Method(
+    "kt",
+    (Quantity("max_principal"),),
+    readouts=readouts,
+    traits=Trait.TAKES_PLASTICITY | Trait.LOCAL_STRESS | Trait.SURFACE_PEAK | Trait.INDEPENDENT_QUANTITIES,
+    default_for=("defect", "mesh"),
+)

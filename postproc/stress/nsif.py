@@ -5,27 +5,29 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.defects.cavity import Cavity
-from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.mesh.refinements import FineSpot
+from ...geometries.notes import Notes, definition, left_out
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
-from ...solvers.fields.elastic_field import ElasticField
 from ...solvers.fields.response import Response
-from ..readout import Conditions, Declined, Reading, Readings, Readout
+from ...solvers.fields.stress_field import DisplacementField, require
+from ..conditions import Conditions
+from ..method import Method, Quantity, Trait
+from ..readout import Declined, Reading, Readings, Readout
 from .williams import WilliamsField
 
 # The integral takes the flanks as straight, which curved ones are only nearly.
 _CURVED_FLANK_ERROR = 0.001
-CLOSING = "this load closes the slit, and contact between its faces is not modelled"
+CLOSING = left_out("this load closes the slit, and contact between its faces is not modelled", "warning")
+_REGULAR = definition("mode II is not singular at this opening angle")
 
 
 def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
     body = joint.idealised(Notches(toe_radius=0.0))
     for site in body.sites:
-        if isinstance(body, Cavity) or len(site.position) == 3 or site.is_halved:
+        if body.dimension == 3 or site.is_halved:
             yield Declined(site, ("k1", "k2"), "nsif needs a plane model with both flanks of the notch")
-        elif isinstance(body, GivenMesh) and body.mesh.axisymmetric:
+        elif body.is_axisymmetric:
             yield Declined(site, ("k1", "k2"), "nsif needs a plane model, not an axisymmetric one. Use sed")
         elif not site.is_sharp:
             blunt = "an HFMI groove" if site.peened else "an undercut" if site.undercut else "this notch"
@@ -37,8 +39,12 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             yield Readout(body, site, read, lambda _, spots=spots: spots, sharpening_notes(site))
 
 
-def sharpening_notes(site: Site) -> tuple[str, ...]:
-    return (f"the toe's {site.real_radius:g} mm radius is modelled as sharp",) * (site.real_radius > 0)
+def sharpening_notes(site: Site) -> Notes:
+    return (
+        (left_out(f"the toe's {site.real_radius:g} mm radius is modelled as sharp"),)
+        if site.real_radius
+        else ()
+    )
 
 
 def small_intensity(williams: WilliamsField, clearance: float, conditions: Conditions) -> float:
@@ -46,22 +52,22 @@ def small_intensity(williams: WilliamsField, clearance: float, conditions: Condi
 
 
 def _read(site: Site, clearance: float, reach: float, conditions: Conditions, response: Response) -> Readings:
-    field = response.field
+    field = require(response.field, DisplacementField, "displacements")
     first, second = (WilliamsField.leading(mode, site.opening_angle) for mode in (1, 2))
     k1, k2 = intensities(field, site, reach)
-    curved = _CURVED_FLANK_ERROR * (reach < clearance)
-    closing = CLOSING if k1 < 0 and not site.opening_angle else ""
-    regular = "mode II is not singular at this opening angle" if second.eigenvalue >= 1 else ""
-    small_k2 = small_intensity(second, clearance, conditions) * (4 if regular else 1)
+    error = _CURVED_FLANK_ERROR if reach < clearance else 0.0
+    closing = (CLOSING,) if k1 < 0 and not site.opening_angle else ()
+    small_k1, small_k2 = (small_intensity(mode, clearance, conditions) for mode in (first, second))
+    regular = ()
+    if second.eigenvalue >= 1:
+        regular, small_k2 = (_REGULAR,), 4 * small_k2
     return {
-        "k1": Reading(
-            k1, first.unit, small_intensity(first, clearance, conditions), closing, inherited_error=curved
-        ),
-        "k2": Reading(k2, second.unit, small_k2, remark=regular, inherited_error=curved),
+        "k1": Reading(k1, first.unit, small_k1, closing, inherited_error=error, exponent=first.exponent),
+        "k2": Reading(k2, second.unit, small_k2, regular, inherited_error=error, exponent=second.exponent),
     }
 
 
-def intensities(field: ElasticField, site: Site, clearance: float) -> tuple[float, float]:
+def intensities(field: DisplacementField, site: Site, clearance: float) -> tuple[float, float]:
     """K1 and K2. The integral is the same on every arc within `clearance`, so a band of arcs is averaged."""
     modes = [WilliamsField.leading(mode, site.opening_angle) for mode in (1, 2)]
     across, band_weights = np.polynomial.legendre.leggauss(8)
@@ -90,3 +96,12 @@ def intensities(field: ElasticField, site: Site, clearance: float) -> tuple[floa
         return work(traction, displacement) / work(*exact(williams))
 
     return intensity(modes[0]), intensity(modes[1])
+
+
+METHOD = Method(
+    "nsif",
+    (Quantity("k1", has_fixed_unit=False),),
+    readouts=readouts,
+    traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.IDEALISES_NOTCHES,
+    default_for=("joint",),
+)

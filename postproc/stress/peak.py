@@ -4,15 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...geometries.imported.given_mesh import GivenMesh
-from ...geometries.shape import Body
+from ...geometries.body import Body
+from ...geometries.notes import Notes, definition, inaccuracy
 from ...geometries.sites import Site
-from ...solvers.fields.elastic_field import ElasticField
 from ...solvers.fields.response import Response
+from ...solvers.fields.stress_field import StressField
 from ...solvers.tensors import Stress
-from ..readout import Conditions, Reading, Readings
+from ..conditions import Conditions
+from ..readout import Reading, Readings
 
 QUANTITIES = ("max_principal", "von_mises")
+_OUT_OF_PHASE = definition("the largest of the whole cycle, since the loads are out of phase")
 
 
 def kink_error(body: Body, site: Site) -> float:
@@ -20,15 +22,20 @@ def kink_error(body: Body, site: Site) -> float:
 
     Over the refinement that is practical it gains about the kink's angle in radians, which no order shows.
     """
-    return body.surface.kink_near(site.position) if isinstance(body, GivenMesh) else 0.0
+    return body.kink_near(site.position)
 
 
-def kink_notes(body: Body, site: Site) -> tuple[str, ...]:
+def kink_notes(body: Body, site: Site) -> Notes:
     if (error := kink_error(body, site)) < 0.003:
         return ()
-    return (
-        f"coarse elements leave kinks in the surface of {site.name}, which add {100 * error:.1f} % to the error",
-    )
+    text = f"coarse elements leave kinks in the surface of {site.name}, which add {100 * error:.1f} % to the error"
+    return (inaccuracy(text),)
+
+
+def describe_corner(body: Body, site: Site) -> str:
+    if site.is_halved:
+        return f"The corner is at {body.written(site.position)}, where a support ends"
+    return f"The corner is at {body.written(site.position)}, and opens by {site.opening_angle:.0f}°"
 
 
 def read_peak(
@@ -49,21 +56,18 @@ def peak_readings(stress: Stress, conditions: Conditions, inherited_error: float
     tension, compression = np.ravel(stress.max_principal).max(), np.ravel(stress.max_principal).min()
     # Shear pulls and pushes alike, and rounding must not decide between the two.
     principal = tension if tension > -0.995 * compression else compression
-    remark = "the largest of the whole cycle, since the loads are out of phase" * (len(stress.tensor) > 1)
+    notes = (_OUT_OF_PHASE,) if len(stress.tensor) > 1 else ()
     return {
-        name: Reading(
-            float(value), "MPa", conditions.small_stress, remark=remark, inherited_error=inherited_error
-        )
+        name: Reading(float(value), "MPa", conditions.small_stress, notes, inherited_error=inherited_error)
         for name, value in zip(QUANTITIES, (principal, stress.von_mises.max()), strict=True)
     }
 
 
-def at_peak(site: Site, field: ElasticField) -> Site:
+def at_peak(body: Body, site: Site, field: StressField) -> Site:
     """A user's site, moved to the peak of its surface. In 3D it is turned so that the peak stress is transverse."""
     position, inward = peak_point(site, field)
-    flat = field.mesh.flat_facets.get(site.surface_name)
     # Flat facets side by side have nearly equal means, and the path must not jump between them with the order.
-    if flat and (spot := flat.spot_near(site.position)) is not None:
+    if (spot := body.steady_point(site)) is not None:
         position, inward = spot, site.bisector
     if len(position) == 2:
         along = np.eye(2)[np.abs(inward).argmin()]
@@ -76,7 +80,7 @@ def at_peak(site: Site, field: ElasticField) -> Site:
     return replace(site, position=position, bisector=inward, surface=along)
 
 
-def peak_point(site: Site, field: ElasticField) -> tuple[np.ndarray, np.ndarray]:
+def peak_point(site: Site, field: StressField) -> tuple[np.ndarray, np.ndarray]:
     """Where the principal stress peaks on a notch, and the normal into the material there."""
     if site.is_point:
         return site.position, site.bisector
@@ -84,7 +88,7 @@ def peak_point(site: Site, field: ElasticField) -> tuple[np.ndarray, np.ndarray]
     stress = np.abs(surface.stress.max_principal)
     top = stress.argmax()
     normal = surface.normals[top]
-    if field.mesh.dimension == 3:
+    if len(normal) == 3:
         return surface.positions[top], -normal
     along = (surface.positions - surface.positions[top]) @ np.array([normal[1], -normal[0]])
     # The top is flat, so a cubic through it is far steadier than its highest sample.

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...geometries.shape import Body
 from ...geometries.sites import Site
-from ...solvers.fields.elastic_field import ElasticField
 from ...solvers.fields.response import Response
+from ...solvers.fields.stress_field import StressField
 from ...solvers.tensors import COMPONENTS
 from .peak import at_peak, peak_point
 
@@ -20,28 +20,30 @@ class DepthPath:
     origin: np.ndarray
     direction: np.ndarray
     normal: np.ndarray
-    """To the crack plane."""
+    """The normal to the crack's plane."""
     depths: np.ndarray
     length: float
+    is_three_dimensional: bool
+    """The body is a solid or axisymmetric, so all six components of stress matter."""
 
     @property
     def points(self) -> np.ndarray:
         return self.origin + np.outer(self.depths, self.direction)
 
     def stresses(self, response: Response) -> dict[str, np.ndarray]:
-        """At the peak load."""
+        """The stresses along the path, at the peak load."""
         stress = response.stress(self.points)[-1]
         columns = {"normal": stress.along(self.normal), "shear": stress.between(self.normal, self.direction)}
-        if response.fields[0].space.components == 3:
+        if self.is_three_dimensional:
             columns |= dict(zip(COMPONENTS, stress.components.T, strict=True))
         return columns | {"max_principal": stress.max_principal, "von_mises": stress.von_mises}
 
 
-def depth_path(body: Body, site: Site, field: ElasticField) -> DepthPath:
+def depth_path(body: Body, site: Site, field: StressField) -> DepthPath:
     """Straight through the loaded plate from a toe's peak stress; along the bisector from any other site."""
     origin, direction, normal = site.position, site.bisector, site.transverse
     if site.boundary and not (site.is_sharp or site.plate):  # a user's surface, whose peak may be anywhere
-        moved = at_peak(site, field)
+        moved = at_peak(body, site, field)
         origin, direction, normal = moved.position, moved.bisector, moved.transverse
     if site.plate:
         direction, normal = site.plate.inward, site.surface
@@ -54,4 +56,11 @@ def depth_path(body: Body, site: Site, field: ElasticField) -> DepthPath:
     end = origin + ligament * direction
     if any(other.is_sharp and np.linalg.norm(other.position - end) < 1e-3 * ligament for other in body.sites):
         shares = shares[:-1]
-    return DepthPath(origin, direction, normal, ligament * np.minimum(shares, 1 - 1e-7), ligament)
+    return DepthPath(
+        origin,
+        direction,
+        normal,
+        ligament * np.minimum(shares, 1 - 1e-7),
+        ligament,
+        body.dimension == 3 or body.is_axisymmetric,
+    )

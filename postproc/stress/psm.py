@@ -12,13 +12,16 @@ import numpy as np
 
 from ...geometries.errors import GeometryError, MeshError
 from ...geometries.mesh.refinements import FAN_CELLS, Fan
-from ...geometries.plane.section import Section
+from ...geometries.notes import definition, inaccuracy
+from ...geometries.parameters import Length, StudyTable
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
-from ...solvers.fields.elastic_field import ElasticField
 from ...solvers.fields.response import Response
+from ...solvers.fields.stress_field import NodalField, require
 from ...solvers.materials.elastic import Elastic
-from ..readout import Conditions, Declined, Pilot, Reading, Readings, Readout
+from ..conditions import Conditions
+from ..method import Method, Trait
+from ..readout import Declined, Pilot, Reading, Readings, Readout
 from . import sed
 from .nsif import CLOSING, sharpening_notes, small_intensity
 from .williams import WilliamsField
@@ -32,10 +35,14 @@ _BLUNT_FROM = 1.8
 _POINT_METHOD_FROM = 4.0
 
 
+class Psm(StudyTable):
+    element_size: Length | None = None
+
+
 def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
     section = joint.idealised(Notches(toe_radius=0.0, replace_below=_BLUNT_FROM))
     for site in section.sites:
-        if not isinstance(section, Section):
+        if section.is_given:
             yield Declined(
                 site, ("eq_peak_stress",), "psm is calibrated only for weldfe's own mesh. Use sed or nsif"
             )
@@ -50,12 +57,11 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
         yield Readout(section, site, read, partial(_refinements, site, size), notes, ORDER)
 
 
-def peak_stresses(field: ElasticField, site: Site) -> tuple[float, float]:
-    """σθθ and σrθ at the tip: the mean over the cells of its fan."""
-    tip = np.linalg.norm(field.space.points - site.position, axis=1).argmin()
-    if (field.space.cells == tip).sum() != FAN_CELLS:
-        raise MeshError(f"the cells round {site.name} are not the pattern that psm is calibrated for")
-    stress = field.nodal_stress()[tip]
+def peak_stresses(field: NodalField, site: Site) -> tuple[float, float]:
+    """σθθ and σrθ at the tip: the mean over the elements of its fan."""
+    stress, elements = field.at_node(site.position)
+    if elements != FAN_CELLS:
+        raise MeshError(f"the elements round {site.name} are not the pattern that psm is calibrated for")
     return float(stress.along(site.transverse)), float(stress.between(site.bisector, site.transverse))
 
 
@@ -72,15 +78,15 @@ def _calibration() -> dict[str, Any]:
 
 
 def _element_size(site: Site, clearance: float, conditions: Conditions) -> float:
-    largest = clearance / CELLS_IN_CLEARANCE
-    if conditions.settings.psm.element_size is None:
+    size, largest = conditions.settings(Psm).element_size, clearance / CELLS_IN_CLEARANCE
+    if size is None:
         return largest / 2
-    if conditions.settings.psm.element_size > largest:
+    if size > largest:
         raise GeometryError(
-            f"psm.element_size = {conditions.settings.psm.element_size:g} is too coarse for {site.name}: the "
+            f"psm.element_size = {size:g} is too coarse for {site.name}: the "
             f"calibration needs a/d ≥ {CELLS_IN_CLEARANCE}, that is at most {largest:.4g} mm"
         )
-    return conditions.settings.psm.element_size
+    return size
 
 
 def _refinements(site: Site, size: float, pilot: Pilot) -> list[Fan]:
@@ -97,16 +103,16 @@ def _blunt(joint: Shape, name: str, conditions: Conditions) -> Readout:
     return replace(
         energy,
         read=lambda response: {"eq_peak_stress": energy.read(response)["eq_peak_stress"]},
-        notes=(note, *energy.notes),
+        notes=(definition(note, "note"), *energy.notes),
     )
 
 
 def _read(site: Site, size: float, clearance: float, conditions: Conditions, response: Response) -> Readings:
-    field = response.field
+    field = require(response.field, NodalField, "nodal stresses")
     material = field.material
     modes = (1, 2) if site.opening_angle <= WIDEST_IN_MODE_II else (1,)
     peaks = peak_stresses(field, site)
-    warning = CLOSING if peaks[0] < 0 and not site.opening_angle else ""
+    notes = (CLOSING,) if peaks[0] < 0 and not site.opening_angle else ()
     stresses, intensities, density = {}, {}, 0.0
     for mode, name in zip(modes, ("sigma_peak", "tau_peak"), strict=False):
         williams, table = WilliamsField.leading(mode, site.opening_angle), _calibration()[f"mode_{mode}"]
@@ -116,32 +122,49 @@ def _read(site: Site, size: float, clearance: float, conditions: Conditions, res
         # The mesh beyond the fan is not symmetric, so a little of the other mode leaks in.
         band = table["band"] + table["leak"] * abs(other) / max(abs(peak), small / per_stress)
         stresses[name] = Reading(
-            peak, "MPa", small / per_stress, warning, band, f"element size d = {size:.4g} mm"
+            peak, "MPa", small / per_stress, (*notes, definition(f"element size d = {size:.4g} mm")), band
         )
-        intensities[f"k{mode}"] = Reading(per_stress * peak, williams.unit, small, warning, band)
+        intensities[f"k{mode}"] = Reading(
+            per_stress * peak, williams.unit, small, notes, band, exponent=power
+        )
         energy = williams.energy_coefficient(material) / material.youngs_modulus
-        density += energy * (per_stress * peak / conditions.settings.sed.radius**power) ** 2
+        density += energy * (per_stress * peak / sed.control_radius(conditions) ** power) ** 2
     equivalent = math.sqrt(2 * sed.effective_modulus(material) * density)
     band = max(_calibration()[f"mode_{mode}"]["band"] for mode in modes)
     if not site.opening_angle:
         fuller = density + _t_stress_energy(
-            field, site, size, intensities["k1"].value, conditions.settings.sed.radius
+            field, site, size, intensities["k1"].value, sed.control_radius(conditions)
         )
         gap = abs(math.sqrt(2 * sed.effective_modulus(material) * max(fuller, 0)) - equivalent)
         if (gap := gap / max(equivalent, conditions.small_stress)) > band:
             band += gap
-            warning = "eq_peak_stress leaves out the stress along the slit, which matters here: prefer sed"
+            notes = (
+                inaccuracy(
+                    "eq_peak_stress leaves out the stress along the slit, which matters here: prefer sed"
+                ),
+            )
     return (
         stresses
         | intensities
-        | {"eq_peak_stress": Reading(equivalent, "MPa", conditions.small_stress, warning, band)}
+        | {"eq_peak_stress": Reading(equivalent, "MPa", conditions.small_stress, notes, band)}
     )
 
 
-def _t_stress_energy(field: ElasticField, site: Site, size: float, k1: float, radius: float) -> float:
+def _t_stress_energy(field: NodalField, site: Site, size: float, k1: float, radius: float) -> float:
     """What the uniform stress T along a slit adds to the mean energy density within `radius`."""
     ahead = field.stress(site.position + np.outer(size * np.linspace(1.5, 4, 8), site.bisector))
     t = float(np.mean(ahead.along(site.bisector) - ahead.along(site.transverse)))
     nu, modulus = field.material.plane_strain_ratio, sed.effective_modulus(field.material)
     mixed = 8 * math.sqrt(2) * (2 - 5 * nu) / (15 * math.pi**1.5 * (1 - nu)) * k1 * t / math.sqrt(radius)
     return (t**2 / 2 + mixed) / modulus
+
+
+METHOD = Method(
+    "psm",
+    (sed.EQUIVALENT_PEAK_STRESS,),
+    readouts=readouts,
+    tables={"psm": Psm},
+    traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.ENERGY | Trait.IDEALISES_NOTCHES,
+    default_for=("joint",),
+    sn_radius=sed.control_radius,
+)

@@ -6,19 +6,33 @@ from functools import partial
 
 import numpy as np
 
-from ...geometries.defects.cavity import Cavity
+from ...geometries.body import Body
 from ...geometries.mesh.refinements import ControlVolume
-from ...geometries.shape import Body, Shape
+from ...geometries.notes import Notes, outside_validity
+from ...geometries.parameters import Length, StudyTable
+from ...geometries.shape import Shape
 from ...geometries.sites import Site
 from ...solvers.fields.response import Response
+from ...solvers.fields.stress_field import EnergyField, require
 from ...solvers.materials.elastic import Elastic
-from ..readout import Conditions, Declined, Pilot, Reading, Readings, Readout
+from ..conditions import Conditions
+from ..method import Method, Quantity, Trait
+from ..readout import Declined, Pilot, Reading, Readings, Readout
 from .ens import thin_plate_notes
 from .nsif import CLOSING
 from .peak import peak_point
 
 # All orders share one crescent, so their differences miss that its centre is uncertain too.
 _PLACING_ERROR = 0.0005
+
+
+class Sed(StudyTable):
+    radius: Length = 0.28
+    """The control radius. The default is that of welded steel."""
+
+
+def control_radius(conditions: Conditions) -> float:
+    return conditions.settings(Sed).radius
 
 
 def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
@@ -31,7 +45,7 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
 
 
 def readout(section: Body, site: Site, conditions: Conditions) -> Readout:
-    refinements = partial(_refinements, site, conditions.settings.sed.radius)
+    refinements = partial(_refinements, site, control_radius(conditions))
     return Readout(
         section,
         site,
@@ -41,17 +55,21 @@ def readout(section: Body, site: Site, conditions: Conditions) -> Readout:
     )
 
 
-def validity_notes(section: Body, site: Site, conditions: Conditions) -> tuple[str, ...]:
-    radius = conditions.settings.sed.radius
+def validity_notes(section: Body, site: Site, conditions: Conditions) -> Notes:
+    radius = control_radius(conditions)
     notes = []
     if radius > _room(section, site):
         notes.append(
-            f"the control radius of {radius:g} mm reaches past the notch to another surface or tip, "
-            "so the S-N curves of the method may not apply"
+            outside_validity(
+                f"the control radius of {radius:g} mm reaches past the notch to another surface or tip, "
+                "so the S-N curves of the method may not apply"
+            )
         )
     notes += thin_plate_notes(site)
     if conditions.material.plane_stress:
-        notes.append("in plane stress; the S-N curves of the method were fitted in plane strain")
+        notes.append(
+            outside_validity("in plane stress; the S-N curves of the method were fitted in plane strain")
+        )
     return tuple(notes)
 
 
@@ -61,7 +79,7 @@ def effective_modulus(material: Elastic) -> float:
 
 
 def _room(section: Body, site: Site) -> float:
-    if site.is_sharp and not isinstance(section, Cavity):
+    if site.is_sharp:
         return section.clearance(site)
     return section.depth_below(site.position, site.bisector)
 
@@ -76,19 +94,32 @@ def _refinements(site: Site, radius: float, pilot: Pilot) -> list[ControlVolume]
 
 
 def _read(site: Site, conditions: Conditions, response: Response) -> Readings:
-    field = response.field
+    field = require(response.field, EnergyField, "the strain energy")
     density = field.mean_energy_density(site.surface_name)
     modulus = effective_modulus(field.material)
-    note = ""
+    notes = ()
     if site.is_sharp and not (site.opening_angle or site.is_halved):
-        behind = site.position - 1e-4 * conditions.settings.sed.radius * site.bisector
+        behind = site.position - 1e-4 * control_radius(conditions) * site.bisector
         faces = field.displacement(
-            behind + np.outer([1, -1], 1e-6 * conditions.settings.sed.radius * site.transverse)
+            behind + np.outer([1, -1], 1e-6 * control_radius(conditions) * site.transverse)
         )
-        note = CLOSING if (faces[0] - faces[1]) @ site.transverse < 0 else ""
+        notes = (CLOSING,) if (faces[0] - faces[1]) @ site.transverse < 0 else ()
     placing = 0.0 if site.is_sharp else _PLACING_ERROR
     small, equivalent = conditions.small_stress, math.sqrt(2 * modulus * density)
     return {
-        "sed": Reading(density, "MJ/m^3", small**2 / (2 * modulus), note, inherited_error=placing),
-        "eq_peak_stress": Reading(equivalent, "MPa", small, note, inherited_error=placing / 2),
+        "sed": Reading(density, "MJ/m^3", small**2 / (2 * modulus), notes, inherited_error=placing),
+        "eq_peak_stress": Reading(equivalent, "MPa", small, notes, inherited_error=placing / 2),
     }
+
+
+EQUIVALENT_PEAK_STRESS = Quantity("eq_peak_stress", has_sign=False)
+
+METHOD = Method(
+    "sed",
+    (EQUIVALENT_PEAK_STRESS,),
+    readouts=readouts,
+    tables={"sed": Sed},
+    traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.ENERGY,
+    default_for=("joint",),
+    sn_radius=control_radius,
+)

@@ -33,8 +33,13 @@ class WilliamsField:
         return WilliamsField(self.mode, self.half_angle, -self.eigenvalue)
 
     @property
+    def exponent(self) -> float:
+        """The stress falls as the distance to this power."""
+        return 1 - self.eigenvalue
+
+    @property
     def unit(self) -> str:
-        return f"MPa mm^{round(1 - self.eigenvalue, 4):g}"
+        return f"MPa mm^{round(self.exponent, 4):g}"
 
     def stress(self, r: np.ndarray, theta: np.ndarray) -> np.ndarray:
         """σrr, σθθ and σrθ on the first axis."""

@@ -10,7 +10,7 @@ from ...geometries.mesh.arrays import Mesh
 from ..errors import CollapseError, RatchetingError
 from ..fem.loading import Loading
 from ..fem.space import Space
-from ..loads.waveform import Waveform
+from ..loads.signals import Waveform
 from ..materials.chaboche import Chaboche
 from .elasticity import ElasticSystem
 from .plasticity import Equilibrium, PlasticBody

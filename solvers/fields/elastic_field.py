@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from functools import cache
+from typing import Self
 
 import numpy as np
 
@@ -13,16 +14,7 @@ from ..fem.kinematics import strain
 from ..fem.space import Samples, Space
 from ..materials.elastic import Elastic
 from ..tensors import Stress
-
-
-@dataclass(frozen=True, eq=False)
-class Surface:
-    """Stresses at closely spaced points of a boundary."""
-
-    positions: np.ndarray
-    normals: np.ndarray
-    """Outward unit vectors."""
-    stress: Stress
+from .stress_field import Surface
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +42,9 @@ class ElasticField:
         moved *= signs[:, : moved.shape[1]] * self._flips(signs, self.mesh)[:, None]
         return moved.reshape(*points.shape[:-1], -1)
 
+    def scaled(self, factor: float) -> Self:
+        return replace(self, nodal_displacement=factor * self.nodal_displacement)
+
     def tensor_signs(self, signs: np.ndarray, mesh: Mesh) -> np.ndarray:
         """What takes a stress or strain back from a point's image in `mesh`, for the `signs` of `mesh.folded`."""
         return signs[:, :, None] * signs[:, None, :] * self._flips(signs, mesh)[:, None, None]
@@ -71,7 +66,7 @@ class ElasticField:
         if flat and is_flat.any():
             parts.append(self._facet_means(facets[is_flat], flat.owners[is_flat], flat.spots, is_free))
         positions, normals, stress = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
-        return Surface(positions, normals, Stress(stress))
+        return Surface(positions, normals, Stress(stress), self.parity < 0 and self.mesh.dimension == 3)
 
     def _on_facets(
         self, facets: np.ndarray, on_facet: np.ndarray, is_free: bool
@@ -113,6 +108,10 @@ class ElasticField:
     def nodal_stress(self) -> Stress:
         """At `space.points`: the mean of the tensors from the cells that meet at each node."""
         return Stress(self.space.average(self._stress(self.space.sample(self.space.element.doflocs))))
+
+    def at_node(self, position: np.ndarray) -> tuple[Stress, int]:
+        node = np.linalg.norm(self.space.points - position, axis=1).argmin()
+        return self.nodal_stress()[node], int((self.space.cells == node).sum())
 
     def integrate(self, name: str) -> tuple[float, float]:
         """The size of a control volume, mirror images included, and the strain energy in it."""

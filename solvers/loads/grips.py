@@ -6,8 +6,8 @@ import numpy as np
 
 from ...geometries.outlines.curves import to_vector
 from ...geometries.plane.section import Section
-from ...pipeline.study.schema import Inputs
 from ..fem.loading import Loading, Restraint, Traction
+from .load_table import Load
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +50,9 @@ class _End:
         )
 
 
-def joint_loading(inputs: Inputs, section: Section, mirrors: tuple[int, ...], unit: float) -> Loading:
-    """The study's load over `unit`. The ends are held on average, so that no corner is singular."""
-    load = inputs.load
+def joint_loading(load: Load, section: Section, mirrors: tuple[int, ...]) -> Loading:
+    """The load, scaled to 1 MPa on the surface. The ends are held on average, so that no corner is singular."""
+    unit = load.surface
     left, right = _End.of(section, "end_left"), _End.of(section, "end_right")
     ends = (right,) if 0 in mirrors else (left, right)
 

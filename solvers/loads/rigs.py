@@ -1,97 +1,97 @@
-"""The study's nominal stresses as tractions on each kind of part."""
+"""How each family of parts is held and loaded, as a test rig would."""
 
-import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from ...geometries.body import Body
 from ...geometries.defects.groove import Groove
+from ...geometries.defects.void import Void
 from ...geometries.errors import GeometryError
 from ...geometries.imported.user_mesh import UserMesh
 from ...geometries.plane.joint import Joint
 from ...geometries.plane.section import Section
-from ...geometries.shape import Body
-from ...pipeline.study.schema import Inputs
+from ...geometries.shape import Shape
 from ..errors import SolveError
 from ..fem.loading import Loading, Traction
 from ..fem.space import Space
-from ..tensors import Stress
 from .grips import joint_loading
-from .waveform import Waveform
+from .load_table import Load
+from .nominal import SHEAR, TENSION, Nominal
 
-_TENSION = np.diag([1.0, 0, 0])
-_SHEAR = np.array([[0, 0, 1.0], [0, 0, 0], [1, 0, 0]])
+Part = TypeVar("Part", bound=Shape)
+
 # These two are made once, so that voids of all sizes find each other's solutions.
-_VOID_TENSION = Loading({"outer": lambda points, normals: normals @ _TENSION})
-_VOID_SHEAR = Loading({"outer": lambda points, normals: normals @ _SHEAR}, parity=-1)
+_VOID_TENSION = Loading({"outer": lambda points, normals: normals @ TENSION})
+_VOID_SHEAR = Loading({"outer": lambda points, normals: normals @ SHEAR}, parity=-1)
 
 
 @dataclass(frozen=True, eq=False)
-class Nominal:
-    """The stress in the plain part: unit tensors, and how each varies over the cycle."""
-
-    units: np.ndarray
-    waveform: Waveform
-
-    @classmethod
-    def of(cls, inputs: Inputs) -> "Nominal":
-        load = inputs.load
-        if isinstance(inputs.geometry, Joint):
-            return cls(_TENSION[None], Waveform((load.surface,), load.ratio, (0.0,)))
-        parts = [(_TENSION, load.membrane, 0.0), (_SHEAR, load.shear, load.phase if load.membrane else 0.0)]
-        units, peaks, phases = zip(*(part for part in parts if part[1]), strict=True)
-        return cls(np.array(units), Waveform(peaks, load.ratio, phases))
-
-    @property
-    def amplitude(self) -> float:
-        return abs(self.waveform.peaks[0] * (1 - self.waveform.ratio) / 2)
+class Rig(ABC, Generic[Part]):
+    shape: Part
+    load: Load
+    straightening: bool
 
     @cached_property
-    def history(self) -> Stress:
-        return Stress(np.tensordot(self.waveform.factors(360), self.units, axes=1))
+    def nominal(self) -> Nominal:
+        return Nominal.of_tension_and_shear(self.load)
 
+    def mirror_planes(self, body: Body, is_plastic: bool) -> tuple[int, ...]:
+        """The body's planes of symmetry that are planes of symmetry of the load too."""
+        return body.mirrors
+
+    @abstractmethod
+    def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
+        """The tractions and supports for each of `nominal.units`."""
+
+    def _those_that_act(self, tension: Loading, shear: Loading) -> tuple[Loading, ...]:
+        return tuple(unit for unit, peak in ((tension, self.load.membrane), (shear, self.load.shear)) if peak)
+
+
+class _JointRig(Rig[Joint]):
     @cached_property
-    def peak(self) -> Stress:
-        """At the instant of the largest principal stress, on the peak's side of the cycle."""
-        history = self.history[-1:] if self.waveform.is_proportional else self.history
-        return history[np.abs(history.max_principal).argmax()]
+    def nominal(self) -> Nominal:
+        return Nominal.of_joint(self.load)
 
-    @property
-    def angle(self) -> float:
-        """Of the principal stress with the larger sum of range and peak tension, in degrees from x towards z."""
-        xx, _, _, _, _, xz = self.peak.components * np.sign(self.peak.max_principal)
-        first = math.atan2(2 * xz, xx) / 2
+    def mirror_planes(self, body: Body, is_plastic: bool) -> tuple[int, ...]:
+        load = self.load
+        if self.straightening and (load.membrane < 0 or load.ends == "free"):
+            return ()  # a straight joint may buckle, or bend as a cantilever, and neither is symmetric
+        return tuple(axis for axis in body.mirrors if axis == 0 or not load.bending)
 
-        def harm(angle: float) -> float:
-            pull = self.history.along(np.array([math.cos(angle), 0, math.sin(angle)]))
-            return float(np.ptp(pull) + max(pull.max(), 0))
-
-        second = first - math.copysign(math.pi / 2, first)
-        return math.degrees(second if harm(second) > (1 + 1e-6) * harm(first) else first)
+    def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
+        assert isinstance(body, Section)
+        return (joint_loading(self.load, body, mirrors),)
 
 
-def mirror_planes(inputs: Inputs, symmetries: tuple[int, ...], plastic: bool) -> tuple[int, ...]:
-    """Those of the body's that the load respects."""
-    load = inputs.load
-    if isinstance(inputs.geometry, Joint):
-        # A straight joint may buckle, or bend as a cantilever, and neither is symmetric.
-        may_deflect = inputs.analysis.straightening and (load.membrane < 0 or load.ends == "free")
-        return () if may_deflect else tuple(axis for axis in symmetries if axis == 0 or not load.bending)
-    # Tension and shear have opposite symmetries, so only their elastic fields can be found apart and added.
-    is_mixed = plastic and load.membrane and load.shear and not isinstance(inputs.geometry, Groove)
-    return () if is_mixed else symmetries
+class _VoidRig(Rig[Void]):
+    def mirror_planes(self, body: Body, is_plastic: bool) -> tuple[int, ...]:
+        # Tension and shear have opposite symmetries, so only their elastic fields can be found apart and added.
+        return () if is_plastic and self.load.membrane and self.load.shear else body.mirrors
+
+    def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
+        return self._those_that_act(_VOID_TENSION, _VOID_SHEAR)
 
 
-def unit_loads(inputs: Inputs, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
-    """One for each of `Nominal.units`."""
-    load, shape = inputs.load, inputs.geometry
-    if isinstance(shape, Joint) and isinstance(body, Section):
-        return (joint_loading(inputs, body, mirrors, Nominal.of(inputs).waveform.peaks[0]),)
-    if isinstance(shape, UserMesh):
-        return (_mesh_loading(shape),)
-    loads = _bar_loads(shape) if isinstance(shape, Groove) else (_VOID_TENSION, _VOID_SHEAR)
-    return tuple(unit for unit, peak in zip(loads, (load.membrane, load.shear), strict=True) if peak)
+class _BarRig(Rig[Groove]):
+    def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
+        return self._those_that_act(*_bar_loads(self.shape))
+
+
+class _MeshRig(Rig[UserMesh]):
+    def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
+        return (_mesh_loading(self.shape),)
+
+
+_RIGS: dict[type, type[Rig[Any]]] = {Joint: _JointRig, Void: _VoidRig, Groove: _BarRig, UserMesh: _MeshRig}
+
+
+def rig_for(shape: Shape, load: Load, straightening: bool = False) -> Rig[Any]:
+    kind = next(ancestor for ancestor in type(shape).__mro__ if ancestor in _RIGS)
+    return _RIGS[kind](shape, load, straightening)
 
 
 def _mesh_loading(shape: UserMesh) -> Loading:
@@ -124,7 +124,7 @@ def _mesh_loading(shape: UserMesh) -> Loading:
 
 
 def _bar_loads(groove: Groove) -> tuple[Loading, ...]:
-    """Unit stresses in the net section."""
+    """Tension and torsion that each give 1 MPa in the net section."""
     net, outer = groove.net_radius, groove.diameter / 2
 
     def pull(points: np.ndarray, normals: np.ndarray) -> np.ndarray:

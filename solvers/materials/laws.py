@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from ...pipeline.study.keys import show
-from ...postproc.readout import MethodError
+from ...geometries.errors import MethodError
+from ...geometries.notes import Note, assumption
+from ...geometries.parameters import show
 from .chaboche import Chaboche
 from .elastic import Elastic
 from .material_table import Material
@@ -13,12 +14,17 @@ from .material_table import Material
 class MaterialLaws:
     table: Material
     plane_stress: bool
-    notes: dict[str, None] = field(default_factory=dict)
+    assumed: dict[Note, None] = field(default_factory=dict)
+    """The assumed constants that have been looked up so far."""
+    fit: Note | None = None
+    """Describes the hardening law, once one has been fitted."""
 
     def constant(self, key: str) -> float | None:
         source = self.table.sources.get(key)
         if source and source.is_assumed:
-            self.notes[f"{self.table.name}'s {key} = {show(source.value)} is {source.source}"] = None
+            self.assumed[
+                assumption(f"{self.table.name}'s {key} = {show(source.value)} is {source.source}")
+            ] = None
         return getattr(self.table, key)
 
     def elastic(self) -> Elastic:
@@ -47,8 +53,8 @@ class MaterialLaws:
             raise MethodError(
                 f"no Chaboche law fits material.cyclic_curve: the best misses by {100 * miss:.0f} %"
             )
-        self.notes[
+        self.fit = assumption(
             f"fitted to the cyclic curve within {100 * miss:.1f} %, up to a plastic strain of {curve[-1][0]:.2g}: "
             f"yield_stress = {show(law.yield_stress)}, backstresses = {show([list(b) for b in law.backstresses])}"
-        ] = None
+        )
         return law

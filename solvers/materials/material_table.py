@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, field_validator, model_validator
 
 from ...geometries.parameters import Strength, StudyTable
 from .named_materials import MATERIALS, Constant
@@ -32,18 +32,21 @@ class Material(StudyTable):
     fatigue_range: Strength | None = None
     threshold_mpa_sqrt_m: Annotated[float, Field(ge=0, le=30)] | None = None
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _fill_from_name(cls, table: Any) -> Any:
+    def _fill_from_name(cls, table: Any, check: ModelWrapValidatorHandler[Self]) -> Self:
         if not (isinstance(table, dict) and "name" in table):
-            return table
+            return check(table)
         name = {known.lower(): known for known in MATERIALS}.get(str(table["name"]).strip().lower())
         if name is None:
             raise ValueError(f"name = {table['name']} is unknown. The materials are: {', '.join(MATERIALS)}")
         # The user's own hardening replaces the named one whole; a mixture would be nobody's.
         replaced = _CHABOCHE if table.keys() & {"cyclic_curve", *_RAMBERG_OSGOOD} else set()
         named = {key: constant.value for key, constant in MATERIALS[name].items() if key not in replaced}
-        return named | table | {"name": name}
+        material = check(named | table | {"name": name})
+        # The named constants do not count as given, or they would outlast a sweep over the name.
+        material.model_fields_set.intersection_update(table)
+        return material
 
     @field_validator("youngs_modulus")
     @classmethod

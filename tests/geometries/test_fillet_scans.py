@@ -30,7 +30,7 @@ def scan(tmp_path):
 def surveyed(geometry):
     shape = load_study({"geometry": geometry}).cases[0].inputs.geometry
     return {(site, name): value for site, name, value, _ in shape.measurements()}, " ".join(
-        shape.assumptions()
+        [note.text for note in shape.notes()]
     )
 
 

@@ -13,6 +13,7 @@ from validation import meshes, public_decks
 from validation.mesh_models import holed_plate
 from validation.mesh_writers import write_msh, write_vtu
 from weldfe.geometries.meshing.gmsh_session import gmsh_model
+from weldfe.geometries.notes import as_message
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.solvers.fem.space import Space
@@ -167,7 +168,7 @@ def test_a_strip_carries_its_load_and_every_row_says_what_was_left_out(deck, tex
 
 def test_a_decks_own_analysis_is_named_in_a_note(deck):
     case = load_study(deck(STRIP + "*Boundary\n1, 1\n*Step\n*Static\n*Cload\n3, 2, 9.\n*End Step\n")).cases[0]
-    notes = "\n".join(plan_case(case).file_notes)
+    notes = as_message(plan_case(case).case_notes)
     assert "2 linear quadrilaterals, measuring 2 × 1 mm" in notes
     assert "left out, for the study's: *BOUNDARY, *STEP, *STATIC, *CLOAD" in notes
 

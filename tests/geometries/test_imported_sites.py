@@ -13,6 +13,7 @@ from validation.mesh_writers import write_deck
 from weldfe.geometries.imported import refining
 from weldfe.geometries.imported.given_mesh import GivenMesh
 from weldfe.geometries.mesh.bisection import bisected
+from weldfe.geometries.notes import as_message
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.export.decks import export_case
@@ -169,7 +170,7 @@ def test_an_exported_groove_has_no_negative_radius_and_reads_back(tmp_path):
 
 
 def test_the_plan_of_a_mesh_says_that_its_shape_is_given(butt):
-    assert "shape is taken as given" in plan_case(load_study({"geometry": butt}).cases[0]).assumptions[0]
+    assert "shape is taken as given" in plan_case(load_study({"geometry": butt}).cases[0]).row_notes[0].text
 
 
 @pytest.mark.parametrize("layers", [0, 1])
@@ -259,7 +260,7 @@ def test_nsif_stays_within_a_short_flank_and_names_the_notch_that_it_passes_over
 
 def test_equal_loads_on_the_same_sides_are_reported(butt):
     study = {"geometry": butt | {"loads": [*butt["loads"], *butt["loads"]]}, "analysis": {"methods": ["sed"]}}
-    assert any("share sides" in note for note in plan_case(load_study(study).cases[0]).assumptions)
+    assert "share sides" in as_message(plan_case(load_study(study).cases[0]).row_notes)
 
 
 @pytest.mark.parametrize(("fix", "is_singular"), [(["x", "y"], True), (["x"], False)])
@@ -267,5 +268,5 @@ def test_a_site_at_the_edge_of_a_clamp_is_reported(butt, fix, is_singular):
     """A right-angled corner with one side clamped and one free is singular (Williams 1952); a mirror is not."""
     places = {"supports": [{"group": "left", "fix": fix}], "sites": [{"name": "end", "group": "left"}]}
     study = {"geometry": butt | places | {"loads": [{"group": "right"}]}, "analysis": {"methods": ["kt"]}}
-    notes = plan_case(load_study(study).cases[0]).assumptions
-    assert any("edge of a clamped side" in note for note in notes) == is_singular
+    notes = plan_case(load_study(study).cases[0]).row_notes
+    assert any("edge of a clamped side" in note.text for note in notes) == is_singular

@@ -10,6 +10,7 @@ from validation import scans
 from validation.check import failures
 from validation.joints import IWM_BUTT, scan_of
 from weldfe.geometries.files.tables.text_rows import MOST_LINES
+from weldfe.geometries.notes import as_message
 from weldfe.pipeline import StudyError, load_study, run
 
 POINTS = scan_of(IWM_BUTT)
@@ -119,7 +120,7 @@ def test_a_scanned_offset_is_kept_and_pointed_out(tmp_path, solve):
 
 def test_an_implausible_scale_is_said(tmp_path):
     shape = load_study({"geometry": scanned(tmp_path, text(POINTS / 6))}).cases[0].inputs.geometry
-    assert any("implausible" in note for note in shape.assumptions())
+    assert "implausible" in as_message(shape.notes())
 
 
 @pytest.mark.parametrize(
@@ -166,7 +167,7 @@ def surveyed(tmp_path, heights, kept=slice(None), along=ALONG, **keys):
     heights = gaussian_filter1d(heights, 12) + np.random.default_rng(0).normal(0, 0.003, len(ALONG))
     geometry = scanned(tmp_path, text(np.column_stack([along, heights])[kept]), **keys)
     shape = load_study({"geometry": geometry}).cases[0].inputs.geometry
-    return measured(geometry), " ".join(shape.assumptions())
+    return measured(geometry), as_message(shape.notes())
 
 
 CAP = bead(0, 7, 2)
@@ -283,7 +284,7 @@ def test_dropouts_are_no_notch(tmp_path, written, level):
     points = surface(CAP, level)
     points[(np.abs(ALONG - 5) < 0.2) | (np.abs(ALONG + 20) < 1), 1] = written
     shape = load_study({"geometry": scanned(tmp_path, text(points))}).cases[0].inputs.geometry
-    notes = " ".join(shape.assumptions())
+    notes = as_message(shape.notes())
     assert "left out as dropouts" in notes
     assert "valley" not in notes and "dip" not in notes
 

@@ -161,7 +161,7 @@ def test_a_collective_has_every_block_of_a_spectrum_and_signed_means(tmp_path):
 
 def test_an_override_wins_inside_a_swept_table(tmp_path):
     study = SMALL_JOINT | {"sweep": {"life.ens": [{"fat": 200, "slope": 4}]}}
-    curve = load_study(study, {"life.ens.fat": 100}).cases[0].inputs.life.ens
+    curve = load_study(study, {"life.ens.fat": 100}).cases[0].inputs.method_tables["life"].ens
     assert (curve.fat, curve.slope) == (100, 4)
     run(study, tmp_path, report=False)
     with pytest.raises(StudyError, match="only with the study file"):

@@ -2,8 +2,8 @@ import pytest
 
 from validation import honesty
 from weldfe.geometries.errors import MeshError
+from weldfe.geometries.plane import section
 from weldfe.pipeline import run
-from weldfe.pipeline.analysis import model, refine
 
 
 def test_the_estimate_covers_the_true_error(monkeypatch):
@@ -21,23 +21,23 @@ def test_a_tighter_tolerance_is_met_by_refining(solve):
 
 
 def test_a_tolerance_out_of_reach_is_marked(solve, monkeypatch):
-    monkeypatch.setattr(refine, "FINEST_LEVEL", 1)
+    monkeypatch.setattr(section, "_FINEST_LEVEL", 1)
     table = solve("ens", {"analysis.tolerance": 1e-9})
     assert set(table.status) == {"unconverged"}
     assert table.value["toe", "max_principal"] == pytest.approx(2.766, rel=0.005)
 
 
 def test_a_model_that_fails_leaves_the_others(monkeypatch):
-    mesh_section = model.mesh_section
+    mesh_section = section.mesh_section
 
-    def fail_with_slots(section, *arguments):
-        if section.holes:
+    def fail_with_slots(region, *arguments):
+        if region.holes:
             raise MeshError("no mesh")
-        return mesh_section(section, *arguments)
+        return mesh_section(region, *arguments)
 
-    monkeypatch.setattr(model, "mesh_section", fail_with_slots)
+    monkeypatch.setattr(section, "mesh_section", fail_with_slots)
     table = run(
         {"geometry": {"kind": "cruciform", "thickness": 6, "leg": 6}, "analysis": {"methods": ["ens", "psm"]}}
     )
     assert set(zip(table.method, table.status, strict=True)) == {("ens", "failed"), ("psm", "ok")}
-    assert set(table.message[table.method == "ens"]) == {"no mesh"}
+    assert table.message[table.method == "ens"].str.endswith("no mesh").all()

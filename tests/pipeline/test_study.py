@@ -40,7 +40,7 @@ def from_table(tmp_path, content):
         ({"material.youngs_modulus": 210}, "MPa"),
         ({"material.poisson_ratio": 0.5}, "material.poisson_ratio"),
         ({"load.membrane": 0}, "nothing loads"),
-        ({"analysis.methods": ["enz"]}, "analysis.methods = 'enz'"),
+        ({"analysis.methods": ["enz"]}, "analysis.methods = enz is unknown; did you mean ens?"),
         ({"analysis.methods": []}, "analysis.methods"),
         ({"sweep.geometry.leg": 5}, "list"),
         ({"sweep.geometry.leg": [5, -1]}, "case leg=-1: geometry.leg"),

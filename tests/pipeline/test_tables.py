@@ -43,7 +43,9 @@ def workbook(rows, change=lambda page: None):
 
 def loaded(key, content, **load):
     saved(content)
-    return load_study({"geometry": JOINT, "load": {key: "t.csv", **load}, "analysis": LIFE}).cases[0].inputs
+    return (
+        load_study({"geometry": JOINT, "load": {key: "t.csv", **load}, "analysis": LIFE}).cases[0].inputs.load
+    )
 
 
 def cases(content, **keys):
@@ -185,8 +187,8 @@ def test_a_history_reads_as_its_author_meant(form):
     [("ksi", 1, 30 * 6.894757), ("ksi", 6.895, 30 * 6.895), ("%", 4, 120), ("%", 400, 120)],
 )
 def test_a_unit_that_the_studys_load_converts_is_not_converted_again(unit, membrane, peak):
-    inputs = loaded("history_file", f"t,S ({unit})\n0,10\n1,30\n2,20\n", membrane=membrane)
-    assert membrane * load_block(inputs).peak == pytest.approx(peak)
+    read = loaded("history_file", f"t,S ({unit})\n0,10\n1,30\n2,20\n", membrane=membrane)
+    assert membrane * load_block(read).peak == pytest.approx(peak)
 
 
 @pytest.mark.parametrize(
@@ -305,9 +307,9 @@ def test_a_note_says_what_was_read_and_what_was_not():
 )
 def test_a_spectrum_gives_its_blocks(content, load, blocks):
     """The blocks are the greatest and the least nominal stress, and the cycles."""
-    inputs = loaded("spectrum_file", content, **load)
-    block = load_block(inputs)
-    ends = inputs.load.surface * block.turns[[block.highs, block.lows]]
+    read = loaded("spectrum_file", content, **load)
+    block = load_block(read)
+    ends = read.surface * block.turns[[block.highs, block.lows]]
     assert pytest.approx(np.array(blocks)) == np.array([ends.max(axis=0), ends.min(axis=0), block.counts]).T
 
 

@@ -9,7 +9,7 @@ from validation import fatigue
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.postproc.fatigue import SNCurve, count_cycles, fit_sn_curve
-from weldfe.postproc.fatigue.codes.design_curves import mean_stress_weight
+from weldfe.postproc.fatigue.sn.mean_stress import mean_stress_weight
 from weldfe.postproc.fatigue.sn.misalignment_fit import calibrate
 
 JOINT = {"kind": "cruciform", "thickness": 10, "leg": 6}
@@ -253,5 +253,5 @@ def test_elastic_methods_say_when_the_plain_section_yields(keys, warned):
     """C35 yields at 353 MPa, which is 204 MPa in shear."""
     groove = {"kind": "groove", "diameter": 10, "depth": 1, "radius": 0.5}
     study = {"geometry": groove, "material": {"name": "C35"}, "affected_depth": {"depth": 0.05}}
-    notes = plan_case(load_study(study, keys).cases[0]).notes
+    notes = [note.text for note in plan_case(load_study(study, keys).cases[0]).notes]
     assert {note.partition(":")[0] for note in notes if "past material.yield_strength" in note} == warned

@@ -14,7 +14,7 @@ from weldfe.solvers.analyses.cycling import cycle_until_stable
 from weldfe.solvers.analyses.elasticity import solve_elastic
 from weldfe.solvers.errors import RatchetingError
 from weldfe.solvers.fem.loading import Loading
-from weldfe.solvers.loads.waveform import Waveform
+from weldfe.solvers.loads.signals import Waveform
 from weldfe.solvers.materials.hardening_fit import fit_chaboche, ramberg_osgood
 
 

@@ -1,29 +1,82 @@
 """The life of a crack below a weld toe, alone or by Monte Carlo."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, partial
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
-from ....geometries.shape import Body, Shape
+from ....geometries.body import Body
+from ....geometries.errors import MethodError
+from ....geometries.notes import Note, assumption, definition
+from ....geometries.parameters import Length
+from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response
-from ...readout import Chart, Conditions, Declined, MethodError, Reading, Readings, Readout
-from ...settings import CrackGrowth
+from ...conditions import Conditions
+from ...method import Method, Quantity, Trait
+from ...readout import Chart, Declined, Reading, Readings, Readout
 from ..sn.sn_curve import SNCurve
 from .growth import Growth, grow_crack
 from .growth_rate import GrowthLaw
-from .monte_carlo import survival_curves
-from .stiffening import toe_refinements
-from .toe_cracks import SHARP, check_depth, check_shape, crack_profile, plate_thickness, toes, weld_stiffening
+from .monte_carlo import MonteCarlo, survival_curves
+from .toe_cracks import (
+    CrackSize,
+    check_depth,
+    check_shape,
+    crack_profile,
+    plate_thickness,
+    sharp_toe_notes,
+    toes,
+    weld_stiffening,
+)
+from .toe_mesh import toe_refinements
+
+_MOST_CRACK_TURNS = 5e6
+_NO_RESIDUAL_STRESS = assumption("no residual stress is assumed")
+_NEWMAN = assumption("the opening stress is assumed to follow Newman's equation with α = 2")
+_YIELDS = Note(
+    "validity",
+    "remark",
+    "outside the validity of an elastic model: the nominal peak passes the yield strength",
+)
+
+
+class CrackGrowth(CrackSize):
+    final_depth: Length | None = None
+    residual_stress: list[Annotated[list[float], Field(min_length=2, max_length=2)]] = Field(default=[])
+    run_out: Annotated[float, Field(ge=1e3, le=1e15)] = 1e8
+    plasticity: bool = True
+    closure: bool = True
+    short_crack: bool = True
+
+    @model_validator(mode="after")
+    def _has_a_profile(self) -> Self:
+        depths = [depth for depth, _ in self.residual_stress]
+        if depths and (depths[0] < 0 or depths != sorted(set(depths))):
+            raise ValueError(
+                "residual_stress holds pairs [depth, stress], with depths rising from zero or more"
+            )
+        return self
+
+
+def _check_effort(methods: Sequence[Method], conditions: Conditions) -> None:
+    simulation, turns = conditions.given(MonteCarlo), len(conditions.load_block.turns)
+    cracks = simulation.samples * len(simulation.ranges) if simulation else 1
+    if cracks * turns > _MOST_CRACK_TURNS:
+        raise MethodError(
+            f"crack_growth would follow {turns} turning points for each of {cracks} cracks; the limit is "
+            f"{_MOST_CRACK_TURNS:g} in all. Use fewer monte_carlo.samples, or a load.spectrum"
+        )
 
 
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
-    body, settings = shape.body(), conditions.settings.crack_growth or CrackGrowth()
+    body, settings = shape.body(), conditions.settings(CrackGrowth)
     check_shape("crack_growth", settings)
-    law, notes = _law(settings, conditions)
+    law = _law(settings, conditions)
     for site in toes(body):
         if isinstance(site, Declined):
             yield site
@@ -33,33 +86,31 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             raise MethodError(
                 "crack_growth.crack_depth must be less than final_depth, by default half the thickness"
             )
-        own = (
-            *notes,
-            *(SHARP,) * site.is_sharp,
-            *["no residual stress is assumed"] * (not settings.residual_stress),
-        )
+        notes = [_NEWMAN] if settings.closure else []
+        notes += sharp_toe_notes(site)
+        if not settings.residual_stress:
+            notes.append(_NO_RESIDUAL_STRESS)
         grower = _Grower(body, site, settings, law, conditions)
-        conclude = grower.simulate if conditions.settings.monte_carlo else lambda response: {}
+        conclude = grower.simulate if conditions.given(MonteCarlo) else lambda response: {}
         yield Readout(
             body,
             site,
             grower.read,
             lambda _, s=site: toe_refinements(s),
-            own,
+            tuple(notes),
             charts=grower.charts,
             conclude=conclude,
         )
 
 
-def _law(settings: CrackGrowth, conditions: Conditions) -> tuple[GrowthLaw, list[str]]:
+def _law(settings: CrackGrowth, conditions: Conditions) -> GrowthLaw:
     def needed(key: str) -> float:
         return conditions.required(key, "crack_growth")
 
-    notes = ["the opening stress is assumed to follow Newman's equation with α = 2"] * settings.closure
     strength, exponent = (
         (needed("cyclic_strength"), needed("cyclic_exponent")) if settings.plasticity else (math.inf, 0.15)
     )
-    law = GrowthLaw(
+    return GrowthLaw(
         coefficient=math.exp(needed("paris_ln_c")),
         exponent=needed("paris_exponent"),
         threshold=needed("threshold_mpa_sqrt_m") * math.sqrt(1000),
@@ -69,7 +120,6 @@ def _law(settings: CrackGrowth, conditions: Conditions) -> tuple[GrowthLaw, list
         fatigue_range=needed("fatigue_range") if settings.short_crack else math.inf,
         flow_stress=(needed("yield_strength") + needed("tensile_strength")) / 2 if settings.closure else None,
     )
-    return law, notes
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +145,7 @@ class _Grower:
             stresses,
             thickness,
             law,
-            self.conditions.load_block(),
+            self.conditions.load_block,
             a,
             c,
             final_depth=settings.final_depth or min(plate_thickness(self.site), thickness) / 2,
@@ -112,9 +162,15 @@ class _Grower:
     def read(self, response: Response) -> Readings:
         growth = self._mean(response)
         is_run_out = bool(np.isinf(growth.cycles[0]))
-        warning = f"run-out: the crack arrests, or lasts {self.settings.run_out:.3g} cycles" * is_run_out
+        run_out = definition(
+            f"run-out: the crack arrests, or lasts {self.settings.run_out:.3g} cycles", "note"
+        )
         return {
-            "cycles": Reading(min(float(growth.cycles[0]), self.settings.run_out), "cycles", warning=warning),
+            "cycles": Reading(
+                min(float(growth.cycles[0]), self.settings.run_out),
+                "cycles",
+                notes=(run_out,) if is_run_out else (),
+            ),
             "run_out": Reading(float(is_run_out), "1", has_error=False),
             "final_depth": Reading(float(growth.a[0]), "mm", has_error=False),
             "final_aspect": Reading(float(growth.a[0] / growth.c[0]), "1", has_error=False),
@@ -122,16 +178,18 @@ class _Grower:
 
     def simulate(self, response: Response) -> Readings:
         ranges, lives = _curves(self, response)
-        block, readings = self.conditions.load_block(), {}
+        block, readings = self.conditions.load_block, {}
         peak_per_range = block.peak / block.largest_range
         for survival, cycles in lives.items():
             for stress, life in zip(ranges, cycles, strict=True):
-                remark = "by Monte Carlo" + "; a run-out" * bool(np.isinf(life))
+                notes = [definition("by Monte Carlo")]
+                if np.isinf(life):
+                    notes.append(definition("a run-out"))
                 if stress * peak_per_range > (self.conditions.constant("yield_strength") or math.inf):
-                    remark += "; outside the validity of an elastic model: the nominal peak passes the yield strength"
+                    notes.append(_YIELDS)
                 life = min(float(life), self.settings.run_out)
                 readings[f"cycles_{survival}_at_{stress:g}"] = Reading(
-                    life, "cycles", remark=remark, has_error=False
+                    life, "cycles", notes=tuple(notes), has_error=False
                 )
         return readings
 
@@ -139,7 +197,7 @@ class _Grower:
         cycles, a, c = self._mean(response).path.T
         columns = {"cycles": cycles, "depth a": a, "half length c": np.where(np.isfinite(c), c, np.nan)}
         charts = [Chart("growth", "the crack of the mean parameters", "cycles", "size (mm)", columns)]
-        if simulation := self.conditions.settings.monte_carlo:
+        if simulation := self.conditions.given(MonteCarlo):
             ranges, lives = _curves(self, response)
             columns = {"range": ranges} | {
                 f"{s} % survival": np.where(np.isinf(n), np.nan, n) for s, n in lives.items()
@@ -157,15 +215,29 @@ class _Grower:
 @lru_cache(maxsize=4)
 def _curves(grower: _Grower, response: Response) -> tuple[np.ndarray, dict[int, np.ndarray]]:
     simulation, settings, conditions = (
-        grower.conditions.settings.monte_carlo,
+        grower.conditions.given(MonteCarlo),
         grower.settings,
         grower.conditions,
     )
     assert simulation
     ranges = np.array(sorted(simulation.ranges))
-    scales = ranges / (conditions.nominal_stress * conditions.load_block().largest_range)
+    scales = ranges / (conditions.nominal.largest * conditions.load_block.largest_range)
     strengths = conditions.constant("yield_strength") or 1.0, conditions.constant("tensile_strength") or 1.0
     grow = partial(grower.grow, response)
     return ranges, survival_curves(
         grow, grower.law, settings.crack_depth, settings.half_length, strengths, scales, simulation
     )
+
+
+METHOD = Method(
+    "crack_growth",
+    (Quantity("cycles", "low", follows_load=False), Quantity("cycles_*", "low", follows_load=False)),
+    readouts=readouts,
+    tables={"crack_growth": CrackGrowth, "monte_carlo": MonteCarlo},
+    traits=Trait.ASKED_BY_TABLE
+    | Trait.NEEDS_WELDS
+    | Trait.NEEDS_WHOLE_CYCLE
+    | Trait.TAKES_SPECTRA
+    | Trait.ONLY_AT_TOES,
+    check=_check_effort,
+)

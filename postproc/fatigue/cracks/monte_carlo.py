@@ -2,15 +2,41 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
-from ...settings import MonteCarlo
+from ....geometries.parameters import Strength, StudyTable
 from .growth import Growth
 from .growth_rate import GrowthLaw
 
 SURVIVALS = (50, 95)
 Grow = Callable[[GrowthLaw, np.ndarray, np.ndarray, np.ndarray], Growth]
+
+
+Variation = Annotated[float, Field(ge=0, le=1)]
+
+
+class Scatter(StudyTable):
+    """Miranda and Oliveira Júnior 2023, Table 2, read as coefficients of variation; for ln C, a deviation."""
+
+    paris_ln_c: Annotated[float, Field(ge=0, le=3)] = 0.4
+    threshold: Variation = 0.07
+    cyclic_strength: Variation = 0.05
+    cyclic_exponent: Annotated[float, Field(ge=0, le=0.2)] = 0.05
+    crack_depth: Variation = 0.2
+    half_length: Variation = 0.2
+    yield_strength: Variation = 0.07
+    tensile_strength: Variation = 0.05
+
+
+class MonteCarlo(StudyTable):
+    ranges: Annotated[list[Strength], Field(min_length=1, max_length=50)]
+    samples: Annotated[int, Field(ge=100, le=200_000)] = 10_000
+    seed: Annotated[int, Field(ge=0)] = 0
+    compare: list[Strength] = Field(default=[70.0, 140.0])
+    scatter: Scatter = Field(default_factory=Scatter)
 
 
 def survival_curves(

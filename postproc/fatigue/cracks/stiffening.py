@@ -6,6 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ....geometries.body import Body
 from ....geometries.mesh.refinements import FineSpot
 from ....geometries.meshing.triangles import mesh_section
 from ....geometries.outlines.curves import Line, to_vector
@@ -17,22 +18,19 @@ from ....solvers.materials.elastic import Elastic
 from ...stress.nsif import intensities
 from ...stress.profile import DepthPath, depth_path
 from .surface_crack import surface_crack_k
+from .toe_mesh import toe_refinements
 
 _DEPTHS = np.array([0.002, 0.007, 0.02, 0.06, 0.2, 0.6])
-"""Of the meshed cracks, over the thickness."""
-
-
-def toe_refinements(site: Site) -> list[FineSpot]:
-    """For the stress profile below a sharp toe."""
-    return [FineSpot(site.position, 2e-4 * site.plate.thickness)] if site.plate and site.is_sharp else []
+"""The depths of the meshed cracks, over the thickness."""
 
 
 @lru_cache(maxsize=16)
-def stiffening(section: Section, site: Site, material: Elastic) -> tuple[np.ndarray, np.ndarray]:
+def stiffening(section: Body, site: Site, material: Elastic) -> tuple[np.ndarray, np.ndarray]:
     """Depths, and the K of a meshed edge crack over that of the flat plate's weight function.
 
     The load is pure bending, which is in balance however crooked the joint is.
     """
+    assert isinstance(section, Section)
     ends = {curve.name: _moment(curve) for curve in section.outline if isinstance(curve, Line)}
     bending = Loading({name: ends[name] for name in ("end_left", "end_right")})
     field = solve_elastic(

@@ -6,18 +6,32 @@ from functools import partial
 
 import numpy as np
 
-from ....geometries.shape import Body, Shape
+from ....geometries.body import Body
+from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response
-from ...readout import Chart, Conditions, Declined, Reading, Readings, Readout
-from ...settings import StressGradient
-from .stiffening import toe_refinements
+from ...conditions import Conditions
+from ...method import Method, Quantity, Trait
+from ...readout import Chart, Declined, Reading, Readings, Readout
 from .surface_crack import DEEPEST_CRACK, TALLEST_CRACK, surface_crack_k
-from .toe_cracks import SHARP, check_depth, check_shape, crack_profile, toes, weld_stiffening
+from .toe_cracks import (
+    CrackSize,
+    check_depth,
+    check_shape,
+    crack_profile,
+    sharp_toe_notes,
+    toes,
+    weld_stiffening,
+)
+from .toe_mesh import toe_refinements
+
+
+class StressGradient(CrackSize):
+    pass
 
 
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
-    body, settings = shape.body(), conditions.settings.stress_gradient or StressGradient()
+    body, settings = shape.body(), conditions.settings(StressGradient)
     check_shape("stress_gradient", settings)
     for site in toes(body):
         if isinstance(site, Declined):
@@ -27,7 +41,7 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Decline
         read = partial(_read, body, site, settings, conditions)
         charts = partial(_charts, body, site, settings, conditions)
         yield Readout(
-            body, site, read, lambda _, s=site: toe_refinements(s), (SHARP,) * site.is_sharp, charts=charts
+            body, site, read, lambda _, s=site: toe_refinements(s), sharp_toe_notes(site), charts=charts
         )
 
 
@@ -40,7 +54,7 @@ def _read(
     plain = surface_crack_k([0, thickness], [_nominal(conditions, response)] * 2, *crack)
     readings = {}
     for point, k, reference in zip(("deepest", "surface"), actual, plain, strict=True):
-        readings[f"k_{point}"] = Reading(float(k), "MPa mm^0.5", 0.25 * abs(float(reference)))
+        readings[f"k_{point}"] = Reading(float(k), "MPa mm^0.5", 0.25 * abs(float(reference)), exponent=0.5)
         readings[f"kgr_{point}"] = Reading(float(k / reference), "1", 0.25)
     return readings
 
@@ -73,4 +87,13 @@ def _charts(
 
 
 def _nominal(conditions: Conditions, response: Response) -> float:
-    return math.copysign(conditions.nominal_stress, response.waveform.peaks[0])
+    return math.copysign(conditions.nominal.largest, response.signals.peaks[0])
+
+
+METHOD = Method(
+    "stress_gradient",
+    (Quantity("k_deepest"),),
+    readouts=readouts,
+    tables={"stress_gradient": StressGradient},
+    traits=Trait.ASKED_BY_TABLE | Trait.NEEDS_WELDS | Trait.ONLY_AT_TOES,
+)

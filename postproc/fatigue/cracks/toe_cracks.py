@@ -4,20 +4,32 @@ import math
 from collections.abc import Iterator
 
 import numpy as np
+from pydantic import Field
 
-from ....geometries.plane.section import Section
-from ....geometries.shape import Body
+from ....geometries.body import Body
+from ....geometries.errors import MethodError
+from ....geometries.notes import Notes, inaccuracy
+from ....geometries.parameters import Length, StudyTable
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response
-from ...readout import Conditions, Declined, MethodError
-from ...settings import StressGradient
+from ...conditions import Conditions
+from ...readout import Declined
 from ...stress.profile import depth_path
-from .stiffening import stiffening
 from .surface_crack import DEEPEST_CRACK, TALLEST_CRACK
 
-SHARP = (
+_SHARP = inaccuracy(
     "at a sharp toe the surface point's K is ruled by the singularity, and too high: give geometry.toe_radius"
 )
+
+
+class CrackSize(StudyTable):
+    crack_depth: Length = 0.4
+    half_length: Length = Field(default_factory=lambda given: given["crack_depth"])
+    half_width: Length | None = None
+
+
+def sharp_toe_notes(site: Site) -> Notes:
+    return (_SHARP,) if site.is_sharp else ()
 
 
 def plate_thickness(site: Site) -> float:
@@ -42,10 +54,12 @@ def crack_profile(body: Body, site: Site, response: Response) -> tuple[np.ndarra
 
 def weld_stiffening(body: Body, site: Site, conditions: Conditions) -> tuple[np.ndarray, np.ndarray] | None:
     """A user's mesh cannot be cracked, so its K stays that of a flat plate, which is the higher."""
-    return stiffening(body, site, conditions.material) if isinstance(body, Section) else None
+    from .stiffening import stiffening  # the solver is slow to import
+
+    return None if body.is_given else stiffening(body, site, conditions.material)
 
 
-def check_shape(table: str, crack: StressGradient) -> None:
+def check_shape(table: str, crack: CrackSize) -> None:
     if not crack.crack_depth / TALLEST_CRACK <= crack.half_length < (crack.half_width or math.inf):
         raise MethodError(f"{table}.half_length must be from half the crack_depth to under half_width")
 
@@ -53,7 +67,7 @@ def check_shape(table: str, crack: StressGradient) -> None:
 def check_depth(key: str, depth: float, body: Body, site: Site) -> None:
     assert site.plate
     ligament = body.depth_below(site.position, site.plate.inward)
-    if ligament < 0.6 * plate_thickness(site) and not isinstance(body, Section):
+    if ligament < 0.6 * plate_thickness(site) and body.is_given:
         raise MethodError(
             f"a crack at {site.name} needs the plate's whole thickness in the mesh, not {ligament:.3g} mm of it"
         )

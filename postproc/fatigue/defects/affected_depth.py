@@ -4,15 +4,25 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
+from typing import Annotated, Literal, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
-from ....geometries.shape import Body, Shape
+from ....geometries.body import Body
+from ....geometries.defects.void import Void
+from ....geometries.errors import MethodError
+from ....geometries.notes import Notes, definition, outside_validity
+from ....geometries.parameters import ANY_CASE, WORDS, Length, Strength, StudyTable
+from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.errors import SolveError
 from ....solvers.fields.response import Response
-from ...readout import Chart, Conditions, MethodError, Reading, Readings, Readout
-from .criteria_profiles import Criteria, points_below
+from ....solvers.loads.load_table import Load
+from ...conditions import Conditions
+from ...method import Method, Quantity, ReferenceTest, Trait
+from ...readout import Chart, Reading, Readings, Readout
+from .criteria_profiles import Criteria, Criterion, points_below
 
 _SITES = {"bottom": "tip", "rim": "rim"}
 _PATHS = {"tip": "the path runs down from the bottom", "rim": "the path runs along the surface from the rim"}
@@ -21,24 +31,45 @@ _LEVEL_RATIO = 1.12
 _LEVEL_ZERO = 150.0
 
 
+class FatigueTest(StudyTable):
+    sqrt_area: Length
+    fatigue_limit: Strength
+
+
+class AffectedDepth(StudyTable):
+    criteria: Annotated[list[Criterion], WORDS, Field(min_length=1)] = Field(
+        default=["crossland", "dang_van", "papadopoulos"]
+    )
+    depth: Length | None = None
+    reference: FatigueTest | None = None
+    paths: Annotated[list[Annotated[Literal["bottom", "rim"], ANY_CASE]], WORDS, Field(min_length=1)] = Field(
+        default=["bottom"]
+    )
+    measured: Strength | None = None
+    tests: list[FatigueTest] = Field(default=[])
+
+    @model_validator(mode="after")
+    def _has_one_depth(self) -> Self:
+        if (self.depth is None) == (self.reference is None):
+            raise ValueError(
+                "give either affected_depth.depth, or the affected_depth.reference test that identifies it"
+            )
+        return self
+
+
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
-    settings = conditions.settings.affected_depth
-    if not settings:
-        raise MethodError("affected_depth needs affected_depth.depth or affected_depth.reference")
+    settings = conditions.settings(AffectedDepth)
     criteria = Criteria.of(settings.criteria, conditions, "affected_depth")
     if settings.reference and settings.reference.fatigue_limit >= criteria.tension_limit:
         raise MethodError(
             "affected_depth.reference.fatigue_limit must be below material.fatigue_limit_tension"
         )
 
-    def depths() -> Readings:
-        if settings.depth:
-            return {
-                f"depth_{name}": Reading(settings.depth, "mm", has_error=False) for name in criteria.names
-            }
-        return conditions.solve_reference(identification)
+    depths = conditions.reference or {}
+    if settings.depth:
+        depths = {f"depth_{name}": Reading(settings.depth, "mm", has_error=False) for name in criteria.names}
 
-    body = shape.body(conditions.load_angle)
+    body = shape.body(conditions.nominal.angle)
     names = {site.name for site in body.sites}
     if "rim" in settings.paths and "rim" not in names:
         raise MethodError("affected_depth.paths: only a void has a rim")
@@ -55,10 +86,18 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
             )
 
 
-def identification(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
-    """For the reference test: how deep below the tip each criterion is violated."""
-    assert conditions.settings.affected_depth
-    criteria = Criteria.of(conditions.settings.affected_depth.criteria, conditions, "affected_depth")
+def _reference_test(conditions: Conditions) -> ReferenceTest | None:
+    """It is a hemispherical void under fully reversed tension."""
+    if not (test := conditions.settings(AffectedDepth).reference):
+        return None
+    return ReferenceTest(
+        Void(sqrt_area=test.sqrt_area), Load(membrane=test.fatigue_limit, ratio=-1.0), _identify
+    )
+
+
+def _identify(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
+    """Reads how deep below the tip of the reference test each criterion is violated."""
+    criteria = Criteria.of(conditions.settings(AffectedDepth).criteria, conditions, "affected_depth")
     body = shape.body()
     yield Readout(
         body, body.sites[0], partial(_violated_depths, body, criteria), plastic=conditions.plasticity
@@ -91,11 +130,11 @@ class _Search:
     body: Body
     site: Site
     criteria: Criteria
-    depths: Callable[[], Readings]
+    depths: Readings
     conditions: Conditions
 
     def read(self, response: Response) -> Readings:
-        depths = self.depths()
+        depths = self.depths
         # Each depth, and a little to either side for the gradient that carries the depth's error into the limit.
         spread = np.outer([reading.value for reading in depths.values()], [1, 0.95, 1.05])
         points = points_below(self.body, self.site, response, spread.ravel())
@@ -108,7 +147,7 @@ class _Search:
             )
             return np.einsum("ccd->cd", values) / self.criteria.torsion_limit
 
-        elastic = self.criteria(Response(response.fields, response.waveform).stress(points).tensor).reshape(
+        elastic = self.criteria(Response(response.fields, response.signals).stress(points).tensor).reshape(
             len(spread), -1, 3
         )
         plain = self.criteria(self._nominal_history(response))[:, 0]
@@ -119,27 +158,28 @@ class _Search:
                 raise SolveError(
                     f"{name} is never violated at {self.site.name}, so there is no fatigue limit"
                 )
-            per_stress = self.conditions.nominal_amplitude * self.criteria.torsion_limit
+            per_stress = self.conditions.nominal.amplitude * self.criteria.torsion_limit
             limit, error = per_stress / at, depth.inherited_error * abs(deeper - shallower) / (0.1 * at)
             if self.conditions.plasticity:
                 limit, level, miss = _plastic_limit(lambda a, i=i: usage(a)[i, 0], limit)
                 error += miss + self._at(response, level).unsettled
-            warning = ""
+            notes = self._definitions(response)
             if limit * plain[i] > 1.005 * per_stress:
-                warning = "a limit is above that of the plain material, which then governs"
+                notes = (
+                    outside_validity("a limit is above that of the plain material, which then governs"),
+                    *notes,
+                )
             readings[f"depth_{name}"] = depth
-            readings[f"fatigue_limit_{name}"] = Reading(
-                limit, "MPa", warning=warning, remark=self._remark(response), inherited_error=error
-            )
+            readings[f"fatigue_limit_{name}"] = Reading(limit, "MPa", notes=notes, inherited_error=error)
         return readings
 
-    def _remark(self, response: Response) -> str:
+    def _definitions(self, response: Response) -> Notes:
         nominal = np.abs(self._nominal_history(response)[:, 0]).max(axis=0)
         normal, shear = np.diag(nominal).max(), np.triu(nominal, 1).max()
         meaning = "the amplitude of " + ("normal stress" if normal else "shear")
         if normal and shear:
             meaning += f", with {shear / normal:.4g} times that of shear"
-        return "; ".join(filter(None, [meaning, _PATHS.get(self.site.name)]))
+        return tuple(definition(text) for text in (meaning, _PATHS.get(self.site.name)) if text)
 
     def charts(self, response: Response) -> list[Chart]:
         readings, name = self.read(response), self.criteria.names[0]
@@ -160,11 +200,11 @@ class _Search:
         return [Chart("equivalent", title, "depth (mm)", "equivalent stress (MPa)", columns, levels=levels)]
 
     def _at(self, response: Response, amplitude: float) -> Response:
-        return response.scaled(amplitude / self.conditions.nominal_amplitude)
+        return response.scaled(amplitude / self.conditions.nominal.amplitude)
 
     def _nominal_history(self, response: Response) -> np.ndarray:
-        factors = response.waveform.factors(180)
-        return np.tensordot(factors, self.conditions.unit_stresses, axes=1)[:, None]
+        factors = response.signals.factors(180)
+        return np.tensordot(factors, self.conditions.nominal.units, axes=1)[:, None]
 
 
 def _level(position: float) -> float:
@@ -194,3 +234,17 @@ def _plastic_limit(usage: Callable[[float], float], guess: float) -> tuple[float
     root = float(np.interp(1, np.maximum.accumulate(curved), between))
     straight = float(np.interp(1, usages[1:], positions[1:]))
     return _level(root), _level(upper), abs(_level(root) / _level(straight) - 1) / 2
+
+
+METHOD = Method(
+    "affected_depth",
+    (Quantity("fatigue_limit_*", "low", follows_load=False), Quantity("depth_*", None)),
+    readouts=readouts,
+    tables={"affected_depth": AffectedDepth},
+    traits=Trait.ASKED_BY_TABLE
+    | Trait.TAKES_PLASTICITY
+    | Trait.NEEDS_WHOLE_CYCLE
+    | Trait.FINDS_OWN_LOAD
+    | Trait.INDEPENDENT_QUANTITIES,
+    reference_test=_reference_test,
+)

@@ -2,16 +2,21 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Annotated, Literal
 
 import numpy as np
 
-from ....geometries.shape import Body
+from ....geometries.body import Body
+from ....geometries.notes import Notes, outside_validity
+from ....geometries.parameters import ANY_CASE
 from ....geometries.sites import Site
 from ....solvers.errors import SolveError
 from ....solvers.fields.response import Response
-from ...readout import Conditions
+from ...conditions import Conditions
 from ...stress.profile import depth_path
 from ..multiaxial.criteria import equivalent_stress
+
+Criterion = Annotated[Literal["crossland", "dang_van", "papadopoulos"], ANY_CASE]
 
 
 @dataclass(frozen=True)
@@ -26,16 +31,18 @@ class Criteria:
         return cls(tuple(dict.fromkeys(names)), *limits)
 
     @property
-    def notes(self) -> tuple[str, ...]:
+    def notes(self) -> Notes:
         ratio = self.torsion_limit / self.tension_limit
         return tuple(
-            f"outside the validity of {name}: with so low a torsion limit, hydrostatic tension counts as a benefit"
+            outside_validity(
+                f"outside the validity of {name}: with so low a torsion limit, hydrostatic tension counts as a benefit"
+            )
             for name in self.names
             if ratio < (0.5 if name == "dang_van" else 0.577)
         )
 
     def __call__(self, history: np.ndarray) -> np.ndarray:
-        """(criterion, point)"""
+        """The equivalent stresses, as (criterion, point)."""
         return np.array(
             [equivalent_stress(n, history, self.tension_limit, self.torsion_limit) for n in self.names]
         )

@@ -3,36 +3,46 @@
 import math
 from collections.abc import Iterator
 from functools import partial
+from typing import Annotated
 
 import numpy as np
+from pydantic import Field
 
+from ....geometries.body import Body
+from ....geometries.errors import MethodError
 from ....geometries.mesh.refinements import FineSpot
-from ....geometries.plane.section import Section
-from ....geometries.shape import Body, Shape
+from ....geometries.parameters import WORDS, Length, StudyTable
+from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response
-from ...readout import Conditions, MethodError, Reading, Readings, Readout
-from ...settings import CriticalDistance
-from .criteria_profiles import Criteria, points_below
+from ...conditions import Conditions
+from ...method import Method, Quantity, Trait
+from ...readout import Reading, Readings, Readout
+from .criteria_profiles import Criteria, Criterion, points_below
 from .notch_theory import critical_distance
 
 
+class CriticalDistance(StudyTable):
+    length: Length | None = None
+    criteria: Annotated[list[Criterion], WORDS] = Field(default=[])
+
+
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
-    settings = conditions.settings.critical_distance or CriticalDistance()
+    settings = conditions.settings(CriticalDistance)
     length = settings.length or _material_length(conditions)
     criteria = Criteria.of(settings.criteria, conditions, "critical_distance") if settings.criteria else None
-    body = shape.body(conditions.load_angle)
+    body = shape.body(conditions.nominal.angle)
     for site in body.sites:
         if site.has_path:
             if (
-                isinstance(body, Section)
-                and body.axisymmetric
+                body.is_axisymmetric
+                and not body.is_given
                 and 2 * length > body.depth_below(site.position, site.bisector)
             ):
                 raise MethodError(
                     f"critical_distance: twice the length of {length:.3g} mm is past the bar's axis"
                 )
-            spots = [FineSpot(site.position, 1e-3 * length)] * site.is_sharp
+            spots = [FineSpot(site.position, 1e-3 * length)] if site.is_sharp else []
             read = partial(_read, body, site, length, criteria, conditions)
             notes = criteria.notes if criteria else ()
             yield Readout(
@@ -65,7 +75,7 @@ def _read(
     u = (nodes + 1) / 2
     # With depth = 2L u², a crack's singular stress becomes a smooth integrand.
     depths, weights = length * np.append(2 * u**2, 0.5), weights * u
-    near = 0.01 * length * site.is_sharp
+    near = 0.01 * length if site.is_sharp else 0.0
     history = response.stress(points_below(body, site, response, np.maximum(depths, near)))
     principal = response.at_peak(history).max_principal
     profiles = {"max_principal": np.take_along_axis(principal, np.abs(principal).argmax(axis=0)[None], 0)[0]}
@@ -82,3 +92,19 @@ def _read(
                 float(value), "MPa", conditions.small_stress, inherited_error=response.unsettled
             )
     return readings
+
+
+METHOD = Method(
+    "critical_distance",
+    (
+        Quantity("point_*", follows_load=False),
+        Quantity("line_*", follows_load=False),
+        Quantity("*_max_principal"),
+    ),
+    readouts=readouts,
+    tables={"critical_distance": CriticalDistance},
+    traits=Trait.ASKED_BY_TABLE
+    | Trait.TAKES_PLASTICITY
+    | Trait.NEEDS_WHOLE_CYCLE
+    | Trait.INDEPENDENT_QUANTITIES,
+)

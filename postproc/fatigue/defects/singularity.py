@@ -4,22 +4,42 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from typing import Annotated, Self
 
 import numpy as np
+from pydantic import Field, model_validator
 
+from ....geometries.body import Body
+from ....geometries.errors import MethodError
 from ....geometries.mesh.refinements import FineSpot
-from ....geometries.plane.section import Section
-from ....geometries.shape import Body, Shape
+from ....geometries.notes import assumption, definition, inaccuracy
+from ....geometries.parameters import Length, StudyTable
+from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.errors import SolveError
 from ....solvers.fields.response import Response
-from ...readout import Chart, Conditions, MethodError, Reading, Readings, Readout
-from ...settings import Singularity
+from ...conditions import Conditions
+from ...method import Method, Quantity, Trait
+from ...readout import Chart, Reading, Readings, Readout
 from ...stress.peak import at_peak
 from .notch_theory import STEEPEST, lefm_strength, notch_strength, notch_threshold
 
 _PER_DECADE = 20
 _MM_PER_M = 1000.0
+_OWN_RATIO = assumption("the strengths hold at the load ratio of the material's fatigue_range and threshold")
+_POOR_FIT = inaccuracy("the stress follows a power law poorly (r_squared under 0.95)")
+_NOMINAL_RANGE = definition("a nominal stress range")
+
+
+class Singularity(StudyTable):
+    start: Annotated[float, Field(ge=1e-5)] | None = None
+    end: Length | None = None
+
+    @model_validator(mode="after")
+    def _is_a_range(self) -> Self:
+        if (self.start is None) != (self.end is None) or 1.5 * (self.start or 0) > (self.end or 1):
+            raise ValueError("give both start and end, with end at least 1.5 times start")
+        return self
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,16 +55,14 @@ class PowerLaw:
 
 
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
-    body = shape.body(conditions.load_angle)
+    body = shape.body(conditions.nominal.angle)
     strength = conditions.constant("fatigue_range"), conditions.constant("threshold_mpa_sqrt_m")
     material = (strength[0], strength[1] * math.sqrt(_MM_PER_M)) if strength[0] and strength[1] else None
-    notes = ("the strengths hold at the load ratio of the material's fatigue_range and threshold",) * bool(
-        material
-    )
+    notes = (_OWN_RATIO,) if material else ()
     for site in body.sites:
         if site.has_path:
             fitter = _Fitter(
-                site, *_distances(body, site, conditions.settings.singularity or Singularity()), conditions
+                body, site, *_distances(body, site, conditions.settings(Singularity)), conditions
             )
             read, charts = partial(_read, fitter, material), partial(_charts, fitter, material)
             yield Readout(body, site, read, lambda _, f=fitter: f.refinements(), notes, charts=charts)
@@ -59,7 +77,7 @@ def _distances(body: Body, site: Site, given: Singularity) -> tuple[np.ndarray, 
                 f"singularity.end = {given.end:g} is past the {reach:.3g} mm ahead of {site.name}"
             )
         return np.geomspace(given.start, given.end, 2 * _PER_DECADE), 2 * _PER_DECADE
-    if site.is_sharp and isinstance(body, Section):
+    if site.is_sharp and not body.is_given:
         # Close enough that the next terms of the series have faded.
         room = min(body.clearance(site), 100 * body.straight_reach(site))
         return room * np.geomspace(3e-4, 3e-3, _PER_DECADE + 1), _PER_DECADE + 1
@@ -72,19 +90,20 @@ def _distances(body: Body, site: Site, given: Singularity) -> tuple[np.ndarray, 
 
 @dataclass(frozen=True, eq=False)
 class _Fitter:
+    body: Body
     site: Site
     distances: np.ndarray
     window: int
     conditions: Conditions
 
     def refinements(self) -> list[FineSpot]:
-        return [FineSpot(self.site.position, 0.3 * self.distances[0])] * self.site.is_sharp
+        return [FineSpot(self.site.position, 0.3 * self.distances[0])] if self.site.is_sharp else []
 
     def stress(self, response: Response, distances: np.ndarray) -> np.ndarray:
         """The opening stress on the bisector at the peak load; the largest principal stress at a defect."""
         site = self.site
         if site.boundary and not site.is_sharp:  # on a user's surface, the peak may be anywhere
-            site = at_peak(site, response.fields[0])
+            site = at_peak(self.body, site, response.fields[0])
         history = response.at_peak(response.stress(site.position + np.outer(distances, site.bisector)))
         values = history.max_principal if site.sqrt_area else history.along(site.transverse)
         return np.take_along_axis(values, np.abs(values).argmax(axis=0)[None], 0)[0]
@@ -114,18 +133,18 @@ class _Fitter:
         return (
             math.inf
             if self.site.is_sharp
-            else abs(self.stress(response, np.zeros(1))[0]) / self.conditions.nominal_stress
+            else abs(self.stress(response, np.zeros(1))[0]) / self.conditions.nominal.largest
         )
 
 
 def _read(fitter: _Fitter, material: tuple[float, float] | None, response: Response) -> Readings:
     law, conditions, site = fitter.fit(response), fitter.conditions, fitter.site
     unit = f"MPa mm^{law.exponent:.4f}"
-    poor = "the stress follows a power law poorly (r_squared under 0.95)" if law.r_squared < 0.95 else ""
+    poor = (_POOR_FIT,) if law.r_squared < 0.95 else ()
     small = conditions.small_stress * math.sqrt(math.tau) * law.end**law.exponent
     readings = {
         "exponent": Reading(law.exponent, "1", 0.5, poor),
-        "intensity": Reading(law.intensity, unit, small, poor),
+        "intensity": Reading(law.intensity, unit, small, poor, exponent=law.exponent),
         "fit_start": Reading(law.start, "mm", has_error=False),
         "fit_end": Reading(law.end, "mm", has_error=False),
         "r_squared": Reading(law.r_squared, "1", has_error=False),
@@ -133,13 +152,15 @@ def _read(fitter: _Fitter, material: tuple[float, float] | None, response: Respo
     if material and 0 < law.exponent < STEEPEST:
         threshold = notch_threshold(law.exponent, *material)
         in_metres = f"{threshold / _MM_PER_M**law.exponent:.4g} MPa m^{law.exponent:.4f}"
-        per_nominal = np.array(abs(law.intensity) / conditions.nominal_stress)
+        per_nominal = np.array(abs(law.intensity) / conditions.nominal.largest)
         strength = float(notch_strength(law.exponent, per_nominal, fitter.kt(response), *material))
-        readings["notch_threshold"] = Reading(threshold, unit, remark=in_metres)
-        readings["notch_strength"] = Reading(strength, "MPa", warning=poor, remark="a nominal stress range")
+        readings["notch_threshold"] = Reading(
+            threshold, unit, notes=(definition(in_metres),), exponent=law.exponent
+        )
+        readings["notch_strength"] = Reading(strength, "MPa", notes=(*poor, _NOMINAL_RANGE))
     if material and site.sqrt_area:
         strength = float(lefm_strength(np.array(site.sqrt_area), *material))
-        readings["lefm_strength"] = Reading(strength, "MPa", remark="a nominal stress range", has_error=False)
+        readings["lefm_strength"] = Reading(strength, "MPa", notes=(_NOMINAL_RANGE,), has_error=False)
     return readings
 
 
@@ -152,7 +173,7 @@ def _charts(fitter: _Fitter, material: tuple[float, float] | None, response: Res
     if material and site.sqrt_area and 0 < law.exponent < STEEPEST:
         sizes = site.sqrt_area * np.geomspace(0.01, 100, 81)
         per_nominal = (
-            abs(law.intensity) / fitter.conditions.nominal_stress * (sizes / site.sqrt_area) ** law.exponent
+            abs(law.intensity) / fitter.conditions.nominal.largest * (sizes / site.sqrt_area) ** law.exponent
         )
         columns = {
             "sqrt_area": sizes,
@@ -162,3 +183,12 @@ def _charts(fitter: _Fitter, material: tuple[float, float] | None, response: Res
         title = f"strength of similar defects; this one has √area = {site.sqrt_area:.3g} mm"
         charts.append(Chart("strength", title, "√area (mm)", "nominal stress range (MPa)", columns, True))
     return charts
+
+
+METHOD = Method(
+    "singularity",
+    (Quantity("intensity", has_fixed_unit=False), Quantity("*_strength", "low", follows_load=False)),
+    readouts=readouts,
+    tables={"singularity": Singularity},
+    traits=Trait.ASKED_BY_TABLE,
+)

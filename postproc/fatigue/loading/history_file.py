@@ -15,7 +15,7 @@ from ....geometries.files.tables.layout import may_be_numbered_header
 from ....geometries.files.tables.table_file import AmbiguousNumberError, Column, TableFile, span
 from ....geometries.files.tables.table_reader import read_table
 from ....geometries.files.units import find_unit, unknown_unit
-from ....pipeline.study.schema import Inputs, Load
+from ....solvers.loads.load_table import Load
 from .load_block import LoadBlock
 from .spectrum_file import read_spectrum
 from .time_order import runs_backwards
@@ -25,27 +25,27 @@ _NO_READING = re.compile(r"-?9{3,}(\.(0*|9+))?|-?3276[78](\.0*)?")
 """What loggers write when a channel is out of range."""
 
 
-def load_block(inputs: Inputs) -> LoadBlock:
+def load_block(load: Load) -> LoadBlock:
     """One repeat of the load, in multiples of its peak."""
-    load = inputs.load
     if load.history_file:
         return _channel_of(load).block
     if load.spectrum_file:
-        spectrum = read_spectrum(load.spectrum_file, load.sheet, load.surface, load.ratio)
+        spectrum = read_spectrum(load.spectrum_file, load.sheet, load.surface, load.cycle_ratio)
         return LoadBlock.of_spectrum(spectrum.highs, spectrum.lows, spectrum.counts)
-    shares, counts, ratios = np.array([[*block, load.ratio][:3] for block in load.spectrum or [[1, 1]]]).T
+    shares, counts, ratios = np.array(
+        [[*block, load.cycle_ratio][:3] for block in load.spectrum or [[1, 1]]]
+    ).T
     return LoadBlock.of_spectrum(
         np.maximum(shares, shares * ratios), np.minimum(shares, shares * ratios), counts
     )
 
 
-def load_file_notes(inputs: Inputs) -> tuple[str, ...]:
+def load_file_notes(load: Load) -> tuple[str, ...]:
     """What was understood of the load's file."""
-    load = inputs.load
     if load.history_file:
         return (_channel_of(load).note(load.surface),)
     if load.spectrum_file:
-        return (read_spectrum(load.spectrum_file, load.sheet, load.surface, load.ratio).note,)
+        return (read_spectrum(load.spectrum_file, load.sheet, load.surface, load.cycle_ratio).note,)
     return ()
 
 

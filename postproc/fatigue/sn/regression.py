@@ -23,6 +23,14 @@ class SNFit:
         return _power_of_ten(2 * _NORMAL_95 * self.deviation / self.slope) if self.slope > 0 else math.nan
 
 
+def survival_line(
+    fit: SNFit, stresses: np.ndarray, cycles: np.ndarray, at: np.ndarray, survival: int
+) -> np.ndarray:
+    """The life at the stresses `at`, for 5, 50 or 95 % survival. `stresses` and `cycles` are the fitted tests."""
+    median = np.log10(cycles).mean() - fit.slope * (np.log10(at) - np.log10(stresses).mean())
+    return 10 ** (median + {5: _NORMAL_95, 50: 0.0, 95: -_NORMAL_95}[survival] * fit.deviation)
+
+
 def fit_sn_curve(stresses: ArrayLike, cycles: ArrayLike, slope: float | None = None) -> SNFit:
     """Regresses log10 N on log10 stress, with a free slope or a given one."""
     stresses, cycles = np.asarray(stresses, dtype=float), np.asarray(cycles, dtype=float)

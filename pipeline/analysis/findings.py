@@ -1,0 +1,75 @@
+"""Solves the models of a case, and gathers what each method found at each site."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ...geometries.errors import MeshError
+from ...postproc.readout import Readings
+from ...postproc.site_result import SiteResult
+from ...solvers.errors import SolveError
+from ..study.study import Case
+from .model import Model
+from .plan import Plan, plan_case
+from .refine import Solution, converge
+
+Findings = dict[str, list[SiteResult]]
+"""By method."""
+
+
+def ready_plan(case: Case) -> Plan:
+    """The plan of a case whose reference tests have been solved. Raises StudyError."""
+    plan, tolerance = plan_case(case), case.inputs.analysis.tolerance
+    if not plan.references:
+        return plan
+    return plan_case(
+        case, {method: _reference(model, tolerance) for method, model in plan.references.items()}
+    )
+
+
+def _reference(model: Model, tolerance: float) -> Readings | str:
+    """The error of each reading is handed on to whatever is found with it."""
+    try:
+        solution = converge(model, tolerance)
+    except (MeshError, SolveError) as error:
+        return str(error)
+    for reason in solution.failures.values():
+        return reason
+    return {
+        quantity: replace(estimate.reading, inherited_error=estimate.error or 0.0)
+        for (_, _, quantity), estimate in solution.estimates.items()
+    }
+
+
+def solve_models(
+    case: Case, plan: Plan, keep: Callable[[Solution], None] = lambda solution: None
+) -> Findings:
+    """A model that cannot be meshed or solved fails its own sites, and the case's other models still count.
+
+    `keep` is given each solution before it is dropped.
+    """
+    tolerance, methods = case.inputs.analysis.tolerance, case.inputs.methods
+    findings: Findings = {method.name: [] for method in methods}
+    for model in plan.models:
+        try:
+            solution = converge(model, tolerance / max(method.sensitivity for method in methods))
+        except (MeshError, SolveError) as error:
+            for method, readout in model.readouts:
+                findings[method.name].append(SiteResult(readout.site, failure=str(error)))
+            continue
+        for method, result in _site_results(solution, tolerance):
+            findings[method].append(result)
+        keep(solution)
+    return findings
+
+
+def _site_results(solution: Solution, tolerance: float) -> Iterator[tuple[str, SiteResult]]:
+    """A site outside the meshed part takes the numbers of its mirror image."""
+    for method, readout in solution.model.readouts:
+        site, image = readout.site, (method.name, solution.model.twin(readout.site))
+        estimates = {
+            key[2]: found.judged(tolerance) for key, found in solution.estimates.items() if key[:2] == image
+        }
+        yield (
+            method.name,
+            SiteResult(site, estimates, (*readout.notes, *site.notes), solution.failures.get(image, "")),
+        )

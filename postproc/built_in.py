@@ -1,0 +1,21 @@
+"""The methods that come with weldfe, in the order in which a study takes them by default."""
+
+from .fatigue.cracks import crack_growth, stress_gradient
+from .fatigue.defects import affected_depth, critical_distance, singularity
+from .fatigue.life import joint_life
+from .stress import ens, hotspot, kt, nsif, psm, sed
+
+BUILT_IN_METHODS = (
+    kt.METHOD,
+    hotspot.METHOD,
+    ens.METHOD,
+    sed.METHOD,
+    nsif.METHOD,
+    psm.METHOD,
+    affected_depth.METHOD,
+    critical_distance.METHOD,
+    singularity.METHOD,
+    joint_life.METHOD,
+    stress_gradient.METHOD,
+    crack_growth.METHOD,
+)

@@ -1,0 +1,82 @@
+"""What a method may know of a case besides its shape: its settings, the material and the load."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
+
+from ..geometries.errors import MethodError
+from ..geometries.notes import Notes, outside_validity
+from ..geometries.parameters import StudyTable
+from ..solvers.loads.load_table import Load
+from ..solvers.loads.nominal import Nominal
+from ..solvers.materials.elastic import Elastic
+from ..solvers.materials.laws import MaterialLaws
+from .fatigue.codes.design_code import DesignCode
+from .fatigue.loading.history_file import load_block
+from .fatigue.loading.load_block import LoadBlock
+from .readout import Readings
+
+# The relative error of a number near zero means nothing, and no mesh would bring it down.
+_NEGLIGIBLE_SHARE = 0.25
+
+Settings = TypeVar("Settings", bound=StudyTable)
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    tables: Mapping[str, StudyTable]
+    """The methods' own tables of the study, by name."""
+    laws: MaterialLaws
+    load: Load
+    nominal: Nominal
+    design_code: DesignCode
+    plasticity: bool = False
+    straightening: bool = False
+    clamping: bool = False
+    reference: Readings | None = None
+    """What the method's reference test gave, once that has been solved."""
+
+    def given(self, kind: type[Settings]) -> Settings | None:
+        return next((table for table in self.tables.values() if type(table) is kind), None)
+
+    def settings(self, kind: type[Settings]) -> Settings:
+        """The study's table of this kind, or its defaults."""
+        return self.given(kind) or kind()
+
+    @cached_property
+    def material(self) -> Elastic:
+        return self.laws.elastic()
+
+    def constant(self, key: str) -> float | None:
+        """Looks up a key of the material table. If its value is assumed, the results will say so."""
+        return self.laws.constant(key)
+
+    def required(self, key: str, method: str) -> float:
+        if (value := self.constant(key)) is None:
+            raise MethodError(f"{method} needs material.{key}, or a material.name that has it")
+        return value
+
+    @cached_property
+    def load_block(self) -> LoadBlock:
+        """One repeat of the load, in multiples of its peak."""
+        return load_block(self.load)
+
+    @property
+    def small_stress(self) -> float:
+        return _NEGLIGIBLE_SHARE * self.nominal.largest
+
+    def yield_notes(self) -> Notes:
+        """A warning if the plain part yields."""
+        peak, strength = (
+            float(self.nominal.peak.von_mises) * self.load_block.peak,
+            self.laws.table.yield_strength,
+        )
+        if not strength or peak <= strength:
+            return ()
+        return (
+            outside_validity(
+                f"outside the validity of an elastic model: the nominal von Mises stress reaches {peak:.4g} MPa, "
+                f"past material.yield_strength = {self.constant('yield_strength'):g}"
+            ),
+        )

@@ -1,0 +1,84 @@
+"""The error of a number, from the steps between its values at rising element orders."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+
+from ...geometries.notes import Note, Notes
+from ..readout import Reading
+
+# Rounding, quadrature and the sampling of peaks leave about this much, which the orders do not show.
+_LEAST_ERROR = 5e-5
+
+
+@dataclass(frozen=True)
+class Estimate:
+    reading: Reading
+    error: float | None
+    """Relative to the value, or to `reading.small` if that is larger."""
+    ladder: Sequence[float] = ()
+    """The value in each of the model's solutions."""
+    missed_tolerance: float | None = None
+    """Set if the finest model is still too coarse for the study."""
+
+    @classmethod
+    def of(cls, reading: Reading, ladder: Sequence[float], is_singular: bool, is_fixed: bool) -> Self:
+        """On a mesh that `is_fixed` there is one solution, so only a calibrated method knows its error."""
+        if reading.band is not None or not reading.has_error or is_fixed:
+            return cls(reading, reading.band, ladder)
+        own = float(absolute_error(ladder, is_singular)) / max(abs(reading.value), reading.small, 1e-300)
+        return cls(reading, max(own + reading.inherited_error, _LEAST_ERROR), ladder)
+
+    @property
+    def value(self) -> float:
+        return float(self.reading.value)
+
+    @property
+    def is_small(self) -> bool:
+        return abs(self.value) < self.reading.small and self.error is not None
+
+    def misses(self, tolerance: float) -> bool:
+        return self.error is not None and self.reading.band is None and not self.error <= tolerance
+
+    def gains_from_refining(self, tolerance: float) -> bool:
+        inherited = self.reading.inherited_error
+        from_mesh = (self.error or 0) - inherited
+        return self.misses(tolerance) and from_mesh > max(_LEAST_ERROR, inherited / 4) * 1.001
+
+    def judged(self, tolerance: float) -> Self:
+        return replace(self, missed_tolerance=tolerance) if self.misses(tolerance) else self
+
+    def over(self, other: "Estimate", notes: Notes) -> "Estimate":
+        """The ratio of two numbers, whose relative errors add up."""
+        return Estimate(
+            Reading(self.value / other.value, "1", notes=notes),
+            (self.error or 0) + (other.error or 0),
+            missed_tolerance=self.missed_tolerance or other.missed_tolerance,
+        )
+
+    @property
+    def notes(self) -> Notes:
+        notes = []
+        if self.missed_tolerance:
+            text = f"the finest model misses the tolerance of {self.missed_tolerance:g}"
+            notes.append(Note("unconverged", "error", text))
+        notes += self.reading.notes
+        if self.is_small:
+            unit = "" if self.reading.unit == "1" else f" {self.reading.unit}"
+            text = f"the error is relative to {self.reading.small:.3g}{unit}, as the value is smaller"
+            notes.append(Note("small_value", "remark", text))
+        return tuple(notes)
+
+
+def absolute_error(ladder: Sequence[Any], is_singular: bool) -> Any:
+    """The error of the last number or array in `ladder`.
+
+    The step before the last guards against two orders that agree by chance. A model with a singular tip converges
+    slowly, so its error is doubled.
+    """
+    steps = np.abs(np.diff(ladder, axis=0))
+    if not len(steps):
+        return np.inf
+    return (2 if is_singular else 1) * np.maximum(steps[-1], 0.1 * steps[0])

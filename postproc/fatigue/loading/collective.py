@@ -1,0 +1,28 @@
+"""The stress cycles at each site, as pyLife's load collective."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from .load_block import LoadBlock
+
+
+def stress_cycles(
+    block: LoadBlock,
+    stresses: Mapping[str, float],
+    offsets: Mapping[str, float],
+    has_sign: bool,
+    repeats: float,
+) -> pd.DataFrame:
+    """`stresses` are those of the study's load at each site, and `offsets` are constant stresses on top of them."""
+    peaks, constant = list(stresses.values()), np.array([offsets.get(site, 0.0) for site in stresses])
+    highs, lows = block.turns[block.highs], block.turns[block.lows]
+    means = np.outer(peaks, highs + lows) / 2 + constant[:, None]
+    columns = {
+        "range": np.abs(np.outer(peaks, highs - lows)).ravel(),
+        "mean": means.ravel() if has_sign else np.nan,
+        "cycles": np.tile(repeats * block.counts, len(peaks)),
+    }
+    index = pd.MultiIndex.from_product([list(stresses), range(len(highs))], names=["site", "block"])
+    return pd.DataFrame(columns, index)

@@ -1,0 +1,103 @@
+"""Which of several sites, or of a site's stations, is the worst."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from .method import Harm, Method, Trait
+from .readout import Readings, Readout
+from .site_result import SiteResult
+
+# Intensities of different exponents are compared by their strain energy within this radius, in mm.
+_COMPARING_RADIUS = 0.28
+# Tension governs over a compression that is up to this much larger.
+_AS_GOOD_AS_EQUAL = 0.005
+# A station this close to the worst may overtake it on a finer mesh.
+_CLOSE = 0.05
+
+
+def severity(value: float, harm: Harm, exponent: float = 0.0) -> float:
+    """Larger is worse."""
+    energy = (1 + 1.9 * exponent) * _COMPARING_RADIUS ** (-2 * exponent)  # Williams' e₁ is nearly linear
+    return abs(value) * energy**0.5 * (-1 if harm == "low" else 1)
+
+
+def worst_site(method: Method, results: Sequence[SiteResult], quantity: str) -> SiteResult:
+    """A site that failed might be the worst, so it is. Where the error cannot tell them apart, tension governs."""
+    for result in results:
+        if result.failure:
+            return result
+    harm = method.quantity(quantity).harm
+    rivals = {
+        result: severity(estimate.value, harm, estimate.reading.exponent)
+        for result in results
+        if (estimate := result.estimates.get(quantity))
+    }
+    worst = max(rivals, key=rivals.__getitem__)
+    margin = min(worst.estimates[quantity].error or 0, _AS_GOOD_AS_EQUAL)
+
+    def rank(result: SiteResult) -> tuple[bool, float, bool, bool]:
+        """Among mirror images, the one in the meshed part is named."""
+        name = result.site.name
+        return result.estimates[quantity].value > 0, rivals[result], "upper" in name, "right" in name
+
+    return max(
+        (result for result in rivals if math.isclose(rivals[result], rivals[worst], rel_tol=margin)), key=rank
+    )
+
+
+def governing_sites(method: Method, results: Sequence[SiteResult]) -> dict[str, SiteResult]:
+    """For each quantity, the site that gives it to the group. None of `results` has failed.
+
+    A life or strength is the least of any site. The other quantities are those of the headline's worst site.
+    """
+    headline = method.headline_among(name for result in results for name in result.estimates)
+    worst = worst_site(method, results, headline)
+    return {
+        name: worst_site(method, results, name) if method.quantity(name).harm == "low" else worst
+        for name in worst.estimates
+    }
+
+
+class WorstStations(NamedTuple):
+    of_headline: Readout
+    by_quantity: dict[str, Readout]
+    contenders: list[Readout]
+    """All that might govern on a finer mesh."""
+
+
+def worst_stations(method: Method, found: Mapping[Readout, Readings]) -> WorstStations:
+    """Picks among the stations of one site."""
+    first = next(iter(found.values()))
+    headline = method.headline_among(first) or next(iter(first), "")
+
+    def weigh(readout: Readout, quantity: str) -> float:
+        if not (reading := found[readout].get(quantity)):
+            return -math.inf
+        size = severity(reading.value, method.quantity(quantity).harm, reading.exponent)
+        return size * (1 - _AS_GOOD_AS_EQUAL) if reading.value < 0 else size
+
+    def worst(quantity: str) -> Readout:
+        return max(found, key=lambda readout: weigh(readout, quantity))
+
+    def is_close(readout: Readout, quantity: str) -> bool:
+        most = weigh(worst(quantity), quantity)
+        return weigh(readout, quantity) >= most - _CLOSE * abs(most)
+
+    winner = worst(headline)
+    measures = [headline] if headline else []
+    if Trait.INDEPENDENT_QUANTITIES in method.traits:
+        measures = [
+            name
+            for name, reading in found[winner].items()
+            if reading.has_error and method.quantity(name).harm
+        ]
+    return WorstStations(
+        winner,
+        {name: worst(name) if name in measures else winner for name in found[winner]},
+        [
+            readout
+            for readout in found
+            if readout is winner or any(is_close(readout, name) for name in measures)
+        ],
+    )

@@ -1,0 +1,19 @@
+"""What one method found at one site."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from ..geometries.notes import Notes
+from ..geometries.sites import Site
+from .convergence.error_estimate import Estimate
+
+
+@dataclass(frozen=True, eq=False)
+class SiteResult:
+    site: Site
+    estimates: Mapping[str, Estimate] = field(default_factory=dict)
+    """By quantity."""
+    notes: Notes = ()
+    """They hold for every quantity."""
+    failure: str = ""
+    """Why there are no estimates."""

@@ -1,0 +1,162 @@
+"""The responses of weldfe's own finite-element models: elastic, or in the stabilised elastic-plastic loop."""
+
+import dataclasses
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import chain
+
+import numpy as np
+
+from ...geometries.mesh.arrays import Mesh
+from ...geometries.mesh.locate import Mean, locate_all
+from ..errors import SolveError
+from ..fem.kinematics import strain, strain_operator
+from ..fem.loading import Loading
+from ..fem.space import Samples, Space
+from ..fields.elastic_field import ElasticField
+from ..fields.response import Loop, Response
+from ..loads.signals import Waveform
+from ..materials.chaboche import Chaboche
+from ..tensors import Stress, from_mandel, to_mandel
+from .cycling import MOST_CYCLES, CyclingHistory, cycle_until_stable
+
+
+@dataclass(frozen=True, eq=False)
+class Snapshot:
+    """Nodal values at the end of the cycle, for plots and field files."""
+
+    space: Space
+    displacement: np.ndarray
+    stress: Stress
+
+
+@dataclass(frozen=True, eq=False)
+class ElasticResponse(Response):
+    fields: Sequence[ElasticField]
+    signals: Waveform
+    clamping: ElasticField | None = dataclasses.field(default=None, kw_only=True)
+    """The stress from closing the grips, which is in none of the other fields."""
+
+    def snapshot(self) -> Snapshot:
+        factors = self.signals.factors(2)[-1]
+        return Snapshot(
+            self.fields[0].space,
+            np.tensordot(factors, [field.nodal_displacement for field in self.fields], axes=1),
+            Stress(np.tensordot(factors, [field.nodal_stress().tensor for field in self.fields], axes=1)),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class PlasticResponse(ElasticResponse):
+    """The strain at a point is that of the elastic fields, plus what plastic flow adds in a coarser model.
+
+    The hardening law is then run through that strain history. So the stress lies on the yield surface even at the
+    free surface, and where nothing yields it has the full accuracy of the elastic fields.
+    """
+
+    history_for: Callable[[Waveform], CyclingHistory]
+    size: float = 1.0
+    """The body is this many times as large as the similar one that `history_for` solves."""
+
+    @property
+    def history(self) -> CyclingHistory:
+        return self.history_for(self.signals)
+
+    @property
+    def unsettled(self) -> float:
+        return self.history.unsettled
+
+    def stress(self, points: np.ndarray) -> Stress:
+        return self.loop(points).stress
+
+    def surface(self, boundary: str, is_free: bool = False) -> tuple[np.ndarray, Stress]:
+        """Yielding flattens the peak and moves it, so the points are spread over the whole boundary too."""
+        everywhere = self.fields[0].surface(boundary).positions
+        everywhere = everywhere[:: len(everywhere) // 1000 + 1]
+        if everywhere.shape[1] == 3 and any(field.parity < 0 for field in self.fields):
+            everywhere = np.vstack([everywhere, everywhere * [1, 1, -1]])
+        points = np.vstack([super().surface(boundary)[0], everywhere])
+        return points, self.stress(points)
+
+    def loop(self, points: np.ndarray, between: int = 1) -> Loop:
+        space, material = self.history.space, self.history.law.elastic
+        images, signs = space.mesh.folded(points / self.size)
+        mirror = self.fields[0].tensor_signs(signs, space.mesh)
+        cells, local, mean = locate_all(space.mesh, images)
+        elastic = to_mandel(self.unit_stresses(points) * mirror) @ np.linalg.inv(material.moduli)
+        vectors = self._replay(space.sample(local[:, None], cells), elastic, between, mean)
+        return Loop(*(Stress(from_mandel(history) * mirror) for history in vectors))
+
+    def snapshot(self) -> Snapshot:
+        space, last = self.history.space, self.history.cycles[-1][-1]
+        samples = space.sample(space.element.doflocs)
+        responses = self.history.responses
+        elastic = np.array([to_mandel(strain(space, samples, unit)).reshape(-1, 6) for unit in responses])
+        stress = from_mandel(self._replay(samples, elastic)[0, -1]).reshape(*samples.nodes.shape, 3, 3)
+        moved = np.tensordot(last.factors, responses, axes=1) + last.plastic_displacement
+        return Snapshot(
+            Space(space.mesh.scaled(self.size), space.order), self.size * moved, Stress(space.average(stress))
+        )
+
+    def _replay(
+        self, samples: Samples, elastic: np.ndarray, between: int = 1, mean: Mean = lambda values: values
+    ) -> np.ndarray:
+        """Stress, strain and plastic strain over the last cycle, from the `elastic` strains of unit loads."""
+        history, law = self.history, self.history.law
+        operator = strain_operator(history.space, samples)
+        unknowns = history.space.unknowns(samples.cells)
+        state, flow, loop = law.virgin(elastic.shape[1]), np.zeros(elastic.shape[1]), []
+        before = np.zeros(elastic.shape[1:])
+        for steps, skip in chain([(history.ramp, 0.0)], zip(history.cycles, history.skips, strict=True)):
+            start = state = law.skip_cycles(state, flow, skip)
+            loop = []
+            for step in steps:
+                added = operator @ step.plastic_displacement.ravel()[unknowns][:, None, :, None]
+                total = np.tensordot(step.factors, elastic, axes=1) + mean(added.reshape(-1, 6))
+                for share in np.arange(1, between + 1) / between:
+                    update = law.update(state, now := before + share * (total - before))
+                    state = update.state
+                    loop.append((update.stress, now, state.plastic_strain))
+                before = total
+            flow = state.accumulated - start.accumulated
+        return np.array(loop).swapaxes(0, 1)
+
+
+@dataclass(frozen=True)
+class Cycling:
+    """An elastic-plastic model, short of its load's size. Equal ones share their solutions."""
+
+    mesh: Mesh
+    order: int
+    law: Chaboche
+    loads: tuple[Loading, ...]
+    steps: int
+    settled_within: float
+    cycles: int | None = None
+    """Fixes the number of cycles, settled or not."""
+
+    def history(self, waveform: Waveform) -> CyclingHistory:
+        peaks = tuple(float(f"{peak:.10g}") for peak in waveform.peaks)
+        outcome = _outcome(self, Waveform(peaks, waveform.ratio, waveform.phases))
+        if isinstance(outcome, SolveError):
+            raise outcome
+        return outcome
+
+
+@lru_cache(maxsize=48)
+def _outcome(cycling: Cycling, waveform: Waveform) -> CyclingHistory | SolveError:
+    """A failure is remembered too, since finding it takes as long as a solution."""
+    try:
+        return cycle_until_stable(
+            cycling.mesh,
+            cycling.order,
+            cycling.law,
+            cycling.loads,
+            waveform,
+            cycling.steps,
+            0.0 if cycling.cycles else cycling.settled_within,
+            cycling.cycles or MOST_CYCLES,
+        )
+    except SolveError as error:
+        return error.with_traceback(None)
