@@ -3,5 +3,7 @@
 from validation.pages import regenerate
 
 regenerate(
-    "speed.md", "benchmarks", ("rivals", "scaling", "welds", "seam", "defects", "sweeps", "table_reading")
+    "speed.md",
+    "benchmarks",
+    ("rivals", "scaling", "starting", "welds", "seam", "defects", "sweeps", "table_reading"),
 )

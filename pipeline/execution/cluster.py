@@ -1,17 +1,20 @@
 """Solves cases on a Dask cluster. Inputs and results travel as bytes, so no folder is shared."""
 
 import threading
+import time
+from collections import deque
 from collections.abc import Iterator, Sequence
-from itertools import islice
 from typing import Any
 
 from ...geometries.errors import StudyError
 from ..results.case_result import CaseResult
 from ..results.fingerprint import code_fingerprint
 from ..study.study import Case
-from .workers import Task, Worker, lost
+from .worker import describe
+from .workers import WAIT_SECONDS, LostCaseError, Task, Worker, lost, pickle_task, unpickle_result
 
 _CONNECT_SECONDS = 10
+_FIRST_WORKER_SECONDS = 60
 _threads = threading.local()
 
 
@@ -26,44 +29,57 @@ class Cluster:
             self._client: Any = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
             raise StudyError(f"--scheduler {address} cannot be reached: {error}") from None
-        try:
-            self._client.wait_for_workers(1, timeout=6 * _CONNECT_SECONDS)
-        except TimeoutError:
-            self.close()
-            raise StudyError(f"--scheduler {address} has no workers") from None
+        # Dask's own `wait_for_workers` is one long wait, which Ctrl-C cannot end on Windows.
+        deadline = time.monotonic() + _FIRST_WORKER_SECONDS
+        while not self._client.nthreads():
+            if time.monotonic() > deadline:
+                self.close()
+                raise StudyError(f"--scheduler {address} has no workers")
+            time.sleep(WAIT_SECONDS)
 
     def solve(self, tasks: Sequence[Task], timeout: float) -> Iterator[tuple[Case, CaseResult]]:
-        waiting, running, cases = iter(tasks), self._distributed.as_completed(loop=self._client.loop), {}
-
-        def top_up() -> None:
-            room = 2 * max(1, sum(self._client.nthreads().values())) - len(cases)
-            for task in islice(waiting, max(room, 0)):
-                future = self._client.submit(_solve_remotely, [task], timeout, code_fingerprint(), pure=False)
+        waiting, cases = deque(tasks), {}
+        running = self._distributed.as_completed(loop=self._client.loop)  # It waits 0.1 s at a time.
+        while waiting or cases:
+            room = 2 * max(1, sum(self._client.nthreads().values()))
+            while waiting and len(cases) < room:
+                task = waiting.popleft()
+                try:
+                    arguments = pickle_task(task), timeout, code_fingerprint()
+                except LostCaseError as error:
+                    yield task.case, lost(task.case, str(error))
+                    continue
+                future = self._client.submit(_solve_remotely, *arguments, pure=False)
                 cases[future.key] = task.case
                 running.add(future)
-
-        top_up()
-        for future in running:
+            if not cases:
+                return
+            if (future := next(running, None)) is None:
+                break
             case = cases.pop(future.key)
-            try:
-                result = future.result()
-            except Exception as error:  # a lost worker, or one without weldfe or Gmsh
-                result = lost(case, f"the cluster could not solve it ({type(error).__name__}: {error})")
+            result = _result(case, future)
             future.release()
             yield case, result
-            top_up()
-        for task in waiting:
-            yield task.case, lost(task.case, "the cluster stopped answering")
+        for case in [*cases.values(), *(task.case for task in waiting)]:
+            yield case, lost(case, "the cluster stopped answering")
 
     def close(self) -> None:
         self._client.close()
 
 
-def _solve_remotely(tasks: list[Task], timeout: float, fingerprint: str) -> CaseResult:
+def _result(case: Case, future: Any) -> CaseResult:
+    try:
+        return unpickle_result(future.result())
+    except LostCaseError as error:
+        return lost(case, str(error))
+    except Exception as error:  # Dask lost its worker, or that has no weldfe or no Gmsh.
+        return lost(case, f"the cluster could not solve it ({describe(error)})")
+
+
+def _solve_remotely(pickled_task: bytes, timeout: float, fingerprint: str) -> bytes:
     """Each of Dask's threads keeps a process of its own, which may crash or be stopped without harming Dask."""
-    task = Task(*tasks[0])
     if fingerprint != code_fingerprint():
-        return lost(task.case, "a worker of the cluster has another version of weldfe")
+        raise LostCaseError("a worker of the cluster has another version of weldfe")
     if not hasattr(_threads, "worker"):
         _threads.worker = Worker()
-    return _threads.worker.solve(task, timeout)
+    return _threads.worker.solve(pickled_task, timeout)

@@ -20,7 +20,7 @@ def command() -> None:
     global _is_command
     _is_command = True
     os.environ.update(ONE_THREAD)
-    gc.set_threshold(200_000)  # imports make many objects and no garbage
+    prepare_to_import()
     from ..cli.commands import app
 
     try:
@@ -34,8 +34,13 @@ def can_fork() -> bool:
     return _is_command and sys.platform == "linux" and threading.active_count() == 1
 
 
+def prepare_to_import() -> None:
+    """Imports make many objects and no garbage, so the collector can run less often."""
+    gc.set_threshold(200_000)
+
+
 def prepare_to_solve() -> None:
-    """Once the libraries are loaded."""
+    """Tunes the use of memory for solving. Call it once the libraries are loaded."""
     import ctypes
 
     gc.freeze()

@@ -1,112 +1,120 @@
-"""A process that solves cases for its parent: pickled tasks come on standard input, results go back."""
+"""What runs inside a worker: it receives pickled tasks, and answers each with a pickled reply."""
 
 import os
 import pickle
 import queue
 import signal
-import subprocess
 import sys
 import threading
+import traceback
+from collections.abc import Sequence
 from contextlib import suppress
+from importlib.machinery import ModuleSpec, PathFinder
+from multiprocessing import connection
 from pathlib import Path
-from typing import Any, BinaryIO, NoReturn
+from typing import Any, NoReturn
+
+import cloudpickle
 
 from ...geometries.errors import GmshUnavailableError
-from .process import ONE_THREAD, prepare_to_solve
+from .process import prepare_to_import, prepare_to_solve
+
+PipeEnd = Any
+"""One end of a `multiprocessing.Pipe`, whose class depends on the system."""
 
 
-def spawn() -> "subprocess.Popen[bytes]":
-    """Unlike multiprocessing, a plain subprocess needs no guard in the user's script, and may run under Dask."""
-    environment = os.environ | ONE_THREAD | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
-    command = [sys.executable, "-P", "-m", f"{__package__}.worker"]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+def serve(parent: PipeEnd) -> NoReturn:
+    """Sends an empty message once it is ready, and then solves tasks until the parent ends."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    with suppress(OSError):  # A program without a console has neither stream.
+        os.dup2(2, 1)  # What a library prints must not mix with the command's output.
+    tasks: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(parent, tasks), daemon=True).start()
+    load_libraries()
+    prepare_to_solve()
+    _send(parent, b"")
+    while True:
+        _send(parent, _pickled(_solve(tasks.get())))
 
 
-class Fork:
-    """A worker copied from this process, with what `Worker` uses of a Popen."""
+def load_libraries() -> None:
+    from ...geometries.meshing.gmsh_session import load_gmsh
+    from . import solve_case  # noqa: F401
 
-    def __init__(self) -> None:
-        _load_libraries()
-        (tasks, to_tasks), (from_replies, replies) = os.pipe(), os.pipe()
-        self.returncode: int | None = None
-        # Python would swallow a Ctrl-C that comes during the fork, so it waits.
-        blocked = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        self._pid = os.fork()
-        if not self._pid:
-            try:
-                os.dup2(tasks, 0)
-                os.dup2(replies, 1)
-                # The folder's lock, and the other workers' pipes.
-                os.closerange(3, 1 + max(int(file.name) for file in Path("/proc/self/fd").iterdir()))
-                _serve()
-            finally:
-                os._exit(1)
-        os.close(tasks)
-        os.close(replies)
-        self.stdin, self.stdout = os.fdopen(to_tasks, "wb"), os.fdopen(from_replies, "rb")
-        self._waiting = threading.Lock()
-        signal.pthread_sigmask(signal.SIG_SETMASK, blocked)
-
-    def poll(self) -> int | None:
-        return self._reap(os.WNOHANG)
-
-    def wait(self) -> int | None:
-        return self._reap(0)
-
-    def kill(self) -> None:
-        if self.returncode is None:
-            with suppress(ProcessLookupError):
-                os.kill(self._pid, signal.SIGKILL)
-
-    def _reap(self, options: int) -> int | None:
-        with self._waiting:
-            if self.returncode is None:
-                try:
-                    pid, status = os.waitpid(self._pid, options)
-                except ChildProcessError:  # the system has reaped it, as it does where SIGCHLD is ignored
-                    pid, status = self._pid, 0
-                self.returncode = os.waitstatus_to_exitcode(status) if pid else None
-        return self.returncode
+    with suppress(GmshUnavailableError):  # The first task reports it.
+        load_gmsh()
 
 
-def _load_libraries() -> tuple[Any, Any]:
+def describe(error: BaseException) -> str:
+    return f"{type(error).__name__}: {error}"
+
+
+def _listen(parent: PipeEnd, tasks: "queue.SimpleQueue[bytes]") -> None:
+    """The pipe closes when the parent ends, however it does, and then this process ends too, even within a case.
+
+    The pipe must not be standard input: on Windows, SciPy cannot load while a thread waits for that.
+    """
+    try:
+        while True:
+            tasks.put(parent.recv_bytes())
+    finally:
+        os._exit(1)
+
+
+def _send(parent: PipeEnd, message: bytes) -> None:
+    try:
+        parent.send_bytes(message)
+    except OSError:  # The parent has ended.
+        os._exit(1)
+
+
+def _solve(pickled_task: bytes) -> object:
+    """Returns the case's result, the reason why it has none, or the error of a Gmsh that no case could use."""
     from ...geometries.meshing.gmsh_session import load_gmsh
     from .solve_case import solve_case
 
-    with suppress(GmshUnavailableError):  # the first task reports it
-        load_gmsh()
-    return load_gmsh, solve_case
-
-
-def _serve() -> NoReturn:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    replies = os.fdopen(os.dup(1), "wb")
-    os.dup2(2, 1)  # whatever a library prints must not reach the replies
-    load_gmsh, solve_case = _load_libraries()
-    prepare_to_solve()
-    tasks: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(os.fdopen(os.dup(0), "rb"), tasks), daemon=True).start()
-    while True:
-        task = tasks.get()
-        try:
-            load_gmsh()
-            reply = solve_case(*task)
-        except GmshUnavailableError as error:
-            reply = error
-        except Exception as error:  # a fault in weldfe, which must not take the other cases with it
-            reply = f"weldfe failed unexpectedly ({type(error).__name__}: {error})"
-        pickle.dump(reply, replies)
-        replies.flush()
-
-
-def _listen(pipe: BinaryIO, tasks: "queue.SimpleQueue[Any]") -> None:
-    """The pipe closes when the parent ends, however it does, and then so does this process."""
     try:
-        while True:
-            tasks.put(pickle.load(pipe))
-    finally:
-        os._exit(0)
+        task = pickle.loads(pickled_task)
+    except (Exception, SystemExit) as error:
+        return f"its worker process could not unpickle it ({describe(error)})"
+    try:
+        load_gmsh()
+        return solve_case(*task)
+    except GmshUnavailableError as error:
+        return error
+    except (Exception, SystemExit) as error:  # The fault may be weldfe's or in the user's own code.
+        place = traceback.extract_tb(error.__traceback__)[-1]
+        return (
+            f"it failed unexpectedly in {Path(place.filename).name}, line {place.lineno} ({describe(error)})"
+        )
+
+
+def _pickled(reply: object) -> bytes:
+    try:
+        return cloudpickle.dumps(reply)
+    except Exception as error:
+        return pickle.dumps(f"its worker process could not pickle its result ({describe(error)})")
+
+
+class _LocalModules:
+    """Finds the modules that the parent imported from its working folder, ahead of any installed namesake."""
+
+    def __init__(self, folder: str, names: Sequence[str]) -> None:
+        self._folder, self._names = folder, names
+
+    def find_spec(self, fullname: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+        return PathFinder.find_spec(fullname, [self._folder]) if fullname in self._names else None
+
+
+def _main(handle: str, working_folder: str = "", *local_modules: str) -> NoReturn:
+    """A freshly started worker begins here. `launch.py` writes the arguments."""
+    if working_folder:
+        sys.meta_path.insert(0, _LocalModules(working_folder, local_modules))
+        sys.path.append(working_folder)  # It comes last, so that no other file there hides a library.
+    prepare_to_import()
+    open_end = connection.PipeConnection if sys.platform == "win32" else connection.Connection
+    serve(open_end(int(handle)))
 
 
 if __name__ == "__main__":
-    _serve()
+    _main(*sys.argv[1:])

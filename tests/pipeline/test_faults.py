@@ -6,13 +6,17 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+import tomllib
+from contextlib import closing
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from weldfe.pipeline import load_results, load_study, run
+from weldfe.pipeline.execution import workers
 from weldfe.pipeline.study.examples import write_example
 
 STUDY = """
@@ -24,14 +28,15 @@ methods = ["psm"]
 [sweep]
 "geometry.leg" = [4, 5, 6, 7]
 """
-COMMAND = [
-    sys.executable,
-    "-c",
-    "from weldfe.pipeline.execution.process import command; command()",
-    "run",
-    "s.toml",
-    "--no-report",
-]
+# The `weldfe` command. It heeds Ctrl-C even if pytest, started from a background shell, does not.
+COMMAND = """
+import os, signal
+from weldfe.pipeline.execution import process
+signal.signal(signal.SIGINT, signal.default_int_handler)
+{}
+process.command()
+"""
+NO_FORK = "process.can_fork = lambda: False"
 # Makes the workers misbehave on the case leg=6. Python runs it at start-up, in each process that has it on its path.
 FAULT = """
 import os, time
@@ -44,7 +49,40 @@ def faulty(case, *rest):
     return solve(case, *rest)
 module.solve_case = faulty
 """
-pytestmark = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+# A user's script, with no guard. Each case carries an object that reports where it was unpickled.
+SCRIPT = """
+import dataclasses, multiprocessing, os, sys
+import mine, rainflow
+from weldfe.pipeline import load_study, run
+
+with open("starts.txt", "a") as file:
+    file.write("started")
+
+def report():
+    with open("report.txt", "w") as file:
+        print(os.getpid(), mine.WORD, rainflow.WORD, file=file)
+
+class Mine:
+    def __reduce__(self):
+        return report, ()
+
+def solve():
+    study = load_study("s.toml", {"sweep.geometry.leg": [4]})
+    study.cases[0].given["mine"] = Mine()
+    (status,) = set(run(study, timeout=60).status)
+    pid, *words = open("report.txt").read().split()
+    print(status, int(pid) != os.getpid(), *words, flush=True)
+"""
+posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
+linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
+only_fresh = pytest.mark.parametrize("start", ["fresh"], indirect=True)
+
+
+class Unreadable:
+    """Unpickling this object divides by zero."""
+
+    def __reduce__(self):
+        return divmod, (1, 0)
 
 
 @pytest.fixture(scope="module")
@@ -60,19 +98,26 @@ def clean():
 
 
 @pytest.fixture
-def start(tmp_path, monkeypatch):
+def study_file(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     Path("s.toml").write_text(STUDY)
+
+
+@pytest.fixture(params=[pytest.param("fork", marks=linux), "fresh"])
+def start(request, tmp_path, study_file):
+    """Starts the command, with forked workers or with fresh ones as on Windows and macOS."""
     started = []
 
-    def start(*flags, fault=None):
+    def start(*flags, fault=None, setup=""):
+        script = COMMAND.format(f"{setup}\n{NO_FORK if request.param == 'fresh' else ''}")
+        command = [sys.executable, "-P", "-c", script, "run", "s.toml", "--no-report", *flags]
         environment = dict(os.environ)
         if fault:
             Path("fault").mkdir(exist_ok=True)
             Path("fault/sitecustomize.py").write_text(FAULT.format(fault))
             environment["PYTHONPATH"] = os.pathsep.join([str(tmp_path / "fault"), *filter(None, sys.path)])
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        started.append(subprocess.Popen([*COMMAND, *flags], env=environment, start_new_session=True, **pipes))
+        started.append(subprocess.Popen(command, env=environment, start_new_session=True, **pipes))
         return started[-1]
 
     yield start
@@ -96,8 +141,9 @@ def stuck_worker():
     return int(Path("worker.pid").read_text())
 
 
-def assert_resumes(start, clean, reused):
-    output = start("--jobs", "2").communicate()[0]
+def assert_resumes(clean, reused):
+    command = [sys.executable, "-c", COMMAND.format(""), "run", "s.toml", "--no-report", "--jobs", "2"]
+    output = subprocess.check_output(command, text=True, stderr=subprocess.STDOUT)
     assert f"{reused} of 4 cases were unchanged" in output
     pd.testing.assert_frame_equal(load_results("s-results").table, clean, check_exact=True)
 
@@ -105,9 +151,9 @@ def assert_resumes(start, clean, reused):
 @pytest.mark.parametrize(
     ("fault", "reason", "flags"),
     [
-        ("os.abort()", "died", ()),
-        ("time.sleep(600)", "stopped after", ("--timeout", "8")),
-        ("1 / 0", "ZeroDivision", ()),
+        ("os._exit(7)", "its process died twice (exit code 7)", ()),
+        ("time.sleep(600)", "it was stopped after 4 s", ("--timeout", "4")),
+        ("1 / 0", "in sitecustomize.py, line 8 (ZeroDivisionError", ()),
     ],
 )
 def test_a_case_that_crashes_hangs_or_raises_fails_alone_and_is_tried_again(
@@ -119,9 +165,10 @@ def test_a_case_that_crashes_hangs_or_raises_fails_alone_and_is_tried_again(
     failed = load_results("s-results").table.query("status != 'ok'")
     assert list(failed.case) == ["leg=6"]
     assert reason in failed.message.item()
-    assert_resumes(start, clean, reused=3)
+    assert_resumes(clean, reused=3)
 
 
+@posix
 def test_a_killed_worker_costs_nothing(start, clean):
     process = start("--jobs", "1", fault='os.path.exists("go") or time.sleep(600)')
     worker = stuck_worker()
@@ -131,19 +178,21 @@ def test_a_killed_worker_costs_nothing(start, clean):
     pd.testing.assert_frame_equal(load_results("s-results").table, clean, check_exact=True)
 
 
+@posix
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill -9"])
 def test_a_stopped_run_keeps_its_finished_cases_and_leaves_no_process(start, clean, how):
-    process = start("--jobs", "1", fault="time.sleep(600)")
+    process = start("--jobs", "2", fault="time.sleep(600)")
     stuck_worker()
+    wait_for(lambda: len(list(Path("s-results/cases").glob("*/case.json"))) == 3)
     if how == "Ctrl-C":
         os.killpg(process.pid, signal.SIGINT)
     else:
         process.kill()
-    # The worker shares this pipe, so it closes only once both have ended.
+    # The busy worker and the idle one share this pipe, so it closes only once all have ended.
     assert "Traceback" not in process.communicate(timeout=60)[0]
     assert process.returncode == (130 if how == "Ctrl-C" else -9)
     assert not Path("s-results/results.csv").exists()
-    assert_resumes(start, clean, reused=2)
+    assert_resumes(clean, reused=3)
 
 
 def test_a_second_run_into_the_same_folder_is_refused(start):
@@ -155,7 +204,7 @@ def test_a_second_run_into_the_same_folder_is_refused(start):
 
 
 @pytest.mark.parametrize(("victim", "reused"), [("leg=6", 2), ("results.csv", 4)])
-def test_a_full_disk_leaves_the_last_table_whole(start, weldfe, clean, monkeypatch, victim, reused):
+def test_a_full_disk_leaves_the_last_table_whole(study_file, weldfe, clean, monkeypatch, victim, reused):
     weldfe("run", "s.toml", "--no-report", "--set", "sweep.geometry.leg=[4]")
     before = [Path("s-results", name).read_bytes() for name in ("results.csv", "results.json")]
     write_bytes = Path.write_bytes
@@ -172,15 +221,103 @@ def test_a_full_disk_leaves_the_last_table_whole(start, weldfe, clean, monkeypat
     assert (done.exit_code, "No space left" in done.stderr) == (1, True)
     assert [Path("s-results", name).read_bytes() for name in ("results.csv", "results.json")] == before
     assert not list(Path("s-results").rglob("*draft"))
-    assert_resumes(start, clean, reused)
+    assert_resumes(clean, reused)
 
 
-def test_a_damaged_or_outdated_record_is_solved_again(start, weldfe, clean):
+def test_a_damaged_or_outdated_record_is_solved_again(study_file, weldfe, clean):
     weldfe("run", "s.toml", "--no-report")
     Path("s-results/cases/leg=4/case.json").write_text('{"key": ')
     record = Path("s-results/cases/leg=5/case.json")
     record.write_text(json.dumps(json.loads(record.read_text()) | {"key": "of other code"}))
-    assert_resumes(start, clean, reused=2)
+    assert_resumes(clean, reused=2)
+
+
+def awkward_study():
+    study = load_study(tomllib.loads(STUDY))
+    for case, passenger in zip(study.cases, [lambda: 0, threading.Lock(), Unreadable()], strict=False):
+        case.given["passenger"] = passenger
+    return study
+
+
+def assert_says_what_could_not_be_sent(table):
+    reasons = table.query("status != 'ok'").set_index("case").message
+    assert (list(reasons.index), table.case.nunique()) == (["leg=5", "leg=6"], 4)
+    assert "could not be pickled for a worker process (TypeError: cannot pickle" in reasons["leg=5"]
+    assert "could not unpickle it (ZeroDivisionError" in reasons["leg=6"]
+
+
+def test_a_case_that_cannot_be_sent_fails_alone_and_says_why():
+    assert_says_what_could_not_be_sent(run(awkward_study(), jobs=1))
+
+
+@pytest.mark.parametrize(
+    ("fault", "reason"),
+    [
+        ("return (x for x in ())", "could not pickle its result (TypeError"),
+        (
+            "return type('Reply', (), {'__reduce__': lambda _: (divmod, (1, 0))})()",
+            "result could not be unpickled",
+        ),
+        ("raise SystemExit('enough')", "(SystemExit: enough)"),
+        pytest.param("os.kill(os.getpid(), 9)", "its process died twice (signal 9: Killed", marks=posix),
+    ],
+)
+@only_fresh
+def test_a_case_without_a_result_gives_the_true_reason(start, fault, reason):
+    assert start("--set", "sweep.geometry.leg=[5, 6]", "--jobs", "1", fault=fault).wait() == 1
+    assert reason in load_results("s-results").table.query("status != 'ok'").message.item()
+
+
+def test_a_worker_that_cannot_start_says_so(tmp_path, monkeypatch):
+    (tmp_path / "sitecustomize.py").write_text("import os; os._exit(3)")
+    monkeypatch.syspath_prepend(tmp_path)
+    table = run(tomllib.loads(STUDY), jobs=1)
+    assert set(table.message) == {"its process died twice (exit code 3 while it was starting)"}
+
+
+@pytest.mark.parametrize(("queued_bytes", "ahead"), [(1e9, 4), (1, 1)])
+def test_tasks_and_results_do_not_pile_up(monkeypatch, queued_bytes, ahead):
+    sent, pickle_task = [], workers.pickle_task
+    monkeypatch.setattr(workers, "pickle_task", lambda task: sent.append(task) or pickle_task(task))
+    monkeypatch.setattr(workers, "_QUEUED_BYTES", queued_bytes)
+    tasks = [workers.Task(load_study(tomllib.loads(STUDY)).cases[0], False, False)] * 8
+    with closing(workers.LocalWorkers(1)) as pool:
+        counts = [len(sent) for _ in pool.solve(tasks, 60, lambda: None)]
+    assert counts == [min(done + ahead, 8) for done in range(1, 9)]
+
+
+@pytest.mark.parametrize("host", ["script", "notebook", pytest.param("daemon", marks=linux)])
+def test_a_users_own_code_reaches_the_workers(study_file, host):
+    """The user's rainflow.py has the name of an installed package, which the worker must not take instead."""
+    Path("mine.py").write_text("WORD = 'mine'")
+    Path("rainflow.py").write_text("WORD = 'local'")
+    script = SCRIPT + "solve()"
+    if host == "daemon":
+        script = SCRIPT + "with multiprocessing.get_context('fork').Pool(1) as pool: pool.apply(solve)"
+    Path("script.py").write_text(script)
+    # Like a notebook, `python -c` has no file, and searches the working folder.
+    command = [sys.executable, *(["-c", script] if host == "notebook" else ["script.py"])]
+    assert subprocess.check_output(command, text=True, timeout=120) == "ok True mine local\n"
+    assert Path("starts.txt").read_text() == "started"
+
+
+@pytest.mark.parametrize("setup", ["", "import sys, cloudpickle, queue; sys.path.insert(0, '')"])
+@only_fresh
+def test_a_file_in_the_working_folder_hides_no_library(start, setup):
+    """With `setup`, the parent searches that folder, as a notebook does, but has the libraries already."""
+    for name in ("cloudpickle", "queue"):
+        Path(f"{name}.py").write_text("raise SystemExit('hidden')")
+    process = start("--set", "sweep.geometry.leg=[4]", setup=setup)
+    assert "hidden" not in process.communicate()[0]
+    assert process.returncode == 0
+
+
+def test_a_worker_has_no_standard_input_to_wait_for(start):
+    """On Windows, SciPy cannot load while a thread reads a pipe that is standard input."""
+    fault = "assert not sys.stdin.read(); print('chatter', flush=True)"
+    process = start("--jobs", "1", fault=f"import sys; {fault}", setup="os.dup2(os.pipe()[0], 0)")
+    assert "chatter" in process.communicate(timeout=60)[0]
+    assert process.returncode == 0
 
 
 def test_a_dask_cluster_gives_the_same_table_without_a_shared_folder(tmp_path, monkeypatch, clean):
@@ -197,25 +334,36 @@ def test_a_dask_cluster_gives_the_same_table_without_a_shared_folder(tmp_path, m
         Path("s.toml").write_text(STUDY)
         table = run("s.toml", "out", report=False, scheduler=cluster.scheduler_address)
         # The scan is read here and deleted before any worker could look for it.
-
         write_example("profile", Path())
         scanned = load_study("profile.toml", {"analysis.methods": ["hotspot"], "analysis.tolerance": 0.05})
         Path("profile.csv").unlink()
         assert set(run(scanned, "scan", report=False, scheduler=cluster.scheduler_address).status) == {"ok"}
+        assert_says_what_could_not_be_sent(run(awkward_study(), scheduler=cluster.scheduler_address))
     pd.testing.assert_frame_equal(table, clean, check_exact=True)
     assert list(Path("scan/cases/base").glob("hotspot_*.csv"))
     assert not list((tmp_path / "workers").iterdir())
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
-@pytest.mark.parametrize(
-    ("setup", "status"),
-    [
-        ("os.register_at_fork(after_in_parent=lambda: os.kill(os.getpid(), signal.SIGINT))", 130),
-        ("signal.signal(signal.SIGCHLD, signal.SIG_IGN)", 0),
-    ],
-)
-def test_signals_do_not_upset_the_forks(start, setup, status):
-    command = [*COMMAND[:2], f"import os, signal; {setup}; {COMMAND[2]}", *COMMAND[3:]]
-    done = subprocess.run(command, capture_output=True, text=True)
-    assert (done.returncode, "Traceback" in done.stderr) == (status, False)
+@posix
+def test_ctrl_c_while_a_worker_starts_is_neither_lost_nor_noisy(start):
+    interrupt = "os.killpg(0, signal.SIGINT)"
+    setup = f"""
+import subprocess, time
+os.register_at_fork(after_in_parent=lambda: {interrupt})
+class Interrupted(subprocess.Popen):
+    def __init__(self, *arguments, **options):
+        super().__init__(*arguments, **options)
+        time.sleep(0.05)
+        {interrupt}
+subprocess.Popen = Interrupted
+"""
+    process = start(setup=setup)
+    assert "Traceback" not in process.communicate(timeout=60)[0]
+    assert process.returncode == 130
+
+
+@posix
+def test_workers_run_where_the_system_reaps_them(start):
+    process = start(setup="signal.signal(signal.SIGCHLD, signal.SIG_IGN)")
+    assert "Traceback" not in process.communicate(timeout=60)[0]
+    assert process.returncode == 0

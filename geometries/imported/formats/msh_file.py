@@ -5,8 +5,10 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -142,25 +144,8 @@ def _ask_gmsh(content: bytes, version: float, name: str) -> dict[str, np.ndarray
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         (folder / "mesh.msh").write_bytes(content)
-        command = [
-            sys.executable,
-            "-m",
-            f"{__package__}.msh_process",
-            "by_element" if version < 3 else "by_entity",
-        ]
-        paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path)
-        try:
-            subprocess.run(
-                command,
-                cwd=folder,
-                env=os.environ | {"PYTHONPATH": paths},
-                stdin=subprocess.DEVNULL,
-                capture_output=True,
-                timeout=_LONGEST_READ,
-                check=False,
-            )
-        except subprocess.TimeoutExpired:
-            raise StudyError(f"{name} cannot be read: Gmsh did not finish in {_LONGEST_READ} s") from None
+        if not _run_gmsh(folder, "by_element" if version < 3 else "by_entity"):
+            raise StudyError(f"{name} cannot be read: Gmsh did not finish in {_LONGEST_READ} s")
         if (folder / "mesh.npz").exists():
             with np.load(folder / "mesh.npz") as arrays:
                 return dict(arrays)
@@ -169,6 +154,28 @@ def _ask_gmsh(content: bytes, version: float, name: str) -> dict[str, np.ndarray
             said = (folder / "error.txt").read_text("utf-8").replace("mesh.msh", name)
             reason = f'Gmsh says "{listed([said])}"'
     raise StudyError(f"{name} cannot be read, and is probably damaged: {reason}")
+
+
+def _run_gmsh(folder: Path, grouping: str) -> bool:
+    """Returns whether its process ended in time."""
+    paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path)
+    process = subprocess.Popen(
+        [sys.executable, "-m", f"{__package__}.msh_process", grouping],
+        cwd=folder,
+        env=os.environ | {"PYTHONPATH": paths},
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+    )
+    deadline = time.monotonic() + _LONGEST_READ
+    try:
+        while process.poll() is None and time.monotonic() < deadline:
+            time.sleep(0.01)  # On Windows, Ctrl-C can end a sleep, but not a wait for a process.
+        return process.returncode is not None
+    finally:
+        process.kill()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(5)
 
 
 def _elements(arrays: dict[str, np.ndarray], name: str) -> tuple[list[Block], Members]:
