@@ -1,14 +1,17 @@
-"""Regenerates the tables of docs/validation.md: `python -m validation [part ...]`."""
+"""Regenerates the tables of docs/validation.md: `python -m validation [part ...]`.
+
+It fails if any cell is past its limit.
+"""
 
 from threadpoolctl import threadpool_limits
 
-from .pages import regenerate
+from .pages import validate
 
 if __name__ == "__main__":
     import scipy.linalg  # noqa: F401  (thread limits reach only the libraries that are loaded)
 
     with threadpool_limits(1):
-        regenerate(
+        validate(
             "validation.md",
             "validation",
             (

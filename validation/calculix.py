@@ -12,7 +12,8 @@ from weldfe.pipeline import load_study, run
 from weldfe.pipeline.export.decks import export_case
 from weldfe.solvers.tensors import Stress, from_mandel
 
-from .check import Check, check_table
+from .check import Check
+from .page_table import PageTable, check_table
 
 CRUCIFORM = {"kind": "cruciform", "thickness": 6, "leg": 6}
 CROOKED = {"kind": "butt", "thickness": 8, "cap_height": 1.5, "flank_angle": 35, "length": 200}
@@ -71,5 +72,5 @@ def check(name: str) -> Check:
     )
 
 
-def tables() -> dict[str, str]:
+def tables() -> dict[str, PageTable]:
     return {"calculix": check_table([check(name) for name in DECKS])}

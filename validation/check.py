@@ -1,7 +1,9 @@
-"""A number beside the truth that it should match, and tables of such numbers."""
+"""A number beside the truth that it should match, and how numbers are written on a page."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+
+from .limits import Figure, Gap, Limit
 
 
 @dataclass(frozen=True)
@@ -12,6 +14,7 @@ class Check:
     limit: float
     """On the relative difference."""
     source: str = ""
+    gap: Gap | None = None
 
     @property
     def difference(self) -> float:
@@ -19,7 +22,10 @@ class Check:
 
     @property
     def holds(self) -> bool:
-        return abs(self.difference) <= self.limit
+        return self.figure("").holds
+
+    def figure(self, text: str) -> Figure:
+        return Figure(text, self.difference, Limit.within(self.limit), self.gap)
 
 
 def failures(checks: Sequence[Check]) -> list[Check]:
@@ -35,15 +41,3 @@ def percent(share: float, digits: int = 2) -> str:
 def markdown(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [header, ["---"] * len(header), *rows]
     return "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
-
-
-def check_table(checks: Sequence[Check]) -> str:
-    rows = [
-        (c.name, f"{c.ours:.5g}", f"{c.reference:.5g}", percent(c.difference), _limit(c), c.source)
-        for c in checks
-    ]
-    return markdown(("Problem", "weldfe", "Reference", "Difference", "Limit", "Source"), rows)
-
-
-def _limit(check: Check) -> str:
-    return f"{100 * check.limit:g} %" + ("" if check.holds else " **missed**")

@@ -13,17 +13,22 @@ from weldfe.postproc.stress.williams import WilliamsField
 from weldfe.solvers.analyses.elasticity import solve_elastic
 from weldfe.solvers.fem.loading import Loading
 
-from .check import Check, check_table, markdown, percent
+from .calculix_groove import u_groove_kt
+from .check import Check, percent
 from .elasticity import STEEL
+from .eshelby import kt_at_pole
+from .limits import Figure, Gap, Limit
+from .page_table import PageTable, check_table
 from .stock_bar import stock_kt
 from .studies import example, values
 
 CRITERIA = ("crossland", "dang_van", "papadopoulos")
 TENSION, TORSION = {"membrane": 1}, {"shear": 1}
+# Each fit's coefficients, and the bound of its known gap.
 HANDBOOK_FITS = {
-    "torsion, 2 − 3.555x + 4.898x² − 2.365x³": (2, -3.555, 4.898, -2.365),
-    "tension, 3.004 − 5.963x + 6.836x² − 2.893x³": (3.004, -5.963, 6.836, -2.893),
-    "tension, 3.04 − 5.42x + 6.27x² − 2.89x³": (3.04, -5.42, 6.27, -2.89),
+    "torsion, 2 − 3.555x + 4.898x² − 2.365x³": ((2, -3.555, 4.898, -2.365), 0.035),
+    "tension, 3.004 − 5.963x + 6.836x² − 2.893x³": ((3.004, -5.963, 6.836, -2.893), 0.07),
+    "tension, 3.04 − 5.42x + 6.27x² − 2.89x³": ((3.04, -5.42, 6.27, -2.89), 0.12),
 }
 INDEPENDENT = "independent high-order model"
 
@@ -41,6 +46,28 @@ def embedded_sphere() -> list[Check]:
             Check(f"Embedded sphere in {name}, Kt at the pole", float(peak), exact, 0.01, "Goodier, exact")
         )
     return checks
+
+
+def embedded_ellipsoid(orientation: str) -> Check:
+    """The default spheroid, made whole in the same way. Its long axis is 1.75 times the others."""
+    void = Void(shape="ellipsoid", orientation=orientation, sqrt_area=0.4)
+    loading = Loading({"outer": lambda _, normals: normals @ np.diag([1.0, 0, 0])}, {"surface": (1,)})
+    field = solve_elastic(mesh_cavity(void.body(), (0, 2), 0, 3), 3, STEEL, loading)
+    peak = float(field.stress(np.array([0, -1.0, 0])).max_principal)
+    exact = kt_at_pole((1, 1, 1.75) if orientation == "transverse" else (1.75, 1, 1), STEEL.poisson_ratio)
+    return Check(
+        f"Embedded {orientation} ellipsoid in tension, Kt at the pole", peak, exact, 0.01, "Eshelby, exact"
+    )
+
+
+def u_groove() -> Check:
+    """The smaller groove of the example youssef2022, whose depth is its √area over √10."""
+    geometry = {"kind": "groove", "diameter": 8, "sqrt_area": 0.32, "radius": 0.0675}
+    ours, theirs = (
+        values(geometry, TENSION)["tip", "max_principal"],
+        u_groove_kt(8, 0.32 / math.sqrt(10), 0.0675),
+    )
+    return Check("U groove of 1.5 radii in tension, Kt", ours, theirs, 0.01, "CalculiX, on a mesh of its own")
 
 
 def hemisphere() -> list[Check]:
@@ -79,13 +106,15 @@ def grooves() -> list[Check]:
     return checks
 
 
-def handbook_table() -> str:
-    ratios = (0.02, 0.1, 0.2, 0.3, 0.5, 0.7)
-    rows = [
-        (name, *(percent(groove_kt(x, name.split(",")[0]) / np.polyval(fit[::-1], x) - 1, 1) for x in ratios))
-        for name, fit in HANDBOOK_FITS.items()
-    ]
-    return markdown(("weldfe over the fit, at 2h/D =", *map(str, ratios)), rows)
+def handbook_table() -> PageTable:
+    ratios, rows = (0.02, 0.1, 0.2, 0.3, 0.5, 0.7), []
+    for name, (fit, bound) in HANDBOOK_FITS.items():
+        load = name.split(",")[0]
+        reason = f"The fit for {load} that starts at {fit[0]:g} is itself that rough."
+        gap = Gap(reason, Limit.within(bound))
+        differences = [groove_kt(x, load) / np.polyval(fit[::-1], x) - 1 for x in ratios]
+        rows.append((name, *(Figure(percent(d, 1), d, Limit.within(0.02), gap) for d in differences)))
+    return PageTable(("weldfe over the fit, at 2h/D =", *map(str, ratios)), rows)
 
 
 def criteria_at_their_limits() -> list[Check]:
@@ -146,9 +175,10 @@ def singularities() -> list[Check]:
 BENCHMARKS = (embedded_sphere, hemisphere, grooves, criteria_at_their_limits, affected_depth, singularities)
 
 
-def tables() -> dict[str, str]:
+def tables() -> dict[str, PageTable]:
+    ellipsoids = [embedded_ellipsoid(orientation) for orientation in ("transverse", "longitudinal")]
     return {
-        "defects": check_table([*embedded_sphere(), *hemisphere(), *grooves()]),
+        "defects": check_table([*embedded_sphere(), *ellipsoids, *hemisphere(), *grooves(), u_groove()]),
         "handbook": handbook_table(),
         "affected-depth": check_table([*criteria_at_their_limits(), *affected_depth()]),
         "singularity": check_table(singularities()),

@@ -20,9 +20,11 @@ from weldfe.solvers.fem.loading import Loading, Traction
 from weldfe.solvers.fields.elastic_field import ElasticField
 from weldfe.solvers.materials.elastic import Elastic
 
-from .check import Check, check_table, markdown
+from .check import Check
+from .limits import Figure, Limit
 from .mapped import mapped_mesh
 from .notches import notched_polygon, notched_strip, strip_loading, williams_loading
+from .page_table import PageTable, check_table
 
 STEEL = Elastic(206_000, 0.3)
 ExactStress = Callable[[np.ndarray], np.ndarray]
@@ -185,17 +187,25 @@ def v_notches() -> list[Check]:
 BENCHMARKS = (kirsch_hole, edge_notch, nafems_le1, cracks, v_notches)
 
 
-def tables() -> dict[str, str]:
-    errors = patch_errors()
+def element_table() -> PageTable:
+    errors, orders = patch_errors(), (2, 3, 4)
+    exact, near_theory = Limit.at_most(1e-10), Limit(-0.15, 0.15, "± 0.15")
     rows = [
-        (f"Patch test, {n}: stress error", *(f"{errors[n, p]:.0e}" for p in (2, 3, 4)))
-        for n in dict(errors.keys())
+        (
+            f"Patch test, {name}: stress error",
+            *(Figure(f"{errors[name, order]:.0e}", errors[name, order], exact) for order in orders),
+            exact,
+        )
+        for name in dict(errors.keys())
     ]
-    rates = (
-        "Rate of the stress error round a hole (theory: the order)",
-        *(f"{convergence_rate(p):.2f}" for p in (2, 3, 4)),
-    )
+    rates = {order: convergence_rate(order) for order in orders}
+    cells = [Figure(f"{rate:.2f}", rate - order, near_theory) for order, rate in rates.items()]
+    rows.append(("Rate of the stress error round a hole (theory: the order)", *cells, near_theory))
+    return PageTable(("", "Order 2", "Order 3", "Order 4", "Limit"), rows)
+
+
+def tables() -> dict[str, PageTable]:
     return {
-        "elements": markdown(("", "Order 2", "Order 3", "Order 4"), [*rows, rates]),
+        "elements": element_table(),
         "plane": check_table([check for benchmark in BENCHMARKS for check in benchmark()]),
     }

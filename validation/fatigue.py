@@ -25,9 +25,11 @@ from weldfe.postproc.fatigue.sn.misalignment_fit import FORMS, calibrate
 from weldfe.postproc.stress.profile import depth_path
 from weldfe.solvers.fem.loading import Loading
 
-from .check import Check, check_table, markdown, percent
+from .check import Check, percent
 from .elasticity import nsifs
+from .limits import Context, Figure, Gap, Limit
 from .notches import notched_strip, strip_loading
+from .page_table import PageTable, check_table
 
 EXAMPLES = Path(str(files("weldfe.examples")))
 # K/(σ √(πa/Q)) by (a/c, a/t), under the second and third powers of the stress that each source uses.
@@ -95,15 +97,18 @@ def semi_ellipses() -> list[Check]:
     return checks
 
 
-def point_load_table() -> str:
+def point_load_table() -> PageTable:
     """Against the weight functions above, for a shallow crack under uniform stress."""
+    gap = Gap(
+        "The function only approximates a free surface, and errs on the **unsafe** side.",
+        Limit.between(-0.1, 0),
+    )
     rows = []
     for aspect in (1.0, 0.6, 0.2):
         k = irregular_crack_k(ellipse(1, 1 / aspect, math.pi, 61), lambda x, y: 1 + 0 * x)
-        rows.append(
-            (aspect, percent(k[30] / float(surface_crack_k([0, 1], [1, 1], 1, 1 / aspect, 1e6)[0]) - 1, 0))
-        )
-    return markdown(("a/c", "Point-load function at the deepest point"), rows)
+        difference = k[30] / float(surface_crack_k([0, 1], [1, 1], 1, 1 / aspect, 1e6)[0]) - 1
+        rows.append((aspect, Figure(percent(difference, 0), difference, Limit.within(0.03), gap)))
+    return PageTable(("a/c", "Point-load function at the deepest point"), rows)
 
 
 def cracked_toe(geometry: dict[str, object], depth: float) -> tuple[float, float, float]:
@@ -194,7 +199,7 @@ def table_10() -> list[Check]:
     ]
 
 
-def appendix_c() -> str:
+def appendix_c() -> PageTable:
     data = pd.read_csv(Path(__file__).with_name("soligo_appendix_c.csv"), comment="#")
     cycles, x, rows = data.cycles.to_numpy(), (data.eccentricity / data.thickness).to_numpy(), []
     for method, slope, without, with_k in (
@@ -212,15 +217,14 @@ def appendix_c() -> str:
             best.fit.deviation,
             best.cross_validated,
         ]
-        rows.append(
-            (
-                f"{method.upper()}, slope {slope or 'free'}",
-                without,
-                with_k,
-                *(f"{value:.3f}" for value in ours),
-                best.equation,
-            )
-        )
+        # The local stress alone is only near the paper's figure with kσ, so it has the wider limit.
+        papers, limits = (without, with_k, with_k, with_k), (0.02, 0.05, 0.02, 0.02)
+        cells = [
+            Check("", value, paper, limit).figure(f"{value:.3f}")
+            for value, paper, limit in zip(ours, papers, limits, strict=True)
+        ]
+        name = f"{method.upper()}, slope {slope or 'free'}"
+        rows.append((name, Context(without), Context(with_k), *cells, Context(best.equation)))
     header = (
         "",
         "Paper, without kσ",
@@ -231,10 +235,10 @@ def appendix_c() -> str:
         "Cross-validated",
         "Its Eq.",
     )
-    return markdown(header, rows)
+    return PageTable(header, rows)
 
 
-def gradient_table() -> str:
+def gradient_table() -> PageTable:
     def as_welded(a: float, c: float) -> float:
         inner = ((a - 0.000667) / c - 0.008) * (a + (1.72 * a - 12.37) * c + 5.87) + 24.88
         return 0.8742 + 11395.08 / (4446.6 + 9786.5 * a * inner)
@@ -245,6 +249,15 @@ def gradient_table() -> str:
             - (74 + 131.8 * a**2 * c + 79 * a**3 + 97.24 * a**2) / (3500.84 * c + 438)
             + 739.65 / (8795 * a + 516.63)
         )
+
+    def beside(ours: float, theirs: float, is_shallow: bool) -> Figure:
+        gap = Gap(
+            "So shallow a crack is ruled by the toe's radius, which is assumed, and is held shut by the weld, which "
+            "the paper leaves out. Ours is the lower.",
+            Limit.between(-0.23, 0),
+        )
+        text = f"{theirs:.3f} ({percent(ours / theirs - 1, 0)})"
+        return Figure(text, ours / theirs - 1, Limit.within(0.1), gap if is_shallow else None)
 
     cracks, columns = [(0.01, 0.01), (0.02, 0.05), (0.05, 0.05), (0.1, 0.1), (0.2, 0.2), (0.4, 0.5)], []
     for case, fit in zip(load_study(EXAMPLES / "miranda2023.toml").cases, (as_welded, peened), strict=True):
@@ -259,20 +272,22 @@ def gradient_table() -> str:
             / surface_crack_k([0, 9.5], [1, 1], *crack)[0]
         )
         columns += [
-            [f"{k:.3f}" for k in ours],
+            [Context(f"{k:.3f}") for k in ours],
             [
-                f"{fit(*size):.3f} ({percent(k / fit(*size) - 1, 0)})"
+                beside(k, fit(*size), fit is as_welded and size[0] < 0.05)
                 for k, size in zip(ours, cracks, strict=True)
             ],
         ]
     header = ("a/t", "c/w", "As welded", "Eq. 17 (ours over it)", "HFMI", "Eq. 21 (ours over it)")
-    return markdown(header, [(*size, *cells) for size, *cells in zip(cracks, *columns, strict=True)])
+    return PageTable(
+        header, [(size[0], Context(size[1]), *cells) for size, *cells in zip(cracks, *columns, strict=True)]
+    )
 
 
 BENCHMARKS = (simple_cracks, semi_ellipses, paris, damage_sums, table_10)
 
 
-def tables() -> dict[str, str]:
+def tables() -> dict[str, PageTable]:
     return {
         "weight-functions": check_table([*simple_cracks(), *cracked_toes(), *semi_ellipses()]),
         "point-load": point_load_table(),

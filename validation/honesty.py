@@ -12,12 +12,19 @@ from weldfe.pipeline import StudyError, load_study
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.analysis.refine import converge, solve_level
 
-from .check import markdown
+from .limits import NONE, Context, Figure, Gap, Limit
+from .page_table import PageTable
 
 JOINTS = 100
 TOLERANCE = 0.005
 # Cells 2.25 times smaller throughout, and 20 times at sharp tips.
 EXTRA_LEVELS = 2
+COVERED = Limit.least_share(0.95)
+BLUNT_PSM = Gap(
+    "The refined numbers of `psm` are only the crescents at blunt toes, where the estimate is too small a little "
+    "more often than the aim. Their true errors stay under the tolerance.",
+    Limit.least_share(0.93),
+)
 
 
 @dataclass(frozen=True)
@@ -92,30 +99,35 @@ def compare(seed: int) -> list[Comparison]:
     return comparisons
 
 
-def tables() -> dict[str, str]:
-    with ProcessPoolExecutor() as pool:
-        comparisons = [comparison for joint in pool.map(compare, range(JOINTS)) for comparison in joint]
+def _row(name: str, group: list[Comparison], is_refined: bool = True) -> tuple[object, ...]:
+    """The peak stress method's own mesh is not refined, so its errors are held only to its band."""
+    covered = float(np.mean([c.true_error <= c.estimate for c in group]))
+    largest, unconverged = float(np.max([c.true_error for c in group])), sum(not c.converged for c in group)
+    text = f"{100 * largest:.2f} %"
+    return (
+        name,
+        Context(len(group)),
+        Figure(f"{100 * covered:.1f} %", covered, COVERED, BLUNT_PSM if name == "psm" else None),
+        Figure(text, largest, Limit.within(2 * TOLERANCE)) if is_refined else Context(text),
+        Figure(str(unconverged), unconverged, NONE),
+    )
+
+
+def honesty_table(comparisons: list[Comparison]) -> PageTable:
     groups = {
         method: [c for c in comparisons if c.method == method]
         for method in sorted({c.method for c in comparisons})
     }
     band = groups.pop("psm band")
-    groups |= {
-        "**all refined numbers**": [c for group in groups.values() for c in group],
-        "psm NSIFs, against their band": band,
-    }
     rows = [
-        (
-            name,
-            len(group),
-            f"{100 * np.mean([c.true_error <= c.estimate for c in group]):.1f} %",
-            f"{100 * max(c.true_error for c in group):.2f} %",
-            sum(not c.converged for c in group),
-        )
-        for name, group in groups.items()
+        *(_row(method, group) for method, group in groups.items()),
+        _row("**all refined numbers**", [c for group in groups.values() for c in group]),
+        _row("psm NSIFs, against their band", band, is_refined=False),
     ]
-    return {
-        "honesty": markdown(
-            ("Method", "Numbers", "Within the estimate", "Largest true error", "Unconverged"), rows
-        )
-    }
+    return PageTable(("Method", "Numbers", "Within the estimate", "Largest true error", "Unconverged"), rows)
+
+
+def tables() -> dict[str, PageTable]:
+    with ProcessPoolExecutor() as pool:
+        comparisons = [comparison for joint in pool.map(compare, range(JOINTS)) for comparison in joint]
+    return {"honesty": honesty_table(comparisons)}

@@ -10,7 +10,8 @@ import numpy as np
 from weldfe.geometries.joints.butt import Butt
 from weldfe.geometries.outlines.curves import to_vector
 
-from .check import Check, check_table
+from .check import Check
+from .page_table import PageTable, check_table
 from .studies import values
 
 IWM_BUTT = {
@@ -104,7 +105,7 @@ def beam_columns() -> list[Check]:
 BENCHMARKS = (butt_weld, scans_read_back, beam_columns)
 
 
-def tables() -> dict[str, str]:
+def tables() -> dict[str, PageTable]:
     return {
         "butt": check_table([*butt_weld(), *scans_read_back()]),
         "beam-columns": check_table(beam_columns()),

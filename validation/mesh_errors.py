@@ -14,9 +14,10 @@ from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.analysis.refine import converge
 from weldfe.postproc.governing import worst_stations
 
-from .check import markdown
+from .limits import Context, Figure, Gap, Limit
 from .mesh_models import STEPPED_BUTT, STEPPED_BUTT_GROUPS, holed_plate, write_polygon
 from .mesh_writers import write_deck
+from .page_table import PageTable
 
 TOLERANCE = 0.005
 _MOST_REFERENCE_UNKNOWNS = {2: 150_000, 3: 300_000}
@@ -25,6 +26,16 @@ _WELD = {
     "critical_distance": {"length": 0.2},
 }
 _NOTCH = {"analysis": {"methods": ["kt", "sed", "critical_distance"]}, "critical_distance": {"length": 0.2}}
+_MOST = Limit.least_share(0.95)
+_TOO_LARGE = Gap(
+    "In 3D, refining ends before every number has met the tolerance. Those rows say `unconverged`.",
+    Limit.least_share(0.75),
+)
+_UNDERRATED_MODELS = ("Hole, linear", "Hole, 3D")
+_UNDERRATED = Gap(
+    "On these holes `error` is too small more often than the aim, by no more than the next column.",
+    Limit.least_share(0.8),
+)
 
 
 @dataclass(frozen=True)
@@ -90,24 +101,28 @@ def _families(folder: Path) -> Iterator[tuple[str, Iterator[dict[str, Any]]]]:
     yield "Sharp toes, 3D", (butt_study(folder, 10, 1, depth) for depth in (5, 10))
 
 
-def error_table() -> str:
-    rows = []
+def error_row(name: str, by_mesh: list[list[Comparison]]) -> tuple[object, ...]:
+    estimates, errors = np.array([(c.estimate, c.true_error) for own in by_mesh for c in own]).T
+    is_ok = estimates <= TOLERANCE
+    converged, covered = is_ok.mean(), (errors <= estimates).mean()
+    excess, worst = np.maximum(errors - estimates, 0).max(), errors[is_ok].max(initial=0)
+    return (
+        name,
+        Context(len(by_mesh)),
+        Context(len(errors)),
+        Figure(f"{100 * converged:.0f} %", converged, _MOST, _TOO_LARGE if "3D" in name else None),
+        Figure(f"{100 * covered:.0f} %", covered, _MOST, _UNDERRATED if name in _UNDERRATED_MODELS else None),
+        Figure(f"{100 * excess:.2f} %", excess, Limit.within(TOLERANCE)),
+        Figure(f"{100 * worst:.2f} %", worst, Limit.within(TOLERANCE)),
+    )
+
+
+def error_table() -> PageTable:
     with tempfile.TemporaryDirectory() as folder:
-        for name, studies in _families(Path(folder)):
-            by_mesh = [compare(study) for study in studies]
-            estimates, errors = np.array([(c.estimate, c.true_error) for own in by_mesh for c in own]).T
-            is_ok = estimates <= TOLERANCE
-            rows.append(
-                (
-                    name,
-                    len(by_mesh),
-                    len(errors),
-                    f"{100 * is_ok.mean():.0f} %",
-                    f"{100 * (errors <= estimates).mean():.0f} %",
-                    f"{100 * max((errors - estimates).max(), 0):.2f} %",
-                    f"{100 * errors[is_ok].max(initial=0):.2f} %",
-                )
-            )
+        rows = [
+            error_row(name, [compare(study) for study in studies])
+            for name, studies in _families(Path(folder))
+        ]
     header = (
         "Model",
         "Meshes",
@@ -117,4 +132,4 @@ def error_table() -> str:
         "Largest excess",
         "Worst that is `ok`",
     )
-    return markdown(header, rows)
+    return PageTable(header, rows)

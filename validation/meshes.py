@@ -7,12 +7,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from weldfe.pipeline import StudyError, load_study, run
 
-from .check import Check, markdown
+from .check import Check
+from .limits import Context, Figure, Limit
 from .mesh_errors import error_table
 from .mesh_models import STEPPED_BUTT, STEPPED_BUTT_GROUPS, holed_plate, write_polygon
 from .mesh_writers import WRITERS
+from .page_table import PageTable
 
 FAULTS = Path(__file__).parent / "faults" / "meshes"
 SEEDS = 24
@@ -104,11 +108,10 @@ def outcome(name: str) -> Outcome:
     return Outcome(check.holds, check, found)
 
 
-def fault_table() -> str:
+def fault_table() -> PageTable:
     rows = []
     for name, fault in CASES.items():
         found = outcome(name)
-        verdict = "" if found.holds else " **missed**"
         if check := found.check:
             value, error = found.by_default
             compared = f"{check.ours:.4g} against {check.reference:.4g} ({check.source})"
@@ -116,8 +119,8 @@ def fault_table() -> str:
         else:
             texts = (fault.kind, "refused", f"“{found.refusal}”")
         kind, result, evidence = (text.replace("*", r"\*") for text in texts)
-        rows.append((f"`{name}`", kind, result, evidence + verdict))
-    return markdown(("Input", "What it holds", "weldfe", "Check"), rows)
+        rows.append((f"`{name}`", Context(kind), Context(result), Figure.verdict(evidence, found.holds)))
+    return PageTable(("Input", "What it holds", "weldfe", "Check"), rows)
 
 
 def ways(suffix: str, dimension: int, seeds: range) -> list[tuple[str, float]]:
@@ -137,18 +140,22 @@ def ways(suffix: str, dimension: int, seeds: range) -> list[tuple[str, float]]:
     return [(way, abs(value / plain - 1)) for way, value in (peak(suffix, seed) for seed in seeds)]
 
 
-def ways_table() -> str:
+def ways_table() -> PageTable:
     rows = []
     for suffix in WRITERS:
         found = [pair for dimension in (2, 3) for pair in ways(suffix, dimension, range(1, SEEDS + 1))]
         features = sorted({feature for way, _ in found for feature in way.split(", ")}, key=str.lower)
-        worst = max(difference for _, difference in found)
-        verdict = "" if worst <= SAME_WITHIN else " **missed**"
+        worst = float(np.max([difference for _, difference in found]))
         rows.append(
-            (f"`{suffix}`", len(found), ", ".join(features).replace("*", r"\*"), f"{worst:.0e}{verdict}")
+            (
+                f"`{suffix}`",
+                Context(len(found)),
+                Context(", ".join(features).replace("*", r"\*")),
+                Figure(f"{worst:.0e}", worst, Limit.at_most(SAME_WITHIN)),
+            )
         )
-    return markdown(("Format", "Files", "Written with", "Largest relative difference"), rows)
+    return PageTable(("Format", "Files", "Written with", "Largest relative difference"), rows)
 
 
-def tables() -> dict[str, str]:
+def tables() -> dict[str, PageTable]:
     return {"mesh-faults": fault_table(), "mesh-ways": ways_table(), "mesh-errors": error_table()}

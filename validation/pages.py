@@ -2,25 +2,52 @@
 
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from pathlib import Path
+from typing import Any
+
+from .page_table import PageTable
 
 DOCS = Path(__file__).parents[1] / "docs"
 
 
 def regenerate(page: str, package: str, parts: Sequence[str]) -> None:
+    """For a page of measurements that have no limits. Its parts give their tables as text."""
+    for name, text in _computed(package, parts):
+        _fill(DOCS / page, name, text)
+
+
+def validate(page: str, package: str, parts: Sequence[str]) -> None:
+    """Writes every table, and then fails if any cell is past its limit.
+
+    The parts give a `PageTable`, or a list of them, for each place on the page.
+    """
+    misses, closed = [], []
+    for name, found in _computed(package, parts):
+        tables = found if isinstance(found, list) else [found]
+        if not tables or not all(isinstance(table, PageTable) for table in tables):
+            raise SystemExit(f"{name} must be a PageTable, so that its cells are held to limits")
+        _fill(DOCS / page, name, "\n\n".join(table.markdown() for table in tables))
+        misses += [f"{name}: {line}" for table in tables for line in table.misses()]
+        closed += [f"{name}: {reason}" for table in tables for reason in table.closed_gaps()]
+    if closed:
+        print("These gaps have closed, so take them out:", *closed, sep="\n  ")
+    if misses:
+        raise SystemExit("\n  ".join(["These cells are past their limits:", *misses]))
+
+
+def _computed(package: str, parts: Sequence[str]) -> Iterator[tuple[str, Any]]:
     """Runs the parts named on the command line, or all. Each is a module with a `tables` function."""
     if unknown := set(sys.argv[1:]) - set(parts):
         raise SystemExit(f"{min(unknown)} is not one of: {', '.join(parts)}")
     for part in sys.argv[1:] or parts:
         print(f"Running {part}…", flush=True)
-        for name, table in import_module(f"{package}.{part}").tables().items():
-            print(table, end="\n\n", flush=True)
-            _fill(DOCS / page, name, table)
+        yield from import_module(f"{package}.{part}").tables().items()
 
 
 def _fill(page: Path, name: str, table: str) -> None:
+    print(table, end="\n\n", flush=True)
     text = page.read_text(encoding="utf-8")
     found = re.search(rf"<!-- {name} -->\n(.*?)<!-- end -->", text, re.DOTALL)
     if not found:

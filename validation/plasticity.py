@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,9 +19,11 @@ from weldfe.solvers.materials.chaboche import Chaboche
 from weldfe.solvers.materials.elastic import Elastic
 from weldfe.solvers.tensors import Stress, from_mandel
 
-from .check import Check, check_table, markdown
+from .check import Check
 from .elasticity import STEEL
+from .limits import Context, Figure, Limit
 from .mapped import mapped_mesh, mapped_solid
+from .page_table import PageTable, check_table
 
 S355 = Chaboche(
     Elastic(197_410, 0.3), 338.8, ((26_242, 199.04), (2445.3, 11.66)), ((134.34, 14.71), (-133.75, 229.25))
@@ -161,11 +164,18 @@ def newton_residuals() -> tuple[float, ...]:
 BENCHMARKS = (uniaxial_loops, nafems_nl1, thick_cylinders)
 
 
-def tables() -> dict[str, str]:
+def newton_table() -> PageTable:
+    """Once a residual r is under 0.01, the next must be under 30 r², or be as small as the solver is asked for."""
     residuals = newton_residuals()
+    cells: list[Figure | Context] = [Context(f"{residuals[0]:.1e}")]
+    for before, after in pairwise(residuals):
+        squared = Limit(0, max(30 * before**2, 1e-9), "30 × the last²")
+        cells.append(Figure(f"{after:.1e}", after, squared) if before < 1e-2 else Context(f"{after:.1e}"))
+    return PageTable(("Iteration", *map(str, range(len(residuals)))), [("Residual", *cells)])
+
+
+def tables() -> dict[str, PageTable]:
     return {
         "plasticity": check_table([*uniaxial_loops(), *against_neml(), *nafems_nl1(), *thick_cylinders()]),
-        "newton": markdown(
-            ("Iteration", *map(str, range(len(residuals)))), [("Residual", *(f"{r:.1e}" for r in residuals))]
-        ),
+        "newton": newton_table(),
     }

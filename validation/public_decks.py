@@ -23,8 +23,9 @@ from weldfe.geometries.imported.solid import Solid, read_solid
 from weldfe.geometries.mesh.surface import MeshSurface
 from weldfe.solvers.fem.space import Space
 
-from .check import markdown
 from .deck_census import deck_text, is_one_body
+from .limits import ALL, Context, Figure, Limit
+from .page_table import PageTable
 
 VARIABLE = "WELDFE_CALCULIX_EXAMPLES"
 _MOST_COMPARED_NODES = 8000
@@ -136,13 +137,23 @@ def _area(solid: Solid, name: str) -> float:
     return float((np.linalg.norm(space.sample_facets(facets, on_facet)[1], axis=2) @ weights).sum())
 
 
-def _spread(differences: list[float]) -> str:
-    close = sum(difference <= 1e-4 for difference in differences)
-    worst = f"{100 * max(differences):.3f} %"
-    return f"{len(differences)}, of which {close} agree within 0.01 %; the worst differs by {worst}"
+def _spread(name: str, differences: list[float]) -> tuple[object, ...]:
+    close, worst = sum(difference <= 1e-4 for difference in differences), float(np.max(differences))
+    text = (
+        f"{len(differences)}, of which {close} agree within 0.01 %; the worst differs by {100 * worst:.3f} %"
+    )
+    return _held(name, text, worst, Limit.within(0.001))
 
 
-def tables() -> dict[str, str]:
+def _held(name: str, text: str, value: float, limit: Limit) -> tuple[object, ...]:
+    return name, Figure(text, value, limit), limit
+
+
+def _counted(name: str, count: int) -> tuple[object, ...]:
+    return name, Context(count), Context("")
+
+
+def tables() -> dict[str, PageTable]:
     if not os.environ.get(VARIABLE):
         print(f"{VARIABLE} does not name a checkout of calculix/examples, so its table stays as it is.")
         return {}
@@ -173,20 +184,33 @@ def tables() -> dict[str, str]:
             counts["offered"] += 1
             if found := agreement(text, solid):
                 agreements.append(found)
+    return {"public-decks": deck_table(counts, causes, agreements)}
+
+
+def deck_table(counts: Counter[str], causes: Counter[str], agreements: list[Agreement]) -> PageTable:
     sets = [is_same for found in agreements for is_same in found.sets]
-    share = counts["body read"] / counts["body"]
+    share, most = counts["body read"] / counts["body"], Limit.least_share(0.9)
     rows = [
-        ("Files ending in `.inp`", len(paths)),
-        ("Decks with one connected body of solid or plane elements", counts["body"]),
-        ("… read", f"{counts['body read']} ({100 * share:.1f} %)" + ("" if share >= 0.9 else " **missed**")),
-        ("… read, with a note on every row about a material law or constraint", counts["body cautioned"]),
-        *((f"… refused for {cause}", count) for cause, count in causes.most_common()),
-        ("Other files read: flat shells, and bodies with marked sides or tied parts", counts["other read"]),
-        ("Other files refused in plain words", counts["other"] - counts["other read"]),
-        (f"Read decks of up to {_MOST_COMPARED_NODES} nodes, without instances", counts["offered"]),
-        ("… that CalculiX ran", len(agreements)),
-        ("Volumes compared", _spread([found.volume for found in agreements])),
-        ("Node sets compared", f"{len(sets)}, of which {sum(sets)} have the same members"),
-        ("Areas of surfaces compared", _spread([area for found in agreements for area in found.areas])),
+        _counted("Files ending in `.inp`", counts["body"] + counts["other"]),
+        _counted("Decks with one connected body of solid or plane elements", counts["body"]),
+        _held("… read", f"{counts['body read']} ({100 * share:.1f} %)", share, most),
+        _counted(
+            "… read, with a note on every row about a material law or constraint", counts["body cautioned"]
+        ),
+        *(_counted(f"… refused for {cause}", count) for cause, count in causes.most_common()),
+        _counted(
+            "Other files read: flat shells, and bodies with marked sides or tied parts", counts["other read"]
+        ),
+        _counted("Other files refused in plain words", counts["other"] - counts["other read"]),
+        _counted(f"Read decks of up to {_MOST_COMPARED_NODES} nodes, without instances", counts["offered"]),
+        _held("… that CalculiX ran", str(len(agreements)), len(agreements) / counts["offered"], most),
+        _spread("Volumes compared", [found.volume for found in agreements]),
+        _held(
+            "Node sets compared",
+            f"{len(sets)}, of which {sum(sets)} have the same members",
+            sum(sets) / len(sets),
+            ALL,
+        ),
+        _spread("Areas of surfaces compared", [area for found in agreements for area in found.areas]),
     ]
-    return {"public-decks": markdown(("", "Count"), rows)}
+    return PageTable(("", "Count", "Limit"), rows)

@@ -11,7 +11,8 @@ import pandas as pd
 
 from weldfe.pipeline import run
 
-from .check import markdown
+from .limits import ALL, Context, Figure, Limit
+from .page_table import PageTable
 
 SPECIMENS = ("S355-1", "S355-2", "S960-1")
 METHODS = ["kt", "hotspot", "ens", "sed", "nsif", "psm"]
@@ -29,17 +30,18 @@ def solve_specimen(folder: Path, plate: str) -> pd.DataFrame:
 
 
 def _row(specimen: str, plate: str, table: pd.DataFrame) -> tuple[object, ...]:
-    def spread(method: str, site: str, quantity: str, digits: int) -> str:
+    def spread(method: str, site: str, quantity: str, digits: int) -> Context:
         chosen = (table.method == method) & (table.site == site) & (table.quantity == quantity)
         low, middle, high = table.value[chosen].quantile([0, 0.5, 1])
-        return f"{middle:.{digits}f} ({low:.{digits}f} to {high:.{digits}f})"
+        return Context(f"{middle:.{digits}f} ({low:.{digits}f} to {high:.{digits}f})")
 
     statuses = table.groupby("case").status.agg(set)
+    solved, converged = sum("failed" not in own for own in statuses), sum(own == {"ok"} for own in statuses)
     return (
         specimen,
-        plate,
-        f"{sum('failed' not in found for found in statuses)} of {len(statuses)}",
-        sum(found == {"ok"} for found in statuses),
+        Context(plate),
+        Figure(f"{solved} of {len(statuses)}", solved / len(statuses), ALL),
+        Figure(str(converged), converged / len(statuses), Limit.least_share(0.95)),
         spread("profile", "toe_upper_right", "toe_radius", 2),
         spread("profile", "toe_upper_right", "flank_angle", 0),
         spread("kt", "toe", "max_principal", 1),
@@ -47,7 +49,7 @@ def _row(specimen: str, plate: str, table: pd.DataFrame) -> tuple[object, ...]:
     )
 
 
-def tables() -> dict[str, str]:
+def tables() -> dict[str, PageTable]:
     if not (folder := scans_folder()):
         print("WELDFE_SCANS is not set, so the table of real scans is left as it is.")
         return {}
@@ -66,4 +68,4 @@ def tables() -> dict[str, str]:
         "Kt",
         "ENS at the toe",
     )
-    return {"real-scans": markdown(header, rows)}
+    return {"real-scans": PageTable(header, rows)}

@@ -13,9 +13,10 @@ from weldfe.pipeline import Study, StudyError, load_study, run
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.study.study import Case
 
-from .check import markdown
 from .joints import scan_of
+from .limits import NONE, Context, Figure
 from .mapped import unit_box
+from .page_table import PageTable
 from .sampled_scans import fillet_points
 
 PARTS = 500
@@ -181,10 +182,13 @@ def failures(seeds: range) -> tuple[Counter[str], dict[str, str]]:
     )
 
 
-def tables() -> dict[str, str]:
+def tables() -> dict[str, PageTable]:
     counts, failed = failures(range(PARTS))
     for name, reason in failed.items():
         print(name, reason)
     lost = Counter(name.split()[0] for name in failed)
-    rows = [("Parts", *(counts[kind] for kind in KINDS)), ("Failed", *(lost[kind] for kind in KINDS))]
-    return {"robustness": markdown(("", *KINDS), rows)}
+    rows = [
+        ("Parts", *(Context(counts[kind]) for kind in KINDS)),
+        ("Failed", *(Figure(str(lost[kind]), lost[kind], NONE) for kind in KINDS)),
+    ]
+    return {"robustness": PageTable(("", *KINDS), rows)}

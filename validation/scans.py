@@ -10,8 +10,10 @@ import numpy as np
 from weldfe.geometries.outlines.curves import to_complex, to_vector
 from weldfe.pipeline import StudyError, load_study, run
 
-from .check import Check, check_table, markdown, percent
+from .check import Check, percent
 from .joints import IWM_BUTT, scan_of
+from .limits import ALL, NONE, Context, Figure, Gap, Limit
+from .page_table import PageTable, check_table
 from .sampled_scans import PLATES, fillet_points, saved
 
 FAULTS = Path(__file__).parent / "faults" / "scans"
@@ -20,6 +22,9 @@ KT = {"methods": ["kt"], "tolerance": 0.005}
 NOISE = 0.005
 SEEDS = range(10)
 KT_LIMIT, RADIUS_LIMIT = 0.03, 0.2
+# At a toe of 0.3 mm, by the points' spacing: the bounds of Kt's error and the share of scans within its limit,
+# and the same for the radius.
+COARSE_SCANS = {0.01: (0.04, 0.8, 0.2, 1), 0.02: (0.08, 0.4, 0.2, 1), 0.05: (0.18, 0.4, 0.4, 0.7)}
 
 
 def _values(study: Any) -> Any:
@@ -103,7 +108,37 @@ def least_scatter(radius: float, angle: float, step: float) -> float:
     return NOISE / math.sqrt(information) / radius
 
 
-def sampled_table() -> str:
+def sampled_row(name: str, weld: dict[str, Any], step: float) -> tuple[object, ...]:
+    errors, is_warned = sampled_errors(weld, step)
+    gaps: list[Gap | None] = [None] * 4
+    if weld["toe_radius"] == 0.3 and step in COARSE_SCANS:
+        reason = f"In this noise, points {step:g} mm apart do not fix a radius of 0.3 mm."
+        kinds = (Limit.within, Limit.least_share) * 2
+        gaps = [Gap(reason, kind(bound)) for kind, bound in zip(kinds, COARSE_SCANS[step], strict=True)]
+
+    def worst_and_count(
+        errors: np.ndarray, limit: float, digits: int, gaps: list[Gap | None]
+    ) -> list[Figure]:
+        worst, within = errors[np.abs(errors).argmax()], int((np.abs(errors) <= limit).sum())
+        return [
+            Figure(percent(worst, digits), worst, Limit.within(limit), gaps[0]),
+            Figure(f"{within} of {len(errors)}", within / len(errors), ALL, gaps[1]),
+        ]
+
+    unwarned = int(((np.abs(errors[:, 0]) > KT_LIMIT) & ~is_warned).sum())
+    is_plain = not weld.keys() & {"convexity", "undercut"}
+    return (
+        name,
+        Context(step),
+        *worst_and_count(errors[:, 0], KT_LIMIT, 1, gaps[:2]),
+        Figure(str(unwarned), unwarned, NONE),
+        *worst_and_count(errors[:, 1], RADIUS_LIMIT, 0, gaps[2:]),
+        Context(f"{100 * math.sqrt(np.mean(errors[:, 1] ** 2)):.1f} %"),
+        Context(f"{100 * least_scatter(weld['toe_radius'], 45, step):.1f} %" if is_plain else ""),
+    )
+
+
+def sampled_table() -> PageTable:
     plain = {"leg": 7.0, "flank_angle": 45.0}
     welds = [(f"Toe of {r:g} mm", plain | {"toe_radius": r}, 0.02) for r in (3.0, 1.0, 0.5, 0.3)]
     welds += [
@@ -117,29 +152,6 @@ def sampled_table() -> str:
             0.02,
         ),
     ]
-    rows = []
-    for name, weld, step in welds:
-        errors, is_warned = sampled_errors(weld, step)
-        unwarned = int(((np.abs(errors[:, 0]) > KT_LIMIT) & ~is_warned).sum())
-        worst = errors[np.abs(errors).argmax(axis=0), [0, 1]]
-        within = (np.abs(errors) <= [KT_LIMIT, RADIUS_LIMIT]).sum(axis=0)
-        is_plain = weld.keys() == {*plain, "toe_radius"}
-        bound = f"{100 * least_scatter(weld['toe_radius'], 45, step):.1f} %" if is_plain else ""
-        scatter = f"{100 * math.sqrt(np.mean(errors[:, 1] ** 2)):.1f} %"
-        counts = [f"{count} of {len(errors)}" for count in within]
-        rows.append(
-            (
-                name,
-                step,
-                percent(worst[0], 1),
-                counts[0],
-                unwarned,
-                percent(worst[1], 0),
-                counts[1],
-                scatter,
-                bound,
-            )
-        )
     header = (
         "Weld",
         "Spacing (mm)",
@@ -151,7 +163,7 @@ def sampled_table() -> str:
         "Radius, RMS",
         "Least possible",
     )
-    return markdown(header, rows)
+    return PageTable(header, [sampled_row(*weld) for weld in welds])
 
 
 def fillet_in_many_ways(seed: int = 0) -> list[Check]:
@@ -199,10 +211,10 @@ def butt_in_many_ways(seed: int = 0) -> list[Check]:
     return [Check(f"Butt weld {way}", value, first, 0.002, "as sampled") for way, value in ways.items()]
 
 
-def tables() -> dict[str, str]:
+def tables() -> dict[str, PageTable]:
     refusal = f"A fillet weld's scan with `mirror = true` is refused: “{fillet_as_profile()}”."
     return {
-        "scan-faults": f"{check_table(known_faults())}\n\n{refusal}",
+        "scan-faults": check_table(known_faults(), refusal),
         "scan-ways": check_table([*fillet_in_many_ways(), *butt_in_many_ways()]),
         "sampled-fillets": sampled_table(),
     }

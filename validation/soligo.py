@@ -5,7 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
-from .check import Check, check_table, markdown, percent
+from .check import Check, percent
+from .limits import Context, Gap, Limit
+from .page_table import PageTable, check_table
 from .studies import example
 
 PAPER = pd.read_csv(Path(__file__).with_name("soligo2024.csv"), comment="#", index_col="specimen")
@@ -26,7 +28,11 @@ COLUMNS = {
     "HFMI toe (A.22)": ("hfmi_toe", "hfmi", "sed toe eq_peak_stress", 0.05),
     "HFMI root (A.22)": ("hfmi_root", "hfmi", "sed root eq_peak_stress", 0.05),
 }
-MISPRINT = ("Hot spot a (A.19)", "355-WH-22")
+MISPRINT = Gap(
+    "The paper prints 0.950 where its twin, 355-WH-18, has 0.992. It is taken as a misprint.",
+    Limit.within(0.045),
+)
+GAPS = {("Hot spot a (A.19)", "355-WH-22"): MISPRINT}
 CONVERGED = [
     ("as welded", "ens toe max_principal", 2.766),
     ("as welded", "ens root max_principal", 3.033),
@@ -55,7 +61,10 @@ def ours(variant: str, specimen: str, row: str) -> float:
 
 def against_paper() -> dict[str, list[Check]]:
     columns = {
-        heading: [Check(s, ours(variant, s, row), PAPER[column][s], limit) for s in PAPER.index]
+        heading: [
+            Check(s, ours(variant, s, row), PAPER[column][s], limit, gap=GAPS.get((heading, s)))
+            for s in PAPER.index
+        ]
         for heading, (column, variant, row, limit) in COLUMNS.items()
     }
     for site in ("toe", "root"):
@@ -75,27 +84,19 @@ def converged() -> list[Check]:
     ]
 
 
-def side_by_side(columns: dict[str, list[Check]], left_out: tuple[str, str] = ("", "")) -> str:
-    def cell(heading: str, check: Check) -> str:
-        return f"{check.ours:.3f} ({percent(check.difference, 1)})" + "†" * (
-            (heading, check.name) == left_out
-        )
-
+def side_by_side(columns: dict[str, list[Check]]) -> PageTable:
+    """A row for each specimen, and the worst of each column."""
     rows = [
-        (s, *(cell(heading, checks[i]) for heading, checks in columns.items()))
-        for i, s in enumerate(PAPER.index)
+        (checks[0].name, *(c.figure(f"{c.ours:.3f} ({percent(c.difference, 1)})") for c in checks))
+        for checks in zip(*columns.values(), strict=True)
     ]
-    worst = [
-        max((c.difference for c in checks if (heading, c.name) != left_out), key=abs)
-        for heading, checks in columns.items()
-    ]
-    limits = [f"{100 * checks[0].limit:g} %" for checks in columns.values()]
-    return markdown(("Specimen", *columns), [*rows, ("**Worst**", *map(percent, worst)), ("Limit", *limits)])
+    worst = [Context(percent(max((c.difference for c in checks), key=abs))) for checks in columns.values()]
+    return PageTable(("Specimen", *columns), [*rows, ("**Worst**", *worst)])
 
 
-def tables() -> dict[str, str]:
+def tables() -> dict[str, PageTable | list[PageTable]]:
     columns = list(against_paper().items())
     return {
-        "soligo": side_by_side(dict(columns[:4]), MISPRINT) + "\n\n" + side_by_side(dict(columns[4:])),
+        "soligo": [side_by_side(dict(columns[:4])), side_by_side(dict(columns[4:]))],
         "converged": check_table(converged()),
     }

@@ -19,7 +19,8 @@ from weldfe.pipeline.calibration.fatigue_tests import Tests, read_tests
 from weldfe.postproc.fatigue import fit_sn_curve
 from weldfe.postproc.fatigue.loading.history_file import load_block
 
-from .check import markdown
+from .limits import ALL, NONE, Context, Figure
+from .page_table import PageTable
 from .table_ways import Column, Way, save
 
 FAULTS = Path(__file__).parent / "faults" / "tables"
@@ -346,15 +347,18 @@ def saved_and_read(kind: str, seeds: range) -> list[tuple[str, str]]:
     return found
 
 
-def tables() -> dict[str, str]:
-    faults = [(o.name, o.expected, o.found + ("" if o.holds else " **missed**")) for o in fault_outcomes()]
-    counts = {kind: Counter(verdict for verdict, _ in saved_and_read(kind, range(_WAYS))) for kind in TRIALS}
-    ways = [
-        (kind, _WAYS, count["same"], count["refused"], count["different"]) for kind, count in counts.items()
-    ]
+def _ways_row(kind: str) -> tuple[object, ...]:
+    count = Counter(verdict for verdict, _ in saved_and_read(kind, range(_WAYS)))
+    others = [Figure(str(count[verdict]), count[verdict], NONE) for verdict in ("refused", "different")]
+    return kind, Context(_WAYS), Figure(str(count["same"]), count["same"] / _WAYS, ALL), *others
+
+
+def tables() -> dict[str, PageTable]:
+    faults = [(o.name, Context(o.expected), Figure.verdict(o.found, o.holds)) for o in fault_outcomes()]
     return {
-        "table-faults": markdown(("Input", "Right", "weldfe"), faults),
-        "table-ways": markdown(
-            ("Table", "Ways", "The numbers that were saved", "Refused", "Other numbers"), ways
+        "table-faults": PageTable(("Input", "Right", "weldfe"), faults),
+        "table-ways": PageTable(
+            ("Table", "Ways", "The numbers that were saved", "Refused", "Other numbers"),
+            [_ways_row(kind) for kind in TRIALS],
         ),
     }

@@ -25,18 +25,21 @@ def test_benchmark(benchmark):
     assert not failures(benchmark())
 
 
-def test_a_misaligned_specimen_matches_the_paper_and_an_independent_model(tmp_path):
-    """355-WH-2. The validation page has all 13."""
-    rows = (Path(__file__).parents[2] / "examples/six_factors.csv").read_text().splitlines()
-    (tmp_path / "one.csv").write_text("\n".join(rows[:4]))
-    results = example("six_factors", {"cases.file": str(tmp_path / "one.csv"), "analysis.tolerance": 0.02})
+def test_misaligned_specimens_match_the_paper_and_an_independent_model(tmp_path):
+    """355-WH-2, and the two whose roots are farthest from the paper. The validation page has all 13."""
+    header, *rows = (Path(__file__).parents[2] / "examples/six_factors.csv").read_text().splitlines()
+    forms = ("355-WH-2 ", "355-WH-16 welded", "355-WH-8 peened")
+    (tmp_path / "few.csv").write_text("\n".join([header, *(row for row in rows if row.startswith(forms))]))
+    results = example("six_factors", {"cases.file": str(tmp_path / "few.csv"), "analysis.tolerance": 0.02})
     columns = misalignment.against_paper(results)
     assert not failures([check for checks in columns.values() for check in checks])
+    in_gap = [(h, c.name) for h, checks in columns.items() for c in checks if c.figure("").is_in_gap]
+    assert in_gap == [("SED root (A.25)", "355-WH-16"), ("HFMI root, SED (A.26)", "355-WH-8")]
     found = [
         columns[heading][0].ours for heading in ("Hot spot a (A.23)", "ENS toe (A.24)", "ENS root (A.24)")
     ]
     assert found == pytest.approx([3.159, 6.328, 3.900], rel=0.005)
-    assert list(six_factors(results).iloc[0]) == pytest.approx(
+    assert list(six_factors(results[results.case.str.startswith(forms[0])]).iloc[0]) == pytest.approx(
         [2.322, 2.331, 2.338, 3.245, 2.086, 1.031], rel=0.04
     )
 

@@ -1,5 +1,6 @@
 import math
 import re
+import shutil
 from pathlib import Path
 
 import meshio
@@ -9,6 +10,7 @@ import pytest
 
 from validation import defects
 from validation.check import failures
+from validation.eshelby import kt_at_pole
 from validation.studies import example
 from weldfe.geometries.defects.void import Void
 from weldfe.pipeline import StudyError, run
@@ -44,13 +46,21 @@ def test_tension_and_shear_on_a_hemisphere_are_principal_stresses_in_turned_axes
     assert mixed["wall", "max_principal"] >= mixed["rim", "max_principal"] > mixed["tip", "max_principal"]
 
 
-def test_the_assumed_proportions_give_the_papers_kt(solve):
+def test_an_embedded_ellipsoid_has_eshelbys_kt():
+    assert kt_at_pole((1, 1, 1), 0.3) == pytest.approx(22.5 / 11)  # Goodier's sphere
+    assert kt_at_pole((1, 2, 1000), 0.0) == pytest.approx(5, rel=1e-3)  # Inglis' ellipse, 1 + 2a/b
+    assert not failures([defects.embedded_ellipsoid(way) for way in ("transverse", "longitudinal")])
+
+
+def test_an_ellipsoid_says_that_its_proportions_are_assumed(solve):
     ellipsoid = {"kind": "void", "shape": "ellipsoid", "orientation": "transverse", "sqrt_area": 0.4}
-    tip = solve("kt", {"analysis.tolerance": 0.05}, ellipsoid).loc["tip", "max_principal"]
-    assert tip.value == pytest.approx(2.4, abs=0.05)
-    assert "assumed" in tip.message
-    groove = {"kind": "groove", "diameter": 8, "sqrt_area": 0.32, "radius": 0.0675}
-    assert solve("kt", {}, groove).value["tip", "max_principal"] == pytest.approx(3.5, abs=0.1)
+    table = solve("kt", {"mesh.order": 2, "analysis.tolerance": 0.2}, ellipsoid)
+    assert "aspect_ratio is assumed" in table.message["tip", "max_principal"]
+
+
+@pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
+def test_a_u_groove_has_the_kt_of_a_model_made_without_weldfe():
+    assert defects.u_groove().holds
 
 
 def test_a_drilled_hole_has_murakamis_size_and_nearly_a_through_holes_kt(solve):

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from validation import calibrate_psm, soligo
+from validation import calibrate_psm, root_energy, soligo
 from validation.check import failures
 from validation.elasticity import STEEL
 from validation.notches import notched_polygon, williams_loading
@@ -31,15 +31,17 @@ def models(methods, overrides=None):
 
 @pytest.mark.xdist_group("soligo")
 def test_the_13_specimens_match_the_paper():
-    columns = soligo.against_paper().items()
-    assert [(heading, check.name) for heading, checks in columns for check in failures(checks)] == [
-        soligo.MISPRINT
-    ]
+    table = soligo.side_by_side(soligo.against_paper())
+    assert table.misses() == table.closed_gaps() == []
 
 
 @pytest.mark.xdist_group("soligo")
 def test_355_wh_2_matches_the_converged_values():
     assert not failures(soligo.converged())
+
+
+def test_the_sed_of_the_worst_misaligned_root_is_that_of_williams_series():
+    assert not failures(root_energy.worst_root())
 
 
 def test_the_crescent_has_the_published_area_and_turn():
