@@ -22,9 +22,10 @@ KT = {"methods": ["kt"], "tolerance": 0.005}
 NOISE = 0.005
 SEEDS = range(10)
 KT_LIMIT, RADIUS_LIMIT = 0.03, 0.2
-# At a toe of 0.3 mm, by the points' spacing: the bounds of Kt's error and the share of scans within its limit,
-# and the same for the radius.
-COARSE_SCANS = {0.01: (0.04, 0.8, 0.2, 1), 0.02: (0.08, 0.4, 0.2, 1), 0.05: (0.18, 0.4, 0.4, 0.7)}
+# The known gaps at a toe of 0.3 mm, by the points' spacing.
+# Each has bounds on the worst error, and on the share within the limit.
+KT_GAPS = {0.01: (0.04, 0.8), 0.02: (0.08, 0.4), 0.05: (0.18, 0.4)}
+RADIUS_GAPS = {0.05: (0.4, 0.7)}
 
 
 def _values(study: Any) -> Any:
@@ -110,19 +111,19 @@ def least_scatter(radius: float, angle: float, step: float) -> float:
 
 def sampled_row(name: str, weld: dict[str, Any], step: float) -> tuple[object, ...]:
     errors, is_warned = sampled_errors(weld, step)
-    gaps: list[Gap | None] = [None] * 4
-    if weld["toe_radius"] == 0.3 and step in COARSE_SCANS:
-        reason = f"In this noise, points {step:g} mm apart do not fix a radius of 0.3 mm."
-        kinds = (Limit.within, Limit.least_share) * 2
-        gaps = [Gap(reason, kind(bound)) for kind, bound in zip(kinds, COARSE_SCANS[step], strict=True)]
 
     def worst_and_count(
-        errors: np.ndarray, limit: float, digits: int, gaps: list[Gap | None]
+        errors: np.ndarray, limit: float, digits: int, gaps: dict[float, tuple[float, float]]
     ) -> list[Figure]:
         worst, within = errors[np.abs(errors).argmax()], int((np.abs(errors) <= limit).sum())
+        worst_gap = count_gap = None
+        if weld["toe_radius"] == 0.3 and step in gaps:
+            reason = f"In this noise, points {step:g} mm apart do not fix a radius of 0.3 mm."
+            error, share = gaps[step]
+            worst_gap, count_gap = Gap(reason, Limit.within(error)), Gap(reason, Limit.least_share(share))
         return [
-            Figure(percent(worst, digits), worst, Limit.within(limit), gaps[0]),
-            Figure(f"{within} of {len(errors)}", within / len(errors), ALL, gaps[1]),
+            Figure(percent(worst, digits), worst, Limit.within(limit), worst_gap),
+            Figure(f"{within} of {len(errors)}", within / len(errors), ALL, count_gap),
         ]
 
     unwarned = int(((np.abs(errors[:, 0]) > KT_LIMIT) & ~is_warned).sum())
@@ -130,9 +131,9 @@ def sampled_row(name: str, weld: dict[str, Any], step: float) -> tuple[object, .
     return (
         name,
         Context(step),
-        *worst_and_count(errors[:, 0], KT_LIMIT, 1, gaps[:2]),
+        *worst_and_count(errors[:, 0], KT_LIMIT, 1, KT_GAPS),
         Figure(str(unwarned), unwarned, NONE),
-        *worst_and_count(errors[:, 1], RADIUS_LIMIT, 0, gaps[2:]),
+        *worst_and_count(errors[:, 1], RADIUS_LIMIT, 0, RADIUS_GAPS),
         Context(f"{100 * math.sqrt(np.mean(errors[:, 1] ** 2)):.1f} %"),
         Context(f"{100 * least_scatter(weld['toe_radius'], 45, step):.1f} %" if is_plain else ""),
     )
