@@ -13,7 +13,16 @@ MOST_UNKNOWNS = 1_500_000
 
 
 class StudyTable(BaseModel):
-    """A table of a study file: no unknown keys, no NaN, and no text or booleans passing as numbers."""
+    """The base of every table of a study. Subclass it for the settings of a method of your own, in mm and MPa.
+
+    It is a frozen pydantic model. It refuses unknown keys, NaN, and text or booleans in place of numbers.
+
+    Example:
+        >>> class Depth(StudyTable):
+        ...     depth: float = 1.0
+        >>> Depth(depth=2).depth
+        2.0
+    """
 
     model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
 

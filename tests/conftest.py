@@ -9,8 +9,19 @@ from typer.testing import CliRunner
 
 from weldfe.pipeline import load_study, run
 from weldfe.pipeline.cli.commands import app
+from weldfe.pipeline.study import registry
 
 JOINT = {"kind": "cruciform", "thickness": 6, "leg": 6, "attachment_height": 33}
+
+
+@pytest.fixture(autouse=True)
+def _without_plug_ins():
+    """What one test registers must not reach the next."""
+    before = [(known, dict(known)) for known in (registry.SHAPES, registry.METHODS, registry.CODES)]
+    yield
+    for known, entries in before:
+        known.clear()
+        known.update(entries)
 
 
 @pytest.fixture

@@ -19,6 +19,22 @@ _SQRT_AREA_PER_DEPTH = math.sqrt(10)
 
 
 class Groove(Shape):
+    """A round bar along x with a circumferential groove. Lengths are in mm, and nominal stresses are the net section's.
+
+    Args:
+        diameter: The diameter of the plain bar.
+        depth: The groove's depth. Give it or `sqrt_area`.
+        sqrt_area: Murakami's equivalent size, which is √10 times the depth.
+        radius: The radius at the groove's bottom. At 0 it is sharp.
+        opening_angle: The angle between its flanks, in degrees. At 0 it is a U.
+        shank: The length of plain bar that is modelled on each side, in diameters.
+        kind: The shape's name in study files. Leave it out.
+
+    Example:
+        >>> Groove(diameter=10, depth=1, radius=0.5).opening_angle
+        0.0
+    """
+
     family: ClassVar[Family] = "defect"
 
     kind: Literal["groove"] = "groove"

@@ -22,6 +22,27 @@ _KEYS = {
 
 
 class Void(Shape):
+    """A void in the surface y = 0 of a half-space, which is loaded along x. Lengths are in mm.
+
+    Args:
+        shape: A half "sphere", a half "ellipsoid" or a drilled "hole".
+        sqrt_area: The square root of the area projected along x, for a sphere or an ellipsoid.
+        radius: A sphere's radius, instead of `sqrt_area`.
+        semi_axes: An ellipsoid's semi-axes along the load, into the depth and across.
+        orientation: With `sqrt_area`, whether an ellipsoid's long axis is "transverse" or "longitudinal".
+        aspect_ratio: The ratio of that ellipsoid's axes. By default 1.75 is assumed.
+        diameter: A hole's diameter.
+        depth: A hole's depth, to its tip.
+        tip_angle: The drill's point angle, in degrees. By default 120.
+        corner_radius: The radius of a hole's tip and corner. By default 0.15 diameters is assumed.
+        extent: How far the meshed block reaches, over the void's largest semi-axis.
+        kind: The shape's name in study files. Leave it out.
+
+    Example:
+        >>> Void(sqrt_area=0.4).shape
+        'sphere'
+    """
+
     family: ClassVar[Family] = "defect"
 
     kind: Literal["void"] = "void"

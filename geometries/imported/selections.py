@@ -30,15 +30,62 @@ class MeshSelection(StudyTable):
 
 
 class Support(MeshSelection):
+    """A place where a `UserMesh` is held.
+
+    Args:
+        group: The name or number of a group in the file. Give this, or `at`, or one or more of `x`, `y` and `z`.
+        at: A point in the file's units, which picks the nearest node.
+        x: Picks the surface in this plane, in the file's units.
+        y: Likewise.
+        z: Likewise.
+        fix: The directions that are held, out of "x", "y" and "z".
+
+    Example:
+        >>> Support(x=0, fix=["x"]).fix
+        ['x']
+    """
+
     fix: Annotated[list[Annotated[Literal["x", "y", "z"], ANY_CASE]], WORDS, Field(min_length=1)]
 
 
 class SurfaceLoad(MeshSelection):
+    """A surface on which a `UserMesh` is loaded.
+
+    Args:
+        group: The name or number of a group in the file. Give this, or `at`, or one or more of `x`, `y` and `z`.
+        at: A point in the file's units, which picks the nearest node.
+        x: Picks the surface in this plane, in the file's units.
+        y: Likewise.
+        z: Likewise.
+        traction: The stress vector in MPa, for each MPa of `load.membrane`. By default it pulls along the normal.
+
+    Example:
+        >>> SurfaceLoad(group="end", traction=[1, 0]).traction
+        [1.0, 0.0]
+    """
+
     traction: Vector | None = None
-    """For each MPa of load.membrane. By default it pulls along the normal."""
 
 
 class MeshSite(MeshSelection):
+    """A place on a `UserMesh` whose most stressed point is reported.
+
+    Args:
+        name: The site's name in the results.
+        group: The name or number of a group in the file. Give this, or `at`, or one or more of `x`, `y` and `z`.
+        at: A point in the file's units, which picks the nearest node.
+        x: Picks the surface in this plane, in the file's units.
+        y: Likewise.
+        z: Likewise.
+        surface: For a toe, the direction along the plate away from the weld.
+        thickness: For a toe, the plate's thickness in mm, whatever the file's units are.
+        opening_angle: A blunt notch's opening angle in degrees, for `sed`. By default it is found from the mesh.
+
+    Example:
+        >>> MeshSite(name="toe", group="weld_toe", surface=[1, 0], thickness=10).thickness
+        10.0
+    """
+
     name: Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
     surface: Vector | None = None
     thickness: Length | None = None

@@ -32,6 +32,26 @@ _AXISYMMETRIC = (
 
 
 class UserMesh(Shape):
+    """Your own plane, axisymmetric or solid mesh: `kind = "mesh"` in a study file.
+
+    Args:
+        file: The path of a `.inp`, `.msh` or `.vtu` file.
+        units: The file's unit of length: "mm", "cm", "m", "um" or "in".
+        supports: Where it is held.
+        loads: Where it is loaded.
+        sites: Where its stresses are read.
+        kind: The shape's name in study files. Leave it out.
+
+    Example:
+        >>> from weldfe.geometries import MeshSite, Support, SurfaceLoad
+        >>> plate = UserMesh(
+        ...     file="plate.msh",
+        ...     supports=[Support(x=0, fix=["x"])],
+        ...     loads=[SurfaceLoad(group="right")],
+        ...     sites=[MeshSite(name="hole", group="hole")],
+        ... )
+    """
+
     family: ClassVar[Family] = "mesh"
 
     kind: Literal["mesh"] = "mesh"

@@ -22,7 +22,18 @@ _SIZE_KEYS = "the size that limits it: geometry.cap_height, thickness or length"
 
 
 class Cap(StudyTable):
-    """What the lower cap has of its own."""
+    """What the lower cap of a double-sided `Butt` has of its own. Whatever is left out is the upper cap's.
+
+    Args:
+        cap_height: Its height above the plate, in mm.
+        flank_angle: Its slope at the toes, in degrees.
+        cap_width: Its width from toe to toe in mm, instead of `flank_angle`.
+        toe_radius: The real radius of its toes, in mm.
+
+    Example:
+        >>> Cap(cap_height=0.8, cap_width=6).toe_radius is None
+        True
+    """
 
     cap_height: Length | None = None
     flank_angle: CapAngle | None = None
@@ -43,6 +54,27 @@ def _long_enough(given: dict[str, Any]) -> float:
 
 
 class Butt(ParametricJoint):
+    """A fully penetrated butt weld with a circular cap. Lengths are in mm and angles in degrees.
+
+    Args:
+        thickness: The thickness of the plates.
+        cap_height: The cap's height above the plate.
+        flank_angle: The cap's slope at the toes. Give it or `cap_width`.
+        cap_width: The cap's width from toe to toe.
+        toe_radius: The real radius of the toes. Each method replaces it as it prescribes.
+        double_sided: Whether the underside has a cap too.
+        lower: The lower cap's own sizes.
+        length: The length between the grips. By default it is long enough not to matter.
+        hfmi: The groove of a peening treatment, at each toe.
+        undercut: An undercut at each toe.
+        misalignment: The offset and kink of the plates. It needs `length`.
+        kind: The shape's name in study files. Leave it out.
+
+    Example:
+        >>> Butt(thickness=10, cap_height=1.5, flank_angle=30, double_sided=True).toe_radius
+        0.0
+    """
+
     kind: Literal["butt"] = "butt"
     cap_height: Length
     flank_angle: CapAngle | None = None

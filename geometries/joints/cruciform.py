@@ -6,6 +6,34 @@ from .fillet_joint import Fillet, FilletJoint
 
 
 class Cruciform(FilletJoint):
+    """A plate along x, crossed by an attachment with four fillet welds. Lengths are in mm and angles in degrees.
+
+    Args:
+        thickness: The thickness of the loaded plate.
+        leg: The length of each weld along the loaded plate. Give it or `scan`.
+        scan: The measured surface of the welds.
+        flank_angle: The angle between the loaded plate and the weld's face.
+        convexity: How far each weld's face bulges from its chord. It is negative for a concave weld.
+        toe_radius: The real radius of the toes. Each method replaces it as it prescribes.
+        penetration: The fused share of the cut plate's end: 0 is a fillet weld, and 1 leaves no root.
+        attachment_thickness: By default, that of the loaded plate.
+        attachment_height: The height from tip to tip. By default it is tall enough not to matter.
+        length: The length between the grips. By default it is long enough not to matter.
+        load_carrying: True if the attachment cuts the loaded plate, and False if the plate runs through.
+        hfmi: The groove of a peening treatment, at each toe of the loaded plate.
+        undercut: An undercut at each of those toes.
+        misalignment: The offset and kink of the loaded plate. It needs `length`.
+        upper_right: That weld's own sizes or scan.
+        upper_left: Likewise.
+        lower_left: Likewise.
+        lower_right: Likewise.
+        kind: The shape's name in study files. Leave it out.
+
+    Example:
+        >>> Cruciform(thickness=12, leg=8, penetration=0.5).attachment_thickness
+        12.0
+    """
+
     levels: ClassVar[tuple[int, ...]] = (1, -1)
 
     kind: Literal["cruciform"] = "cruciform"

@@ -32,7 +32,20 @@ _SIZE_KEYS = (
 
 
 class Fillet(StudyTable):
-    """What one weld has of its own."""
+    """What one weld of a `Cruciform` or `Tee` has of its own. Whatever is left out is the joint's.
+
+    Args:
+        leg: The weld's length along the loaded plate, in mm.
+        flank_angle: The angle between the loaded plate and the weld's face, in degrees.
+        toe_radius: The real radius of its toes, in mm.
+        convexity: How far its face bulges from the chord, in mm.
+        scan: Its measured surface, instead of those sizes.
+
+    Example:
+        >>> from weldfe.geometries import Tee
+        >>> Tee(thickness=10, leg=6, upper_left=Fillet(leg=8)).upper_left.leg
+        8.0
+    """
 
     leg: Length | None = None
     flank_angle: FlankAngle | None = None

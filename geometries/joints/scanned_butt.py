@@ -30,6 +30,29 @@ _LEAST_STEP = 0.005
 
 
 class ScannedButt(ScanKeys, Joint):
+    """A butt weld whose surface is measured: `kind = "profile"` in a study file.
+
+    Args:
+        thickness: The thickness of the thinner plate, in mm.
+        file: The path of one section's points, or a pattern such as "seam/*.asc" for a case each.
+        units: The file's unit of length: "mm", "cm", "m", "um" or "in". By default its header's, or else mm.
+        columns: The columns along the surface and of the height, by heading or by number from 1.
+        sheet: The sheet of a workbook. By default the first.
+        spacing: Thins the points, by averaging them in bins of this width in mm.
+        smoothing: The wavelength in mm that a plain filter halves. By default, arcs are fitted instead.
+        lower_file: The path of a scan of the lower surface, unless `file` holds both.
+        outwards: The way out of the material in `file`, "up" or "down". By default, the way that the weld points.
+        lower_outwards: The same for `lower_file`.
+        double_sided: Whether the lower surface copies the upper.
+        mirror: Whether the file holds half a weld, from its middle outwards.
+        length: The length between the grips, in mm. Without it, a kink between the plates is left out.
+        kind: The shape's name in study files. Leave it out.
+
+    Example:
+        >>> ScannedButt(file="profile.csv", thickness=10).kind
+        'profile'
+    """
+
     kind: Literal["profile"] = "profile"
     lower_file: OptionalFile = NO_FILE
     outwards: Outwards | None = None

@@ -8,6 +8,32 @@ from .fillet_joint import FilletJoint
 
 
 class Tee(FilletJoint):
+    """A plate along x with one fillet-welded attachment on top. Lengths are in mm and angles in degrees.
+
+    Args:
+        thickness: The thickness of the loaded plate.
+        leg: The length of each weld along the loaded plate. Give it or `scan`.
+        scan: The measured surface of the welds.
+        flank_angle: The angle between the loaded plate and the weld's face.
+        convexity: How far each weld's face bulges from its chord. It is negative for a concave weld.
+        toe_radius: The real radius of the toes. Each method replaces it as it prescribes.
+        penetration: The fused share of the cut plate's end: 0 is a fillet weld, and 1 leaves no root.
+        attachment_thickness: By default, that of the loaded plate.
+        attachment_height: From the plate's underside to the tip. By default it is tall enough not to matter.
+        length: The length between the grips. By default it is long enough not to matter.
+        load_carrying: Always False, since the load passes through the plate.
+        hfmi: The groove of a peening treatment, at each toe of the loaded plate.
+        undercut: An undercut at each of those toes.
+        misalignment: The offset and kink of the loaded plate. It needs `length`.
+        upper_right: That weld's own sizes or scan.
+        upper_left: Likewise.
+        kind: The shape's name in study files. Leave it out.
+
+    Example:
+        >>> Tee(thickness=10, leg=6, toe_radius=1).flank_angle
+        45.0
+    """
+
     levels: ClassVar[tuple[int, ...]] = (1,)
 
     kind: Literal["tee"] = "tee"

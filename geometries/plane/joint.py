@@ -24,7 +24,16 @@ def corner_name(side: int, up: int) -> str:
 
 
 class Dent(StudyTable):
-    """A circular groove at a toe: an undercut, or the trace of high-frequency mechanical impact treatment."""
+    """A circular groove at a toe: an undercut, or the trace of high-frequency mechanical impact (HFMI) treatment.
+
+    Args:
+        depth: How far it dips below the plate, in mm.
+        radius: Its radius in mm, which must exceed the depth.
+
+    Example:
+        >>> Dent(depth=0.3, radius=3).radius
+        3.0
+    """
 
     depth: Length
     radius: Length
@@ -37,6 +46,18 @@ class Dent(StudyTable):
 
 
 class Misalignment(StudyTable):
+    """How crooked the loaded plate of a joint is.
+
+    Args:
+        axial: How much higher the right plate lies than the left, in mm.
+        angle_left: The left arm's tilt in degrees, positive if it rises away from the joint.
+        angle_right: The right arm's. A kink has two angles of one sign.
+
+    Example:
+        >>> Misalignment(axial=1.0).angle_left
+        0.0
+    """
+
     axial: float = 0.0
     """How much higher the right plate lies than the left."""
     angle_left: Tilt = 0.0

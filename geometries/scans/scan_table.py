@@ -54,10 +54,23 @@ class ScanKeys(StudyTable):
 
 
 class FilletScan(ScanKeys):
-    """A fillet weld's surface, with some of the flat plate on each side of it."""
+    """A fillet weld's measured surface, with some of the flat plate on each side of it.
+
+    Args:
+        file: The path of one section's points, or a pattern such as "seam/*.asc" for a case each.
+        units: The file's unit of length: "mm", "cm", "m", "um" or "in". By default its header's, or else mm.
+        columns: The columns along the surface and of the height, by heading or by number from 1.
+        sheet: The sheet of a workbook. By default the first.
+        spacing: Thins the points, by averaging them in bins of this width in mm.
+        smoothing: The wavelength in mm that a plain filter halves. By default, arcs are fitted instead.
+        plate: The end of the file that lies on the loaded plate, "first" or "last". By default the last.
+
+    Example:
+        >>> FilletScan(file="section.asc", units="cm").units
+        'cm'
+    """
 
     plate: Annotated[Literal["first", "last"], ANY_CASE] | None = None
-    """The end of the file that lies on the loaded plate."""
 
     def __hash__(self) -> int:
         return hash((self.file, self.smoothing))

@@ -108,9 +108,9 @@ def solve(study: Study | Source) -> SolvedCase:
         1
     """
     study = study if isinstance(study, Study) else load_study(study)
-    if len(study.cases) > 1:
+    if (count := len(study.cases)) != 1:
         raise StudyError(
-            f"solve takes one case, not {len(study.cases)}. Use run, or pick one with load_study's overrides"
+            f"solve takes one case, not {count}. Use run, or pick one with load_study's overrides"
         )
     case, solutions = study.cases[0], []
     with threadpool_limits(1):

@@ -23,26 +23,63 @@ _PYLIFE_STRESSES = {"S11": 0, "S22": 1, "S33": 2, "S12": 3, "S13": 5, "S23": 4}
 
 @dataclass(frozen=True, eq=False)
 class Results:
-    """A result folder, from `load_results`. `case` may be left out where there is one case."""
+    """A result folder, as `load_results` opens it. Numbers are in mm and MPa. A notebook shows its report.
+
+    Attributes:
+        folder: The folder's path.
+        table: The table that `run` returned.
+        document: The content of `results.json`.
+
+    Example:
+        >>> results = load_results("tee-results")
+        >>> list(results.table.columns[:4])
+        ['case', 'method', 'site', 'quantity']
+    """
 
     folder: Path
     table: pd.DataFrame
-    """What `run` returned."""
     document: dict[str, Any]
-    """`results.json`"""
 
     def field(self, method: str, case: str | None = None) -> "meshio.Mesh":
-        """The meshed part of the model that served `method`, with its nodal values."""
+        """Returns the meshed part of the model that served a method, with its nodal values in mm and MPa.
+
+        Args:
+            method: The method's name.
+            case: The case's name. It may be left out where there is one case.
+
+        Example:
+            >>> sorted(load_results("tee-results").field("ens").point_data)
+            ['displacement', 'max_principal', 'stress', 'von_mises']
+        """
         import meshio
 
         return meshio.read(self._file(method, ".vtu", case), "vtu")
 
     def profile(self, method: str, site: str, case: str | None = None) -> pd.DataFrame:
-        """The stresses through the depth below a site of the meshed part."""
+        """Returns the stresses in MPa over the depth in mm below a site.
+
+        Args:
+            method: The method whose model is read.
+            site: The name of a site in the meshed part.
+            case: The case's name. It may be left out where there is one case.
+
+        Example:
+            >>> list(load_results("tee-results").profile("ens", "toe_upper_right").columns[:4])
+            ['depth', 'x', 'y', 'normal']
+        """
         return pd.read_csv(self._file(method, f"_{site}.csv", case))
 
     def pylife_mesh(self, method: str, case: str | None = None) -> pd.DataFrame:
-        """The field as pyLife's mesh frame: a row for each node of each element."""
+        """Returns a field as pyLife's mesh frame, in mm and MPa, with a row for each node of each element.
+
+        Args:
+            method: The method whose model is read.
+            case: The case's name. It may be left out where there is one case.
+
+        Example:
+            >>> list(load_results("tee-results").pylife_mesh("ens").index.names)
+            ['element_id', 'node_id']
+        """
         mesh = self.field(method, case)
         cells = mesh.cells[0].data
         nodes = cells.ravel()
@@ -56,9 +93,19 @@ class Results:
     def pylife_collective(
         self, method: str, quantity: str, cycles: float = 1.0, case: str | None = None
     ) -> pd.DataFrame:
-        """The cycles of an elastic stress at each site, as pyLife's load collective: `range`, `mean`, `cycles`.
+        """Returns the cycles of an elastic stress at each site, as pyLife's load collective, in MPa.
 
-        A spectrum or history has a row for each site and each of its blocks, and `cycles` counts its repeats.
+        A spectrum or history has a row for each site and each of its blocks.
+
+        Args:
+            method: The method's name.
+            quantity: The name of one of its stresses.
+            cycles: How often the cycle, spectrum or history is repeated.
+            case: The case's name. It may be left out where there is one case.
+
+        Example:
+            >>> list(load_results("tee-results").pylife_collective("ens", "max_principal", 1e5).columns)
+            ['range', 'mean', 'cycles']
         """
         from .collective import collective
 
@@ -91,7 +138,21 @@ class Results:
 
 
 def load_results(folder: str | os.PathLike[str]) -> Results:
-    """Opens a result folder of this or any earlier release. Raises StudyError."""
+    """Opens a result folder of this or any earlier release.
+
+    Args:
+        folder: The path of the folder, or of its `results.json`.
+
+    Returns:
+        The table, fields and profiles, in mm and MPa.
+
+    Raises:
+        StudyError: If it is not a result folder, or is one of a later format.
+
+    Example:
+        >>> set(load_results("tee-results").table.status)
+        {'ok'}
+    """
     document, path = read_results_file(Path(folder))
     records = [
         (case["name"], *varied_values(case["input"], document["varied"]), *(row[name] for name in COLUMNS))

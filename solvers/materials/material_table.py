@@ -13,6 +13,32 @@ _RAMBERG_OSGOOD = {"cyclic_strength", "cyclic_exponent"}
 
 
 class Material(StudyTable):
+    """The [material] table of a study. Stresses and moduli are in MPa.
+
+    Args:
+        name: A material that `weldfe materials` lists. It fills the constants that you leave out.
+        youngs_modulus: By default that of steel.
+        poisson_ratio: From 0 to 0.45.
+        yield_stress: The initial yield stress of Chaboche's law.
+        backstresses: That law's pairs [C, γ].
+        voce: Its isotropic pairs [Q, b].
+        cyclic_curve: Pairs [total strain amplitude, stress amplitude], to which the law is fitted instead.
+        cyclic_strength: Ramberg and Osgood's K′, to which it can be fitted too.
+        cyclic_exponent: Their n′.
+        fatigue_limit_tension: The plain material's fully reversed amplitude in tension.
+        fatigue_limit_torsion: The same in torsion.
+        yield_strength: The static yield strength.
+        tensile_strength: The static tensile strength.
+        paris_ln_c: ln C of Paris' law, for mm a cycle and MPa√mm.
+        paris_exponent: Its exponent m.
+        fatigue_range: The plain material's fatigue limit, as a range.
+        threshold_mpa_sqrt_m: The threshold of a long crack in MPa√m, at the same load ratio.
+
+    Example:
+        >>> Material(name="AH36").yield_strength
+        423.0
+    """
+
     name: str | None = None
     youngs_modulus: float = 206_000.0
     # Nearer to 0.5, displacement elements lock.

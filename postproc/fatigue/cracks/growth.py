@@ -43,11 +43,30 @@ def grow_crack(
     scale: ArrayLike = 1.0,
     run_out: float = math.inf,
 ) -> Growth:
-    """Grows cracks of depth `a` and half length `c` (inf for an edge crack) to `final_depth`, by default t/2.
+    """Grows semi-elliptical surface cracks in a plate, in depth and in length. Lengths are in mm and stresses in MPa.
 
-    `stresses` at `depths` are those of a unit load, and `history` times `scale` is one repeat of that load.
-    `residual` is a pair of depths and stresses, and `stiffening` is as for `surface_crack_k`. A crack that reaches
-    `half_width` goes on as an edge crack.
+    Args:
+        depths: Rising depths below the surface.
+        stresses: The uncracked plate's stress across the crack's plane at each depth, for a unit load.
+        thickness: The plate's thickness.
+        law: The growth law.
+        history: One repeat of the load, in multiples of the unit load.
+        a: The initial depth, or an array of them.
+        c: The initial half length. It is infinite for an edge crack.
+        final_depth: The depth at failure. By default, half the thickness.
+        half_width: Half the plate's width. A crack that reaches it goes on as an edge crack.
+        residual: A pair of depths and residual stresses.
+        stiffening: As for `surface_crack_k`.
+        scale: A factor on the history, or one for each crack.
+        run_out: A crack that lasts this many cycles gets an infinite life.
+
+    Returns:
+        Arrays of each crack's `cycles` and final `a` and `c`, and the `path` (cycles, a, c) of the first.
+
+    Example:
+        >>> growth = grow_crack([0, 10], [1, 1], 10, GrowthLaw(5.21e-13), [0, 100], a=0.2, c=0.2)
+        >>> float(growth.a[0].round(3))
+        5.0
     """
     block = history if isinstance(history, LoadBlock) else LoadBlock.of_history(history)
     final_depth = final_depth or thickness / 2

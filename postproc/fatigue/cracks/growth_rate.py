@@ -16,9 +16,23 @@ Values = Any
 
 @dataclass(frozen=True)
 class GrowthLaw:
-    """da/dN = C (ΔK_eff − threshold)^m, in mm and MPa√mm. Any field may be an array, with one value for each crack.
+    """The law da/dN = C (ΔK_eff − threshold)^m. Any argument may be an array, with one value for each crack.
 
-    Left at their defaults, the other fields switch off plasticity, the short-crack length and closure.
+    At their defaults, the later arguments switch off plasticity, the short-crack length and closure.
+
+    Args:
+        coefficient: C, for mm a cycle and MPa√mm.
+        exponent: m.
+        threshold: The threshold of the effective range, in MPa√mm.
+        youngs_modulus: In MPa.
+        cyclic_strength: Ramberg and Osgood's K′ in MPa, for the local strains.
+        cyclic_exponent: Their n′.
+        fatigue_range: The plain material's fatigue limit as a range in MPa, which sets El Haddad's length.
+        flow_stress: The mean of yield and tensile strength in MPa, for Newman's opening stress.
+
+    Example:
+        >>> GrowthLaw(coefficient=5.21e-13, threshold=63).exponent
+        3.0
     """
 
     coefficient: Values
@@ -28,9 +42,7 @@ class GrowthLaw:
     cyclic_strength: Values = math.inf
     cyclic_exponent: Values = 0.15
     fatigue_range: Values = math.inf
-    """Of the plain material; it sets El Haddad's length (threshold / fatigue_range)²/π."""
     flow_stress: Values = None
-    """For Newman's opening stress. Without it the whole range counts."""
 
 
 def growth_rate(

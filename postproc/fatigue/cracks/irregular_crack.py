@@ -19,10 +19,22 @@ def irregular_crack_k(
     stress: Callable[[np.ndarray, np.ndarray], ArrayLike],
     boundaries: Sequence[ArrayLike] = (),
 ) -> np.ndarray:
-    """K in the middle of each segment of `front`, a polyline of (x, y) points. `stress(x, y)` opens the crack.
+    """Finds the stress intensity along a plane crack of any outline. Lengths are in mm.
 
-    A front that ends where it starts is an embedded crack. Otherwise the line between its ends is the crack's mouth,
-    and `boundaries` are polylines along the rest of the section's surface.
+    Args:
+        front: A polyline of (x, y) points. If it ends where it starts, the crack is embedded. Otherwise the line
+            between its ends is the crack's mouth.
+        stress: A function of arrays x and y, which gives the stress in MPa that opens the crack.
+        boundaries: Polylines along the rest of the section's surface.
+
+    Returns:
+        K in the middle of each segment of `front`, in MPa√mm.
+
+    Example:
+        >>> turn = np.linspace(0, 2 * math.pi, 101)
+        >>> k = irregular_crack_k(np.column_stack([np.cos(turn), np.sin(turn)]), lambda x, y: 100.0)
+        >>> round(float(k.mean()) / (100 * math.sqrt(math.pi)), 2)
+        0.64
     """
     line = np.asarray(front, dtype=float)
     if line.ndim != 2 or line.shape[1] != 2 or len(line) < 4 or not np.isfinite(line).all():

@@ -84,11 +84,24 @@ def surface_crack_k(
     *,
     stiffening: tuple[ArrayLike, ArrayLike] | None = None,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """K at the deepest point and at the surface, for the `stresses` of the uncracked plate at `depths`.
+    """Finds the stress intensity of a semi-elliptical surface crack in a plate. Lengths are in mm.
 
-    `a` is the crack's depth and `c` half its length; `c = inf` is an edge crack. If the first depth is not zero,
-    the stress is continued to the surface as a power law. `stiffening` is a pair of crack depths and factors: the K
-    of an edge crack in the real joint over that in a flat plate.
+    Args:
+        depths: Rising depths below the surface. If the first is not zero, the stress is continued as a power law.
+        stresses: The uncracked plate's stress across the crack's plane at each depth, in MPa.
+        a: The crack's depth, or an array of them.
+        c: Its half length. It is infinite for an edge crack.
+        thickness: The plate's thickness.
+        half_width: Half the plate's width.
+        stiffening: A pair of crack depths and factors: the K of an edge crack in the real joint, over that in a plate.
+
+    Returns:
+        K at the deepest point and at the surface, in MPa√mm.
+
+    Example:
+        >>> deepest, surface = surface_crack_k([0, 1000], [100, 100], a=1, c=math.inf, thickness=1000)
+        >>> round(float(deepest) / (100 * math.sqrt(math.pi)), 2)
+        1.12
     """
     depths, stresses = np.asarray(depths, dtype=float), np.asarray(stresses, dtype=float)
     a, c = np.asarray(a, dtype=float), np.asarray(c, dtype=float)

@@ -11,7 +11,20 @@ STEEPEST = 0.51
 
 
 def notch_threshold(exponent: float, fatigue_range: float, threshold: float) -> float:
-    """ΔK_th,n by the point method, for σ = K_n/(√(2π) x^exponent). Its unit of length is that of `threshold`."""
+    """Finds the threshold ΔK_th,n of a notch whose stress is K_n/(√(2π) x^exponent), by the point method.
+
+    Args:
+        exponent: The strength of the singularity, 1 − λ: 0 for no notch and 0.5 for a crack.
+        fatigue_range: The plain material's fatigue limit, as a range in MPa.
+        threshold: The threshold of a long crack, in MPa√mm or MPa√m.
+
+    Returns:
+        The threshold in MPa times that length to the power of `exponent`.
+
+    Example:
+        >>> round(notch_threshold(0.18, 520, 5.16))
+        178
+    """
     if not (0 <= exponent <= STEEPEST and fatigue_range > 0 and threshold > 0):
         raise ValueError("exponent, which is 1 − λ, should be from 0 to 0.5, and the other two positive")
     return math.tau ** (0.5 - exponent) * fatigue_range ** (1 - 2 * exponent) * threshold ** (2 * exponent)

@@ -13,9 +13,21 @@ from ....solvers.tensors import DEVIATORIC, Stress, from_mandel, to_mandel
 def equivalent_stress(
     criterion: str, history: ArrayLike, tension_limit: float, torsion_limit: float
 ) -> np.ndarray:
-    """`crossland`, `dang_van` or `papadopoulos` for one cycle of stress tensors (instant, …, 3, 3).
+    """Evaluates a multiaxial high-cycle criterion for one cycle of stress.
 
-    The limits are the fully reversed amplitudes of the plain material.
+    Args:
+        criterion: "crossland", "dang_van" or "papadopoulos".
+        history: Symmetric stress tensors in MPa, of shape (instant, …, 3, 3).
+        tension_limit: The plain material's fully reversed fatigue limit in tension, as an amplitude in MPa.
+        torsion_limit: The same in torsion.
+
+    Returns:
+        The equivalent stress in MPa at each point. The criterion is met where it is at most `torsion_limit`.
+
+    Example:
+        >>> pull = np.diag([236.0, 0, 0])
+        >>> round(float(equivalent_stress("crossland", [pull, -pull], 236, 169)))
+        169
     """
     tensors = np.asarray(history, dtype=float)
     if criterion not in CRITERIA:

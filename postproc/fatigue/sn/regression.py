@@ -32,7 +32,21 @@ def survival_line(
 
 
 def fit_sn_curve(stresses: ArrayLike, cycles: ArrayLike, slope: float | None = None) -> SNFit:
-    """Regresses log10 N on log10 stress, with a free slope or a given one."""
+    """Fits an S-N curve to fatigue tests, by regressing log10 N on the logarithm of the stress.
+
+    Args:
+        stresses: The stress of each test, in MPa.
+        cycles: The life of each test.
+        slope: Fixes the curve's exponent. By default it is fitted too.
+
+    Returns:
+        The `slope`, the stress `fat` at two million cycles and 50 % survival, the `deviation` of log10 N, and the
+        `scatter_index`.
+
+    Example:
+        >>> round(fit_sn_curve([100, 200, 400], [2e6, 2.5e5, 31_250]).fat)
+        100
+    """
     stresses, cycles = np.asarray(stresses, dtype=float), np.asarray(cycles, dtype=float)
     if stresses.ndim != 1 or stresses.shape != cycles.shape or len(cycles) < 3:
         raise ValueError("stresses and cycles should be two lists of three or more numbers")

@@ -12,7 +12,18 @@ _REFERENCE_CYCLES = 2e6
 
 @dataclass(frozen=True)
 class SNCurve:
-    """`fat` is the range at two million cycles. Past `knee` cycles the slope is `slope_after`, by default 2m − 1."""
+    """An S-N curve of stress ranges, with two slopes.
+
+    Args:
+        fat: The range at two million cycles, in MPa.
+        slope: The exponent m, up to the knee.
+        knee: The cycles at which the slope changes. It may be infinite.
+        slope_after: The exponent past the knee. By default it is 2m − 1.
+
+    Example:
+        >>> float(SNCurve(fat=90).cycles(180))
+        250000.0
+    """
 
     fat: float
     slope: float = 3.0
@@ -24,7 +35,12 @@ class SNCurve:
             raise ValueError("fat, slope, knee and slope_after must be positive")
 
     def cycles(self, ranges: ArrayLike) -> np.ndarray:
-        """To failure, at each range."""
+        """Returns the cycles to failure at each of `ranges`, which are in MPa.
+
+        Example:
+            >>> SNCurve(fat=100).cycles([100, 200]).tolist()
+            [2000000.0, 250000.0]
+        """
         ranges = np.abs(np.asarray(ranges, dtype=float))
         second = self.slope_after or 2 * self.slope - 1
         # A knee before two million cycles leaves `fat` on the second slope.
@@ -37,11 +53,29 @@ class SNCurve:
         return np.where(upper <= self.knee, upper, lower)
 
     def damage(self, ranges: ArrayLike, counts: ArrayLike = 1.0) -> float:
+        """Returns Miner's sum for `counts` cycles at each of `ranges`, which are in MPa.
+
+        Example:
+            >>> SNCurve(fat=100).damage([100, 200], [1e6, 1e5])
+            0.9
+        """
         return float(np.sum(np.asarray(counts) / self.cycles(ranges)))
 
 
 def count_cycles(history: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Ranges, means and counts, by rainflow counting. The history repeats, so every cycle closes."""
+    """Counts a history by the rainflow method. The history is taken to repeat, so every cycle closes.
+
+    Args:
+        history: Stresses or loads in the order of time, in any unit.
+
+    Returns:
+        The range, the mean and the count of each cycle or half cycle, as three arrays in that unit.
+
+    Example:
+        >>> ranges, means, counts = count_cycles([0, 100, 40, 60])
+        >>> float(counts[ranges == 100].sum()), float(counts[ranges == 20].sum())
+        (1.0, 1.0)
+    """
     turns = closed_reversals(history)
     first, second, counts = cycle_ends(turns)
     return np.abs(turns[first] - turns[second]), (turns[first] + turns[second]) / 2, counts
