@@ -13,6 +13,9 @@ def on_first_use(
     def find(name: str) -> Any:
         if name not in homes:
             raise AttributeError(f"module {package!r} has no attribute {name!r}")
-        return getattr(import_module(homes[name], package), name)
+        found = getattr(import_module(homes[name], package), name)
+        if hasattr(found, "model_rebuild"):  # a table is built late, and until then `help` shows no arguments
+            found.model_rebuild()
+        return found
 
     return find, lambda: sorted(homes)

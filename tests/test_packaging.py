@@ -17,7 +17,7 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
     (work / "postproc.py").write_text("raise SystemExit('shadowed')")
     # -S skips the hook of the editable install, so only the wheel's files are found.
     environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(target), sysconfig.get_path("purelib")])}
-    command = [sys.executable, "-S", "-c", "from weldfe.pipeline.execution.process import command; command()"]
+    command = [sys.executable, "-S", "-c", "from weldfe.pipeline.cli.main import command; command()"]
     for words in (["init"], ["run", "cruciform.toml", "--no-report", "--set", "analysis.methods=psm"]):
         subprocess.run([*command, *words], cwd=work, env=environment, check=True)
     assert "psm,toe,k1,2.59" in (work / "cruciform-results/results.csv").read_text().replace("2.60", "2.59")

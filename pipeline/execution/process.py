@@ -15,18 +15,12 @@ _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _is_command = False
 
 
-def command() -> None:
-    """The `weldfe` command, which has its process to itself."""
+def take_over_process() -> None:
+    """Only the `weldfe` command may call this, since it has its process to itself."""
     global _is_command
     _is_command = True
     os.environ.update(ONE_THREAD)
     prepare_to_import()
-    from ..cli.commands import app
-
-    try:
-        app()
-    finally:
-        gc.freeze()  # or Python searches them all once more as it exits
 
 
 def can_fork() -> bool:

@@ -31,10 +31,11 @@ methods = ["psm"]
 # The `weldfe` command. It heeds Ctrl-C even if pytest, started from a background shell, does not.
 COMMAND = """
 import os, signal
+from weldfe.pipeline.cli import main
 from weldfe.pipeline.execution import process
 signal.signal(signal.SIGINT, signal.default_int_handler)
 {}
-process.command()
+main.command()
 """
 NO_FORK = "process.can_fork = lambda: False"
 # Makes the workers misbehave on the case leg=6. Python runs it at start-up, in each process that has it on its path.

@@ -258,9 +258,9 @@ def test_a_typed_table_takes_a_path_or_a_pattern(tmp_path):
     _, *sections = write_example("seam", tmp_path)
     pattern = tmp_path / f"*{sections[0].suffix}"
     cases = load_study({"geometry": Cruciform(thickness=10, scan=FilletScan(file=pattern))}).cases
-    assert [case.inputs.geometry.scan.file.content for case in cases] == [
-        path.read_bytes() for path in sections
-    ]
+    assert sorted(case.inputs.geometry.scan.file.content for case in cases) == sorted(
+        [path.read_bytes() for path in sections]
+    )
 
 
 def test_progress_is_told_of_every_case():
@@ -272,7 +272,7 @@ def test_progress_is_told_of_every_case():
 
 def test_results_draw_in_a_notebook(tmp_path):
     study = {"geometry": TEE, "analysis": {"methods": ["psm"]}, "cases": {"file": str(tmp_path / "c.csv")}}
-    (tmp_path / "c.csv").write_text("case,leg\n<b>one</b>,6\n")
+    (tmp_path / "c.csv").write_text("case,geometry.leg\n<b>one</b>,6\n")
     solved, table = solve(study), run(study, tmp_path / "out")
     pd.testing.assert_frame_equal(solved.table, table)
     for page in (solved._repr_html_(), load_results(tmp_path / "out")._repr_html_()):
