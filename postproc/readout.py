@@ -28,7 +28,7 @@ class Reading:
     band: float | None = None
     """The relative error of a calibrated method, which refinement does not reduce."""
     inherited_error: float = 0.0
-    """Relative error that comparing this model's solutions does not show."""
+    """A relative error that comparing this model's solutions does not show."""
     has_error: bool = True
     """False for an input, or a description of the method's own working."""
     exponent: float = 0.0

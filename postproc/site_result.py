@@ -12,7 +12,7 @@ from .convergence.error_estimate import Estimate
 class SiteResult:
     site: Site
     estimates: Mapping[str, Estimate] = field(default_factory=dict)
-    """By quantity."""
+    """The estimate of each quantity."""
     notes: Notes = ()
     """They hold for every quantity."""
     failure: str = ""

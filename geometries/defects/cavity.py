@@ -22,9 +22,9 @@ class Cavity(Body):
     """Cavities of the same proportions are equal, whatever their `size`, and share their solutions."""
 
     semi_axes: tuple[float, float, float]
-    """Along x, y and z, over `size`."""
+    """The semi-axes along x, y and z, divided by `size`."""
     profile: tuple[PlaneCurve, ...] = ()
-    """Of a drilled hole, as (radius, y) from the tip to the rim. An ellipsoid has none."""
+    """The outline of a drilled hole, as (radius, y) from the tip to the rim. An ellipsoid has none."""
     extent: float = 24.0
     """Half the width of the block that stands for the half-space, over the largest semi-axis."""
     size: float = field(default=1.0, compare=False)

@@ -95,7 +95,7 @@ class Groove(Shape):
         ]
 
     def _right_flank(self, depth: float) -> list[Line | Arc]:
-        """From the bar's surface down to the tip."""
+        """The groove's right flank, from the bar's surface down to the tip."""
         tip, rise = complex(0, self.net_radius), math.radians(90 - self.opening_angle / 2)
         arcs: list[Line | Arc] = []
         if self.radius:
@@ -111,7 +111,7 @@ class Groove(Shape):
 
 
 def _mirrored(curve: Line | Arc) -> Line | Arc:
-    """In x = 0, and reversed so that the material stays on the left."""
+    """Mirrors a curve in x = 0, and reverses it so that the material stays on the left."""
     if isinstance(curve, Line):
         return Line(-curve.end.conjugate(), -curve.start.conjugate(), curve.name)
     start = math.pi - curve.start_angle - curve.sweep

@@ -14,7 +14,7 @@ from .textfile import read_bytes
 @dataclass(frozen=True)
 class InputFile:
     name: str
-    """As the study gives it."""
+    """The file's name as the study gives it."""
     digest: str
     content: bytes = field(compare=False, repr=False)
     included: tuple["InputFile", ...] = ()

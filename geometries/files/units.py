@@ -10,7 +10,7 @@ from dataclasses import dataclass
 class Unit:
     quantity: str
     size: float
-    """Of one such unit, in weldfe's own. It is NaN for a quantity that is never converted."""
+    """The size of this unit in weldfe's own. It is NaN for a quantity that is never converted."""
 
 
 def _named(quantity: str, sizes: dict[str, float]) -> dict[str, Unit]:

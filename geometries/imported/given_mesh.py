@@ -16,7 +16,7 @@ from ..mesh.surface import MeshSurface, written
 from ..sites import Site
 from .refining import MOST_PLASTIC, affordable_orders, most_cells, refined
 
-# By dimension.
+# These limits depend on the mesh's dimension.
 _FINEST_LEVEL = {2: 3, 3: 2}
 _FINEST_PLASTIC_LEVEL = {2: 3, 3: 0}
 
@@ -99,7 +99,7 @@ class GivenMesh(Body):
         return self.surface.facets
 
     def written(self, position: np.ndarray) -> str:
-        """In the axes and units of the user's file."""
+        """Writes a position in the axes and units of the user's file."""
         return written((position[::-1] if self.mesh.axisymmetric else position) / self.scale)
 
     def meshed(self, request: MeshRequest) -> Mesh:

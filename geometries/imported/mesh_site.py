@@ -188,7 +188,7 @@ class SiteRegion:
         return site
 
     def _opening_angle(self, measured: np.ndarray) -> float:
-        """From how far the normal turns over the region's part of the notch."""
+        """Finds the opening angle from how far the normal turns over the region's part of the notch."""
         surface = self.body.surface
         notches = np.setdiff1d(surface.notch_of[measured], [-1])
         in_notch = np.isin(surface.notch_of, notches)

@@ -11,7 +11,7 @@ from ..mesh.bisection import bisected
 from ..mesh.refinements import ControlVolume, FineSpot, Refinement
 from ..sites import Site
 
-# By dimension: the most triangles or tetrahedra that are solved at an order.
+# These are the most triangles (2) or tetrahedra (3) that are solved at each order.
 _MOST_QUARTIC_AT_ONCE = {2: 4000, 3: 3000}
 _MOST_QUARTIC = {2: 40_000, 3: 12_000}
 _MOST_CUBIC = {2: 160_000, 3: 100_000}

@@ -17,16 +17,16 @@ from .formats.raw_mesh import Block, RawMesh, counted, listed
 from .splitting import SplitMesh, split_elements, unshared_middle
 
 _ROUNDING = 1e-6
-"""Of coordinates, as a share of the mesh's size."""
+"""Coordinates may be off by this share of the mesh's size."""
 
 
 @dataclass(frozen=True, eq=False)
 class Solid:
     raw: RawMesh
     split: SplitMesh
-    """In the file's own axes and units."""
+    """The mesh in the file's own axes and units."""
     mesh: Mesh
-    """In mm. An axisymmetric one turns about x, where the file's turns about y."""
+    """The mesh in mm. An axisymmetric one turns about x, whereas the file's turns about y."""
     notes: tuple[str, ...]
     cautions: tuple[str, ...]
 

@@ -28,7 +28,7 @@ class _Rule(NamedTuple):
     """Where an element puts the point halfway between two of its corners."""
 
     precedence: int
-    """Among elements that share the two corners, the lowest decides."""
+    """Among elements that share the two corners, the one with the lowest precedence decides."""
     ends: Corners
     columns: Sequence[int]
     weights: Sequence[float]

@@ -42,7 +42,7 @@ class Cap(StudyTable):
 
 
 def _width(height: float, angle: float | None, width: float | None) -> float:
-    """From toe to toe. It does not depend on the toe radius."""
+    """The cap's width from toe to toe. It does not depend on the toe radius."""
     return width or 2 * height / math.tan(math.radians(angle or 45) / 2)
 
 

@@ -281,7 +281,7 @@ class FilletJoint(ParametricJoint):
         return leg, angle, radius, convexity
 
     def _legs(self, side: int, up: int) -> tuple[float, float]:
-        """Along the loaded plate and along the attachment."""
+        """The weld's legs along the loaded plate and along the attachment."""
         if self._scan_of(side, up):
             return self._scanned(side, up).legs
         leg, angle, _, _ = self._sizes(side, up)

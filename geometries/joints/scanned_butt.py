@@ -85,7 +85,7 @@ class ScannedButt(ScanKeys, Joint):
         return self._scan.faces[1].surface.customary_smoothing
 
     def smoothed(self, share: float) -> Self:
-        """With the scans filtered at this share of the upper one's customary wavelength."""
+        """Filters both scans at this share of the upper one's customary wavelength."""
         return self.model_copy(update={"smoothing": share * self.smoothing_wavelength()})
 
     def measurements(self) -> list[Measurement]:

@@ -16,7 +16,7 @@ class FlatFacets:
     """The flat facets of a user's mesh that stand for a rounded boundary. Each is read as a whole."""
 
     owners: np.ndarray
-    """For each facet of the boundary, the flat one that it is or was cut from; −1 if it is read point by point."""
+    """Each facet's number among the flat ones that it was cut from; −1 if it is read point by point."""
     spots: np.ndarray
     """(flat facet, corner, axis): a point towards each corner, where the stress is about the facet's mean."""
 
@@ -48,11 +48,11 @@ class Mesh:
     """It was made from linear elements."""
     flat_facets: Mapping[str, FlatFacets] = field(default_factory=dict)
     free_boundaries: tuple[str, ...] = ()
-    """Those of a user's surfaces that are neither loaded nor held."""
+    """The user's surfaces that are neither loaded nor held."""
 
     @classmethod
     def from_nodes(cls, points: np.ndarray, cells: np.ndarray, local: np.ndarray, order: int) -> "Mesh":
-        """From cells in any node order: `local` holds the nodes' reference coordinates, vertices first."""
+        """Takes elements in any node order. `local` holds the nodes' reference coordinates, vertices first."""
         dimension = local.shape[1]
         given = np.rint(order * barycentric(local))
         wanted = np.rint(order * barycentric(lattice(dimension, order) / order))
@@ -139,7 +139,7 @@ def quadratic_ends(dimension: int) -> np.ndarray:
 
 
 def quadratic_numbering(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From each cell's ascending vertices: the two vertices that each node lies between, and each cell's nodes."""
+    """Takes each element's ascending vertices. Returns each node's two vertices, and each element's nodes."""
     count = int(corners.max(initial=0)) + 1
     pairs = corners[:, quadratic_ends(corners.shape[1] - 1)]
     keys, cells = np.unique(pairs @ [count, 1], return_inverse=True)
@@ -147,7 +147,7 @@ def quadratic_numbering(corners: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def determinant(m: np.ndarray) -> np.ndarray:
-    """Of many 2 × 2 or 3 × 3 matrices; several times quicker than LAPACK's loop."""
+    """The determinants of many 2 × 2 or 3 × 3 matrices. This is several times quicker than LAPACK's loop."""
     if m.shape[-1] == 2:
         return m[..., 0, 0] * m[..., 1, 1] - m[..., 0, 1] * m[..., 1, 0]
     return (
@@ -162,7 +162,7 @@ def _cofactor(m: np.ndarray, i: int, j: int) -> np.ndarray:
 
 
 def inverse(m: np.ndarray) -> np.ndarray:
-    """Of many 2 × 2 or 3 × 3 matrices."""
+    """The inverses of many 2 × 2 or 3 × 3 matrices."""
     size, adjugate = m.shape[-1], np.empty_like(m)
     for i, j in product(range(size), repeat=2):
         adjugate[..., i, j] = _cofactor(m, j, i) if size == 3 else (-1) ** (i + j) * m[..., 1 - j, 1 - i]

@@ -15,7 +15,7 @@ _MANY_CELLS = 3000
 
 
 Mean = Callable[[np.ndarray], np.ndarray]
-"""From a value for each cell found to one for each point."""
+"""Averages the values of the elements that were found into one value for each point."""
 
 
 class OutsideError(ValueError):
@@ -32,7 +32,7 @@ def locate(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def locate_all(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, Mean]:
-    """As `locate`, but with every cell round a point that is a vertex: their stresses there disagree."""
+    """Like `locate`, but a point on a vertex gets every element round it, since their stresses there disagree."""
     cells, local = locate(mesh, points)
     weights = barycentric(local)
     on_vertex = np.flatnonzero(weights.max(axis=1) > 1 - 1e-7)
@@ -83,7 +83,7 @@ def _cells_near(mesh: Mesh, points: np.ndarray) -> np.ndarray:
 
 @lru_cache(maxsize=2)
 def _boxes(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
-    """With room for a curved side, which may bulge past its nodes."""
+    """The elements' bounding boxes, with room for a curved side, which may bulge past its nodes."""
     nodes = mesh.points[mesh.cells]
     room = 0.2 * np.ptp(nodes, axis=1).max(axis=1, keepdims=True)
     return nodes.min(axis=1) - room, nodes.max(axis=1) + room

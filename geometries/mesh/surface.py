@@ -22,12 +22,12 @@ class Joints(NamedTuple):
     """Where two facets meet."""
 
     shared: np.ndarray
-    """Their common vertices."""
+    """The vertices that each two facets have in common."""
     facets: np.ndarray
     far: np.ndarray
     """The other vertex of each."""
     angles: np.ndarray
-    """Within the material."""
+    """The angle between each two facets, measured through the material."""
 
 
 class Corner(NamedTuple):
@@ -39,7 +39,7 @@ class Corner(NamedTuple):
 
 
 def written(point: np.ndarray) -> str:
-    """As a study would give it."""
+    """Writes a point as a study would give it."""
     cleaned = np.where(np.abs(point) < 1e-9 * np.abs(point).max(), 0, point)
     return "[" + ", ".join(f"{value + 0.0:.6g}" for value in cleaned) + "]"
 
@@ -124,7 +124,7 @@ class MeshSurface:
 
     @cached_property
     def _turns(self) -> np.ndarray:
-        """At each joint; positive if it is concave.
+        """How far the surface turns at each joint between facets. It is positive where it is concave.
 
         A support acts as a mirror, so a flat surface that is held up to a point is half a crack.
         """
@@ -139,7 +139,7 @@ class MeshSurface:
 
     @cached_property
     def is_sharp(self) -> np.ndarray:
-        """For each joint. The facets of a rounding turn again at their far ends; the flanks of a corner do not."""
+        """Which joints are sharp. The facets of a rounding turn again at their far ends; a corner's flanks do not."""
         turns = self._turns
         beyond = self._most_at_vertices(np.where(turns < _CORNER, turns, 0))[self.joints.far].max(axis=1)
         return (turns > _CORNER) | ((turns > _LONE_CORNER) & (turns > 4 * beyond))
@@ -150,11 +150,11 @@ class MeshSurface:
 
     @cached_property
     def _is_smooth(self) -> np.ndarray:
-        """For each joint."""
+        """Which joints between facets are smooth."""
         return (np.abs(self.joints.angles - math.pi) < _CORNER) & ~self.is_sharp & ~self._is_mirrored
 
     def corner_at(self, vertex: int) -> Corner:
-        """At one of `sharp_vertices`."""
+        """Describes the corner at one of `sharp_vertices`."""
         joints, points = self.joints, self.mesh.points
         rows = np.flatnonzero((joints.shared == vertex).any(axis=1) & self.is_sharp)
         row = rows[self._turns[rows].argmax()]
@@ -198,7 +198,7 @@ class MeshSurface:
         return kinks * is_flat
 
     def flat_facets(self, rows: np.ndarray) -> FlatFacets:
-        """For a boundary of these facets.
+        """Finds which facets of a boundary are flat, and where each is read.
 
         The kinks raise the stress at a facet's corners and lower it in the middle. A sixth of the way in, it is
         about that of the rounded surface.
@@ -211,7 +211,7 @@ class MeshSurface:
 
     @cached_property
     def notch_of(self) -> np.ndarray:
-        """For each facet, the number of the concave stretch that it lies in or beside, or −1."""
+        """The number of the concave stretch that each facet lies in or beside, or −1."""
         from scipy.sparse import coo_array, csgraph  # slow to import
 
         pairs = self.joints.facets[self._is_smooth]

@@ -128,7 +128,7 @@ def _along_chain(chain: ArcChain) -> list[FineSpot]:
 
 
 def _uncovered_spots(points: np.ndarray, sizes: np.ndarray) -> list[FineSpot]:
-    """Only the spots that no smaller one covers."""
+    """Keeps only the spots that no smaller one covers."""
     spots, uncovered = [], np.ones(len(points), dtype=bool)
     while uncovered.any():
         i = np.flatnonzero(uncovered)[sizes[uncovered].argmin()]

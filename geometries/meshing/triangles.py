@@ -41,7 +41,7 @@ def mesh_section(
     if mesh is None and volumes:  # a circle that grazes a surface or another circle leaves a cusp
         mesh = _sound_mesh(section, refinements, mirrors, level, size, follow_volumes=False)
     if mesh is None:
-        raise MeshError("curved cells stay inverted; the geometry has a sliver of material somewhere")
+        raise MeshError("curved elements stay inverted; the geometry has a sliver of material somewhere")
     for slit in section.slits:
         mesh = _open_slit(mesh, slit)
     boundaries = _name_facets(mesh, section, mirrors)

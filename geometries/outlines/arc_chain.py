@@ -139,7 +139,7 @@ class ArcChain:
         return replace(self, start=start, start_angle=float(self.start_angle + turn))
 
     def bent(self, stations: np.ndarray, turns: np.ndarray) -> Self:
-        """With each of `turns` added evenly between two of `stations`, which lie within the chain."""
+        """Adds each of `turns` evenly between two of `stations`, which lie within the chain."""
         pieces = [self.between(*ends) for ends in pairwise([0.0, *stations, self.length])]
         for i, turn in enumerate(turns, start=1):
             added = np.add(pieces[i].turns, np.multiply(pieces[i].lengths, turn / pieces[i].length))

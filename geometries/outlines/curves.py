@@ -104,7 +104,7 @@ def bowed(start: complex, end: complex, height: float) -> Line | Arc:
 
 
 def plain_curves(curves: Iterable[PlaneCurve]) -> list[Line | Arc | Spline]:
-    """With each chain cut into its arcs. An arc too short to mesh is merged with the next."""
+    """Cuts each chain into its arcs. An arc too short to mesh is merged with the next."""
     plain = []
     for curve in curves:
         if not isinstance(curve, ArcChain):
@@ -126,7 +126,7 @@ def distance(curve: PlaneCurve, points: Points) -> Any:
 
 
 def cross(a: Points, b: Points) -> Any:
-    """Positive where `b` points to the left of `a`."""
+    """The cross product, which is positive where `b` points to the left of `a`."""
     return (np.conj(a) * b).imag
 
 

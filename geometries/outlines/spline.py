@@ -17,7 +17,7 @@ class Spline:
 
     @classmethod
     def through(cls, x: np.ndarray, y: np.ndarray, slopes: tuple[float, float]) -> "Spline":
-        """For rising `x`."""
+        """The spline through points whose `x` rises."""
         from scipy.interpolate import make_interp_spline  # slow to import, and most joints need none
 
         return cls(
@@ -52,7 +52,7 @@ class Spline:
         return direction / np.abs(direction)
 
     def curvature(self, s: Any) -> Any:
-        """Positive where the curve turns left."""
+        """The curvature is positive where the curve turns left."""
         x = self._x(s)
         return np.sign(self.last - self.first) * self.function(x, 2) / (1 + self.function(x, 1) ** 2) ** 1.5
 

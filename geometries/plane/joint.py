@@ -62,7 +62,7 @@ class Misalignment(StudyTable):
     """How much higher the right plate lies than the left."""
     angle_left: Tilt = 0.0
     angle_right: Tilt = 0.0
-    """Positive if the arm rises away from the joint."""
+    """An angle is positive if the arm rises away from the joint."""
 
     def angle(self, side: int) -> float:
         return self.angle_right if side > 0 else self.angle_left

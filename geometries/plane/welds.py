@@ -40,7 +40,7 @@ class Toe:
 class UnfusedFace:
     line: Line
     root_names: tuple[str, str]
-    """At the start and at the end of the line."""
+    """The names of the roots at the start and at the end of the line."""
     normal: complex
     """Points to the plate that ends on this face."""
 
@@ -117,7 +117,7 @@ def weld_section(
 
 
 def fillet_radius(toe: Toe, notches: Notches) -> float:
-    """Of the arc that is tangent to both plate and flank; 0 where the toe is sharp or dented instead."""
+    """The radius of the arc that is tangent to plate and flank. It is 0 where the toe is sharp or dented."""
     rounding = _rounding(toe, notches)
     return 0.0 if rounding.into_plate else rounding.radius
 

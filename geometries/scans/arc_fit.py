@@ -67,7 +67,7 @@ class Unrolled:
 
     @classmethod
     def of(cls, points: Points, least_noise: float) -> tuple["Unrolled", np.ndarray]:
-        """From points that are roughly in order. Returns the rows that put them in order too."""
+        """Unrolls points that are roughly in order. It also returns the rows that put them in order."""
         chain, along = _rough_chain(points, _ROUGH_ARC)
         noise = max(_scatter(chain, _Bins.of(points, along, _SAME_PLACE)), least_noise)
         if 25 * noise > _ROUGH_ARC:  # so short an arc would follow the noise

@@ -39,7 +39,7 @@ class ButtFace:
 
     @property
     def heights(self) -> np.ndarray:
-        """Along the weld, over the line that joins the two plates."""
+        """The weld's heights over the line that joins the two plates."""
         left, right = heights_over_plates(self.surface)
         return left + (right - left) * np.linspace(0, 1, len(left))
 
@@ -50,7 +50,7 @@ class ButtScan:
     """1 is the upper surface and −1 the lower."""
     measured: ButtSurfaces
     kink: float
-    """As scanned, in degrees. It is positive if the plates rise away from the weld."""
+    """The scanned kink in degrees. It is positive if the plates rise away from the weld."""
     taper: float
     """The greater angle between the two surfaces of a plate, in degrees, which the model leaves out."""
 

@@ -28,7 +28,7 @@ class ButtSurfaces:
     by_level: dict[int, Surface]
     """1 is the upper surface and −1 the lower. Each runs from left to right, with its material below it."""
     tilts: dict[int, float]
-    """Of each surface in its file, in degrees."""
+    """The tilt of each surface in its file, in degrees."""
     lower_shift: float | None
     """How far the lower weld's middle lies to the right of the upper one's, if one file holds both."""
     notes: tuple[str, ...]
@@ -88,7 +88,7 @@ def mean_angle(surface: Surface) -> float:
 
 
 def heights_over_plates(surface: Surface) -> tuple[np.ndarray, np.ndarray]:
-    """Along the weld, over the left plate's line and over the right one's."""
+    """The weld's heights over the left plate's line, and over the right plate's."""
     points = surface.chain.point(np.linspace(surface.sides[-1].reach, surface.sides[1].reach, 1000))
     return surface.plate(-1).heights(points), surface.plate(1).heights(points)
 
@@ -154,7 +154,7 @@ def _with_mirror_image(points: Points, name: str) -> tuple[Points, complex]:
 
 
 def _plate_side(scan: Unrolled) -> int:
-    """Of a half scan: the plate's end is clearly the straighter, or else the one further from x = 0."""
+    """Which end of a half scan is the plate: the clearly straighter one, or else the one further from x = 0."""
     shares = (scan.along - scan.along[0]) / np.ptp(scan.along)
     bows = {-1: _bow(scan.points[shares <= 0.15]), 1: _bow(scan.points[shares >= 0.85])}
     if max(bows.values()) > 2.5 * min(bows.values()):
@@ -179,7 +179,7 @@ def _bulge(surface: Surface) -> Literal["up", "down"] | None:
 
 
 def _lower_from_upper(upper: Surface, lower: Surface) -> complex:
-    """Along the plates, how far apart the welds' middles are; and across them, the nearer pair of plates."""
+    """The lower surface's offset: between the welds' middles along x, and between the nearer plates in y."""
     middles = [complex(surface.chain.point(surface.middle)) for surface in (upper, lower)]
     gaps = [float(upper.plate(side).heights(lower.plate(side).origin)) for side in (-1, 1)]
     shift = ((middles[1] - middles[0]) / cmath.rect(1, mean_angle(upper))).real

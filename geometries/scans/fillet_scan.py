@@ -31,12 +31,12 @@ class ScannedFillet:
 
     @cached_property
     def legs(self) -> tuple[float, float]:
-        """Along the loaded plate and along the attachment, to where each flank would meet it."""
+        """The legs along the loaded plate and along the attachment, up to where each flank would meet its plate."""
         return self._leg(1), self._leg(-1)
 
     @property
     def scanned_angle(self) -> float:
-        """Between the two plates, in degrees."""
+        """The angle between the two plates, in degrees."""
         return 180 - math.degrees(self.surface.plates_turn) + self.skew
 
     @property

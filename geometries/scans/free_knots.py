@@ -10,7 +10,7 @@ from scipy.optimize import isotonic_regression
 
 # A knot that costs more than this many times its price is not tried, since its neighbours cannot replace it.
 _WORTH_TRYING = 300
-# So many knots lie close enough as they are, and moving them would be slow.
+# More knots than this lie close enough as they are, and moving them would be slow.
 _MOST_MOVED = 80
 
 

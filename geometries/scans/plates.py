@@ -29,12 +29,12 @@ class NoPlateError(ValueError):
 class PlateLine:
     origin: complex
     direction: complex
-    """Of unit length, the way that the scan runs."""
+    """The unit vector along which the scan runs."""
     band: float
     """How far the plate strays from the line."""
 
     def heights(self, points: Points) -> np.ndarray:
-        """Positive to the left of the way that the scan runs."""
+        """The points' heights over the plate, which are positive to the left of the way that the scan runs."""
         return cross(self.direction, points - self.origin)
 
     def foot(self, point: complex) -> complex:

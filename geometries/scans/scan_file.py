@@ -14,7 +14,7 @@ from ..parameters import MILLIMETRES
 
 _FEWEST_POINTS = 30
 _LARGEST_COORDINATE = 999.9
-"""In mm. It only tells 12.345 from twelve thousand."""
+"""This size in mm serves only to tell 12.345 from twelve thousand."""
 _COORDINATE = re.compile(
     r"(?:pos(?:ition)?[ _.]?)?[xyz](?:[ _-]?(?:pos\w*|coord\w*|koord\w*|value|axis))?", re.I
 )

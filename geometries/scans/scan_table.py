@@ -30,7 +30,7 @@ class ScanKeys(StudyTable):
         return _read(file, tuple(self.columns or ()), self.sheet, self.units, table)
 
     def points(self, file: InputFile, table: str) -> Points:
-        """In mm, as complex numbers."""
+        """The file's points in mm, as complex numbers."""
         points = self.read(file, table).points
         if (span := float((points.max(axis=0) - points.min(axis=0)).max())) < _SHORTEST_SCAN:
             raise GeometryError(

@@ -39,7 +39,7 @@ class Surface:
     """
 
     name: str
-    """Of its file."""
+    """The name of the surface's file."""
     chain: ArcChain
     file_points: Points
     along: np.ndarray

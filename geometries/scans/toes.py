@@ -54,7 +54,7 @@ class ScanToe:
     flank: float
     """Where the toe ends and the weld's face begins."""
     angle: float
-    """Between the face there and the plate, in degrees."""
+    """The angle between the weld's face at the toe and the plate, in degrees."""
     run: float
     """How far the face's tangent runs from there to the plate. It is negative in a deep undercut."""
     undercut: float
@@ -78,7 +78,7 @@ class ScanToe:
 
 
 def find_toes(surface: Surface) -> dict[int, ScanToe]:
-    """By side. A side has no toe if the weld does not stand out of the plate there."""
+    """Finds the toe of each side. A side has none if the weld does not stand out of the plate there."""
     toes = {side: _find_toe(surface, side) for side in (-1, 1)}
     return {side: toe for side, toe in toes.items() if toe}
 
@@ -98,7 +98,7 @@ def past_its_groove(surface: Surface, toe: ScanToe, side: int) -> ScanToe:
 
 
 def sharpest_notch(surface: Surface) -> Notch:
-    """Of a surface without toes."""
+    """Finds the sharpest notch of a surface that has no toes."""
     notches = _notches(surface.chain, surface.sides[-1].reach, surface.sides[1].reach)
     level = Notch(surface.middle, surface.middle, surface.middle, FLAT, 0.0)
     return max([level, *notches], key=lambda notch: notch.severity)
@@ -148,7 +148,7 @@ def _find_toe(surface: Surface, side: int) -> ScanToe | None:
 
 
 def _measured_on_the_flank(surface: Surface, side: int, notch: Notch) -> Notch:
-    """With the radius of the part that falls towards the plate. The rest may climb onto spatter."""
+    """Gives the notch the radius of its part that falls towards the plate. The rest may climb onto spatter."""
     along = np.linspace(notch.first, notch.last, 200)
     falling = along[-side * np.angle(surface.chain.direction(along) / surface.plate(side).direction) > 0]
     if not 1 < len(falling) < len(along):
@@ -179,7 +179,7 @@ def _radius_scatter(surface: Surface, notch: Notch) -> float:
 
 
 def _notches_at_the_foot(surface: Surface, side: int) -> list[Notch]:
-    """Those near the plate, about where the outermost bead rises from it."""
+    """Finds the notches near the plate, about where the outermost bead rises from it."""
     own, plate, chain = surface.sides[side], surface.plate(side), surface.chain
     outwards = np.linspace(surface.middle, own.reach, 1000)
     heights = plate.heights(chain.point(outwards))

@@ -30,7 +30,7 @@ class Foot:
     """The plate on one side of a scanned weld."""
 
     name: str
-    """Of the toe on it."""
+    """The name of the toe on this plate."""
     length: float
     """How far the plate's surface runs, from the foot of the face's origin."""
     plate_thickness: float | None
@@ -51,13 +51,13 @@ class Root:
 
 @dataclass(frozen=True)
 class Outline:
-    """From the end of one plate to the end of the other, anticlockwise round the section."""
+    """A surface from the end of one plate to the end of the other, anticlockwise round the section."""
 
     curves: list[PlaneCurve]
     toes: list[Toe]
     """The corners that are still to be rounded."""
     sites: list[Site]
-    """Those on the measured surface."""
+    """The sites that lie on the measured surface."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,7 +150,7 @@ class WeldFace:
         return half
 
     def _sharp_half(self, side: int) -> ArcChain:
-        """From the weld's middle outwards. The flank runs on at the toe's angle until it meets the plate."""
+        """Half the weld, from its middle outwards. The flank runs on at the toe's angle until it meets the plate."""
         chain, toe, middle = self.surface.chain, self.toes[side], self.surface.middle
         corner = toe.corner(chain, side)
         if toe.run >= _SHORTEST_FLANK:

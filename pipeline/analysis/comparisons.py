@@ -18,7 +18,7 @@ _SMOOTHING_TOLERANCE = 0.02
 _SMOOTHING_SHARES = {"half_smoothing": 0.5, "double_smoothing": 2.0}
 
 Headlines = dict[tuple[Method, str], Estimate]
-"""By method and site."""
+"""The estimate of each method's main quantity, at each site."""
 
 
 def trough_findings(case: Case) -> Findings | None:

@@ -13,7 +13,7 @@ from .plan import Plan, plan_case
 from .refine import Solution, converge
 
 Findings = dict[str, list[SiteResult]]
-"""By method."""
+"""The results at every site, under each method's name."""
 
 
 def ready_plan(case: Case) -> Plan:

@@ -24,7 +24,7 @@ from .model import Model, Plasticity
 from .site_search import SiteSearch
 
 References = Mapping[str, Readings | str]
-"""By method, what its reference test gave, or why that failed."""
+"""What each method's reference test gave, or why it failed."""
 
 _ELASTIC = definition("elastic, as the method is defined", "note")
 # Cycling stops once the loop moves by less than this share of the tolerance.
@@ -36,7 +36,7 @@ class Plan:
     models: tuple[Model, ...]
     declined: tuple[tuple[Method, Declined], ...]
     references: Mapping[str, Model]
-    """By method, the model of its reference test. The case is planned again once these have been solved."""
+    """The model of each method's reference test. The case is planned again once these have been solved."""
     real: Model
     """The model of the real geometry, without readouts."""
     conditions: Conditions

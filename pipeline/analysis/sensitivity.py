@@ -130,7 +130,7 @@ def _at_governing_points(model: Model) -> Model:
 
 
 def _recommended_sizes(model: Model) -> dict[str, float]:
-    """By method, the smallest size that any of its sites asks for."""
+    """The smallest element size that any site of each method asks for."""
     sizes: dict[str, float] = {}
     for method, readout in () if model.is_fixed or model.body.is_given else model.readouts:
         if size := readout.recommended_size:

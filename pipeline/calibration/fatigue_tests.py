@@ -64,7 +64,7 @@ def read_tests(
     sheet: str | None = None,
     named: Sequence[str] = (),
 ) -> Tests:
-    """With `results`, each test's factor is that of the case of its name. `named` holds each `--column`."""
+    """Reads the tests. With `results`, each takes its factor from the case of its name. `named` holds each `--column`."""
     given = dict(map(_parse_column, named))
     own = {wanted.lower() for wanted in given.values() if isinstance(wanted, str)}
 
@@ -164,7 +164,7 @@ def _role(heading: str) -> str | None:
 
 
 def _columns(table: TableFile, given: dict[str, int | str]) -> dict[str, Column]:
-    """By role: those that the user names, and those whose headings are understood."""
+    """Gives each role its column: the one that the user names, or else one whose heading is understood."""
     columns = {role: table.pick(wanted, f"--column {role}") for role, wanted in given.items()}
     if len(set(columns.values())) < len(columns):
         raise StudyError("--column gives two roles to one column")

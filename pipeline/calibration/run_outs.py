@@ -103,7 +103,7 @@ def _outcomes(table: TableFile, column: Column, role: str, cycles: np.ndarray) -
 
 
 def _says_zero_is_yes(heading: str, role: str) -> bool:
-    """As "Failure (0 = yes)" and "Run-out (0 = run-out)" do."""
+    """Whether the heading says that 0 means yes, as "Failure (0 = yes)" and "Run-out (0 = run-out)" do."""
     own = _RUN_OUT if role == "run_out" else _FAILURE
     return role != "status" and bool(
         re.search(rf"\b0 ?[=:] ?(?:yes|ja|true|{own})\b", heading, re.IGNORECASE)

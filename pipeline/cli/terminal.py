@@ -25,7 +25,7 @@ def progress(description: str, total: int | None) -> Iterator[Callable[..., None
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    columns = (*Progress.get_default_columns(), *[MofNCompleteColumn()] * bool(total))
+    columns = (*Progress.get_default_columns(), *([MofNCompleteColumn()] if total else []))
     # Refreshing by itself takes a thread, and with one running no worker can be forked.
     with Progress(*columns, console=Console(stderr=True), transient=True, auto_refresh=False) as bar:
         yield partial(bar.update, bar.add_task(description, total=total), refresh=True)

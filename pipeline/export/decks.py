@@ -170,7 +170,7 @@ def _numbers(values: Iterable[Any]) -> str:
 
 
 def _msh_file(space: Space) -> bytes:
-    """With the named boundaries as physical groups."""
+    """Writes a Gmsh mesh, with the named boundaries as physical groups."""
     dimension = space.mesh.dimension
     blocks = [("triangle6" if dimension == 2 else "tetra10", quadratic_cells(space))]
     weights = np.rint(2 * np.column_stack([1 - space.element.doflocs.sum(axis=1), space.element.doflocs]))

@@ -53,7 +53,7 @@ def linear_triangles(space: Space) -> np.ndarray:
 
 
 def quadratic_cells(space: Space, axes: Sequence[int] | slice = slice(None)) -> np.ndarray:
-    """For an even order: the corners and the middles of the edges, in VTK's order and right-handed in `axes`."""
+    """The corners and mid-side nodes of an even order, in VTK's sequence and right-handed in `axes`."""
     dimension = space.mesh.dimension
     corners = lattice(dimension, 1)
     pairs = [(i, i) for i in range(dimension + 1)] + [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)][

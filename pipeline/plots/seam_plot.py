@@ -15,7 +15,7 @@ from .drawing import MARK, png
 
 _SIZES = {"toe_radius": "toe radius (mm)", "flank_angle": "flank angle (°)", "undercut": "undercut (mm)"}
 Curves = dict[str, dict[float, float]]
-"""By label: the value at each place along the seam."""
+"""Each label has a value at each place along the seam."""
 
 
 def seam_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:

@@ -116,7 +116,7 @@ def _detail(folder: ResultFolder, case: Case, result: CaseResult, why: str) -> d
 
 
 def _inline(picture: bytes) -> str:
-    """With a palette, which makes it a third of the size."""
+    """Embeds a picture in the page. A palette makes it a third of the size."""
     packed = io.BytesIO()
     Image.open(io.BytesIO(picture)).convert("RGB").quantize(
         256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE

@@ -82,7 +82,7 @@ def tables(ladders: Sequence[Ladder]) -> list[Table]:
         for name in (
             "values",
             *(("change",) if study == "domain" else ("order", "limit", "GCI")),
-            *["IIW"] * is_mesh,
+            *(["IIW"] if is_mesh else []),
             "",
         ):
             table.add_column(name, justify="left" if name in ("values", "") else "right")
@@ -97,7 +97,7 @@ def tables(ladders: Sequence[Ladder]) -> list[Table]:
                 Text(x.key[1]),
                 " ".join(map(_number, x.values)),
                 *cells,
-                *[_number(x.iiw)] * is_mesh,
+                *([_number(x.iiw)] if is_mesh else []),
                 verdict,
             )
         found.append(table)

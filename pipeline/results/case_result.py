@@ -60,7 +60,7 @@ def failed_row(method: str, reason: str, site: str = "", quantity: str = "") -> 
 
 
 def from_method(method: str, notes: Iterable[Note]) -> list[Note]:
-    """Those of a method's notes that a summary shows, each with the method's name before it."""
+    """Picks the notes that a summary shows, and puts the method's name before each."""
     return [
         Note(note.kind, note.severity, f"{method}: {note.text}")
         for note in notes
@@ -85,7 +85,7 @@ class CaseResult:
     """Every assumption and warning of the case, once each."""
     models: list[dict[str, Any]] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
-    """Once they are stored, only the names remain."""
+    """The files' contents by name. Once they are stored, only the names remain."""
     is_final: bool = True
     """False after a crash or a time-out, which another run may not meet."""
     is_reused: bool = False

@@ -118,7 +118,7 @@ def _letters(text: str) -> str:
 
 @cache
 def _keys_by_letters() -> dict[str, str]:
-    """So that "Geometry Flank Angle" is geometry.flank_angle."""
+    """The keys without their punctuation, so that "Geometry Flank Angle" finds geometry.flank_angle."""
     return {_letters(key): key for key in known_keys()}
 
 
@@ -132,7 +132,7 @@ def _is_heading(heading: str) -> bool:
 
 
 def _key_columns(cases: TableFile) -> dict[str, Column]:
-    """By key, and the names under "case". The other columns are remarks."""
+    """The column of each key, and that of the names under "case". The other columns are remarks."""
     where = f"{cases.name}, row {cases.header_number}" if cases.header_number else cases.name
     names = (c for word in _NAME_HEADINGS for c in cases.columns if _letters(c.heading) == word)
     name_column = next(names, None)

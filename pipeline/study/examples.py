@@ -29,7 +29,8 @@ def write_example(name: str, folder: Path) -> list[Path]:
         patterns = [value for key, value in keys.items() if key.endswith("file")]
         shipped = sorted(file.name for file in source.iterdir())
         names = [f"{name}.toml", *(file for pattern in patterns for file in fnmatch.filter(shipped, pattern))]
-        names += [f"{name}.py"] * (source / f"{name}.py").is_file()
+        if (source / f"{name}.py").is_file():
+            names.append(f"{name}.py")
     contents = {folder / file: (source / file).read_bytes() for file in names}
     for path, content in contents.items():
         if path.exists() and (not path.is_file() or path.read_bytes() != content):

@@ -13,7 +13,7 @@ _LIMIT_MB = 4000
 
 
 def read_results_file(path: Path) -> tuple[dict[str, Any], Path]:
-    """From a result folder or its `results.json`. Returns the folder too."""
+    """Takes a result folder or its `results.json`, and returns the content and the folder."""
     file = path / "results.json" if path.is_dir() else path
     content = read_bytes(file, _LIMIT_MB)
     try:

@@ -59,7 +59,7 @@ class Inputs:
     methods: tuple[Method, ...]
     design_code: DesignCode
     unused_tables: tuple[str, ...] = ()
-    """Those that the study gives for methods that it does not ask for."""
+    """The tables that the study gives for methods that it does not ask for."""
 
     def as_tables(self) -> dict[str, Any]:
         """The study's tables, with every default filled in."""

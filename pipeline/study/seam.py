@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 
 
 def scan_keys(keys: Flat) -> list[str]:
-    """Those of a case's keys that name a scan's file."""
+    """The keys of a case that name a scan's file."""
     if str(keys.get("geometry.kind", "")).strip().lower() == "profile":
         return [key for key in ("geometry.file", "geometry.lower_file") if key in keys]
     return [key for key in keys if key.startswith("geometry.") and key.endswith(".scan.file")]
@@ -63,7 +63,7 @@ def _exists(path: Path) -> bool:
 
 
 def _matches(key: str, pattern: str, folder: Path, origin: str) -> list[str]:
-    """Named as the pattern is: from the study's folder, or from the root."""
+    """The files that a pattern matches. They are named as it is: from the study's folder, or from the root."""
     parts = PurePosixPath(pattern.replace("\\", "/")).parts
     plain = next(i for i, part in enumerate(parts) if set(part) & set("*?"))
     start = PurePosixPath(*parts[:plain])

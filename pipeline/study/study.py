@@ -39,7 +39,7 @@ class Case:
     origin: str
     """The start of an error message, which tells the user where to find the case."""
     given: Flat = field(default_factory=dict, compare=False)
-    """Its keys before any default was filled in."""
+    """The case's keys before any default was filled in."""
 
     def resolved(self) -> dict[str, Any]:
         return self.inputs.as_tables()

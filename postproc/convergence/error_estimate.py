@@ -17,7 +17,7 @@ _LEAST_ERROR = 5e-5
 class Estimate:
     reading: Reading
     error: float | None
-    """Relative to the value, or to `reading.small` if that is larger."""
+    """The error is relative to the value, or to `reading.small` if that is larger."""
     ladder: Sequence[float] = ()
     """The value in each of the model's solutions."""
     missed_tolerance: float | None = None

@@ -15,7 +15,7 @@ _NOISE = 2e-5
 class Trend:
     verdict: str
     order: float | None = None
-    """Negative where the value grows as that power of the size."""
+    """The order of convergence. It is negative where the value grows as that power of the element size."""
     limit: float | None = None
     gci: float | None = None
     """The relative band round the last value."""

@@ -15,7 +15,7 @@ class _End:
     name: str
     middle: np.ndarray
     upwards: np.ndarray
-    """Along the end face, as long as half its thickness."""
+    """A vector along the end face, as long as half its thickness."""
 
     @classmethod
     def of(cls, section: Section, name: str) -> "_End":
@@ -68,10 +68,10 @@ def joint_loading(load: Load, section: Section, mirrors: tuple[int, ...]) -> Loa
         tractions = {end.name: traction(end, membrane) for end in ends}
         restraints = []
         if 1 not in mirrors:
-            restraints += [] if 0 in mirrors else [left.slide(), left.lift()]
-            restraints += [right.lift(float(left.middle[1] - right.middle[1]))] * (
-                held != "free" or 0 in mirrors
-            )
+            if 0 not in mirrors:
+                restraints += [left.slide(), left.lift()]
+            if held != "free" or 0 in mirrors:
+                restraints.append(right.lift(float(left.middle[1] - right.middle[1])))
             turned = {"clamped": ends, "free": ends[:-1], "pinned": ()}[held]
             restraints += [end.turn() for end in turned]
         return Loading(tractions, grips=tuple(tractions), restraints=tuple(restraints), follows=follows)

@@ -13,7 +13,7 @@ _ROOT = np.sqrt(1.5)
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """Of many material points."""
+    """The plastic state of many material points."""
 
     plastic_strain: np.ndarray
     backstresses: np.ndarray
@@ -28,7 +28,7 @@ class Update:
     yielding: np.ndarray
     """The numbers of the points that flow."""
     softening: np.ndarray
-    """Their elastic moduli less their consistent tangents, (point, 6, 6)."""
+    """The elastic moduli of those points less their consistent tangents, as (point, 6, 6)."""
 
 
 @dataclass(frozen=True)

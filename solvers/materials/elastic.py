@@ -29,7 +29,7 @@ class Elastic:
 
     @property
     def moduli(self) -> np.ndarray:
-        """For Mandel vectors. Not for plane stress."""
+        """The elastic moduli for Mandel vectors. They do not hold in plane stress."""
         return 2 * self.shear_modulus * np.eye(6) + self.lame * np.outer(IDENTITY, IDENTITY)
 
     def stress(self, strain: np.ndarray) -> np.ndarray:

@@ -19,7 +19,7 @@ def ramberg_osgood(strength: float, exponent: float) -> CyclicCurve:
 
 @lru_cache(maxsize=32)
 def fit_chaboche(elastic: Elastic, curve: CyclicCurve) -> tuple[Chaboche, float]:
-    """Up to three backstresses, and the largest relative miss. The curve is stabilised, so nothing is isotropic."""
+    """Returns a law of up to three backstresses, and its largest relative miss. It has no isotropic hardening."""
     strain, stress = np.array(curve).T
     terms = min(3, (len(curve) - 1) // 2)
     # Outside these bounds a term is a constant or a straight line over the data, and its γ means nothing.

@@ -110,7 +110,7 @@ def is_logarithm(name: str) -> bool:
 
 
 def multiple_in(name: str) -> float:
-    """Of cycles, as in "kcycles" or "millions of cycles"."""
+    """How many cycles one unit of the column stands for, as in "kcycles" or "millions of cycles"."""
     if re.search(r"(?i)^(k|kilo)cycles|\bthousand", name):
         return 1e3
     return 1e6 if re.search(r"(?i)^(m|mega)cycles|\bmillion", name) else 1.0

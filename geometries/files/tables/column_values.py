@@ -10,7 +10,7 @@ from .column_names import is_logarithm, multiple_in
 from .table_file import Column, TableFile
 
 LARGEST_STRESS = 3000.0
-"""In MPa. No nominal stress of a metal part is higher, so a reading that gives more is a wrong one."""
+"""No nominal stress of a metal part is higher than this many MPa, so a reading that gives more is wrong."""
 _OWN_UNITS = {"stress": "MPa", "length": "mm", "angle": "degrees", "cycles": "cycles"}
 
 

@@ -29,11 +29,11 @@ class Layout:
     headings: list[str] = field(default_factory=list)
     units: list[str] = field(default_factory=list)
     header_rows: tuple[int, ...] = ()
-    """Those from which the headings and the units come."""
+    """The rows that hold the headings and the units."""
 
 
 def layout_by_names(rows: Rows, is_name: IsName) -> Layout | None:
-    """For a table whose columns are known by their headings. None if no row holds such."""
+    """Finds the layout of a table whose columns are known by their headings; None if no row holds them."""
     top = range(min(len(rows), MOST_HEADER_LINES))
     width = _usual_width(rows)
     found: dict[int, int] = {}
@@ -92,7 +92,7 @@ def _joined(rows: Rows, row: int, width: int, is_name: IsName) -> list[str]:
 
 
 def _heading_cells(rows: Rows, row: int, width: int) -> list[str]:
-    """Without a comment mark. Between blanks, a heading may be several words, as "Load [kN]" is."""
+    """Splits a row into headings. Between blanks, one heading may be several words, as "Load [kN]" is."""
     line = rows.records[row]
     if not isinstance(line, str):
         return [" ".join(cell.split()) for cell in line]
@@ -177,13 +177,13 @@ class _Shape:
 
 
 def usual_kind(kinds: Sequence[str]) -> Kind:
-    """Of a column, from those of its cells."""
+    """The kind of a column, judged from the kinds of its cells."""
     filled: list[Kind] = [kind for kind in ("number", "stamp", "text") if kind in kinds]
     return max(filled, key=kinds.count) if filled else "gap"
 
 
 def layout_by_shape(rows: Rows, wanted: tuple[str, ...], may_lose_rows: bool) -> Layout | None:
-    """For a table of numbers under any header, or none. None if there are no numbers.
+    """Finds the layout of a table of numbers under any header, or none. Returns None if there are no numbers.
 
     `wanted` are headings that the user has named. With `may_lose_rows`, as for a scan, a doubtful line before or
     after the table is ignored rather than refused.

@@ -36,13 +36,13 @@ class AmbiguousNumberError(StudyError):
 class Column:
     index: int
     heading: str
-    """As the file has it. It is empty if the column has none."""
+    """The heading as the file has it. It is empty if the column has none."""
     name: str
     """The heading without its unit."""
     unit: str
     """From the heading or from a row of units, as the file spells it."""
     kind: Kind
-    """Of most of its cells."""
+    """The kind of most of its cells."""
 
     def __str__(self) -> str:
         return quoted(self.heading) if self.heading else str(self.index + 1)
@@ -64,7 +64,7 @@ class TableFile:
     row_word: str
     """What the user calls a row of this file: "line" or "row"."""
     header_number: int | None
-    """Of the row that holds the headings."""
+    """The number of the row that holds the headings."""
     preamble: list[str]
     """The text of the lines above the header."""
     remarks: list[str] = field(default_factory=list)
@@ -83,7 +83,7 @@ class TableFile:
 
     @property
     def stated_unit(self) -> str:
-        """From a line above the table such as "Unit: kN", if there is just one."""
+        """The unit in a line above the table such as "Unit: kN", if there is just one such line."""
         found = {line[1] for line in map(_UNIT_LINE.fullmatch, self.preamble) if line}
         found = {text for text in found if (unit := find_unit(text)) and unit.quantity != "time"}
         return found.pop() if len(found) == 1 else ""
@@ -157,7 +157,7 @@ class TableFile:
         return to_numbers(cells, decimal)
 
     def rough_numbers(self, column: Column) -> np.ndarray:
-        """With every doubtful cell read as a decimal. They serve to tell what a column is, and for nothing else."""
+        """Reads every doubtful cell as a decimal. These numbers serve only to tell what a column is."""
         return np.array(
             [min(readings(cell).values(), key=abs, default=math.nan) for cell in self.cells(column)]
         )

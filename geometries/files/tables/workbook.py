@@ -30,7 +30,7 @@ def is_workbook(file: InputFile) -> bool:
 
 
 def read_sheet_rows(file: InputFile, sheet: str | None, sheet_key: str, most_rows: int) -> Rows:
-    """Without a `sheet`, the first that is visible and not empty. `sheet_key` is how the user names one."""
+    """Reads `sheet`, or else the first that is visible and not empty. The user names one with `sheet_key`."""
     if file.content.startswith(_OLD_EXCEL):
         raise StudyError(f"{file.name} is an old .xls workbook, or has a password. Save it as .xlsx or CSV")
     try:

@@ -22,7 +22,7 @@ from .element_types import HEXAHEDRON, LINE, POINT, PYRAMID, QUADRILATERAL, TETR
 from .raw_mesh import Block, Group, RawMesh, body_dimension, listed, region_cautions
 
 _LONGEST_READ = 300
-"""In seconds."""
+"""Gmsh may take this many seconds to read a file."""
 _MESH_SECTIONS = {"MeshFormat", "Entities", "PartitionedEntities", "Nodes", "ParametricNodes", "Elements"}
 _MESH_SECTIONS |= {"NOD", "ELM"}
 _DATA_SECTIONS = {"NodeData", "ElementData", "ElementNodeData"}
@@ -217,7 +217,7 @@ def _check_count(sections: list[_Section], blocks: list[Block]) -> None:
 
 
 def _physical_names(sections: list[_Section]) -> dict[tuple[int, int], str]:
-    """By dimension and number. Format 2.0 gives no dimension, so there a name holds for each."""
+    """The groups' names by dimension and number. Format 2.0 gives no dimension, so there a name holds for all."""
     names = {}
     for section in (section for section in sections if section.name == "PhysicalNames"):
         for line in decode(section.body, section.where).content.strip().splitlines()[1:]:

@@ -52,7 +52,7 @@ class RawMesh:
     points: np.ndarray
     """(node, 3), in the file's units."""
     blocks: Sequence[Block]
-    """Those of the highest dimension are the body. The others only mark groups."""
+    """The blocks of the highest dimension are the body. The others only mark groups."""
     groups: Sequence[Group]
     notes: Sequence[str] = ()
     """What was left out as harmless."""
@@ -62,7 +62,7 @@ class RawMesh:
     elastic_constants: tuple[float, float] | None = None
     """Young's modulus and Poisson's ratio of the file's one material."""
     node_numbers: np.ndarray | None = None
-    """As the file has them."""
+    """The nodes' numbers as the file has them."""
 
     @property
     def dimension(self) -> int:

@@ -13,7 +13,7 @@ from ...errors import StudyError
 from .raw_mesh import listed
 
 _MOST_BYTES = 1_000_000_000
-"""Of one array, once it is unpacked."""
+"""The largest size of one array, once it is unpacked."""
 _NUMBER_TYPE = re.compile(r"U?Int(8|16|32|64)|Float(32|64)")
 
 

@@ -13,7 +13,7 @@ from .raw_mesh import Block, Group, RawMesh, body_dimension, counted, listed, re
 from .vtu_arrays import VtkDocument, holds_numbers
 
 _MOST_GROUPS_IN_AN_ARRAY = 200
-# By VTK's type and the count of nodes. Types from 68 up are Lagrange cells, which may be of any order.
+# The keys are VTK's type and the count of nodes. Types from 68 up are Lagrange elements of any order.
 _FAMILIES = {
     key: family
     for family, keys in {
@@ -44,7 +44,7 @@ class _Piece:
     sizes: np.ndarray
     types: np.ndarray
     arrays: dict[tuple[str, str], np.ndarray | None]
-    """By `PointData` or `CellData` and name. Only arrays of single numbers are read."""
+    """The keys are `PointData` or `CellData`, and the name. Only arrays of single numbers are read."""
 
 
 def read_vtu(file: InputFile) -> RawMesh:

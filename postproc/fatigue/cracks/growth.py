@@ -12,7 +12,7 @@ from .growth_rate import GrowthLaw, growth_rate
 from .surface_crack import DEEPEST_CRACK, TALLEST_CRACK, surface_crack_k
 
 _STEP = 0.05
-"""Of the crack's depth or width, whichever grows faster."""
+"""Each step adds this share to the crack's depth or length, whichever grows faster."""
 _LOADS_AT_ONCE = 20_000
 
 
@@ -98,7 +98,7 @@ def grow_crack(
     batch = max(1, _LOADS_AT_ONCE // len(block.turns))
 
     def rates(rows: np.ndarray, a: np.ndarray, c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Of ln a and ln c in a cycle."""
+        """How much ln a and ln c grow in one cycle."""
         own = replace(law, **{name: values[rows] for name, values in varied.items()})
         local, residual, shape = table(a, c)
         rate = growth_rate(own, block, scale[rows] * local, residual, shape, a)

@@ -44,7 +44,7 @@ _DEEPEST = np.array(
         ],
     ]
 )
-# From a/c = 0.2. Below that, G falls as √(a/c).
+# These columns start at a/c = 0.2. Below that, G falls as √(a/c).
 _SURFACE = np.array(
     [
         [

@@ -109,7 +109,7 @@ class _Fitter:
         return np.take_along_axis(values, np.abs(values).argmax(axis=0)[None], 0)[0]
 
     def fit(self, response: Response) -> PowerLaw:
-        """Over the steepest decade: nearer a blunt notch Kt caps the stress, and farther the nominal one rules."""
+        """Fits the steepest decade. Nearer a blunt notch Kt caps the stress, and farther away the nominal one rules."""
         stress = self.stress(response, self.distances)
         x, y, one_sign = (
             np.lib.stride_tricks.sliding_window_view(values, self.window)

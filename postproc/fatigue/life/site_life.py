@@ -25,7 +25,7 @@ _WEAKEST_STEEL = 235.0
 class SiteLife(NamedTuple):
     cycles: float
     slope: float
-    """By how many per cent the life falls when the stress rises by one."""
+    """The life falls by this many per cent when the stress rises by one per cent."""
     notes: Notes
 
 

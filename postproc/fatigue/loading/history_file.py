@@ -54,11 +54,11 @@ class Channel:
     """One column of a history."""
 
     loads: np.ndarray
-    """In the order of time, and in multiples of the study's load."""
+    """The loads in the order of time, as multiples of the study's load."""
     where: str
     """The file and the column, for a message."""
     unit: str
-    """As the file spells it."""
+    """The unit as the file spells it."""
     understood: str
     """The note on the file, short of what depends on the study's load."""
 
@@ -68,7 +68,7 @@ class Channel:
 
     @cached_property
     def converted(self) -> "Channel":
-        """In MPa, or in shares of 1."""
+        """The same channel in MPa, or in shares of 1."""
         unit = find_unit(self.unit)
         assert unit
         understood = f"{self.understood}; it is converted from {self.unit}, by the factor {unit.size:.6g}"

@@ -1,4 +1,4 @@
-"""One repeat of a varying load, with the memory that decides where each of its loops hangs."""
+"""One repeat of a varying load, with the order of its cycles, on which the local mean stresses depend."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,12 +12,12 @@ from ..sn.sn_curve import closed_reversals, cycle_ends
 @dataclass(frozen=True, eq=False)
 class LoadBlock:
     turns: np.ndarray
-    """It starts at the highest."""
+    """The turning points, starting with the highest."""
     origins: np.ndarray
     """For each turn, the one from which its branch of the loop starts (Masing's memory). The first is its own."""
     highs: np.ndarray
     lows: np.ndarray
-    """Each cycle's turns."""
+    """`highs` and `lows` are the places in `turns` of each cycle's two ends."""
     counts: np.ndarray
     is_ordered: bool = True
 
@@ -40,7 +40,7 @@ class LoadBlock:
 
     @classmethod
     def of_spectrum(cls, highs: np.ndarray, lows: np.ndarray, counts: np.ndarray) -> "LoadBlock":
-        """The order is unknown, so every loop hangs from the rising branch of the largest."""
+        """The order is unknown, so each smaller cycle is taken to start while the load rises in the largest."""
         if len(counts) == 1:
             return cls(np.array([highs[0], lows[0]]), np.array([0, 0]), np.array([0]), np.array([1]), counts)
         own = 2 + np.arange(len(counts))
@@ -60,7 +60,7 @@ class LoadBlock:
 
     @cached_property
     def negated(self) -> "LoadBlock":
-        """Of a spectrum. Where the load compresses, the stress rises on its falling branch."""
+        """The spectrum with its sign reversed. Where the load compresses, the stress rises as the load falls."""
         return self.of_spectrum(-self.turns[self.lows], -self.turns[self.highs], self.counts)
 
     @cached_property

@@ -25,7 +25,7 @@ _MOST_BLOCKS = 200_000
 _SIZES = ("share", "range", "amplitude", "max", "min", "mean", "from", "to")
 _ALSO = {"from": "from", "to": "to", "factor": "share", "load factor": "share", "frequency": "cycles"}
 _SMALLEST_PEAK = 10.0
-"""In MPa. A smaller load in the study, other than 1, looks like a factor on the file's stresses."""
+"""A load of fewer MPa in the study, other than 1, looks like a factor on the file's stresses."""
 _AGREEMENT = 0.02
 """Columns that say the same twice may differ by this share of the largest range, for their rounding."""
 
@@ -110,7 +110,7 @@ def _role(heading: str) -> str | None:
 
 
 def _columns(table: TableFile) -> dict[str, Column]:
-    """By role."""
+    """Gives each role its column."""
     if table.columns and not any(column.heading for column in table.columns):
         return _unnamed_columns(table)
     columns: dict[str, Column] = {}
@@ -246,7 +246,7 @@ def _counts(table: TableFile, columns: dict[str, Column], values: dict[str, np.n
 def _turning_points(
     table: TableFile, values: dict[str, np.ndarray], study_ratio: float, nominal: float | None
 ) -> tuple[np.ndarray, np.ndarray, bool]:
-    """Both ends of each block, and whether `load.ratio` was needed. `nominal` is given if they are stresses."""
+    """Returns both ends of each block, and whether `load.ratio` was needed. `nominal` is given for stresses."""
     ranges = values.get("range", 2 * values["amplitude"] if "amplitude" in values else None)
     high, low, mean = values.get("max"), values.get("min"), values.get("mean")
     if "from" in values and "to" in values and ranges is None:

@@ -13,7 +13,7 @@ from ....geometries.files.tables.table_file import Column, TableFile
 _DAY = 86_400
 _MOST_CHECKED = 20_000
 _MOST_STEPS_BACK = 0.1
-"""As a share of all steps. A few come from a clock that is reset, or from records that were joined."""
+"""This share of the steps may go back in time, since clocks are reset and records are joined."""
 
 
 def runs_backwards(table: TableFile, column: Column) -> bool:

@@ -21,7 +21,7 @@ class Form:
     gamma_is: str
     """`factor` cannot be identified; `base` only as β·ln γ; `free` can."""
     has_pole: bool = False
-    """At β·x = 1."""
+    """The function has a pole at β·x = 1."""
 
 
 FORMS = {

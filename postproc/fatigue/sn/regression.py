@@ -15,7 +15,7 @@ class SNFit:
     fat: float
     """The stress at two million cycles, for 50 % survival."""
     deviation: float
-    """Of log10 N, with n − 2 degrees of freedom."""
+    """The standard deviation of log10 N, with n − 2 degrees of freedom."""
 
     @property
     def scatter_index(self) -> float:

@@ -28,7 +28,7 @@ class Line(NamedTuple):
     file: str
     number: int
     fields: list[str]
-    """Without the empty ones at the end."""
+    """The line's fields, without the empty ones at its end."""
 
     @property
     def where(self) -> str:
@@ -63,9 +63,9 @@ def is_number(text: str) -> bool:
 @dataclass(eq=False)
 class Card:
     keyword: str
-    """In capitals and without blanks, which mean nothing to either solver."""
+    """The keyword in capitals and without blanks, which mean nothing to either solver."""
     title: str
-    """For messages, as in `*SOLID SECTION`."""
+    """The keyword as messages spell it, such as `*SOLID SECTION`."""
     parameters: dict[str, str]
     where: str
     texts: list[tuple[str, int, str]] = field(default_factory=list)

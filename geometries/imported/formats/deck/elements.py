@@ -41,7 +41,7 @@ class ElementType:
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    """Those of one *ELEMENT card."""
+    """The elements of one *ELEMENT card."""
 
     card: Card
     type: ElementType

@@ -37,7 +37,7 @@ class DeckModel:
         self.scopes = layout.scopes
         self.sets: dict[tuple[SetKind, int, str], LabelSet] = {}
         self.blocks: list[Elements] = []
-        """Their `numbers` are labels, and their `nodes` rows of `points`."""
+        """The `numbers` of these blocks are labels, and their `nodes` are rows of `points`."""
         self._instances = {scope.name.upper(): i for i, scope in enumerate(layout.instances)}
         self._listed: dict[Card, dict[int, np.ndarray]] = {}
         self.node_labels, self.points = self._read_nodes()
@@ -45,7 +45,7 @@ class DeckModel:
         self._read_sets()
 
     def cards(self, *keywords: str) -> Iterator[tuple[int, Card]]:
-        """With the index of their scope."""
+        """Yields the cards with these keywords, each with the index of its scope."""
         for index, scope in enumerate(self.scopes):
             yield from ((index, card) for card in scope.cards if card.keyword in keywords)
 
