@@ -39,7 +39,7 @@ def mesh_cavity(
         if mesh.worst_distortion() > _LEAST_DISTORTION:
             break
     else:
-        raise MeshError("the curved cells round the void stay inverted")
+        raise MeshError("the curved elements round the void stay inverted")
     facets = mesh.outer_facets()
     corners = mesh.points[mesh.facet_corners(facets)]
     flat = np.abs(corners).max(axis=1) < 1e-7

@@ -64,7 +64,7 @@ def read_tests(
     sheet: str | None = None,
     named: Sequence[str] = (),
 ) -> Tests:
-    """Reads the tests. With `results`, each takes its factor from the case of its name. `named` holds each `--column`."""
+    """With `results`, each test takes its factor from the case of its name. `named` holds each `--column`."""
     given = dict(map(_parse_column, named))
     own = {wanted.lower() for wanted in given.values() if isinstance(wanted, str)}
 
