@@ -175,6 +175,7 @@ def _cap_curves(
     # The cap's centre c and radius R satisfy |c − centre| = R + radius twice, and reach `height`.
     cap_radius = abs(last - first) ** 2 / (8 * height) + height / 2 - radius
     centre = middle + (height - cap_radius) * up
+    # This is Newton's method. Importing SciPy's would add 0.17 s to a job of one second.
     for _ in range(20):
         away = (centre - centres) / np.abs(centre - centres)
         misses = [

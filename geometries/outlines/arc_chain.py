@@ -99,6 +99,7 @@ class ArcChain:
         along = self._nearest_sample(points) if guess is None else guess
         shape, points, along = np.shape(points), np.ravel(points), np.array(along, dtype=float).ravel()
         moving = np.arange(len(points))
+        # This is Newton's method. SciPy's would go on evaluating the points that have settled.
         for _ in range(12):
             offset = self.offsets(points[moving], along[moving])
             along[moving] += offset.real / np.maximum(1 - offset.imag * self.curvature(along[moving]), 0.7)

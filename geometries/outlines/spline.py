@@ -60,6 +60,7 @@ class Spline:
         """Parameter of the nearest point, on the curve continued a little past its ends."""
         line = self.polyline()
         s = np.abs(np.subtract.outer(points, line)).argmin(axis=-1) / (len(line) - 1)
+        # This is Newton's method for all points at once. SciPy's cannot keep them within bounds.
         for _ in range(25):
             speed = np.abs(self.last - self.first) * np.hypot(1, self.function(self._x(s), 1))
             offset = (points - self.at(s)) / self.tangent(s)

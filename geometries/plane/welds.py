@@ -152,7 +152,9 @@ def _blend(before: PlaneCurve, after: PlaneCurve, rounding: _Rounding, toe: Toe)
         :: 1 if _plate_comes_after(toe, before, after) else -1
     ]
     centre = after.start
-    for _ in range(50):  # Newton's method; one step settles two lines
+    # Newton's method settles two lines in one step. Importing SciPy's root finders, here or in `_leaves_circle`,
+    # would add 0.17 s to a job of one second.
+    for _ in range(50):
         pairs = [(curve, float(curve.foot(centre))) for curve in (before, after)]
         outward = np.array([to_vector(-1j * curve.tangent(s)) for curve, s in pairs])
         heights = np.array([cross(centre - curve.at(s), curve.tangent(s)) for curve, s in pairs])

@@ -5,6 +5,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.optimize import root_scalar
 
 from ..errors import GeometryError
 from ..outlines.arc_chain import ArcChain
@@ -137,14 +138,23 @@ def _levelled(surface: Surface, kink: float, step: float | None) -> Surface:
     if step is None:
         step = _level(surface.plate(1)) - _level(surface.plate(-1))
     surface = centred(surface.bent([first, last], [kink - surface.plates_turn]))
-    for _ in range(20):
-        missing = step - (_level(surface.plate(1)) - _level(surface.plate(-1)))
-        if abs(missing) < 1e-11:
-            break
-        # A turn one way and then back raises what follows by about half its angle times its length.
-        turn = 2 * missing / (last - first)
-        surface = centred(surface.bent([first, (first + last) / 2, last], [turn, -turn]))
-    return surface
+
+    def stepped(turn: float) -> Surface:
+        return centred(surface.bent([first, (first + last) / 2, last], [turn, -turn]))
+
+    def missing(surface: Surface) -> float:
+        return step - (_level(surface.plate(1)) - _level(surface.plate(-1)))
+
+    if abs(missing(surface)) < 1e-11:
+        return surface
+    # A turn one way and then back raises what follows by about half its angle times its length.
+    guess = 2 * missing(surface) / (last - first)
+    found = root_scalar(lambda turn: missing(stepped(turn)), x0=0.0, x1=guess, method="secant", xtol=1e-12)
+    if not found.converged:
+        raise GeometryError(
+            f"the scanned weld cannot be bent to the step of {step:.3g} mm between its plates"
+        )
+    return stepped(float(found.root))
 
 
 def _plain_like(surface: Surface) -> Surface:

@@ -146,10 +146,12 @@ class _Intensities:
         most: float,
         half_width: float,
     ) -> None:
+        from scipy.interpolate import NdBSpline  # slow to import
+
         self._thickness, self._half_width = thickness, half_width
-        self._a = np.geomspace(least, most, 160)
+        crack_depths = np.geomspace(least, most, 160)
         aspects = np.linspace(0, TALLEST_CRACK, 81)
-        a, c = self._a[:, None], self._a[:, None] / np.maximum(aspects, 1e-9)
+        a, c = crack_depths[:, None], crack_depths[:, None] / np.maximum(aspects, 1e-9)
         uniform = np.array(surface_crack_k([0, thickness], [1, 1], a, c, thickness))
         local = np.array(surface_crack_k(depths, stresses, a, c, thickness)) / uniform
         locked = 0 * local
@@ -162,17 +164,15 @@ class _Intensities:
         # For a very long crack the surface point has no K of its own to divide by.
         local[1, :, 0], locked[1, :, 0] = local[1, :, 1], locked[1, :, 1]
         held = np.array(surface_crack_k([0, thickness], [1, 1], a, c, thickness, stiffening=stiffening))
-        self._tables = np.array([local, locked, held / np.sqrt(math.pi * a)])
+        tables = np.array([local, locked, held / np.sqrt(math.pi * a)])
+        # A spline of degree 1 interpolates bilinearly, and is three times as quick as RegularGridInterpolator.
+        knots = tuple(np.pad(axis, 1, mode="edge") for axis in (np.log(crack_depths), aspects))
+        self._spline = NdBSpline(knots, np.ascontiguousarray(tables.transpose(2, 3, 0, 1)), 1)
 
     def __call__(self, a: np.ndarray, c: np.ndarray) -> np.ndarray:
         """The equivalent uniform stress of the unit load and of the residual stress, and the shape factor Y."""
-        u = np.log(a / self._a[0]) / math.log(self._a[-1] / self._a[0]) * 159
-        v = np.minimum(a / c / TALLEST_CRACK, 1) * 80
-        i, j = np.clip(u.astype(int), 0, 158), np.minimum(v.astype(int), 79)
-        u, v, t = u - i, v - j, self._tables
-        found = (1 - u) * ((1 - v) * t[..., i, j] + v * t[..., i, j + 1]) + u * (
-            (1 - v) * t[..., i + 1, j] + v * t[..., i + 1, j + 1]
-        )
+        points = np.column_stack([np.log(a), np.minimum(a / c, TALLEST_CRACK)])
+        found = np.ascontiguousarray(self._spline(points).transpose(1, 2, 0))
         reach = np.where(np.isfinite(c), c, 0) / self._half_width
         found[2] /= np.sqrt(np.cos(math.pi / 2 * np.minimum(reach, 1) * np.sqrt(a / self._thickness)))
         return found

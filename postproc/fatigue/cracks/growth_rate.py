@@ -95,7 +95,9 @@ def neuber(elastic: np.ndarray, law: GrowthLaw) -> tuple[np.ndarray, np.ndarray]
     target, power = 2 * np.log(np.abs(elastic) + 1e-100), 1 + 1 / law.cyclic_exponent
     offset = np.log(law.youngs_modulus) - np.log(law.cyclic_strength) / law.cyclic_exponent
     log_stress = np.minimum(target / 2, (target - offset) / power)
-    for _ in range(4):  # Newton's method on a function that is nearly two straight lines
+    # The function is nearly two straight lines, so four of Newton's steps suffice. SciPy's `newton` takes 2 to 4
+    # times as long, in the innermost loop of crack growth.
+    for _ in range(4):
         plastic = np.exp(offset + (power - 2) * log_stress)
         log_stress -= (2 * log_stress + np.log1p(plastic) - target) * (1 + plastic) / (2 + power * plastic)
     return np.copysign(np.exp(log_stress), elastic), np.copysign(np.exp(target - log_stress), elastic)

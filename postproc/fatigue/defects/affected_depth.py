@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, cast
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -119,7 +119,7 @@ def _violated_depths(body: Body, criteria: Criteria, response: Response) -> Read
             )
         last = int(np.flatnonzero(over > 0)[-1])
         slope = (over[last + 1] - over[last]) / (depths[last + 1] - depths[last])
-        depth = float(depths[last] - over[last] / slope)
+        depth = float(np.interp(0, over[[last + 1, last]], depths[[last + 1, last]]))
         drift = response.unsettled * criteria.torsion_limit / abs(slope * depth)
         readings[f"depth_{name}"] = Reading(depth, "mm", inherited_error=drift)
     return readings
@@ -217,6 +217,8 @@ def _position(amplitude: float) -> float:
 
 def _plastic_limit(usage: Callable[[float], float], guess: float) -> tuple[float, float, float]:
     """The amplitude at which `usage` is 1, the level just above it, and the relative error of interpolating."""
+    from scipy.optimize import brentq  # slow to import, and elastic models do without it
+
     upper = math.ceil(_position(guess))
     for _ in range(20):
         if usage(_level(upper - 1)) >= 1:
@@ -229,9 +231,13 @@ def _plastic_limit(usage: Callable[[float], float], guess: float) -> tuple[float
         raise SolveError("no fatigue limit was found within a factor of ten of the elastic one")
     positions = upper - np.array([2, 1, 0])
     usages = [usage(_level(int(position))) for position in positions]
-    between = np.linspace(upper - 1, upper, 201)
-    curved = np.polynomial.Polynomial.fit(positions, usages, 2)(between)
-    root = float(np.interp(1, np.maximum.accumulate(curved), between))
+
+    def parabola(position: float) -> float:
+        """The chord plus a bow that vanishes at its ends, so that rounding cannot move the root out of them."""
+        bow = np.diff(usages, 2)[0] / 2 * (position - upper + 1) * (position - upper)
+        return float(np.interp(position, positions, usages) + bow)
+
+    root = cast(float, brentq(lambda position: parabola(position) - 1, upper - 1, upper))
     straight = float(np.interp(1, usages[1:], positions[1:]))
     return _level(root), _level(upper), abs(_level(root) / _level(straight) - 1) / 2
 
