@@ -12,6 +12,7 @@ from ..solvers.loads.load_table import Load
 from ..solvers.loads.nominal import Nominal
 from ..solvers.materials.elastic import Elastic
 from ..solvers.materials.laws import MaterialLaws
+from ..solvers.solver_names import Solver
 from .fatigue.codes.design_code import DesignCode
 from .fatigue.loading.history_file import load_block
 from .fatigue.loading.load_block import LoadBlock
@@ -36,6 +37,8 @@ class Conditions:
     clamping: bool = False
     reference: Readings | None = None
     """What the method's reference test gave, once that has been solved."""
+    solver: Solver = "batched"
+    """For a method that solves models of its own."""
 
     def given(self, kind: type[Settings]) -> Settings | None:
         return next((table for table in self.tables.values() if type(table) is kind), None)

@@ -70,13 +70,13 @@ MAY_IMPORT = {
         "postproc/fatigue/multiaxial postproc/stress"
     ),
     "postproc/fatigue/cracks": (
-        "geometries geometries/outlines geometries/mesh geometries/meshing geometries/plane solvers/materials "
-        "solvers/fem solvers/fields solvers/analyses postproc postproc/fatigue/sn postproc/fatigue/loading "
-        "postproc/stress"
+        "geometries geometries/outlines geometries/mesh geometries/meshing geometries/plane solvers "
+        "solvers/materials solvers/fem solvers/fields solvers/analyses postproc postproc/fatigue/sn "
+        "postproc/fatigue/loading postproc/stress"
     ),
     "pipeline/study": (
         "geometries geometries/files geometries/joints geometries/defects geometries/imported "
-        "solvers/materials solvers/loads postproc postproc/fatigue/codes postproc/fatigue/life"
+        "solvers solvers/materials solvers/loads postproc postproc/fatigue/codes postproc/fatigue/life"
     ),
     "pipeline/results": (
         "geometries geometries/files geometries/meshing postproc postproc/fatigue/loading pipeline/study"

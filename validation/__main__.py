@@ -19,6 +19,7 @@ if __name__ == "__main__":
                 "soligo",
                 "honesty",
                 "robustness",
+                "solvers",
                 "calculix",
                 "joints",
                 "scans",

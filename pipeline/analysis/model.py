@@ -18,6 +18,7 @@ from ...solvers.fields.elastic_field import ElasticField
 from ...solvers.loads.signals import Waveform
 from ...solvers.materials.chaboche import Chaboche
 from ...solvers.materials.elastic import Elastic
+from ...solvers.solver_names import Solver
 
 MethodReadouts = tuple[tuple[Method, Readout], ...]
 Search = Callable[["Model"], "Model"]
@@ -43,6 +44,7 @@ class Model:
     plasticity: Plasticity | None = None
     straightening: bool = False
     clamping: bool = False
+    solver: Solver = "batched"
     size: float | None = None
     order: int | None = None
     """`size` and `order` are the user's own, and then nothing is refined."""
@@ -120,7 +122,9 @@ class Model:
             return [self._elastic_response(mesh, order) for order in orders]
         ladder = []
         for order in orders:
-            fields = (_shared_field(shared.mesh, order, self.material, load) for load in self.loads)
+            fields = (
+                _shared_field(shared.mesh, order, self.material, load, self.solver) for load in self.loads
+            )
             ladder.append(ElasticResponse([field.on(mesh, shared.scale) for field in fields], self.waveform))
         return ladder
 
@@ -152,19 +156,20 @@ class Model:
     def _cycling(self, mesh: Mesh, order: int, steps: int, cycles: int | None = None) -> Cycling:
         assert self.plasticity
         law, settled_within = self.plasticity.law, self.plasticity.settled_within
-        return Cycling(mesh, max(order, 2), law, self.loads, steps, settled_within, cycles)
+        return Cycling(mesh, max(order, 2), law, self.loads, steps, settled_within, cycles, self.solver)
 
     def _elastic_response(self, mesh: Mesh, order: int) -> ElasticResponse:
         first, peak = self.loads[0], self.waveform.peaks[0]
         if self.straightening or self.clamping or first.follows:
             unit, closed = solve_gripped(
-                mesh, order, self.material, first, peak, self.straightening, self.clamping
+                mesh, order, self.material, first, peak, self.straightening, self.clamping, self.solver
             )
             return ElasticResponse([unit], self.waveform, clamping=closed)
         if (known := self.searched_field) and known.mesh.points is mesh.points and known.space.order == order:
             return ElasticResponse([known.on(mesh, 1.0)], self.waveform)
         return ElasticResponse(
-            [solve_elastic(mesh, order, self.material, load) for load in self.loads], self.waveform
+            [solve_elastic(mesh, order, self.material, load, self.solver) for load in self.loads],
+            self.waveform,
         )
 
 

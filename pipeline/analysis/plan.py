@@ -90,6 +90,7 @@ class _Planner:
             analysis.plasticity,
             analysis.straightening,
             analysis.clamping,
+            solver=analysis.solver,
         )
         self.search = SiteSearch.of(inputs.geometry, self._readouts_of)
 
@@ -162,6 +163,7 @@ class _Planner:
             plasticity=plasticity,
             straightening=analysis.straightening,
             clamping=analysis.clamping,
+            solver=analysis.solver,
             size=own.size,
             order=own.order,
             search=self.search,

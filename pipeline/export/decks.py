@@ -13,10 +13,11 @@ from scipy.linalg import qr
 from ...geometries.body import MeshRequest
 from ...geometries.mesh.arrays import Mesh
 from ...geometries.mesh.bisection import halved
-from ...solvers.analyses.elasticity import ElasticSystem
+from ...solvers.analyses.elasticity import SYSTEMS
 from ...solvers.analyses.gripped import grip_moves
 from ...solvers.fem.loading import Loading
 from ...solvers.fem.space import Space
+from ...solvers.fem.system import ElasticSystem
 from ..analysis.findings import ready_plan
 from ..analysis.model import Model
 from ..analysis.refine import converge
@@ -92,7 +93,7 @@ def remove_stale(folder: Path, files: dict[str, bytes]) -> None:
 
 def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator[str]:
     mesh, material = space.mesh, model.material
-    system, forces = ElasticSystem.under(space, material, loading)
+    system, forces = SYSTEMS[model.solver].under(space, material, loading)
     # Both solvers turn an axisymmetric model about y, and take its forces for the whole ring.
     axes, ring = ([1, 0], 2 * np.pi) if mesh.axisymmetric else (list(range(mesh.dimension)), 1.0)
     plane = "CAX6" if mesh.axisymmetric else "CPS6" if material.plane_stress else "CPE6"

@@ -13,6 +13,7 @@ from ...postproc.fatigue.codes.design_code import DesignCode
 from ...postproc.method import Method, Trait
 from ...solvers.loads.load_table import Load
 from ...solvers.materials.material_table import Material
+from ...solvers.solver_names import Solver
 from .registry import METHODS, is_built_in, name_of
 
 
@@ -27,6 +28,7 @@ class Analysis(StudyTable):
         plasticity: Solves the stabilised elastic-plastic loop, for the methods that can use it.
         straightening: Finds equilibrium in the deformed shape, so that tension straightens a misaligned joint.
         clamping: Also reports the stress from closing the grips on a misaligned joint.
+        solver: "batched" for weldfe's quick kernels, or "skfem" for scikit-fem's own assembly and solve.
 
     Example:
         >>> Analysis(methods=["ens", "life"], tolerance=0.01).plane
@@ -39,6 +41,7 @@ class Analysis(StudyTable):
     plasticity: bool = False
     straightening: bool = False
     clamping: bool = False
+    solver: Annotated[Solver, ANY_CASE] = "batched"
 
 
 class MeshTable(StudyTable):

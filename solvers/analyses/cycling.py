@@ -12,7 +12,8 @@ from ..fem.loading import Loading
 from ..fem.space import Space
 from ..loads.signals import Waveform
 from ..materials.chaboche import Chaboche
-from .elasticity import ElasticSystem
+from ..solver_names import Solver
+from .elasticity import SYSTEMS
 from .plasticity import Equilibrium, PlasticBody
 
 MOST_CYCLES = 60
@@ -52,9 +53,10 @@ def cycle_until_stable(
     steps: int,
     tolerance: float,
     most_cycles: int = MOST_CYCLES,
+    solver: Solver = "batched",
 ) -> CyclingHistory:
     """`loads` share their supports. Raises CollapseError or RatchetingError if no loop settles."""
-    driver = _Driver(Space(mesh, order), law, loads, waveform.factors(steps))
+    driver = _Driver(Space(mesh, order), law, loads, waveform.factors(steps), solver)
     ramp = driver.follow(np.linspace(0, 1, 3)[1:, None] * driver.factors[-1])
     cycles, skips, changes, drifts = [], [], [], []
     unsettled, loop, flow, skip = math.inf, None, None, 0.0
@@ -114,13 +116,14 @@ def _ratchets(drifts: list[float]) -> bool:
 class _Driver:
     """Takes the body through load factors, and remembers each step's movement as the guess for its next time."""
 
-    def __init__(self, space: Space, law: Chaboche, loads: Sequence[Loading], factors: np.ndarray) -> None:
+    def __init__(
+        self, space: Space, law: Chaboche, loads: Sequence[Loading], factors: np.ndarray, solver: Solver
+    ) -> None:
         self.space, self.factors = space, factors
-        self._forces = np.array([load.forces(space) for load in loads])
+        self._forces = np.array([SYSTEMS[solver].forces(space, load) for load in loads])
         largest = np.tensordot(factors[np.linalg.norm(factors, axis=1).argmax()], self._forces, axes=1)
-        self._body = PlasticBody(space, law, loads[0], largest)
-        elastic: ElasticSystem = self._body.elastic
-        self.responses = np.array([elastic.solve(forces).ravel() for forces in self._forces])
+        self._body = PlasticBody(space, law, loads[0], largest, solver)
+        self.responses = np.array([self._body.elastic.solve(forces).ravel() for forces in self._forces])
         self.elastic_size = float(np.linalg.norm(factors @ self.responses, axis=1).max())
         self.now: Equilibrium = self._body.unloaded()
         self.stresses: list[np.ndarray] = []

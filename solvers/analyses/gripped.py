@@ -6,12 +6,14 @@ from ...geometries.mesh.arrays import Mesh
 from ..errors import SolveError
 from ..fem.assembly import Matrix
 from ..fem.kinematics import strain
-from ..fem.linear import check_residual, factorise_definite
+from ..fem.linear import check_residual
 from ..fem.loading import Loading
 from ..fem.space import Space
+from ..fem.system import ElasticSystem
 from ..fields.elastic_field import ElasticField
 from ..materials.elastic import Elastic
-from .elasticity import ElasticSystem
+from ..solver_names import Solver
+from .elasticity import SYSTEMS
 
 _MOST_ITERATIONS = 25
 _LARGEST_TURN = 0.2
@@ -27,10 +29,11 @@ def solve_gripped(
     peak: float,
     straightening: bool,
     clamping: bool,
+    solver: Solver = "batched",
 ) -> tuple[ElasticField, ElasticField | None]:
     """What `peak` times the loading adds, per unit of it, and the field of closing the grips alone."""
     space = Space(mesh, order)
-    system, forces = ElasticSystem.under(space, material, loading)
+    system, forces = SYSTEMS[solver].under(space, material, loading)
     moves = grip_moves(system, loading)
     closing = np.array([restraint.closing * clamping for restraint in loading.restraints])
 
@@ -48,29 +51,23 @@ def grip_moves(system: ElasticSystem, loading: Loading) -> np.ndarray:
     """How far each restraint moves under the unit load."""
     if not loading.follows:
         return np.zeros(len(loading.restraints))
-    lead, forces = ElasticSystem.under(system.space, system.material, loading.follows)
+    lead, forces = system.under(system.space, system.material, loading.follows)
     return system.springs.T @ lead.solve(forces).ravel()
 
 
 def _straighten(system: ElasticSystem, forces: np.ndarray, moved: np.ndarray) -> np.ndarray:
     """Equilibrium in the deformed shape, for moderate rotations: (K + K_σ) u = f, with σ iterated."""
     space, load = system.space, np.where(system.held, 0, forces).ravel()
-    local, weights = space.quadrature()
-    samples = space.sample(local)
+    samples = system.samples
     limit = _LARGEST_STRAIN * system.material.youngs_modulus
 
     def stiffness(moved: np.ndarray) -> Matrix:
-        stress = np.clip(system.material.stress(strain(space, samples, moved))[..., :2, :2], -limit, limit)
-        weighted = samples.gradients @ (stress * (samples.volumes * weights)[..., None, None])
-        left, right = (
-            g.swapaxes(1, 2).reshape(*samples.nodes.shape, -1) for g in (weighted, samples.gradients)
-        )
-        entries = system.assembler.sum((left @ right.mT)[..., None, None]) * np.eye(2)
-        return system.restrained(system.assembler.matrix(system.matrix.data + entries))
+        stress = system.material.stress(strain(space, samples, moved))[..., :2, :2]
+        return system.stiffened(np.clip(stress, -limit, limit))
 
     # The axial force, which does the straightening, is right from the start, so one factorisation serves.
     matrix = stiffness(moved)
-    if (solve := factorise_definite(matrix)) is None:
+    if (solve := system.factorise_definite(matrix)) is None:
         raise SolveError("the part buckles under this load")
     for _ in range(_MOST_ITERATIONS):
         step = solve(load - matrix @ moved.ravel()).reshape(moved.shape)
@@ -82,7 +79,7 @@ def _straighten(system: ElasticSystem, forces: np.ndarray, moved: np.ndarray) ->
         matrix = stiffness(moved)
     else:
         raise SolveError("the straightened shape does not settle; the part may be close to buckling")
-    check_residual(matrix @ moved.ravel(), load)
+    check_residual(np.where(system.held.ravel(), 0, matrix @ moved.ravel()), load)
     slopes = moved[samples.nodes].mT[:, None] @ samples.gradients
     if np.percentile(np.abs(slopes[..., 1, 0] - slopes[..., 0, 1]) / 2, 99) > _LARGEST_TURN:
         raise SolveError(

@@ -1,18 +1,23 @@
 """Elastic-plastic equilibrium, one load step at a time."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from ..errors import CollapseError, SolveError
-from ..fem.assembly import Matrix, integrate_moduli
+from ..fem.assembly import Matrix
+from ..fem.batched_system import BatchedPlasticZone, BatchedSystem
 from ..fem.kinematics import strain_operator
-from ..fem.linear import factorise, minimal_residual
 from ..fem.loading import Loading
+from ..fem.skfem_system import SkfemPlasticZone
 from ..fem.space import Space
 from ..materials.chaboche import Chaboche, State, Update
-from .elasticity import ElasticSystem
+from ..solver_names import Solver
+from .elasticity import SYSTEMS
 
+_TOLERANCE = 1e-5
+"""Newton's method stops when no node is out of balance by more than this share of the yield stress."""
 _MOST_ITERATIONS = 20
 _SMALLEST_CUT = 1 / 256
 # Small-strain theory has long ceased to hold when the load does this many times its elastic work.
@@ -30,6 +35,22 @@ class Equilibrium:
     """Of each Newton iteration, relative to the largest load."""
 
 
+class PlasticZone(Protocol):
+    """The elements that may yield, as one of the solvers integrates them."""
+
+    def strain(self, moved: np.ndarray) -> np.ndarray:
+        """(point, 6): Mandel vectors at the quadrature points, with the projected dilatation."""
+        ...
+
+    def residual(self, load: np.ndarray, moved: np.ndarray, update: Update) -> np.ndarray:
+        """The load less the internal forces of the whole body, where `update` is the law's answer to `moved`."""
+        ...
+
+    def tangent(self, update: Update) -> Matrix:
+        """The derivative of those internal forces, where at least one point yields."""
+        ...
+
+
 class PlasticBody:
     """Vectors are flat, over (node, component)."""
 
@@ -39,30 +60,37 @@ class PlasticBody:
         law: Chaboche,
         loading: Loading,
         largest_load: np.ndarray,
+        solver: Solver = "batched",
     ) -> None:
         self.space, self.law = space, law
         held, elastic_cells = loading.held(space, largest_load), loading.gripped_cells(space.mesh)
-        self.elastic = ElasticSystem(
-            space, law.elastic, held, for_plasticity=True, springs=loading.springs(space)
+        system = SYSTEMS[solver]
+        self.elastic = system(
+            space, law.elastic, held, for_plasticity=True, springs=system.spring_weights(space, loading)
         )
-        self.tolerance = 1e-5
+        self.tolerance = _TOLERANCE
         self._free = ~held.ravel()
-        self._cells = np.setdiff1d(np.arange(len(space.cells)), elastic_cells)
+        cells = np.setdiff1d(np.arange(len(space.cells)), elastic_cells)
         local, weights = space.quadrature()
-        samples = space.sample(local, self._cells)
-        self._operator = strain_operator(space, samples)
-        self._volumes = samples.volumes * weights
-        self._unknowns = space.unknowns(self._cells)
+        samples = space.sample(local, cells)
+        operator, volumes = strain_operator(space, samples), samples.volumes * weights
+        self._points = volumes.size
+        self._zone: PlasticZone
+        if isinstance(self.elastic, BatchedSystem):
+            self._zone = BatchedPlasticZone(self.elastic, cells, operator, volumes)
+        else:
+            self._zone = SkfemPlasticZone(self.elastic, cells)
         # Residuals count as stresses, over each node's area, or the small cells at a notch would go unheard.
-        reach = np.einsum("cp,cpku->cu", self._volumes, np.abs(self._operator))
-        areas = np.bincount(self._unknowns.ravel(), reach.ravel(), held.size)
+        reach = np.einsum("cp,cpku->cu", volumes, np.abs(operator))
+        areas = np.bincount(space.unknowns(cells).ravel(), reach.ravel(), held.size)
         self._per_area = np.where(areas > 0, 1 / np.maximum(areas, 1e-300), 0)
         response = self.elastic.solve(largest_load).ravel()
-        self._scale = min(law.yield_stress, float(np.abs(self._strain(response) @ law.elastic.moduli).max()))
+        stress = self._zone.strain(response) @ law.elastic.moduli
+        self._scale = min(law.yield_stress, float(np.abs(stress).max()))
         self._largest_load, self._elastic_work = largest_load.ravel(), float(largest_load.ravel() @ response)
 
     def unloaded(self) -> Equilibrium:
-        zero, points = np.zeros(len(self._free)), self._volumes.size
+        zero, points = np.zeros(len(self._free)), self._points
         return Equilibrium(zero, zero, self.law.virgin(points), np.zeros((points, 6)))
 
     def advance(
@@ -101,7 +129,7 @@ class PlasticBody:
                 self._largest_load
             ):
                 return Equilibrium(load, moved, update.state, update.stress, tuple(history))
-            step = self._solve(self._tangent(update), residual, history[-1])
+            step = self._step(update, residual, history[-1])
             downhill = residual @ step
             for _ in range(5):  # back off while the step overshoots the minimum of the energy by far
                 update, residual = self._residual(start.state, load, moved + step)
@@ -114,39 +142,13 @@ class PlasticBody:
             moved = moved + step
         return None
 
-    def _strain(self, moved: np.ndarray) -> np.ndarray:
-        return (self._stacked(slice(None)) @ moved[self._unknowns, None]).reshape(-1, 6)
-
-    def _stacked(self, cells: np.ndarray | slice) -> np.ndarray:
-        operator = self._operator[cells]
-        return operator.reshape(len(operator), 6 * operator.shape[1], operator.shape[3])
-
     def _residual(self, state: State, load: np.ndarray, moved: np.ndarray) -> tuple[Update, np.ndarray]:
-        """The elastic matrix carries the whole body; only cells with plastic strain add to it."""
-        update = self.law.update(state, self._strain(moved), tangent=True)
-        cells = np.flatnonzero(update.state.accumulated.reshape(self._volumes.shape).any(axis=1))
-        plastic = update.state.plastic_strain.reshape(*self._volumes.shape, 6)[cells]
-        relief = 2 * self.law.elastic.shear_modulus * plastic * self._volumes[cells, :, None]
-        forces = relief.reshape(len(cells), 1, 6 * self._volumes.shape[1]) @ self._stacked(cells)
-        relieved = np.bincount(self._unknowns[cells].ravel(), forces.ravel(), len(load))
-        return update, (load + relieved - self.elastic.operator @ moved) * self._free
+        update = self.law.update(state, self._zone.strain(moved), tangent=True)
+        return update, self._zone.residual(load, moved, update) * self._free
 
-    def _tangent(self, update: Update) -> Matrix:
-        if not len(update.yielding):
-            return self.elastic.operator
-        cell, point = np.divmod(update.yielding, self._volumes.shape[1])
-        cells, row = np.unique(cell, return_inverse=True)
-        moduli = np.zeros((len(cells), self._volumes.shape[1], 6, 6))
-        moduli[row, point] = update.softening * self._volumes[cell, point, None, None]
-        blocks = integrate_moduli(self._operator[cells], moduli, self.space.components)
-        assembler = self.elastic.assembler
-        return self.elastic.restrained(
-            assembler.matrix(self.elastic.matrix.data - assembler.sum(blocks, self._cells[cells]))
-        )
-
-    def _solve(self, tangent: Matrix, residual: np.ndarray, distance: float) -> np.ndarray:
-        if self.elastic.is_direct:
-            return factorise(tangent)(residual)
+    def _step(self, update: Update, residual: np.ndarray, distance: float) -> np.ndarray:
+        """Newton's correction, at a `distance` from equilibrium that is measured like the tolerance."""
+        tangent = self._zone.tangent(update) if len(update.yielding) else self.elastic.operator
         # Solving no better than the iteration is close keeps its convergence quadratic.
-        accuracy = min(0.02, max(distance, 0.1 * self.tolerance / distance))
-        return minimal_residual(tangent, residual, self.elastic.precondition, accuracy)
+        accuracy = min(0.02, max(distance, 0.1 * self.tolerance / max(distance, 1e-300)))
+        return self.elastic.solve_tangent(tangent, residual, accuracy)

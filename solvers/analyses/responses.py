@@ -18,6 +18,7 @@ from ..fields.elastic_field import ElasticField
 from ..fields.response import Loop, Response
 from ..loads.signals import Waveform
 from ..materials.chaboche import Chaboche
+from ..solver_names import Solver
 from ..tensors import Stress, from_mandel, to_mandel
 from .cycling import MOST_CYCLES, CyclingHistory, cycle_until_stable
 
@@ -135,6 +136,7 @@ class Cycling:
     settled_within: float
     cycles: int | None = None
     """Fixes the number of cycles, settled or not."""
+    solver: Solver = "batched"
 
     def history(self, waveform: Waveform) -> CyclingHistory:
         peaks = tuple(float(f"{peak:.10g}") for peak in waveform.peaks)
@@ -157,6 +159,7 @@ def _outcome(cycling: Cycling, waveform: Waveform) -> CyclingHistory | SolveErro
             cycling.steps,
             0.0 if cycling.cycles else cycling.settled_within,
             cycling.cycles or MOST_CYCLES,
+            cycling.solver,
         )
     except SolveError as error:
         return error.with_traceback(None)

@@ -35,6 +35,12 @@ class _HighTet(ElementH1):
             key=lambda n: (entities.index(np.flatnonzero(weights[n]).tolist()), *-weights[n]),
         )
         self.doflocs = lattice(3, order)[nodes] / order
+        self.dofnames = ["u"] * (self.nodal_dofs + self.edge_dofs + self.facet_dofs + self.interior_dofs)
+
+    def lbasis(self, X: np.ndarray, i: int) -> Tables:
+        """The value and the slopes of shape function `i` at the local points `X` (axis, …)."""
+        values, slopes = evaluate(self, np.moveaxis(X, 0, -1))
+        return values[..., i], np.moveaxis(slopes[..., i, :], -1, 0)
 
 
 class _TetP3(_HighTet):

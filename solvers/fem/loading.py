@@ -41,11 +41,6 @@ class Loading:
     follows: "Loading | None" = None
     """The restraints move as they would under this loading."""
 
-    def springs(self, space: Space) -> np.ndarray:
-        """(unknown, restraint): the weights of each restrained mean."""
-        patterns = [Loading({r.boundary: r.pattern}).forces(space).ravel() for r in self.restraints]
-        return np.reshape(patterns, (len(patterns), len(space.points) * space.components)).T
-
     def gripped_cells(self, mesh: Mesh) -> np.ndarray:
         facets = np.vstack([np.zeros((0, 2), dtype=int), *(mesh.boundaries[name] for name in self.grips)])
         return np.flatnonzero(np.isin(mesh.corners, mesh.facet_corners(facets)).any(axis=1))

@@ -1,16 +1,18 @@
 """A solved elastic model, which gives its stress anywhere."""
 
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
+import skfem
 
 from ...geometries.mesh.arrays import Mesh, mirror_images
 from ...geometries.mesh.lagrange import lattice
 from ...geometries.mesh.locate import Mean, locate_all
 from ..fem.assembly import sum_into
 from ..fem.kinematics import strain
+from ..fem.skfem_basis import vector_basis
 from ..fem.space import Samples, Space
 from ..materials.elastic import Elastic
 from ..tensors import Stress
@@ -30,6 +32,37 @@ class ElasticField:
     @property
     def mesh(self) -> Mesh:
         return self.space.mesh
+
+    @property
+    def basis(self) -> skfem.CellBasis:
+        """The scikit-fem basis of the displacement, on the curved mesh in mm, whichever solver found it.
+
+        It covers the meshed part alone: each axis in `mesh.mirrors` halves the body. A plane model is 1 mm deep.
+        An axisymmetric one turns about x, so an integrand needs the factor 2π `w.x[1]`; its components are axial,
+        radial and the twist, and `sym_grad` does not give its strain. `basis.boundary(name)` takes the names in
+        `basis.mesh.boundaries`. The quadrature is the one that the model was solved with.
+
+        Example:
+            The mean strain along a groove's axis, over the meshed half of its section:
+
+            >>> import skfem
+            >>> from weldfe.pipeline import solve
+            >>> groove = {"kind": "groove", "diameter": 10, "depth": 0.1, "radius": 0.5}
+            >>> field = solve({"geometry": groove, "load": {"membrane": 206}}).field("kt")
+            >>> stretch = skfem.Functional(lambda w: w.u.grad[0, 0]).assemble(field.basis, u=field.vector)
+            >>> print(f"{stretch / field.basis.dx.sum():.4f}")
+            0.0010
+        """
+        return self._basis
+
+    @cached_property
+    def _basis(self) -> skfem.CellBasis:
+        return vector_basis(self.space)
+
+    @property
+    def vector(self) -> np.ndarray:
+        """A copy of the displacement in mm, in the numbering of `basis`, which has an example."""
+        return self.nodal_displacement.flatten()
 
     def stress(self, points: np.ndarray) -> Stress:
         samples, mean, signs = self._sample(points)

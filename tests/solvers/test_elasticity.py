@@ -12,8 +12,9 @@ from validation import elasticity
 from validation.check import failures
 from validation.elasticity import STEEL
 from validation.mapped import mapped_mesh, unit_box
-from weldfe.solvers.analyses.elasticity import ElasticSystem, solve_elastic
+from weldfe.solvers.analyses.elasticity import solve_elastic
 from weldfe.solvers.errors import SolveError
+from weldfe.solvers.fem.batched_system import BatchedSystem
 from weldfe.solvers.fem.linear import factorise_roughly
 from weldfe.solvers.fem.loading import Loading
 from weldfe.solvers.fem.space import Space
@@ -55,7 +56,7 @@ def test_hookes_law(plane_stress, stretch, contraction, zz):
 
 def test_the_stiffness_is_that_of_scikit_fems_own_form():
     space = Space(mapped_mesh(lambda u, v: u + 0.3 * v + 2j * v, 2), 3)
-    ours = ElasticSystem(space, STEEL, held=np.zeros(space.points.shape, dtype=bool)).matrix
+    ours = BatchedSystem(space, STEEL, held=np.zeros(space.points.shape, dtype=bool)).matrix
     corners = space.cells[:, :3]
     mesh = skfem.MeshTri(space.points[: corners.max() + 1].T.copy(), corners.T.copy())
     basis = skfem.Basis(mesh, skfem.ElementVector(skfem.ElementTriP3()))
@@ -70,7 +71,7 @@ def test_an_unbalanced_free_model_is_refused():
 
 def test_multigrid_gives_what_factorisation_does(monkeypatch):
     pytest.importorskip("pyamg")
-    from weldfe.solvers.analyses import elasticity
+    from weldfe.solvers.fem import system
 
     def moved():
         mesh = unit_box((11, 11, 11), 1)
@@ -82,10 +83,10 @@ def test_multigrid_gives_what_factorisation_does(monkeypatch):
         mesh = replace(
             mesh, boundaries={"start": facets[x.max(axis=1) == 0], "end": facets[x.min(axis=1) == 1]}
         )
-        return elasticity.solve_elastic(mesh, 2, Elastic(206_000, 0.3), bent).nodal_displacement
+        return solve_elastic(mesh, 2, Elastic(206_000, 0.3), bent).nodal_displacement
 
     factorised = moved()
-    monkeypatch.setattr(elasticity, "_MOST_FACTORISED", 0)
+    monkeypatch.setattr(system, "_MOST_FACTORISED", 0)
     assert moved() == pytest.approx(factorised, abs=1e-5 * abs(factorised).max())
 
 
@@ -93,7 +94,7 @@ def test_multigrid_gives_what_factorisation_does(monkeypatch):
 def test_the_stiffness_without_a_matrix_is_the_assembled_one(order):
     random, box = np.random.default_rng(order), unit_box((2, 1, 1), 2)
     space = Space(replace(box, points=box.points + random.uniform(0, 0.02, box.points.shape)), order)
-    matrix = ElasticSystem(space, STEEL, held=np.zeros(space.points.shape, dtype=bool)).matrix
+    matrix = BatchedSystem(space, STEEL, held=np.zeros(space.points.shape, dtype=bool)).matrix
     stiffness, moved = Stiffness(space, STEEL), random.standard_normal(space.points.size)
     np.testing.assert_allclose(stiffness(moved), matrix @ moved, atol=1e-6)
     np.testing.assert_allclose(np.einsum("nii->ni", stiffness.node_blocks()).ravel(), matrix.diagonal())

@@ -56,7 +56,7 @@ def weld_stiffening(body: Body, site: Site, conditions: Conditions) -> tuple[np.
     """A user's mesh cannot be cracked, so its K stays that of a flat plate, which is the higher."""
     from .stiffening import stiffening  # the solver is slow to import
 
-    return None if body.is_given else stiffening(body, site, conditions.material)
+    return None if body.is_given else stiffening(body, site, conditions.material, conditions.solver)
 
 
 def check_shape(table: str, crack: CrackSize) -> None:
