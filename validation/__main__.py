@@ -32,5 +32,6 @@ if __name__ == "__main__":
                 "defects",
                 "plasticity",
                 "youssef",
+                "mutations",
             ),
         )

@@ -28,7 +28,7 @@ HARDENINGS = {
 }
 LIMIT = Limit.within(0.1)
 BOTTOM_IN_TORSION = Gap(
-    "In torsion the path below the bottom errs on the safe side. The paper does not name its path.",
+    "In torsion the limit depends on the path, and that below the bottom errs on the safe side.",
     Limit.between(-0.27, 0),
 )
 SMALL_RIM = Gap(

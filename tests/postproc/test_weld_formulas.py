@@ -37,6 +37,13 @@ def test_k2_at_a_root_has_the_sign_that_turns_a_crack_into_the_throat(solve):
     assert coarse.k2 == pytest.approx(refined.k2, rel=0.1)
 
 
+@pytest.mark.parametrize("ratio", [0.0, 0.45])
+def test_psm_holds_its_k1_at_any_poissons_ratio(solve, ratio):
+    """Under tractions alone, plane stresses do not depend on Poisson's ratio (Michell), and nor does K1."""
+    steel, other = (solve("psm", {"material.poisson_ratio": r}).value["root", "k1"] for r in (0.3, ratio))
+    assert other == pytest.approx(steel, rel=0.02)
+
+
 def test_psm_scales_with_the_control_radius_as_williams_predicts(solve):
     small, large = (solve("psm", {"sed.radius": r}).value["toe", "eq_peak_stress"] for r in (0.03, 0.12))
     assert small / large == pytest.approx(4 ** (1 - 0.6736), rel=0.002)
