@@ -172,6 +172,7 @@ class _Planner:
     def _row_notes(self, models: Sequence[Model]) -> Iterator[Note]:
         inputs, material = self.inputs, self.conditions.material
         yield from inputs.geometry.notes()
+        yield from self.rig.notes()
         yield from self.laws.assumed
         yield from inputs.geometry.material_notes(
             material.youngs_modulus, material.poisson_ratio, inputs.analysis.plane

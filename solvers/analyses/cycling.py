@@ -24,7 +24,7 @@ _LONG_LIFE = 1e4
 @dataclass(frozen=True, eq=False)
 class Step:
     factors: np.ndarray
-    """Of each load."""
+    """The factor on each load."""
     plastic_displacement: np.ndarray
     """(node, component): the displacement less the elastic one under the same load."""
 
@@ -36,7 +36,7 @@ class CyclingHistory:
     responses: np.ndarray
     """(load, node, component): the elastic displacements."""
     ramp: Sequence[Step]
-    """From no load to the start of the first cycle."""
+    """The steps from no load to the start of the first cycle."""
     cycles: Sequence[Sequence[Step]]
     skips: Sequence[float]
     """The cycles of isotropic hardening skipped before each cycle."""

@@ -30,9 +30,9 @@ class Equilibrium:
     displacement: np.ndarray
     state: State
     stress: np.ndarray
-    """At the quadrature points, as Mandel vectors."""
+    """The stress at the quadrature points, as Mandel vectors."""
     residuals: tuple[float, ...] = ()
-    """Of each Newton iteration, relative to the largest load."""
+    """The residual of each Newton iteration, relative to the largest load."""
 
 
 class PlasticZone(Protocol):

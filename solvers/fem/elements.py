@@ -122,7 +122,7 @@ def tabulate(element: Any, packed: bytes) -> Tables:
 
 
 def evaluate(element: Any, local: np.ndarray) -> Tables:
-    """As `tabulate`, for points that are used once: all functions together, where scikit-fem gives one at a time."""
+    """Like `tabulate`, for points that are used once. It evaluates all functions together, unlike scikit-fem."""
     values, slopes = shape_functions(element.maxdeg, local)
     return values[..., _lattice_nodes(element)], slopes[..., _lattice_nodes(element), :]
 

@@ -23,7 +23,7 @@ def factorise(matrix: Matrix, is_ordered: bool = False) -> Solve:
 
 
 def factorise_roughly(matrix: Matrix, load: np.ndarray) -> Solve:
-    """For a preconditioner: in single precision, which is quicker, unless that fails to balance `load`."""
+    """Factorises a preconditioner in single precision, which is quicker, unless that fails to balance `load`."""
     try:
         factors = _factors(matrix.astype(np.float32))
     except SolveError:
@@ -49,7 +49,7 @@ def elimination_order(graph: Matrix) -> np.ndarray:
 
 
 def _factors(matrix: Matrix, is_ordered: bool = False) -> Any:
-    """Without pivoting, which suits stiffness matrices; `check_residual` catches the exceptions."""
+    """Factorises without pivoting, which suits stiffness matrices. `check_residual` catches the exceptions."""
     try:
         return splu(
             matrix.tocsc(),

@@ -65,7 +65,7 @@ class Space:
 
     @property
     def components(self) -> int:
-        """Of the displacement. An axisymmetric model can twist."""
+        """The number of displacement components. An axisymmetric model has three, since it can twist."""
         return 3 if self.mesh.axisymmetric else self.mesh.dimension
 
     def unknowns(self, cells: np.ndarray | slice) -> np.ndarray:
@@ -86,7 +86,7 @@ class Space:
         return shape_functions(self.order - 1, local)[0] if self.order > 1 else np.ones_like(local[..., :1])
 
     def total(self, at_nodes: np.ndarray) -> np.ndarray:
-        """From (cell, node, …) to (node, …): the sum over the cells that meet at each node."""
+        """Sums (element, node, …) over the elements that meet at each node, into (node, …)."""
         return sum_into(self.cells.ravel(), at_nodes.reshape(-1, *at_nodes.shape[2:]), len(self.points))
 
     def average(self, at_nodes: np.ndarray) -> np.ndarray:
@@ -114,7 +114,7 @@ class Space:
         return (own[:, None] == others).all(axis=2).argmax(axis=1)
 
     def tabulate(self, local: np.ndarray) -> Tables:
-        """At points that are used again and again."""
+        """The shape functions at points that are used again and again."""
         return elements.tabulate(self.element, local.tobytes())
 
     def sample(

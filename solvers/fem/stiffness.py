@@ -59,7 +59,7 @@ class Stiffness:
         return self.space.total(self._integrate(np.einsum("kpa,lpa->klpa", self._slopes, self._slopes)))
 
     def _integrate(self, pairs: np.ndarray) -> np.ndarray:
-        """Over each cell, for `pairs` (local axis, local axis, point, …) of shape functions' slopes."""
+        """Integrates `pairs` (local axis, local axis, point, …) of shape functions' slopes over each element."""
         dimension, d = len(self._slopes), np.eye(len(self._slopes))
         swaps = np.einsum("il,jk->ijkl", d, d) + np.einsum("ij,kl->ijkl", d, d)
         law = self.material.lame * np.eye(d.size) + self.material.shear_modulus * swaps.reshape(d.size, -1)

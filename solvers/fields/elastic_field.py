@@ -139,7 +139,7 @@ class ElasticField:
         return spots[used, best], normals / np.linalg.norm(normals, axis=1, keepdims=True), mean(stress)
 
     def nodal_stress(self) -> Stress:
-        """At `space.points`: the mean of the tensors from the cells that meet at each node."""
+        """The stress at `space.points`, which is the mean over the elements that meet at each node."""
         return Stress(self.space.average(self._stress(self.space.sample(self.space.element.doflocs))))
 
     def at_node(self, position: np.ndarray) -> tuple[Stress, int]:

@@ -12,6 +12,7 @@ from ...geometries.defects.groove import Groove
 from ...geometries.defects.void import Void
 from ...geometries.errors import GeometryError
 from ...geometries.imported.user_mesh import UserMesh
+from ...geometries.notes import Notes, inaccuracy
 from ...geometries.plane.joint import Joint
 from ...geometries.plane.section import Section
 from ...geometries.shape import Shape
@@ -23,6 +24,9 @@ from .load_table import Load
 from .nominal import SHEAR, TENSION, Nominal
 
 Part = TypeVar("Part", bound=Shape)
+
+# Bending makes the stiffness matrix of a longer joint lose so many digits that its stresses show it.
+_SLENDER = 1000
 
 # These two are made once, so that voids of all sizes find each other's solutions.
 _VOID_TENSION = Loading({"outer": lambda points, normals: normals @ TENSION})
@@ -43,6 +47,9 @@ class Rig(ABC, Generic[Part]):
         """The body's planes of symmetry that are planes of symmetry of the load too."""
         return body.mirrors
 
+    def notes(self) -> Notes:
+        return ()
+
     @abstractmethod
     def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
         """The tractions and supports for each of `nominal.units`."""
@@ -55,6 +62,12 @@ class _JointRig(Rig[Joint]):
     @cached_property
     def nominal(self) -> Nominal:
         return Nominal.of_joint(self.load)
+
+    def notes(self) -> Notes:
+        if np.ptp(self.shape.body().polygon[:, 0]) <= _SLENDER * self.shape.thickness:
+            return ()
+        text = f"the joint is over {_SLENDER} thicknesses long, so rounding may add up to 2 % that the error does not show"
+        return (inaccuracy(text),)
 
     def mirror_planes(self, body: Body, is_plastic: bool) -> tuple[int, ...]:
         load = self.load

@@ -13,7 +13,8 @@ from weldfe.geometries.joints.butt import Butt
 from weldfe.geometries.joints.tee import Tee
 from weldfe.geometries.outlines.curves import to_complex
 from weldfe.geometries.shape import REAL, Notches
-from weldfe.pipeline import StudyError, run
+from weldfe.pipeline import StudyError, load_study, run
+from weldfe.pipeline.analysis.plan import plan_case
 
 BUTT = {"kind": "butt", "thickness": 10, "cap_height": 2, "flank_angle": 30, "double_sided": True}
 TEE = {"kind": "tee", "thickness": 10, "leg": 7}
@@ -140,3 +141,9 @@ def test_plasticity_works_between_clamps(solve):
 def test_bad_input_is_refused_by_name(study, words):
     with pytest.raises(StudyError, match=re.escape(words)):
         run(study)
+
+
+@pytest.mark.parametrize(("length", "is_warned"), [(5900, False), (12_000, True)])
+def test_a_very_slender_joint_warns_of_rounding(length, is_warned):
+    study = load_study({"geometry": {"kind": "tee", "thickness": 6, "leg": 6, "length": length}})
+    assert any("rounding" in note.text for note in plan_case(study.cases[0]).row_notes) == is_warned
