@@ -66,7 +66,7 @@ class _JointRig(Rig[Joint]):
     def notes(self) -> Notes:
         if np.ptp(self.shape.body().polygon[:, 0]) <= _SLENDER * self.shape.thickness:
             return ()
-        text = f"the joint is over {_SLENDER} thicknesses long, so rounding may add up to 2 % that the error does not show"
+        text = f"the joint is over {_SLENDER} thicknesses long, so rounding may add an unseen error of 2 %"
         return (inaccuracy(text),)
 
     def mirror_planes(self, body: Body, is_plastic: bool) -> tuple[int, ...]:
