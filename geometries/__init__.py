@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .joints.scanned_butt import ScannedButt
     from .joints.tee import Tee
     from .parameters import StudyTable
-    from .plane.joint import Dent, Misalignment
+    from .plane.joint import Dent, Hfmi, Misalignment
     from .scans.scan_table import FilletScan
     from .sites import Site
 
@@ -28,6 +28,7 @@ __all__ = [
     "Fillet",
     "FilletScan",
     "Groove",
+    "Hfmi",
     "MeshSite",
     "Misalignment",
     "OutlineJoint",
@@ -48,6 +49,7 @@ __getattr__, __dir__ = on_first_use(
         "Cap": ".joints.butt",
         "Cruciform": ".joints.cruciform",
         "Dent": ".plane.joint",
+        "Hfmi": ".plane.joint",
         "Fillet": ".joints.fillet_joint",
         "FilletScan": ".scans.scan_table",
         "Groove": ".defects.groove",

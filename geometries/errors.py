@@ -10,7 +10,7 @@ class StudyError(ValueError):
         ...     load_study({"geometry": {"kind": "tee", "thickness": 10}})
         ... except StudyError as error:
         ...     print(error)
-        geometry.leg is missing: give it, or a [geometry.scan] of the welds
+        geometry.leg is missing: give it, or a throat, or a [geometry.scan] of the welds
     """
 
 

@@ -8,6 +8,7 @@ Kind = Literal[
     "file",  # what was understood of an input file
     "assumption",  # what weldfe chose where the study is silent
     "left_out",  # what the model lacks of the part or of the study
+    "unseen",  # a way to fail that a joint's life does not cover
     "validity",  # a method or curve is used outside its limits
     "accuracy",  # the number is less certain than usual
     "unconverged",  # the number misses the tolerance

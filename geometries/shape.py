@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple, Self
 
 from .body import Body
+from .errors import GeometryError
 from .notes import Notes
 from .parameters import StudyTable
 
 Family = Literal["joint", "defect", "mesh"]
 """A joint is loaded at its ends, a defect by remote tension and shear, and a mesh as its own table says."""
+JointType = Literal["cruciform", "tee", "butt", "other"]
+"""Design codes tell these apart, for the thickness effect and the allowance for misalignment."""
 
 
 @dataclass(frozen=True)
@@ -45,10 +48,19 @@ class Dimension(NamedTuple):
     end: complex
 
 
+class LoadedSection(NamedTuple):
+    """What a force, a moment and a torque are divided by, to give their nominal stresses."""
+
+    area: float
+    bending_modulus: float = math.nan
+    torsion_modulus: float = math.nan
+
+
 class Shape(StudyTable):
     """A [geometry] table. Each subclass has a field `kind`, whose default is its name in study files."""
 
     family: ClassVar[Family]
+    joint_type: ClassVar[JointType] = "other"
     is_scanned_in_sections: ClassVar[bool] = False
     """Its scans usually come by the dozen, so only the peak stress is solved again with other smoothings."""
 
@@ -71,6 +83,16 @@ class Shape(StudyTable):
         return False
 
     @property
+    def models_misalignment(self) -> bool:
+        """The model has the joint's whole misalignment, so a design code need not allow for it."""
+        return False
+
+    @property
+    def has_butt_root(self) -> bool:
+        """It is a butt weld made from one side, whose root has no toes in the model."""
+        return False
+
+    @property
     def has_loaded_welds(self) -> bool:
         """The whole load passes through fillet welds, or may do."""
         return False
@@ -79,6 +101,11 @@ class Shape(StudyTable):
     def default_ends(self) -> str | None:
         """How a joint is gripped unless `load.ends` says otherwise."""
         return None
+
+    def loaded_section(self) -> LoadedSection:
+        raise GeometryError(
+            "a force, moment or torque needs a joint or a grooved bar. Give this part's load as a stress"
+        )
 
     def domain(self) -> tuple[str, float] | None:
         """The key and value that set how much of the part is modelled."""

@@ -45,7 +45,6 @@ class Site:
     """2α in degrees: 0 for a slit, 180 for a flat surface."""
     radius: float
     """The radius in this model. The mesh names the rounded surface after the site."""
-    real_radius: float = 0.0
     peened: bool = False
     """The real toe has an HFMI groove, whether or not this model shows it."""
     plate: Plate | None = None
@@ -55,19 +54,20 @@ class Site:
     """Stresses are read at `position`, not searched for over the surface."""
     has_path: bool = True
     """False for a whole surface, from which no one path leads into the material."""
-    undercut: bool = False
     boundary: str = ""
     """The mesh's name for the site's surface, where a user's name could clash with another."""
     is_halved: bool = False
     """A support forms one flank, as the plane of symmetry of a half model does."""
     note: str = ""
     """Where the model had to depart from what was asked for."""
+    idealisations: Notes = ()
+    """What this model leaves out of the real notch."""
     station: float = 0.0
     """The distance along its weld line. A site of a plane model is its line's only station."""
 
     @property
     def notes(self) -> Notes:
-        return (left_out(self.note),) if self.note else ()
+        return (*self.idealisations, left_out(self.note)) if self.note else self.idealisations
 
     @property
     def surface_name(self) -> str:

@@ -3,7 +3,7 @@
 from .fatigue.cracks import crack_growth, stress_gradient
 from .fatigue.defects import affected_depth, critical_distance, singularity
 from .fatigue.life import joint_life
-from .stress import ens, hotspot, kt, nsif, psm, sed
+from .stress import ens, hotspot, kt, nominal, nsif, plate, psm, sed
 
 BUILT_IN_METHODS = (
     kt.METHOD,
@@ -12,6 +12,8 @@ BUILT_IN_METHODS = (
     sed.METHOD,
     nsif.METHOD,
     psm.METHOD,
+    nominal.METHOD,
+    plate.METHOD,
     affected_depth.METHOD,
     critical_distance.METHOD,
     singularity.METHOD,

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
+import numpy as np
+
 from ..geometries.errors import MethodError
 from ..geometries.notes import Notes, outside_validity
 from ..geometries.parameters import StudyTable
@@ -14,8 +16,8 @@ from ..solvers.materials.elastic import Elastic
 from ..solvers.materials.laws import MaterialLaws
 from ..solvers.solver_names import Solver
 from .fatigue.codes.design_code import DesignCode
-from .fatigue.loading.history_file import load_block
 from .fatigue.loading.load_block import LoadBlock
+from .fatigue.loading.load_path import LoadPath, OneSignal
 from .readout import Readings
 
 # The relative error of a number near zero means nothing, and no mesh would bring it down.
@@ -29,7 +31,7 @@ class Conditions:
     tables: Mapping[str, StudyTable]
     """The methods' own tables of the study, by name."""
     laws: MaterialLaws
-    load: Load
+    load_path: LoadPath
     nominal: Nominal
     design_code: DesignCode
     plasticity: bool = False
@@ -60,10 +62,20 @@ class Conditions:
             raise MethodError(f"{method} needs material.{key}, or a material.name that has it")
         return value
 
-    @cached_property
+    @property
+    def load(self) -> Load:
+        return self.load_path.load
+
+    @property
     def load_block(self) -> LoadBlock:
-        """One repeat of the load, in multiples of its peak."""
-        return load_block(self.load)
+        """One repeat of the load, in multiples of its peak. Only a path of one signal has it."""
+        assert isinstance(self.load_path, OneSignal)
+        return self.load_path.block
+
+    @property
+    def largest_nominal(self) -> float:
+        """The largest stress on a joint's surface along the whole path, in MPa."""
+        return float(np.abs(self.load_path.nominal_extremes).sum(axis=1).max())
 
     @property
     def small_stress(self) -> float:
@@ -71,10 +83,11 @@ class Conditions:
 
     def yield_notes(self) -> Notes:
         """A warning if the plain part yields."""
-        peak, strength = (
-            float(self.nominal.peak.von_mises) * self.load_block.peak,
-            self.laws.table.yield_strength,
-        )
+        peak, strength = float(self.nominal.peak.von_mises), self.laws.table.yield_strength
+        if self.load.surface:
+            peak *= self.largest_nominal / abs(self.load.surface)
+        else:  # pure shear has no history, so the other end of its cycle is all there is
+            peak *= max(1, abs(self.load.cycle_ratio))
         if not strength or peak <= strength:
             return ()
         return (

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from .method import Harm, Method, Trait
+from .method import Harm, Method
 from .readout import Readings, Readout
 from .site_result import SiteResult
 
@@ -18,8 +18,11 @@ _CLOSE = 0.05
 
 def severity(value: float, harm: Harm, exponent: float = 0.0) -> float:
     """Larger is worse."""
-    energy = (1 + 1.9 * exponent) * _COMPARING_RADIUS ** (-2 * exponent)  # Williams' e₁ is nearly linear
-    return abs(value) * energy**0.5 * (-1 if harm == "low" else 1)
+    energy = (1 + 1.9 * max(exponent, 0)) * _COMPARING_RADIUS ** (
+        -2 * exponent
+    )  # Williams' e₁ is nearly linear
+    size = value if harm == "greatest" else -abs(value) if harm == "low" else abs(value)
+    return size * energy**0.5
 
 
 def worst_site(method: Method, results: Sequence[SiteResult], quantity: str) -> SiteResult:
@@ -34,7 +37,7 @@ def worst_site(method: Method, results: Sequence[SiteResult], quantity: str) -> 
         if (estimate := result.estimates.get(quantity))
     }
     worst = max(rivals, key=rivals.__getitem__)
-    margin = min(worst.estimates[quantity].error or 0, _AS_GOOD_AS_EQUAL)
+    margin = min(worst.estimates[quantity].error or 0, _AS_GOOD_AS_EQUAL) if harm == "high" else 0.0
 
     def rank(result: SiteResult) -> tuple[bool, float, bool, bool]:
         """Among mirror images, the one in the meshed part is named."""
@@ -47,16 +50,19 @@ def worst_site(method: Method, results: Sequence[SiteResult], quantity: str) -> 
 
 
 def governing_sites(method: Method, results: Sequence[SiteResult]) -> dict[str, SiteResult]:
-    """For each quantity, the site that gives it to the group. None of `results` has failed.
+    """For each quantity, its own worst site. None of `results` has failed.
 
-    A life or strength is the least of any site. The other quantities are those of the headline's worst site.
+    A number that only describes, such as the range of a fit, is that of the headline's worst site.
     """
-    headline = method.headline_among(name for result in results for name in result.estimates)
-    worst = worst_site(method, results, headline)
-    return {
-        name: worst_site(method, results, name) if method.quantity(name).harm == "low" else worst
-        for name in worst.estimates
-    }
+    names = dict.fromkeys(name for result in results for name in result.estimates)
+    worst = worst_site(method, results, method.headline_among(names))
+    governing = {}
+    for name in names:
+        if method.quantity(name).harm:
+            governing[name] = worst_site(method, results, name)
+        elif name in worst.estimates:
+            governing[name] = worst
+    return governing
 
 
 class WorstStations(NamedTuple):
@@ -75,7 +81,7 @@ def worst_stations(method: Method, found: Mapping[Readout, Readings]) -> WorstSt
         if not (reading := found[readout].get(quantity)):
             return -math.inf
         size = severity(reading.value, method.quantity(quantity).harm, reading.exponent)
-        return size * (1 - _AS_GOOD_AS_EQUAL) if reading.value < 0 else size
+        return size * (1 - _AS_GOOD_AS_EQUAL) if reading.value < 0 < size else size
 
     def worst(quantity: str) -> Readout:
         return max(found, key=lambda readout: weigh(readout, quantity))
@@ -85,13 +91,7 @@ def worst_stations(method: Method, found: Mapping[Readout, Readings]) -> WorstSt
         return weigh(readout, quantity) >= most - _CLOSE * abs(most)
 
     winner = worst(headline)
-    measures = [headline] if headline else []
-    if Trait.INDEPENDENT_QUANTITIES in method.traits:
-        measures = [
-            name
-            for name, reading in found[winner].items()
-            if reading.has_error and method.quantity(name).harm
-        ]
+    measures = [name for name in found[winner] if method.quantity(name).harm]
     return WorstStations(
         winner,
         {name: worst(name) if name in measures else winner for name in found[winner]},

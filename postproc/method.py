@@ -11,11 +11,15 @@ from ..geometries.parameters import StudyTable
 from ..geometries.shape import Family, Shape
 from ..solvers.loads.load_table import Load
 from .conditions import Conditions
-from .readout import Declined, Readout
+from .readout import Chart, Declined, Readout
 from .site_result import SiteResult
 
-Harm = Literal["high", "low"] | None
-"""A high stress is harmful, and so is a low life or strength. None is for a number that only describes."""
+Harm = Literal["high", "greatest", "low"] | None
+"""Which way a number is harmful.
+
+A stress is harmful when it is "high" in size, whatever its sign. A crack's K or a criterion is worst where it is
+"greatest" with its sign, and a life or strength where it is "low". None is for a number that only describes.
+"""
 
 Readouts = Callable[[Shape, Conditions], Iterable[Readout | Declined]]
 
@@ -30,6 +34,10 @@ class Quantity:
     has_sign: bool = True
     has_fixed_unit: bool = True
     """False for an intensity whose unit changes with the notch's angle."""
+    is_from_reference: bool = False
+    """It comes from the method's reference test, so the case's own mesh does not change it."""
+    curve: str = ""
+    """The name under which design codes have its S-N curve, if that is not the method's."""
 
 
 class Trait(Flag):
@@ -40,8 +48,8 @@ class Trait(Flag):
     """It is refused for voids and grooves."""
     NEEDS_WHOLE_CYCLE = auto()
     """It reads every instant of the cycle, whereas straightening and clamping are solved at one load."""
-    NEEDS_TROUGH = auto()
-    """Under straightening, the other methods are solved at the cycle's other end too."""
+    FOLLOWS_LOAD_PATH = auto()
+    """It needs the stresses at every load, and not only at the peak."""
 
     # What it can take.
     TAKES_PLASTICITY = auto()
@@ -63,8 +71,8 @@ class Trait(Flag):
     SURFACE_PEAK = auto()
     """It reads the real surface, so it depends most on how a scan is smoothed."""
     ONLY_AT_TOES = auto()
-    INDEPENDENT_QUANTITIES = auto()
-    """Each quantity is a measure by itself. Otherwise they describe one point together."""
+    COMPANION = auto()
+    """It joins every study of a joint's life, and its sites count towards the life by every other method."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,18 +91,20 @@ class Solved:
     shape: Shape
     methods: Sequence["Method"]
     at_peak: Mapping[str, Sequence[SiteResult]]
-    at_trough: Mapping[str, Sequence[SiteResult]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Derived:
-    """One quantity at every site, worked out from the results of the method named `basis`."""
+    """Results at every site, worked out from those of the method named `basis`."""
 
     basis: str
-    quantity: str
+    quantities: tuple[str, ...]
+    headline: str
+    """The one of them that stands for the others in summaries."""
     results: Sequence[SiteResult]
     notes: Notes = ()
-    """They hold for the whole joint's row only."""
+    """They hold for the whole joint's rows only."""
+    charts: Callable[[SiteResult], Sequence[Chart]] = lambda worst: ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,14 +114,14 @@ class Method:
     """The first is the headline, which stands for the method in summaries. Any other quantity is a plain stress."""
     _: KW_ONLY
     readouts: Readouts | None = None
-    derive: Callable[[Solved, Conditions], Sequence[Derived]] | None = None
+    derive: Callable[[Solved, Conditions], Iterable[Derived]] | None = None
     """A method either has `readouts` of fields, or derives its numbers from the results of other methods."""
     tables: Mapping[str, type[StudyTable]] = field(default_factory=dict)
     """Its tables in a study. Its settings are the table of its own name, and any other is optional."""
     traits: Trait = Trait.NONE
     default_for: tuple[Family, ...] = ()
-    check: Callable[[Sequence["Method"], Conditions], None] | None = None
-    """Is given all the methods of a case, and raises MethodError if this one cannot work with them."""
+    check: Callable[[Shape, Sequence["Method"], Conditions], Notes] | None = None
+    """Is given all the methods of a case. It returns notes on the case, or raises MethodError if it cannot work."""
     reference_test: Callable[[Conditions], ReferenceTest | None] | None = None
     sn_radius: Callable[[Conditions], float] | None = None
     """The reference or control radius, for which an S-N curve must have been fitted."""

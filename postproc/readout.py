@@ -54,6 +54,8 @@ class Chart:
     marks: Sequence[tuple[float, float]] = ()
     is_sideways: bool = False
     """The abscissa is drawn upright, as S-N curves are."""
+    is_histogram: bool = False
+    """The abscissa holds the upper limits of classes of one width."""
 
 
 Pilot = Callable[[], StressField]
@@ -73,6 +75,10 @@ class Readout:
     charts: Callable[[Response], Sequence[Chart]] = lambda response: ()
     conclude: Callable[[Response], Readings] = lambda response: {}
     """Further numbers that cost too much to read from any but the final solution."""
+    influences: Callable[[Sequence[StressField]], Mapping[str, np.ndarray]] | None = None
+    """For a stress that is the worst of several points: its value (point, field) in each of some fields."""
+    along_path: Callable[[Response], Mapping[str, np.ndarray]] | None = None
+    """Set by the planner for a life. It gives each stress's `SiteResult.influences` from the final solution."""
     recommended_size: float | None = None
     """The size of quadratic elements that the IIW recommends, which the sensitivity study shows too."""
 

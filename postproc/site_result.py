@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from ..geometries.notes import Notes
 from ..geometries.sites import Site
 from .convergence.error_estimate import Estimate
@@ -17,3 +19,7 @@ class SiteResult:
     """They hold for every quantity."""
     failure: str = ""
     """Why there are no estimates."""
+    influences: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """Where the stress is no multiple of the study's load: each stress as (point, field of the load's path)."""
+    path_failure: str = ""
+    """Why some load on that path could not be solved."""

@@ -6,14 +6,15 @@ from ..geometries.lazy import on_first_use
 
 if TYPE_CHECKING:
     from .fields.stress_field import StressField
-    from .loads.load_table import Load
+    from .loads.load_table import Channel, Load
     from .materials.material_table import Material
 
-__all__ = ["Load", "Material", "StressField"]
+__all__ = ["Channel", "Load", "Material", "StressField"]
 
 __getattr__, __dir__ = on_first_use(
     __name__,
     {
+        "Channel": ".loads.load_table",
         "Load": ".loads.load_table",
         "Material": ".materials.material_table",
         "StressField": ".fields.stress_field",

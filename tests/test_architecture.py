@@ -63,7 +63,8 @@ MAY_IMPORT = {
         "postproc/fatigue/multiaxial"
     ),
     "postproc/fatigue/life": (
-        "geometries postproc postproc/convergence postproc/fatigue/sn postproc/fatigue/codes"
+        "geometries postproc postproc/convergence postproc/fatigue/sn postproc/fatigue/loading "
+        "postproc/fatigue/codes postproc/stress"
     ),
     "postproc/fatigue/defects": (
         "geometries geometries/mesh geometries/defects solvers solvers/loads solvers/fields postproc "
@@ -96,8 +97,8 @@ MAY_IMPORT = {
         "pipeline/study pipeline/results pipeline/analysis pipeline/export"
     ),
     "pipeline/report": (
-        "geometries geometries/files solvers/materials pipeline/study pipeline/results pipeline/analysis "
-        "pipeline/plots"
+        "geometries geometries/files solvers/materials postproc/fatigue/codes pipeline/study pipeline/results "
+        "pipeline/analysis pipeline/plots"
     ),
     "pipeline/calibration": (
         "geometries geometries/files solvers/loads postproc postproc/fatigue/sn pipeline/study "

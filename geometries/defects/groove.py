@@ -11,7 +11,7 @@ from ..errors import GeometryError
 from ..outlines.curves import Arc, Line
 from ..parameters import SMALLEST_LENGTH, Length, Radius
 from ..plane.section import Section
-from ..shape import Dimension, Family, Shape
+from ..shape import Dimension, Family, LoadedSection, Shape
 from ..sites import Site
 
 # Murakami's equivalent √area of a long, shallow notch.
@@ -83,6 +83,9 @@ class Groove(Shape):
         position = np.array([0.0, self.net_radius])
         tip = Site("tip", "tip", position, down, along, self.opening_angle, self.radius, sqrt_area=sqrt_area)
         return Section(outline, sites=(tip,), mirrors=(0,), axisymmetric=True)
+
+    def loaded_section(self) -> LoadedSection:
+        return LoadedSection(math.pi * self.net_radius**2, torsion_modulus=math.pi * self.net_radius**3 / 2)
 
     def domain(self) -> tuple[str, float]:
         return "shank", self.shank

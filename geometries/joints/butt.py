@@ -2,7 +2,7 @@
 
 import cmath
 import math
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -15,7 +15,7 @@ from ..parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..plane.joint import ALIGNED, ParametricJoint, corner_name
 from ..plane.section import Section
 from ..plane.welds import Toe, fillet_radius, weld_section
-from ..shape import Dimension, Notches
+from ..shape import Dimension, JointType, Notches
 
 CapAngle = Annotated[float, Field(ge=3, le=85)]
 _SIZE_KEYS = "the size that limits it: geometry.cap_height, thickness or length"
@@ -65,15 +65,18 @@ class Butt(ParametricJoint):
         double_sided: Whether the underside has a cap too.
         lower: The lower cap's own sizes.
         length: The length between the grips. By default it is long enough not to matter.
-        hfmi: The groove of a peening treatment, at each toe.
+        hfmi: A peening treatment of each toe.
         undercut: An undercut at each toe.
         misalignment: The offset and kink of the plates. It needs `length`.
+        width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 
     Example:
         >>> Butt(thickness=10, cap_height=1.5, flank_angle=30, double_sided=True).toe_radius
         0.0
     """
+
+    joint_type: ClassVar[JointType] = "butt"
 
     kind: Literal["butt"] = "butt"
     cap_height: Length
@@ -97,10 +100,16 @@ class Butt(ParametricJoint):
     def domain(self) -> tuple[str, float]:
         return "length", self.length
 
+    @property
+    def has_butt_root(self) -> bool:
+        return not self.double_sided
+
     def notes(self) -> Notes:
         if self.double_sided:
             return ()
-        return (assumption("the root side is assumed to be smooth, so it has no sites"),)
+        return (
+            assumption("the root side is assumed to be smooth, so the notch methods have no sites there"),
+        )
 
     def section(self, notches: Notches) -> Section:
         self.check_slenderness(self.length)

@@ -2,6 +2,7 @@
 
 from typing import ClassVar, Literal
 
+from ..shape import JointType
 from .fillet_joint import Fillet, FilletJoint
 
 
@@ -10,7 +11,8 @@ class Cruciform(FilletJoint):
 
     Args:
         thickness: The thickness of the loaded plate.
-        leg: The length of each weld along the loaded plate. Give it or `scan`.
+        leg: The length of each weld along the loaded plate. Give it, `throat` or `scan`.
+        throat: The distance from the corner between the plates to each weld's chord, instead of `leg`.
         scan: The measured surface of the welds.
         flank_angle: The angle between the loaded plate and the weld's face.
         convexity: How far each weld's face bulges from its chord. It is negative for a concave weld.
@@ -20,13 +22,14 @@ class Cruciform(FilletJoint):
         attachment_height: The height from tip to tip. By default it is tall enough not to matter.
         length: The length between the grips. By default it is long enough not to matter.
         load_carrying: True if the attachment cuts the loaded plate, and False if the plate runs through.
-        hfmi: The groove of a peening treatment, at each toe of the loaded plate.
+        hfmi: A peening treatment of each toe of the loaded plate.
         undercut: An undercut at each of those toes.
         misalignment: The offset and kink of the loaded plate. It needs `length`.
         upper_right: That weld's own sizes or scan.
         upper_left: Likewise.
         lower_left: Likewise.
         lower_right: Likewise.
+        width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 
     Example:
@@ -35,6 +38,7 @@ class Cruciform(FilletJoint):
     """
 
     levels: ClassVar[tuple[int, ...]] = (1, -1)
+    joint_type: ClassVar[JointType] = "cruciform"
 
     kind: Literal["cruciform"] = "cruciform"
     load_carrying: bool = True

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from ..scans.fillet_scan import ScannedFillet
 
 FlankAngle = Annotated[float, Field(ge=5, le=85)]
-_SIZES = ("leg", "flank_angle", "toe_radius", "convexity")
+_SIZES = ("leg", "throat", "flank_angle", "toe_radius", "convexity")
 _SIZE_KEYS = (
     "the size that limits it: geometry.leg, thickness, attachment_thickness, attachment_height or length"
 )
@@ -36,6 +36,7 @@ class Fillet(StudyTable):
 
     Args:
         leg: The weld's length along the loaded plate, in mm.
+        throat: The distance from the corner between the plates to its chord in mm, instead of `leg`.
         flank_angle: The angle between the loaded plate and the weld's face, in degrees.
         toe_radius: The real radius of its toes, in mm.
         convexity: How far its face bulges from the chord, in mm.
@@ -48,6 +49,7 @@ class Fillet(StudyTable):
     """
 
     leg: Length | None = None
+    throat: Length | None = None
     flank_angle: FlankAngle | None = None
     toe_radius: Radius | None = None
     convexity: float | None = None
@@ -57,7 +59,14 @@ class Fillet(StudyTable):
     def _is_scanned_or_sized(self) -> Self:
         if self.scan and (sizes := [key for key in _SIZES if getattr(self, key) is not None]):
             raise ValueError(f"scan gives the weld's shape, so leave out its {sizes[0]}")
+        if self.leg and self.throat:
+            raise ValueError("give either leg or throat")
         return self
+
+
+def _leg(leg: float | None, throat: float | None, flank_angle: float) -> float:
+    """The leg along the loaded plate, or 0 if neither size is given."""
+    return leg or (throat or 0.0) / math.sin(math.radians(flank_angle))
 
 
 def _tall_enough(thickness: float, attachment_thickness: float, weld_height: float) -> float:
@@ -72,16 +81,16 @@ def _long_enough(thickness: float, attachment_thickness: float, leg: float) -> f
 
 def _default_height(given: dict[str, Any]) -> float | None:
     """None where it follows from a scan, which is fitted only when it is needed."""
-    if not given["leg"]:
+    if not (leg := _leg(given["leg"], given["throat"], given["flank_angle"])):
         return None
-    weld_height = given["leg"] * math.tan(math.radians(given["flank_angle"]))
+    weld_height = leg * math.tan(math.radians(given["flank_angle"]))
     return _tall_enough(given["thickness"], given["attachment_thickness"], weld_height)
 
 
 def _default_length(given: dict[str, Any]) -> float | None:
-    if not given["leg"]:
+    if not (leg := _leg(given["leg"], given["throat"], given["flank_angle"])):
         return None
-    return _long_enough(given["thickness"], given["attachment_thickness"], given["leg"])
+    return _long_enough(given["thickness"], given["attachment_thickness"], leg)
 
 
 @dataclass(frozen=True)
@@ -109,6 +118,7 @@ class FilletJoint(ParametricJoint):
     load_carrying: bool
     attachment_thickness: Length = Field(default_factory=lambda given: given["thickness"])
     leg: Length | None = None
+    throat: Length | None = None
     scan: FilletScan | None = None
     flank_angle: FlankAngle = 45.0
     attachment_height: Length | None = Field(default_factory=_default_height)
@@ -121,10 +131,12 @@ class FilletJoint(ParametricJoint):
 
     @model_validator(mode="after")
     def _has_one_shape_for_each_weld(self) -> Self:
+        if self.leg and self.throat:
+            raise ValueError("give either leg or throat")
         sized = [corner for corner in self._corners if not self._scan_of(*corner)]
         for corner in sized:
-            if not (self.leg or self._own(*corner).leg):
-                raise MissingKeyError("leg", "give it, or a [geometry.scan] of the welds")
+            if not (self.leg or self.throat or self._has_own_size(*corner)):
+                raise MissingKeyError("leg", "give it, or a throat, or a [geometry.scan] of the welds")
         for corner in set(self._corners) - set(sized):
             own = self._own(*corner)
             if sizes := [key for key in _SIZES if getattr(own, key) is not None]:
@@ -132,10 +144,19 @@ class FilletJoint(ParametricJoint):
                 raise ValueError(
                     f"{name}.{sizes[0]} needs {name}.leg, since scan gives the other welds' shape"
                 )
-        plain = {"leg": None, "flank_angle": 45, "toe_radius": 0, "convexity": 0, "undercut": None}
+        plain = {
+            "leg": None,
+            "throat": None,
+            "flank_angle": 45,
+            "toe_radius": 0,
+            "convexity": 0,
+            "undercut": None,
+        }
         if not sized and (unused := [key for key, value in plain.items() if getattr(self, key) != value]):
             raise ValueError(f"scan gives the shape of every weld, so leave out {unused[0]}")
-        if self.scan and all(self._own(*corner).leg or self._own(*corner).scan for corner in self._corners):
+        if self.scan and all(
+            self._has_own_size(*corner) or self._own(*corner).scan for corner in self._corners
+        ):
             raise ValueError("every weld has a leg or a scan of its own, so leave out scan")
         return self
 
@@ -148,7 +169,8 @@ class FilletJoint(ParametricJoint):
 
     @property
     def has_loaded_welds(self) -> bool:
-        return self.load_carrying
+        """With full penetration there is one solid, whichever plate was cut."""
+        return self.load_carrying and self.penetration < 1
 
     def section(self, notches: Notches) -> Section:
         return _remembered_section(self, notches)
@@ -272,13 +294,19 @@ class FilletJoint(ParametricJoint):
     def _own(self, side: int, up: int) -> Fillet:
         return getattr(self, corner_name(side, up)) or Fillet()
 
+    def _has_own_size(self, side: int, up: int) -> bool:
+        own = self._own(side, up)
+        return bool(own.leg or own.throat)
+
     def _sizes(self, side: int, up: int) -> tuple[float, float, float, float]:
         """Leg, flank angle, toe radius and convexity, of a weld that is not scanned."""
         own = self._own(side, up)
-        leg, angle, radius, convexity = (
-            getattr(self if getattr(own, key) is None else own, key) for key in _SIZES
+        sized = own if self._has_own_size(side, up) else self
+        angle, radius, convexity = (
+            getattr(self if getattr(own, key) is None else own, key)
+            for key in ("flank_angle", "toe_radius", "convexity")
         )
-        return leg, angle, radius, convexity
+        return _leg(sized.leg, sized.throat, angle), angle, radius, convexity
 
     def _legs(self, side: int, up: int) -> tuple[float, float]:
         """The weld's legs along the loaded plate and along the attachment."""
@@ -289,7 +317,7 @@ class FilletJoint(ParametricJoint):
 
     def _scan_of(self, side: int, up: int) -> FilletScan | None:
         own = self._own(side, up)
-        return own.scan or (None if own.leg else self.scan)
+        return own.scan or (None if self._has_own_size(side, up) else self.scan)
 
     def _scan_table(self, side: int, up: int) -> str:
         return f"geometry.{corner_name(side, up)}.scan" if self._own(side, up).scan else "geometry.scan"

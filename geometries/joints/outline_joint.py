@@ -12,7 +12,7 @@ from ..errors import GeometryError, StudyError
 from ..outlines.curves import Line, cross
 from ..outlines.region import Region
 from ..parameters import SMALLEST_LENGTH, Radius
-from ..plane.joint import Dent, Joint, corner_name
+from ..plane.joint import Dent, Joint, OptionalHfmi, corner_name
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section
 from ..shape import Notches
@@ -33,9 +33,10 @@ class OutlineJoint(Joint):
     Args:
         thickness: The thickness of the plate at both ends, in mm.
         toe_radius: The real radius of every toe, in mm. At 0 they are sharp.
-        hfmi: The groove of a peening treatment, at the toes on the loaded plate.
+        hfmi: A peening treatment of the toes on the loaded plate.
         undercut: An undercut at those toes.
-        load_carrying: Whether the load passes through fillet welds. It picks the hot-spot S-N curve.
+        width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
+        load_carrying: Whether the load passes round the unfused faces. It picks the hot-spot S-N curve.
 
     Example:
         >>> class Rib(OutlineJoint):
@@ -51,7 +52,7 @@ class OutlineJoint(Joint):
     """
 
     toe_radius: Radius = 0.0
-    hfmi: Dent | None = None
+    hfmi: OptionalHfmi = None
     undercut: Dent | None = None
     load_carrying: bool = True
 
@@ -68,7 +69,7 @@ class OutlineJoint(Joint):
 
     @property
     def has_loaded_welds(self) -> bool:
-        return self.load_carrying
+        return self.load_carrying and bool(self.unfused_faces())
 
     def domain(self) -> tuple[str, float] | None:
         length = dict(self).get("length")

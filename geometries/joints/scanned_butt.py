@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import TYPE_CHECKING, Annotated, Literal, Self
+from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
@@ -17,7 +17,7 @@ from ..plane.section import Section
 from ..plane.welds import weld_section
 from ..scans.scan_table import ScanKeys
 from ..scans.weld_face import Foot, Root, WeldFace
-from ..shape import REAL, Measurement, Notches
+from ..shape import REAL, JointType, Measurement, Notches
 
 if TYPE_CHECKING:
     from ..scans.butt_scan import ButtScan
@@ -46,12 +46,15 @@ class ScannedButt(ScanKeys, Joint):
         double_sided: Whether the lower surface copies the upper.
         mirror: Whether the file holds half a weld, from its middle outwards.
         length: The length between the grips, in mm. Without it, a kink between the plates is left out.
+        width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 
     Example:
         >>> ScannedButt(file="profile.csv", thickness=10).kind
         'profile'
     """
+
+    joint_type: ClassVar[JointType] = "butt"
 
     kind: Literal["profile"] = "profile"
     lower_file: OptionalFile = NO_FILE
@@ -129,6 +132,15 @@ class ScannedButt(ScanKeys, Joint):
     def is_misaligned(self) -> bool:
         is_kinked = abs(self._scan.kink) > _LEAST_KINK and bool(self.length)
         return is_kinked or abs(self._scan.offset) > _LEAST_STEP * self.thickness
+
+    @property
+    def models_misalignment(self) -> bool:
+        """Without the length between the grips, the kink is left out."""
+        return self.length is not None and self.is_misaligned
+
+    @property
+    def has_butt_root(self) -> bool:
+        return not self._scan.faces[-1].toes
 
     @property
     def _scan(self) -> "ButtScan":

@@ -3,11 +3,11 @@
 from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from ..errors import GeometryError
+from ..errors import GeometryError, MissingKeyError
 from ..parameters import Length, StudyTable
-from ..shape import REAL, Dimension, Family, Notches, Shape
+from ..shape import REAL, Dimension, Family, LoadedSection, Notches, Shape
 from .section import Section
 
 # Past this, bending makes the stiffness matrix lose too many digits.
@@ -24,7 +24,7 @@ def corner_name(side: int, up: int) -> str:
 
 
 class Dent(StudyTable):
-    """A circular groove at a toe: an undercut, or the trace of high-frequency mechanical impact (HFMI) treatment.
+    """An undercut: a circular groove at a toe, tangent to the weld's face.
 
     Args:
         depth: How far it dips below the plate, in mm.
@@ -40,9 +40,49 @@ class Dent(StudyTable):
 
     @model_validator(mode="after")
     def _is_open(self) -> Self:
-        if self.depth >= self.radius:
-            raise ValueError(f"depth ({self.depth:g}) must be less than radius ({self.radius:g})")
+        _check_open(self.depth, self.radius)
         return self
+
+
+class Hfmi(StudyTable):
+    """High-frequency mechanical impact (HFMI) treatment of the toes on the loaded plate.
+
+    `hotspot` and `ens` need no sizes, since their HFMI curves hold the groove's effect. Without sizes, the other
+    methods take the toe as welded, and say so. In a study file, `hfmi = true` is a treatment without sizes.
+
+    Args:
+        depth: How far the groove dips below the plate, in mm.
+        radius: The groove's radius in mm, which must exceed the depth.
+
+    Example:
+        >>> Hfmi().depth is None
+        True
+    """
+
+    depth: Length | None = None
+    radius: Length | None = None
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if self.depth and self.radius:
+            _check_open(self.depth, self.radius)
+        elif self.depth or self.radius:
+            raise MissingKeyError(
+                "radius" if self.depth else "depth", "give both sizes of the groove, or neither"
+            )
+        return self
+
+
+def _check_open(depth: float, radius: float) -> None:
+    if depth >= radius:
+        raise ValueError(f"depth ({depth:g}) must be less than radius ({radius:g})")
+
+
+def _yes_or_no(table: Any) -> Any:
+    return ({} if table else None) if isinstance(table, bool) else table
+
+
+OptionalHfmi = Annotated[Hfmi | None, BeforeValidator(_yes_or_no)]
 
 
 class Misalignment(StudyTable):
@@ -77,6 +117,7 @@ class Joint(Shape):
     family: ClassVar[Family] = "joint"
 
     thickness: Length
+    width: Length | None = None
 
     @abstractmethod
     def section(self, notches: Notches) -> Section:
@@ -104,6 +145,13 @@ class Joint(Shape):
     def default_ends(self) -> str:
         return "pinned"
 
+    def loaded_section(self) -> LoadedSection:
+        if not self.width:
+            raise GeometryError(
+                "geometry.width is missing: a plane joint needs it to turn a force or moment into a stress"
+            )
+        return LoadedSection(self.width * self.thickness, self.width * self.thickness**2 / 6)
+
     def check_slenderness(self, length: float) -> None:
         if length > MOST_SLENDER * self.thickness:
             raise GeometryError(
@@ -113,7 +161,7 @@ class Joint(Shape):
 
 
 class ParametricJoint(Joint):
-    hfmi: Dent | None = None
+    hfmi: OptionalHfmi = None
     undercut: Dent | None = None
     misalignment: Misalignment | None = None
 
@@ -133,6 +181,10 @@ class ParametricJoint(Joint):
     @property
     def is_misaligned(self) -> bool:
         return self.misalignment is not None
+
+    @property
+    def models_misalignment(self) -> bool:
+        return self.offsets != ALIGNED
 
     @property
     def default_ends(self) -> str:

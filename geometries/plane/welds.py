@@ -2,17 +2,18 @@
 
 import cmath
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..errors import GeometryError
+from ..notes import Note, left_out
 from ..outlines.curves import Arc, Line, PlaneCurve, cross, to_vector
 from ..parameters import SMALLEST_LENGTH
 from ..shape import Notches
 from ..sites import Plate, Site
-from .joint import Dent
+from .joint import Dent, Hfmi
 from .section import Section
 
 _USED_UP = 1e-10
@@ -29,7 +30,7 @@ class Toe:
     radius: float
     plate_thickness: float | None = None
     """None where the plate carries no load."""
-    hfmi: Dent | None = None
+    hfmi: Hfmi | None = None
     undercut: Dent | None = None
     group: str = "toe"
     is_measured: bool = False
@@ -89,7 +90,7 @@ def weld_section(
                         f"{rounding.cause} does not fit at {toe.name}: it runs past the end of the weld "
                         f"flank or of the plate. Reduce it, or enlarge {size_keys}"
                     )
-        sites.append(_toe_site(toe, outline[after - 1], outline[after], arcs.get(after)))
+        sites.append(_toe_site(toe, outline[after - 1], outline[after], arcs.get(after), rounding))
 
     curves: list[PlaneCurve] = []
     for i, curve in enumerate(outline):
@@ -124,7 +125,7 @@ def fillet_radius(toe: Toe, notches: Notches) -> float:
 
 def _rounding(toe: Toe, notches: Notches) -> _Rounding:
     replaced = f"{notches.key} = {notches.toe_radius or 0:g}"
-    if toe.hfmi and notches.grooves:
+    if toe.hfmi and toe.hfmi.depth and toe.hfmi.radius and notches.grooves:
         cause = f"the groove of geometry.hfmi.depth = {toe.hfmi.depth:g}, radius = {toe.hfmi.radius:g}"
         return _Rounding(toe.hfmi.radius, cause, toe.hfmi.depth, toe.hfmi.depth)
     if toe.undercut and notches.undercuts:  # it keeps its depth under any radius, and cannot be made sharp
@@ -182,7 +183,7 @@ def _leaves_circle(curve: PlaneCurve, centre: complex, radius: float, depth: flo
     return inside
 
 
-def _toe_site(toe: Toe, before: PlaneCurve, after: PlaneCurve, arc: Arc | None) -> Site:
+def _toe_site(toe: Toe, before: PlaneCurve, after: PlaneCurve, arc: Arc | None, rounding: _Rounding) -> Site:
     arriving, leaving = before.tangent(1.0), after.tangent(0.0)
     bisector = 1j * (arriving + leaving) / abs(arriving + leaving)
     plate = None
@@ -198,12 +199,36 @@ def _toe_site(toe: Toe, before: PlaneCurve, after: PlaneCurve, arc: Arc | None) 
         surface=to_vector(toe.surface),
         opening_angle=round(180 - math.degrees(cmath.phase(arriving / leaving)), 9),
         radius=round(arc.radius, 9) if arc else 0.0,
-        real_radius=(toe.hfmi or toe.undercut or toe).radius,
-        undercut=toe.undercut is not None,
+        idealisations=tuple(_left_out(toe, rounding)),
         peened=toe.hfmi is not None,
         plate=plate,
         note=short_plate_note(plate),
     )
+
+
+def _left_out(toe: Toe, modelled: _Rounding) -> Iterator[Note]:
+    """Compares the toe as it was given with the toe as it is modelled. Every method's rows carry these notes."""
+    has_groove = bool(modelled.into_flank)
+    if toe.hfmi and not has_groove:
+        lacking = "" if toe.hfmi.depth or toe.is_measured else ", and has no sizes"
+        yield left_out(f"the HFMI groove is not modelled{lacking}: the toe is taken as welded")
+    # The notes on a seam's sections would all differ if they gave the measured sizes.
+    if toe.undercut:
+        undercut = "the scanned undercut" if toe.is_measured else f"the undercut of {toe.undercut.depth:g} mm"
+        if not modelled.into_plate:
+            yield left_out(
+                f"{undercut} is left out of this model: check that its S-N curve allows for it", "warning"
+            )
+        elif has_groove:
+            is_deeper = toe.undercut.depth > modelled.into_plate
+            yield left_out(f"{undercut} is left out, for the HFMI groove", "warning" if is_deeper else "note")
+        elif modelled.radius != toe.undercut.radius:
+            yield left_out("the undercut keeps its depth, at the reference radius")
+    elif toe.radius and modelled.radius != toe.radius and not has_groove:
+        radius = "scanned radius" if toe.is_measured else f"{toe.radius:g} mm radius"
+        yield left_out(
+            f"the toe's {radius} is modelled as {f'{modelled.radius:g} mm' if modelled.radius else 'sharp'}"
+        )
 
 
 def short_plate_note(plate: Plate | None) -> str:

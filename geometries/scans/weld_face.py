@@ -10,7 +10,7 @@ import numpy as np
 from ..errors import GeometryError
 from ..outlines.arc_chain import ArcChain
 from ..outlines.curves import Line, PlaneCurve, Points, to_vector
-from ..plane.joint import Dent
+from ..plane.joint import Dent, Hfmi
 from ..plane.welds import Toe, short_plate_note
 from ..shape import Measurement, Notches
 from ..sites import Plate, Site
@@ -36,7 +36,7 @@ class Foot:
     plate_thickness: float | None
     """None where the plate carries no load."""
     group: str = "toe"
-    hfmi: Dent | None = None
+    hfmi: Hfmi | None = None
 
 
 @dataclass(frozen=True)
@@ -191,7 +191,6 @@ class WeldFace:
             site,
             plate=plate,
             peened=is_peened,
-            undercut=bool(toe.undercut) and not is_peened,
             note=short_plate_note(plate),
         )
 
@@ -205,7 +204,6 @@ class WeldFace:
             surface=to_vector(self._turned(side * self.surface.plate(side).direction)),
             opening_angle=max(180 - math.degrees(turn), 0.0),
             radius=notch.radius,
-            real_radius=notch.radius,
         )
 
     def _plate_end(self, side: int) -> complex:

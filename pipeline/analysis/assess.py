@@ -1,38 +1,60 @@
 """The way of one case from its plan to its rows. The data go one way, in the order of `assess`."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 
 from ...geometries.notes import Note, as_message, distinct
 from ...postproc.governing import worst_site
-from ...postproc.method import Derived, Method, Solved
+from ...postproc.method import Derived, Solved, Trait
+from ...postproc.readout import Chart
 from ...postproc.site_result import SiteResult
 from ..results.case_result import MEASURED, CaseResult, Row, from_method
 from ..study.study import Case
-from .comparisons import trough_findings, with_comparisons
+from .comparisons import with_comparisons
 from .findings import solve_models
 from .plan import Plan, declined_notes
 from .refine import Solution
 from .rows import derived_rows, method_rows, summary_groups
 
 
-def assess(case: Case, plan: Plan, keep: Callable[[Solution], None]) -> CaseResult:
-    """`keep` is given each solved model of the case itself, before it is dropped."""
+def assess(
+    case: Case,
+    plan: Plan,
+    keep: Callable[[Solution], None],
+    keep_chart: Callable[[str, Chart], None] = lambda site, chart: None,
+) -> CaseResult:
+    """`keep` is given each solved model of the case itself, and `keep_chart` each chart of a life."""
     inputs = case.inputs
     findings = with_comparisons(case, solve_models(case, plan, keep))
-    solved = Solved(inputs.geometry, inputs.methods, findings, trough_findings(case))
+    solved = Solved(inputs.geometry, inputs.methods, findings)
     rows, notes = [], [*plan.case_notes, *plan.row_notes]
     for method in inputs.methods:
         if method.derive:
             for derived in method.derive(solved, plan.conditions):
                 rows += derived_rows(method, derived, plan.row_notes)
-                notes += from_method(method.name, _derived_notes(method, derived))
+                if derived.results:
+                    worst = worst_site(method, derived.results, derived.headline)
+                    inherited = {note for results in findings.values() for note in _site_notes(results)}
+                    notes += from_method(method.name, _derived_notes(derived, worst, inherited))
+                    for chart in derived.charts(worst):
+                        keep_chart(worst.site.name, chart)
             continue
+        if (
+            Trait.COMPANION in method.traits
+            and method.name not in inputs.analysis.methods
+            and not findings[method.name]
+        ):
+            continue  # nobody asked for it, and the lives say what they lack
         declined = [entry for of_method, entry in plan.declined if of_method is method]
         rows += method_rows(method, findings[method.name], declined, plan.row_notes)
         if results := findings[method.name]:
             notes += from_method(method.name, [*_site_notes(results), *declined_notes(declined)])
     rows += [Row(MEASURED, *measurement) for measurement in inputs.geometry.measurements()]
-    groups = (result.site.group for results in findings.values() for result in results)
+    groups = (
+        result.site.group
+        for method in inputs.methods
+        if method.name in inputs.analysis.methods
+        for result in findings[method.name]
+    )
     return CaseResult(rows, summary_groups(rows, groups), list(distinct(notes)))
 
 
@@ -43,13 +65,18 @@ def _site_notes(results: Sequence[SiteResult]) -> Iterator[Note]:
             yield from estimate.reading.notes
 
 
-def _derived_notes(method: Method, derived: Derived) -> Iterator[Note]:
-    """What the worst site has to say, short of what the notes on its stress say already."""
-    if not derived.results or (worst := worst_site(method, derived.results, derived.quantity)).failure:
+def _derived_notes(derived: Derived, worst: SiteResult, said: Collection[Note]) -> Iterator[Note]:
+    """What the worst site has to say, short of what the notes on the stresses have `said` already."""
+    if worst.failure:
         return
-    own = [*worst.estimates[derived.quantity].reading.notes, *derived.notes]
-    place = Note("place", "note", f"{derived.quantity} is least at {worst.site.name}")
-    yield Note("curve", "note", as_message([place, *(note for note in own if note.severity != "warning")]))
+    own = [
+        note
+        for note in (*worst.estimates[derived.headline].reading.notes, *derived.notes)
+        if note.severity != "remark"
+    ]
+    place = Note("place", "note", f"{derived.headline} is worst at {worst.site.name}")
+    yield Note("curve", "note", as_message([place, *(note for note in own if note.severity == "note")]))
     for note in own:
-        if note.severity == "warning":
-            yield Note(note.kind, note.severity, f"{derived.quantity}: {note.text}")
+        if note.severity != "note":
+            yield Note(note.kind, note.severity, f"{derived.headline}: {note.text}")
+    yield from (note for note in worst.notes if note not in said)

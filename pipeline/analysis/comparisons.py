@@ -1,4 +1,4 @@
-"""Solves variants of a case: the aligned joint, a scan smoothed otherwise, and the cycle's other end."""
+"""Solves variants of a case: the aligned joint, and a scan smoothed otherwise."""
 
 from dataclasses import replace
 
@@ -9,7 +9,6 @@ from ...postproc.convergence.error_estimate import Estimate
 from ...postproc.fatigue.life.joint_life import MAGNIFICATION
 from ...postproc.method import Method, Trait
 from ...postproc.site_result import SiteResult
-from ...solvers.loads.load_table import at_trough
 from ..study.study import Case
 from .findings import Findings, ready_plan, solve_models
 
@@ -19,14 +18,6 @@ _SMOOTHING_SHARES = {"half_smoothing": 0.5, "double_smoothing": 2.0}
 
 Headlines = dict[tuple[Method, str], Estimate]
 """The estimate of each method's main quantity, at each site."""
-
-
-def trough_findings(case: Case) -> Findings | None:
-    """With straightening the stress is not proportional to the load, so a life needs the cycle's other end too."""
-    inputs = case.inputs
-    if not (inputs.analysis.straightening and inputs.load.ratio and inputs.methods_with(Trait.NEEDS_TROUGH)):
-        return None
-    return _solved(replace(case, inputs=replace(inputs, load=at_trough(inputs.load))))
 
 
 def with_comparisons(case: Case, findings: Findings) -> Findings:

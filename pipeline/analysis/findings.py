@@ -69,7 +69,11 @@ def _site_results(solution: Solution, tolerance: float) -> Iterator[tuple[str, S
         estimates = {
             key[2]: found.judged(tolerance) for key, found in solution.estimates.items() if key[:2] == image
         }
+        result = SiteResult(site, estimates, (*readout.notes, *site.notes), solution.failures.get(image, ""))
+        found = solution.influences.get(image, {})
         yield (
             method.name,
-            SiteResult(site, estimates, (*readout.notes, *site.notes), solution.failures.get(image, "")),
+            replace(result, path_failure=found)
+            if isinstance(found, str)
+            else replace(result, influences=found),
         )

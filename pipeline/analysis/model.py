@@ -8,7 +8,7 @@ from ...geometries.body import ORDERS, Body, MeshRequest
 from ...geometries.mesh.arrays import Mesh, fold
 from ...geometries.mesh.refinements import Refinement
 from ...geometries.sites import Site, SiteLine
-from ...postproc.method import Method
+from ...postproc.method import Method, Trait
 from ...postproc.readout import Readout
 from ...solvers.analyses.elasticity import solve_elastic
 from ...solvers.analyses.gripped import solve_gripped
@@ -48,6 +48,8 @@ class Model:
     size: float | None = None
     order: int | None = None
     """`size` and `order` are the user's own, and then nothing is refined."""
+    path_loads: tuple[tuple[Loading, float], ...] = ()
+    """The unit loads of the load's path, each with the nominal stress at which it is solved."""
     search: Search | None = None
     """On a user's mesh, it returns the model with a readout at each point of each site that may govern."""
     searched_field: ElasticField | None = None
@@ -69,7 +71,9 @@ class Model:
 
     @property
     def name(self) -> str:
-        return "-".join(self.method_names)
+        """A companion is named only if it has the model to itself."""
+        asked = [method.name for method, _ in self.readouts if Trait.COMPANION not in method.traits]
+        return "-".join(dict.fromkeys(asked) or self.method_names)
 
     @property
     def method_names(self) -> list[str]:
@@ -88,7 +92,12 @@ class Model:
         image = fold(site.position, self.mirrors)
         if (image == site.position).all():
             return site.name
-        lines = [line for line in SiteLine.gather(self.body.sites) if line.group == site.group]
+        sites = (
+            self.body.sites
+            if site in self.body.sites
+            else [own.site for _, own in self.readouts if own.site not in self.body.sites]
+        )
+        lines = [line for line in SiteLine.gather(sites) if line.group == site.group]
         return min(lines, key=lambda line: line.distance_to(image)).name
 
     def without_plasticity(self) -> "Model":
@@ -159,18 +168,28 @@ class Model:
         return Cycling(mesh, max(order, 2), law, self.loads, steps, settled_within, cycles, self.solver)
 
     def _elastic_response(self, mesh: Mesh, order: int) -> ElasticResponse:
-        first, peak = self.loads[0], self.waveform.peaks[0]
-        if self.straightening or self.clamping or first.follows:
-            unit, closed = solve_gripped(
-                mesh, order, self.material, first, peak, self.straightening, self.clamping, self.solver
-            )
-            return ElasticResponse([unit], self.waveform, clamping=closed)
+        @cache
+        def path_fields() -> list[ElasticField]:
+            return [self._unit_field(mesh, order, *load)[0] for load in self.path_loads]
+
         if (known := self.searched_field) and known.mesh.points is mesh.points and known.space.order == order:
             return ElasticResponse([known.on(mesh, 1.0)], self.waveform)
+        solved = [
+            self._unit_field(mesh, order, *load) for load in zip(self.loads, self.waveform.peaks, strict=True)
+        ]
         return ElasticResponse(
-            [solve_elastic(mesh, order, self.material, load, self.solver) for load in self.loads],
-            self.waveform,
+            [field for field, _ in solved], self.waveform, clamping=solved[0][1], path_fields=path_fields
         )
+
+    def _unit_field(
+        self, mesh: Mesh, order: int, load: Loading, peak: float
+    ) -> tuple[ElasticField, ElasticField | None]:
+        """The field per MPa at this peak, and that of closing the grips."""
+        if self.straightening or self.clamping or load.follows:
+            return solve_gripped(
+                mesh, order, self.material, load, peak, self.straightening, self.clamping, self.solver
+            )
+        return solve_elastic(mesh, order, self.material, load, self.solver), None
 
 
 # Voids of one shape differ only in scale, so a whole Kitagawa diagram shares these solutions.

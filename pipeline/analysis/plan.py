@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NoReturn
 
 from ...geometries.body import Body
@@ -10,11 +11,19 @@ from ...geometries.notes import Note, Notes, assumption, definition, file_note, 
 from ...geometries.parameters import MOST_UNKNOWNS
 from ...geometries.shape import Shape
 from ...postproc.conditions import Conditions
+from ...postproc.fatigue.life.checks import is_assessed
+from ...postproc.fatigue.loading.channels import channel_notes
 from ...postproc.fatigue.loading.history_file import load_file_notes
+from ...postproc.fatigue.loading.load_path import PathLoad
+from ...postproc.fatigue.loading.paths import load_path
+from ...postproc.influences import can_follow_path, influences
 from ...postproc.method import Method, ReferenceTest, Trait
 from ...postproc.readout import Declined, Readings, Readout
 from ...solvers.errors import SolveError
+from ...solvers.fem.loading import Loading
 from ...solvers.fields.response import Response
+from ...solvers.loads.load_table import Load
+from ...solvers.loads.resultants import conversion_notes
 from ...solvers.loads.rigs import rig_for
 from ...solvers.materials.laws import MaterialLaws
 from ..results.case_result import from_method
@@ -51,7 +60,7 @@ class Plan:
         notes = list(self.case_notes)
         for model in self.models:
             for method, readout in model.readouts:
-                notes += from_method(method.name, readout.notes)
+                notes += from_method(method.name, (*readout.notes, *readout.site.notes))
         notes += self.row_notes
         for method, entry in self.declined:
             notes += from_method(method.name, declined_notes([entry]))
@@ -79,12 +88,18 @@ class _Planner:
         self.real = (
             inputs.geometry.body()
         )  # an impossible part is refused even if every method idealises it away
-        self.rig = rig_for(inputs.geometry, inputs.load, analysis.straightening)
         self.laws = MaterialLaws(inputs.material, analysis.plane == "stress")
+        self.is_path_followed = bool(inputs.methods_with(Trait.FOLLOWS_LOAD_PATH))
+        modulus = inputs.material.youngs_modulus
+        self.path = load_path(
+            inputs.load, inputs.geometry, modulus, analysis.straightening, self.is_path_followed
+        )
+        is_compressed = any(load.membrane < 0 for load in self.path.unit_loads)
+        self.rig = rig_for(inputs.geometry, self.path.load, analysis.straightening, is_compressed)
         self.conditions = Conditions(
             inputs.method_tables,
             self.laws,
-            inputs.load,
+            self.path,
             self.rig.nominal,
             inputs.design_code,
             analysis.plasticity,
@@ -96,9 +111,10 @@ class _Planner:
 
     def plan(self) -> Plan:
         inputs = self.inputs
-        for method in inputs.methods:
-            if method.check:
-                method.check(inputs.methods, self.conditions)
+        checks = [method.check for method in inputs.methods if method.check]
+        remarks = [
+            note for check in checks for note in check(inputs.geometry, inputs.methods, self.conditions)
+        ]
         shared: dict[tuple[Body, int | None, bool], list[tuple[Method, Readout]]] = {}
         declined = []
         for method in inputs.methods:
@@ -118,7 +134,7 @@ class _Planner:
             if method.reference_test and (test := method.reference_test(self.conditions))
         }
         real = self._model(self.real, None, False, ())
-        row_notes, case_notes = tuple(self._row_notes(models)), tuple(self._case_notes())
+        row_notes, case_notes = tuple(self._row_notes(models)), (*self._case_notes(), *remarks)
         return Plan(models, tuple(declined), references, real, self.conditions, row_notes, case_notes)
 
     def _readouts_of(self, method: Method, part: Shape) -> Iterator[Readout | Declined]:
@@ -128,11 +144,19 @@ class _Planner:
         notes = [_ELASTIC] if conditions.plasticity else []
         if Trait.FINDS_OWN_LOAD not in method.traits:
             notes += conditions.yield_notes()
+        needs_influences = (
+            self.is_path_followed
+            and self.path.unit_loads
+            and can_follow_path(method)
+            and is_assessed(method, conditions)
+        )
         for readout in method.readouts(part, conditions) if method.readouts else ():
             if isinstance(readout, Readout) and isinstance(reference, str):
                 readout = replace(readout, read=_Failing(reference))
             if isinstance(readout, Readout) and not readout.plastic:
                 readout = replace(readout, notes=(*readout.notes, *notes))
+            if isinstance(readout, Readout) and needs_influences:
+                readout = replace(readout, along_path=partial(influences, method, readout, self.path))
             yield readout
 
     def _model(
@@ -166,8 +190,14 @@ class _Planner:
             solver=analysis.solver,
             size=own.size,
             order=own.order,
+            path_loads=tuple(self._path_load(body, mirrors, load) for load in self.path.unit_loads),
             search=self.search,
         )
+
+    def _path_load(self, body: Body, mirrors: tuple[int, ...], sizes: PathLoad) -> tuple[Loading, float]:
+        load = self.path.load.model_copy(update=sizes._asdict())
+        (loading,) = replace(self.rig, load=load).unit_loads(body, mirrors)
+        return loading, load.surface
 
     def _row_notes(self, models: Sequence[Model]) -> Iterator[Note]:
         inputs, material = self.inputs, self.conditions.material
@@ -188,11 +218,23 @@ class _Planner:
             )
 
     def _case_notes(self) -> Iterator[Note]:
-        yield from map(file_note, (*self.inputs.geometry.file_notes(), *load_file_notes(self.inputs.load)))
+        load = self.inputs.load
+        yield from map(file_note, (*self.inputs.geometry.file_notes(), *_load_file_notes(load)))
+        yield from conversion_notes(load)
+        if load.channels:
+            yield definition(
+                "the stresses are those at the instant of the largest nominal stress, with a membrane stress of "
+                f"{self.path.load.membrane:.5g} MPa and a bending stress of {self.path.load.bending:.5g} MPa",
+                "note",
+            )
         if self.laws.fit:
             yield self.laws.fit
         for name in self.inputs.unused_tables:
             yield left_out(f"the [{name}] table is not used, since analysis.methods lacks {name}")
+
+
+def _load_file_notes(load: Load) -> tuple[str, ...]:
+    return channel_notes(load) if load.channels else load_file_notes(load)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
 """Solves a model on finer and finer meshes until every number is within the tolerance."""
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
+
+import numpy as np
 
 from ...geometries.body import ORDERS
 from ...geometries.errors import MeshError
@@ -16,7 +19,7 @@ from ...postproc.readout import CLAMPING, Readings, Readout
 from ...solvers.analyses.responses import ElasticResponse
 from ...solvers.errors import SolveError
 from ...solvers.fields.elastic_field import ElasticField
-from ...solvers.loads.signals import Waveform
+from ...solvers.loads.signals import STEADY
 from .model import MethodReadouts, Model
 from .site_search import passed_over
 
@@ -37,6 +40,10 @@ class Solution:
     """Why a method has no numbers at a site."""
     contenders: MethodReadouts
     """The readouts that a finer model needs: those of every station that might then govern."""
+    influences: dict[tuple[str, str], Mapping[str, np.ndarray] | str] = dataclasses.field(
+        default_factory=dict
+    )
+    """For a life, each method's stresses at each site along the load's path, or why that could not be solved."""
 
     @property
     def field(self) -> ElasticField:
@@ -54,7 +61,19 @@ def converge(model: Model, tolerance: float) -> Solution:
         if (method.name, readout.site.name) not in solution.failures:
             for quantity, reading in readout.conclude(solution.responses[-1]).items():
                 solution.estimates[method.name, readout.site.name, quantity] = Estimate(reading, None)
-    return solution
+    return replace(solution, influences=_along_path(solution))
+
+
+def _along_path(solution: Solution) -> dict[tuple[str, str], Mapping[str, np.ndarray] | str]:
+    wanted = {
+        (method.name, readout.site.name): readout.along_path
+        for method, readout in solution.model.meshed_readouts
+        if readout.along_path and (method.name, readout.site.name) not in solution.failures
+    }
+    try:
+        return {key: read(solution.responses[-1]) for key, read in wanted.items()}
+    except SolveError as error:  # the joint may buckle at the cycle's other end
+        return dict.fromkeys(wanted, str(error))
 
 
 def _should_refine(solution: Solution, tolerance: float) -> bool:
@@ -153,7 +172,7 @@ def _at_site(
 def _read(readout: Readout, response: ElasticResponse) -> Readings:
     readings = readout.read(response)
     if response.clamping:
-        closed = readout.read(ElasticResponse([response.clamping], Waveform((1.0,), 0.0, (0.0,))))
+        closed = readout.read(ElasticResponse([response.clamping], STEADY))
         for name, reading in closed.items():
             remarks = tuple(note for note in reading.notes if note.severity == "remark")
             readings[CLAMPING + name] = replace(reading, notes=remarks)

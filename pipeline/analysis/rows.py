@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from ...geometries.notes import Note, Notes, distinct
 from ...postproc.governing import governing_sites, worst_site
-from ...postproc.method import Derived, Method
+from ...postproc.method import Derived, Method, Trait
 from ...postproc.readout import Declined
 from ...postproc.site_result import SiteResult
 from ..results.case_result import WHOLE_JOINT, Row, failed_row
@@ -44,16 +44,17 @@ def method_rows(
 
 
 def derived_rows(method: Method, derived: Derived, notes: Notes) -> list[Row]:
-    """The whole joint's row comes before those of the groups."""
-    if not derived.results:
-        rows = [failed_row(method.name, f"{derived.basis} has no site", WHOLE_JOINT, derived.quantity)]
-    else:
-        rows = []
+    """For each quantity, the whole joint's row comes before those of the groups."""
+    rows = []
+    for quantity in derived.quantities:
+        if not derived.results:
+            rows.append(failed_row(method.name, f"{derived.basis} has no site", WHOLE_JOINT, quantity))
+            continue
         for group, members in {WHOLE_JOINT: derived.results, **_groups(derived.results)}.items():
-            worst = _row(method, worst_site(method, members, derived.quantity), derived.quantity, notes)
+            worst = _row(method, worst_site(method, members, quantity), quantity, notes)
             rows.append(_standing_for(group, worst, derived.notes if group == WHOLE_JOINT else ()))
-        rows += [_row(method, result, derived.quantity, notes) for result in derived.results]
-    return [replace(row, basis=derived.basis) for row in rows]
+        rows += [_row(method, result, quantity, notes) for result in derived.results]
+    return [replace(row, basis=derived.basis, is_headline=row.quantity == derived.headline) for row in rows]
 
 
 def summary_groups(rows: Sequence[Row], groups: Iterable[str]) -> list[str]:
@@ -90,7 +91,7 @@ def _row(method: Method, result: SiteResult, quantity: str, notes: Notes) -> Row
         distinct([*estimate.notes, *result.notes, *notes]),
         exponent=float(estimate.reading.exponent),
         harm=method.quantity(quantity).harm,
-        is_headline=method.is_headline(quantity),
+        is_headline=method.is_headline(quantity) and Trait.COMPANION not in method.traits,
     )
 
 

@@ -89,7 +89,7 @@ def _ladders(
     methods = {method.name: method for method in case.inputs.methods}
     for key, last in rungs[-1].items():
         method, quantity = methods[key[0]], key[2]
-        if all(key in rung for rung in rungs) and method.quantity(quantity).harm:
+        if all(key in rung for rung in rungs) and not method.quantity(quantity).is_from_reference:
             values = tuple(float(rung[key].value) for rung in rungs)
             found = trend(values, 2, last.small, highest_order)
             yield Ladder(study, key, last.unit, tuple(settings), values, found, method.is_headline(quantity))

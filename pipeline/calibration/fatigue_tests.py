@@ -19,7 +19,9 @@ from ...geometries.files.units import split_heading, unknown_unit
 from ...postproc.built_in import BUILT_IN_METHODS
 from ...postproc.method import Trait
 from ...solvers.loads.load_table import Load
+from ...solvers.loads.resultants import conversion_notes
 from ..study.case_table import LIMIT_MB, case_names
+from ..study.study import stored_cases
 from .run_outs import outcome_role, read_run_outs, unknown_marks, unmarked_run_outs, without_marks
 
 _MOST_TESTS = 5000
@@ -328,15 +330,23 @@ def _misalignments(
 def _factors(results: Path, method: str, site: str) -> dict[str, float]:
     from ..results.results import load_results
 
-    stresses = {
-        known.name: known.headline.name for known in BUILT_IN_METHODS if Trait.SN_STRESS in known.traits
-    }
-    if method not in stresses:
-        raise StudyError(f"--method should be one of {', '.join(stresses)}")
-    factors, wanted = {}, (method, site, stresses[method])
-    for case in load_results(results).document["cases"]:
-        nominal = abs(Load.model_construct(**case["input"]["load"]).surface)
+    usable = [known for known in BUILT_IN_METHODS if Trait.SN_STRESS in known.traits]
+    if not (declared := next((known for known in usable if known.name == method), None)):
+        raise StudyError(f"--method should be one of {', '.join(known.name for known in usable)}")
+    factors, opened = {}, load_results(results)
+    for case in opened.document["cases"]:
+        load = Load.model_construct(**case["input"]["load"])
+        if load.channels:
+            raise StudyError(
+                f"--results: case {case['name']} has load.channels, so it has no one nominal stress"
+            )
+        if conversion_notes(load):  # its stresses follow from a range or a force
+            load = stored_cases(opened.document | {"cases": [case]}, opened.folder, {})[0].inputs.load
         for row in case["results"]:
-            if row["value"] and (row["method"], row["site"], row["quantity"]) == wanted:
-                factors[case["name"]] = abs(row["value"]) / nominal
+            if (
+                row["value"]
+                and (row["method"], row["site"]) == (method, site)
+                and declared.is_headline(row["quantity"])
+            ):
+                factors[case["name"]] = abs(row["value"] / load.surface)
     return factors

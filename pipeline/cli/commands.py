@@ -230,6 +230,23 @@ def materials() -> None:
     console().print(materials_table())
 
 
+@app.command()
+def curves(
+    code: Annotated[str | None, typer.Argument(help="Only this code's.", show_default=False)] = None,
+) -> None:
+    """List the design codes' S-N curves, with the source of each and whether it was checked."""
+    with plain_errors():
+        from ..report.curve_list import curve_table
+        from ..study.registry import CODES, load_installed
+
+        load_installed()
+        if code and code.lower() not in CODES:
+            raise StudyError(f"there is no code called {code}. The codes are: {', '.join(CODES)}")
+        for known in [CODES[code.lower()]] if code else CODES.values():
+            console().print(curve_table(known), "")
+        say("No standard's own text was at hand. Check each curve against your copy before you sign.")
+
+
 def _load(study_file: Path, settings: list[str] | None) -> "Study":
     from ..study.keys import parse_setting
     from ..study.study import load_study

@@ -7,6 +7,7 @@ from typing import Any
 from ...geometries.errors import StudyError
 from ...geometries.mesh.locate import OutsideError
 from ...postproc.method import Trait
+from ...postproc.readout import Chart
 from ...solvers.analyses.responses import PlasticResponse
 from ...solvers.errors import SolveError
 from ..analysis.assess import assess
@@ -28,11 +29,19 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
     def keep(solution: Solution) -> None:
         if solution.estimates:
             models.append(_describe(solution))
+        if (
+            any(Trait.COMPANION not in method.traits for method, _ in solution.model.readouts)
+            and solution.estimates
+        ):
             # The given load may collapse while the fatigue limit is sound.
             with suppress(SolveError, OutsideError):
                 _add_files(files, solution, case.name, profiles, pictures)
 
-    result = assess(case, plan, keep)
+    def keep_chart(site: str, chart: Chart) -> None:
+        if profiles:
+            _add_charts(files, {f"{chart.name}_{site}": chart}, case.name, pictures)
+
+    result = assess(case, plan, keep, keep_chart)
     if pictures:
         from ..plots.scan_plot import scan_plot  # Matplotlib is slow to import
 
@@ -44,21 +53,26 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
 def _add_files(
     files: dict[str, bytes], solution: Solution, case_name: str, profiles: bool, pictures: bool
 ) -> None:
-    curves = charts(solution) if profiles else {}
-    files |= chart_files(curves)
+    if profiles:
+        _add_charts(files, charts(solution), case_name, pictures)
     if pictures:
         from ..export.vtu import vtu_file
-        from ..plots.chart_plots import chart_plot  # Matplotlib is slow to import
-        from ..plots.contours import contour_plot
+        from ..plots.contours import contour_plot  # Matplotlib is slow to import
 
-        files |= {
-            f"curve_{name}.png": chart_plot(chart, f"{case_name}, {name}") for name, chart in curves.items()
-        }
         snapshot = solution.responses[-1].snapshot()
         files[f"{solution.model.name}.png"] = contour_plot(solution, snapshot, case_name)
         files[f"{solution.model.name}.vtu"] = vtu_file(snapshot)
     if profiles:
         files |= profile_files(solution)
+
+
+def _add_charts(files: dict[str, bytes], curves: dict[str, Chart], case_name: str, pictures: bool) -> None:
+    files |= chart_files(curves)
+    if pictures:
+        from ..plots.chart_plots import chart_plot  # Matplotlib is slow to import
+
+        for name, chart in curves.items():
+            files[f"curve_{name}.png"] = chart_plot(chart, f"{case_name}, {name}")
 
 
 def _describe(solution: Solution) -> dict[str, Any]:
@@ -76,6 +90,7 @@ def _describe(solution: Solution) -> dict[str, Any]:
             f"{method} {site}": [float(value) for value in estimate.ladder]
             for (method, site, quantity), estimate in reversed(solution.estimates.items())
             if methods[method].is_headline(quantity)
+            and Trait.COMPANION not in methods[method].traits
             and estimate.reading.value
             and len(estimate.ladder) == len(solution.responses)
         },

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 
 from ...geometries.errors import StudyError
 from ...geometries.mesh.locate import OutsideError
+from ...postproc.method import Trait
 from ...solvers.errors import SolveError
 from ...solvers.fields.elastic_field import ElasticField
 from ..analysis.assess import assess
@@ -77,6 +78,8 @@ class SolvedCase:
         shown = [row.site in self._result.groups or row.status == "failed" for row in self._result.rows]
         parts = [self.table[shown].to_html(index=False, na_rep="")]
         for solution in self._solutions:
+            if all(Trait.COMPANION in method.traits for method, _ in solution.model.readouts):
+                continue
             with suppress(
                 SolveError, OutsideError
             ):  # the given load may collapse while the fatigue limit is sound

@@ -11,6 +11,8 @@ def chart_plot(chart: Chart, heading: str) -> bytes:
     figure = Figure(figsize=(6.4, 4.4), layout="constrained")
     axes = figure.add_subplot()
     (_, x), *curves = chart.columns.items()
+    if chart.is_histogram:
+        axes.bar(x, curves.pop()[1], -x[0], align="edge", edgecolor="white", linewidth=0.5)
     for (name, y), style in zip(curves, ["-", "--", ":", "-."] * len(curves), strict=False):
         axes.plot(
             *((y, x) if chart.is_sideways else (x, y)),
@@ -25,7 +27,7 @@ def chart_plot(chart: Chart, heading: str) -> bytes:
         axes.axhline(level, color="black", linewidth=0.8, label=name)
     scale = "log" if chart.logarithmic else "linear"
     labels = (chart.x_label, chart.y_label)[:: -1 if chart.is_sideways else 1]
-    axes.set(xlabel=labels[0], ylabel=labels[1], xscale=scale, yscale=scale)
+    axes.set(xlabel=labels[0], ylabel=labels[1], xscale=scale, yscale="log" if chart.is_histogram else scale)
     if chart.logarithmic:
         axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
         axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))

@@ -142,8 +142,10 @@ def _clear_of_corners(points: np.ndarray, body: Body, reaches: list[float]) -> n
 def _governing_sites(solution: Solution) -> list[Site]:
     """The most stressed toe and root, by the first quantity that the model gives there."""
     first: dict[str, float] = {}
-    for (_, name, _), estimate in solution.estimates.items():
-        first.setdefault(name, abs(estimate.reading.value) + 0.01 * estimate.reading.value)
+    asked = solution.model.name.split("-")
+    for (method, name, _), estimate in solution.estimates.items():
+        if method in asked:
+            first.setdefault(name, abs(estimate.reading.value) + 0.01 * estimate.reading.value)
     sites = {readout.site.name: readout.site for _, readout in reversed(solution.model.readouts)}.values()
     sites = sorted(
         (site for site in reversed(sites) if site.name in first), key=lambda site: first[site.name]

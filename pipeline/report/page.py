@@ -19,7 +19,8 @@ from ..results.fingerprint import versions
 from ..results.folder import ResultFolder
 from ..study.keys import flatten
 from ..study.study import Case
-from .summary import gathered_notes, headline_columns, shown_error, shown_value
+from .life_table import joint_lives, life_columns
+from .summary import gathered_notes, headline_columns, shown_error, shown_value, unseen_legend
 
 _MOST_DETAILED = 3
 _MOST_LISTED = 1000
@@ -49,6 +50,7 @@ def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[st
         troubled=sum(not result.is_fine for result in results),
         varied=study.varied[:6],
         columns=columns,
+        unseen=unseen_legend(results),
         listed=[
             (case.name, flatten(case.resolved()), result.headlines, result.is_fine) for case, result in listed
         ],
@@ -104,8 +106,12 @@ def _detail(folder: ResultFolder, case: Case, result: CaseResult, why: str) -> d
         "rows": [
             row
             for row in result.rows
-            if row.site in result.groups or row.status == "failed" or row.method == MEASURED
+            if (row.site in result.groups and (row.is_headline or not row.basis))
+            or row.status == "failed"
+            or row.method == MEASURED
         ],
+        "lives": (lives := joint_lives(result)),
+        "life_columns": life_columns(lives),
         "models": result.models,
         "contours": [(path / name).read_bytes() for name in stored if not name.startswith("curve_")][
             :_MOST_PICTURES

@@ -14,6 +14,7 @@ from ...solvers.materials.named_materials import MATERIALS
 from ..results.case_result import WHOLE_JOINT, CaseResult, Row, Slot
 from ..results.worst_section import worst_section_notes
 from ..study.study import Study
+from .life_table import JointLife, joint_lives, life_columns
 
 _MOST_LINES = 40
 _LABELS = {"failure": "failed", "unconverged": "unconverged"}
@@ -24,6 +25,8 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
     table = _one_case(results[0]) if len(results) == 1 else _many_cases(names, results)
     if table.row_count and len(table.columns) > 1:
         console.print(table)
+    if len(results) == 1 and (lives := joint_lives(results[0])):
+        console.print(_life_table(lives))
     notes = gathered_notes(study, results)
     for label, note, where in notes[:_MOST_LINES]:
         console.print(labelled(label, f"{note} [{where}]" if where else note))
@@ -76,7 +79,7 @@ def shown_value(row: Row) -> str:
     """A ! marks a number that misses the tolerance."""
     if row.value is None:
         return "–"
-    if row.unit == "cycles":
+    if row.unit == "cycles" or (row.unit == "repeats" and row.value >= 1e4):
         text = f"{row.value:.2e}".replace("e+0", "e").replace("e+", "e")
     elif row.is_small and abs(row.value) < 1e-3 and (row.unit == "MPa" or row.exponent):
         text = "0.000"  # it is only noise
@@ -98,14 +101,45 @@ def _problem(row: Row) -> Note:
 
 
 def _cell(row: Row) -> Text:
-    return Text(shown_value(row), "" if row.status == "ok" else "bold red")
+    return Text(shown_value(row) + ("*" if row.unseen else ""), "" if row.status == "ok" else "bold red")
+
+
+def unseen_legend(results: Sequence[CaseResult]) -> str:
+    """Explains the * beside a life that does not cover every way to fail."""
+    texts = dict.fromkeys(row.unseen for result in results for row in result.headlines.values() if row.unseen)
+    return f"* {'; '.join(texts)}" if texts else ""
+
+
+def _life_table(lives: list[JointLife]) -> Table:
+    table = Table("life by", "worst at", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    columns = life_columns(lives)
+    for name in (*columns, "error"):
+        table.add_column(
+            "range (MPa)" if name == "range" else name,
+            justify="right",
+            style="dim" if name == "error" else "",
+        )
+    table.add_column("")
+    for life in lives:
+        verdict = Text(life.verdict, "green" if life.verdict == "passes" else "bold red")
+        table.add_row(
+            Text(life.basis),
+            Text(printable(life.main.governing_site)),
+            *(_cell(life.rows[name]) if name in life.rows else "–" for name in columns),
+            shown_error(life.main.error),
+            Text("; ").join(filter(None, [verdict, Text(printable(life.main.unseen), "bold yellow")])),
+        )
+    return table
 
 
 def _one_case(result: CaseResult) -> Table:
     rows = [
         row
         for row in result.rows
-        if row.site in result.groups and row.value is not None and row.site != WHOLE_JOINT
+        if row.site in result.groups
+        and row.value is not None
+        and row.site != WHOLE_JOINT
+        and (row.is_headline or not row.basis)
     ]
     sites = [site for site in result.groups if any(row.site == site for row in rows)]
     table = Table("method", "quantity", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
@@ -138,6 +172,7 @@ def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
     legend = "; ".join(dict.fromkeys(names_and_units))
     if len(results) > _MOST_LINES:
         legend = f"The first {_MOST_LINES} of {len(results)} cases. {legend}"
+    legend = Text(printable(". ".join(filter(None, [legend, unseen_legend(results)]))))
     table = Table(
         box=box.SIMPLE_HEAD, caption=legend, caption_justify="left", pad_edge=False, collapse_padding=True
     )

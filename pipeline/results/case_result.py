@@ -51,6 +51,11 @@ class Row:
         return any(note.kind == "small_value" for note in self.notes)
 
     @property
+    def unseen(self) -> str:
+        """The ways to fail that this life does not cover. A summary puts them beside the number."""
+        return as_message(note for note in self.notes if note.kind == "unseen")
+
+    @property
     def severity(self) -> float:
         return severity(self.value or 0.0, self.harm, self.exponent)
 
@@ -99,7 +104,7 @@ class CaseResult:
         found: dict[Slot, Row] = {}
         for row in self.rows:
             if row.basis:
-                if row.site == WHOLE_JOINT:
+                if row.site == WHOLE_JOINT and row.is_headline:
                     found[Slot(row.method, row.basis)] = row
             elif row.is_headline and row.site in self.groups:
                 found.setdefault(Slot(row.method, row.site), row)

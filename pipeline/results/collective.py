@@ -8,7 +8,8 @@ import pandas as pd
 
 from ...geometries.errors import StudyError
 from ...postproc.fatigue.loading.collective import stress_cycles
-from ...postproc.fatigue.loading.history_file import load_block
+from ...postproc.fatigue.loading.load_path import OneSignal
+from ...postproc.fatigue.loading.paths import load_path
 from ...postproc.readout import CLAMPING
 from ..study.schema import Inputs
 
@@ -16,7 +17,9 @@ from ..study.schema import Inputs
 def collective(
     inputs: Inputs, rows: Sequence[Mapping[str, Any]], method: str, quantity: str, repeats: float
 ) -> pd.DataFrame:
-    if inputs.analysis.plasticity or inputs.analysis.straightening or not inputs.load.is_proportional:
+    path = load_path(inputs.load, inputs.geometry, inputs.material.youngs_modulus, False, False)
+    is_linear = not (inputs.analysis.plasticity or inputs.analysis.straightening)
+    if not (is_linear and inputs.load.is_proportional and isinstance(path, OneSignal)):
         raise StudyError("a collective needs stresses that are proportional to the load")
 
     def stresses(name: str) -> dict[str, float]:
@@ -32,7 +35,7 @@ def collective(
     declared = next((known.quantity(quantity) for known in inputs.methods if known.name == method), None)
     if not (declared and declared.follows_load and stresses(quantity)) or quantity.startswith(CLAMPING):
         raise StudyError(f"the case has no stress {quantity} from {method} that follows the load")
-    block = load_block(inputs.load)
+    block = path.block
     frame = stress_cycles(
         block, stresses(quantity), stresses(CLAMPING + quantity), declared.has_sign, repeats
     )

@@ -11,7 +11,11 @@ def seam_methods(study: Study) -> list[str]:
     """The methods whose stresses can be compared along a seam. The first is the most sensitive to the scanned toe."""
     methods = {method.name: method for case in study.cases for method in case.inputs.methods}.values()
     stresses = [
-        method for method in methods if method.headline.harm == "high" and method.headline.has_fixed_unit
+        method
+        for method in methods
+        if method.headline.harm in ("high", "greatest")
+        and Trait.COMPANION not in method.traits
+        and method.headline.has_fixed_unit
     ]
 
     def rank(method: Method) -> tuple[bool, ...]:

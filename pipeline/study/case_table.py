@@ -28,6 +28,8 @@ _NAME_HEADINGS = ("case", "casename", "name", "specimen", "specimenid", "id", "l
 _REMARK = re.compile(
     r"(comment|remark|note)s?(\b|_).*|(description|date|source|status|reference|count|test|serie)s?"
 )
+_IN_A_LIST = re.compile(r"geometry\.(supports|loads|sites)|load\.channels|affected_depth\.tests")
+_DETAIL_OF_A_CURVE = re.compile(r"life\.\w+\.(?!fat$|slope$|knee$)")
 _SYMBOLS = {"t": "geometry.thickness", "thk": "geometry.thickness", "r": "load.ratio"}
 _TO_IGNORE = "(to have a column ignored, start its name with `note`)"
 _BOOLEANS = {
@@ -42,10 +44,11 @@ _BOOLEANS = {
 }
 # What a key measures, by the last part of its name, and the greatest value that is believable.
 _QUANTITIES = (
+    (r"(force|moment|torque)(_range)?|design_repeats|cut_off", "number", math.inf),
     (r".*angle.*|phase", "angle", 360),
     (r"youngs_modulus", "stress", 1e6),
     (
-        r"membrane|bending|shear|fat|measured|ranges|fatigue_.*|.*_(strength|range)|yield_stress",
+        r"membrane|bending|shear|fat|detail_class|measured|ranges|fatigue_.*|.*_(strength|range)|yield_stress",
         "stress",
         LARGEST_STRESS,
     ),
@@ -175,10 +178,11 @@ def _misspelling(column: Column) -> str | None:
     if (unit := unknown_unit(column.name)) and (key := _key_of(before_brackets)):
         return f"{key} is in {printable(unit)}, which is not a known unit"
     word = re.sub(r"\s+", "_", before_brackets)
-    # The entries of a mesh's lists cannot be columns, and have such everyday names as `group`.
-    keys = [key for key in (*known_keys(), "case") if not re.match(r"geometry\.(supports|loads|sites)", key)]
+    # The entries of lists cannot be columns, and have such everyday names as `group`.
+    keys = [key for key in (*known_keys(), "case") if not _IN_A_LIST.match(key)]
     if re.fullmatch(r"[a-z_]{3,}(\.[a-z]\w*)+", word):
         return f"{unknown_key(printable(word), keys)} {_TO_IGNORE}"
+    keys = [key for key in keys if not _DETAIL_OF_A_CURVE.match(key)]  # these have everyday names too
     key = _similar_key(word, keys) or (_key_in_other_words(word, keys) if column.kind == "number" else None)
     return key and f"{printable(word)} is not a known key. Did you mean {key}? {_TO_IGNORE}"
 

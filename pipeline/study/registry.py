@@ -16,8 +16,12 @@ from ...geometries.joints.scanned_butt import ScannedButt
 from ...geometries.joints.tee import Tee
 from ...geometries.shape import Shape
 from ...postproc.built_in import BUILT_IN_METHODS
+from ...postproc.fatigue.codes.asme import ASME
 from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
 from ...postproc.fatigue.codes.design_code import DesignCode
+from ...postproc.fatigue.codes.dnv import DNV
+from ...postproc.fatigue.codes.en1993 import EN_1993
+from ...postproc.fatigue.codes.iiw import IIW
 from ...postproc.method import Method
 
 ENTRY_POINTS = "weldfe.plugins"
@@ -37,7 +41,7 @@ SHAPES: dict[str, type[Shape]] = {
     name_of(shape): shape for shape in (Cruciform, Tee, Butt, ScannedButt, Void, Groove, UserMesh)
 }
 METHODS: dict[str, Method] = {method.name: method for method in BUILT_IN_METHODS}
-CODES: dict[str, DesignCode] = {DEFAULT_CURVES.name: DEFAULT_CURVES}
+CODES: dict[str, DesignCode] = {code.name: code for code in (IIW, EN_1993, DNV, ASME, DEFAULT_CURVES)}
 
 _BUILT_IN = (*SHAPES.values(), *METHODS.values(), *CODES.values())
 # A method's name is also that of its table and of its rows, so it cannot be one of these.

@@ -56,6 +56,8 @@ class Inputs:
     geometry: Shape
     material: Material
     load: Load
+    """Its ranges, forces and moments have been turned into stresses."""
+    given_load: Load
     analysis: Analysis
     mesh: MeshTable | None
     method_tables: Mapping[str, StudyTable]
@@ -69,7 +71,7 @@ class Inputs:
         tables = {
             "geometry": self.geometry,
             "material": self.material,
-            "load": self.load,
+            "load": self.given_load,
             "analysis": self.analysis,
         }
         tables |= {**self.method_tables, "mesh": self.mesh}
@@ -91,10 +93,15 @@ def check_fit(inputs: Inputs) -> None:
     """Raises StudyError if tables that are each valid contradict each other."""
     load, analysis = inputs.load, inputs.analysis
     _check_grips(inputs)
-    if load.is_varying and (analysis.straightening or not inputs.methods_with(Trait.TAKES_SPECTRA)):
+    if load.is_varying and not inputs.methods_with(Trait.TAKES_SPECTRA):
         raise StudyError(
-            f"load.spectrum, spectrum_file and history_file serve {' and '.join(_all_with(Trait.TAKES_SPECTRA))}, "
-            "without straightening"
+            "load.spectrum, spectrum_file, history_file and channels serve "
+            + " and ".join(_all_with(Trait.TAKES_SPECTRA))
+        )
+    if load.channels and (analysis.straightening or analysis.plasticity):
+        option = "straightening" if analysis.straightening else "plasticity"
+        raise StudyError(
+            f"load.channels are added up, which needs a linear model, so leave out analysis.{option}"
         )
     _check_family(inputs)
     if analysis.plasticity and analysis.plane == "stress":
@@ -110,9 +117,9 @@ def _all_with(trait: Trait) -> list[str]:
 
 def _check_family(inputs: Inputs) -> None:
     load, family = inputs.load, inputs.geometry.family
-    if family == "mesh" and (load.bending or load.shear):
+    if family == "mesh" and (load.has_bending or load.has_shear):
         raise StudyError("a mesh takes its loads from geometry.loads, which load.membrane scales")
-    if family == "joint" and load.shear:
+    if family == "joint" and load.has_shear:
         raise StudyError("load.shear is for voids and grooves; a joint takes membrane and bending")
     if family != "defect":
         return

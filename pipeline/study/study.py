@@ -17,6 +17,7 @@ from ...geometries.files.textfile import read_text
 from ...geometries.imported.formats.includes import with_included_files
 from ...geometries.parameters import StudyTable, show
 from ...geometries.shape import Shape
+from ...solvers.loads.load_table import LOAD_KEYS
 from .case_table import CaseRow, read_cases
 from .keys import Flat, flatten, take_table
 from .registry import register
@@ -28,6 +29,7 @@ from .validate import validate
 
 MOST_CASES = 100_000
 _LIMIT_MB = 5
+_OTHER_LOADS = {f"load.{key}" for key in (*LOAD_KEYS, "channels") if key != "membrane"}
 _DATA_LIMIT_MB = 150
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
@@ -57,6 +59,9 @@ def _files_in(value: object) -> Iterator[InputFile]:
             yield from _files_in(included)
     elif isinstance(value, StudyTable):
         for _, entry in value:
+            yield from _files_in(entry)
+    elif isinstance(value, list):
+        for entry in value:
             yield from _files_in(entry)
 
 
@@ -160,7 +165,7 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
 
 def _without_membrane(keys: Iterable[str]) -> Flat:
     """Another load takes the default one's place, in the whole study, so that no case differs unseen."""
-    return {"load.membrane": 0.0} if {"load.bending", "load.shear"} & set(keys) else {}
+    return {"load.membrane": 0.0} if _OTHER_LOADS & set(keys) else {}
 
 
 def stored_cases(document: dict[str, Any], folder: Path, fixed: Flat) -> tuple[Case, ...]:
@@ -202,11 +207,14 @@ def _keys(rows: Iterable[CaseRow]) -> dict[str, None]:
 
 
 def _with_files(flat: Flat, read: Callable[[str], InputFile]) -> Flat:
-    return flat | {
-        key: with_included_files(read(name), read)
-        for key, name in flat.items()
-        if key.endswith("file") and isinstance(name, str)
-    }
+    """Reads every file that a key names, also in a list of tables such as the load's channels."""
+    found = dict(flat)
+    for key, value in flat.items():
+        if key.endswith("file") and isinstance(value, str):
+            found[key] = with_included_files(read(value), read)
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
+            found[key] = [_with_files(entry, read) if isinstance(entry, dict) else entry for entry in value]
+    return found
 
 
 def _read_toml(path: Path) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 """Checks one case's keys and values, and words each refusal for the user."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
@@ -15,6 +15,7 @@ from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
 from ...postproc.fatigue.life.life_table import Life
 from ...postproc.method import Method, Trait
 from ...solvers.loads.load_table import Load
+from ...solvers.loads.resultants import as_stresses
 from ...solvers.materials.material_table import Material
 from .keys import Flat, nest
 from .registry import CODES, METHODS, SHAPES, load_installed, look_up
@@ -46,6 +47,10 @@ def validate(flat: Flat) -> Inputs:
     methods = tuple(
         _named(METHODS, name, "analysis.methods", "methods") for name in dict.fromkeys(analysis.methods)
     )
+    if shape.family == "joint" and any(
+        Trait.FOLLOWS_LOAD_PATH in method.traits and method.derive for method in methods
+    ):
+        methods += tuple(m for m in METHODS.values() if Trait.COMPANION in m.traits and m not in methods)
     unused = _unused_tables(checked, methods)
     # The radii of ens and sed are always listed, since psm and life depend on them too.
     listed = [m for m in METHODS.values() if m in methods or Trait.ASKED_BY_TABLE not in m.traits]
@@ -54,7 +59,8 @@ def validate(flat: Flat) -> Inputs:
     inputs = Inputs(
         geometry=shape,
         material=checked.pop("material"),
-        load=checked.pop("load"),
+        load=as_stresses(checked["load"], shape),
+        given_load=checked.pop("load"),
         analysis=analysis,
         mesh=checked.pop("mesh", None),
         method_tables={name: checked[name] for name in _table_kinds() if name in checked},
@@ -156,10 +162,17 @@ def _keys(model: type[BaseModel], prefix: str) -> list[str]:
     keys = []
     for name, field in model.model_fields.items():
         keys.append(prefix + name)
-        for kind in (field.annotation, *get_args(field.annotation)):
-            if isinstance(kind, type) and issubclass(kind, BaseModel):
-                keys += _keys(kind, f"{prefix}{name}.")
+        for kind in _tables_in(field.annotation):
+            keys += _keys(kind, f"{prefix}{name}.")
     return keys
+
+
+def _tables_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    """The kinds of table that a field can hold, alone or in a list."""
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _tables_in(argument)
 
 
 def _nearest(word: str, choices: Iterable[str]) -> str:

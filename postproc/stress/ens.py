@@ -4,29 +4,22 @@ from collections.abc import Iterator
 from functools import partial
 
 from ...geometries.body import Body
-from ...geometries.notes import Note, Notes, assumption, definition, left_out, outside_validity
+from ...geometries.notes import Note, Notes, definition, outside_validity
 from ...geometries.parameters import Length, StudyTable
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
 from ..conditions import Conditions
 from ..method import Method, Quantity, Trait
 from ..readout import Declined, Readout
-from .peak import QUANTITIES, describe_corner, kink_error, kink_notes, read_peak
+from .peak import QUANTITIES, describe_corner, kink_error, kink_notes, read_peak, surface_influences
 
 REFERENCE_RADIUS = 1.0
 _THINNEST_PLATE = 5.0
 _FLAT = 175.0
-_GROOVE_LEFT_OUT = left_out(
-    "the HFMI groove is not modelled: the method takes the as-welded toe and an HFMI S-N curve"
-)
 
 
 class Ens(StudyTable):
     radius: Length = 1.0
-
-
-def groove_notes(site: Site) -> Notes:
-    return (_GROOVE_LEFT_OUT,) if site.peened else ()
 
 
 def thin_plate_notes(site: Site) -> Notes:
@@ -51,7 +44,14 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
         else:
             read = partial(read_peak, site, conditions, inherited_error=kink_error(body, site))
             notes = (*_notes(joint, body, site, radius), *kink_notes(body, site))
-            yield Readout(body, site, read, notes=notes, recommended_size=radius / 4)
+            yield Readout(
+                body,
+                site,
+                read,
+                notes=notes,
+                recommended_size=radius / 4,
+                influences=partial(surface_influences, site),
+            )
 
 
 def _notes(joint: Shape, body: Body, site: Site, radius: float) -> Iterator[Note]:
@@ -62,9 +62,6 @@ def _notes(joint: Shape, body: Body, site: Site, radius: float) -> Iterator[Note
             "outside the method's validity: the 1 mm radius and FAT 225 hold for plates of 5 mm and more. "
             "Thin plates usually take ens.radius = 0.05 and an S-N curve of their own"
         )
-    yield from groove_notes(site)
-    if site.undercut:
-        yield assumption("the undercut keeps its depth, at the reference radius")
     if abs(site.radius / radius - 1) > 0.1:
         owner = "the mesh's" if body.is_given else "the scanned root's"
         yield outside_validity(
@@ -81,11 +78,7 @@ METHOD = Method(
     (Quantity("max_principal"),),
     readouts=readouts,
     tables={"ens": Ens},
-    traits=Trait.NEEDS_WELDS
-    | Trait.LOCAL_STRESS
-    | Trait.SN_STRESS
-    | Trait.IDEALISES_NOTCHES
-    | Trait.INDEPENDENT_QUANTITIES,
+    traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.IDEALISES_NOTCHES,
     default_for=("joint",),
     sn_radius=_radius,
 )

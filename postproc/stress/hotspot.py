@@ -16,7 +16,7 @@ from ...solvers.fields.stress_field import StressField
 from ..conditions import Conditions
 from ..method import Method, Quantity, Trait
 from ..readout import Chart, Declined, Pilot, Reading, Readings, Readout
-from .ens import groove_notes, thin_plate_notes
+from .ens import thin_plate_notes
 
 
 @dataclass(frozen=True)
@@ -40,8 +40,12 @@ RULES = {
 }
 
 
+STRUCTURAL = Notches(toe_radius=0.0, grooves=False, undercuts=False)
+"""A structural stress leaves out every notch at the toe."""
+
+
 def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
-    body = joint.idealised(Notches(toe_radius=0.0, grooves=False, undercuts=False))
+    body = joint.idealised(STRUCTURAL)
     for site in body.sites:
         if site.plate and not _follows_surface(body, site, site.plate):
             reason = (
@@ -50,11 +54,9 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             )
             yield Declined(site, tuple(RULES), reason)
         elif plate := site.plate:
-            # The weld on the other side of the plate may be the wider one.
-            ahead = [(other.position - site.position) @ site.surface for other in body.sites if other.plate]
-            overhang = 0.0 if site.boundary else float(max(ahead))
+            overhang = weld_overhang(body, site)
             _check_reach(site, plate, overhang)
-            notes = groove_notes(site) + thin_plate_notes(site)
+            notes = thin_plate_notes(site)
             read = partial(_read, body, site, plate, overhang, conditions)
             yield Readout(
                 body,
@@ -69,6 +71,12 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             yield Declined(
                 site, tuple(RULES), "hotspot needs the site's surface direction and plate thickness"
             )
+
+
+def weld_overhang(body: Body, site: Site) -> float:
+    """How far the weld on the plate's other face reaches past this toe."""
+    ahead = [(other.position - site.position) @ site.surface for other in body.sites if other.plate]
+    return 0.0 if site.boundary else float(max(ahead))
 
 
 def _distances(plate: Plate) -> np.ndarray:
@@ -104,6 +112,7 @@ def _read(
     values = {name: float(sum(w * next(stresses) for w in rule.weights)) for name, rule in RULES.items()}
     if not body.is_axisymmetric:  # hoop stresses upset the equilibrium that linearising relies on
         values["membrane"], values["bending"] = linearise(field, site, plate, overhang)
+        values["linearised"] = values["membrane"] + values["bending"]
     return {name: Reading(value, "MPa", conditions.small_stress) for name, value in values.items()}
 
 

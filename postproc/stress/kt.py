@@ -16,7 +16,16 @@ from ..conditions import Conditions
 from ..fatigue.multiaxial.criteria import longest_chord
 from ..method import Method, Quantity, Trait
 from ..readout import Chart, Declined, Reading, Readings, Readout
-from .peak import QUANTITIES, describe_corner, kink_error, kink_notes, peak_readings, read_peak, site_points
+from .peak import (
+    QUANTITIES,
+    describe_corner,
+    kink_error,
+    kink_notes,
+    peak_readings,
+    read_peak,
+    site_points,
+    surface_influences,
+)
 
 _SINGULAR = (
     "the elastic stress at a sharp corner is singular: it grows without limit as the mesh is refined, so "
@@ -35,7 +44,9 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             )
         else:
             read = partial(read_peak, site, conditions, inherited_error=kink_error(body, site))
-            yield Readout(body, site, read, notes=kink_notes(body, site))
+            yield Readout(
+                body, site, read, notes=kink_notes(body, site), influences=partial(surface_influences, site)
+            )
 
 
 def _remedy(body: Body, site: Site) -> str:
@@ -93,6 +104,6 @@ METHOD = Method(
     "kt",
     (Quantity("max_principal"),),
     readouts=readouts,
-    traits=Trait.TAKES_PLASTICITY | Trait.LOCAL_STRESS | Trait.SURFACE_PEAK | Trait.INDEPENDENT_QUANTITIES,
+    traits=Trait.TAKES_PLASTICITY | Trait.LOCAL_STRESS | Trait.SURFACE_PEAK,
     default_for=("defect", "mesh"),
 )

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...geometries.mesh.refinements import FineSpot
-from ...geometries.notes import Notes, definition, left_out
+from ...geometries.notes import definition, left_out
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
 from ...solvers.fields.response import Response
@@ -30,21 +30,13 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
         elif body.is_axisymmetric:
             yield Declined(site, ("k1", "k2"), "nsif needs a plane model, not an axisymmetric one. Use sed")
         elif not site.is_sharp:
-            blunt = "an HFMI groove" if site.peened else "an undercut" if site.undercut else "this notch"
+            blunt = "an HFMI groove" if site.peened else "an undercut or a rounded notch"
             yield Declined(site, ("k1", "k2"), f"{blunt} is blunt and has no NSIF. Use sed or kt there")
         else:
             clearance, reach = body.clearance(site), body.straight_reach(site)
             spots = [FineSpot(site.position, 0.003 * reach)]
             read = partial(_read, site, clearance, reach, conditions)
-            yield Readout(body, site, read, lambda _, spots=spots: spots, sharpening_notes(site))
-
-
-def sharpening_notes(site: Site) -> Notes:
-    return (
-        (left_out(f"the toe's {site.real_radius:g} mm radius is modelled as sharp"),)
-        if site.real_radius
-        else ()
-    )
+            yield Readout(body, site, read, lambda _, spots=spots: spots)
 
 
 def small_intensity(williams: WilliamsField, clearance: float, conditions: Conditions) -> float:

@@ -1,5 +1,6 @@
 """The peak stress on the rounded surface of a notch."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -46,6 +47,13 @@ def read_peak(
     else:  # a user's own surface may be loaded or held
         history = response.surface(site.surface_name, is_free=not site.boundary)[1]
     return peak_readings(response.at_peak(history), conditions, inherited_error)
+
+
+def surface_influences(site: Site, fields: Sequence[StressField]) -> dict[str, np.ndarray]:
+    """The stress along a plane notch's surface, as (point, field). The worst point depends on the mix of the loads."""
+    surfaces = [field.surface(site.surface_name, is_free=True) for field in fields]
+    along = surfaces[0].normals[:, ::-1] * [-1, 1]
+    return {"max_principal": np.column_stack([surface.stress.along(along) for surface in surfaces])}
 
 
 def site_points(site: Site, response: Response) -> np.ndarray:

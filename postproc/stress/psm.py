@@ -23,7 +23,7 @@ from ..conditions import Conditions
 from ..method import Method, Trait
 from ..readout import Declined, Pilot, Reading, Readings, Readout
 from . import sed
-from .nsif import CLOSING, sharpening_notes, small_intensity
+from .nsif import CLOSING, small_intensity
 from .williams import WilliamsField
 
 ORDER = 2
@@ -52,7 +52,7 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             continue
         clearance = section.clearance(site)
         size = _element_size(site, clearance, conditions)
-        notes = (*sharpening_notes(site), *sed.validity_notes(section, site, conditions))
+        notes = sed.validity_notes(section, site, conditions)
         read = partial(_read, site, size, clearance, conditions)
         yield Readout(section, site, read, partial(_refinements, site, size), notes, ORDER)
 

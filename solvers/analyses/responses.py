@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
+from typing import cast
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from ..fem.loading import Loading
 from ..fem.space import Samples, Space
 from ..fields.elastic_field import ElasticField
 from ..fields.response import Loop, Response
-from ..loads.signals import Waveform
+from ..loads.signals import STEADY, Waveform
 from ..materials.chaboche import Chaboche
 from ..solver_names import Solver
 from ..tensors import Stress, from_mandel, to_mandel
@@ -38,6 +39,12 @@ class ElasticResponse(Response):
     signals: Waveform
     clamping: ElasticField | None = dataclasses.field(default=None, kw_only=True)
     """The stress from closing the grips, which is in none of the other fields."""
+
+    def on_path(self, weights: np.ndarray) -> Response:
+        """The sum is a finite-element field again, so it has displacements and an energy."""
+        fields = cast(Sequence[ElasticField], self.path_fields())
+        moved = np.tensordot(weights, [field.nodal_displacement for field in fields], axes=1)
+        return Response([dataclasses.replace(fields[0], nodal_displacement=moved)], STEADY)
 
     def snapshot(self) -> Snapshot:
         factors = self.signals.factors(2)[-1]

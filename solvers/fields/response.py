@@ -1,13 +1,14 @@
 """A response is unit fields times signals. Its histories are (instant, point), and end at the peak load."""
 
-from collections.abc import Sequence
+import dataclasses
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
 
 from ..errors import SolveError
-from ..loads.signals import Signals
+from ..loads.signals import STEADY, Signals
 from ..tensors import Stress
 from .stress_field import StressField, Superposition, common_surface
 
@@ -30,6 +31,8 @@ class Response:
     fields: Sequence[StressField]
     """The field of each unit load."""
     signals: Signals
+    path_fields: Callable[[], Sequence[StressField]] = dataclasses.field(default=tuple, kw_only=True)
+    """Solves the further unit fields from which a life adds up the stress along the load's path."""
 
     @property
     def field(self) -> StressField:
@@ -57,6 +60,10 @@ class Response:
         measures = (rough.max_principal, -rough.max_principal, rough.von_mises)
         chosen = np.unique([np.argsort(-measure.max(axis=0))[:_MOST_STRESSED_POINTS] for measure in measures])
         return surfaces[0].positions[chosen], Stress(np.tensordot(self._factors(), units[:, chosen], axes=1))
+
+    def on_path(self, weights: np.ndarray) -> "Response":
+        """The response to one instant of the load's path, with these weights on `path_fields`."""
+        return Response([Superposition(self.path_fields(), weights)], STEADY)
 
     def loop(self, points: np.ndarray, between: int = 1) -> Loop:
         """`between` cuts each load step into as many, for a smooth curve."""

@@ -38,6 +38,8 @@ class Rig(ABC, Generic[Part]):
     shape: Part
     load: Load
     straightening: bool
+    is_ever_compressed: bool
+    """The membrane stress is negative at some load that will be solved."""
 
     @cached_property
     def nominal(self) -> Nominal:
@@ -71,9 +73,9 @@ class _JointRig(Rig[Joint]):
 
     def mirror_planes(self, body: Body, is_plastic: bool) -> tuple[int, ...]:
         load = self.load
-        if self.straightening and (load.membrane < 0 or load.ends == "free"):
+        if self.straightening and (self.is_ever_compressed or load.ends == "free"):
             return ()  # a straight joint may buckle, or bend as a cantilever, and neither is symmetric
-        return tuple(axis for axis in body.mirrors if axis == 0 or not load.bending)
+        return tuple(axis for axis in body.mirrors if axis == 0 or not load.has_bending)
 
     def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
         assert isinstance(body, Section)
@@ -102,9 +104,11 @@ class _MeshRig(Rig[UserMesh]):
 _RIGS: dict[type, type[Rig[Any]]] = {Joint: _JointRig, Void: _VoidRig, Groove: _BarRig, UserMesh: _MeshRig}
 
 
-def rig_for(shape: Shape, load: Load, straightening: bool = False) -> Rig[Any]:
+def rig_for(
+    shape: Shape, load: Load, straightening: bool = False, is_ever_compressed: bool = False
+) -> Rig[Any]:
     kind = next(ancestor for ancestor in type(shape).__mro__ if ancestor in _RIGS)
-    return _RIGS[kind](shape, load, straightening)
+    return _RIGS[kind](shape, load, straightening, is_ever_compressed or load.membrane < 0)
 
 
 def _mesh_loading(shape: UserMesh) -> Loading:

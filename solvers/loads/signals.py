@@ -51,3 +51,7 @@ class Waveform:
     def load_steps(self, level: float) -> int:
         """The steps of one plastic cycle, at a level of refinement. A path that turns needs more."""
         return 2 * round(1.4**level * (3 if self.is_proportional else 7.5))
+
+
+STEADY = Waveform((1.0,), 0.0, (0.0,))
+"""Takes one field as it is."""

@@ -49,7 +49,10 @@ def test_every_method_finds_the_more_stressed_toe_of_a_group(butt):
     table = rows({"geometry": butt | {"sites": sites}, "analysis": {"methods": methods}} | LENGTHS)
     group, toe = (table.xs(name, level="site") for name in places)
     assert set(group.index.get_level_values("method")) == set(methods)
-    assert list(group.value) == pytest.approx(list(toe.value), rel=1e-9)
+    is_elsewhere = group.message.str.contains("this quantity is worst near")
+    assert list(group.index[is_elsewhere]) == [("nsif", "k2")]
+    assert (group.value.abs() > toe.value.abs())[is_elsewhere].all()
+    assert list(group.value[~is_elsewhere]) == pytest.approx(list(toe.value[~is_elsewhere]), rel=1e-9)
     assert group.message.str.contains("most stressed at the sharp corner at [-14, 5]", regex=False).all()
     assert group.message["hotspot"].str.contains("not assessed at [8, 8]", regex=False).all()
 

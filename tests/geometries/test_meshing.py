@@ -62,7 +62,7 @@ def test_meshes_are_the_same_from_any_thread():
 
 def test_the_callers_own_gmsh_model_survives():
     script = """
-from weldfe.geometries.gmsh_session import load_gmsh
+from weldfe.geometries.meshing.gmsh_session import load_gmsh
 from weldfe.pipeline import run
 gmsh = load_gmsh()
 gmsh.initialize()

@@ -13,6 +13,7 @@ import pytest
 
 from weldfe.geometries import Cruciform, Dent, FilletScan, OutlineJoint, StudyTable, Tee, Void
 from weldfe.pipeline import Analysis, StudyError, load_results, load_study, register, run, solve
+from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.study import registry
 from weldfe.pipeline.study.examples import write_example
 from weldfe.postproc import site_method
@@ -77,9 +78,9 @@ def assert_lives_follow_the_curve(table):
     assert set(table.status) == {"ok"}
     stresses = table.query("method == 'below_toe' and site == 'toe'").value.to_numpy()
     assert stresses[0] < stresses[1]  # a longer cover draws more of the load
-    assert table.query("site == 'joint'").value.to_numpy() == pytest.approx(
-        2e6 * (95 / stresses) ** 3, rel=1e-6
-    )
+    assert table.query(
+        "site == 'joint' and quantity == 'cycles_below_toe'"
+    ).value.to_numpy() == pytest.approx(2e6 * (95 / stresses) ** 3, rel=1e-6)
 
 
 def test_a_separate_package_serves_the_command_in_a_sweep(tmp_path):
@@ -218,11 +219,11 @@ def test_a_method_cannot_take_a_name_in_use(name):
     assert registry.is_built_in(registry.METHODS["ens"])
 
 
-def test_a_code_that_lacks_a_curve_is_refused_rather_than_replaced():
+def test_a_code_that_lacks_a_curve_says_so_and_borrows_none():
     register(DesignCode("notch_only", [DesignCurve("ens", SNCurve(200), "a test", radius=1.0)]))
     study = {"geometry": TEE, "life": {"code": "notch_only"}}
-    with pytest.raises(StudyError, match="notch_only has no curve for hotspot"):
-        run(study)
+    notes = plan_case(load_study(study).cases[0]).notes
+    assert any("notch_only has no curve for hotspot, so it gives no life" in note.text for note in notes)
     with pytest.raises(StudyError, match="notch_only has no curve for ens"):
         run(load_study(study, {"analysis.methods": "ens life", "ens.radius": 0.5}))
 

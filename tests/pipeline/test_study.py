@@ -35,7 +35,7 @@ def from_table(tmp_path, content):
         ({"geometry.leg": "6 mm"}, "geometry.leg = '6 mm'"),
         ({"geometry.leg": [5, 6]}, "[sweep]"),
         ({"geometry.leg.size": 5}, "geometry.leg is not a table"),
-        ({"geometry.hfmi": {}}, "geometry.hfmi.depth is missing"),
+        ({"geometry.hfmi": {"radius": 2}}, "geometry.hfmi.depth is missing"),
         ({"geometry.penetration": 50}, "geometry.penetration = 50"),
         ({"material.youngs_modulus": 210}, "MPa"),
         ({"material.poisson_ratio": 0.5}, "material.poisson_ratio"),

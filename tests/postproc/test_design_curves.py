@@ -13,10 +13,10 @@ STIFFENER = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": Fa
 GROOVE = {"hfmi": {"depth": 0.2, "radius": 3}}
 JOINTS = {
     "stiffener": STIFFENER,
-    "load-carrying": STIFFENER | {"load_carrying": True},
+    "load-carrying": STIFFENER | {"load_carrying": True, "penetration": 0.5},
     "50 mm": STIFFENER | {"thickness": 50, "leg": 30},
     "peened": STIFFENER | GROOVE,
-    "peened, load-carrying": STIFFENER | GROOVE | {"load_carrying": True},
+    "peened, load-carrying": STIFFENER | GROOVE | {"load_carrying": True, "penetration": 0.5},
     "peened, 50 mm": STIFFENER | GROOVE | {"thickness": 50, "leg": 30},
 }
 STRESSES = {"hotspot": "a_linear", "ens": "max_principal", "sed": "eq_peak_stress", "psm": "eq_peak_stress"}
@@ -84,18 +84,19 @@ def test_as_welded_lives(method, joint, local_range, cycles):
         ("hotspot", "peened", 200, 960, 0.41, 655_360),
         ("hotspot", "peened", 200, 960, 0.52, 655_360),
         ("hotspot", "peened", 200, 960, 0.53, 250_000),
-        ("hotspot", "peened, load-carrying", 200, 355, 0, 190_735),  # FAT 125
-        ("hotspot", "peened, load-carrying", 100, 355, 0.45, 1_180_980),  # FAT 90
+        ("hotspot", "peened, load-carrying", 125, 355, 0, 2e6),  # FAT 125
+        ("hotspot", "peened, load-carrying", 80, 355, 0.45, 3_604_065),  # FAT 90
         ("hotspot", "peened, load-carrying", 100, 355, 0.35, 2e6),  # FAT 100
         ("hotspot", "peened, load-carrying", 100, 355, 0.2, 3_524_683),  # FAT 112
-        ("hotspot", "peened, 50 mm", 200, 355, 0, 118_843),  # 336 140 × (25/50)^(0.3 × 5)
+        ("hotspot", "peened, 50 mm", 150, 355, 0, 500_806),  # 2e6 × (140/150 × (25/50)^0.3)^5
+        ("hotspot", "peened, 50 mm", 200, 355, 0, 133_972),  # the as-welded life is the longer
         ("hotspot", "peened", 90, 355, 0, 1.3994e8),  # below the knee: 1e7 × (101.469/90)^22
         ("ens", "peened", 400, 355, 0, 655_360),  # FAT 320
         ("ens", "peened", 400, 500, 0, 1_180_980),  # FAT 360
         ("ens", "peened", 400, 700, 0, 2e6),  # FAT 400
         ("ens", "peened", 400, 900, 0, 3_604_065),  # FAT 450
         ("ens", "peened", 400, 960, 0, 6_103_516),  # FAT 500
-        ("ens", "peened", 400, 355, 0.2, 336_140),  # FAT 280
+        ("ens", "peened", 350, 355, 0.2, 655_360),  # FAT 280
         ("ens", "peened", 250, 355, 0.35, 2e6),  # FAT 250
         # The energy methods see the groove itself, and keep their curves.
         ("sed", "peened", 324.09, 960, 0, 250_000),

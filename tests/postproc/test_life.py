@@ -62,7 +62,7 @@ def test_a_spectrum_and_its_history_give_miners_sum(tmp_path):
 def test_only_a_peened_toe_gets_the_hfmi_curve():
     table = assessed(geometry=JOINT | {"hfmi": {"depth": 0.2, "radius": 3}}, material__yield_strength=600)
     assert "HFMI FAT 400" in table.message["toe", "cycles_ens"]
-    assert "not confirmed" in table.message["toe", "cycles_ens"]
+    assert "not checked against the standard" in table.message["toe", "cycles_ens"]
     assert "FAT 225" in table.message["root", "cycles_ens"]
 
 
@@ -178,12 +178,12 @@ def test_constant_amplitude_is_the_same_however_it_is_given(tmp_path):
 
 def test_a_mild_notch_is_outside_the_ens_curve():
     butt = {"kind": "butt", "thickness": 10, "cap_height": 0.5, "flank_angle": 5}
-    assert "notch factor under 1.6" in assessed(geometry=butt).message["joint", "cycles_ens"]
+    assert "notch factor under 1.6" in assessed(geometry=butt).message["toe", "cycles_ens"]
 
 
 def test_an_energy_is_refused_where_its_sign_would_matter():
     with pytest.raises(StudyError, match="sign of the stress"):
-        assessed("sed", analysis__straightening=True, load__ratio=0.1)
+        assessed("sed", analysis__clamping=True, load__ends="clamped", life__stress_relieved=True)
 
 
 STIFFENER = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": False, "penetration": 1}
@@ -209,7 +209,7 @@ def test_misalignment_does_not_hide_that_a_notch_is_mild(methods):
     butt["misalignment"] = {"angle_left": 0.5, "angle_right": 0.5}
     table = assessed(geometry=butt, analysis__methods=methods)
     assert table.value["toe", "max_principal"] > 160
-    assert "notch factor under 1.6" in table.message["joint", "cycles_ens"]
+    assert "notch factor under 1.6" in table.message["toe", "cycles_ens"]
 
 
 def test_a_life_carries_the_warnings_of_its_stress():

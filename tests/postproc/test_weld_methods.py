@@ -193,10 +193,10 @@ def test_a_method_that_does_not_fit_is_refused(method, overrides, words):
         models([method], overrides)
 
 
-def test_the_governing_rows_all_come_from_one_toe(solve):
+def test_each_quantity_is_governed_by_its_own_worst_toe(solve):
+    """The lower face has −100 − 50 MPa. Bending alone is as large on the upper face, where it pulls."""
     values = solve("hotspot", {"load.membrane": -100, "load.bending": 50}).value["toe"]
-    assert values.membrane + values.bending == pytest.approx(-150, rel=1e-3)
-    assert values.a_linear < -140
+    assert [values.linearised, values.membrane, values.bending] == pytest.approx([-150, -100, 50], rel=1e-3)
 
 
 def test_a_more_severe_toe_on_the_attachment_is_pointed_out(solve):

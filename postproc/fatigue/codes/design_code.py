@@ -1,10 +1,23 @@
 """A design code is a table of S-N curves, each with the conditions under which it holds."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Literal
 
 from ..sn.sn_curve import SNCurve
+
+Evidence = Literal["confirmed", "one source", "unchecked"]
+EVIDENCE: dict[Evidence | None, str] = {
+    "confirmed": "confirmed by secondary sources",
+    "one source": "from one secondary source",
+    "unchecked": "not checked against the standard",
+    None: "",
+}
+
+STEEL = (180e3, 220e3)
+ALUMINIUM = (60e3, 80e3)
+ANY_CLASS = "*"
 
 
 @dataclass(frozen=True)
@@ -12,18 +25,32 @@ class DesignCurve:
     """One S-N curve of a `DesignCode`. Of the curves whose conditions a cycle meets, the first in the code is used.
 
     Args:
-        method: The method whose main stress the curve is for, such as "hotspot", "ens" or one of your own.
-        curve: The curve, in ranges of MPa.
+        method: The method whose main stress the curve is for, such as "hotspot", "ens" or one of your own. Three
+            further names are for a joint's other ways to fail: "throat", "plate" and "butt_root".
+        curve: The curve under variable amplitudes, in ranges of MPa.
         source: What the curve is and where it comes from. It is quoted beside every life that it gives.
-        load_carrying: True or False restricts it to joints whose fillet welds carry the load, or do not.
-        radius: The reference or control radius in mm that it was fitted with. Any other radius is refused.
-        constant_amplitude_slope: The slope past the knee when all cycles have one range.
+        quantity: The method's stress that the curve is for, if not its main one, such as "a_coarse" of "hotspot".
+        constant_amplitude_slope: The slope past the knee when all cycles have one range. If it is infinite, the
+            knee is then a fatigue limit.
         thickness_effect: A reference thickness in mm and an exponent. On a thicker plate, the curve's stresses
             are multiplied by (reference / thickness) ** exponent.
-        least_notch_factor: A toe with less stress than this, over the hot-spot stress, gets a warning.
-        peened: True restricts it to toes with HFMI. Without such a curve, they take the as-welded one.
-        up_to_yield_strength: Restricts it to materials up to this strength, in MPa.
+        is_master_curve: The stress is first turned into the ASME's equivalent structural stress.
+        covers_misalignment: The code's allowance for misalignment is not put on this curve's stress.
+        survival: The share of tests that outlive the curve, in per cent.
+        evidence: How well it was checked: "confirmed", "one source" or "unchecked".
+        youngs_moduli: Restricts it to materials with a modulus between these two, in MPa. By default, to steel.
+        radius: Restricts it to this reference or control radius, in mm.
+        load_carrying: True or False restricts it to joints whose fillet welds carry the load, or do not.
+        joint_types: Restricts it to some of "cruciform", "tee", "butt" and "other".
+        environment: Restricts it to this `life.environment`.
+        detail_class: Restricts it to this `nominal.detail_class`. With "*" it takes any number there as its FAT.
+        inspected: True restricts it to studies with `life.root_inspected`.
+        peened: True restricts it to toes with HFMI. These never get a shorter life than on the as-welded curve.
+        yield_strengths: Restricts it to materials with a yield strength between these two, in MPa.
         up_to_ratio: Restricts it to cycles up to this stress ratio.
+        thicknesses: Outside these two plate thicknesses in mm, a life gets a warning, or HFMI no benefit.
+        least_notch_factor: A toe with less stress than this, over the hot-spot stress, gets a warning.
+        largest_range: A stress range above this many times the yield strength gets a warning.
 
     Example:
         >>> DesignCurve("hotspot", SNCurve(fat=80), "FAT 80, works standard", thickness_effect=(16, 0.25)).method
@@ -34,20 +61,39 @@ class DesignCurve:
     curve: SNCurve
     source: str
     _: KW_ONLY
-    load_carrying: bool | None = None
-    radius: float | None = None
+    quantity: str | None = None
     constant_amplitude_slope: float | None = None
     thickness_effect: tuple[float, float] | None = None
-    least_notch_factor: float = 0.0
+    is_master_curve: bool = False
+    covers_misalignment: bool = False
+    survival: float | None = None
+    evidence: Evidence | None = None
+
+    youngs_moduli: tuple[float, float] = STEEL
+    radius: float | None = None
+    load_carrying: bool | None = None
+    joint_types: tuple[str, ...] | None = None
+    environment: str | None = None
+    detail_class: str | None = None
+    inspected: bool = False
     peened: bool = False
-    up_to_yield_strength: float = math.inf
+    yield_strengths: tuple[float, float] = (0.0, math.inf)
     up_to_ratio: float = math.inf
 
+    thicknesses: tuple[float, float] = (0.0, math.inf)
+    least_notch_factor: float = 0.0
+    largest_range: float = math.inf
+
     def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, list):  # curves are used as keys, which a list cannot be
+                object.__setattr__(self, name, tuple(value))
         if not isinstance(self.curve, SNCurve):
             raise ValueError("curve should be an SNCurve")
         if self.thickness_effect and not (self.thickness_effect[0] > 0 and self.thickness_effect[1] >= 0):
             raise ValueError("thickness_effect should be a positive thickness and an exponent of 0 or more")
+        if self.evidence not in EVIDENCE:
+            raise ValueError('evidence should be "confirmed", "one source" or "unchecked"')
 
 
 def thickness_factor(design: DesignCurve, thickness: float) -> float:
@@ -62,16 +108,28 @@ def curve_in_use(design: DesignCurve, thickness: float, is_constant_amplitude: b
     return curve
 
 
+def described(design: DesignCurve) -> str:
+    remarks = [f"{design.survival:g} % survival"] if design.survival else []
+    remarks += filter(None, [EVIDENCE[design.evidence]])
+    return f"{design.source} ({', '.join(remarks)})" if remarks else design.source
+
+
 @dataclass(frozen=True)
 class DesignCode:
-    """A set of S-N curves. Once it is registered, a study picks it with `life.code`.
+    """A set of S-N curves and the rules that go with them. Once it is registered, a study picks it with `life.code`.
 
     Args:
         name: Its name in studies: lower-case letters, digits and underscores.
-        curves: Its curves, the most specific first.
-        youngs_moduli: The least and greatest modulus in MPa of the materials that it covers. By default, steel.
+        curves: Its curves, the most specific first. Stresses are in MPa.
+        title: Its full name.
+        damage_sum: Miner's sum at failure under variable amplitudes. At constant amplitude it is 1.
+        partial_factor: The factor on the stress ranges, unless the study gives one.
+        partial_factor_advice: Is said if the study gives none.
+        misalignment_factors: The factor on the membrane stress of a joint that is modelled as aligned, for each of
+            "cruciform", "tee", "butt" and "other". A joint without one gets a warning.
         fewest_cycles: A shorter life gets a warning that it is low-cycle fatigue.
         peening_limit: HFMI gives no benefit once the nominal peak passes this share of the yield strength.
+        underload_limit: Nor does it once the nominal range passes this share, at a ratio below −0.125.
 
     Example:
         >>> code = DesignCode("works", [DesignCurve("ens", SNCurve(fat=200), "FAT 200, works standard", radius=1.0)])
@@ -82,11 +140,18 @@ class DesignCode:
     name: str
     curves: Sequence[DesignCurve]
     _: KW_ONLY
-    youngs_moduli: tuple[float, float] = (180e3, 220e3)
+    title: str = ""
+    damage_sum: float = 1.0
+    partial_factor: float = 1.0
+    partial_factor_advice: str = ""
+    misalignment_factors: Mapping[str, float] = field(default_factory=dict)
     fewest_cycles: float = 1e4
     peening_limit: float = 0.8
+    underload_limit: float = 0.9
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "curves", tuple(self.curves))
         if not (self.curves and all(isinstance(curve, DesignCurve) for curve in self.curves)):
             raise ValueError("curves should be a list of one or more DesignCurve")
+        if min(self.damage_sum, self.partial_factor, *self.misalignment_factors.values()) <= 0:
+            raise ValueError("damage_sum, partial_factor and misalignment_factors must be positive")

@@ -11,7 +11,7 @@ from pydantic import Field, model_validator
 
 from ....geometries.body import Body
 from ....geometries.errors import MethodError
-from ....geometries.notes import Note, assumption, definition
+from ....geometries.notes import Note, Notes, assumption, definition
 from ....geometries.parameters import Length
 from ....geometries.shape import Shape
 from ....geometries.sites import Site
@@ -63,7 +63,11 @@ class CrackGrowth(CrackSize):
         return self
 
 
-def _check_effort(methods: Sequence[Method], conditions: Conditions) -> None:
+def _check_effort(shape: Shape, methods: Sequence[Method], conditions: Conditions) -> Notes:
+    if not conditions.load_path.has_one_signal:
+        raise MethodError(
+            "crack_growth cannot take load.channels whose membrane and bending stress move apart"
+        )
     simulation, turns = conditions.given(MonteCarlo), len(conditions.load_block.turns)
     cracks = simulation.samples * len(simulation.ranges) if simulation else 1
     if cracks * turns > _MOST_CRACK_TURNS:
@@ -71,6 +75,7 @@ def _check_effort(methods: Sequence[Method], conditions: Conditions) -> None:
             f"crack_growth would follow {turns} turning points for each of {cracks} cracks; the limit is "
             f"{_MOST_CRACK_TURNS:g} in all. Use fewer monte_carlo.samples, or a load.spectrum"
         )
+    return ()
 
 
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
@@ -231,7 +236,12 @@ def _curves(grower: _Grower, response: Response) -> tuple[np.ndarray, dict[int, 
 
 METHOD = Method(
     "crack_growth",
-    (Quantity("cycles", "low", follows_load=False), Quantity("cycles_*", "low", follows_load=False)),
+    (
+        Quantity("cycles", "low", follows_load=False),
+        Quantity("cycles_*", "low", follows_load=False),
+        Quantity("final_*", None),
+        Quantity("run_out", None),
+    ),
     readouts=readouts,
     tables={"crack_growth": CrackGrowth, "monte_carlo": MonteCarlo},
     traits=Trait.ASKED_BY_TABLE

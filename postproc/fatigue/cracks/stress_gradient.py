@@ -92,7 +92,7 @@ def _nominal(conditions: Conditions, response: Response) -> float:
 
 METHOD = Method(
     "stress_gradient",
-    (Quantity("k_deepest"),),
+    (Quantity("k_deepest", "greatest"), Quantity("k_surface", "greatest")),
     readouts=readouts,
     tables={"stress_gradient": StressGradient},
     traits=Trait.ASKED_BY_TABLE | Trait.NEEDS_WELDS | Trait.ONLY_AT_TOES,

@@ -244,13 +244,12 @@ def _plastic_limit(usage: Callable[[float], float], guess: float) -> tuple[float
 
 METHOD = Method(
     "affected_depth",
-    (Quantity("fatigue_limit_*", "low", follows_load=False), Quantity("depth_*", None)),
+    (
+        Quantity("fatigue_limit_*", "low", follows_load=False),
+        Quantity("depth_*", None, is_from_reference=True),
+    ),
     readouts=readouts,
     tables={"affected_depth": AffectedDepth},
-    traits=Trait.ASKED_BY_TABLE
-    | Trait.TAKES_PLASTICITY
-    | Trait.NEEDS_WHOLE_CYCLE
-    | Trait.FINDS_OWN_LOAD
-    | Trait.INDEPENDENT_QUANTITIES,
+    traits=Trait.ASKED_BY_TABLE | Trait.TAKES_PLASTICITY | Trait.NEEDS_WHOLE_CYCLE | Trait.FINDS_OWN_LOAD,
     reference_test=_reference_test,
 )

@@ -97,14 +97,12 @@ def _read(
 METHOD = Method(
     "critical_distance",
     (
-        Quantity("point_*", follows_load=False),
-        Quantity("line_*", follows_load=False),
+        Quantity("point_*", "greatest", follows_load=False),
+        Quantity("line_*", "greatest", follows_load=False),
         Quantity("*_max_principal"),
+        Quantity("length", None),
     ),
     readouts=readouts,
     tables={"critical_distance": CriticalDistance},
-    traits=Trait.ASKED_BY_TABLE
-    | Trait.TAKES_PLASTICITY
-    | Trait.NEEDS_WHOLE_CYCLE
-    | Trait.INDEPENDENT_QUANTITIES,
+    traits=Trait.ASKED_BY_TABLE | Trait.TAKES_PLASTICITY | Trait.NEEDS_WHOLE_CYCLE,
 )

@@ -187,7 +187,11 @@ def _charts(fitter: _Fitter, material: tuple[float, float] | None, response: Res
 
 METHOD = Method(
     "singularity",
-    (Quantity("intensity", has_fixed_unit=False), Quantity("*_strength", "low", follows_load=False)),
+    (
+        Quantity("intensity", has_fixed_unit=False),
+        Quantity("*_strength", "low", follows_load=False),
+        *(Quantity(name, None) for name in ("exponent", "fit_*", "r_squared", "notch_threshold")),
+    ),
     readouts=readouts,
     tables={"singularity": Singularity},
     traits=Trait.ASKED_BY_TABLE,

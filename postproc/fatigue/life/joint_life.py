@@ -1,108 +1,116 @@
 """The lives at all sites of a joint, by each method that has an S-N curve."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+
+import numpy as np
 
 from ....geometries.errors import MethodError
-from ....geometries.notes import Notes, left_out, outside_validity
+from ....geometries.notes import Note, Notes, outside_validity
 from ...conditions import Conditions
-from ...convergence.error_estimate import Estimate
 from ...method import Derived, Method, Quantity, Solved, Trait
-from ...readout import CLAMPING, Reading
+from ...readout import Chart
 from ...site_result import SiteResult
+from .allowances import allowance_notes
+from .checks import check_life, with_lives
+from .curve_choice import CurveChoice
 from .life_table import Life
-from .site_life import Assessment
+from .site_life import SiteLife
 
 MAGNIFICATION = "magnification"
 """The name of a misaligned joint's stress over that of the aligned one."""
 
-
-def _assessed(methods: Sequence[Method], conditions: Conditions) -> list[Method]:
-    in_code = {design.method for design in conditions.design_code.curves}
-    return [method for method in methods if Trait.SN_STRESS in method.traits or method.name in in_code]
+_HISTOGRAM_CLASSES = 32
 
 
-def _check(methods: Sequence[Method], conditions: Conditions) -> None:
-    settings, code = conditions.settings(Life), conditions.design_code
-    if not (assessed := _assessed(methods, conditions)):
-        names = dict.fromkeys(design.method for design in code.curves)
-        raise MethodError(f"life needs one of {', '.join(names)} in analysis.methods")
-    needs_sign = (conditions.clamping and settings.stress_relieved) or (
-        conditions.straightening and conditions.load.ratio
-    )
-    for method in assessed:
-        name, headline = method.name, method.headline
-        if not (headline.follows_load and headline.has_fixed_unit) or (
-            conditions.plasticity and Trait.TAKES_PLASTICITY in method.traits
-        ):
-            raise MethodError(
-                f"life.code = {code.name} has a curve for {name}, which gives no elastic stress here"
-            )
-        if needs_sign and not headline.has_sign:
-            option = "straightening" if conditions.straightening else "clamping"
-            raise MethodError(
-                f"with analysis.{option}, this life needs the sign of the stress, which {name} lacks. "
-                "Use hotspot or ens"
-            )
-        if not any(Assessment(method, conditions, is_carrying).curves for is_carrying in (True, False)):
-            problem = f"the built-in curve for {name} holds for steel and the standard radius only"
-            if settings.code:
-                problem = f"life.code = {code.name} has no curve for {name} with this material and radius"
-            remedy = (
-                f". Give your own, as life.{name} = {{ fat = … }}" if Trait.SN_STRESS in method.traits else ""
-            )
-            raise MethodError(problem + remedy)
-
-
-def _derive(solved: Solved, conditions: Conditions) -> list[Derived]:
-    found, has_roots = [], any(site.group == "root" for site in solved.shape.body().sites)
-    for method in _assessed(solved.methods, conditions):
-        assessment, quantity = (
-            Assessment(method, conditions, solved.shape.has_loaded_welds),
-            f"cycles_{method.name}",
+def _derive(solved: Solved, conditions: Conditions) -> Iterator[Derived]:
+    names = ["cycles", "repeats", "damage", "range"]
+    headline = "repeats" if conditions.load_path.is_history else "cycles"
+    if conditions.settings(Life).has_design_life:
+        names, headline = [*names, "utilisation"], "utilisation"
+    companions = [method for method in solved.methods if Trait.COMPANION in method.traits]
+    shared = [assessed for method in companions for assessed in _lives(method, solved, conditions)]
+    for method in with_lives(solved.methods, conditions):
+        own = list(_lives(method, solved, conditions))
+        lives = dict([*own, *shared] if own else [])
+        results = [
+            _as_result(stress, life, method.name, solved, conditions) for stress, life in lives.items()
+        ]
+        yield Derived(
+            method.name,
+            tuple(f"{name}_{method.name}" for name in names),
+            f"{headline}_{method.name}",
+            results,
+            tuple(_unseen(method, results, solved)),
+            partial(_histogram, method.name, dict(zip(results, lives.values(), strict=True))),
         )
-        results = solved.at_peak.get(method.name, ())
-        lives = [_life_at(result, quantity, assessment, solved) for result in results]
-        notes = ()
-        if has_roots and not any(result.site.group == "root" for result in results):
-            notes = (left_out(f"the roots are not assessed by {method.name}", "warning"),)
-        found.append(Derived(method.name, quantity, lives, notes))
-    return found
 
 
-def _life_at(result: SiteResult, quantity: str, assessment: Assessment, solved: Solved) -> SiteResult:
-    method, site, ratio = assessment.method, result.site, assessment.conditions.load.cycle_ratio
-    if result.failure:
-        return SiteResult(site, failure=f"{method.name} failed; {result.failure}")
-    peak = result.estimates[method.headline.name]
-    closed = result.estimates.get(CLAMPING + method.headline.name)
-    stress, offset, error = peak.value, closed.value if closed else 0.0, peak.error
-    if solved.at_trough is not None:
-        # The stress is not proportional to the load, so a straight line is drawn through the cycle's two ends.
-        other_end = _by_site(solved.at_trough[method.name])[site.name]
-        if other_end.failure:
-            return SiteResult(
-                site, failure=f"{method.name} failed at the cycle's other end; {other_end.failure}"
-            )
-        trough = other_end.estimates[method.headline.name]
-        stress, offset = (
-            (stress - trough.value) / (1 - ratio),
-            offset + (trough.value - ratio * stress) / (1 - ratio),
-        )
-        error = error and max(error, trough.error or 0)
-    try:
-        life = assessment.life(site, stress, offset)
-    except MethodError as refusal:
-        return SiteResult(site, failure=str(refusal))
-    reading = Reading(
-        life.cycles, "cycles", notes=(*life.notes, *_mild_notch_notes(result, assessment, solved))
+def _lives(
+    method: Method, solved: Solved, conditions: Conditions
+) -> Iterator[tuple[SiteResult, SiteLife | str]]:
+    """Each site's life, or why it has none. A site for which the code has no curve is passed over."""
+    choices: dict[str, CurveChoice] = {}
+    for result in solved.at_peak.get(method.name, ()):
+        if result.failure or result.path_failure:
+            where = "" if result.failure else " at another load of the cycle"
+            yield result, f"{method.name} failed{where}; {result.failure or result.path_failure}"
+            continue
+        name = method.quantity(method.headline_among(result.estimates)).curve or method.name
+        choice = choices.setdefault(name, CurveChoice(name, method, solved.shape, conditions))
+        try:
+            if choice.curves:
+                yield result, SiteLife.of(result, choice)
+        except MethodError as refusal:
+            yield result, str(refusal)
+
+
+def _as_result(
+    stress: SiteResult, life: SiteLife | str, basis: str, solved: Solved, conditions: Conditions
+) -> SiteResult:
+    if isinstance(life, str):
+        return SiteResult(stress.site, failure=life)
+    headline = stress.estimates[life.choice.method.headline_among(stress.estimates)]
+    inherited = [note for note in headline.reading.notes if note.severity != "remark"]
+    notes = (*stress.notes, *inherited, *allowance_notes(solved.shape, conditions))
+    return SiteResult(
+        stress.site, life.estimates(basis, _mild_notch_notes(stress, life.choice, solved)), notes
     )
-    estimate = Estimate(reading, error and life.slope * error, missed_tolerance=peak.missed_tolerance)
-    return SiteResult(site, {quantity: estimate}, (*result.notes, *peak.reading.notes))
 
 
-def _mild_notch_notes(result: SiteResult, assessment: Assessment, solved: Solved) -> Notes:
-    least = max(design.least_notch_factor for design in assessment.curves)
-    if not (least and result.site.plate) or _notch_factor(result, assessment, solved) >= least:
+def _unseen(method: Method, results: Sequence[SiteResult], solved: Solved) -> Iterator[Note]:
+    """Says which of the joint's ways to fail this life does not cover."""
+    body, seen = solved.shape.body(), {result.site.group for result in results}
+    groups = dict.fromkeys(site.group for site in body.sites if site.group != "attachment_toe")
+    if solved.shape.has_butt_root:
+        groups["root"] = None
+    for group in groups:
+        if group not in seen:
+            what = f"the site {group} is" if body.is_given else f"the {group}s are"
+            yield Note("unseen", "warning", f"{what} not assessed by {method.name}")
+    if body.is_given:
+        yield Note("unseen", "warning", "only the named sites are assessed, and not the plain plate")
+    elif "plate" not in seen:
+        yield Note(
+            "unseen", "warning", "the plain plate is not assessed: it is too short, or needs life.plate"
+        )
+
+
+def _histogram(basis: str, lives: Mapping[SiteResult, SiteLife | str], worst: SiteResult) -> list[Chart]:
+    life = lives[worst]
+    if isinstance(life, str) or not (life.choice.conditions.load.is_varying and life.cycles.ranges.any()):
+        return []
+    counts, limits = np.histogram(
+        life.cycles.ranges, _HISTOGRAM_CLASSES, (0, life.cycles.ranges.max()), weights=life.cycles.counts
+    )
+    title = f"rainflow histogram of the {basis} stress, for one repeat"
+    columns = {"range": limits[1:], "cycles": counts}
+    return [Chart(f"rainflow_{basis}", title, "stress range (MPa)", "cycles", columns, is_histogram=True)]
+
+
+def _mild_notch_notes(result: SiteResult, choice: CurveChoice, solved: Solved) -> Notes:
+    least = choice.as_welded.least_notch_factor
+    if not (least and result.site.plate) or _notch_factor(result, choice, solved) >= least:
         return ()
     return (
         outside_validity(
@@ -111,9 +119,9 @@ def _mild_notch_notes(result: SiteResult, assessment: Assessment, solved: Solved
     )
 
 
-def _notch_factor(result: SiteResult, assessment: Assessment, solved: Solved) -> float:
+def _notch_factor(result: SiteResult, choice: CurveChoice, solved: Solved) -> float:
     """The notch stress over the hot-spot stress. Without that, the aligned joint's largest over the nominal stress."""
-    method = assessment.method
+    method = choice.method
     for structural in _structural_stresses(result.site.name, solved):
         return _size(result, method.headline.name) / structural
     aligned = (
@@ -121,7 +129,7 @@ def _notch_factor(result: SiteResult, assessment: Assessment, solved: Solved) ->
         for toe in solved.at_peak[method.name]
         if toe.site.plate
     )
-    return max(aligned) / abs(assessment.conditions.load.surface)
+    return max(aligned) / abs(choice.conditions.load.surface)
 
 
 def _structural_stresses(site: str, solved: Solved) -> Iterator[float]:
@@ -141,10 +149,14 @@ def _by_site(results: Sequence[SiteResult]) -> Mapping[str, SiteResult]:
 
 METHOD = Method(
     "life",
-    (Quantity("cycles_*", "low", follows_load=False),),
+    (
+        Quantity("cycles_*", "low", follows_load=False),
+        Quantity("repeats_*", "low", follows_load=False),
+        Quantity("range_*", follows_load=False),
+    ),
     derive=_derive,
     tables={"life": Life},
-    traits=Trait.ASKED_BY_TABLE | Trait.NEEDS_WELDS | Trait.NEEDS_TROUGH | Trait.TAKES_SPECTRA,
-    check=_check,
+    traits=Trait.ASKED_BY_TABLE | Trait.NEEDS_WELDS | Trait.FOLLOWS_LOAD_PATH | Trait.TAKES_SPECTRA,
+    check=check_life,
     sensitivity=3.0,
 )

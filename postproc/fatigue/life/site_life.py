@@ -4,155 +4,227 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
 from ....geometries.errors import MethodError
-from ....geometries.notes import Note, Notes, assumption, definition, distinct, outside_validity
-from ....geometries.sites import Site
-from ...conditions import Conditions
-from ...method import Method, Trait
-from ..codes.design_code import DesignCurve, curve_in_use, thickness_factor
+from ....geometries.notes import Note, assumption, definition, distinct, outside_validity
+from ...convergence.error_estimate import Estimate
+from ...method import Trait
+from ...readout import CLAMPING, Reading
+from ...site_result import SiteResult
+from ..codes import asme
+from ..codes.design_code import curve_in_use
+from ..loading.counting import Cycles
 from ..sn.mean_stress import mean_stress_weight
-from ..sn.sn_curve import SNCurve
+from .allowances import misalignment_factor, partial_factor
+from .curve_choice import WEAKEST_STEEL, Choice, CurveChoice
+from .damage import Damage, Part, has_one_amplitude
 from .life_table import Life
 
 LONGEST_LIFE = 1e12
-_WEAKEST_STEEL = 235.0
-
-
-class SiteLife(NamedTuple):
-    cycles: float
-    slope: float
-    """The life falls by this many per cent when the stress rises by one per cent."""
-    notes: Notes
 
 
 @dataclass(frozen=True, eq=False)
-class Assessment:
-    """One method's lives on one joint."""
+class SiteLife:
+    result: SiteResult
+    """The method's stresses at the site."""
+    choice: CurveChoice
+    cycles: Cycles
+    """Of the stress at one point of the site, before the partial factor."""
 
-    method: Method
-    conditions: Conditions
-    load_carrying: bool
+    @classmethod
+    def of(cls, result: SiteResult, choice: CurveChoice) -> "SiteLife":
+        """Takes the site's most damaged point. Raises MethodError if no curve suits."""
+        quantity, path = _quantity(result, choice), choice.conditions.load_path
+        factor = misalignment_factor(choice)
+        closed = result.estimates.get(CLAMPING + quantity)
+        if quantity in result.influences:
+            candidates = path.stress_cycles(result.influences[quantity], factor)
+        else:
+            candidates = [path.proportional_cycles(result.estimates[quantity].value, factor)]
+        lives = [
+            cls(result, choice, cycles.scaled(1.0, closed.value if closed else 0.0)) for cycles in candidates
+        ]
+        return max(lives, key=lambda life: (life.damage() / life.damage_sum, life.cycles.ranges.max()))
 
     @cached_property
-    def curves(self) -> list[DesignCurve]:
-        """The curves that suit this joint and material: the study's own, or else the code's."""
-        name, code = self.method.name, self.conditions.design_code
-        if own := self._settings.own_curve(name):
-            curve = SNCurve(own.fat, own.slope, own.knee, own.slope_after)
-            return [DesignCurve(name, curve, "the study's own curve")]
-        if not code.youngs_moduli[0] <= self.conditions.material.youngs_modulus <= code.youngs_moduli[1]:
-            return []
-        radius = self.method.sn_radius(self.conditions) if self.method.sn_radius else None
-        return [
-            design
-            for design in code.curves
-            if design.method == name
-            and design.load_carrying in (None, self.load_carrying)
-            and design.radius in (None, radius)
-            and self._yield_strength <= design.up_to_yield_strength
-        ]
+    def damage(self) -> Damage:
+        factors = partial_factor(self.choice.conditions) * self._mean_stress_factors()
+        ranges, parts = factors * self.cycles.ranges, []
+        for designs, its_cycles in self._curves.items():
+            curves = [curve_in_use(design, self._thickness, self._is_constant) for design in designs]
+            parts.append(Part.of(ranges[its_cycles], self.cycles.counts[its_cycles], curves))
+        return Damage(parts)
 
-    def life(self, site: Site, stress: float, offset: float = 0.0) -> SiteLife:
-        """`stress` is that of the study's load, and `offset` is a constant stress on top of it."""
-        block = self.conditions.load_block
-        turns = stress * block.turns + offset
-        top, bottom = (
-            np.maximum(turns[block.highs], turns[block.lows]),
-            np.minimum(turns[block.highs], turns[block.lows]),
-        )
-        ranges, ratios = top - bottom, _ratios(bottom, top)
-        is_constant = bool(np.ptp(ranges) <= 1e-9 * ranges.max())
-        thickness = site.plate.thickness if site.plate else 0.0
-        chosen = self._choose_curves(site, ratios)
-        notes = [note for design in chosen for note in self._curve_notes(design, site, is_constant)]
-        if self._settings.stress_relieved and Trait.ENERGY in self.method.traits:
-            # The sign of the stress is lost in an energy, so each cycle takes the more harmful of the two.
-            both_signs = zip(ratios, _ratios(-top, -bottom), strict=True)
-            ranges = ranges * np.sqrt([max(map(mean_stress_weight, pair)) for pair in both_signs])
-            notes.append(
-                assumption("with the mean-stress weight of a stress-relieved weld (recalled, not confirmed)")
-            )
+    @property
+    def damage_sum(self) -> float:
+        """Miner's sum at failure."""
+        code = self.choice.conditions.design_code
+        return self._settings.damage_sum or (1.0 if self._is_constant else code.damage_sum)
 
-        def cycles(ranges: np.ndarray) -> float:
-            shares = block.counts / block.counts.sum()
-            damage = sum(
-                curve_in_use(design, thickness, is_constant).damage(ranges[its_cycles], shares[its_cycles])
-                for design, its_cycles in chosen.items()
-            )
-            return float(min(self._settings.damage_sum / max(damage, 1e-300), LONGEST_LIFE))
+    def estimates(self, basis: str, cautions: tuple[Note, ...]) -> dict[str, Estimate]:
+        """The life, damage, utilisation and largest range. Their names end in `basis`."""
+        settings, path = self._settings, self.choice.conditions.load_path
+        per_repeat = path.cycles_per_repeat(self.cycles)
 
-        life, fewest = cycles(ranges), self.conditions.design_code.fewest_cycles
-        if life == LONGEST_LIFE:
-            notes.append(definition(f"at least {LONGEST_LIFE:g} cycles", "note"))
-        if life < fewest:
-            notes.append(
-                outside_validity(
-                    f"outside the curve's validity: under {fewest:g} cycles is low-cycle fatigue"
-                )
-            )
-        return SiteLife(life, math.log(life / cycles(1.001 * ranges)) / math.log(1.001), distinct(notes))
+        def life(factor: float) -> float:
+            return min(self.damage_sum * per_repeat / max(self.damage(factor), 1e-300), LONGEST_LIFE)
+
+        stress = self.result.estimates[_quantity(self.result, self.choice)]
+        error, cycles = self._range_error(stress), life(1.0)
+        notes = distinct([*self._notes(cycles), *cautions])
+        # Near a fatigue limit, a small error of the stress can matter far more than the local slope shows.
+        step = 1 + max(error or 0, 1e-3)
+        slope = math.log(cycles / life(step)) / math.log(step)
+
+        def estimate(value: float, unit: str, sensitivity: float, meaning: str = "") -> Estimate:
+            reading = Reading(value, unit, notes=(definition(meaning), *notes) if meaning else notes)
+            return Estimate(reading, error and sensitivity * error, missed_tolerance=stress.missed_tolerance)
+
+        repeats = settings.design_repeats or (settings.design_cycles or per_repeat) / per_repeat
+        period = "the design life" if settings.has_design_life else "one repeat of the load"
+        found = {
+            "cycles": estimate(cycles, "cycles", slope),
+            "repeats": estimate(cycles / per_repeat, "repeats", slope),
+            "damage": estimate(
+                repeats * self.damage(),
+                "1",
+                slope,
+                f"Miner's sum over {period}, of an allowed {self.damage_sum:g}",
+            ),
+            "range": estimate(
+                float(self.cycles.ranges.max()), "MPa", 1, "the largest range, before the partial factor"
+            ),
+        }
+        if settings.has_design_life:
+            found["utilisation"] = estimate(self.damage.utilisation(self.damage_sum / repeats), "1", 1)
+        return {f"{name}_{basis}": estimate for name, estimate in found.items()}
 
     @property
     def _settings(self) -> Life:
-        return self.conditions.settings(Life)
+        return self.choice.conditions.settings(Life)
 
     @property
-    def _yield_strength(self) -> float:
-        return self.conditions.laws.table.yield_strength or _WEAKEST_STEEL
+    def _thickness(self) -> float:
+        """A root takes that of the loaded plate."""
+        plate = self.result.site.plate
+        thinnest = self.choice.shape.thinnest_plate
+        return (
+            plate.thickness
+            if plate
+            else dict(self.choice.shape).get("thickness", thinnest if thinnest < math.inf else 0.0)
+        )
+
+    @cached_property
+    def _is_constant(self) -> bool:
+        path = self.choice.conditions.load_path
+        return has_one_amplitude(path.governing_cycles(self.cycles), path.is_history)
+
+    @cached_property
+    def _curves(self) -> Choice:
+        return self.choice.for_cycles(self.result.site, _ratios(self.cycles.lows, self.cycles.highs))
 
     @property
-    def _is_peening_undone(self) -> bool:
-        peak = abs(self.conditions.load.surface) * self.conditions.load_block.peak
-        return peak > self.conditions.design_code.peening_limit * self._yield_strength
+    def _weighs_mean_stress(self) -> bool:
+        return self._settings.stress_relieved and Trait.ENERGY in self.choice.method.traits
 
-    def _choose_curves(self, site: Site, ratios: np.ndarray) -> dict[DesignCurve, np.ndarray]:
-        """Each curve in use, and which cycles take it."""
-        is_peened = site.peened and not self._is_peening_undone
-        chosen, is_waiting = {}, np.ones(len(ratios), dtype=bool)
-        for design in self.curves:
-            fits = is_waiting & (ratios - 1e-9 <= design.up_to_ratio)
-            if fits.any() and (is_peened or not design.peened):
-                chosen[design], is_waiting = fits, is_waiting & ~fits
-        if is_waiting.any():
-            raise MethodError(
-                f"life.code = {self.conditions.design_code.name} has no curve for {self.method.name} at {site.name} "
-                f"and a stress ratio of {ratios[is_waiting].max():.3g}"
+    def _mean_stress_factors(self) -> np.ndarray | float:
+        """What turns each cycle's range into the one that its curve is for."""
+        highs, lows, _ = self.cycles
+        if self.choice.as_welded.is_master_curve:
+            return self._equivalent_factor * asme.mean_stress_factors(highs, lows, self.choice.yield_strength)
+        if self._weighs_mean_stress:
+            # The sign of the stress is lost in an energy, so each cycle takes the more harmful of the two.
+            return np.sqrt(
+                np.maximum(
+                    mean_stress_weight(_ratios(lows, highs)), mean_stress_weight(_ratios(-highs, -lows))
+                )
             )
-        return chosen
+        return 1.0
 
-    def _curve_notes(self, design: DesignCurve, site: Site, is_constant: bool) -> Iterator[Note]:
-        yield Note("curve", "note", f"on {design.source}")
-        if site.peened and not self._settings.own_curve(self.method.name):
-            if not self.conditions.laws.table.yield_strength:
-                yield assumption(f"without material.yield_strength, {_WEAKEST_STEEL:g} MPa is assumed")
-            if self._is_peening_undone:
-                limit = self.conditions.design_code.peening_limit
-                yield outside_validity(
-                    f"HFMI gives no benefit, since the nominal peak passes {limit} times the yield strength"
-                )
-            elif not design.peened:
-                yield Note(
-                    "curve", "note", "as welded, since there is no HFMI curve for this method and load ratio"
-                )
-        if (
-            site.plate
-            and design.thickness_effect
-            and (factor := thickness_factor(design, site.plate.thickness)) < 1
-        ):
-            reference, exponent = design.thickness_effect
+    @property
+    def _bending_share(self) -> float | None:
+        """None where it changes along the load's path."""
+        conditions, estimates = self.choice.conditions, self.result.estimates
+        if conditions.straightening or not conditions.load_path.has_one_signal:
+            return None
+        parts = [estimates[name].value for name in ("membrane", "bending")]
+        if self.result.influences:
+            mix = [misalignment_factor(self.choice) * conditions.load.membrane, conditions.load.bending]
+            parts = [float(self.result.influences[name][0] @ mix) for name in ("membrane", "bending")]
+        return abs(parts[1]) / max(abs(parts[0]) + abs(parts[1]), 1e-300)
+
+    @property
+    def _equivalent_factor(self) -> float:
+        return asme.equivalent_factor(
+            self._thickness, self._bending_share or 0.0, self.choice.conditions.material.poisson_ratio
+        )
+
+    def _range_error(self, stress: Estimate) -> float | None:
+        """The path is solved on the final mesh only, so its stresses are taken to be as far off as the reported one."""
+        if stress.error is None or not self.result.influences:
+            return stress.error
+        path, influences = (
+            self.choice.conditions.load_path,
+            self.result.influences[_quantity(self.result, self.choice)],
+        )
+        return stress.error + path.relative_error(influences)
+
+    def _notes(self, life: float) -> Iterator[Note]:
+        choice, conditions, design = self.choice, self.choice.conditions, self.choice.as_welded
+        for designs in self._curves:
+            yield from choice.notes(designs, self.result.site, self._thickness, self._is_constant)
+        if design.is_master_curve:
             yield Note(
                 "curve",
                 "note",
-                f"times ({reference:g}/t)^{exponent:g} = {factor:.3f} for the plate's thickness",
+                f"with an equivalent structural stress of {self._equivalent_factor:.4g} times the elastic one",
             )
-        if is_constant and design.constant_amplitude_slope:
-            yield Note("curve", "note", "at constant amplitude")
+            if self._bending_share is None:
+                yield assumption("the share of bending changes, so the master curve takes its worst value, 0")
+            if not conditions.laws.table.yield_strength and (self.cycles.lows > 0).any():
+                yield assumption(f"without material.yield_strength, {WEAKEST_STEEL:g} MPa is assumed")
+        if (factor := misalignment_factor(choice)) != 1 and conditions.load_path.has_membrane:
+            yield Note("curve", "note", f"with {factor:g} times the membrane stress, for misalignment")
+        if (factor := partial_factor(conditions)) != 1:
+            yield Note("curve", "note", f"with a partial factor of {factor:g}")
+        if self.damage_sum != 1:
+            yield Note("curve", "note", f"to a damage sum of {self.damage_sum:g}")
+        if self._weighs_mean_stress:
+            yield assumption(
+                "with the mean-stress weight of a stress-relieved weld (not checked against its source)"
+            )
+        if life == LONGEST_LIFE:
+            yield definition(f"at least {LONGEST_LIFE:g} cycles", "note")
+        if life < (fewest := conditions.design_code.fewest_cycles):
+            yield outside_validity(
+                f"outside the curve's validity: under {fewest:g} cycles is low-cycle fatigue"
+            )
+        strength = conditions.laws.table.yield_strength
+        if strength and self.cycles.ranges.max() > design.largest_range * strength:
+            yield outside_validity(
+                f"outside the curve's validity: the range passes {design.largest_range:g} times the yield strength"
+            )
 
 
-def _ratios(bottom: np.ndarray, top: np.ndarray) -> np.ndarray:
+def _quantity(result: SiteResult, choice: CurveChoice) -> str:
+    """The stress that the curve is for."""
+    name = choice.as_welded.quantity or choice.method.headline_among(result.estimates)
+    estimate = result.estimates.get(name)
+    if not (estimate and estimate.reading.unit == "MPa" and choice.method.quantity(name).follows_load):
+        raise MethodError(
+            f"the curve for {choice.name} reads {name}, which is no stress of {choice.method.name} here"
+        )
+    if choice.as_welded.is_master_curve and not {"membrane", "bending"} <= result.estimates.keys():
+        raise MethodError(
+            f"a master curve needs the membrane and bending stress, which {choice.method.name} lacks here"
+        )
+    if result.influences and name not in result.influences:
+        raise MethodError(f"{name} of {choice.method.name} has no sign, so it cannot follow this load's path")
+    return name
+
+
+def _ratios(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:
     """The stress ratio of each cycle. It is −∞ for one that never pulls."""
-    return np.divide(bottom, top, out=np.full(len(top), -np.inf), where=top > 0)
+    return np.divide(lows, highs, out=np.full(len(highs), -np.inf), where=highs > 0)

@@ -16,6 +16,7 @@ from ....geometries.files.tables.table_file import AmbiguousNumberError, Column,
 from ....geometries.files.tables.table_reader import read_table
 from ....geometries.files.units import find_unit, unknown_unit
 from ....solvers.loads.load_table import Load
+from .counting import Cycles, count
 from .load_block import LoadBlock
 from .spectrum_file import read_spectrum
 from .time_order import runs_backwards
@@ -28,7 +29,7 @@ _NO_READING = re.compile(r"-?9{3,}(\.(0*|9+))?|-?3276[78](\.0*)?")
 def load_block(load: Load) -> LoadBlock:
     """One repeat of the load, in multiples of its peak."""
     if load.history_file:
-        return _channel_of(load).block
+        return history_of(load).block
     if load.spectrum_file:
         spectrum = read_spectrum(load.spectrum_file, load.sheet, load.surface, load.cycle_ratio)
         return LoadBlock.of_spectrum(spectrum.highs, spectrum.lows, spectrum.counts)
@@ -43,14 +44,14 @@ def load_block(load: Load) -> LoadBlock:
 def load_file_notes(load: Load) -> tuple[str, ...]:
     """What was understood of the load's file."""
     if load.history_file:
-        return (_channel_of(load).note(load.surface),)
+        return (history_of(load).note(load.surface),)
     if load.spectrum_file:
         return (read_spectrum(load.spectrum_file, load.sheet, load.surface, load.cycle_ratio).note,)
     return ()
 
 
 @dataclass(frozen=True, eq=False)
-class Channel:
+class History:
     """One column of a history."""
 
     loads: np.ndarray
@@ -61,18 +62,24 @@ class Channel:
     """The unit as the file spells it."""
     understood: str
     """The note on the file, short of what depends on the study's load."""
+    first_row: int = 0
+    """The row of the file on which it starts."""
+
+    @cached_property
+    def cycles(self) -> Cycles:
+        return count(self.loads)
 
     @cached_property
     def block(self) -> LoadBlock:
         return LoadBlock.of_history(self.loads)
 
     @cached_property
-    def converted(self) -> "Channel":
-        """The same channel in MPa, or in shares of 1."""
+    def converted(self) -> "History":
+        """The same history in MPa, or in shares of 1."""
         unit = find_unit(self.unit)
         assert unit
         understood = f"{self.understood}; it is converted from {self.unit}, by the factor {unit.size:.6g}"
-        return Channel(unit.size * self.loads, self.where, "", understood)
+        return History(unit.size * self.loads, self.where, "", understood, self.first_row)
 
     def note(self, nominal: float) -> str:
         unit = find_unit(self.unit)
@@ -82,7 +89,7 @@ class Channel:
             f"{'' if is_plain else f' for each {self.unit}'}, the nominal stress is {span(nominal * self.loads, 'MPa')}"
         )
 
-    def under(self, load: Load) -> "Channel":
+    def under(self, load: Load) -> "History":
         """The values multiply the study's load. Their unit is converted only where that load cannot be doing so."""
         unit, nominal = find_unit(self.unit), abs(load.surface)
         peak = nominal * np.abs(self.loads).max()
@@ -109,14 +116,14 @@ class Channel:
         return self
 
 
-def _channel_of(load: Load) -> Channel:
+def history_of(load: Load) -> History:
     assert load.history_file
     source = (load.history_file, load.sheet, load.history_column)
     return (_if_unambiguous(*source) or read_history(*source, abs(load.surface))).under(load)
 
 
-@lru_cache(maxsize=4)
-def _if_unambiguous(file: InputFile, sheet: str | None, wanted: int | str | None) -> Channel | None:
+@lru_cache(maxsize=8)
+def _if_unambiguous(file: InputFile, sheet: str | None, wanted: int | str | None) -> History | None:
     """Most files read alike under any load, so a sweep over the load reads and counts them once."""
     try:
         return read_history(file, sheet, wanted, None)
@@ -127,7 +134,7 @@ def _if_unambiguous(file: InputFile, sheet: str | None, wanted: int | str | None
 @lru_cache(maxsize=2)
 def read_history(
     file: InputFile, sheet: str | None, wanted: int | str | None, nominal: float | None
-) -> Channel:
+) -> History:
     """`nominal` is the study's load, which can rule out that 123.456 has a thousands mark."""
     table = read_table(file, sheet, "load.sheet", wanted=[wanted])
     if len(table) < 3 or not table.columns:
@@ -152,10 +159,10 @@ def read_history(
     if time and time != column:
         understood += f", with the times in column {time}"
     note = table.note(understood, filter(None, (column, time)))
-    channel = Channel(loads, f"{file.name}: column {column}", unit_name, note)
+    history = History(loads, f"{file.name}: column {column}", unit_name, note, int(table.rows.numbers[0]))
     # A cell that itself says 50 % is a half, whatever the study's load is.
     is_per_cent = unit_name == "%" and any("%" in cell for cell in table.rows.column(column.index))
-    return channel.converted if is_per_cent else channel
+    return history.converted if is_per_cent else history
 
 
 def _refuse_untimed_end(table: TableFile, time: Column) -> None:

@@ -18,7 +18,8 @@ class SNCurve:
         fat: The range at two million cycles, in MPa.
         slope: The exponent m, up to the knee.
         knee: The cycles at which the slope changes. It may be infinite.
-        slope_after: The exponent past the knee. By default it is 2m − 1.
+        slope_after: The exponent past the knee. By default it is 2m − 1. An infinite one makes a fatigue limit.
+        cut_off: A range that would last more cycles than this does no damage.
 
     Example:
         >>> float(SNCurve(fat=90).cycles(180))
@@ -29,10 +30,13 @@ class SNCurve:
     slope: float = 3.0
     knee: float = 1e7
     slope_after: float | None = None
+    cut_off: float = math.inf
 
     def __post_init__(self) -> None:
-        if not all(value > 0 for value in (self.fat, self.slope, self.knee, self.slope_after or 1)):
-            raise ValueError("fat, slope, knee and slope_after must be positive")
+        if not all(
+            value > 0 for value in (self.fat, self.slope, self.knee, self.slope_after or 1, self.cut_off)
+        ):
+            raise ValueError("fat, slope, knee, slope_after and cut_off must be positive")
 
     def cycles(self, ranges: ArrayLike) -> np.ndarray:
         """Returns the cycles to failure at each of `ranges`, which are in MPa.
@@ -46,11 +50,12 @@ class SNCurve:
         # A knee before two million cycles leaves `fat` on the second slope.
         fat = self.fat * max(_REFERENCE_CYCLES / self.knee, 1) ** (1 / second - 1 / self.slope)
         with np.errstate(divide="ignore", over="ignore"):
-            upper = _REFERENCE_CYCLES * (fat / ranges) ** self.slope
-            if math.isinf(self.knee):
-                return upper
-            lower = self.knee * (upper / self.knee) ** (second / self.slope)
-        return np.where(upper <= self.knee, upper, lower)
+            cycles = _REFERENCE_CYCLES * (fat / ranges) ** self.slope
+            if math.isfinite(self.knee):
+                cycles = np.where(
+                    cycles <= self.knee, cycles, self.knee * (cycles / self.knee) ** (second / self.slope)
+                )
+        return cycles if math.isinf(self.cut_off) else np.where(cycles > self.cut_off, np.inf, cycles)
 
     def damage(self, ranges: ArrayLike, counts: ArrayLike = 1.0) -> float:
         """Returns Miner's sum for `counts` cycles at each of `ranges`, which are in MPa.

@@ -1,0 +1,53 @@
+"""ASME VIII-2, 5.5.5: the master curve of equivalent structural stress."""
+
+import math
+
+import numpy as np
+
+from ..sn.sn_curve import SNCurve
+from .design_code import STEEL, DesignCode, DesignCurve
+from .iiw import NOMINAL_CURVES
+
+_CRACK_EXPONENT = 3.6
+_THICKNESSES = (16.0, 150.0)
+# N = (C / ΔS)^(1/h) in air, three standard deviations below the mean.
+_C, _H = 11577.9, 0.3195
+
+
+def equivalent_factor(thickness: float, bending_share: float, poisson_ratio: float) -> float:
+    """The equivalent structural stress over the elastic one. `bending_share` is |Δσb| / (|Δσm| + |Δσb|)."""
+    r, m = bending_share, _CRACK_EXPONENT
+    load_mode = (1.23 - 0.364 * r - 0.17 * r**2) / (1.007 - 0.306 * r - 0.178 * r**2)
+    size = float(np.clip(thickness, *_THICKNESSES)) ** ((2 - m) / (2 * m))
+    return 1 / ((1 - poisson_ratio**2) * size * load_mode)
+
+
+def mean_stress_factors(highs: np.ndarray, lows: np.ndarray, yield_strength: float) -> np.ndarray:
+    """1/f_M for each cycle. The code drops it past a range of 2 fy, but more load must not lengthen a life."""
+    applies = (lows > 0) & (highs + lows >= yield_strength) & (highs > lows)
+    ratios = np.divide(lows, highs, out=np.zeros(len(highs)), where=applies)
+    return (1 - ratios) ** (-1 / _CRACK_EXPONENT)
+
+
+ASME = DesignCode(
+    "asme",
+    [
+        DesignCurve(
+            "hotspot",
+            SNCurve(_C / 2e6**_H, 1 / _H, knee=math.inf),
+            "the master curve of ASME VIII-2, 5.5.5, at −3σ",
+            quantity="linearised",
+            is_master_curve=True,
+            survival=99.87,
+            evidence="one source",
+            largest_range=2.0,
+        ),
+        # The master curve is for welds, so the joint's other ways to fail take the IIW's classes.
+        *(
+            design
+            for design in NOMINAL_CURVES
+            if design.method in ("plate", "butt_root") and design.youngs_moduli == STEEL
+        ),
+    ],
+    title="ASME VIII-2, 5.5.5",
+)

@@ -1,0 +1,60 @@
+"""EN 1993-1-9:2005."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+from ..sn.sn_curve import SNCurve
+from .design_code import ANY_CLASS, DesignCode, DesignCurve, Evidence
+
+
+def _category(
+    method: str, category: float, evidence: Evidence, what: str = "", **conditions: Any
+) -> DesignCurve:
+    """Slope 3 to 5e6 cycles, and slope 5 to 1e8. At constant amplitude, no range below the knee does damage."""
+    return DesignCurve(
+        method,
+        SNCurve(category, 3, knee=5e6, slope_after=5, cut_off=1e8),
+        f"category {category:g} of EN 1993-1-9" + (f", {what}" if what else ""),
+        constant_amplitude_slope=math.inf,
+        survival=95,
+        evidence=evidence,
+        largest_range=1.5,
+        **conditions,
+    )
+
+
+_BUTT: dict[str, Any] = {"joint_types": ("butt",), "thickness_effect": (25, 0.2)}
+_GIVEN = replace(
+    _category("nominal", 100, "confirmed", detail_class=ANY_CLASS, covers_misalignment=True),
+    source="the slopes of EN 1993-1-9",
+)
+
+EN_1993 = DesignCode(
+    "en1993",
+    [
+        _category("hotspot", 90, "one source", load_carrying=True),
+        _category("hotspot", 100, "one source", load_carrying=False, **_BUTT),
+        _category("hotspot", 100, "one source", load_carrying=False),
+        replace(_GIVEN, **_BUTT),
+        _GIVEN,
+        _category("throat", 36, "unchecked", "for the throat of a fillet weld", covers_misalignment=True),
+        _category(
+            "butt_root",
+            71,
+            "unchecked",
+            "for an inspected one-sided root",
+            inspected=True,
+            covers_misalignment=True,
+            **_BUTT,
+        ),
+        _category(
+            "butt_root", 36, "unchecked", "for a one-sided root without inspection", covers_misalignment=True
+        ),
+        _category("plate", 160, "unchecked", "for rolled plate", covers_misalignment=True),
+    ],
+    title="EN 1993-1-9:2005",
+    partial_factor_advice=(
+        "γ_Mf is 1.00 or 1.15 for a damage-tolerant design of low or high consequence, and 1.15 or 1.35 for a safe life"
+    ),
+)

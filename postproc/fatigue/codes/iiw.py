@@ -1,0 +1,127 @@
+"""The IIW's recommendations: steel, aluminium, thin sheet and HFMI."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+from ..sn.sn_curve import SNCurve
+from .design_code import ALUMINIUM, ANY_CLASS, DesignCode, DesignCurve, Evidence
+
+# The IIW's series of classes. An HFMI curve rises by one with each yield strength, and falls by one with each ratio.
+_CLASSES = (90, 100, 112, 125, 140, 160, 180, 200, 225, 250, 280, 320, 360, 400, 450, 500)
+_HFMI_YIELD_STRENGTHS = (355, 550, 750, 950)
+_HFMI_RATIOS = (0.15, 0.28, 0.4, 0.52)
+
+
+def iiw_curve(
+    method: str, fat: float, evidence: Evidence, what: str = "", slope: float = 3, **conditions: Any
+) -> DesignCurve:
+    """Slope 3 to 1e7 cycles, and then 22 at constant amplitude or 5 at variable amplitude."""
+    source = (
+        f"FAT {fat:g}"
+        + (f", slope {slope:g}," if slope != 3 else "")
+        + " of the IIW"
+        + (f", {what}" if what else "")
+    )
+    return DesignCurve(
+        method,
+        SNCurve(fat, slope),
+        source,
+        constant_amplitude_slope=22.0,
+        survival=95,
+        evidence=evidence,
+        **conditions,
+    )
+
+
+def with_hfmi(
+    as_welded: DesignCurve,
+    hfmi_class: int,
+    evidence: Evidence,
+    steels: tuple[float, float] = (235, 960),
+    thicknesses: tuple[float, float] = (5, 50),
+) -> Iterator[DesignCurve]:
+    """The HFMI curves, and then the as-welded one. `hfmi_class` is that of the weakest steel at the lowest ratio."""
+    for stronger, yield_strength in enumerate((*_HFMI_YIELD_STRENGTHS, steels[1])):
+        for higher, ratio in enumerate(_HFMI_RATIOS):
+            fat = _CLASSES[_CLASSES.index(hfmi_class) + stronger - higher]
+            yield replace(
+                as_welded,
+                curve=SNCurve(fat, slope=5),
+                source=f"HFMI FAT {fat}, slope 5, of the IIW, after Marquis and Barsoum 2016",
+                evidence=evidence,
+                peened=True,
+                yield_strengths=(steels[0], yield_strength),
+                up_to_ratio=ratio,
+                thicknesses=thicknesses,
+            )
+    yield as_welded
+
+
+def _by_joint(design: DesignCurve) -> tuple[DesignCurve, DesignCurve]:
+    """The nominal and hot-spot stresses miss the size effect that the notch methods see."""
+    return replace(design, joint_types=("butt",), thickness_effect=(25, 0.2)), replace(
+        design, thickness_effect=(25, 0.3)
+    )
+
+
+def _hot_spot_curves() -> Iterator[DesignCurve]:
+    for is_carrying, steel, hfmi, aluminium in ((True, 90, 140, 36), (False, 100, 160, 40)):
+        limits: dict[str, Any] = {"load_carrying": is_carrying, "largest_range": 2.0}
+        for design in _by_joint(iiw_curve("hotspot", steel, "confirmed", **limits)):
+            yield from with_hfmi(design, hfmi, "one source")
+        yield from _by_joint(
+            iiw_curve("hotspot", aluminium, "unchecked", "aluminium", youngs_moduli=ALUMINIUM, **limits)
+        )
+
+
+def _nominal_curves() -> Iterator[DesignCurve]:
+    """These classes come from tests of real joints, so they cover the usual misalignment."""
+    for moduli, throat, root, inspected in (({}, 36, 36, 71), ({"youngs_moduli": ALUMINIUM}, 12, 12, 28)):
+        keys: dict[str, Any] = {"covers_misalignment": True, **moduli}
+        given = iiw_curve("nominal", 100, "confirmed", detail_class=ANY_CLASS, largest_range=1.5, **keys)
+        yield from _by_joint(replace(given, source="the IIW's slopes"))
+        yield iiw_curve("throat", throat, "unchecked", "for the throat of a fillet weld", **keys)
+        keys["thickness_effect"] = (25, 0.2)
+        yield iiw_curve(
+            "butt_root", inspected, "unchecked", "for an inspected one-sided root", inspected=True, **keys
+        )
+        yield iiw_curve("butt_root", root, "unchecked", "for a one-sided root without inspection", **keys)
+    yield iiw_curve("plate", 160, "confirmed", "for parent metal", 5, covers_misalignment=True)
+    yield iiw_curve(
+        "plate", 71, "confirmed", "for parent metal", 5, covers_misalignment=True, youngs_moduli=ALUMINIUM
+    )
+
+
+NOMINAL_CURVES = tuple(_nominal_curves())
+
+# The equivalent peak stress of an energy density of 0.058 MJ/m³ in plane strain.
+_SED_FAT = math.sqrt(2 * 206_000 * 0.058 / (1 - 0.3**2))
+ENERGY_CURVES = tuple(
+    DesignCurve(method, SNCurve(fat, knee=math.inf), source, radius=0.28, survival=97.7, evidence="unchecked")
+    for method, fat, source in (
+        ("sed", _SED_FAT, "0.058 MJ/m^3, slope 1.5, of Livieri and Lazzarin, which is in no code"),
+        ("psm", 156, "156 MPa, slope 3, of Meneghetti and Lazzarin, which is in no code"),
+    )
+)
+
+_THIN_SHEET: dict[str, Any] = {"radius": 0.05, "thicknesses": (0, 5)}
+
+IIW = DesignCode(
+    "iiw",
+    [
+        *_hot_spot_curves(),
+        *with_hfmi(iiw_curve("ens", 225, "confirmed", radius=1.0, least_notch_factor=1.6), 320, "unchecked"),
+        iiw_curve(
+            "ens", 71, "confirmed", "aluminium", radius=1.0, least_notch_factor=1.6, youngs_moduli=ALUMINIUM
+        ),
+        iiw_curve("ens", 630, "one source", "thin sheet", **_THIN_SHEET),
+        iiw_curve("ens", 180, "one source", "thin aluminium sheet", youngs_moduli=ALUMINIUM, **_THIN_SHEET),
+        *NOMINAL_CURVES,
+        *ENERGY_CURVES,
+    ],
+    title="IIW recommendations",
+    damage_sum=0.5,
+    misalignment_factors={"cruciform": 1.40, "butt": 1.25, "tee": 1.20, "other": 1.40},
+)

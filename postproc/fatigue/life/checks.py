@@ -1,0 +1,120 @@
+"""Refuses a study whose lives cannot be found, and says which of its [life] keys have no effect."""
+
+from collections.abc import Iterator, Sequence
+
+from ....geometries.errors import MethodError
+from ....geometries.notes import Note, Notes, inaccuracy, left_out
+from ....geometries.shape import Shape
+from ...conditions import Conditions
+from ...influences import can_follow_path
+from ...method import Method, Trait
+from ...stress.nominal import NominalTable
+from ..codes.design_code import ANY_CLASS
+from ..loading.load_path import OneSignal
+from .curve_choice import DEFAULT_ENVIRONMENT, CurveChoice, curve_names
+from .life_table import Life
+
+
+def is_assessed(method: Method, conditions: Conditions) -> bool:
+    """The study or its code has a curve for one of the method's stresses."""
+    listed = {
+        *conditions.settings(Life).own_curves,
+        *(design.method for design in conditions.design_code.curves),
+    }
+    return not listed.isdisjoint(curve_names(method))
+
+
+def with_lives(methods: Sequence[Method], conditions: Conditions) -> list[Method]:
+    return [
+        method
+        for method in methods
+        if is_assessed(method, conditions) and Trait.COMPANION not in method.traits
+    ]
+
+
+def check_life(shape: Shape, methods: Sequence[Method], conditions: Conditions) -> Notes:
+    settings, code = conditions.settings(Life), conditions.design_code
+    environments = dict.fromkeys(design.environment or DEFAULT_ENVIRONMENT for design in code.curves)
+    if settings.environment not in (None, *environments):
+        raise MethodError(
+            f"life.environment = {settings.environment} is not in life.code = {code.name}, "
+            f"which has: {', '.join(environments)}"
+        )
+    if not (assessed := with_lives(methods, conditions)):
+        names = dict.fromkeys(
+            design.method for design in code.curves if design.method not in ("throat", "plate", "butt_root")
+        )
+        raise MethodError(f"life needs one of {', '.join(names)} in analysis.methods")
+    for method in assessed:
+        _check_stress(method, conditions)
+        if not (choice := CurveChoice(curve_names(method)[0], method, shape, conditions)).curves:
+            raise MethodError(_why_no_curve(choice))
+    return tuple(
+        Note(note.kind, note.severity, f"life: {note.text}")
+        for note in _idle_keys(shape, methods, conditions)
+    )
+
+
+def _check_stress(method: Method, conditions: Conditions) -> None:
+    name, headline = method.name, method.headline
+    is_plastic = conditions.plasticity and Trait.TAKES_PLASTICITY in method.traits
+    if is_plastic or not (headline.follows_load and headline.has_fixed_unit):
+        raise MethodError(
+            f"life.code = {conditions.design_code.name} has a curve for {name}, which gives no elastic stress here"
+        )
+    if not (can_follow_path(method) or isinstance(conditions.load_path, OneSignal)):
+        raise MethodError(
+            f"a life by {name} needs a stress that is proportional to one load: no straightening or mixed channels"
+        )
+    if conditions.clamping and conditions.settings(Life).stress_relieved and not headline.has_sign:
+        raise MethodError(
+            f"with analysis.clamping, this life needs the sign of the stress, which {name} lacks. Use hotspot or ens"
+        )
+
+
+def _why_no_curve(choice: CurveChoice) -> str:
+    conditions, name = choice.conditions, choice.name
+    code, detail = conditions.design_code, conditions.settings(NominalTable).detail_class
+    classes = dict.fromkeys(
+        design.detail_class for design in code.curves if design.method == name and design.detail_class
+    )
+    if classes and (ANY_CLASS if isinstance(detail, float) else detail) not in classes:
+        wanted = (
+            "the class's range in MPa, such as 71" if ANY_CLASS in classes else f"one of {', '.join(classes)}"
+        )
+        return f"a life by {name} needs nominal.detail_class, which under life.code = {code.name} is {wanted}"
+    problem = f"the built-in curve for {name} holds for steel and the standard radius only"
+    if conditions.settings(Life).code:
+        problem = f"life.code = {code.name} has no curve for {name} with this material and radius"
+    return problem + (f". Give your own, as life.{name} = {{ fat = … }}" if name in Life.model_fields else "")
+
+
+def _idle_keys(shape: Shape, methods: Sequence[Method], conditions: Conditions) -> Iterator[Note]:
+    settings, code = conditions.settings(Life), conditions.design_code
+    for method in methods:
+        if Trait.SN_STRESS in method.traits and not is_assessed(method, conditions):
+            yield left_out(
+                f"{code.title or code.name} has no curve for {method.name}, so it gives no life. "
+                f"Give life.{method.name} for one"
+            )
+    served = {name for method in methods for name in curve_names(method)}
+    served -= {
+        name
+        for name, applies in (("butt_root", shape.has_butt_root), ("throat", shape.has_loaded_welds))
+        if not applies
+    }
+    for name in settings.own_curves:
+        if name not in served:
+            yield left_out(f"life.{name} is not used, since this case has no such stress")
+    if settings.root_inspected and not shape.has_butt_root:
+        yield left_out("life.root_inspected is not used, since it is for a butt weld made from one side")
+    if settings.stress_relieved and not any(
+        Trait.ENERGY in method.traits for method in with_lives(methods, conditions)
+    ):
+        yield left_out("life.stress_relieved is not used, since only the curves of sed and psm take it")
+    if "nominal" in settings.own_curves and conditions.settings(NominalTable).detail_class:
+        yield left_out("nominal.detail_class is not used, since life.nominal is given")
+    if settings.design_cycles and conditions.load_path.is_history:
+        yield inaccuracy(
+            "life.design_cycles counts every cycle of the history, also those of noise. Prefer life.design_repeats"
+        )

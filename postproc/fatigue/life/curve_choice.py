@@ -1,0 +1,205 @@
+"""Picks from a design code, or from the study, the curves that suit a joint, its material and each of its cycles."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ....geometries.errors import MethodError
+from ....geometries.notes import Note, assumption, outside_validity
+from ....geometries.shape import Shape
+from ....geometries.sites import Site
+from ...conditions import Conditions
+from ...method import Method, Trait
+from ...stress.nominal import NominalTable
+from ..codes.design_code import ANY_CLASS, DesignCurve, described, thickness_factor
+from .life_table import Life
+
+WEAKEST_STEEL = 235.0
+DEFAULT_ENVIRONMENT = "air"
+_UNDERLOAD_RATIO = -0.125
+_USUAL_REFERENCE_THICKNESS = 25.0
+
+Choice = dict[tuple[DesignCurve, ...], np.ndarray]
+"""Which cycles take each curve. With several curves, a cycle gets the longest of their lives."""
+
+
+def curve_names(method: Method) -> list[str]:
+    """The names under which the codes list the curves for this method's stresses."""
+    return [quantity.curve for quantity in method.quantities if quantity.curve] or [method.name]
+
+
+@dataclass(frozen=True, eq=False)
+class CurveChoice:
+    name: str
+    """One of `curve_names`."""
+    method: Method
+    shape: Shape
+    conditions: Conditions
+
+    @cached_property
+    def curves(self) -> list[DesignCurve]:
+        """The study's own curves, or else those of the code that suit this case. Empty if there is no as-welded one."""
+        if own := self._settings.own_curves.get(self.name):
+            return own.design_curves(self.name, is_nominal=self._is_nominal)
+        curves = [
+            self._with_given_class(design)
+            for design in self.conditions.design_code.curves
+            if self._suits(design)
+        ]
+        return curves if any(not design.peened for design in curves) else []
+
+    @property
+    def as_welded(self) -> DesignCurve:
+        return next(design for design in self.curves if not design.peened)
+
+    @property
+    def is_listed(self) -> bool:
+        """The study or the code has some curve of this name, whether or not it suits."""
+        code = self.conditions.design_code
+        return self.name in self._settings.own_curves or any(
+            design.method == self.name for design in code.curves
+        )
+
+    @property
+    def yield_strength(self) -> float:
+        return self.conditions.laws.table.yield_strength or WEAKEST_STEEL
+
+    def for_cycles(self, site: Site, ratios: np.ndarray) -> Choice:
+        """Each cycle takes the first curve that its stress ratio allows."""
+        as_welded = self._first_fits([design for design in self.curves if not design.peened], ratios)
+        if (unserved := ~np.any([np.zeros(len(ratios), dtype=bool), *as_welded.values()], axis=0)).any():
+            raise MethodError(
+                f"life.code = {self.conditions.design_code.name} has no curve for {self.name} at {site.name} "
+                f"and a stress ratio of {ratios[unserved].max():.3g}"
+            )
+        peened = (
+            {}
+            if not site.peened or self._why_no_benefit(site)
+            else self._first_fits(self._peened_curves, ratios)
+        )
+        untreated = ~np.any([np.zeros(len(ratios), dtype=bool), *peened.values()], axis=0)
+        choice: Choice = {}
+        for plain, its_cycles in as_welded.items():
+            choice |= {(design, plain): its_cycles & treated for design, treated in peened.items()}
+            choice[plain,] = its_cycles & untreated
+        return {curves: cycles for curves, cycles in choice.items() if cycles.any()}
+
+    def notes(
+        self, curves: tuple[DesignCurve, ...], site: Site, thickness: float, is_constant: bool
+    ) -> Iterator[Note]:
+        design, own = curves[0], self._settings.own_curves.get(self.name)
+        yield _curve_note(f"on {described(design)}")
+        if design.quantity:
+            yield _curve_note(f"read by {design.quantity}")
+        if site.peened and (self._peened_curves or not own):
+            yield from self._peening_notes(design, site)
+        if design.thickness_effect and (factor := thickness_factor(design, thickness)) < 1:
+            reference, exponent = design.thickness_effect
+            yield _curve_note(
+                f"times ({reference:g}/t)^{exponent:g} = {factor:.3f} for the plate's thickness"
+            )
+        elif (
+            own
+            and own.thickness_exponent is None
+            and not own.master_curve
+            and Trait.STRUCTURAL in self.method.traits
+        ):
+            text = f"with no thickness effect, since life.{self.name}.thickness_exponent is not given"
+            yield (
+                Note("validity", "warning", text)
+                if thickness > _USUAL_REFERENCE_THICKNESS
+                else _curve_note(text)
+            )
+        if not design.thicknesses[0] <= thickness <= design.thicknesses[1]:
+            least, most = design.thicknesses
+            yield outside_validity(
+                f"outside the curve's validity: it is for plates of {least:g} to {most:g} mm"
+            )
+        if is_constant and design.constant_amplitude_slope:
+            yield _curve_note("at constant amplitude")
+
+    @property
+    def _settings(self) -> Life:
+        return self.conditions.settings(Life)
+
+    @property
+    def _is_nominal(self) -> bool:
+        """Only the nominal and beam stresses have curves that are named apart from their methods."""
+        return any(quantity.curve for quantity in self.method.quantities)
+
+    @property
+    def _detail_class(self) -> float | str | None:
+        return self.conditions.settings(NominalTable).detail_class
+
+    @property
+    def _peened_curves(self) -> list[DesignCurve]:
+        return [design for design in self.curves if design.peened]
+
+    def _suits(self, design: DesignCurve) -> bool:
+        conditions, detail = self.conditions, self._detail_class
+        radius = self.method.sn_radius(conditions) if self.method.sn_radius else None
+        return (
+            design.method == self.name
+            and design.youngs_moduli[0] <= conditions.material.youngs_modulus <= design.youngs_moduli[1]
+            and design.radius in (None, radius)
+            and design.load_carrying in (None, self.shape.has_loaded_welds)
+            and (design.joint_types is None or self.shape.joint_type in design.joint_types)
+            and design.environment in (None, self._settings.environment or DEFAULT_ENVIRONMENT)
+            and design.detail_class in (None, ANY_CLASS if isinstance(detail, float) else detail)
+            and (self._settings.root_inspected or not design.inspected)
+            and design.yield_strengths[0] <= self.yield_strength <= design.yield_strengths[1]
+        )
+
+    def _with_given_class(self, design: DesignCurve) -> DesignCurve:
+        if design.detail_class != ANY_CLASS or not isinstance(fat := self._detail_class, float):
+            return design
+        return replace(
+            design,
+            curve=replace(design.curve, fat=fat),
+            source=f"the given class {fat:g}, with {design.source}",
+        )
+
+    @staticmethod
+    def _first_fits(curves: list[DesignCurve], ratios: np.ndarray) -> dict[DesignCurve, np.ndarray]:
+        chosen, is_waiting = {}, np.ones(len(ratios), dtype=bool)
+        for design in curves:
+            if (fits := is_waiting & (ratios - 1e-9 <= design.up_to_ratio)).any():
+                chosen[design], is_waiting = fits, is_waiting & ~fits
+            if not is_waiting.any():
+                break
+        return chosen
+
+    def _why_no_benefit(self, site: Site) -> str:
+        """A high load relaxes the compressive residual stress on which HFMI relies."""
+        if not (self._peened_curves and site.plate):
+            return ""
+        code, (least, most) = self.conditions.design_code, self._peened_curves[0].thicknesses
+        on_face = self.conditions.load_path.nominal_extremes @ [1, -np.sign(site.plate.inward[1])]
+        is_underloaded = on_face.min() < _UNDERLOAD_RATIO * on_face.max()
+        if not least <= site.plate.thickness <= most:
+            return f"its curves are for plates of {least:g} to {most:g} mm"
+        if self.conditions.largest_nominal > code.peening_limit * self.yield_strength:
+            return f"the nominal peak passes {code.peening_limit} times the yield strength"
+        if is_underloaded and np.ptp(on_face) > code.underload_limit * self.yield_strength:
+            return (
+                f"the nominal range passes {code.underload_limit} times the yield strength, with compression"
+            )
+        return ""
+
+    def _peening_notes(self, design: DesignCurve, site: Site) -> Iterator[Note]:
+        if self._peened_curves and not self.conditions.laws.table.yield_strength:
+            yield assumption(f"without material.yield_strength, {WEAKEST_STEEL:g} MPa is assumed")
+        if reason := self._why_no_benefit(site):
+            yield outside_validity(f"HFMI gives no benefit, since {reason}")
+        elif design.peened:
+            yield _curve_note("or on the as-welded curve, where that gives more")
+        else:
+            yield _curve_note(
+                "as welded, since there is no HFMI curve for this method, material and load ratio"
+            )
+
+
+def _curve_note(text: str) -> Note:
+    return Note("curve", "note", text)

@@ -1,0 +1,67 @@
+"""Miner's sum for one repeat of the load, and the factor on all ranges at which it reaches a given value."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..loading.counting import Cycles
+from ..sn.sn_curve import SNCurve
+
+# More ranges than this are gathered into classes that are this narrow, which changes their damage by under 1e-5.
+_MOST_RANGES = 20_000
+_CLASS_WIDTH = 0.001
+# A history has one amplitude if its cycles are within this share of the largest, or are noise of less than that.
+_NOISE = 0.05
+
+
+class Part(NamedTuple):
+    ranges: np.ndarray
+    counts: np.ndarray
+    curves: Sequence[SNCurve]
+    """Each range gets the longest life that any of these gives."""
+
+    @classmethod
+    def of(cls, ranges: np.ndarray, counts: np.ndarray, curves: Sequence[SNCurve]) -> "Part":
+        if len(ranges) <= _MOST_RANGES or not ranges.any():
+            return cls(ranges, counts, curves)
+        classes = (np.log(ranges.max() / np.maximum(ranges, 1e-9 * ranges.max())) / _CLASS_WIDTH).astype(int)
+        totals, sums = np.bincount(classes, counts), np.bincount(classes, counts * ranges)
+        return cls(sums[totals > 0] / totals[totals > 0], totals[totals > 0], curves)
+
+    def damages(self, factor: float = 1.0) -> np.ndarray:
+        return self.counts / np.max([curve.cycles(factor * self.ranges) for curve in self.curves], axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Damage:
+    parts: Sequence[Part]
+
+    def __call__(self, factor: float = 1.0) -> float:
+        """The damage of one repeat, with every range times `factor`."""
+        return float(sum(part.damages(factor).sum() for part in self.parts))
+
+    def utilisation(self, allowed: float) -> float:
+        """The inverse of the factor on all ranges at which one repeat does the `allowed` damage."""
+        from scipy.optimize import brentq  # slow to import
+
+        def excess(log_factor: float) -> float:
+            return math.log(max(self(math.exp(log_factor)), 1e-300) / allowed)
+
+        if excess(30) < 0:  # the stress never changes
+            return 0.0
+        # The damage jumps at a fatigue limit, and the root is then that jump.
+        return math.exp(-float(brentq(excess, -30, 30, xtol=1e-10, maxiter=500)))  # pyright: ignore[reportArgumentType]
+
+
+def has_one_amplitude(cycles: Cycles, is_history: bool) -> bool:
+    """A measured history is never exactly even, and its noise must not turn it into a spectrum."""
+    shares = cycles.ranges / max(cycles.ranges.max(), 1e-300)
+    if not is_history:
+        return bool(shares.min() >= 1 - 1e-9)
+    is_full, is_noise = shares >= 1 - _NOISE, shares < _NOISE
+    if not (is_full | is_noise).all():
+        return False
+    return bool(cycles.counts[is_noise] @ shares[is_noise] ** 3 < 0.01 * cycles.counts[is_full].sum())

@@ -1,0 +1,92 @@
+"""A load whose membrane and bending stress move apart. They are added at each point before its cycles are counted."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from ....solvers.loads.load_table import Load
+from .counting import Cycles, count
+from .load_path import MEMBRANE_AND_BENDING, LoadPath, PathLoad
+
+# The worst point of a notch is picked by the damage on a curve of this slope, which lies between those of the codes.
+_TYPICAL_SLOPE = 4
+# So many points in all are counted to pick it. A long history gets fewer mixes, and one point of each site.
+_POINTS_FOR_PICKING = 3e6
+_LONG = 100_000
+_EXTREME_MIXES = 24
+
+
+@dataclass(frozen=True, eq=False)
+class ChannelPath(LoadPath):
+    load: Load
+    signals: np.ndarray
+    """The membrane and bending stress in MPa, as (instant, 2)."""
+    _counted: dict[float, Cycles] = field(default_factory=dict)
+
+    @property
+    def unit_loads(self) -> Sequence[PathLoad]:
+        return MEMBRANE_AND_BENDING
+
+    @property
+    def has_one_signal(self) -> bool:
+        return False
+
+    @property
+    def nominal_extremes(self) -> np.ndarray:
+        return self._hull
+
+    @cached_property
+    def _hull(self) -> np.ndarray:
+        mixes = [*self._mixes(_EXTREME_MIXES), np.array([1.0, 1.0]), np.array([1.0, -1.0])]
+        histories = (self.signals @ mix for mix in mixes)
+        return self.signals[np.unique([(history.argmin(), history.argmax()) for history in histories])]
+
+    @property
+    def extreme_weights(self) -> np.ndarray:
+        return self.nominal_extremes
+
+    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[Cycles]:
+        mixes = influences * [membrane_factor, 1]
+        picked = {0}
+        if len(mixes) > 1:
+            picked = {int(self._harm(mixes).argmax())}
+            if len(self.signals) < _LONG:
+                picked.add(int(np.ptp(self.nominal_extremes @ mixes.T, axis=0).argmax()))
+        return [self.cycles_of(mixes[point]) for point in sorted(picked)]
+
+    def cycles_of(self, mix: np.ndarray) -> Cycles:
+        """The cycles of a stress that is `mix` times the membrane and the bending stress."""
+        # Mirror images and other sites of the same mix differ only by a factor, so they share one count.
+        angle = round(math.atan2(mix[1], mix[0]) % math.pi, 9)
+        direction = np.array([math.cos(angle), math.sin(angle)])
+        if angle not in self._counted:
+            self._counted[angle] = count(self.signals @ direction)
+        return self._counted[angle].scaled(float(mix @ direction))
+
+    @cached_property
+    def _spread(self) -> np.ndarray:
+        """A root of the signals' covariance. Mixes that are even in its terms are even in their stresses."""
+        covariance = np.cov(self.signals.T)
+        return np.linalg.cholesky(covariance + 1e-9 * np.trace(covariance) * np.eye(2))
+
+    def _mixes(self, number: int) -> np.ndarray:
+        angles = math.pi * np.arange(number) / number
+        return np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.inv(self._spread)
+
+    @cached_property
+    def _harm_by_angle(self) -> np.ndarray:
+        number = int(np.clip(_POINTS_FOR_PICKING / len(self.signals), 8, 180))
+        counted = (count(self.signals @ mix) for mix in self._mixes(number))
+        return np.array(
+            [(cycles.counts @ cycles.ranges**_TYPICAL_SLOPE) ** (1 / _TYPICAL_SLOPE) for cycles in counted]
+        )
+
+    def _harm(self, mixes: np.ndarray) -> np.ndarray:
+        """An equivalent range for each mix, interpolated between a few that are counted."""
+        x, y = (mixes @ self._spread).T
+        known = self._harm_by_angle
+        angles = math.pi * np.arange(len(known)) / len(known)
+        return np.hypot(x, y) * np.interp(np.arctan2(y, x), angles, known, period=math.pi)

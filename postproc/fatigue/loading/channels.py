@@ -1,0 +1,58 @@
+"""Adds a study's channels into one history of membrane stress and one of bending stress."""
+
+import numpy as np
+
+from ....geometries.errors import StudyError
+from ....solvers.loads.load_table import Channel, Load
+from .history_file import History, history_of
+
+
+def nominal_signals(load: Load) -> np.ndarray:
+    """The membrane and bending stress in MPa, as (instant, 2)."""
+    channels = load.channels or []
+    histories = [history_of(_alone(load, channel)) for channel in channels]
+    for channel, history in zip(channels[1:], histories[1:], strict=True):
+        is_same_table = (channel.history_file, channel.sheet) == (channels[0].history_file, channels[0].sheet)
+        if len(history.loads) != len(histories[0].loads) or (
+            is_same_table and history.first_row != histories[0].first_row
+        ):
+            raise StudyError(
+                f"load.channels must cover the same instants, but {_extent(histories[0])}, and {_extent(history)}"
+            )
+    signals = np.zeros((2, len(histories[0].loads)))
+    for channel, history in zip(channels, histories, strict=True):
+        signals += np.outer([channel.membrane, channel.bending], history.loads)
+    if np.ptp(signals, axis=1).max() < 1e-9:
+        raise StudyError("load.channels are zero, or cancel each other, so the load never changes")
+    return signals.T
+
+
+def at_worst_instant(load: Load, signals: np.ndarray) -> Load:
+    """The load at which the nominal stress is largest. It is the one that the stress methods report."""
+    membrane, bending = signals[np.abs(signals).sum(axis=1).argmax()].tolist()
+    return load.model_copy(update={"membrane": membrane, "bending": bending})
+
+
+def channel_notes(load: Load) -> tuple[str, ...]:
+    notes = []
+    for number, channel in enumerate(load.channels or (), start=1):
+        alone = _alone(load, channel)
+        notes.append(f"channel {number}: {history_of(alone).note(alone.surface)}")
+    if len({channel.history_file or load.history_file for channel in load.channels or ()}) > 1:
+        notes.append("the channels' files are taken to be sampled at the same instants, row by row")
+    return tuple(notes)
+
+
+def _alone(load: Load, channel: Channel) -> Load:
+    """The channel as a load of its own, so that its history is read and checked like any other."""
+    return Load.model_construct(
+        membrane=channel.membrane,
+        bending=channel.bending,
+        history_file=channel.history_file or load.history_file,
+        history_column=channel.history_column,
+        sheet=channel.sheet or (None if channel.history_file else load.sheet),
+    )
+
+
+def _extent(history: History) -> str:
+    return f"{history.where} has {len(history.loads)} loads from row {history.first_row}"

@@ -1,0 +1,130 @@
+"""The path that the load takes in one repeat, and the stress cycles that it causes at a site.
+
+Along any path, a stress is a weighted sum of its values in a few unit fields. Those values are its influences.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ....geometries.errors import MethodError
+from ....solvers.loads.load_table import Load
+from .counting import Cycles, count
+from .history_file import history_of, load_block
+from .load_block import LoadBlock
+
+
+class PathLoad(NamedTuple):
+    """A load to solve, in MPa. Its field is kept per MPa of its nominal surface stress."""
+
+    membrane: float
+    bending: float
+
+
+MEMBRANE_AND_BENDING = (PathLoad(1.0, 0.0), PathLoad(0.0, 1.0))
+
+
+class LoadPath(ABC):
+    load: Load
+    """The load at which the stress methods report."""
+
+    @property
+    @abstractmethod
+    def unit_loads(self) -> Sequence[PathLoad]:
+        """The loads whose fields are needed. There are none if every stress is a multiple of that at `load`."""
+
+    @property
+    def has_one_signal(self) -> bool:
+        """Membrane and bending stress rise and fall together, so the load has a `block`."""
+        return True
+
+    @property
+    def has_membrane(self) -> bool:
+        return bool(self.nominal_extremes[:, 0].any())
+
+    @property
+    def is_history(self) -> bool:
+        return bool(self.load.history_file or self.load.channels)
+
+    @property
+    @abstractmethod
+    def nominal_extremes(self) -> np.ndarray:
+        """Pairs of membrane and bending stress, among which are the extremes of any mix of the two."""
+
+    @property
+    @abstractmethod
+    def extreme_weights(self) -> np.ndarray:
+        """The weights (instant, field) at some instants, among which any stress has its extremes."""
+
+    @abstractmethod
+    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[Cycles]:
+        """The cycles at those of a site's points (point, field) that may be the worst."""
+
+    def proportional_cycles(self, stress: float, membrane_factor: float) -> Cycles:
+        """The cycles of a stress that is `stress` at `load`. Any membrane stress puts the factor on all of it."""
+        raise MethodError("this stress is known at one load only, so it cannot follow the load's path")
+
+    def governing_cycles(self, cycles: Cycles) -> Cycles:
+        """The cycles that tell whether the amplitude is constant."""
+        return cycles
+
+    def relative_error(self, influences: np.ndarray) -> float:
+        """How much the largest range may be off, because the path was solved at a few loads only."""
+        return 0.0
+
+    def cycles_per_repeat(self, cycles: Cycles) -> float:
+        return float(cycles.counts.sum())
+
+
+@dataclass(frozen=True, eq=False)
+class OneSignal(LoadPath):
+    """A constant amplitude, a spectrum or one history, in multiples of `load`."""
+
+    load: Load
+    is_split: bool = False
+    """Membrane and bending stress are solved apart, so that a factor can be put on one of them."""
+    history: np.ndarray | None = None
+    """The sum of the channels, where these have only membrane or only bending stress."""
+
+    @cached_property
+    def block(self) -> LoadBlock:
+        """The order of the cycles too, which crack growth needs. It takes long for a long history."""
+        return load_block(self.load) if self.history is None else LoadBlock.of_history(self.history)
+
+    @cached_property
+    def cycles(self) -> Cycles:
+        if self.history is not None:
+            return count(self.history)
+        if self.load.history_file:
+            return history_of(self.load).cycles
+        return Cycles(
+            self.block.turns[self.block.highs], self.block.turns[self.block.lows], self.block.counts
+        )
+
+    @cached_property
+    def ends(self) -> np.ndarray:
+        """The least and the greatest multiple of the load."""
+        return np.array([self.cycles.lows.min(), self.cycles.highs.max()])
+
+    @property
+    def unit_loads(self) -> Sequence[PathLoad]:
+        return MEMBRANE_AND_BENDING if self.is_split else ()
+
+    @property
+    def nominal_extremes(self) -> np.ndarray:
+        return np.outer(self.ends, [self.load.membrane, self.load.bending])
+
+    @property
+    def extreme_weights(self) -> np.ndarray:
+        return self.nominal_extremes
+
+    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[Cycles]:
+        stresses = influences @ [membrane_factor * self.load.membrane, self.load.bending]
+        return [self.cycles.scaled(float(stresses[np.abs(stresses).argmax()]))]
+
+    def proportional_cycles(self, stress: float, membrane_factor: float) -> Cycles:
+        return self.cycles.scaled(membrane_factor * stress if self.load.membrane else stress)

@@ -1,0 +1,33 @@
+"""Picks the kind of path that a study's load takes."""
+
+import math
+
+import numpy as np
+
+from ....geometries.shape import Shape
+from ....solvers.loads.load_table import Load
+from .channel_path import ChannelPath
+from .channels import at_worst_instant, nominal_signals
+from .load_path import LoadPath, OneSignal
+from .straightening_path import StraighteningPath
+
+# The buckling length over the length between the grips.
+_BUCKLING_LENGTHS = {"clamped": 0.5, "pinned": 1.0, "free": 2.0}
+
+
+def load_path(
+    load: Load, shape: Shape, youngs_modulus: float, straightening: bool, is_followed: bool
+) -> LoadPath:
+    """`is_followed` says whether a method needs the stresses all along the path, as a life does."""
+    if load.channels:
+        signals = nominal_signals(load)
+        load = at_worst_instant(load, signals)
+        if signals.any(axis=0).all():
+            return ChannelPath(load, signals)
+        return OneSignal(load, history=signals.sum(axis=1) / (load.membrane + load.bending))
+    if straightening and is_followed:
+        length = _BUCKLING_LENGTHS[load.ends or "pinned"] * float(
+            np.ptp(np.vstack(shape.body().outlines())[:, 0])
+        )
+        return StraighteningPath(load, youngs_modulus / 12 * (math.pi * shape.thinnest_plate / length) ** 2)
+    return OneSignal(load, is_split=is_followed and bool(load.membrane and load.bending))

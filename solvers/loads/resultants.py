@@ -1,0 +1,53 @@
+"""Turns the ranges, forces and moments of a [load] table into nominal stresses at the peak of the cycle."""
+
+import math
+
+from ...geometries.errors import StudyError
+from ...geometries.notes import Notes, definition
+from ...geometries.shape import Shape
+from .load_table import RESULTANTS, Channel, Load
+
+_LARGEST_STRESS = 1e6
+
+
+def as_stresses(load: Load, shape: Shape) -> Load:
+    changes: dict[str, object] = dict(_stresses(load, shape, load.cycle_ratio))
+    if load.channels:
+        changes["channels"] = [
+            channel.model_copy(update=_stresses(channel, shape, 0.0)) for channel in load.channels
+        ]
+    return load.model_copy(update=changes) if changes else load
+
+
+def conversion_notes(load: Load) -> Notes:
+    """Says what `as_stresses` made of each size that was not a peak stress."""
+    converted = [(key, stress) for stress in RESULTANTS for key in _keys_for(stress) if getattr(load, key)]
+    return tuple(
+        definition(
+            f"load.{key} gives a {stress} stress of {getattr(load, stress):.5g} MPa at the peak", "note"
+        )
+        for key, stress in converted
+    )
+
+
+def _keys_for(stress: str) -> tuple[str, ...]:
+    return f"{stress}_range", RESULTANTS[stress], f"{RESULTANTS[stress]}_range"
+
+
+def _stresses(table: Load | Channel, shape: Shape, ratio: float) -> dict[str, float]:
+    sizes, stresses = dict(table), {}
+    for number, stress in enumerate(RESULTANTS):
+        for key in filter(sizes.get, _keys_for(stress)):
+            value = sizes[key] / (1 - ratio) if key.endswith("_range") else sizes[key]
+            if key.startswith(RESULTANTS[stress]):
+                value /= shape.loaded_section()[number]
+            if math.isnan(value):
+                raise StudyError(
+                    f"load.{key} is not for this part: a joint takes a moment, and a grooved bar a torque"
+                )
+            if not 1e-9 <= abs(value) <= _LARGEST_STRESS:
+                raise StudyError(
+                    f"load.{key} gives a stress of {value:.3g} MPa. Forces are in N, and moments in N mm"
+                )
+            stresses[stress] = value
+    return stresses
