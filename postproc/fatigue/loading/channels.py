@@ -4,13 +4,13 @@ import numpy as np
 
 from ....geometries.errors import StudyError
 from ....solvers.loads.load_table import Channel, Load
-from .history_file import History, history_of
+from .history_file import History, history_of, shared_table
 
 
 def nominal_signals(load: Load) -> np.ndarray:
     """The membrane and bending stress in MPa, as (instant, 2)."""
     channels = load.channels or []
-    histories = [history_of(_alone(load, channel)) for channel in channels]
+    histories = _histories(load)
     for channel, history in zip(channels[1:], histories[1:], strict=True):
         is_same_table = (channel.history_file, channel.sheet) == (channels[0].history_file, channels[0].sheet)
         if len(history.loads) != len(histories[0].loads) or (
@@ -35,12 +35,25 @@ def at_worst_instant(load: Load, signals: np.ndarray) -> Load:
 
 def channel_notes(load: Load) -> tuple[str, ...]:
     notes = []
-    for number, channel in enumerate(load.channels or (), start=1):
-        alone = _alone(load, channel)
-        notes.append(f"channel {number}: {history_of(alone).note(alone.surface)}")
+    for number, (channel, history) in enumerate(
+        zip(load.channels or (), _histories(load), strict=True), start=1
+    ):
+        notes.append(f"channel {number}: {history.note(_alone(load, channel).surface, 'its')}")
     if len({channel.history_file or load.history_file for channel in load.channels or ()}) > 1:
         notes.append("the channels' files are taken to be sampled at the same instants, row by row")
     return tuple(notes)
+
+
+def _histories(load: Load) -> list[History]:
+    loads = [_alone(load, channel) for channel in load.channels or ()]
+    histories = []
+    for own in loads:
+        same_table = (
+            other for other in loads if (other.history_file, other.sheet) == (own.history_file, own.sheet)
+        )
+        histories.append(history_of(own, tuple(filter(None, (other.history_column for other in same_table)))))
+    shared_table.cache_clear()  # the text of a long history is far larger than its numbers
+    return histories
 
 
 def _alone(load: Load, channel: Channel) -> Load:

@@ -1,7 +1,7 @@
 """Reads a measured load history, and gives one repeat of any study's load."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -20,6 +20,8 @@ from .counting import Cycles, count
 from .load_block import LoadBlock
 from .spectrum_file import read_spectrum
 from .time_order import runs_backwards
+
+Columns = tuple[int | str, ...]
 
 _AS_SPECTRUM = "A table of blocks and their cycles goes into load.spectrum_file"
 _NO_READING = re.compile(r"-?9{3,}(\.(0*|9+))?|-?3276[78](\.0*)?")
@@ -81,11 +83,11 @@ class History:
         understood = f"{self.understood}; it is converted from {self.unit}, by the factor {unit.size:.6g}"
         return History(unit.size * self.loads, self.where, "", understood, self.first_row)
 
-    def note(self, nominal: float) -> str:
+    def note(self, nominal: float, whose: str = "the study's") -> str:
         unit = find_unit(self.unit)
         is_plain = not self.unit or (unit and unit.quantity in ("stress", "number") and unit.size == 1)
         return (
-            f"{self.understood}. Times the study's load of {nominal:g} MPa"
+            f"{self.understood}. Times {whose} load of {nominal:g} MPa"
             f"{'' if is_plain else f' for each {self.unit}'}, the nominal stress is {span(nominal * self.loads, 'MPa')}"
         )
 
@@ -116,27 +118,34 @@ class History:
         return self
 
 
-def history_of(load: Load) -> History:
+def history_of(load: Load, beside: Columns = ()) -> History:
+    """`beside` are the columns of all the channels in this table, which is then read only once."""
     assert load.history_file
     source = (load.history_file, load.sheet, load.history_column)
-    return (_if_unambiguous(*source) or read_history(*source, abs(load.surface))).under(load)
+    return (_if_unambiguous(*source, beside) or read_history(*source, abs(load.surface), beside)).under(load)
 
 
 @lru_cache(maxsize=8)
-def _if_unambiguous(file: InputFile, sheet: str | None, wanted: int | str | None) -> History | None:
+def _if_unambiguous(
+    file: InputFile, sheet: str | None, wanted: int | str | None, beside: Columns
+) -> History | None:
     """Most files read alike under any load, so a sweep over the load reads and counts them once."""
     try:
-        return read_history(file, sheet, wanted, None)
+        return read_history(file, sheet, wanted, None, beside)
     except AmbiguousNumberError:
         return None
 
 
 @lru_cache(maxsize=2)
 def read_history(
-    file: InputFile, sheet: str | None, wanted: int | str | None, nominal: float | None
+    file: InputFile, sheet: str | None, wanted: int | str | None, nominal: float | None, beside: Columns = ()
 ) -> History:
     """`nominal` is the study's load, which can rule out that 123.456 has a thousands mark."""
-    table = read_table(file, sheet, "load.sheet", wanted=[wanted])
+    if beside:
+        shared = shared_table(file, sheet, beside)
+        table = replace(shared, remarks=list(shared.remarks), ignored=list(shared.ignored))
+    else:
+        table = read_table(file, sheet, "load.sheet", wanted=[wanted])
     if len(table) < 3 or not table.columns:
         raise StudyError(f"{file.name} should hold 3 or more lines of numbers")
     time = next(
@@ -158,11 +167,17 @@ def read_history(
     understood = f"{len(loads)} loads from column {column}, {span(loads, unit_name)}"
     if time and time != column:
         understood += f", with the times in column {time}"
-    note = table.note(understood, filter(None, (column, time)))
+    others = [table.pick(other, "load.history_column") for other in beside]
+    note = table.note(understood, filter(None, (column, time, *others)))
     history = History(loads, f"{file.name}: column {column}", unit_name, note, int(table.rows.numbers[0]))
     # A cell that itself says 50 % is a half, whatever the study's load is.
     is_per_cent = unit_name == "%" and any("%" in cell for cell in table.rows.column(column.index))
     return history.converted if is_per_cent else history
+
+
+@lru_cache(maxsize=1)
+def shared_table(file: InputFile, sheet: str | None, columns: Columns) -> TableFile:
+    return read_table(file, sheet, "load.sheet", wanted=columns)
 
 
 def _refuse_untimed_end(table: TableFile, time: Column) -> None:
