@@ -9,6 +9,8 @@ from .files.textfile import printable
 # Gmsh's geometry kernel merges points closer than 1e-7, so features stay well above that.
 SMALLEST_LENGTH = 0.001
 LARGEST_LENGTH = 100_000.0
+LARGEST_STRESS = 3000.0
+"""No nominal stress of a metal part is higher than this many MPa, so a reading that gives more is wrong."""
 MOST_UNKNOWNS = 1_500_000
 
 

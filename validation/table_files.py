@@ -17,7 +17,7 @@ from weldfe.geometries.scans.scan_file import read_scan
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.calibration.fatigue_tests import Tests, read_tests
 from weldfe.postproc.fatigue import fit_sn_curve
-from weldfe.postproc.fatigue.loading.history_file import load_block
+from weldfe.postproc.fatigue.loading.load_files import load_block
 
 from .limits import ALL, NONE, Context, Figure
 from .page_table import PageTable

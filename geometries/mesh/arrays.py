@@ -180,4 +180,5 @@ def mirror_images(mirrors: tuple[int, ...], dimension: int) -> np.ndarray:
 
 def fold(points: np.ndarray, mirrors: tuple[int, ...]) -> np.ndarray:
     """The image of each point that lies in the meshed part."""
-    return np.where(np.isin(np.arange(points.shape[-1]), mirrors), np.abs(points), points)
+    is_mirrored = [axis in mirrors for axis in range(points.shape[-1])]
+    return np.where(is_mirrored, np.abs(points), points)

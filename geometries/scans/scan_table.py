@@ -1,7 +1,7 @@
 """The keys of a study that describe a scan."""
 
 from functools import lru_cache
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
@@ -9,7 +9,9 @@ from ..errors import GeometryError
 from ..files.input_file import File, InputFile
 from ..outlines.curves import Points, to_complex
 from ..parameters import ANY_CASE, Length, StudyTable, Units
-from .scan_file import ScanFile, read_scan
+
+if TYPE_CHECKING:
+    from .scan_file import ScanFile
 
 Column = Annotated[int, Field(ge=1)] | str
 _SHORTEST_SCAN = 1.0
@@ -25,7 +27,7 @@ class ScanKeys(StudyTable):
     spacing: Length | None = None
     smoothing: Annotated[float, Field(ge=0.01, le=50)] | None = None
 
-    def read(self, file: InputFile, table: str) -> ScanFile:
+    def read(self, file: InputFile, table: str) -> "ScanFile":
         """`table` is where the study has these keys."""
         return _read(file, tuple(self.columns or ()), self.sheet, self.units, table)
 
@@ -76,4 +78,10 @@ class FilletScan(ScanKeys):
         return hash((self.file, self.smoothing))
 
 
-_read = lru_cache(maxsize=8)(read_scan)
+@lru_cache(maxsize=8)
+def _read(
+    file: InputFile, columns: tuple[int | str, ...], sheet: str | None, units: str | None, table: str
+) -> "ScanFile":
+    from .scan_file import read_scan  # a study without a scan starts sooner without the table reader
+
+    return read_scan(file, columns, sheet, units, table)

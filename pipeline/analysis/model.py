@@ -79,7 +79,7 @@ class Model:
     def method_names(self) -> list[str]:
         return list(dict.fromkeys(method.name for method, _ in self.readouts))
 
-    @property
+    @cached_property
     def meshed_readouts(self) -> list[tuple[Method, Readout]]:
         return [
             (method, readout)

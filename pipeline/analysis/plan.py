@@ -12,8 +12,7 @@ from ...geometries.parameters import MOST_UNKNOWNS
 from ...geometries.shape import Shape
 from ...postproc.conditions import Conditions
 from ...postproc.fatigue.life.checks import is_assessed
-from ...postproc.fatigue.loading.channels import channel_notes
-from ...postproc.fatigue.loading.history_file import load_file_notes
+from ...postproc.fatigue.loading.load_files import load_file_notes
 from ...postproc.fatigue.loading.load_path import PathLoad
 from ...postproc.fatigue.loading.paths import load_path
 from ...postproc.influences import can_follow_path, influences
@@ -22,7 +21,6 @@ from ...postproc.readout import Declined, Readings, Readout
 from ...solvers.errors import SolveError
 from ...solvers.fem.loading import Loading
 from ...solvers.fields.response import Response
-from ...solvers.loads.load_table import Load
 from ...solvers.loads.resultants import conversion_notes
 from ...solvers.loads.rigs import rig_for
 from ...solvers.materials.laws import MaterialLaws
@@ -219,7 +217,7 @@ class _Planner:
 
     def _case_notes(self) -> Iterator[Note]:
         load = self.inputs.load
-        yield from map(file_note, (*self.inputs.geometry.file_notes(), *_load_file_notes(load)))
+        yield from map(file_note, (*self.inputs.geometry.file_notes(), *load_file_notes(load)))
         yield from conversion_notes(load)
         if load.channels:
             yield definition(
@@ -231,10 +229,6 @@ class _Planner:
             yield self.laws.fit
         for name in self.inputs.unused_tables:
             yield left_out(f"the [{name}] table is not used, since analysis.methods lacks {name}")
-
-
-def _load_file_notes(load: Load) -> tuple[str, ...]:
-    return channel_notes(load) if load.channels else load_file_notes(load)
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,11 @@ from ...geometries.errors import StudyError
 from ...geometries.files.cells import has_value, quoted
 from ...geometries.files.input_file import InputFile
 from ...geometries.files.tables.column_names import load_role, says_force, says_stress
-from ...geometries.files.tables.column_values import LARGEST_STRESS, read_cycles, read_values, refuse_unless
+from ...geometries.files.tables.column_values import read_cycles, read_values, refuse_unless
 from ...geometries.files.tables.table_file import Column, TableFile, span
 from ...geometries.files.tables.table_reader import read_table
 from ...geometries.files.units import split_heading, unknown_unit
+from ...geometries.parameters import LARGEST_STRESS
 from ...postproc.built_in import BUILT_IN_METHODS
 from ...postproc.method import Trait
 from ...solvers.loads.load_table import Load

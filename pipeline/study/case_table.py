@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
@@ -13,13 +13,14 @@ import numpy as np
 from ...geometries.errors import StudyError
 from ...geometries.files.cells import quoted
 from ...geometries.files.input_file import InputFile
-from ...geometries.files.tables.column_values import LARGEST_STRESS, unit_size
+from ...geometries.files.tables.column_values import unit_size
 from ...geometries.files.tables.table_file import Column, TableFile, span
 from ...geometries.files.tables.table_reader import read_table
 from ...geometries.files.textfile import printable
 from ...geometries.files.units import split_heading, unknown_unit
-from ...geometries.parameters import LARGEST_LENGTH, StudyTable
-from .keys import Flat, parse_value, tidy
+from ...geometries.parameters import StudyTable
+from .key_units import quantity_of
+from .keys import CaseRow, Flat, parse_value, tidy
 from .validate import check_table, known_keys, unknown_key
 
 LIMIT_MB = 20
@@ -42,34 +43,6 @@ _BOOLEANS = {
     "falsch": False,
     "faux": False,
 }
-# What a key measures, by the last part of its name, and the greatest value that is believable.
-_QUANTITIES = (
-    (r"(force|moment|torque)(_range)?|design_repeats|cut_off", "number", math.inf),
-    (r".*angle.*|phase", "angle", 360),
-    (r"youngs_modulus", "stress", 1e6),
-    (
-        r"membrane|bending|shear|fat|detail_class|measured|ranges|fatigue_.*|.*_(strength|range)|yield_stress",
-        "stress",
-        LARGEST_STRESS,
-    ),
-    (r".*length|.*height|half_width|width|diameter|start|end", "length", LARGEST_LENGTH),
-    (
-        r".*(thickness|leg|throat|radius|width|depth|size)|sqrt_area|semi_axes|axial|convexity|spacing|smoothing",
-        "length",
-        999.9,
-    ),
-    (r"knee|run_out|.*cycles", "cycles", math.inf),
-    (r"threshold_mpa_sqrt_m", "stress intensity", 999.9),
-    (r"samples|seed", "number", math.inf),
-    (r".*", "number", 999.9),
-)
-
-
-@dataclass(frozen=True)
-class CaseRow:
-    name: str
-    values: Flat
-    origin: str
 
 
 class _Cases(StudyTable):
@@ -228,15 +201,14 @@ def _check_complete(cases: TableFile, width: int) -> None:
 
 def _values(cases: TableFile, column: Column, key: str) -> list[Any]:
     """None stands for an empty cell."""
-    name = key.rpartition(".")[2]
-    quantity, largest = next((q, largest) for names, q, largest in _QUANTITIES if re.fullmatch(names, name))
+    quantity, largest = quantity_of(key)
     size = unit_size(cases, column, quantity)
     numbers = size * cases.numbers(column, largest / size, is_count=quantity == "cycles" and size == 1)
     values: list[Any] = []
     for row, (cell, number) in enumerate(zip(cases.cells(column), numbers.tolist(), strict=True)):
         if not cell:
             values.append(None)
-        elif name.endswith(("file", "sheet")):
+        elif key.endswith(("file", "sheet")):
             values.append(str(cell))
         elif not math.isnan(number):
             number = number if size == 1 else float(f"{number:.15g}")

@@ -3,12 +3,20 @@
 import os
 import tomllib
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...geometries.errors import StudyError
 from ...geometries.parameters import StudyTable
 
 Flat = dict[str, Any]
+
+
+class CaseRow(NamedTuple):
+    """The keys that one row of a table, a sweep or a sample sets."""
+
+    name: str
+    values: Flat
+    origin: str
 
 
 def tidy(key: object) -> str:

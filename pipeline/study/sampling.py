@@ -6,8 +6,7 @@ from pydantic import Field
 
 from ...geometries.errors import StudyError
 from ...geometries.parameters import StudyTable
-from .case_table import CaseRow
-from .keys import Flat
+from .keys import CaseRow, Flat
 from .validate import check_table
 
 

@@ -6,8 +6,7 @@ from itertools import takewhile
 from pathlib import Path, PurePosixPath
 
 from ...geometries.errors import StudyError
-from .case_table import CaseRow
-from .keys import Flat
+from .keys import CaseRow, Flat
 
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")
 

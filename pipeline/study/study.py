@@ -18,8 +18,7 @@ from ...geometries.imported.formats.includes import with_included_files
 from ...geometries.parameters import StudyTable, show
 from ...geometries.shape import Shape
 from ...solvers.loads.load_table import LOAD_KEYS
-from .case_table import CaseRow, read_cases
-from .keys import Flat, flatten, take_table
+from .keys import CaseRow, Flat, flatten, take_table
 from .registry import register
 from .results_file import read_results_file
 from .sampling import sample_rows
@@ -128,6 +127,8 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
     base = tables | fixed
     axes, notes = [[CaseRow("", {}, "")]], ()
     if table := take_table(base, "cases"):
+        from .case_table import read_cases  # other studies start sooner without the table reader
+
         rows, notes = read_cases(table, folder)
         axes.append(rows)
     if sections := section_rows(base, folder, origin):

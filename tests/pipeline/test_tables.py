@@ -17,7 +17,8 @@ from weldfe.geometries.scans.scan_file import read_scan
 from weldfe.pipeline import StudyError, load_results, load_study, run
 from weldfe.pipeline.calibration.fatigue_tests import read_tests
 from weldfe.pipeline.study.schema import Load
-from weldfe.postproc.fatigue.loading.history_file import load_block, load_file_notes, read_history
+from weldfe.postproc.fatigue.loading.history_file import read_history
+from weldfe.postproc.fatigue.loading.load_files import load_block, load_file_notes
 
 LIFE = {"methods": ["hotspot", "life"], "tolerance": 0.05}
 

@@ -9,8 +9,6 @@ from ..units import find_unit
 from .column_names import is_logarithm, multiple_in
 from .table_file import Column, TableFile
 
-LARGEST_STRESS = 3000.0
-"""No nominal stress of a metal part is higher than this many MPa, so a reading that gives more is wrong."""
 _OWN_UNITS = {"stress": "MPa", "length": "mm", "angle": "degrees", "cycles": "cycles"}
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 
 from ...errors import StudyError
 from ...files.input_file import InputFile
-from .deck.cards import MOST_NESTED, named_files, paths_of
 from .raw_mesh import listed
 
 
@@ -13,6 +12,8 @@ def with_included_files(file: InputFile, read: Callable[[str], InputFile]) -> In
     """`read` takes a path from the study's folder. Only `.inp` decks refer to other files."""
     if file.suffix != ".inp":
         return file
+    from .deck.cards import MOST_NESTED, named_files, paths_of  # other studies start sooner without it
+
     found: dict[str, InputFile] = {}
 
     def gather(including: InputFile, chain: tuple[str, ...]) -> None:

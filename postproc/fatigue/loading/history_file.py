@@ -1,4 +1,4 @@
-"""Reads a measured load history, and gives one repeat of any study's load."""
+"""Reads a measured load history."""
 
 import re
 from dataclasses import dataclass, replace
@@ -10,15 +10,14 @@ from ....geometries.errors import StudyError
 from ....geometries.files.cells import to_number
 from ....geometries.files.input_file import InputFile
 from ....geometries.files.tables.column_names import load_role, says_stress
-from ....geometries.files.tables.column_values import LARGEST_STRESS
 from ....geometries.files.tables.layout import may_be_numbered_header
 from ....geometries.files.tables.table_file import AmbiguousNumberError, Column, TableFile, span
 from ....geometries.files.tables.table_reader import read_table
 from ....geometries.files.units import find_unit, unknown_unit
+from ....geometries.parameters import LARGEST_STRESS
 from ....solvers.loads.load_table import Load
 from .counting import Cycles, count
 from .load_block import LoadBlock
-from .spectrum_file import read_spectrum
 from .time_order import runs_backwards
 
 Columns = tuple[int | str, ...]
@@ -26,30 +25,6 @@ Columns = tuple[int | str, ...]
 _AS_SPECTRUM = "A table of blocks and their cycles goes into load.spectrum_file"
 _NO_READING = re.compile(r"-?9{3,}(\.(0*|9+))?|-?3276[78](\.0*)?")
 """What loggers write when a channel is out of range."""
-
-
-def load_block(load: Load) -> LoadBlock:
-    """One repeat of the load, in multiples of its peak."""
-    if load.history_file:
-        return history_of(load).block
-    if load.spectrum_file:
-        spectrum = read_spectrum(load.spectrum_file, load.sheet, load.surface, load.cycle_ratio)
-        return LoadBlock.of_spectrum(spectrum.highs, spectrum.lows, spectrum.counts)
-    shares, counts, ratios = np.array(
-        [[*block, load.cycle_ratio][:3] for block in load.spectrum or [[1, 1]]]
-    ).T
-    return LoadBlock.of_spectrum(
-        np.maximum(shares, shares * ratios), np.minimum(shares, shares * ratios), counts
-    )
-
-
-def load_file_notes(load: Load) -> tuple[str, ...]:
-    """What was understood of the load's file."""
-    if load.history_file:
-        return (history_of(load).note(load.surface),)
-    if load.spectrum_file:
-        return (read_spectrum(load.spectrum_file, load.sheet, load.surface, load.cycle_ratio).note,)
-    return ()
 
 
 @dataclass(frozen=True, eq=False)

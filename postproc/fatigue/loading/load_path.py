@@ -14,8 +14,8 @@ import numpy as np
 from ....geometries.errors import MethodError
 from ....solvers.loads.load_table import Load
 from .counting import Cycles, count
-from .history_file import history_of, load_block
 from .load_block import LoadBlock
+from .load_files import load_block, load_history
 
 
 class PathLoad(NamedTuple):
@@ -100,7 +100,7 @@ class OneSignal(LoadPath):
         if self.history is not None:
             return count(self.history)
         if self.load.history_file:
-            return history_of(self.load).cycles
+            return load_history(self.load).cycles
         return Cycles(
             self.block.turns[self.block.highs], self.block.turns[self.block.lows], self.block.counts
         )

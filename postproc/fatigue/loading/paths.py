@@ -6,8 +6,6 @@ import numpy as np
 
 from ....geometries.shape import Shape
 from ....solvers.loads.load_table import Load
-from .channel_path import ChannelPath
-from .channels import at_worst_instant, nominal_signals
 from .load_path import LoadPath, OneSignal
 from .straightening_path import StraighteningPath
 
@@ -20,6 +18,10 @@ def load_path(
 ) -> LoadPath:
     """`is_followed` says whether a method needs the stresses all along the path, as a life does."""
     if load.channels:
+        # Other studies start sooner without the table reader.
+        from .channel_path import ChannelPath
+        from .channels import at_worst_instant, nominal_signals
+
         signals = nominal_signals(load)
         load = at_worst_instant(load, signals)
         if signals.any(axis=0).all():

@@ -16,10 +16,11 @@ from ....geometries.files.tables.column_names import (
     says_relative,
     says_stress,
 )
-from ....geometries.files.tables.column_values import LARGEST_STRESS, read_cycles, read_values, refuse_unless
+from ....geometries.files.tables.column_values import read_cycles, read_values, refuse_unless
 from ....geometries.files.tables.table_file import Column, TableFile, span
 from ....geometries.files.tables.table_reader import read_table
 from ....geometries.files.units import find_unit
+from ....geometries.parameters import LARGEST_STRESS
 
 _MOST_BLOCKS = 200_000
 _SIZES = ("share", "range", "amplitude", "max", "min", "mean", "from", "to")

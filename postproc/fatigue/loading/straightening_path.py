@@ -10,7 +10,7 @@ from numpy.polynomial.chebyshev import chebvander
 
 from ....solvers.loads.load_table import Load
 from .counting import Cycles, count, turning_points
-from .history_file import history_of
+from .load_files import load_history
 from .load_path import LoadPath, OneSignal, PathLoad
 
 _LEVELS = 6
@@ -83,7 +83,7 @@ class StraighteningPath(LoadPath):
             return count(self._weights(_through(loads, reversals)) @ influence)
 
         if self.load.history_file:
-            return counted(turning_points(history_of(self.load).loads))
+            return counted(turning_points(load_history(self.load).loads))
         blocks, parts = self.signal.cycles, []
         for high, low, number in zip(*blocks, strict=True):
             cycles = counted(np.array([high, low, high]))
