@@ -5,5 +5,16 @@ from validation.pages import regenerate
 regenerate(
     "speed.md",
     "benchmarks",
-    ("rivals", "scaling", "starting", "welds", "seam", "defects", "solvers", "sweeps", "table_reading"),
+    (
+        "rivals",
+        "scaling",
+        "starting",
+        "welds",
+        "seam",
+        "defects",
+        "solvers",
+        "sweeps",
+        "table_reading",
+        "histories",
+    ),
 )

@@ -1,7 +1,7 @@
 """The methods that come with weldfe, in the order in which a study takes them by default."""
 
 from .fatigue.cracks import crack_growth, stress_gradient
-from .fatigue.defects import affected_depth, critical_distance, singularity
+from .fatigue.defects import affected_depth, critical_distance, murakami, singularity
 from .fatigue.life import joint_life
 from .stress import ens, hotspot, kt, nominal, nsif, plate, psm, sed
 
@@ -17,6 +17,7 @@ BUILT_IN_METHODS = (
     affected_depth.METHOD,
     critical_distance.METHOD,
     singularity.METHOD,
+    murakami.METHOD,
     joint_life.METHOD,
     stress_gradient.METHOD,
     crack_growth.METHOD,

@@ -14,10 +14,10 @@ from ..solvers.loads.load_table import Load
 from ..solvers.loads.nominal import Nominal
 from ..solvers.materials.elastic import Elastic
 from ..solvers.materials.laws import MaterialLaws
+from ..solvers.materials.named_materials import MATERIALS
 from ..solvers.solver_names import Solver
 from .fatigue.codes.design_code import DesignCode
-from .fatigue.loading.load_block import LoadBlock
-from .fatigue.loading.load_path import LoadPath, OneSignal
+from .fatigue.loading.load_path import LoadPath
 from .readout import Readings
 
 # The relative error of a number near zero means nothing, and no mesh would bring it down.
@@ -57,20 +57,20 @@ class Conditions:
         """Looks up a key of the material table. If its value is assumed, the results will say so."""
         return self.laws.constant(key)
 
-    def required(self, key: str, method: str) -> float:
-        if (value := self.constant(key)) is None:
-            raise MethodError(f"{method} needs material.{key}, or a material.name that has it")
-        return value
+    def required(self, method: str, *keys: str) -> list[float]:
+        """The values of these keys. Raises MethodError, naming all that the material lacks."""
+        values = {key: self.constant(key) for key in keys}
+        if lacking := [key for key, value in values.items() if value is None]:
+            names = [name for name, constants in MATERIALS.items() if constants.keys() >= set(lacking)]
+            raise MethodError(
+                f"{method} needs {' and '.join(f'material.{key}' for key in lacking)}"
+                + (f", or material.name = {' or '.join(names)}" if names else "")
+            )
+        return [value for value in values.values() if value is not None]
 
     @property
     def load(self) -> Load:
         return self.load_path.load
-
-    @property
-    def load_block(self) -> LoadBlock:
-        """One repeat of the load, in multiples of its peak. Only a path of one signal has it."""
-        assert isinstance(self.load_path, OneSignal)
-        return self.load_path.block
 
     @property
     def largest_nominal(self) -> float:

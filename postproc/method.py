@@ -120,13 +120,15 @@ class Method:
     """Its tables in a study. Its settings are the table of its own name, and any other is optional."""
     traits: Trait = Trait.NONE
     default_for: tuple[Family, ...] = ()
+    default_needs: str = ""
+    """It is a default method only if the study gives this key of the material."""
     check: Callable[[Shape, Sequence["Method"], Conditions], Notes] | None = None
     """Is given all the methods of a case. It returns notes on the case, or raises MethodError if it cannot work."""
     reference_test: Callable[[Conditions], ReferenceTest | None] | None = None
     sn_radius: Callable[[Conditions], float] | None = None
     """The reference or control radius, for which an S-N curve must have been fitted."""
-    sensitivity: float = 1.0
-    """How many times as uncertain its numbers are as the stresses. The models are refined that much further."""
+    sensitivity: Callable[["Method", str, Conditions], float] | None = None
+    """How many times as uncertain its numbers are as that method's quantity, which is refined that much further."""
 
     @property
     def headline(self) -> Quantity:

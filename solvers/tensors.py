@@ -71,6 +71,12 @@ class Stress:
 
         In pure shear, to within the noise of a mesh, it is the tensile one.
         """
+        least, greatest = self.extreme_principals
+        return np.where(greatest >= -least * (1 - 1e-3), greatest, least)
+
+    @cached_property
+    def extreme_principals(self) -> tuple[np.ndarray, np.ndarray]:
+        """The least and the greatest principal stress."""
         # Cardano's formula is several times quicker than LAPACK's loop, and good to 1e-8.
         radius = self.von_mises / 3
         cosine = determinant(self.deviator / np.maximum(radius, 1e-300)[..., None, None]) / 2
@@ -78,4 +84,4 @@ class Stress:
         least, greatest = (
             self.hydrostatic + 2 * radius * np.cos(angle + turn) for turn in (2 * np.pi / 3, 0)
         )
-        return np.where(greatest >= -least * (1 - 1e-3), greatest, least)
+        return least, greatest

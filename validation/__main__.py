@@ -28,6 +28,7 @@ if __name__ == "__main__":
                 "meshes",
                 "public_decks",
                 "fatigue",
+                "weld_tests",
                 "misalignment",
                 "defects",
                 "plasticity",

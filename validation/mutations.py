@@ -113,8 +113,8 @@ MUTATIONS = {
         Mutation(
             "A compressive peak gives way to a smaller tensile one",
             "postproc/stress/peak.py",
-            "-0.995 * compression",
-            "-0.0 * compression",
+            "-0.995 * stresses.min()",
+            "-0.0 * stresses.min()",
             "postproc/test_defect_formulas.py::test_a_compressed_void_has_the_compressive_peak_although_part_of_its_wall_pulls",
         ),
     ],
@@ -309,15 +309,15 @@ MUTATIONS = {
         Mutation(
             "The threshold is converted with √100",
             "postproc/fatigue/cracks/crack_growth.py",
-            'needed("threshold_mpa_sqrt_m") * math.sqrt(1000)',
-            'needed("threshold_mpa_sqrt_m") * 10',
+            'given["threshold_mpa_sqrt_m"] * math.sqrt(1000)',
+            'given["threshold_mpa_sqrt_m"] * 10',
             "postproc/test_crack_formulas.py::test_a_study_grows_a_crack_as_the_integral_of_its_law",
         ),
         Mutation(
             "The flow stress is the yield strength",
             "postproc/fatigue/cracks/crack_growth.py",
-            '+ needed("tensile_strength")',
-            '+ needed("yield_strength")',
+            '+ given["tensile_strength"]',
+            '+ given["yield_strength"]',
             "postproc/test_crack_formulas.py::test_a_study_grows_a_crack_as_the_integral_of_its_law",
         ),
         Mutation(
@@ -367,8 +367,8 @@ MUTATIONS = {
         Mutation(
             "The ranges are taken as peaks",
             "postproc/fatigue/cracks/crack_growth.py",
-            "load_block.largest_range)",
-            "load_block.peak)",
+            "ranges / grower.load.largest_range",
+            "ranges / conditions.largest_nominal",
             "postproc/test_crack_formulas.py::test_monte_carlo_lives_are_those_of_the_lognormals_quantiles",
         ),
         Mutation(

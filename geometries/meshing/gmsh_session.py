@@ -110,6 +110,7 @@ def gmsh_model() -> Iterator[Any]:
     with _lock:
         _initialise(gmsh)
         previous_model = gmsh.model.getCurrent()
+        previous_box = _bounding_box(gmsh) if gmsh.model.getEntities() else None
         previous_options = {name: gmsh.option.getNumber(name) for name in _known_options()}
         for name, value in _known_options().items():
             gmsh.option.setNumber(name, value)
@@ -122,9 +123,25 @@ def gmsh_model() -> Iterator[Any]:
             raise
         finally:
             gmsh.model.remove()
+            if previous_box:
+                _set_bounding_box(gmsh, previous_box)
             gmsh.model.setCurrent(previous_model)
             for name, value in previous_options.items():
                 gmsh.option.setNumber(name, value)
+
+
+def _bounding_box(gmsh: Any) -> list[list[float]]:
+    """Gmsh keeps one box for all its models, and takes the default size of elements from it."""
+    return [[gmsh.option.getNumber(f"General.{end}{axis}") for axis in "XYZ"] for end in ("Min", "Max")]
+
+
+def _set_bounding_box(gmsh: Any, corners: list[list[float]]) -> None:
+    """The box follows the last model that was synchronised. Doing that to the caller's own could change it."""
+    gmsh.model.add("weldfe")
+    for corner in corners:
+        gmsh.model.geo.addPoint(*corner)
+    gmsh.model.geo.synchronize()
+    gmsh.model.remove()
 
 
 def add_chain(occ: Any, curves: Sequence[PlaneCurve], closed: bool = False) -> list[int]:

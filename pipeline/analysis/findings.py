@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import cache
 
 from ...geometries.errors import MeshError
 from ...postproc.readout import Readings
@@ -49,9 +50,16 @@ def solve_models(
     """
     tolerance, methods = case.inputs.analysis.tolerance, case.inputs.methods
     findings: Findings = {method.name: [] for method in methods}
+
+    @cache
+    def sensitivity(name: str, quantity: str) -> float:
+        read = next(method for method in methods if method.name == name)
+        factors = (user.sensitivity(read, quantity, plan.conditions) for user in methods if user.sensitivity)
+        return max(factors, default=1.0)
+
     for model in plan.models:
         try:
-            solution = converge(model, tolerance / max(method.sensitivity for method in methods))
+            solution = converge(model, tolerance, sensitivity)
         except (MeshError, SolveError) as error:
             for method, readout in model.readouts:
                 findings[method.name].append(SiteResult(readout.site, failure=str(error)))

@@ -10,7 +10,7 @@ from ...geometries.mesh.refinements import Refinement
 from ...geometries.sites import Site, SiteLine
 from ...postproc.method import Method, Trait
 from ...postproc.readout import Readout
-from ...solvers.analyses.elasticity import solve_elastic
+from ...solvers.analyses.elasticity import ElasticSolver, solve_elastic
 from ...solvers.analyses.gripped import solve_gripped
 from ...solvers.analyses.responses import Cycling, ElasticResponse, PlasticResponse
 from ...solvers.fem.loading import Loading
@@ -168,28 +168,41 @@ class Model:
         return Cycling(mesh, max(order, 2), law, self.loads, steps, settled_within, cycles, self.solver)
 
     def _elastic_response(self, mesh: Mesh, order: int) -> ElasticResponse:
+        elastic = ElasticSolver(mesh, order, self.material, self.solver)
+
         @cache
         def path_fields() -> list[ElasticField]:
-            return [self._unit_field(mesh, order, *load)[0] for load in self.path_loads]
+            fields = [self._unit_field(elastic, *load)[0] for load in self.path_loads]
+            elastic.release()
+            return fields
 
         if (known := self.searched_field) and known.mesh.points is mesh.points and known.space.order == order:
             return ElasticResponse([known.on(mesh, 1.0)], self.waveform)
         solved = [
-            self._unit_field(mesh, order, *load) for load in zip(self.loads, self.waveform.peaks, strict=True)
+            self._unit_field(elastic, *load) for load in zip(self.loads, self.waveform.peaks, strict=True)
         ]
+        if not self.path_loads:
+            elastic.release()
         return ElasticResponse(
             [field for field, _ in solved], self.waveform, clamping=solved[0][1], path_fields=path_fields
         )
 
     def _unit_field(
-        self, mesh: Mesh, order: int, load: Loading, peak: float
+        self, elastic: ElasticSolver, load: Loading, peak: float
     ) -> tuple[ElasticField, ElasticField | None]:
         """The field per MPa at this peak, and that of closing the grips."""
         if self.straightening or self.clamping or load.follows:
             return solve_gripped(
-                mesh, order, self.material, load, peak, self.straightening, self.clamping, self.solver
+                elastic.mesh,
+                elastic.order,
+                self.material,
+                load,
+                peak,
+                self.straightening,
+                self.clamping,
+                self.solver,
             )
-        return solve_elastic(mesh, order, self.material, load, self.solver), None
+        return elastic.solve(load), None
 
 
 # Voids of one shape differ only in scale, so a whole Kitagawa diagram shares these solutions.

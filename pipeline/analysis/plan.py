@@ -25,6 +25,8 @@ from ...solvers.loads.resultants import conversion_notes
 from ...solvers.loads.rigs import rig_for
 from ...solvers.materials.laws import MaterialLaws
 from ..results.case_result import from_method
+from ..study.find_table import Question
+from ..study.questions import inputs_at
 from ..study.schema import Inputs, MeshTable
 from ..study.study import Case
 from .model import Model, Plasticity
@@ -75,9 +77,20 @@ def declined_notes(declined: Sequence[Declined]) -> Notes:
 def plan_case(case: Case, references: References | None = None) -> Plan:
     """Raises StudyError if a method's geometry cannot be built. Nothing is meshed."""
     try:
-        return _Planner(case.inputs, references or {}).plan()
+        plan = _Planner(case.inputs, references or {}).plan()
+        if question := case.inputs.question:
+            _check_interval(question)
+        return plan
     except StudyError as error:
         raise StudyError(f"{case.origin}{error}") from None
+
+
+def _check_interval(question: Question) -> None:
+    for end in question.interval:
+        try:
+            _Planner(inputs_at(question, end), {}).plan()
+        except StudyError as error:
+            raise StudyError(f"at {question.table.key} = {end:g} of find.between: {error}") from None
 
 
 class _Planner:

@@ -1,7 +1,7 @@
 """Solves a model on finer and finer meshes until every number is within the tolerance."""
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -25,6 +25,8 @@ from .site_search import passed_over
 
 Key = tuple[str, str, str]
 """The names of a method, a site and a quantity."""
+Sensitivity = Callable[[str, str], float]
+"""By how much a method's quantity must be more accurate than the tolerance."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +52,11 @@ class Solution:
         return self.responses[-1].fields[0]
 
 
-def converge(model: Model, tolerance: float) -> Solution:
+def converge(
+    model: Model, tolerance: float, sensitivity: Sensitivity = lambda method, quantity: 1.0
+) -> Solution:
     solution = solve_level(model, 0)
-    while _should_refine(solution, tolerance):
+    while _should_refine(solution, tolerance, sensitivity):
         try:
             solution = solve_level(replace(solution.model, readouts=solution.contenders), solution.level + 1)
         except (MeshError, SolveError):
@@ -76,13 +80,14 @@ def _along_path(solution: Solution) -> dict[tuple[str, str], Mapping[str, np.nda
         return dict.fromkeys(wanted, str(error))
 
 
-def _should_refine(solution: Solution, tolerance: float) -> bool:
+def _should_refine(solution: Solution, tolerance: float, sensitivity: Sensitivity) -> bool:
     model = solution.model
     is_affordable = model.body.can_refine(
         solution.level, len(solution.field.mesh.cells), bool(model.plasticity)
     )
     return is_affordable and any(
-        estimate.gains_from_refining(tolerance) for estimate in solution.estimates.values()
+        estimate.gains_from_refining(tolerance / sensitivity(method, quantity))
+        for (method, _, quantity), estimate in solution.estimates.items()
     )
 
 

@@ -264,6 +264,8 @@ def _load_few(study_file: Path, settings: list[str] | None) -> "Study":
         )
     for case in study.cases:
         plan_case(case)
+    if any(case.inputs.question for case in study.cases):
+        say("note: [find] is left out here, since only `weldfe run` solves it")
     return study
 
 

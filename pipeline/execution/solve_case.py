@@ -11,6 +11,7 @@ from ...postproc.readout import Chart
 from ...solvers.analyses.responses import PlasticResponse
 from ...solvers.errors import SolveError
 from ..analysis.assess import assess
+from ..analysis.find import with_answer
 from ..analysis.findings import ready_plan
 from ..analysis.refine import Solution
 from ..export.profiles import chart_files, charts, profile_files
@@ -41,7 +42,7 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
         if profiles:
             _add_charts(files, {f"{chart.name}_{site}": chart}, case.name, pictures)
 
-    result = assess(case, plan, keep, keep_chart)
+    result = with_answer(case, assess(case, plan, keep, keep_chart))
     if pictures:
         from ..plots.scan_plot import scan_plot  # Matplotlib is slow to import
 

@@ -13,6 +13,7 @@ from ...postproc.method import Trait
 from ...solvers.errors import SolveError
 from ...solvers.fields.elastic_field import ElasticField
 from ..analysis.assess import assess
+from ..analysis.find import with_answer
 from ..analysis.findings import ready_plan
 from ..analysis.refine import Solution
 from ..results.case_result import CaseResult
@@ -117,5 +118,5 @@ def solve(study: Study | Source) -> SolvedCase:
         )
     case, solutions = study.cases[0], []
     with threadpool_limits(1):
-        result = assess(case, ready_plan(case), solutions.append)
+        result = with_answer(case, assess(case, ready_plan(case), solutions.append))
     return SolvedCase(study, result, [solution for solution in solutions if solution.estimates])

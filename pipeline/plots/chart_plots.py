@@ -28,6 +28,8 @@ def chart_plot(chart: Chart, heading: str) -> bytes:
     scale = "log" if chart.logarithmic else "linear"
     labels = (chart.x_label, chart.y_label)[:: -1 if chart.is_sideways else 1]
     axes.set(xlabel=labels[0], ylabel=labels[1], xscale=scale, yscale="log" if chart.is_histogram else scale)
+    if chart.is_histogram:
+        axes.set_ylim(bottom=min(0.5, axes.get_ylim()[0]))
     if chart.logarithmic:
         axes.yaxis.set_minor_formatter(LogFormatter(minor_thresholds=(2, 0.5)))
         axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))

@@ -32,7 +32,7 @@ def seam_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
         for row in result.rows:
             if row.quantity in _SIZES and row.value is not None and not row.site.startswith("attachment_"):
                 sizes[row.quantity][row.site][places[file]] = row.value
-        for (method, site), row in result.headlines.items():
+        for (method, site, _), row in result.headlines.items():
             if method in worst and row.value is not None:
                 earlier = stresses[method][site].get(places[file], row)
                 stresses[method][site][places[file]] = max(row, earlier, key=lambda row: row.severity)

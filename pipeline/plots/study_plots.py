@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...geometries.parameters import show
-from ..results.case_result import CaseResult
+from ..results.case_result import CaseResult, common_unit
 from ..study.keys import flatten
 from ..study.study import Study
 from .drawing import png
@@ -51,7 +51,8 @@ def sweep_plots(study: Study, results: Sequence[CaseResult]) -> list[bytes]:
                         f"{k.partition('.')[2]} = {show(given.get(k))}" for k in study.varied if k != key
                     )
                     curves[", ".join(others)].append((given[key], value))
-                    axes.set_ylabel(f"{found[slot].quantity} ({found[slot].unit})", fontsize=9)
+            unit = common_unit(found[slot] for found in headlines if slot in found)
+            axes.set_ylabel(f"{slot.quantity} ({unit or 'each case in its own unit'})", fontsize=9)
             if len(curves) > _MOST_CURVES or all(len(points) == 1 for points in curves.values()):
                 axes.plot(
                     *zip(*(point for points in curves.values() for point in points), strict=True),
@@ -66,7 +67,7 @@ def sweep_plots(study: Study, results: Sequence[CaseResult]) -> list[bytes]:
                 if len(curves) > 1 and axes is panels[0]:
                     for text in axes.legend(fontsize=7).get_texts():
                         text.set_parse_math(False)
-            axes.set_title(", ".join(slot), fontsize=10)
+            axes.set_title(slot.title, fontsize=10)
             axes.set_xlabel(key)
         plots.append(png(figure, f"Over {key}"))
     return plots

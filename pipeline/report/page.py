@@ -2,7 +2,8 @@
 
 import base64
 import io
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,7 @@ from ..plots.kitagawa import kitagawa_plot
 from ..plots.seam_plot import seam_plot
 from ..plots.sketch import sketch
 from ..plots.study_plots import ladder_plot, profile_plot, sweep_plots
-from ..results.case_result import MEASURED, CaseResult, Row, Slot
+from ..results.case_result import MEASURED, CaseResult, Slot
 from ..results.fingerprint import versions
 from ..results.folder import ResultFolder
 from ..study.keys import flatten
@@ -22,6 +23,8 @@ from ..study.study import Case
 from .life_table import joint_lives, life_columns
 from .summary import gathered_notes, headline_columns, shown_error, shown_value, unseen_legend
 
+_MOST_COLUMNS = 6
+"""More than these beside the case's name do not fit on a printed page."""
 _MOST_DETAILED = 3
 _MOST_LISTED = 1000
 _MOST_NOTES = 60
@@ -48,8 +51,8 @@ def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[st
         title=study.title,
         count=len(results),
         troubled=sum(not result.is_fine for result in results),
-        varied=study.varied[:6],
-        columns=columns,
+        blocks=_column_blocks(study.varied[:_MOST_COLUMNS], list(columns)),
+        units=columns,
         unseen=unseen_legend(results),
         listed=[
             (case.name, flatten(case.resolved()), result.headlines, result.is_fine) for case, result in listed
@@ -67,7 +70,17 @@ def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[st
     return {name: content for name, content in files.items() if content}
 
 
-def _most_severe(results: Sequence[CaseResult], columns: dict[Slot, Row]) -> dict[int, str]:
+def _column_blocks(keys: Sequence[str], slots: Sequence[Slot]) -> list[tuple[Sequence[str], Sequence[Slot]]]:
+    """Splits the varied keys and the main numbers into tables of about one width."""
+    count = len(keys) + len(slots)
+    width = math.ceil(count / math.ceil(count / _MOST_COLUMNS)) if count else 1
+    return [
+        (keys[first : first + width], slots[max(first - len(keys), 0) : max(first + width - len(keys), 0)])
+        for first in range(0, max(count, 1), width)
+    ]
+
+
+def _most_severe(results: Sequence[CaseResult], columns: Iterable[Slot]) -> dict[int, str]:
     if len(results) <= _MOST_DETAILED:
         return dict.fromkeys(range(len(results)), "")
     chosen: dict[int, str] = {}
@@ -79,7 +92,7 @@ def _most_severe(results: Sequence[CaseResult], columns: dict[Slot, Row]) -> dic
             if slot in found and found[slot].value
         ]
         if rivals and len(chosen) < _MOST_DETAILED:
-            chosen.setdefault(max(rivals)[1], f"the most severe for {slot[0]} at the {slot[1]}")
+            chosen.setdefault(max(rivals)[1], f"the most severe for {slot.title}")
     return chosen or {0: "the first"}
 
 

@@ -11,7 +11,7 @@ from ...geometries.files.textfile import printable
 from ...geometries.notes import SEVERITIES, Note, as_message, failure, file_note
 from ...geometries.parameters import show
 from ...solvers.materials.named_materials import MATERIALS
-from ..results.case_result import WHOLE_JOINT, CaseResult, Row, Slot
+from ..results.case_result import FOUND, WHOLE_JOINT, CaseResult, Row, Slot, common_unit
 from ..results.worst_section import worst_section_notes
 from ..study.study import Study
 from .life_table import JointLife, joint_lives, life_columns
@@ -27,6 +27,10 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
         console.print(table)
     if len(results) == 1 and (lives := joint_lives(results[0])):
         console.print(_life_table(lives))
+    if len(results) == 1:
+        for row in results[0].rows:
+            if row.method == FOUND and row.value is not None:
+                console.print(_answer(row))
     notes = gathered_notes(study, results)
     for label, note, where in notes[:_MOST_LINES]:
         console.print(labelled(label, f"{note} [{where}]" if where else note))
@@ -65,14 +69,16 @@ def labelled(label: str, text: str) -> Text:
     return Text.assemble((f"{label}: ", colour), printable(text))
 
 
-def headline_columns(results: Sequence[CaseResult]) -> dict[Slot, Row]:
-    """Each method and site that has a main number, with one such row."""
-    found = {slot: row for result in reversed(results) for slot, row in result.headlines.items()}
+def headline_columns(results: Sequence[CaseResult]) -> dict[Slot, str | None]:
+    """Each method and site that has a main number, with its unit. That is None if each case has its own."""
+    found: dict[Slot, list[Row]] = {}
+    for result in results:
+        for slot, row in result.headlines.items():
+            found.setdefault(slot, []).append(row)
     methods = list(dict.fromkeys(row.method for result in results for row in result.rows))
     groups = list(dict.fromkeys(group for result in results for group in result.groups))
-    return dict(
-        sorted(found.items(), key=lambda item: (methods.index(item[0][0]), groups.index(item[1].site)))
-    )
+    in_order = sorted(found, key=lambda slot: (methods.index(slot.method), groups.index(found[slot][0].site)))
+    return {slot: common_unit(found[slot]) for slot in in_order}
 
 
 def shown_value(row: Row) -> str:
@@ -100,14 +106,21 @@ def _problem(row: Row) -> Note:
     )
 
 
-def _cell(row: Row) -> Text:
-    return Text(shown_value(row) + ("*" if row.unseen else ""), "" if row.status == "ok" else "bold red")
+def _cell(row: Row, with_unit: bool = False) -> Text:
+    text = shown_value(row) + ("*" if row.unseen else "") + (f" {row.unit}" if with_unit else "")
+    return Text(text, "" if row.status == "ok" else "bold red")
 
 
 def unseen_legend(results: Sequence[CaseResult]) -> str:
     """Explains the * beside a life that does not cover every way to fail."""
     texts = dict.fromkeys(row.unseen for result in results for row in result.headlines.values() if row.unseen)
     return f"* {'; '.join(texts)}" if texts else ""
+
+
+def _answer(row: Row) -> Text:
+    unit = "" if row.unit == "1" else f" {row.unit}"
+    error = f" (error {shown_error(row.error)})" if row.error else ""
+    return Text.assemble((f"found: {row.quantity} = {shown_value(row)}{unit}", "bold"), (error, "dim"), "\n")
 
 
 def _life_table(lives: list[JointLife]) -> Table:
@@ -167,7 +180,8 @@ def _one_case(result: CaseResult) -> Table:
 def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
     columns, found = headline_columns(results), [result.headlines for result in results]
     names_and_units = (
-        f"{r.method}: {r.quantity}" + ("" if r.unit == "cycles" else f" ({r.unit})") for r in columns.values()
+        f"{slot.method}: {slot.quantity}" + ("" if unit in (None, "", "1", "cycles") else f" ({unit})")
+        for slot, unit in columns.items()
     )
     legend = "; ".join(dict.fromkeys(names_and_units))
     if len(results) > _MOST_LINES:
@@ -179,12 +193,15 @@ def _many_cases(names: Sequence[str], results: Sequence[CaseResult]) -> Table:
     table.add_column("case", "error ≤", overflow="fold")
     for slot in columns:
         largest = max(rows[slot].error or 0 for rows in found if slot in rows)
+        is_shared = sum(other.title == slot.title for other in columns) > 1
+        heading = [slot.method, slot.label, slot.quantity] if is_shared else [slot.method, slot.label]
         table.add_column(
-            Text(printable("\n".join(slot))), shown_error(largest), justify="right", no_wrap=True
+            Text(printable("\n".join(heading))), shown_error(largest), justify="right", no_wrap=True
         )
     table.show_footer, table.footer_style = True, "dim"
     for name, rows in zip(names[:_MOST_LINES], found, strict=False):
-        table.add_row(Text(printable(name)), *(_cell(rows[slot]) if slot in rows else "" for slot in columns))
+        cells = (_cell(rows[slot], unit is None) if slot in rows else "" for slot, unit in columns.items())
+        table.add_row(Text(printable(name)), *cells)
     return table
 
 

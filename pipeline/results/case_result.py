@@ -13,6 +13,8 @@ Status = Literal["ok", "unconverged", "failed"]
 COLUMNS = ("method", "site", "quantity", "value", "unit", "error", "status", "message")
 WHOLE_JOINT = "joint"
 """The site of the row that repeats the least life of all."""
+FOUND = "find"
+"""The method of the row that answers a [find] table."""
 MEASURED = "profile"
 """The method of the rows that hold a scan's sizes."""
 
@@ -79,6 +81,12 @@ class Slot(NamedTuple):
     method: str
     label: str
     """A group of sites, or for the whole joint's life the method that gave the stress."""
+    quantity: str
+    """Cases may differ in their main quantity, as a life with and without a design life does."""
+
+    @property
+    def title(self) -> str:
+        return f"{self.method}, {self.label}"
 
 
 @dataclass
@@ -101,11 +109,17 @@ class CaseResult:
 
     @property
     def headlines(self) -> dict[Slot, Row]:
-        found: dict[Slot, Row] = {}
+        found: dict[tuple[str, str], Row] = {}
         for row in self.rows:
             if row.basis:
                 if row.site == WHOLE_JOINT and row.is_headline:
-                    found[Slot(row.method, row.basis)] = row
+                    found[row.method, row.basis] = row
             elif row.is_headline and row.site in self.groups:
-                found.setdefault(Slot(row.method, row.site), row)
-        return found
+                found.setdefault((row.method, row.site), row)
+        return {Slot(*place, row.quantity): row for place, row in found.items()}
+
+
+def common_unit(rows: Iterable[Row]) -> str | None:
+    """None if the rows differ in their unit, as intensities at different angles do."""
+    units = {row.unit for row in rows if row.value is not None}
+    return None if len(units) > 1 else min(units, default="")

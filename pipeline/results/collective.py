@@ -35,8 +35,7 @@ def collective(
     declared = next((known.quantity(quantity) for known in inputs.methods if known.name == method), None)
     if not (declared and declared.follows_load and stresses(quantity)) or quantity.startswith(CLAMPING):
         raise StudyError(f"the case has no stress {quantity} from {method} that follows the load")
-    block = path.block
     frame = stress_cycles(
-        block, stresses(quantity), stresses(CLAMPING + quantity), declared.has_sign, repeats
+        path.cycles, stresses(quantity), stresses(CLAMPING + quantity), declared.has_sign, repeats
     )
     return frame if inputs.load.is_varying else frame.droplevel("block")

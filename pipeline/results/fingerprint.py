@@ -35,4 +35,8 @@ def versions() -> dict[str, str]:
 
 def case_key(case: Case) -> str:
     files = {name: file.digest for name, file in case.files.items()}
-    return hashlib.sha256(json.dumps([case.name, case.resolved(), files, versions()]).encode()).hexdigest()
+    # A default may follow the key that [find] varies, whereas the same value given by the study does not.
+    given = sorted(case.given) if case.inputs.question else None
+    return hashlib.sha256(
+        json.dumps([case.name, case.resolved(), given, files, versions()]).encode()
+    ).hexdigest()

@@ -116,7 +116,7 @@ class ResultFolder:
         }
         for name, content in inputs.items():
             write_file(self.path / name, content)
-        # All are written in full before any replaces the last run's, so a full disk leaves a matching set.
+        # They are written together, so a full disk or a locked file leaves the last run's matching set.
         tables = {
             "results.json": json.dumps(document, ensure_ascii=False).encode(),
             "results.csv": csv_table(self.study, results),

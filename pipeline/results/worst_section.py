@@ -37,8 +37,8 @@ def worst_sections(study: Study, results: Sequence[CaseResult]) -> dict[str, tup
         rivals = [
             (number, row)
             for number, result in enumerate(results)
-            for (of_method, _), row in result.headlines.items()
-            if of_method == method and row.value is not None
+            for row in result.headlines.values()
+            if row.method == method and row.value is not None
         ]
         if rivals:
             worst[method] = max(rivals, key=lambda rival: rival[1].severity)

@@ -2,7 +2,9 @@
 
 import hashlib
 import re
-from collections.abc import Sequence
+import shutil
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from ..study.study import Case
@@ -32,17 +34,38 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def write_files(folder: Path, contents: dict[str, bytes]) -> None:
-    """Each file is either whole or as it was."""
+    """Either all the files are new and whole, or all are as they were. An OSError names the file that failed."""
     folder.mkdir(parents=True, exist_ok=True)
-    drafts = {name: folder / f".{name}.weldfe-draft" for name in contents}
+    drafts = {folder / name: folder / f".{name}.weldfe-draft" for name in contents}
+    # The last to be replaced never needs putting back.
+    backups = {path: folder / f".{path.name}.weldfe-backup" for path in list(drafts)[:-1] if path.is_file()}
+    replaced = []
     try:
-        for name, content in contents.items():
-            try:
-                drafts[name].write_bytes(content)
-            except OSError as error:
-                raise OSError(error.errno, error.strerror, str(folder / name)) from None
-        for name, draft in drafts.items():
-            draft.replace(folder / name)
+        for (path, draft), content in zip(drafts.items(), contents.values(), strict=True):
+            with _blamed_on(path):
+                draft.write_bytes(content)
+                if path in backups:
+                    shutil.copyfile(path, backups[path])
+        for path, draft in drafts.items():
+            with _blamed_on(path):
+                draft.replace(path)
+            replaced.append(path)
+    except OSError:
+        for path in replaced:
+            if path in backups:
+                backups[path].replace(path)
+            else:
+                path.unlink()
+        raise
     finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+        for leftover in (*drafts.values(), *backups.values()):
+            leftover.unlink(missing_ok=True)
+
+
+@contextmanager
+def _blamed_on(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        hint = ". Close it if it is open in another program" if isinstance(error, PermissionError) else ""
+        raise OSError(error.errno, f"{error.strerror}{hint}", str(path)) from None

@@ -14,6 +14,7 @@ from ...postproc.method import Method, Trait
 from ...solvers.loads.load_table import Load
 from ...solvers.materials.material_table import Material
 from ...solvers.solver_names import Solver
+from .find_table import Question
 from .registry import METHODS, is_built_in, name_of
 
 
@@ -65,6 +66,7 @@ class Inputs:
     design_code: DesignCode
     unused_tables: tuple[str, ...] = ()
     """The tables that the study gives for methods that it does not ask for."""
+    question: Question | None = None
 
     def as_tables(self) -> dict[str, Any]:
         """The study's tables, with every default filled in."""
@@ -74,7 +76,7 @@ class Inputs:
             "load": self.given_load,
             "analysis": self.analysis,
         }
-        tables |= {**self.method_tables, "mesh": self.mesh}
+        tables |= {**self.method_tables, "mesh": self.mesh, "find": self.question and self.question.table}
         return {
             name: table.model_dump(exclude_none=True) for name, table in tables.items() if table is not None
         }
@@ -157,7 +159,13 @@ def _check_grips(inputs: Inputs) -> None:
 
 def defaults(shape: Shape, tables: Mapping[str, object]) -> dict[str, dict[str, object]]:
     """What depends on the kind of part: welds are tested from zero load, and defects fully reversed."""
-    methods = [name for name, method in METHODS.items() if shape.family in method.default_for]
+    material = tables.get("material")
+    constants = {"", *material} if isinstance(material, dict) else {""}
+    methods = [
+        name
+        for name, method in METHODS.items()
+        if shape.family in method.default_for and method.default_needs in constants
+    ]
     methods += [name for name in _all_with(Trait.ASKED_BY_TABLE) if name in tables]
     load: dict[str, object] = {"ratio": -1.0 if shape.family == "defect" else 0.0}
     if shape.default_ends:

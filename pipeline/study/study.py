@@ -18,13 +18,13 @@ from ...geometries.imported.formats.includes import with_included_files
 from ...geometries.parameters import StudyTable, show
 from ...geometries.shape import Shape
 from ...solvers.loads.load_table import LOAD_KEYS
-from .keys import CaseRow, Flat, flatten, take_table
+from .keys import CaseRow, Flat, flatten, take_table, tidy
+from .questions import validate_case
 from .registry import register
 from .results_file import read_results_file
 from .sampling import sample_rows
 from .schema import Inputs
 from .seam import scan_keys, section_rows
-from .validate import validate
 
 MOST_CASES = 100_000
 _LIMIT_MB = 5
@@ -144,7 +144,9 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
         raise StudyError(f"{origin}{twice[0]} is varied in more than one of [cases], [sample] and [sweep]")
     if (count := math.prod(map(len, axes))) > MOST_CASES:
         raise StudyError(f"{origin}the study has {count} cases; the limit is {MOST_CASES}")
-    base = _without_membrane({*base, *varied}) | base
+    if (sought := tidy(base.get("find.key", ""))) in varied:
+        raise StudyError(f"{origin}{sought} is what [find] solves for, so it cannot be varied too")
+    base = _without_membrane({*base, *varied, sought}) | base
 
     read = cache(partial(InputFile.read, folder, limit_mb=_DATA_LIMIT_MB))
     expanded: list[Case] = []
@@ -156,7 +158,7 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
         given = {key: value for row in rows for key, value in row.values.items() if key not in fixed}
         try:
             keys = base | {key: value for key, value in flatten(given).items() if key not in fixed}
-            expanded.append(Case(name or "base", validate(_with_files(keys, read)), where, keys))
+            expanded.append(Case(name or "base", validate_case(_with_files(keys, read)), where, keys))
         except StudyError as error:
             # A fault in the study's own keys is not blamed on whichever case comes first.
             is_varied = bool(expanded) or any(key.rpartition(".")[2] in str(error) for key in given)
@@ -193,10 +195,12 @@ def stored_cases(document: dict[str, Any], folder: Path, fixed: Flat) -> tuple[C
     cases = []
     for case in document["cases"]:
         where = f"{folder}: case {case['name']}: "
-        # Defaults may follow from other keys, so with overrides they are filled in anew.
+        # Defaults may follow from other keys, so with overrides or [find] they are filled in anew.
         given = _without_membrane(fixed) | case.get("given", {}) | fixed
         try:
-            inputs = validate(_with_files(given if fixed else flatten(case["input"]), read))
+            inputs = validate_case(
+                _with_files(given if fixed or "find.key" in given else flatten(case["input"]), read)
+            )
             cases.append(Case(case["name"], inputs, where, given))
         except StudyError as error:
             raise StudyError(textwrap.indent(str(error), where)) from None

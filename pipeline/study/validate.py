@@ -17,6 +17,7 @@ from ...postproc.method import Method, Trait
 from ...solvers.loads.load_table import Load
 from ...solvers.loads.resultants import as_stresses
 from ...solvers.materials.material_table import Material
+from .find_table import Find
 from .keys import Flat, nest
 from .registry import CODES, METHODS, SHAPES, load_installed, look_up
 from .schema import Analysis, Inputs, MeshTable, check_fit, defaults
@@ -138,7 +139,7 @@ def check_table(model: type[Model], table: dict[str, Any], prefix: str = "") -> 
 def known_keys() -> list[str]:
     load_installed()
     keys = [key for shape in SHAPES.values() for key in _keys(shape, "geometry.")] + ["geometry"]
-    for name, kind in _table_kinds().items():
+    for name, kind in (_table_kinds() | {"find": Find}).items():
         keys += [name, *_keys(kind, f"{name}.")]
     return list(dict.fromkeys([*keys, "sweep", "cases.file", "cases.sheet", "sample.count", "sample.seed"]))
 

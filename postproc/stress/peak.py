@@ -15,6 +15,7 @@ from ..conditions import Conditions
 from ..readout import Reading, Readings
 
 QUANTITIES = ("max_principal", "von_mises")
+_FOOT_OF_THE_PEAK = 0.95
 _OUT_OF_PHASE = definition("the largest of the whole cycle, since the loads are out of phase")
 
 
@@ -60,10 +61,21 @@ def site_points(site: Site, response: Response) -> np.ndarray:
     return site.position[None] if site.is_point else response.surface(site.surface_name)[0]
 
 
+def most_severe(stresses: np.ndarray) -> int:
+    """The place of the largest in size. Shear pulls and pushes alike, and rounding must not decide between the two."""
+    return int(stresses.argmax() if stresses.max() > -0.995 * stresses.min() else stresses.argmin())
+
+
+def principal_profiles(history: Stress) -> np.ndarray:
+    """The least and the greatest principal stress along a path at each instant, as (profile, point).
+
+    A profile must be picked whole. Picking the largest stress anew at each point would mix instants and signs.
+    """
+    return np.vstack(history.extreme_principals)
+
+
 def peak_readings(stress: Stress, conditions: Conditions, inherited_error: float = 0.0) -> Readings:
-    tension, compression = np.ravel(stress.max_principal).max(), np.ravel(stress.max_principal).min()
-    # Shear pulls and pushes alike, and rounding must not decide between the two.
-    principal = tension if tension > -0.995 * compression else compression
+    principal = np.ravel(stress.max_principal)[most_severe(np.ravel(stress.max_principal))]
     notes = (_OUT_OF_PHASE,) if len(stress.tensor) > 1 else ()
     return {
         name: Reading(float(value), "MPa", conditions.small_stress, notes, inherited_error=inherited_error)
@@ -96,18 +108,20 @@ def peak_point(site: Site, field: StressField) -> tuple[np.ndarray, np.ndarray]:
     stress = np.abs(surface.stress.max_principal)
     top = stress.argmax()
     normal = surface.normals[top]
-    if len(normal) == 3:
+    if len(normal) == 3 or not stress[top]:
         return surface.positions[top], -normal
     along = (surface.positions - surface.positions[top]) @ np.array([normal[1], -normal[0]])
-    # The top is flat, so a cubic through it is far steadier than its highest sample.
-    near = np.flatnonzero(
-        (stress > 0.995 * stress[top]) & (surface.normals @ normal > 0.9) & (np.abs(along) < site.radius)
-    )
-    near = near[np.argsort(along[near])]
-    at = 0.0
-    if len(near) > 6:
-        candidates = np.linspace(along[near[0]], along[near[-1]], 1001)
-        at = candidates[np.polynomial.Polynomial.fit(along[near], stress[near], 3)(candidates).argmax()]
+    beside = np.flatnonzero((surface.normals @ normal > 0.8) & (np.abs(along) < site.radius))
+    beside = beside[np.argsort(along[beside])]
+    heights = stress[beside] / stress[top] - _FOOT_OF_THE_PEAK
+    humps = np.cumsum(heights <= 0)
+    is_on_top = (heights > 0) & (humps == humps[heights.argmax()])
+    near, at = beside[is_on_top], 0.0
+    # The top is flat, so a curve through it is far steadier than its highest sample.
+    if len(near) > 8:
+        candidates = np.linspace(along[near[0]], along[near[-1]], 4001)
+        curve = np.polynomial.Polynomial.fit(along[near], stress[near], 4, w=np.sqrt(heights[is_on_top]))
+        at = candidates[curve(candidates).argmax()]
     position, outward = (
         np.array([np.interp(at, along[near], column) for column in vectors[near].T])
         for vectors in (surface.positions, surface.normals)

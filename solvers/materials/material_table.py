@@ -29,6 +29,7 @@ class Material(StudyTable):
         fatigue_limit_torsion: The same in torsion.
         yield_strength: The static yield strength.
         tensile_strength: The static tensile strength.
+        hardness: The Vickers hardness HV, for Murakami's estimate of a defect's fatigue limit.
         paris_ln_c: ln C of Paris' law, for mm a cycle and MPa√mm.
         paris_exponent: Its exponent m.
         fatigue_range: The plain material's fatigue limit, as a range.
@@ -53,6 +54,7 @@ class Material(StudyTable):
     fatigue_limit_torsion: Strength | None = None
     yield_strength: Strength | None = None
     tensile_strength: Strength | None = None
+    hardness: Annotated[float, Field(ge=20, le=1500)] | None = None
     paris_ln_c: Annotated[float, Field(ge=-60, le=-10)] | None = None
     paris_exponent: Annotated[float, Field(ge=1, le=10)] | None = None
     fatigue_range: Strength | None = None

@@ -21,6 +21,25 @@ _STEEL_MODULUS = Constant(206_000.0, "assumed: usual for steel")
 _STEEL_RATIO = Constant(0.3, "assumed: usual for steel")
 _STEEL_EXPONENT = Constant(0.15, "assumed: the uniform material law's value for steels")
 
+_EUROCODE = "EN 1993-1-1, from a secondary source"
+_ORDINARY = f"assumed: the grade's least, up to 40 mm, in Table 3.1 of {_EUROCODE}"
+_QUENCHED = "assumed: the grade's least, up to 50 mm, in EN 10025-6, not checked against the standard"
+
+
+def _grade(yield_strength: float, tensile_strength: float, source: str) -> dict[str, Constant]:
+    """A structural steel of which only the standard's values are known."""
+    return {
+        "youngs_modulus": Constant(210_000.0, _EUROCODE),
+        "poisson_ratio": Constant(0.3, _EUROCODE),
+        "yield_strength": Constant(yield_strength, source),
+        "tensile_strength": Constant(tensile_strength, source),
+        "cyclic_strength": Constant(
+            round(1.65 * tensile_strength, 1), "assumed: 1.65 times the grade's tensile strength"
+        ),
+        "cyclic_exponent": _STEEL_EXPONENT,
+    }
+
+
 MATERIALS: dict[str, dict[str, Constant]] = {
     "C35": {
         "youngs_modulus": Constant(212_000.0, _YOUSSEF),
@@ -42,14 +61,23 @@ MATERIALS: dict[str, dict[str, Constant]] = {
         ),
         "cyclic_exponent": _STEEL_EXPONENT,
     },
-    "S355": {
+    "S235": _grade(235.0, 360.0, _ORDINARY),
+    "S275": _grade(275.0, 430.0, _ORDINARY),
+    "S355": _grade(355.0, 490.0, _ORDINARY)
+    | {
         "youngs_modulus": Constant(197_410.0, _HARTLOPER),
-        "poisson_ratio": _STEEL_RATIO,
-        "yield_strength": Constant(355.0, "assumed: the grade's nominal value"),
         "yield_stress": Constant(338.8, _HARTLOPER),
         "backstresses": Constant([[26_242.0, 199.04], [2445.3, 11.66]], _HARTLOPER),
         "voce": Constant([[134.34, 14.71], [-133.75, 229.25]], _HARTLOPER),
     },
+    "S420": _grade(420.0, 520.0, _ORDINARY),
+    "S460": _grade(460.0, 540.0, _ORDINARY),
+    "S500": _grade(500.0, 590.0, _QUENCHED),
+    "S550": _grade(550.0, 640.0, _QUENCHED),
+    "S620": _grade(620.0, 700.0, _QUENCHED),
+    "S690": _grade(690.0, 770.0, _QUENCHED),
+    "S890": _grade(890.0, 940.0, _QUENCHED),
+    "S960": _grade(960.0, 980.0, _QUENCHED),
     "350W": {
         "youngs_modulus": _STEEL_MODULUS,
         "poisson_ratio": _STEEL_RATIO,

@@ -21,7 +21,7 @@ class _Class(NamedTuple):
 
 
 _CLASSES = {
-    "B1": _Class(15.117, 14.917, 17.146, 12.436, 0.0, "unchecked", first_slope=4.0),
+    "B1": _Class(15.117, 14.917, 17.146, 12.436, 0.0, "one source", first_slope=4.0),
     "D": _Class(12.164, 11.764, 15.606, 11.687, 0.20, "confirmed"),
     "E": _Class(12.010, 11.610, 15.350, 11.533, 0.20, "confirmed"),
     "F": _Class(11.855, 11.455, 15.091, 11.378, 0.25, "confirmed"),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import Annotated, Self
 
@@ -20,14 +20,14 @@ from ...conditions import Conditions
 from ...method import Method, Quantity, Trait
 from ...readout import Chart, Declined, Reading, Readings, Readout
 from ..sn.sn_curve import SNCurve
-from .growth import Growth, grow_crack
+from .crack_load import CrackLoad
+from .growth import CrackedPlate, Growth, grow
 from .growth_rate import GrowthLaw
 from .monte_carlo import MonteCarlo, survival_curves
 from .toe_cracks import (
     CrackSize,
     check_depth,
     check_shape,
-    crack_profile,
     plate_thickness,
     sharp_toe_notes,
     toes,
@@ -38,6 +38,9 @@ from .toe_mesh import toe_refinements
 _MOST_CRACK_TURNS = 5e6
 _NO_RESIDUAL_STRESS = assumption("no residual stress is assumed")
 _NEWMAN = assumption("the opening stress is assumed to follow Newman's equation with α = 2")
+_CONDENSED = assumption(
+    "typical cycles stand for those of the long history, which may move the life by up to 2 %"
+)
 _YIELDS = Note(
     "validity",
     "remark",
@@ -64,11 +67,7 @@ class CrackGrowth(CrackSize):
 
 
 def _check_effort(shape: Shape, methods: Sequence[Method], conditions: Conditions) -> Notes:
-    if not conditions.load_path.has_one_signal:
-        raise MethodError(
-            "crack_growth cannot take load.channels whose membrane and bending stress move apart"
-        )
-    simulation, turns = conditions.given(MonteCarlo), len(conditions.load_block.turns)
+    simulation, turns = conditions.given(MonteCarlo), CrackLoad(conditions.load_path).turns
     cracks = simulation.samples * len(simulation.ranges) if simulation else 1
     if cracks * turns > _MOST_CRACK_TURNS:
         raise MethodError(
@@ -81,7 +80,7 @@ def _check_effort(shape: Shape, methods: Sequence[Method], conditions: Condition
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
     body, settings = shape.body(), conditions.settings(CrackGrowth)
     check_shape("crack_growth", settings)
-    law = _law(settings, conditions)
+    law, load = _law(settings, conditions), CrackLoad(conditions.load_path)
     for site in toes(body):
         if isinstance(site, Declined):
             yield site
@@ -95,7 +94,9 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Decline
         notes += sharp_toe_notes(site)
         if not settings.residual_stress:
             notes.append(_NO_RESIDUAL_STRESS)
-        grower = _Grower(body, site, settings, law, conditions)
+        if load.is_condensed:
+            notes.append(_CONDENSED)
+        grower = _Grower(body, site, settings, law, load, conditions)
         conclude = grower.simulate if conditions.given(MonteCarlo) else lambda response: {}
         yield Readout(
             body,
@@ -109,21 +110,23 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Decline
 
 
 def _law(settings: CrackGrowth, conditions: Conditions) -> GrowthLaw:
-    def needed(key: str) -> float:
-        return conditions.required(key, "crack_growth")
-
-    strength, exponent = (
-        (needed("cyclic_strength"), needed("cyclic_exponent")) if settings.plasticity else (math.inf, 0.15)
-    )
+    keys = ["paris_ln_c", "paris_exponent", "threshold_mpa_sqrt_m"]
+    if settings.plasticity:
+        keys += ["cyclic_strength", "cyclic_exponent"]
+    if settings.short_crack:
+        keys += ["fatigue_range"]
+    if settings.closure:
+        keys += ["yield_strength", "tensile_strength"]
+    given = dict(zip(keys, conditions.required("crack_growth", *keys), strict=True))
     return GrowthLaw(
-        coefficient=math.exp(needed("paris_ln_c")),
-        exponent=needed("paris_exponent"),
-        threshold=needed("threshold_mpa_sqrt_m") * math.sqrt(1000),
+        coefficient=math.exp(given["paris_ln_c"]),
+        exponent=given["paris_exponent"],
+        threshold=given["threshold_mpa_sqrt_m"] * math.sqrt(1000),
         youngs_modulus=conditions.material.youngs_modulus,
-        cyclic_strength=strength,
-        cyclic_exponent=exponent,
-        fatigue_range=needed("fatigue_range") if settings.short_crack else math.inf,
-        flow_stress=(needed("yield_strength") + needed("tensile_strength")) / 2 if settings.closure else None,
+        cyclic_strength=given.get("cyclic_strength", math.inf),
+        cyclic_exponent=given.get("cyclic_exponent", 0.15),
+        fatigue_range=given.get("fatigue_range", math.inf),
+        flow_stress=(given["yield_strength"] + given["tensile_strength"]) / 2 if settings.closure else None,
     )
 
 
@@ -133,7 +136,9 @@ class _Grower:
     site: Site
     settings: CrackGrowth
     law: GrowthLaw
+    load: CrackLoad
     conditions: Conditions
+    _grown: dict[Response, Growth] = field(default_factory=dict)
 
     def grow(
         self,
@@ -143,26 +148,26 @@ class _Grower:
         c: np.ndarray | float,
         scale: np.ndarray | float,
     ) -> Growth:
-        depths, stresses, thickness = crack_profile(self.body, self.site, response)
-        settings, pairs = self.settings, self.settings.residual_stress
-        return grow_crack(
+        load, settings, pairs = self.load, self.settings, self.settings.residual_stress
+        depths, stresses, thickness = load.profile(self.body, self.site, response)
+        plate = CrackedPlate(
             depths,
-            stresses,
+            np.atleast_2d(stresses),
             thickness,
-            law,
-            self.conditions.load_block,
-            a,
-            c,
-            final_depth=settings.final_depth or min(plate_thickness(self.site), thickness) / 2,
-            half_width=settings.half_width or math.inf,
-            residual=([depth for depth, _ in pairs], [stress for _, stress in pairs]) if pairs else None,
-            stiffening=weld_stiffening(self.body, self.site, self.conditions),
-            scale=scale,
-            run_out=settings.run_out,
+            settings.half_width or math.inf,
+            ([depth for depth, _ in pairs], [stress for _, stress in pairs]) if pairs else None,
+            weld_stiffening(self.body, self.site, self.conditions),
+        )
+        final_depth = settings.final_depth or min(plate_thickness(self.site), thickness) / 2
+        return grow(
+            plate, law, load.blocks, load.cycles_per_repeat, a, c, final_depth, scale, settings.run_out
         )
 
     def _mean(self, response: Response) -> Growth:
-        return self.grow(response, self.law, self.settings.crack_depth, self.settings.half_length, 1.0)
+        if response not in self._grown:
+            crack = self.settings.crack_depth, self.settings.half_length
+            self._grown[response] = self.grow(response, self.law, *crack, 1.0)
+        return self._grown[response]
 
     def read(self, response: Response) -> Readings:
         growth = self._mean(response)
@@ -170,12 +175,11 @@ class _Grower:
         run_out = definition(
             f"run-out: the crack arrests, or lasts {self.settings.run_out:.3g} cycles", "note"
         )
-        return {
-            "cycles": Reading(
-                min(float(growth.cycles[0]), self.settings.run_out),
-                "cycles",
-                notes=(run_out,) if is_run_out else (),
-            ),
+        cycles, notes = min(float(growth.cycles[0]), self.settings.run_out), (run_out,) if is_run_out else ()
+        readings = {"cycles": Reading(cycles, "cycles", notes=notes)}
+        if self.conditions.load.is_varying:
+            readings["repeats"] = Reading(cycles / self.load.cycles_per_repeat, "repeats", notes=notes)
+        return readings | {
             "run_out": Reading(float(is_run_out), "1", has_error=False),
             "final_depth": Reading(float(growth.a[0]), "mm", has_error=False),
             "final_aspect": Reading(float(growth.a[0] / growth.c[0]), "1", has_error=False),
@@ -183,8 +187,7 @@ class _Grower:
 
     def simulate(self, response: Response) -> Readings:
         ranges, lives = _curves(self, response)
-        block, readings = self.conditions.load_block, {}
-        peak_per_range = block.peak / block.largest_range
+        peak_per_range, readings = self.conditions.largest_nominal / self.load.largest_range, {}
         for survival, cycles in lives.items():
             for stress, life in zip(ranges, cycles, strict=True):
                 notes = [definition("by Monte Carlo")]
@@ -226,11 +229,16 @@ def _curves(grower: _Grower, response: Response) -> tuple[np.ndarray, dict[int, 
     )
     assert simulation
     ranges = np.array(sorted(simulation.ranges))
-    scales = ranges / (conditions.nominal.largest * conditions.load_block.largest_range)
+    scales = ranges / grower.load.largest_range
     strengths = conditions.constant("yield_strength") or 1.0, conditions.constant("tensile_strength") or 1.0
-    grow = partial(grower.grow, response)
     return ranges, survival_curves(
-        grow, grower.law, settings.crack_depth, settings.half_length, strengths, scales, simulation
+        partial(grower.grow, response),
+        grower.law,
+        settings.crack_depth,
+        settings.half_length,
+        strengths,
+        scales,
+        simulation,
     )
 
 
@@ -238,6 +246,7 @@ METHOD = Method(
     "crack_growth",
     (
         Quantity("cycles", "low", follows_load=False),
+        Quantity("repeats", "low", follows_load=False),
         Quantity("cycles_*", "low", follows_load=False),
         Quantity("final_*", None),
         Quantity("run_out", None),

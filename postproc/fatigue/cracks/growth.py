@@ -1,14 +1,16 @@
 """Strain-based growth of a surface crack in depth and width, after Miranda and Oliveira Júnior 2023."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, fields, replace
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..loading.load_block import LoadBlock
-from .growth_rate import GrowthLaw, growth_rate
+from ..loading.load_block import MOST_TURNS, LoadBlock
+from ..loading.mixed_blocks import MixedBlocks
+from .growth_rate import GrowthLaw, growth_in_one_repeat
 from .surface_crack import DEEPEST_CRACK, TALLEST_CRACK, surface_crack_k
 
 _STEP = 0.05
@@ -69,6 +71,34 @@ def grow_crack(
         5.0
     """
     block = history if isinstance(history, LoadBlock) else LoadBlock.of_history(history)
+    plate = CrackedPlate(depths, [stresses], thickness, half_width, residual, stiffening)
+    return grow(plate, law, block, block.cycles_per_repeat, a, c, final_depth, scale, run_out)
+
+
+class CrackedPlate(NamedTuple):
+    """The arguments of `grow_crack` that describe the plate. `stresses` has a row for each unit load."""
+
+    depths: ArrayLike
+    stresses: Iterable[ArrayLike]
+    thickness: float
+    half_width: float
+    residual: tuple[ArrayLike, ArrayLike] | None
+    stiffening: tuple[ArrayLike, ArrayLike] | None
+
+
+def grow(
+    plate: CrackedPlate,
+    law: GrowthLaw,
+    blocks: LoadBlock | MixedBlocks,
+    cycles_per_repeat: float,
+    a: ArrayLike,
+    c: ArrayLike,
+    final_depth: float | None,
+    scale: ArrayLike,
+    run_out: float,
+) -> Growth:
+    """As `grow_crack`, but also for two unit loads that move apart."""
+    thickness, half_width = plate.thickness, plate.half_width
     final_depth = final_depth or thickness / 2
     given = {f.name: value for f in fields(law) if (value := getattr(law, f.name)) is not None}
     a, c, scale, *each = (
@@ -84,28 +114,18 @@ def grow_crack(
             f"a, c and scale must be positive, and final_depth at most {DEEPEST_CRACK} thickness"
         )
     c = np.maximum(c, a / TALLEST_CRACK)
-    table = _Intensities(
-        depths,
-        stresses,
-        residual,
-        stiffening,
-        thickness,
-        min(a.min(), final_depth / 2),
-        final_depth,
-        half_width,
-    )
+    table = _Intensities(plate, min(a.min(), final_depth / 2), final_depth)
     cycles, path = np.zeros(len(a)), [(0.0, a[0], c[0])]
-    batch = max(1, _LOADS_AT_ONCE // len(block.turns))
+    batch = max(1, _LOADS_AT_ONCE // (len(blocks.turns) if isinstance(blocks, LoadBlock) else MOST_TURNS))
 
     def rates(rows: np.ndarray, a: np.ndarray, c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """How much ln a and ln c grow in one cycle."""
         own = replace(law, **{name: values[rows] for name, values in varied.items()})
-        local, residual, shape = table(a, c)
-        rate = growth_rate(own, block, scale[rows] * local, residual, shape, a)
-        if not block.is_ordered and (local < 0).any():
-            rate = np.where(
-                local < 0, growth_rate(own, block.negated, -scale[rows] * local, residual, shape, a), rate
-            )
+        *units, residual, shape = table(a, c)
+        rate = (
+            growth_in_one_repeat(own, blocks, scale[rows] * np.array(units), residual, shape, a)
+            / cycles_per_repeat
+        )
         return rate[0] / a, rate[1] / c
 
     for first in range(0, len(a), batch):
@@ -135,26 +155,17 @@ def grow_crack(
 class _Intensities:
     """Tables over ln a and a/c. Each is (2, …), for the deepest point and the surface."""
 
-    def __init__(
-        self,
-        depths: ArrayLike,
-        stresses: ArrayLike,
-        residual: Any,
-        stiffening: Any,
-        thickness: float,
-        least: float,
-        most: float,
-        half_width: float,
-    ) -> None:
+    def __init__(self, plate: CrackedPlate, least: float, most: float) -> None:
         from scipy.interpolate import NdBSpline  # slow to import
 
+        depths, stresses, thickness, half_width, residual, stiffening = plate
         self._thickness, self._half_width = thickness, half_width
         crack_depths = np.geomspace(least, most, 160)
         aspects = np.linspace(0, TALLEST_CRACK, 81)
         a, c = crack_depths[:, None], crack_depths[:, None] / np.maximum(aspects, 1e-9)
         uniform = np.array(surface_crack_k([0, thickness], [1, 1], a, c, thickness))
-        local = np.array(surface_crack_k(depths, stresses, a, c, thickness)) / uniform
-        locked = 0 * local
+        units = [np.array(surface_crack_k(depths, unit, a, c, thickness)) / uniform for unit in stresses]
+        locked = 0 * uniform
         if residual is not None:
             at, values = (np.asarray(part, dtype=float) for part in residual)
             if at.shape != values.shape or (np.diff(at) <= 0).any():
@@ -162,17 +173,18 @@ class _Intensities:
             dense = np.union1d(at, [0, thickness])
             locked = np.array(surface_crack_k(dense, np.interp(dense, at, values), a, c, thickness)) / uniform
         # For a very long crack the surface point has no K of its own to divide by.
-        local[1, :, 0], locked[1, :, 0] = local[1, :, 1], locked[1, :, 1]
+        for table in (*units, locked):
+            table[1, :, 0] = table[1, :, 1]
         held = np.array(surface_crack_k([0, thickness], [1, 1], a, c, thickness, stiffening=stiffening))
-        tables = np.array([local, locked, held / np.sqrt(math.pi * a)])
+        tables = np.array([*units, locked, held / np.sqrt(math.pi * a)])
         # A spline of degree 1 interpolates bilinearly, and is three times as quick as RegularGridInterpolator.
         knots = tuple(np.pad(axis, 1, mode="edge") for axis in (np.log(crack_depths), aspects))
         self._spline = NdBSpline(knots, np.ascontiguousarray(tables.transpose(2, 3, 0, 1)), 1)
 
     def __call__(self, a: np.ndarray, c: np.ndarray) -> np.ndarray:
-        """The equivalent uniform stress of the unit load and of the residual stress, and the shape factor Y."""
+        """The equivalent uniform stress of each unit load and of the residual stress, and the shape factor Y."""
         points = np.column_stack([np.log(a), np.minimum(a / c, TALLEST_CRACK)])
         found = np.ascontiguousarray(self._spline(points).transpose(1, 2, 0))
         reach = np.where(np.isfinite(c), c, 0) / self._half_width
-        found[2] /= np.sqrt(np.cos(math.pi / 2 * np.minimum(reach, 1) * np.sqrt(a / self._thickness)))
+        found[-1] /= np.sqrt(np.cos(math.pi / 2 * np.minimum(reach, 1) * np.sqrt(a / self._thickness)))
         return found

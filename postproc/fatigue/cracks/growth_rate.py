@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..loading.load_block import LoadBlock
+from ..loading.mixed_blocks import MixedBlocks
 
 _CONSTRAINT = 2.0
 """Newman's α, between plane stress (1) and plane strain (3)."""
@@ -45,7 +46,29 @@ class GrowthLaw:
     flow_stress: Values = None
 
 
-def growth_rate(
+def growth_in_one_repeat(
+    law: GrowthLaw,
+    blocks: LoadBlock | MixedBlocks,
+    units: np.ndarray,
+    residual: np.ndarray,
+    shape: np.ndarray,
+    a: np.ndarray,
+) -> np.ndarray:
+    """The growth in mm as (point, crack). `units` holds each unit load's stress, as (load, point, crack)."""
+    if isinstance(blocks, LoadBlock):
+        (local,) = units
+        growth = _growth(law, blocks, local, residual, shape, a)
+        if not blocks.is_ordered and (local < 0).any():
+            growth = np.where(local < 0, _growth(law, blocks.negated, -local, residual, shape, a), growth)
+        return growth
+    growth, steady = np.zeros_like(shape), residual + np.tensordot(blocks.means, units, axes=1)
+    for point in range(len(shape)):
+        for block, factors, weights in blocks.shares(units[:, point].T):
+            growth[point] += weights * _growth(law, block, factors[None], steady[point], shape[point], a)[0]
+    return growth
+
+
+def _growth(
     law: GrowthLaw,
     block: LoadBlock,
     local: np.ndarray,
@@ -53,14 +76,12 @@ def growth_rate(
     shape: np.ndarray,
     a: np.ndarray,
 ) -> np.ndarray:
-    """The mean over the block's cycles. Strains are kept as E·ε, and arrays are (turn or cycle, 2, crack)."""
+    """The sum over the block's cycles. Strains are kept as E·ε, and arrays are (turn or cycle, point, crack)."""
     elastic = block.turns[:, None, None] * local + residual
     steps = elastic - elastic[block.origins]
     stress, strain = (2 * part for part in neuber(steps / 2, law))
-    stress[0] = strain[0] = 0
-    for turns in block.generations:
-        stress[turns] += stress[block.origins[turns]]
-        strain[turns] += strain[block.origins[turns]]
+    stress[0] = 0
+    stress = block.summed(stress)
     # The turn farthest from zero lies on the cyclic curve, and places all the loops.
     lowest = int(block.turns.argmin())
     is_top = np.abs(elastic[0]) >= np.abs(elastic[lowest])
@@ -70,7 +91,9 @@ def growth_rate(
 
     ends = stress[block.highs], stress[block.lows]
     top, bottom = np.maximum(*ends), np.minimum(*ends)
-    effective = np.abs(strain[block.highs] - strain[block.lows])
+    effective = np.abs(
+        strain[np.maximum(block.highs, block.lows)]
+    )  # the later end's branch starts at the earlier
     if law.flow_stress is not None:
         opening = opening_stress(top, bottom, law.flow_stress)
         if len(block.counts) > 1:  # the largest cycle flattens the crack's faces for the others
@@ -85,7 +108,7 @@ def growth_rate(
         )
     short = (law.threshold / law.fatigue_range) ** 2 / math.pi
     driving = np.maximum(shape * effective * np.sqrt(math.pi * (a + short)) - law.threshold, 0)
-    return law.coefficient * np.tensordot(block.counts / block.counts.sum(), driving**law.exponent, axes=1)
+    return law.coefficient * np.tensordot(block.counts, driving**law.exponent, axes=1)
 
 
 def neuber(elastic: np.ndarray, law: GrowthLaw) -> tuple[np.ndarray, np.ndarray]:

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ....geometries.body import Body
+from ....geometries.notes import Notes, definition, left_out
 from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response
@@ -24,6 +25,12 @@ from .toe_cracks import (
     weld_stiffening,
 )
 from .toe_mesh import toe_refinements
+
+# Over a K of less than this share of that under the largest nominal stress, a ratio says nothing.
+_LEAST_REFERENCE = 0.25
+_MEANING = definition(
+    "K over that of the same crack in a plain plate, under the same membrane and bending stress"
+)
 
 
 class StressGradient(CrackSize):
@@ -51,12 +58,34 @@ def _read(
     depths, stresses, thickness = crack_profile(body, site, response)
     crack = settings.crack_depth, settings.half_length, thickness, settings.half_width or math.inf
     actual = surface_crack_k(depths, stresses, *crack, stiffening=weld_stiffening(body, site, conditions))
-    plain = surface_crack_k([0, thickness], [_nominal(conditions, response)] * 2, *crack)
+    plain = surface_crack_k([0, thickness], _plain_stresses(site, thickness, conditions), *crack)
+    uniform = surface_crack_k([0, thickness], [_LEAST_REFERENCE * conditions.nominal.largest] * 2, *crack)
     readings = {}
-    for point, k, reference in zip(("deepest", "surface"), actual, plain, strict=True):
-        readings[f"k_{point}"] = Reading(float(k), "MPa mm^0.5", 0.25 * abs(float(reference)), exponent=0.5)
-        readings[f"kgr_{point}"] = Reading(float(k / reference), "1", 0.25)
+    for point, k, reference, small in zip(("deepest", "surface"), actual, plain, uniform, strict=True):
+        worst, notes = _over_the_cycle(float(k), conditions)
+        if abs(reference) < small:
+            notes += (
+                left_out(f"{site.name} has no kgr_{point}, since the plain plate's K is near zero there"),
+            )
+        readings[f"k_{point}"] = Reading(worst, "MPa mm^0.5", float(small), notes, exponent=0.5)
+        if abs(reference) >= small:
+            readings[f"kgr_{point}"] = Reading(float(k / reference), "1", 0.25, (_MEANING,))
     return readings
+
+
+def _plain_stresses(site: Site, thickness: float, conditions: Conditions) -> np.ndarray:
+    """The nominal stress at the toe's surface, and at a depth of `thickness`."""
+    assert site.plate
+    load, shares = conditions.load, np.array([1, 1 - 2 * thickness / site.plate.thickness])
+    return load.membrane - np.sign(site.plate.inward[1]) * load.bending * shares
+
+
+def _over_the_cycle(k_at_peak: float, conditions: Conditions) -> tuple[float, Notes]:
+    """The crack may open more at the cycle's other end. With straightening, only the peak is solved."""
+    other = conditions.load.cycle_ratio * k_at_peak
+    if other > max(k_at_peak, 0) and not (conditions.straightening or conditions.load.is_varying):
+        return other, (definition("at the cycle's other end, which opens the crack more", "note"),)
+    return k_at_peak, ()
 
 
 def _charts(
@@ -74,20 +103,15 @@ def _charts(
     for name, c in widths.items():
         fits = a <= TALLEST_CRACK * c
         crack = a, np.where(fits, c, a), thickness
-        ratios = np.divide(
-            surface_crack_k(depths, stresses, *crack, stiffening=weld_stiffening(body, site, conditions)),
-            surface_crack_k([0, thickness], [1, 1], *crack),
-        )
-        for table, ratio in zip(columns, ratios, strict=True):
-            table[name] = np.where(fits, ratio / _nominal(conditions, response), np.nan)
+        actual = surface_crack_k(depths, stresses, *crack, stiffening=weld_stiffening(body, site, conditions))
+        plain = surface_crack_k([0, thickness], _plain_stresses(site, thickness, conditions), *crack)
+        small = surface_crack_k([0, thickness], [_LEAST_REFERENCE * conditions.nominal.largest] * 2, *crack)
+        for table, k, reference, least in zip(columns, actual, plain, small, strict=True):
+            table[name] = k / np.where(fits & (np.abs(reference) >= least), reference, np.nan)
     return [
         Chart(f"kgr_{point}", f"stress gradient factor at the {point} point", "a/t", "K_gr", table)
         for point, table in zip(("deepest", "surface"), columns, strict=True)
     ]
-
-
-def _nominal(conditions: Conditions, response: Response) -> float:
-    return math.copysign(conditions.nominal.largest, response.signals.peaks[0])
 
 
 METHOD = Method(

@@ -27,7 +27,7 @@ class Criteria:
 
     @classmethod
     def of(cls, names: Sequence[str], conditions: Conditions, method: str) -> "Criteria":
-        limits = (conditions.required(f"fatigue_limit_{load}", method) for load in ("tension", "torsion"))
+        limits = conditions.required(method, "fatigue_limit_tension", "fatigue_limit_torsion")
         return cls(tuple(dict.fromkeys(names)), *limits)
 
     @property

@@ -18,6 +18,7 @@ from ....solvers.fields.response import Response
 from ...conditions import Conditions
 from ...method import Method, Quantity, Trait
 from ...readout import Reading, Readings, Readout
+from ...stress.peak import most_severe, principal_profiles
 from .criteria_profiles import Criteria, Criterion, points_below
 from .notch_theory import critical_distance
 
@@ -51,15 +52,11 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
 
 
 def _material_length(conditions: Conditions) -> float:
-    fatigue_range, threshold = (
-        conditions.constant("fatigue_range"),
-        conditions.constant("threshold_mpa_sqrt_m"),
+    fatigue_range, threshold = conditions.required(
+        "without critical_distance.length, the method", "fatigue_range", "threshold_mpa_sqrt_m"
     )
-    if not (fatigue_range and threshold):
-        raise MethodError(
-            "critical_distance needs critical_distance.length, or material.fatigue_range and "
-            "material.threshold_mpa_sqrt_m"
-        )
+    if not threshold:
+        raise MethodError("with material.threshold_mpa_sqrt_m = 0, give critical_distance.length")
     return critical_distance(fatigue_range, threshold * math.sqrt(1000))
 
 
@@ -77,21 +74,28 @@ def _read(
     depths, weights = length * np.append(2 * u**2, 0.5), weights * u
     near = 0.01 * length if site.is_sharp else 0.0
     history = response.stress(points_below(body, site, response, np.maximum(depths, near)))
-    principal = response.at_peak(history).max_principal
-    profiles = {"max_principal": np.take_along_axis(principal, np.abs(principal).argmax(axis=0)[None], 0)[0]}
+    principal = principal_profiles(response.at_peak(history))
+    profiles = {"max_principal": principal}
     if criteria:
-        profiles |= dict(zip(criteria.names, criteria(history.tensor), strict=True))
+        profiles |= dict(zip(criteria.names, criteria(history.tensor)[:, None], strict=True))
     readings = {"length": Reading(length, "mm", has_error=False)}
-    for name, profile in profiles.items():
-        if near:  # no mesh resolves a sharp tip itself, so the local power law is carried on to it
-            first = int(np.argmax(depths > 3 * near))
-            power = math.log(abs(profile[0] / profile[first])) / math.log(depths[first] / near)
-            profile = profile * np.maximum(near / depths, 1) ** np.clip(power, 0, 0.5)
-        for rule, value in (("point", profile[-1]), ("line", profile[:-1] @ weights)):
+    for name, candidates in profiles.items():
+        if near:
+            candidates = _carried_to_the_tip(candidates, depths, near)
+        for rule, values in (("point", candidates[:, -1]), ("line", candidates[:, :-1] @ weights)):
+            value = values[most_severe(values)]
             readings[f"{rule}_{name}"] = Reading(
                 float(value), "MPa", conditions.small_stress, inherited_error=response.unsettled
             )
     return readings
+
+
+def _carried_to_the_tip(profiles: np.ndarray, depths: np.ndarray, near: float) -> np.ndarray:
+    """No mesh resolves a sharp tip itself, so within `near` the local power law is carried on to it."""
+    first = int(np.argmax(depths > 3 * near))
+    at_near, further = np.log(np.abs(profiles[:, [0, first]]) + 1e-300).T
+    powers = np.clip((at_near - further) / math.log(depths[first] / near), 0, 0.5)
+    return profiles * np.maximum(near / depths, 1) ** powers[:, None]
 
 
 METHOD = Method(

@@ -12,7 +12,7 @@ from pydantic import Field, model_validator
 from ....geometries.body import Body
 from ....geometries.errors import MethodError
 from ....geometries.mesh.refinements import FineSpot
-from ....geometries.notes import assumption, definition, inaccuracy
+from ....geometries.notes import assumption, definition, inaccuracy, left_out
 from ....geometries.parameters import Length, StudyTable
 from ....geometries.shape import Shape
 from ....geometries.sites import Site
@@ -21,7 +21,7 @@ from ....solvers.fields.response import Response
 from ...conditions import Conditions
 from ...method import Method, Quantity, Trait
 from ...readout import Chart, Reading, Readings, Readout
-from ...stress.peak import at_peak
+from ...stress.peak import at_peak, most_severe, principal_profiles
 from .notch_theory import STEEPEST, lefm_strength, notch_strength, notch_threshold
 
 _PER_DECADE = 20
@@ -56,9 +56,11 @@ class PowerLaw:
 
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
     body = shape.body(conditions.nominal.angle)
-    strength = conditions.constant("fatigue_range"), conditions.constant("threshold_mpa_sqrt_m")
+    keys = "fatigue_range", "threshold_mpa_sqrt_m"
+    strength = [conditions.constant(key) for key in keys]
     material = (strength[0], strength[1] * math.sqrt(_MM_PER_M)) if strength[0] and strength[1] else None
-    notes = (_OWN_RATIO,) if material else ()
+    lacking = " and ".join(f"material.{key}" for key, value in zip(keys, strength, strict=True) if not value)
+    notes = (_OWN_RATIO if material else left_out(f"the fatigue strengths need {lacking}"),)
     for site in body.sites:
         if site.has_path:
             fitter = _Fitter(
@@ -105,8 +107,8 @@ class _Fitter:
         if site.boundary and not site.is_sharp:  # on a user's surface, the peak may be anywhere
             site = at_peak(self.body, site, response.fields[0])
         history = response.at_peak(response.stress(site.position + np.outer(distances, site.bisector)))
-        values = history.max_principal if site.sqrt_area else history.along(site.transverse)
-        return np.take_along_axis(values, np.abs(values).argmax(axis=0)[None], 0)[0]
+        profiles = principal_profiles(history) if site.sqrt_area else history.along(site.transverse)
+        return profiles[most_severe(profiles[:, 0])]
 
     def fit(self, response: Response) -> PowerLaw:
         """Fits the steepest decade. Nearer a blunt notch Kt caps the stress, and farther away the nominal one rules."""

@@ -13,7 +13,7 @@ from ...readout import Chart
 from ...site_result import SiteResult
 from .allowances import allowance_notes
 from .checks import check_life, with_lives
-from .curve_choice import CurveChoice
+from .curve_choice import CurveChoice, curve_names
 from .life_table import Life
 from .site_life import SiteLife
 
@@ -29,9 +29,9 @@ def _derive(solved: Solved, conditions: Conditions) -> Iterator[Derived]:
     if conditions.settings(Life).has_design_life:
         names, headline = [*names, "utilisation"], "utilisation"
     companions = [method for method in solved.methods if Trait.COMPANION in method.traits]
-    shared = [assessed for method in companions for assessed in _lives(method, solved, conditions)]
+    shared = [assessed for method in companions for assessed in site_lives(method, solved, conditions)]
     for method in with_lives(solved.methods, conditions):
-        own = list(_lives(method, solved, conditions))
+        own = list(site_lives(method, solved, conditions))
         lives = dict([*own, *shared] if own else [])
         results = [
             _as_result(stress, life, method.name, solved, conditions) for stress, life in lives.items()
@@ -46,7 +46,7 @@ def _derive(solved: Solved, conditions: Conditions) -> Iterator[Derived]:
         )
 
 
-def _lives(
+def site_lives(
     method: Method, solved: Solved, conditions: Conditions
 ) -> Iterator[tuple[SiteResult, SiteLife | str]]:
     """Each site's life, or why it has none. A site for which the code has no curve is passed over."""
@@ -147,6 +147,19 @@ def _by_site(results: Sequence[SiteResult]) -> Mapping[str, SiteResult]:
     return {result.site.name: result for result in results}
 
 
+def _sensitivity(method: Method, quantity: str, conditions: Conditions) -> float:
+    """A life is about three times as uncertain as the stress that its curve reads."""
+    own = [
+        curve.design_curves(name, False)[0] for name, curve in conditions.settings(Life).own_curves.items()
+    ]
+    names = curve_names(method)
+    curves = [design for design in (*own, *conditions.design_code.curves) if design.method in names]
+    is_read = method.is_headline(quantity) or method.quantity(quantity).curve
+    return (
+        3.0 if any(design.quantity == quantity if design.quantity else is_read for design in curves) else 1.0
+    )
+
+
 METHOD = Method(
     "life",
     (
@@ -158,5 +171,5 @@ METHOD = Method(
     tables={"life": Life},
     traits=Trait.ASKED_BY_TABLE | Trait.NEEDS_WELDS | Trait.FOLLOWS_LOAD_PATH | Trait.TAKES_SPECTRA,
     check=check_life,
-    sensitivity=3.0,
+    sensitivity=_sensitivity,
 )

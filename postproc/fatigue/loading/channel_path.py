@@ -10,6 +10,7 @@ import numpy as np
 from ....solvers.loads.load_table import Load
 from .counting import Cycles, count
 from .load_path import MEMBRANE_AND_BENDING, LoadPath, PathLoad
+from .mixed_blocks import MixedBlocks, spread_of
 
 # The worst point of a notch is picked by the damage on a curve of this slope, which lies between those of the codes.
 _TYPICAL_SLOPE = 4
@@ -33,6 +34,10 @@ class ChannelPath(LoadPath):
     @property
     def has_one_signal(self) -> bool:
         return False
+
+    @cached_property
+    def blocks(self) -> MixedBlocks:
+        return MixedBlocks(self.signals)
 
     @property
     def nominal_extremes(self) -> np.ndarray:
@@ -68,9 +73,7 @@ class ChannelPath(LoadPath):
 
     @cached_property
     def _spread(self) -> np.ndarray:
-        """A root of the signals' covariance. Mixes that are even in its terms are even in their stresses."""
-        covariance = np.cov(self.signals.T)
-        return np.linalg.cholesky(covariance + 1e-9 * np.trace(covariance) * np.eye(2))
+        return spread_of(self.signals)
 
     def _mixes(self, number: int) -> np.ndarray:
         angles = math.pi * np.arange(number) / number

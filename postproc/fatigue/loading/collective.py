@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from .load_block import LoadBlock
+from .counting import Cycles
 
 
 def stress_cycles(
-    block: LoadBlock,
+    cycles: Cycles,
     stresses: Mapping[str, float],
     offsets: Mapping[str, float],
     has_sign: bool,
@@ -17,12 +17,12 @@ def stress_cycles(
 ) -> pd.DataFrame:
     """`stresses` are those of the study's load at each site, and `offsets` are constant stresses on top of them."""
     peaks, constant = list(stresses.values()), np.array([offsets.get(site, 0.0) for site in stresses])
-    highs, lows = block.turns[block.highs], block.turns[block.lows]
+    highs, lows, counts = cycles
     means = np.outer(peaks, highs + lows) / 2 + constant[:, None]
     columns = {
         "range": np.abs(np.outer(peaks, highs - lows)).ravel(),
         "mean": means.ravel() if has_sign else np.nan,
-        "cycles": np.tile(repeats * block.counts, len(peaks)),
+        "cycles": np.tile(repeats * counts, len(peaks)),
     }
     index = pd.MultiIndex.from_product([list(stresses), range(len(highs))], names=["site", "block"])
     return pd.DataFrame(columns, index)

@@ -92,7 +92,7 @@ class OneSignal(LoadPath):
 
     @cached_property
     def block(self) -> LoadBlock:
-        """The order of the cycles too, which crack growth needs. It takes long for a long history."""
+        """The order of the cycles too, which crack growth needs."""
         return load_block(self.load) if self.history is None else LoadBlock.of_history(self.history)
 
     @cached_property

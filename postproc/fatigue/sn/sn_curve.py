@@ -86,11 +86,16 @@ def count_cycles(history: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray
     return np.abs(turns[first] - turns[second]), (turns[first] + turns[second]) / 2, counts
 
 
-def closed_reversals(history: ArrayLike) -> np.ndarray:
-    """The turning points of one repeat, from the highest back to it."""
+def checked_history(history: ArrayLike) -> np.ndarray:
     values = np.asarray(history, dtype=float)
     if values.ndim != 1 or not np.isfinite(values).all() or len(values) < 2 or not np.ptp(values):
         raise ValueError("history should be a list of finite numbers that varies")
+    return values
+
+
+def closed_reversals(history: ArrayLike) -> np.ndarray:
+    """The turning points of one repeat, from the highest back to it."""
+    values = checked_history(history)
     top = int(values.argmax())
     return np.array([value for _, value in rainflow.reversals([*values[top:], *values[: top + 1]])])
 

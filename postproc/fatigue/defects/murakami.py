@@ -1,0 +1,82 @@
+"""Murakami and Endo's estimate of the fatigue limit at a small defect, from its size and the hardness alone."""
+
+from collections.abc import Iterator
+
+from ....geometries.errors import MethodError
+from ....geometries.notes import Note, definition, outside_validity
+from ....geometries.shape import Shape
+from ...conditions import Conditions
+from ...method import Method, Quantity
+from ...readout import Reading, Readings, Readout
+
+_AT_THE_SURFACE = 1.43
+_PLAIN_LIMIT_PER_HARDNESS = 1.6
+_LARGEST_SQRT_AREA = 1.0
+_HARDNESSES = (70, 720)
+_MICROMETRES_PER_MM = 1000
+_SOURCE = definition(
+    "Murakami and Endo's estimate from hardness, as M. Endo gives it in Biaxial/Multiaxial Fatigue and Fracture; "
+    "tests lie within about 10 % of it",
+    "note",
+)
+
+
+def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
+    body, load = shape.body(conditions.nominal.angle), conditions.load
+    if not (site := next((site for site in body.sites if site.sqrt_area), None)):
+        raise MethodError("murakami is for a void or a groove")
+    if load.shear:
+        raise MethodError(
+            "murakami is for tension and compression, so leave out load.shear or use affected_depth"
+        )
+    if max(load.membrane, load.cycle_ratio * load.membrane) <= 0:
+        raise MethodError("murakami needs a load that pulls at some time")
+    readings = _estimate(site.sqrt_area or 0.0, conditions)
+    yield Readout(body, site, lambda response: readings, notes=(_SOURCE,))
+
+
+def _estimate(sqrt_area: float, conditions: Conditions) -> Readings:
+    (hardness,) = conditions.required("murakami", "hardness")
+    least, greatest = sorted(
+        [conditions.load.membrane, conditions.load.cycle_ratio * conditions.load.membrane]
+    )
+    ratio, notes = least / greatest, [definition("a nominal stress amplitude, at the study's ratio")]
+    reversed_limit = _AT_THE_SURFACE * (hardness + 120) / (_MICROMETRES_PER_MM * sqrt_area) ** (1 / 6)
+    plain_limit = conditions.constant("fatigue_limit_tension") or _PLAIN_LIMIT_PER_HARDNESS * hardness
+    if reversed_limit > plain_limit:
+        notes.append(
+            definition(
+                f"so small a defect is harmless, and the plain limit of {plain_limit:g} MPa holds", "note"
+            )
+        )
+    limit = min(reversed_limit, plain_limit) * ((1 - ratio) / 2) ** (0.226 + 1e-4 * hardness)
+    cautions = tuple(_outside_validity(sqrt_area, hardness, ratio))
+    meaning = definition("the load's amplitude over the fatigue limit, without any safety factor")
+    return {
+        "fatigue_limit": Reading(limit, "MPa", notes=(*notes, *cautions), has_error=False),
+        "utilisation": Reading(
+            conditions.nominal.amplitude / limit, "1", notes=(meaning, *cautions), has_error=False
+        ),
+    }
+
+
+def _outside_validity(sqrt_area: float, hardness: float, ratio: float) -> Iterator[Note]:
+    if sqrt_area > _LARGEST_SQRT_AREA:
+        yield outside_validity(
+            f"outside the estimate's validity: past a √area of {_LARGEST_SQRT_AREA:g} mm it overrates the limit"
+        )
+    if not _HARDNESSES[0] <= hardness <= _HARDNESSES[1]:
+        yield outside_validity(
+            f"outside the estimate's validity: it is for {_HARDNESSES[0]} to {_HARDNESSES[1]} HV"
+        )
+    if ratio < -1:
+        yield outside_validity("outside the estimate's validity: the mean stress is compressive")
+
+
+METHOD = Method(
+    "murakami",
+    (Quantity("fatigue_limit", "low", follows_load=False), Quantity("utilisation", follows_load=False)),
+    readouts=readouts,
+    default_for=("defect",),
+    default_needs="hardness",
+)
