@@ -20,6 +20,7 @@ def take_over_process() -> None:
     global _is_command
     _is_command = True
     os.environ.update(ONE_THREAD)
+    os.environ["PYDANTIC_DISABLE_PLUGINS"] = "__all__"  # the search for them reads every installed package
     prepare_to_import()
 
 
@@ -31,6 +32,20 @@ def can_fork() -> bool:
 def prepare_to_import() -> None:
     """Imports make many objects and no garbage, so the collector can run less often."""
     gc.set_threshold(200_000)
+
+
+def postpone_numpy_extras() -> None:
+    """SciPy imports every part of NumPy. Those that few studies need are then loaded only if they are used."""
+    from importlib.util import LazyLoader, find_spec, module_from_spec
+
+    import numpy
+
+    for name in ("f2py", "testing", "ctypeslib", "char", "rec", "fft", "polynomial", "random"):
+        if f"numpy.{name}" not in sys.modules and (spec := find_spec(f"numpy.{name}")) and spec.loader:
+            spec.loader = LazyLoader(spec.loader)
+            module = sys.modules[spec.name] = module_from_spec(spec)
+            spec.loader.exec_module(module)
+            setattr(numpy, name, module)
 
 
 def prepare_to_solve() -> None:

@@ -17,7 +17,7 @@ from typing import Any, NoReturn
 import cloudpickle
 
 from ...geometries.errors import GmshUnavailableError
-from .process import prepare_to_import, prepare_to_solve
+from .process import postpone_numpy_extras, prepare_to_import, prepare_to_solve
 
 PipeEnd = Any
 """One end of a `multiprocessing.Pipe`, whose class depends on the system."""
@@ -38,6 +38,7 @@ def serve(parent: PipeEnd) -> NoReturn:
 
 
 def load_libraries() -> None:
+    postpone_numpy_extras()
     from ...geometries.meshing.gmsh_session import load_gmsh
     from . import solve_case  # noqa: F401
 
