@@ -10,6 +10,7 @@ regenerate(
         "scaling",
         "starting",
         "welds",
+        "details",
         "seam",
         "defects",
         "solvers",

@@ -6,16 +6,21 @@ from .lazy import on_first_use
 
 if TYPE_CHECKING:
     from .defects.groove import Groove
+    from .defects.plate import PlainPlate
     from .defects.void import Void
+    from .details.attachments import CoverPlate, Gusset, Stiffener
+    from .details.tube import Tube
     from .imported.selections import MeshSite, Support, SurfaceLoad
     from .imported.user_mesh import UserMesh
     from .joints.butt import Butt, Cap
     from .joints.cruciform import Cruciform
     from .joints.fillet_joint import Fillet
+    from .joints.lap import Lap
     from .joints.outline_joint import OutlineJoint
     from .joints.scanned_butt import ScannedButt
     from .joints.tee import Tee
     from .parameters import StudyTable
+    from .plane.buried import Defect
     from .plane.joint import Dent, Hfmi, Misalignment
     from .scans.scan_table import FilletScan
     from .sites import Site
@@ -23,21 +28,28 @@ if TYPE_CHECKING:
 __all__ = [
     "Butt",
     "Cap",
+    "CoverPlate",
     "Cruciform",
+    "Defect",
     "Dent",
     "Fillet",
     "FilletScan",
     "Groove",
+    "Gusset",
     "Hfmi",
+    "Lap",
     "MeshSite",
     "Misalignment",
     "OutlineJoint",
+    "PlainPlate",
     "ScannedButt",
     "Site",
+    "Stiffener",
     "StudyTable",
     "Support",
     "SurfaceLoad",
     "Tee",
+    "Tube",
     "UserMesh",
     "Void",
 ]
@@ -46,6 +58,13 @@ __getattr__, __dir__ = on_first_use(
     __name__,
     {
         "Butt": ".joints.butt",
+        "PlainPlate": ".defects.plate",
+        "CoverPlate": ".details.attachments",
+        "Gusset": ".details.attachments",
+        "Stiffener": ".details.attachments",
+        "Tube": ".details.tube",
+        "Lap": ".joints.lap",
+        "Defect": ".plane.buried",
         "Cap": ".joints.butt",
         "Cruciform": ".joints.cruciform",
         "Dent": ".plane.joint",

@@ -104,7 +104,7 @@ class Body(Protocol):
 
     def written(self, position: np.ndarray) -> str:
         """The position as a message gives it, in the user's own axes and units."""
-        return "(" + ", ".join(f"{coordinate:.4g}" for coordinate in position) + ")"
+        return "(" + ", ".join(f"{round(coordinate, 9) + 0:.4g}" for coordinate in position) + ")"
 
     # Its meshes.
 

@@ -12,7 +12,9 @@ from .parameters import StudyTable
 
 Family = Literal["joint", "defect", "mesh"]
 """A joint is loaded at its ends, a defect by remote tension and shear, and a mesh as its own table says."""
-JointType = Literal["cruciform", "tee", "butt", "other"]
+Form = Literal["plane", "revolved", "solid"]
+"""How a joint is modelled: as a cross-section, as one that is turned about x, or in three dimensions."""
+JointType = Literal["cruciform", "tee", "two faces", "gusset", "butt", "other"]
 """Design codes tell these apart, for the thickness effect and the allowance for misalignment."""
 
 
@@ -26,6 +28,7 @@ class Notches:
     root_radius: float = 0.0
     grooves: bool = True
     undercuts: bool = True
+    defects: bool = True
     key: str = ""
     """The study key that set the radii, for error messages."""
 
@@ -60,6 +63,7 @@ class Shape(StudyTable):
     """A [geometry] table. Each subclass has a field `kind`, whose default is its name in study files."""
 
     family: ClassVar[Family]
+    form: ClassVar[Form] = "plane"
     joint_type: ClassVar[JointType] = "other"
     is_scanned_in_sections: ClassVar[bool] = False
     """Its scans usually come by the dozen, so only the peak stress is solved again with other smoothings."""
@@ -71,6 +75,19 @@ class Shape(StudyTable):
     def idealised(self, notches: Notches) -> Body:
         """The body that a weld method asks for, as far as the shape can follow it."""
         return self.body()
+
+    def plain_part(self) -> Body | None:
+        """For a joint whose plate is no beam beside its toes: a body with sites that carry just the nominal stress."""
+        return None
+
+    @property
+    def default_methods_as(self) -> tuple[str, ...]:
+        """The kinds of part whose methods it gets by default. See `Method.default_for`."""
+        return (self.family,)
+
+    @property
+    def default_tolerance(self) -> float:
+        return 0.01 if self.form == "solid" else 0.005
 
     @property
     def thinnest_plate(self) -> float:
@@ -124,6 +141,10 @@ class Shape(StudyTable):
 
     def notes(self) -> Notes:
         """The assumptions and warnings that bear on every number of this shape."""
+        return ()
+
+    def buried_notes(self) -> Notes:
+        """What is assumed of the defects inside it."""
         return ()
 
     def material_notes(self, youngs_modulus: float, poisson_ratio: float, plane: str) -> Notes:

@@ -7,6 +7,9 @@ import numpy as np
 
 from .notes import Notes, left_out
 
+DEFECT = "defect"
+"""The group of the buried defects' sites."""
+
 
 @dataclass(frozen=True, eq=False)
 class Plate:
@@ -17,6 +20,8 @@ class Plate:
     """How far its surface runs from the toe."""
     inward: np.ndarray
     """Unit normal from the toe's surface into the plate."""
+    is_edge: bool = False
+    """The toe lies on the plate's edge, so `inward` runs across its width."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +67,18 @@ class Site:
     """Where the model had to depart from what was asked for."""
     idealisations: Notes = ()
     """What this model leaves out of the real notch."""
-    station: float = 0.0
-    """The distance along its weld line. A site of a plane model is its line's only station."""
+    station: float | None = None
+    """The distance along its weld line. It is None in a cross-section."""
+    turn: float = 0.0
+    """How far round a tube the station lies, in radians. Its position is that in the tube's section."""
+    arc: tuple[float, float] = (0.0, 0.0)
+    """The polar angles in radians between which a rounded notch runs, seen from its centre."""
+    is_near_face: bool = False
+    """The station is near the face at which its weld ends."""
+    is_buried: bool = False
+    """It is a defect inside the material."""
+    patch: str = ""
+    """The mesh's name for its own part of a surface that several stations share."""
 
     @property
     def notes(self) -> Notes:
@@ -71,7 +86,7 @@ class Site:
 
     @property
     def surface_name(self) -> str:
-        return self.boundary or self.name
+        return self.patch or self.boundary or self.name
 
     @property
     def is_sharp(self) -> bool:
@@ -88,6 +103,27 @@ class Site:
         """Three rows of right-handed unit vectors in 3D: the bisector, the transverse, and the way along the weld."""
         bisector, transverse = (np.pad(axis, (0, 3 - len(axis))) for axis in (self.bisector, self.transverse))
         return np.array([bisector, transverse, np.cross(bisector, transverse)])
+
+    @property
+    def along_weld(self) -> np.ndarray:
+        """The unit vector along the weld. It has three components also in a cross-section."""
+        return self.triad[2]
+
+    @property
+    def is_slice(self) -> bool:
+        """It is one station of a weld in a solid, where each method reads the plane across the weld."""
+        return self.station is not None and len(self.position) == 3
+
+    @property
+    def may_peak_anywhere(self) -> bool:
+        """On a user's surface or a buried defect, a path into the material starts wherever the stress peaks."""
+        return bool(self.boundary or self.is_buried) and not self.is_sharp
+
+    def rays(self, angles: np.ndarray) -> np.ndarray:
+        """Unit vectors across the weld, at these polar angles in radians from the bisector."""
+        return np.multiply.outer(np.cos(angles), self.bisector) + np.multiply.outer(
+            np.sin(angles), self.transverse
+        )
 
     def along_surface(self, distances: np.ndarray) -> np.ndarray:
         return self.position + np.multiply.outer(distances, self.surface)

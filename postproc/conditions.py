@@ -10,6 +10,7 @@ import numpy as np
 from ..geometries.errors import MethodError
 from ..geometries.notes import Notes, outside_validity
 from ..geometries.parameters import StudyTable
+from ..geometries.sites import Site
 from ..solvers.loads.load_table import Load
 from ..solvers.loads.nominal import Nominal
 from ..solvers.materials.elastic import Elastic
@@ -80,6 +81,11 @@ class Conditions:
     @property
     def small_stress(self) -> float:
         return _NEGLIGIBLE_SHARE * self.nominal.largest
+
+    def has_shear_at(self, site: Site) -> bool:
+        """Whether a weld carries shear along its line there. Round a weld's end it always does."""
+        is_weld = site.is_buried or not (site.sqrt_area or site.boundary)
+        return is_weld and (self.load.has_shear or site.is_slice)
 
     def yield_notes(self) -> Notes:
         """A warning if the plain part yields."""

@@ -8,7 +8,7 @@ import numpy as np
 from ..solvers.fields.response import Response
 from .fatigue.loading.load_path import LoadPath
 from .method import Method, Trait
-from .readout import Readout
+from .readout import SHEAR, STATION, Readout
 
 
 def can_follow_path(method: Method) -> bool:
@@ -20,24 +20,39 @@ def influences(
     method: Method, readout: Readout, path: LoadPath, response: Response
 ) -> Mapping[str, np.ndarray]:
     """Each stress as (point, field). A site has several points if the worst depends on the mix of the loads."""
-    fields = response.path_fields()
+    response = response.turned(readout.site.turn)
     if readout.influences:
-        return readout.influences(fields)
-    units = np.eye(len(fields))
-    if Trait.ENERGY in method.traits:
-        name = method.headline.name
+        found = readout.influences(response.path_fields())
+    elif Trait.ENERGY in method.traits:
+        found = _of_an_energy(method.headline.name, readout, path, response)
+    else:
+        readings = [readout.read(response.on_path(unit)) for unit in np.eye(len(path.unit_loads))]
+        found = {name: np.array([[reading[name].value for reading in readings]]) for name in readings[0]}
+    is_sheared = readout.site.is_slice or path.load.has_shear
+    found = {name: path.in_own_terms(values) for name, values in found.items() if name != SHEAR or is_sheared}
+    if readout.site.station is not None:
+        found[STATION] = np.full((len(next(iter(found.values()))), 1), readout.site.station)
+    return found
 
-        def squared(weights: np.ndarray) -> float:
-            return readout.read(response.on_path(weights))[name].value ** 2
 
-        products = np.diag([squared(unit) for unit in units])
-        for i, j in combinations(range(len(fields)), 2):
-            products[i, j] = products[j, i] = (
-                squared(units[i] + units[j]) - products[i, i] - products[j, j]
-            ) / 2
-        return {name: _projections(products, path.extreme_weights)}
-    readings = [readout.read(response.on_path(unit)) for unit in units]
-    return {name: np.array([[reading[name].value for reading in readings]]) for name in readings[0]}
+def _of_an_energy(name: str, readout: Readout, path: LoadPath, response: Response) -> dict[str, np.ndarray]:
+    """The energy of a shear load simply adds to that of the normal loads, so it is kept apart as `SHEAR`."""
+    units = np.eye(len(path.unit_loads))
+    normal_units = units[[not load.shear for load in path.unit_loads]]
+
+    def squared(weights: np.ndarray) -> float:
+        return readout.read(response.on_path(weights))[name].value ** 2
+
+    products = np.diag([squared(unit) for unit in normal_units])
+    for i, j in combinations(range(len(normal_units)), 2):
+        products[i, j] = products[j, i] = (squared(units[i] + units[j]) - products[i, i] - products[j, j]) / 2
+    if len(normal_units) < 2:
+        found = {name: np.sqrt(products.sum(keepdims=True)) * normal_units.sum(axis=0)}
+    else:
+        found = {name: _projections(products, path.extreme_weights) @ normal_units}
+    if len(normal_units) < len(units):
+        found[SHEAR] = np.tile(squared(units[-1]) ** 0.5 * units[-1], (len(found[name]), 1))
+    return found
 
 
 def _projections(products: np.ndarray, instants: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import Literal
 
 from ..geometries.notes import Notes
 from ..geometries.parameters import StudyTable
-from ..geometries.shape import Family, Shape
+from ..geometries.shape import Shape
 from ..solvers.loads.load_table import Load
 from .conditions import Conditions
 from .readout import Chart, Declined, Readout
@@ -38,6 +38,8 @@ class Quantity:
     """It comes from the method's reference test, so the case's own mesh does not change it."""
     curve: str = ""
     """The name under which design codes have its S-N curve, if that is not the method's."""
+    stand_in: str = ""
+    """The quantity that takes its place at a site that lacks it."""
 
 
 class Trait(Flag):
@@ -46,6 +48,8 @@ class Trait(Flag):
     # What the method requires.
     NEEDS_WELDS = auto()
     """It is refused for voids and grooves."""
+    NEEDS_PLANE_JOINT = auto()
+    """It is refused for tubes and solid details, and under a shear along the weld."""
     NEEDS_WHOLE_CYCLE = auto()
     """It reads every instant of the cycle, whereas straightening and clamping are solved at one load."""
     FOLLOWS_LOAD_PATH = auto()
@@ -119,7 +123,8 @@ class Method:
     tables: Mapping[str, type[StudyTable]] = field(default_factory=dict)
     """Its tables in a study. Its settings are the table of its own name, and any other is optional."""
     traits: Trait = Trait.NONE
-    default_for: tuple[Family, ...] = ()
+    default_for: tuple[str, ...] = ()
+    """The kinds of part that get it by default, as `Shape.default_methods_as` names them."""
     default_needs: str = ""
     """It is a default method only if the study gives this key of the material."""
     check: Callable[[Shape, Sequence["Method"], Conditions], Notes] | None = None
@@ -144,7 +149,9 @@ class Method:
         return fnmatchcase(name, self.headline.name)
 
     def headline_among(self, names: Iterable[str]) -> str:
-        return next(filter(self.is_headline, names), "")
+        names = list(names)
+        stand_in = self.headline.stand_in
+        return next(filter(self.is_headline, names), stand_in if stand_in in names else "")
 
 
 _PLAIN_STRESS = Quantity("*")

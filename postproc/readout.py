@@ -1,7 +1,7 @@
 """What a method hands to the pipeline: for each site, the body to model and how to read its response."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -12,6 +12,10 @@ from ..geometries.sites import Site
 from ..solvers.fields.response import Response
 from ..solvers.fields.stress_field import StressField
 
+SHEAR = "shear"
+"""The name of the shear stress along a weld, which a life combines with the normal stress."""
+STATION = "station"
+"""Among a site's influences, the name of each point's distance along the weld."""
 CLAMPING = "clamping_"
 """Stands before the name of a quantity that is read from the closing of the grips alone."""
 
@@ -81,6 +85,15 @@ class Readout:
     """Set by the planner for a life. It gives each stress's `SiteResult.influences` from the final solution."""
     recommended_size: float | None = None
     """The size of quadratic elements that the IIW recommends, which the sensitivity study shows too."""
+
+    def round_the_tube(self) -> "Readout":
+        """The same readout, in the plane of its own station."""
+        turn = self.site.turn
+        return replace(
+            self,
+            read=lambda response: self.read(response.turned(turn)),
+            charts=lambda response: self.charts(response.turned(turn)),
+        )
 
 
 @dataclass(frozen=True, eq=False)

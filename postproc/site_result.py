@@ -1,6 +1,6 @@
 """What one method found at one site."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -23,3 +23,5 @@ class SiteResult:
     """Where the stress is no multiple of the study's load: each stress as (point, field of the load's path)."""
     path_failure: str = ""
     """Why some load on that path could not be solved."""
+    stations: Sequence["SiteResult"] = ()
+    """Along a weld, the result at each station. The site's own estimates are the worst of these."""

@@ -28,7 +28,9 @@ MAY_IMPORT = {
     "geometries/outlines": ("geometries"),
     "geometries/mesh": ("geometries"),
     "geometries/meshing": ("geometries geometries/outlines geometries/mesh"),
-    "geometries/plane": ("geometries geometries/outlines geometries/mesh geometries/meshing"),
+    "geometries/plane": (
+        "geometries geometries/files geometries/outlines geometries/mesh geometries/meshing"
+    ),
     "geometries/scans": ("geometries geometries/files geometries/outlines geometries/plane"),
     "geometries/joints": (
         "geometries geometries/files geometries/outlines geometries/plane geometries/scans"
@@ -36,13 +38,17 @@ MAY_IMPORT = {
     "geometries/defects": (
         "geometries geometries/outlines geometries/mesh geometries/meshing geometries/plane"
     ),
+    "geometries/details": (
+        "geometries geometries/outlines geometries/mesh geometries/meshing geometries/plane "
+        "geometries/defects"
+    ),
     "geometries/imported": ("geometries geometries/files geometries/mesh geometries/meshing"),
     "solvers": ("geometries/mesh"),
     "solvers/materials": ("geometries solvers"),
     "solvers/fem": ("geometries/mesh solvers solvers/materials"),
     "solvers/loads": (
         "geometries geometries/files geometries/outlines geometries/plane geometries/defects "
-        "geometries/imported solvers solvers/fem"
+        "geometries/details geometries/imported solvers solvers/fem"
     ),
     "solvers/fields": ("geometries/mesh solvers solvers/materials solvers/fem solvers/loads"),
     "solvers/analyses": (
@@ -77,7 +83,8 @@ MAY_IMPORT = {
     ),
     "pipeline/study": (
         "geometries geometries/files geometries/joints geometries/defects geometries/imported "
-        "solvers solvers/materials solvers/loads postproc postproc/fatigue/codes postproc/fatigue/life"
+        "geometries/details solvers solvers/materials solvers/loads postproc postproc/fatigue/codes "
+        "postproc/fatigue/life"
     ),
     "pipeline/results": (
         "geometries geometries/files geometries/meshing postproc postproc/fatigue/loading pipeline/study"
@@ -93,8 +100,8 @@ MAY_IMPORT = {
     ),
     "pipeline/plots": (
         "geometries geometries/outlines geometries/mesh geometries/scans geometries/defects "
-        "geometries/imported solvers solvers/analyses postproc postproc/stress postproc/fatigue/defects "
-        "pipeline/study pipeline/results pipeline/analysis pipeline/export"
+        "geometries/details geometries/imported solvers solvers/analyses postproc postproc/stress "
+        "postproc/fatigue/defects pipeline/study pipeline/results pipeline/analysis pipeline/export"
     ),
     "pipeline/report": (
         "geometries geometries/files solvers/materials postproc/fatigue/codes pipeline/study pipeline/results "

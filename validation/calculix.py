@@ -13,11 +13,21 @@ from weldfe.pipeline.export.decks import export_case
 from weldfe.solvers.tensors import Stress, from_mandel
 
 from .check import Check
+from .details import STIFFENER, TUBE
 from .page_table import PageTable, check_table
 
 CRUCIFORM = {"kind": "cruciform", "thickness": 6, "leg": 6}
 CROOKED = {"kind": "butt", "thickness": 8, "cap_height": 1.5, "flank_angle": 35, "length": 200}
 CROOKED["misalignment"] = {"axial": 0.5, "angle_left": 1.0}
+GUSSET = {"kind": "gusset", "thickness": 10, "width": 80, "attachment_length": 100, "leg": 7}
+COVER_PLATE = {
+    "kind": "cover_plate",
+    "thickness": 10,
+    "width": 80,
+    "attachment_length": 60,
+    "leg": 7,
+    "double_sided": True,
+}
 # name: geometry, load, analysis, and the site that is compared
 DECKS: dict[str, tuple[dict[str, Any], dict[str, Any], dict[str, Any], str]] = {
     "Cruciform joint, ENS at the root, plane strain": (CRUCIFORM, {"membrane": 100}, {}, "root_upper_right"),
@@ -36,7 +46,13 @@ DECKS: dict[str, tuple[dict[str, Any], dict[str, Any], dict[str, Any], str]] = {
         "tip",
     ),
     "Hemispherical void, 3D": ({"kind": "void", "sqrt_area": 0.4}, {"membrane": 100}, {}, "tip"),
+    "Tube under axial load, at the root": (TUBE | {"penetration": 0}, {"membrane": 100}, {}, "root_tube"),
+    "Lap joint": ({"kind": "lap", "thickness": 8, "leg": 6}, {"membrane": 100}, {}, "toe_upper_left"),
+    "Gusset in bending, 3D": (GUSSET, {"membrane": 100, "bending": 50}, {}, "toe_front_upper"),
+    "Stiffener, 3D": (STIFFENER, {"membrane": 100}, {}, "toe_upper"),
+    "Cover plate with a root, 3D": (COVER_PLATE, {"membrane": 100}, {}, "root_upper"),
 }
+SLOW = ("Stiffener, 3D", "Cover plate with a root, 3D")
 
 
 def nodal_stresses(results: Path) -> dict[int, np.ndarray]:
@@ -66,7 +82,7 @@ def check(name: str) -> Check:
     geometry, load, analysis, site = DECKS[name]
     method = "kt" if geometry["kind"] in ("void", "groove") else "ens"
     study = load_study({"geometry": geometry, "load": load, "analysis": {"methods": [method], **analysis}})
-    ours = run(study).set_index(["site", "quantity"]).value[site, "max_principal"]
+    ours = run(study).query("site == @site and quantity == 'max_principal'").value.max()
     return Check(
         name, ours, peak_stress(export_case(study.cases[0])[0][f"{method}.inp"], site), 0.01, "CalculiX"
     )

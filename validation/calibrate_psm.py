@@ -17,12 +17,12 @@ from weldfe.geometries.meshing.triangles import mesh_section
 from weldfe.geometries.plane.section import Section
 from weldfe.postproc.stress import psm
 from weldfe.postproc.stress.nsif import intensities
-from weldfe.postproc.stress.williams import WilliamsField
+from weldfe.postproc.stress.williams import AntiplaneField, WilliamsField
 from weldfe.solvers.analyses.elasticity import solve_elastic
 from weldfe.solvers.fem.loading import Loading
 from weldfe.solvers.materials.elastic import Elastic
 
-from .notches import notched_polygon, notched_strip, strip_loading, williams_loading
+from .notches import antiplane_loading, notched_polygon, notched_strip, strip_loading, williams_loading
 
 POISSON_RATIOS = [0.0, 0.1, 0.2, 0.25, 0.3, 0.35, 0.4, 0.425, 0.45]
 ANGLES = {1: [*range(0, 171, 10), 175, 179.9], 2: [*range(0, 101, 10), psm.WIDEST_IN_MODE_II]}
@@ -67,6 +67,34 @@ def strip_constants(mode: int, angle: float, ratio: float) -> list[float]:
     return constants
 
 
+def antiplane_constant(section: Section, cells: float) -> float:
+    """K₃/(τ·d^(1−λ)) under the exact field of mode III, which does not depend on the material."""
+    (site,) = section.sites
+    size, exact = section.clearance(site) / cells, AntiplaneField.leading(site.opening_angle)
+    field = solve_elastic(
+        mesh_section(section, [Fan(site, size)]), psm.ORDER, Elastic(206_000, 0.3), antiplane_loading(site)
+    )
+    return 1 / (abs(psm.antiplane_peak(field, site)) * size**exact.exponent)
+
+
+def calibrate_antiplane() -> dict[str, object]:
+    """The band is twice the scatter over these meshes, since higher terms are not among them."""
+    random, samples = np.random.default_rng(1), []
+    for angle in ANGLES[1]:
+        turns = np.exp(1j * random.uniform(0, math.tau, 5))
+        sections = [notched_polygon(angle, list(random.uniform(1, 1.5, 7)), complex(turn)) for turn in turns]
+        samples.append(
+            [antiplane_constant(own, psm.CELLS_IN_CLEARANCE * random.uniform(1, 3)) for own in sections]
+        )
+    constants = np.mean(samples, axis=1)
+    return {
+        "band": rounded_up(2 * np.abs(constants[:, None] / samples - 1).max()),
+        "poisson_ratios": [0.3],
+        "opening_angles": ANGLES[1],
+        "constants": [constants.round(4).tolist()],
+    }
+
+
 def rounded_up(share: float) -> float:
     return math.ceil(200 * share) / 200
 
@@ -90,7 +118,7 @@ def calibrate(mode: int) -> tuple[dict[str, object], float]:
 
 if __name__ == "__main__":
     (first, into_second), (second, into_first) = calibrate(1), calibrate(2)
-    tables = {1: {"leak": into_first, **first}, 2: {"leak": into_second, **second}}
+    tables = {1: {"leak": into_first, **first}, 2: {"leak": into_second, **second}, 3: calibrate_antiplane()}
     modes = [
         f' "mode_{mode}": {json.dumps(table)}'.replace("], ", "],\n  ") for mode, table in tables.items()
     ]

@@ -122,8 +122,8 @@ MUTATIONS = {
         Mutation(
             "Murakami's factor is that of a buried defect",
             "postproc/fatigue/defects/notch_theory.py",
-            "_MURAKAMI = 0.65",
-            "_MURAKAMI = 0.5",
+            "_AT_THE_SURFACE, _BURIED = 0.65, 0.5",
+            "_AT_THE_SURFACE, _BURIED = 0.5, 0.5",
             "postproc/test_defect_formulas.py::test_a_large_blunt_groove_has_the_strengths_of_its_kt_and_of_murakamis_crack",
         ),
         Mutation(

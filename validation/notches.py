@@ -8,7 +8,7 @@ import numpy as np
 from weldfe.geometries.outlines.curves import Line, polygon
 from weldfe.geometries.plane.section import Section
 from weldfe.geometries.sites import Site
-from weldfe.postproc.stress.williams import WilliamsField
+from weldfe.postproc.stress.williams import AntiplaneField, WilliamsField
 from weldfe.solvers.fem.loading import Loading
 
 
@@ -49,6 +49,19 @@ def williams_loading(site: Site, k1: float, k2: float) -> Loading:
         return (rr * n_r + rt * n_t) * radial + (rt * n_r + tt * n_t) * hoop
 
     return Loading({"rim": traction})
+
+
+def antiplane_loading(site: Site, k3: float = 1.0) -> Loading:
+    """The same for mode III."""
+    exact = AntiplaneField.leading(site.opening_angle)
+
+    def traction(points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+        theta = np.arctan2(points @ site.transverse, points @ site.bisector)
+        radial, hoop = k3 * exact.stress(np.linalg.norm(points, axis=-1), theta)
+        vectors = radial[..., None] * site.rays(theta) + hoop[..., None] * site.rays(theta + math.pi / 2)
+        return (vectors * normals).sum(axis=-1, keepdims=True) * site.along_weld
+
+    return Loading({"rim": traction}, motion="along the weld")
 
 
 def notched_strip(opening_angle: float, depth: float, width: float = 1.0) -> Section:

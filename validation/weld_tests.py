@@ -27,8 +27,8 @@ from .pages import DOCS
 
 TESTS = pd.read_csv(Path(__file__).with_name("weld_tests_deng2025.csv"))
 METHODS = ("hotspot", "ens", "sed", "psm")
-JOINTS = ("cruciform", "butt")
-ALLOWANCES = {"cruciform": 1.40, "butt": 1.25}
+JOINTS = ("cruciform", "butt", "longitudinal")
+ALLOWANCES = {"cruciform": 1.40, "butt": 1.25, "longitudinal": 1.10}
 NO_CODE = "none"
 _NO_ALLOWANCE = Gap(
     "Real specimens are misaligned, and these lives have no allowance for that. Each carries a warning that says so.",
@@ -50,6 +50,9 @@ def assumed_geometry(joint: str, thickness: float) -> dict[str, Any]:
             "penetration": 1,
             "load_carrying": False,
         }
+    if joint == "longitudinal":
+        sizes = {"width": 8 * thickness, "attachment_length": 150, "leg": 0.7 * thickness}
+        return {"kind": "stiffener", "thickness": thickness, "penetration": 1, "double_sided": True, **sizes}
     cap = {"cap_height": 0.1 * thickness, "flank_angle": 30, "double_sided": True}
     return {"kind": joint, "thickness": thickness, **cap}
 
@@ -63,7 +66,8 @@ def life_tables(joint: str) -> dict[str, dict[str, Any]]:
 
 
 def _case(joint: str, thickness: float, life: dict[str, Any]) -> Case:
-    analysis = {"methods": [*METHODS, "life"], "tolerance": 0.02}
+    methods = [method for method in METHODS if not (method == "psm" and joint == "longitudinal")]
+    analysis = {"methods": [*methods, "life"], "tolerance": 0.02}
     return load_study(
         {"geometry": assumed_geometry(joint, thickness), "analysis": analysis, "life": life}
     ).cases[0]
@@ -102,6 +106,9 @@ def _draw(found: pd.DataFrame) -> None:
     for row, joint in zip(panels, JOINTS, strict=True):
         for axes, method in zip(row, METHODS, strict=True):
             own = found[(found.joint == joint) & (found.method == method) & (found.code == "iiw")]
+            if own.empty:
+                axes.set_visible(False)
+                continue
             colours = np.where(own.outlives, "#1f77b4", "#d62728")
             axes.scatter(own.design_life.clip(20, 5e8), own.cycles, s=5, c=colours, linewidths=0)
             axes.axline((1e4, 1e4), (1e7, 1e7), color="black", linewidth=0.8)
@@ -115,7 +122,7 @@ def _draw(found: pd.DataFrame) -> None:
 
 def _share(outlives: pd.Series, gap: Gap | None) -> Figure | Context:
     if outlives.empty:
-        return Context("no curve")
+        return Context("–")
     return Figure(f"{100 * outlives.mean():.1f} %", outlives.mean(), Limit.least_share(0.95), gap)
 
 

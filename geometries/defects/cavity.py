@@ -30,6 +30,8 @@ class Cavity(Body):
     size: float = field(default=1.0, compare=False)
     sites: tuple[Site, ...] = field(default=(), compare=False)
     mirrors: tuple[int, ...] = (0, 2)
+    sunk: float = 0.0
+    """How far the centre of a whole pore lies below the surface, divided by `size`."""
 
     @property
     def dimension(self) -> int:
@@ -41,7 +43,7 @@ class Cavity(Body):
 
     @property
     def half_width(self) -> float:
-        return self.extent * max(self.semi_axes)
+        return self.extent * max(self.semi_axes) + self.sunk
 
     def with_sites(self, sqrt_area: float, load_angle: float) -> "Cavity":
         """`load_angle` is that of the largest nominal principal stress, in degrees from x towards z."""
@@ -56,10 +58,17 @@ class Cavity(Body):
             replace(tip, name="rim", group="rim", position=rim, bisector=across),
             replace(tip, name="wall", group="wall", is_point=False, has_path=False),
         )
-        return replace(self, sites=(tip, *others))
+        if not self.sunk:
+            return replace(self, sites=(tip, *others))
+        top = replace(tip, name="top", group="top", position=-tip.position, bisector=-down)
+        lowered = (
+            replace(site, position=site.position + self.size * self.sunk * down)
+            for site in (top, tip, *others)
+        )
+        return replace(self, sites=tuple(lowered))
 
     def depth_below(self, origin: np.ndarray, direction: np.ndarray) -> float:
-        return self.size * self.half_width / 2
+        return -float(origin[1]) if direction[1] > 0.99 else self.size * self.extent * max(self.semi_axes) / 2
 
     def meshed(self, request: MeshRequest) -> Mesh:
         return self.shared_mesh(request).mesh.scaled(self.size)

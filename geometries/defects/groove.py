@@ -87,6 +87,10 @@ class Groove(Shape):
     def loaded_section(self) -> LoadedSection:
         return LoadedSection(math.pi * self.net_radius**2, torsion_modulus=math.pi * self.net_radius**3 / 2)
 
+    @property
+    def default_methods_as(self) -> tuple[str, ...]:
+        return "defect", "void or groove"
+
     def domain(self) -> tuple[str, float]:
         return "shank", self.shank
 

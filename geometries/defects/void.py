@@ -1,4 +1,4 @@
-"""Surface voids: hemispheres, half ellipsoids and drilled holes."""
+"""Voids: hemispheres, half ellipsoids and drilled holes in a surface, and whole pores below it."""
 
 import math
 from itertools import pairwise
@@ -14,6 +14,8 @@ from .cavity import Cavity, drilled_profile
 
 ASSUMED_ASPECT_RATIO = 1.75
 _MOST_ELONGATED = 5.0
+_LIGAMENTS = (0.02, 100.0)
+"""Over the semi-axis in depth."""
 _KEYS = {
     "sphere": {"sqrt_area", "radius"},
     "ellipsoid": {"sqrt_area", "semi_axes", "orientation", "aspect_ratio"},
@@ -35,6 +37,7 @@ class Void(Shape):
         depth: A hole's depth, to its tip.
         tip_angle: The drill's point angle, in degrees. By default 120.
         corner_radius: The radius of a hole's tip and corner. By default 0.15 diameters is assumed.
+        ligament: Makes a sphere or an ellipsoid a whole pore, with this much material above it.
         extent: How far the meshed block reaches, over the void's largest semi-axis.
         kind: The shape's name in study files. Leave it out.
 
@@ -56,11 +59,14 @@ class Void(Shape):
     depth: Length | None = None
     tip_angle: Annotated[float, Field(ge=60, le=170)] | None = None
     corner_radius: Length | None = None
+    ligament: Length | None = None
     extent: Annotated[float, Field(ge=4, le=200)] = 24.0
 
     @model_validator(mode="after")
     def _has_one_size(self) -> Self:
-        given = {key for key, value in self if value is not None} - {"kind", "shape", "extent"}
+        given = {key for key, value in self if value is not None} - {"kind", "shape", "extent", "ligament"}
+        if self.ligament and self.shape == "hole":
+            raise ValueError("a hole opens onto the surface, so it has no ligament")
         if stray := given - _KEYS[self.shape]:
             raise ValueError(f"a {self.shape} takes {', '.join(sorted(_KEYS[self.shape]))}, not {min(stray)}")
         complete = {
@@ -83,10 +89,24 @@ class Void(Shape):
         along, depth, across = self.semi_axes or self._semi_axes()
         if max(along, depth, across) > _MOST_ELONGATED * min(along, depth, across) * (1 + 1e-9):
             raise GeometryError(f"geometry.semi_axes may differ by a factor of {_MOST_ELONGATED:g} at most")
-        cavity = Cavity(
-            (round(along / depth, 9), 1.0, round(across / depth, 9)), extent=self.extent, size=depth
-        )
-        return cavity.with_sites(math.sqrt(math.pi / 2 * depth * across), load_angle)
+        if self.ligament and not _LIGAMENTS[0] <= self.ligament / depth <= _LIGAMENTS[1]:
+            least, most = (share * depth for share in _LIGAMENTS)
+            raise GeometryError(
+                f"geometry.ligament must be from {least:.3g} to {most:.3g} mm for a pore of this size"
+            )
+        sunk = round(1 + self.ligament / depth, 9) if self.ligament else 0.0
+        semi_axes = (round(along / depth, 9), 1.0, round(across / depth, 9))
+        cavity = Cavity(semi_axes, extent=self.extent, size=depth, sunk=sunk)
+        return cavity.with_sites(math.sqrt(self._area_factor * depth * across), load_angle)
+
+    @property
+    def _area_factor(self) -> float:
+        """The projected area over the product of its semi-axes."""
+        return math.pi if self.ligament else math.pi / 2
+
+    @property
+    def default_methods_as(self) -> tuple[str, ...]:
+        return "defect", "void or groove"
 
     def domain(self) -> tuple[str, float]:
         return "extent", self.extent
@@ -102,7 +122,7 @@ class Void(Shape):
         """A spheroid whose long axis lies in the surface. √area is of its projection along the load."""
         ratio = self.aspect_ratio or ASSUMED_ASPECT_RATIO
         along, across = {"transverse": (1, ratio), "longitudinal": (ratio, 1), None: (1, 1)}[self.orientation]
-        depth = self.radius or (self.sqrt_area or 0) / math.sqrt(math.pi / 2 * across)
+        depth = self.radius or (self.sqrt_area or 0) / math.sqrt(self._area_factor * across)
         return along * depth, depth, across * depth
 
     def _hole(self, diameter: float, depth: float, load_angle: float) -> Cavity:

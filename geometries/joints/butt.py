@@ -68,6 +68,7 @@ class Butt(ParametricJoint):
         hfmi: A peening treatment of each toe.
         undercut: An undercut at each toe.
         misalignment: The offset and kink of the plates. It needs `length`.
+        defects: Pores, slag lines and lack of fusion inside it.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 

@@ -29,6 +29,7 @@ class Cruciform(FilletJoint):
         upper_left: Likewise.
         lower_left: Likewise.
         lower_right: Likewise.
+        defects: Pores, slag lines and lack of fusion inside it.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 

@@ -35,6 +35,7 @@ class OutlineJoint(Joint):
         toe_radius: The real radius of every toe, in mm. At 0 they are sharp.
         hfmi: A peening treatment of the toes on the loaded plate.
         undercut: An undercut at those toes.
+        defects: Pores, slag lines and lack of fusion inside it.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         load_carrying: Whether the load passes round the unfused faces. It picks the hot-spot S-N curve.
 

@@ -46,6 +46,7 @@ class ScannedButt(ScanKeys, Joint):
         double_sided: Whether the lower surface copies the upper.
         mirror: Whether the file holds half a weld, from its middle outwards.
         length: The length between the grips, in mm. Without it, a kink between the plates is left out.
+        defects: Pores, slag lines and lack of fusion inside it.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 

@@ -29,6 +29,7 @@ class Tee(FilletJoint):
         misalignment: The offset and kink of the loaded plate. It needs `length`.
         upper_right: That weld's own sizes or scan.
         upper_left: Likewise.
+        defects: Pores, slag lines and lack of fusion inside it.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 

@@ -49,6 +49,11 @@ class Mesh:
     flat_facets: Mapping[str, FlatFacets] = field(default_factory=dict)
     free_boundaries: tuple[str, ...] = ()
     """The user's surfaces that are neither loaded nor held."""
+    sweep_places: np.ndarray | None = None
+    """In a mesh of elements that are stretched along a weld: (cell, number), some numbers that say where each lies.
+
+    Cells that are close in any of them are neighbours, which tells a direct solver where to cut the mesh.
+    """
 
     @classmethod
     def from_nodes(cls, points: np.ndarray, cells: np.ndarray, local: np.ndarray, order: int) -> "Mesh":
@@ -90,6 +95,18 @@ class Mesh:
 
     def scaled(self, factor: float) -> "Mesh":
         return replace(self, points=factor * self.points)
+
+    def with_mirror_image(self, axis: int) -> "Mesh":
+        """The same mesh and its image in the plane where that coordinate is zero. It has no boundaries yet."""
+        images = self.points * np.where(np.arange(self.dimension) == axis, -1, 1)
+        numbers = np.arange(len(self.points))
+        twins = np.where(np.abs(self.points[:, axis]) < 1e-9, numbers, len(numbers) + numbers)
+        local = lattice(self.dimension, self.order) / self.order
+        whole = Mesh.from_nodes(
+            np.vstack([self.points, images]), np.vstack([self.cells, twins[self.cells]]), local, self.order
+        )
+        places = self.sweep_places
+        return replace(whole, sweep_places=None if places is None else np.vstack([places, places]))
 
     def folded(self, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The points' images in the meshed part, and the signs (point, 3) that take vectors back from there."""

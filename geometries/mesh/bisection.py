@@ -135,4 +135,5 @@ def _inheriting(mesh: Mesh, fine: Mesh, parents: np.ndarray, inside: np.ndarray)
         pins={name: renumbered[nodes] for name, nodes in mesh.pins.items()},
         held_parts=held_parts,
         flat_facets=flat_facets,
+        sweep_places=None if mesh.sweep_places is None else mesh.sweep_places[parents],
     )

@@ -58,24 +58,52 @@ def contains(mesh: Mesh, points: np.ndarray) -> np.ndarray:
 
 
 # Every element order is read at the same points of the same mesh.
-@lru_cache(maxsize=32)
+@lru_cache(maxsize=256)
 def _locate(mesh: Mesh, packed: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     points = np.frombuffer(packed).reshape(-1, mesh.dimension)
     cells, local = np.zeros(len(points), dtype=int), np.zeros(points.shape)
     margin = np.full(len(points), -np.inf)
     near = _cells_near(mesh, points)
     batch = max(1, _PAIRS_AT_ONCE // max(len(near), 1))
-    for tries in (1, 16):
+    is_stretched = mesh.sweep_places is not None
+    for tries, is_unbent in (
+        ((1, False), (4, True), (40, True)) if is_stretched else ((1, False), (16, False))
+    ):
         lost = np.flatnonzero(margin < -1e-6) if len(near) else cells[:0]
         for first in range(0, len(lost), batch):
             rows = lost[first : first + batch]
-            cells[rows], local[rows], margin[rows] = _search(mesh, near, points[rows], min(tries, len(near)))
+            straight = _unbent(mesh, near, points[rows]) if is_unbent else points[rows]
+            found = _search(mesh, near, points[rows], straight, min(tries, len(near)))
+            is_better = found[2] >= margin[rows]
+            cells[rows[is_better]], local[rows[is_better]], margin[rows[is_better]] = (
+                part[is_better] for part in found
+            )
+    for row in np.flatnonzero(margin < -_SURFACE_SLACK) if is_stretched else ():
+        cells[row], local[row], margin[row] = _in_any_needle(mesh, points[row])
     return cells, local, margin
+
+
+def _in_any_needle(mesh: Mesh, point: np.ndarray) -> tuple[int, np.ndarray, float]:
+    """The last resort: Newton's method in every element near the point, from its nearest of many samples."""
+    near = _cells_near(mesh, point[None])
+    if not len(near):
+        return 0, np.zeros(3), -np.inf
+    nodes, step = mesh.points[mesh.cells[near]] - point, np.zeros(3)
+    starts = (lattice(3, 12) + 0.25) / 13
+    local = starts[np.linalg.norm(shape_functions(mesh.order, starts)[0] @ nodes, axis=2).argmin(axis=1)]
+    with np.errstate(all="ignore"):
+        for _ in range(10):
+            values, gradients = shape_functions(mesh.order, local)
+            step = (inverse(nodes.mT @ gradients) @ (values[:, None] @ nodes).mT)[..., 0]
+            local = local - step
+        margin = np.where(np.abs(step).max(axis=-1) < 1e-6, barycentric(local).min(axis=-1), -np.inf)
+    best = margin.argmax()
+    return int(near[best]), local[best], float(margin[best])
 
 
 def _cells_near(mesh: Mesh, points: np.ndarray) -> np.ndarray:
     """In a large mesh, only the cells that reach into the box round the points."""
-    if len(mesh.cells) < _MANY_CELLS or not len(points):
+    if (len(mesh.cells) < _MANY_CELLS and mesh.sweep_places is None) or not len(points):
         return np.arange(len(mesh.cells))
     low, high = _boxes(mesh)
     return np.flatnonzero(((low <= points.max(axis=0)) & (high >= points.min(axis=0))).all(axis=1))
@@ -86,13 +114,33 @@ def _boxes(mesh: Mesh) -> tuple[np.ndarray, np.ndarray]:
     """The elements' bounding boxes, with room for a curved side, which may bulge past its nodes."""
     nodes = mesh.points[mesh.cells]
     room = 0.2 * np.ptp(nodes, axis=1).max(axis=1, keepdims=True)
+    if mesh.sweep_places is not None:  # quartic needles bulge little, and would otherwise be near everything
+        room /= 5
     return nodes.min(axis=1) - room, nodes.max(axis=1) + room
 
 
-def _search(
-    mesh: Mesh, near: np.ndarray, points: np.ndarray, tries: int
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Ranks cells as if they were straight-sided, then inverts the curved map in the best few."""
+def _unbent(mesh: Mesh, near: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Where the points would lie if the elements were straight.
+
+    A needle along a curved weld bows by far more than its width, so its straight twin is no guide to what it holds.
+    Its neighbours bow alike, though, so each guess shows how far to move for the next.
+    """
+    straight = points
+    for _ in range(8):
+        best, local = _ranked(mesh, near, straight, 1)
+        weights = np.maximum(barycentric(local[:, 0]), 0)
+        weights /= weights.sum(axis=1, keepdims=True)
+        nodes = mesh.points[mesh.cells[near[best[:, 0]]]]
+        shares = shape_functions(mesh.order, weights[:, 1:])[0]
+        shares[:, : mesh.dimension + 1] -= weights
+        straight, before = points - (shares[:, None] @ nodes)[:, 0], straight
+        if np.abs(straight - before).max() < 1e-5:
+            break
+    return straight
+
+
+def _ranked(mesh: Mesh, near: np.ndarray, points: np.ndarray, tries: int) -> tuple[np.ndarray, np.ndarray]:
+    """The likeliest few of the `near` cells if they were straight-sided, and the local coordinates in those."""
     origins, to_local = _straight_maps(mesh)
     if len(near) < len(origins):
         origins, to_local = origins[near], to_local[near]
@@ -104,8 +152,15 @@ def _search(
     candidates = (
         outside.argmin(axis=1)[:, None] if tries == 1 else np.argpartition(outside, tries - 1)[:, :tries]
     )
-    rows = np.arange(len(points))
-    local = np.clip(np.moveaxis(guesses[:, rows[:, None], candidates], 0, -1), -0.2, 1.2)
+    return candidates, np.moveaxis(guesses[:, np.arange(len(points))[:, None], candidates], 0, -1)
+
+
+def _search(
+    mesh: Mesh, near: np.ndarray, points: np.ndarray, straight: np.ndarray, tries: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Ranks cells by where the points lie among their `straight` twins, then inverts the curved map in the best."""
+    candidates, local = _ranked(mesh, near, straight, tries)
+    rows, local = np.arange(len(points)), np.clip(local, -0.2, 1.2)
     nodes = mesh.points[mesh.cells[near[candidates]]] - points[:, None, None]
     step = np.zeros_like(local)
     for _ in range(12):

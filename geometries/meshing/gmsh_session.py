@@ -19,6 +19,7 @@ import numpy as np
 from ..errors import GmshUnavailableError, MeshError
 from ..mesh.arrays import Mesh
 from ..outlines.curves import Arc, PlaneCurve
+from ..outlines.oval import Oval
 from ..outlines.spline import Spline
 
 _DEBIAN_MODULE = Path("/usr/lib/python3/dist-packages/gmsh.py")
@@ -166,9 +167,22 @@ def add_chain(occ: Any, curves: Sequence[PlaneCurve], closed: bool = False) -> l
             repeats = [4, *[1] * (len(knots) - 2), 4]
             tags.append(occ.addBSpline([start, *inner, end], -1, 3, [], list(knots / knots[-1]), repeats))
             occ.remove([(0, tag) for tag in inner])
+        elif isinstance(piece, Oval):
+            tags.append(_add_oval(occ, piece, start, end))
         else:
             tags.append(occ.addLine(start, end))
     return tags
+
+
+def _add_oval(occ: Any, oval: Oval, start: int, end: int) -> int:
+    from scipy.interpolate import make_interp_spline  # slow to import
+
+    spline = make_interp_spline(oval.knots, oval.at(oval.knots), k=5)
+    inner = [occ.addPoint(point.real, point.imag, 0) for point in spline.c[1:-1]]
+    knots, repeats = np.unique(spline.t, return_counts=True)
+    tag = occ.addBSpline([start, *inner, end], -1, 5, [], list(knots), list(repeats))
+    occ.remove([(0, point) for point in inner])
+    return tag
 
 
 def generate(gmsh: Any, dimension: int, order: int) -> Mesh:

@@ -12,6 +12,7 @@ from ..mesh.arrays import fold
 from ..mesh.refinements import ControlVolume, Fan, FineSpot, Refinement
 from ..outlines.arc_chain import ArcChain
 from ..outlines.curves import Arc, to_vector
+from ..outlines.oval import Oval
 from ..outlines.region import Region
 from ..outlines.spline import Spline
 
@@ -63,21 +64,23 @@ def section_sizing(
     section: Region, refinements: Sequence[Refinement], mirrors: tuple[int, ...], level: float
 ) -> Sizing:
     scale = SHRINK**-level
-    fans = {refinement.site.name: refinement for refinement in refinements if isinstance(refinement, Fan)}
+    fans = {
+        refinement.site.surface_name: refinement for refinement in refinements if isinstance(refinement, Fan)
+    }
     volumes = [refinement for refinement in refinements if isinstance(refinement, ControlVolume)]
     spots = [refinement for refinement in refinements if isinstance(refinement, FineSpot)]
     spots += [FineSpot(volume.centre, 0.4 * volume.radius) for volume in volumes]
     for curve in section.curves:
         if isinstance(curve, Arc) and _is_meshed(to_vector(curve.at(0.5)), mirrors):
             spots += _along_arc(section, curve)
-        elif isinstance(curve, Spline):
+        elif isinstance(curve, Spline | Oval):
             spots += [spot for spot in _along_spline(curve) if _is_meshed(spot.position, mirrors)]
         elif isinstance(curve, ArcChain):
             spots += [spot for spot in _along_chain(curve) if _is_meshed(spot.position, mirrors)]
     spots = [FineSpot(fold(spot.position, mirrors), scale * spot.size) for spot in spots]
     for site in section.sites:
-        if site.name in fans:
-            spots.append(FineSpot(site.position, 0.5 * fans[site.name].size))
+        if site.surface_name in fans:
+            spots.append(FineSpot(site.position, 0.5 * fans[site.surface_name].size))
         elif site.is_sharp and _is_meshed(site.position, mirrors):
             reach = min([section.clearance(site) / 4, *(volume.radius for volume in volumes)])
             is_read = any(math.dist(spot.position, site.position) < 1e-9 for spot in spots)
@@ -100,7 +103,7 @@ def _along_arc(section: Region, arc: Arc) -> list[FineSpot]:
     return [FineSpot(to_vector(point), size) for point, size in zip(arc.at(s), sizes, strict=True)]
 
 
-def _along_spline(spline: Spline) -> list[FineSpot]:
+def _along_spline(spline: Spline | Oval) -> list[FineSpot]:
     """Cells follow the curvature, and its changes."""
     s = np.linspace(0, 1, 2 * len(spline.knots) + 20)
     points, curvature = spline.at(s), spline.curvature(s)

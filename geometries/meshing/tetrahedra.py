@@ -28,6 +28,8 @@ class Hollow(Protocol):
     def profile(self) -> tuple[PlaneCurve, ...]: ...
     @property
     def half_width(self) -> float: ...
+    @property
+    def sunk(self) -> float: ...
 
 
 def mesh_cavity(
@@ -62,11 +64,15 @@ def _tetrahedralise(
     low = -cavity.half_width / stretch * [axis not in mirrors for axis in range(3)]
     scale = SHRINK**-level
     spots = _hole_spots(cavity) if cavity.profile else _sphere_spots(stretch)
+    if cavity.sunk:
+        spots = _pore_spots(spots, cavity.sunk)
     images = mirror_images(tuple({0, 2} - set(mirrors)), 3)
     spots = [FineSpot(spot.position * signs, scale * spot.size) for spot in spots for signs in images]
     with gmsh_model() as gmsh:
         occ = gmsh.model.occ
         void = _add_hole(occ, cavity) if cavity.profile else _add_sphere(occ)
+        if cavity.sunk:
+            occ.translate([void], 0, -cavity.sunk, 0)
         occ.cut([(3, occ.addBox(*low, *(high - low)))], [void])
         occ.synchronize()
         sizing = Sizing(tuple(spots), _GROWTH * scale)
@@ -105,6 +111,16 @@ def _sphere_spots(stretch: np.ndarray) -> list[FineSpot]:
             turn = _TURN * (0.55 if latitude == 0 else 0.8)
             spots.append(FineSpot(point, turn * stretch.min() * float(np.linalg.norm(point / stretch))))
     return spots
+
+
+def _pore_spots(lower_half: list[FineSpot], sunk: float) -> list[FineSpot]:
+    """Both halves of the wall, and a thin ligament above it."""
+    spots = [
+        FineSpot(spot.position * [1, up, 1] - [0, sunk, 0], spot.size)
+        for spot in lower_half
+        for up in (1, -1)
+    ]
+    return [*spots, FineSpot(np.array([0, (1 - sunk) / 2, 0]), 0.35 * math.sqrt(sunk - 1))]
 
 
 def _hole_spots(cavity: Hollow) -> list[FineSpot]:

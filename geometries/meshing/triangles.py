@@ -22,6 +22,7 @@ from .sizing import SHRINK, Sizing, section_sizing
 GEOMETRY_ORDER = 4
 _LEAST_DISTORTION = 0.15
 _ON_CURVE = 1e-8
+_WITHOUT_NEW_VERTICES = 3
 
 
 def mesh_section(
@@ -30,16 +31,17 @@ def mesh_section(
     mirrors: tuple[int, ...] = (),
     level: float = 0,
     size: float | None = None,
+    creases: Sequence[Line] = (),
 ) -> Mesh:
     """Only the positive side of each axis in `mirrors` is meshed; its cut is the boundary `mirror_<axis>`.
 
-    `size` fixes the cells at the notches and wherever `needs` ask for small ones.
+    `size` fixes the cells at the notches and wherever `needs` ask for small ones. Their edges follow the `creases`.
     """
     volumes = [refinement for refinement in refinements if isinstance(refinement, ControlVolume)]
-    mesh = _sound_mesh(section, refinements, mirrors, level, size, follow_volumes=True)
+    mesh = _sound_mesh(section, refinements, mirrors, level, size, creases, follow_volumes=True)
     regions = {volume.name: volume for volume in volumes}
     if mesh is None and volumes:  # a circle that grazes a surface or another circle leaves a cusp
-        mesh = _sound_mesh(section, refinements, mirrors, level, size, follow_volumes=False)
+        mesh = _sound_mesh(section, refinements, mirrors, level, size, creases, follow_volumes=False)
     if mesh is None:
         raise MeshError("curved elements stay inverted; the geometry has a sliver of material somewhere")
     for slit in section.slits:
@@ -60,6 +62,7 @@ def _sound_mesh(
     mirrors: tuple[int, ...],
     level: float,
     size: float | None,
+    creases: Sequence[Line],
     follow_volumes: bool,
 ) -> Mesh | None:
     followed = [
@@ -70,7 +73,12 @@ def _sound_mesh(
     for retry in (0.0, 0.3, 0.7) if follow_volumes else (0.5, 1.0):
         with suppress(MeshError):
             mesh = _triangulate(
-                section, refinements, _inner_curves(followed, mirrors), mirrors, level + retry, size
+                section,
+                refinements,
+                [*creases, *_inner_curves(followed, mirrors)],
+                mirrors,
+                level + retry,
+                size,
             )
             if mesh.worst_distortion() > _LEAST_DISTORTION:
                 return mesh
@@ -85,23 +93,49 @@ def _triangulate(
     level: float,
     size: float | None,
 ) -> Mesh:
-    span = 2 * float(np.abs(section.polygon).max())
     with gmsh_model() as gmsh:
-        occ = gmsh.model.occ
-        faces = [(2, _add_face(occ, section.outline))]
-        if mirrors:
-            low = [0 if axis in mirrors else -span for axis in (0, 1)]
-            faces, _ = occ.intersect(faces, [(2, occ.addRectangle(*low, 0, span - low[0], span - low[1]))])
-        if section.holes:
-            faces, _ = occ.cut(faces, [(2, _add_face(occ, hole)) for hole in section.holes])
-        if inner := [*section.slits, *inner]:
-            occ.fragment(faces, [(1, tag) for curve in inner for tag in add_chain(occ, [curve])])
-        occ.synchronize()
+        _add_section(gmsh.model.occ, section, inner, mirrors)
         sizing = section_sizing(section, refinements, mirrors, level)
-        sizing = _mind_short_edges(gmsh, sizing.fixed(size) if size else sizing, refinements)
+        sizing = _mind_short_edges(gmsh, section, sizing.fixed(size) if size else sizing, refinements)
         narrowest = np.ptp(section.polygon, axis=0).min()
         sizing.apply(gmsh, largest=narrowest * SHRINK**-level)
         return generate(gmsh, 2, GEOMETRY_ORDER)
+
+
+def mesh_between(section: Region, vertices: Sequence[complex], creases: Sequence[Line] = ()) -> Mesh:
+    """The triangles between the section's corners and these vertices, and no others. It uses every mirror."""
+    mirrors = section.mirrors
+    with gmsh_model() as gmsh:
+        _add_section(gmsh.model.occ, section, list(creases), mirrors, vertices)
+        for _, tag in gmsh.model.getEntities(1):
+            gmsh.model.mesh.setTransfiniteCurve(tag, 2)
+        gmsh.option.setNumber("Mesh.Algorithm", _WITHOUT_NEW_VERTICES)
+        gmsh.option.setNumber("Mesh.Smoothing", 0)
+        mesh = generate(gmsh, 2, GEOMETRY_ORDER)
+    for slit in section.slits:
+        mesh = _open_slit(mesh, slit)
+    return replace(mesh, boundaries=_name_facets(mesh, section, mirrors), mirrors=mirrors)
+
+
+def _add_section(
+    occ: Any,
+    section: Region,
+    inner: list[PlaneCurve],
+    mirrors: tuple[int, ...],
+    vertices: Sequence[complex] = (),
+) -> None:
+    span = 2 * float(np.abs(section.polygon).max())
+    faces = [(2, _add_face(occ, section.outline))]
+    if mirrors:
+        low = [0 if axis in mirrors else -span for axis in (0, 1)]
+        faces, _ = occ.intersect(faces, [(2, occ.addRectangle(*low, 0, span - low[0], span - low[1]))])
+    if section.holes:
+        faces, _ = occ.cut(faces, [(2, _add_face(occ, hole)) for hole in section.holes])
+    followed = [(1, tag) for curve in (*section.slits, *inner) for tag in add_chain(occ, [curve])]
+    followed += [(0, occ.addPoint(vertex.real, vertex.imag, 0)) for vertex in vertices]
+    if followed:
+        occ.fragment(faces, followed)
+    occ.synchronize()
 
 
 def _add_face(occ: Any, loop: Sequence[PlaneCurve]) -> int:
@@ -128,15 +162,19 @@ def _inner_curves(refinements: Sequence[Refinement], mirrors: tuple[int, ...]) -
     return list(dict.fromkeys(curves))
 
 
-def _mind_short_edges(gmsh: Any, sizing: Sizing, refinements: Sequence[Refinement]) -> Sizing:
+def _mind_short_edges(
+    gmsh: Any, section: Region, sizing: Sizing, refinements: Sequence[Refinement]
+) -> Sizing:
     """Grades towards edges shorter than their cells, which would breed slivers, and keeps fans whole."""
     fans = [refinement for refinement in refinements if isinstance(refinement, Fan)]
-    spots = list(sizing.spots)
+    spots, low_corner = list(sizing.spots), section.polygon.min(axis=0)
     for _, tag in gmsh.model.getEntities(1):
         low, high = gmsh.model.getParametrizationBounds(1, tag)
         middle = np.array(gmsh.model.getValue(1, tag, [(low[0] + high[0]) / 2])[:2])
         if any(math.dist(middle, fan.site.position) < 1.001 * fan.size for fan in fans):
             gmsh.model.mesh.setTransfiniteCurve(tag, 2)
+        elif (middle < low_corner - 1e-6).any():
+            continue  # the end of a slit that sticks out of its mouth
         elif 2 * (length := gmsh.model.occ.getMass(1, tag)) < sizing.at(middle):
             spots.append(FineSpot(middle, 2 * length))
     for _, tag in gmsh.model.getEntities(2):

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from .arc_chain import ArcChain
+from .oval import Oval
 from .spline import Spline
 
 # One point or parameter, or an array of them.
@@ -90,7 +91,7 @@ class Arc:
         return self.at(np.linspace(0, 1, 2 + int(abs(self.sweep) / math.radians(4))))
 
 
-PlaneCurve = Line | Arc | Spline | ArcChain
+PlaneCurve = Line | Arc | Spline | ArcChain | Oval
 _SHORTEST_PIECE = 0.002
 
 
@@ -103,7 +104,7 @@ def bowed(start: complex, end: complex, height: float) -> Line | Arc:
     return Arc(centre, abs(start - centre), cmath.phase(start - centre), sweep)
 
 
-def plain_curves(curves: Iterable[PlaneCurve]) -> list[Line | Arc | Spline]:
+def plain_curves(curves: Iterable[PlaneCurve]) -> list[Line | Arc | Spline | Oval]:
     """Cuts each chain into its arcs. An arc too short to mesh is merged with the next."""
     plain = []
     for curve in curves:

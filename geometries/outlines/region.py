@@ -1,5 +1,7 @@
 """A plane region of material: its curves, its sites and its mirror planes."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain
@@ -33,6 +35,9 @@ class Region:
     def polygon(self) -> np.ndarray:
         """(point, axis) along the outline."""
         return to_vector(np.concatenate([curve.polyline() for curve in self.outline]))
+
+    def contains(self, point: complex) -> bool:
+        return winds_round(self.outline, point) and not any(winds_round(hole, point) for hole in self.holes)
 
     def clearance(self, site: Site) -> float:
         """Radius within which a sharp site sees only its own two flanks; at most half a slit's length."""
@@ -79,9 +84,11 @@ class Region:
             lengths[i] += cross(curve.at(s) - end, curve.tangent(s)) / slope
         return lengths
 
-    def crossing(self) -> tuple[PlaneCurve, PlaneCurve] | None:
-        """Two curves that cut or touch each other, other than end to end."""
+    def crossing(self, ignored: str | None = None) -> tuple[PlaneCurve, PlaneCurve] | None:
+        """Two curves that cut or touch each other, other than end to end. Those named `ignored` may."""
         start, step, owner = self._segments
+        counts = np.array([curve.name != ignored for curve in self.curves])[owner]
+        start, step, owner = start[counts], step[counts], owner[counts]
         for axis in self.mirrors:  # what crosses does so in every mirror image
             near = np.maximum(*(to_vector(end)[:, axis] for end in (start, start + step))) > -_TOUCHING
             start, step, owner = start[near], step[near], owner[near]
@@ -120,3 +127,8 @@ def _within_turn(curve: PlaneCurve, tip: complex, angle: float) -> float:
     chords = away.at(np.geomspace(1e-4, 1, 200)) - away.start
     is_straight = np.minimum.accumulate(np.abs(np.angle(chords / away.tangent(0.0))) < angle)
     return float(np.abs(chords[max(is_straight.sum() - 1, 0)]))
+
+
+def winds_round(loop: Sequence[PlaneCurve], point: complex) -> bool:
+    ways = np.concatenate([curve.polyline() for curve in loop]) - point
+    return bool(abs(np.angle(np.roll(ways, -1) * ways.conj()).sum()) > math.pi)

@@ -1,13 +1,16 @@
 """What every kind of welded joint has in common."""
 
+import math
 from abc import abstractmethod
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from ..errors import GeometryError, MissingKeyError
+from ..notes import Notes
 from ..parameters import Length, StudyTable
 from ..shape import REAL, Dimension, Family, LoadedSection, Notches, Shape
+from .buried import Defect, defect_notes, with_defects
 from .section import Section
 
 # Past this, bending makes the stiffness matrix lose too many digits.
@@ -21,6 +24,18 @@ LEVELS = {1: "upper", -1: "lower"}
 
 def corner_name(side: int, up: int) -> str:
     return f"{LEVELS[up]}_{SIDES[side]}"
+
+
+def leg_of(given: dict[str, Any]) -> float:
+    """The leg along the plate, from the keys that have been checked so far. It is 0 if neither size is given."""
+    return given["leg"] or (given["throat"] or 0.0) / math.sin(math.radians(given["flank_angle"]))
+
+
+def check_weld_size(leg: float | None, throat: float | None) -> None:
+    if leg and throat:
+        raise ValueError("give either leg or throat")
+    if not (leg or throat):
+        raise MissingKeyError("leg", "give it, or a throat")
 
 
 class Dent(StudyTable):
@@ -118,16 +133,29 @@ class Joint(Shape):
 
     thickness: Length
     width: Length | None = None
+    defects: Annotated[list[Defect], Field(max_length=50)] | None = None
 
     @abstractmethod
     def section(self, notches: Notches) -> Section:
         """The whole cross-section, or a GeometryError."""
 
     def body(self, load_angle: float = 0.0) -> Section:
-        return self.section(REAL)
+        return self.idealised(REAL)
 
     def idealised(self, notches: Notches) -> Section:
-        return self.section(notches)
+        section = self.section(notches)
+        return with_defects(section, self.defects, notches) if self.defects else section
+
+    @property
+    def default_methods_as(self) -> tuple[str, ...]:
+        return ("joint", *self._kinds_of_defect)
+
+    @property
+    def _kinds_of_defect(self) -> set[str]:
+        return {"slit" if defect.is_slit else "defect" for defect in self.defects or ()}
+
+    def buried_notes(self) -> Notes:
+        return tuple(defect_notes(self.defects)) if self.defects else ()
 
     @property
     def thinnest_plate(self) -> float:

@@ -4,6 +4,7 @@ import cmath
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -16,7 +17,10 @@ from ..sites import Plate, Site
 from .joint import Dent, Hfmi
 from .section import Section
 
+MOUTH = "mouth"
+"""The name of a line of the outline that unfused faces may cross."""
 _USED_UP = 1e-10
+_PAST_THE_MOUTH = 0.002
 
 
 @dataclass(frozen=True)
@@ -41,7 +45,10 @@ class Toe:
 class UnfusedFace:
     line: Line
     root_names: tuple[str, str]
-    """The names of the roots at the start and at the end of the line."""
+    """The names of the roots at the start and at the end of the line.
+
+    A face that opens onto the outline's `MOUTH` starts there, and has no name for that end.
+    """
     normal: complex
     """Points to the plate that ends on this face."""
 
@@ -102,15 +109,15 @@ def weld_section(
     for face in faces:
         sites += _root_sites(face, radius)
         if radius:
-            causes |= dict.fromkeys(face.root_names, f"{notches.key} = {radius:g}")
+            causes |= dict.fromkeys(filter(None, face.root_names), f"{notches.key} = {radius:g}")
     section = Section(
         outline=tuple(curves),
         holes=tuple(_slot(face, radius) for face in faces if radius),
-        slits=tuple(face.line for face in faces if not radius),
+        slits=tuple(_slit(face) for face in faces if not radius),
         sites=tuple(sites),
         mirrors=mirrors,
     )
-    if crossing := section.crossing():
+    if crossing := section.crossing(ignored=MOUTH):
         blamed = [curve.name for curve in crossing if curve.name in causes] or list(causes)[-1:]
         what = " and ".join(f"{causes[name]} at {name}" for name in blamed) or "the outline"
         raise GeometryError(f"{what} cuts right through the material. Reduce it, or enlarge {size_keys}")
@@ -191,6 +198,11 @@ def _toe_site(toe: Toe, before: PlaneCurve, after: PlaneCurve, arc: Arc | None, 
         runs_on = _plate_comes_after(toe, before, after)
         inward = 1j * (leaving if runs_on else arriving)
         plate = Plate(toe.plate_thickness, (after if runs_on else before).length, to_vector(inward))
+    # Polar angles are positive towards the plate.
+    turn = math.copysign(1, cross(bisector, toe.surface))
+    ends = (
+        [turn * cmath.phase((end - arc.centre) / bisector) for end in (arc.start, arc.end)] if arc else [0, 0]
+    )
     return Site(
         name=toe.name,
         group=toe.group,
@@ -199,6 +211,7 @@ def _toe_site(toe: Toe, before: PlaneCurve, after: PlaneCurve, arc: Arc | None, 
         surface=to_vector(toe.surface),
         opening_angle=round(180 - math.degrees(cmath.phase(arriving / leaving)), 9),
         radius=round(arc.radius, 9) if arc else 0.0,
+        arc=(min(ends), max(ends)),
         idealisations=tuple(_left_out(toe, rounding)),
         peened=toe.hfmi is not None,
         plate=plate,
@@ -240,11 +253,28 @@ def short_plate_note(plate: Plate | None) -> str:
 def _slot_half_length(face: UnfusedFace, radius: float) -> float:
     """A face shorter than the slot is wide becomes a round hole."""
     half = face.line.length / 2
-    return half if half > 1.001 * radius else radius
+    return half if half > 1.001 * radius or not face.root_names[0] else radius
+
+
+def _slit(face: UnfusedFace) -> Line:
+    """An open one starts just outside the material, so that its mouth is no tip."""
+    return face.line if face.root_names[0] else face.line.part(-_PAST_THE_MOUTH / face.line.length, 1)
+
+
+def _open_slot(face: UnfusedFace, radius: float) -> tuple[PlaneCurve, ...]:
+    along = face.line.tangent(0.0)
+    end = Arc(
+        face.line.end - radius * along, radius, cmath.phase(along) + math.pi / 2, -math.pi, face.root_names[1]
+    )
+    back = along * (max(face.line.length - radius, 0) + _PAST_THE_MOUTH)
+    corners = end.end, end.end - back, end.start - back, end.start
+    return end, *(Line(first, second) for first, second in pairwise(corners))
 
 
 def _slot(face: UnfusedFace, radius: float) -> tuple[PlaneCurve, ...]:
     """A round-ended slot centred on the face, with an apex at each root."""
+    if not face.root_names[0]:
+        return _open_slot(face, radius)
     middle, along = face.line.at(0.5), face.line.tangent(0.0)
     reach = _slot_half_length(face, radius) - radius
     first, second = (
@@ -274,7 +304,9 @@ def _root_sites(face: UnfusedFace, radius: float) -> list[Site]:
             surface=to_vector(face.normal),
             opening_angle=0.0,
             radius=radius,
+            arc=(-math.pi / 2, math.pi / 2),
             note=note,
         )
         for direction, name in zip((-along, along), face.root_names, strict=True)
+        if name
     ]

@@ -13,7 +13,7 @@ from .comparisons import with_comparisons
 from .findings import solve_models
 from .plan import Plan, declined_notes
 from .refine import Solution
-from .rows import derived_rows, method_rows, summary_groups
+from .rows import defect_verdicts, derived_rows, method_rows, summary_groups
 
 
 def assess(
@@ -55,7 +55,8 @@ def assess(
         if method.name in inputs.analysis.methods
         for result in findings[method.name]
     )
-    return CaseResult(rows, summary_groups(rows, groups), list(distinct(notes)))
+    verdicts = defect_verdicts(rows, {method.name for method, _ in plan.declined})
+    return CaseResult(rows, summary_groups(rows, groups), list(distinct([*verdicts, *notes])))
 
 
 def _site_notes(results: Sequence[SiteResult]) -> Iterator[Note]:

@@ -49,6 +49,7 @@ def solve_models(
     `keep` is given each solution before it is dropped.
     """
     tolerance, methods = case.inputs.analysis.tolerance, case.inputs.methods
+    is_solid = case.inputs.geometry.form == "solid"
     findings: Findings = {method.name: [] for method in methods}
 
     @cache
@@ -59,7 +60,8 @@ def solve_models(
 
     for model in plan.models:
         try:
-            solution = converge(model, tolerance, sensitivity)
+            # A solid is too dear to refine further for the sake of a life.
+            solution = converge(model, tolerance) if is_solid else converge(model, tolerance, sensitivity)
         except (MeshError, SolveError) as error:
             for method, readout in model.readouts:
                 findings[method.name].append(SiteResult(readout.site, failure=str(error)))
@@ -78,6 +80,15 @@ def _site_results(solution: Solution, tolerance: float) -> Iterator[tuple[str, S
             key[2]: found.judged(tolerance) for key, found in solution.estimates.items() if key[:2] == image
         }
         result = SiteResult(site, estimates, (*readout.notes, *site.notes), solution.failures.get(image, ""))
+        stations = [
+            replace(
+                result,
+                site=replace(own.site, name=site.name),
+                estimates={quantity: found.judged(tolerance) for quantity, found in own.estimates.items()},
+            )
+            for own in solution.along.get(image, ())
+        ]
+        result = replace(result, stations=stations)
         found = solution.influences.get(image, {})
         yield (
             method.name,

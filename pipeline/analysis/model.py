@@ -15,6 +15,7 @@ from ...solvers.analyses.gripped import solve_gripped
 from ...solvers.analyses.responses import Cycling, ElasticResponse, PlasticResponse
 from ...solvers.fem.loading import Loading
 from ...solvers.fields.elastic_field import ElasticField
+from ...solvers.fields.stress_field import StressField
 from ...solvers.loads.signals import Waveform
 from ...solvers.materials.chaboche import Chaboche
 from ...solvers.materials.elastic import Elastic
@@ -66,8 +67,8 @@ class Model:
 
     @cached_property
     def is_singular(self) -> bool:
-        """Plasticity bounds the stress at a sharp corner."""
-        return not self.plasticity and len(self.body.singular_points) > 0
+        """Plasticity bounds the stress at a sharp corner. A swept weld's rings of elements keep it converging fast."""
+        return not (self.plasticity or self.body.sites[0].is_slice) and len(self.body.singular_points) > 0
 
     @property
     def name(self) -> str:
@@ -89,6 +90,8 @@ class Model:
 
     def twin(self, site: Site) -> str:
         """The name of the site's mirror image in the meshed part."""
+        if site.is_slice:  # a line's first station may lie in a mirror, so its last one stands for it
+            site = next(other for other in self.body.sites[::-1] if other.name == site.name)
         image = fold(site.position, self.mirrors)
         if (image == site.position).all():
             return site.name
@@ -109,9 +112,9 @@ class Model:
 
     def refinements(self, level: float) -> list[Refinement]:
         @cache
-        def pilot() -> ElasticField:
+        def pilot() -> StressField:
             response = self.elastic_ladder((), level, ORDERS[-1:])[0]
-            return response.fields[0].scaled(self.waveform.peaks[0])
+            return response.field
 
         return [
             refinement for _, readout in self.meshed_readouts for refinement in readout.refinements(pilot)
@@ -183,6 +186,8 @@ class Model:
         ]
         if not self.path_loads:
             elastic.release()
+        elif mesh.sweep_places is not None:  # its factors are too large to keep for later
+            path_fields()
         return ElasticResponse(
             [field for field, _ in solved], self.waveform, clamping=solved[0][1], path_fields=path_fields
         )

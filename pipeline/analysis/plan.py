@@ -162,6 +162,8 @@ class _Planner:
             and is_assessed(method, conditions)
         )
         for readout in method.readouts(part, conditions) if method.readouts else ():
+            if isinstance(readout, Readout) and readout.site.turn:
+                readout = readout.round_the_tube()
             if isinstance(readout, Readout) and isinstance(reference, str):
                 readout = replace(readout, read=_Failing(reference))
             if isinstance(readout, Readout) and not readout.plastic:
@@ -208,11 +210,12 @@ class _Planner:
     def _path_load(self, body: Body, mirrors: tuple[int, ...], sizes: PathLoad) -> tuple[Loading, float]:
         load = self.path.load.model_copy(update=sizes._asdict())
         (loading,) = replace(self.rig, load=load).unit_loads(body, mirrors)
-        return loading, load.surface
+        return loading, load.surface or load.shear
 
     def _row_notes(self, models: Sequence[Model]) -> Iterator[Note]:
         inputs, material = self.inputs, self.conditions.material
         yield from inputs.geometry.notes()
+        yield from inputs.geometry.buried_notes()
         yield from self.rig.notes()
         yield from self.laws.assumed
         yield from inputs.geometry.material_notes(
@@ -235,7 +238,12 @@ class _Planner:
         if load.channels:
             yield definition(
                 "the stresses are those at the instant of the largest nominal stress, with a membrane stress of "
-                f"{self.path.load.membrane:.5g} MPa and a bending stress of {self.path.load.bending:.5g} MPa",
+                f"{self.path.load.membrane:.5g} MPa and a bending stress of {self.path.load.bending:.5g} MPa"
+                + (
+                    f". The shear is its own largest, {self.path.load.shear:.5g} MPa"
+                    if load.has_shear
+                    else ""
+                ),
                 "note",
             )
         if self.laws.fit:

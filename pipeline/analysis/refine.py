@@ -12,10 +12,11 @@ from ...geometries.errors import MeshError
 from ...geometries.mesh.locate import OutsideError
 from ...geometries.mesh.refinements import Refinement
 from ...geometries.notes import Note
-from ...postproc.convergence.error_estimate import Estimate
+from ...postproc.convergence.error_estimate import Estimate, with_the_lines_errors
 from ...postproc.governing import worst_stations
 from ...postproc.method import Method
-from ...postproc.readout import CLAMPING, Readings, Readout
+from ...postproc.readout import CLAMPING, Reading, Readings, Readout
+from ...postproc.site_result import SiteResult
 from ...solvers.analyses.responses import ElasticResponse
 from ...solvers.errors import SolveError
 from ...solvers.fields.elastic_field import ElasticField
@@ -46,6 +47,8 @@ class Solution:
         default_factory=dict
     )
     """For a life, each method's stresses at each site along the load's path, or why that could not be solved."""
+    along: dict[tuple[str, str], list[SiteResult]] = dataclasses.field(default_factory=dict)
+    """Each method's results at every station of each weld line."""
 
     @property
     def field(self) -> ElasticField:
@@ -69,15 +72,24 @@ def converge(
 
 
 def _along_path(solution: Solution) -> dict[tuple[str, str], Mapping[str, np.ndarray] | str]:
-    wanted = {
-        (method.name, readout.site.name): readout.along_path
-        for method, readout in solution.model.meshed_readouts
-        if readout.along_path and (method.name, readout.site.name) not in solution.failures
-    }
+    model, wanted = solution.model, {}
+    # Any station of a weld or a buried defect may do the most damage. On a user's mesh, only the worst was kept.
+    for method, readout in model.meshed_readouts if model.body.is_given else solution.contenders:
+        key = method.name, readout.site.name
+        if (
+            readout.along_path
+            and key not in solution.failures
+            and model.twin(readout.site) == readout.site.name
+        ):
+            wanted.setdefault(key, []).append(readout.along_path)
     try:
-        return {key: read(solution.responses[-1]) for key, read in wanted.items()}
+        found = {key: [read(solution.responses[-1]) for read in reads] for key, reads in wanted.items()}
     except SolveError as error:  # the joint may buckle at the cycle's other end
         return dict.fromkeys(wanted, str(error))
+    return {
+        key: {name: np.vstack([own[name] for own in parts]) for name in parts[0]}
+        for key, parts in found.items()
+    }
 
 
 def _should_refine(solution: Solution, tolerance: float, sensitivity: Sensitivity) -> bool:
@@ -85,9 +97,18 @@ def _should_refine(solution: Solution, tolerance: float, sensitivity: Sensitivit
     is_affordable = model.body.can_refine(
         solution.level, len(solution.field.mesh.cells), bool(model.plasticity)
     )
-    return is_affordable and any(
-        estimate.gains_from_refining(tolerance / sensitivity(method, quantity))
-        for (method, _, quantity), estimate in solution.estimates.items()
+    estimates = [
+        (method, quantity, estimate) for (method, _, quantity), estimate in solution.estimates.items()
+    ]
+    at_stations = (
+        e for line in solution.along.values() for result in line for e in result.estimates.values()
+    )
+    return is_affordable and (
+        any(
+            e.gains_from_refining(tolerance / sensitivity(method, quantity))
+            for method, quantity, e in estimates
+        )
+        or any(estimate.gains_from_refining(tolerance) for estimate in at_stations)
     )
 
 
@@ -99,7 +120,7 @@ def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> S
     by_site: dict[tuple[Method, str], list[Readout]] = {}
     for method, readout in model.readouts:
         by_site.setdefault((method, readout.site.name), []).append(readout)
-    estimates, failures, winners, contenders = {}, {}, [], []
+    estimates, failures, winners, contenders, along = {}, {}, [], [], {}
     for (method, name), stations in by_site.items():
         found = _AtSite({}, stations[0], stations)  # a mirror image of the meshed part is not read
         if model.twin(stations[0].site) == name:
@@ -109,10 +130,11 @@ def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> S
         }
         if found.failure:
             failures[method.name, name] = found.failure
+        along[method.name, name] = found.along
         winners.append((method, found.winner))
         contenders += [(method, readout) for readout in found.contenders]
     model = replace(model, readouts=tuple(winners))
-    return Solution(model, level, refinements, responses, estimates, failures, tuple(contenders))
+    return Solution(model, level, refinements, responses, estimates, failures, tuple(contenders), along=along)
 
 
 def _ladder(
@@ -136,6 +158,7 @@ class _AtSite(NamedTuple):
     winner: Readout
     contenders: Sequence[Readout]
     failure: str = ""
+    along: list[SiteResult] = []  # noqa: RUF012
 
 
 def _at_site(
@@ -147,31 +170,71 @@ def _at_site(
         try:
             ladders[readout] = [_read(readout, response) for response in responses]
         except (SolveError, OutsideError) as error:
-            if readout is stations[0]:
+            if readout is stations[0] or not body.is_given:
                 return _AtSite({}, readout, stations, str(error))
             failed.append((readout.site, str(error)))
     winner, sources, contenders = worst_stations(
         method, {readout: ladder[-1] for readout, ladder in ladders.items()}
     )
+
+    def estimate(readout: Readout, quantity: str, reading: Reading) -> Estimate:
+        values = [readings[quantity].value for readings in ladders[readout] if quantity in readings]
+        return replace(
+            Estimate.of(reading, values, model.is_singular, model.is_fixed), station=readout.site.station
+        )
+
+    if winner.site.station is not None:
+        return _along_weld(winner, sources, ladders, estimate)
     estimates = {}
     for quantity, readout in sources.items():
         reading = ladders[readout][-1][quantity]
-        values = [readings[quantity].value for readings in ladders[readout] if quantity in readings]
         if readout.site is not winner.site:
             elsewhere = Note(
                 "place", "remark", f"this quantity is worst near {body.written(readout.site.position)}"
             )
             reading = replace(reading, notes=(*reading.notes, elsewhere))
-        estimates[quantity] = Estimate.of(reading, values, model.is_singular, model.is_fixed)
+        estimates[quantity] = estimate(readout, quantity, reading)
     missed, site = passed_over(body, failed), winner.site
     notes = [*winner.notes, *missed]
     if len(stations) > 1 or (body.is_given and site not in body.sites):
         place = "at the sharp corner at" if site.is_sharp else "near"
         notes.append(
-            Note("place", "note", f"{site.name} is most stressed {place} {body.written(site.position)}")
+            Note(
+                "place",
+                "remark" if site.is_buried else "note",
+                f"{site.name} is most stressed {place} {body.written(site.position)}",
+            )
         )
-    contenders = [replace(readout, notes=(*readout.notes, *missed)) for readout in contenders]
+    contenders = [
+        replace(readout, notes=(*readout.notes, *missed))
+        for readout in (contenders if body.is_given else stations)
+    ]
     return _AtSite(estimates, replace(winner, notes=tuple(notes)), contenders)
+
+
+def _along_weld(
+    winner: Readout,
+    sources: Mapping[str, Readout],
+    ladders: Mapping[Readout, Sequence[Readings]],
+    estimate: Callable[[Readout, str, Reading], Estimate],
+) -> _AtSite:
+    """Along a weld, an error is relative to the largest number of the same unit on that line."""
+    largest: dict[str, float] = {}
+    for ladder in ladders.values():
+        for reading in ladder[-1].values():
+            largest[reading.unit] = max(largest.get(reading.unit, 0), reading.small, abs(reading.value))
+    found = {
+        readout: {
+            quantity: estimate(readout, quantity, replace(reading, small=largest[reading.unit]))
+            for quantity, reading in ladder[-1].items()
+        }
+        for readout, ladder in ladders.items()
+    }
+    if winner.site.is_slice:
+        found = with_the_lines_errors(found)
+    worst = {quantity: found[readout][quantity] for quantity, readout in sources.items()}
+    along = [SiteResult(readout.site, estimates) for readout, estimates in found.items()]
+    return _AtSite(worst, winner, list(ladders), along=along)
 
 
 def _read(readout: Readout, response: ElasticResponse) -> Readings:

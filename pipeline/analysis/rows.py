@@ -1,9 +1,10 @@
 """Turns the results at each site into rows: first those of the groups, such as `toe`, and then every site's."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from ...geometries.notes import Note, Notes, distinct
+from ...geometries.sites import DEFECT
 from ...postproc.governing import governing_sites, worst_site
 from ...postproc.method import Derived, Method, Trait
 from ...postproc.readout import Declined
@@ -39,7 +40,12 @@ def method_rows(
         ]
     return [
         *repeated,
-        *(_row(method, result, name, notes) for result in results for name in result.estimates or [""]),
+        *(
+            _row(method, own, name, notes)
+            for result in results
+            for own in result.stations or [result]
+            for name in own.estimates or [""]
+        ),
     ]
 
 
@@ -80,6 +86,7 @@ def _row(method: Method, result: SiteResult, quantity: str, notes: Notes) -> Row
     if result.failure:
         return failed_row(method.name, result.failure, result.site.name, quantity)
     estimate = result.estimates[quantity]
+    is_headline = method.is_headline(quantity) or quantity == method.headline_among(result.estimates)
     return Row(
         method.name,
         result.site.name,
@@ -91,12 +98,34 @@ def _row(method: Method, result: SiteResult, quantity: str, notes: Notes) -> Row
         distinct([*estimate.notes, *result.notes, *notes]),
         exponent=float(estimate.reading.exponent),
         harm=method.quantity(quantity).harm,
-        is_headline=method.is_headline(quantity) and Trait.COMPANION not in method.traits,
+        is_headline=is_headline and Trait.COMPANION not in method.traits,
+        station=estimate.station,
     )
 
 
 def _standing_for(group: str, row: Row, notes: Notes) -> Row:
     return replace(row, site=group, governing_site=row.site, notes=(*row.notes, *notes))
+
+
+def defect_verdicts(rows: Sequence[Row], partial: Collection[str]) -> Iterator[Note]:
+    """Says by each method whether a buried defect or the weld governs. The `partial` ones cannot read every site."""
+    found = {
+        (row.method, row.quantity, row.site): row for row in rows if row.is_headline and row.value is not None
+    }
+    for (method, quantity, site), defect in found.items():
+        if site != DEFECT:
+            continue
+        welds = [row for group in ("toe", "root") if (row := found.get((method, quantity, group)))]
+        welds = [row for row in welds if row.unit == defect.unit]
+        if not welds:
+            continue
+        weld = max(welds, key=lambda row: row.severity)
+        worse, milder = sorted((defect, weld), key=lambda row: -row.severity)
+        sizes = (
+            f"{worse.value:.4g} {worse.unit} against {milder.value:.4g} {milder.unit} at the {milder.site}"
+        )
+        among = " among the sites that it can read" if method in partial else ""
+        yield Note("place", "note", f"{method}: the {worse.site} governs{among}, with {quantity} = {sizes}")
 
 
 def _attachment_matters(rows: Sequence[Row]) -> bool:

@@ -67,11 +67,11 @@ class SolvedCase:
         model, response = found[0].model, found[0].responses[-1]
         if model.plasticity:
             raise StudyError(f"{method} is solved with analysis.plasticity, so it has no elastic field")
-        if len(response.fields) > 1:
+        if not isinstance(field := response.field, ElasticField):
             raise StudyError(
                 "tension and shear have a field each. Solve them one at a time, and add the stresses"
             )
-        return response.fields[0].scaled(response.signals.peaks[0])
+        return field
 
     def _repr_html_(self) -> str:
         from ..plots.contours import contour_plot  # Matplotlib is slow to import

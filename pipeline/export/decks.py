@@ -13,6 +13,7 @@ from scipy.linalg import qr
 from ...geometries.body import MeshRequest
 from ...geometries.mesh.arrays import Mesh
 from ...geometries.mesh.bisection import halved
+from ...geometries.sites import Site, SiteLine
 from ...solvers.analyses.elasticity import SYSTEMS
 from ...solvers.analyses.gripped import grip_moves
 from ...solvers.fem.loading import Loading
@@ -45,9 +46,19 @@ def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
         for number, (loading, peak) in enumerate(
             zip(model.loads, model.waveform.peaks, strict=True), start=1
         ):
-            if mesh.axisymmetric and loading.forces(space)[:, 2].any():
-                notes.append("the groove's torsion has no deck, since CalculiX has no axisymmetric twist")
+            if loading.motion == "along the weld" or (
+                mesh.axisymmetric and loading.forces(space)[:, 2].any()
+            ):
+                notes.append(
+                    "the shear or torsion has no deck, since CalculiX's plane elements cannot move across their plane"
+                )
                 continue
+            if loading.also or loading.motion == "bending":
+                notes.append(
+                    "the tube's bending is in no deck, since CalculiX's axisymmetric elements cannot bend"
+                )
+                if not loading.also:
+                    continue
             suffix = f"_{('membrane', 'shear')[number - 1]}" if len(model.loads) > 1 else ""
             files[f"{model.name}{suffix}.inp"] = (
                 "\n".join(_deck(model, space, loading, peak)).encode() + b"\n"
@@ -109,11 +120,10 @@ def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator
         f"{i}, " + ", ".join(map(str, cell + 1))
         for i, cell in enumerate(quadratic_cells(space, axes), start=1)
     )
-    for site in model.body.sites:
-        nearest = np.linalg.norm(space.points - site.position, axis=1).argmin(keepdims=True)
+    for line in SiteLine.gather(model.body.sites):
+        site = line.stations[0]
         if model.twin(site) == site.name:
-            boundary = site.surface_name.partition("/")[0]  # the whole of a user's group
-            nodes = space.nodes_on(boundary) if boundary in mesh.boundaries else nearest
+            nodes = np.unique(np.concatenate([_nodes_of(station, space) for station in line.stations]))
             yield from (
                 f"*NSET, NSET={_set_names(model)[site.name.lower()]}",
                 *(f"{node + 1}," for node in nodes),
@@ -149,6 +159,14 @@ def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator
     loaded = np.argwhere(np.abs(forces) > 1e-12 * np.abs(forces).max())
     yield from (f"{node + 1}, {axis + 1}, {_numbers([forces[node, axis]])}" for node, axis in loaded)
     yield from ("*NODE FILE", "U", "*EL FILE, POSITION=AVERAGED AT NODES", "S", "*END STEP")
+
+
+def _nodes_of(site: Site, space: Space) -> np.ndarray:
+    """Those on its surface, or else the nearest one."""
+    boundary = site.patch or site.surface_name.partition("/")[0]  # the whole of a user's group
+    if boundary in space.mesh.boundaries:
+        return space.nodes_on(boundary)
+    return np.linalg.norm(space.points - site.position, axis=1).argmin(keepdims=True)
 
 
 def _equations(

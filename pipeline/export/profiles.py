@@ -6,7 +6,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...postproc.convergence.error_estimate import absolute_error
-from ...postproc.readout import Chart
+from ...postproc.method import Trait
+from ...postproc.readout import SHEAR, STATION, Chart
 from ...postproc.stress.profile import depth_path
 from ..analysis.refine import Solution
 
@@ -19,8 +20,8 @@ def profile_files(solution: Solution) -> dict[str, bytes]:
     for site in {
         readout.site.name: readout.site for _, readout in model.meshed_readouts if readout.site.has_path
     }.values():
-        path = depth_path(model.body, site, solution.field)
-        ladder = [path.stresses(response) for response in solution.responses]
+        path = depth_path(model.body, site, solution.field.turned(site.turn))
+        ladder = [path.stresses(response.turned(site.turn)) for response in solution.responses]
         components = [name for name in ladder[-1] if name not in ("max_principal", "von_mises")]
         errors = np.max(
             [absolute_error([rung[name] for rung in ladder], model.is_singular) for name in components],
@@ -34,12 +35,35 @@ def profile_files(solution: Solution) -> dict[str, bytes]:
 
 
 def charts(solution: Solution) -> dict[str, Chart]:
-    return {
+    return _along_welds(solution) | {
         f"{chart.name}_{readout.site.name}": chart
         for method, readout in solution.model.meshed_readouts
         if (method.name, readout.site.name) not in solution.failures
         for chart in readout.charts(solution.responses[-1])
     }
+
+
+def _along_welds(solution: Solution) -> dict[str, Chart]:
+    """Each method's main number over the stations, with those others that have its unit and describe its parts."""
+    found = {}
+    for method, readout in solution.model.meshed_readouts:
+        line = solution.along.get((method.name, readout.site.name))
+        if not line or Trait.COMPANION in method.traits:
+            continue
+        headline = method.headline_among(line[0].estimates)
+        names = [headline, *(name for name in (SHEAR, "normal", "linearised") if name in line[0].estimates)]
+        columns = {STATION: np.array([result.site.station for result in line])}
+        columns |= {name: np.array([result.estimates[name].value for result in line]) for name in names}
+        worst = solution.estimates[method.name, readout.site.name, headline]
+        found[f"along_{method.name}_{readout.site.name}"] = Chart(
+            "along",
+            f"{method.name} along {readout.site.name}",
+            "distance along the weld (mm)",
+            f"{headline if len(names) == 1 else 'stress'} ({worst.reading.unit})",
+            columns,
+            marks=[(worst.station or 0.0, worst.value)],
+        )
+    return found
 
 
 def chart_files(named: Mapping[str, Chart]) -> dict[str, bytes]:

@@ -12,23 +12,27 @@ from matplotlib.ticker import MaxNLocator
 
 from ...geometries.body import Body
 from ...geometries.defects.cavity import Cavity
-from ...geometries.mesh.arrays import Mesh, mirror_images
+from ...geometries.details.swept_body import SweptBody
+from ...geometries.mesh.arrays import Mesh, fold, mirror_images
 from ...geometries.mesh.lagrange import lattice
 from ...geometries.mesh.refinements import ControlVolume, Fan
 from ...geometries.outlines.region import Region
-from ...geometries.sites import Site
+from ...geometries.sites import DEFECT, Site
 from ...postproc.stress.peak import peak_point
 from ...solvers.analyses.responses import Snapshot
 from ..analysis.refine import Solution
 from ..export.vtu import linear_triangles
 from .drawing import MARK, draw_outline, frame_notches, png
-from .solid_plots import solid_figure
+from .raster import View
+from .solid_plots import Panel, solid_figure
 
 
 def contour_plot(solution: Solution, snapshot: Snapshot, case_name: str) -> bytes:
     body = solution.model.body
     if isinstance(body, Cavity):
         figure = _void_figure(snapshot, body)
+    elif isinstance(body, SweptBody):
+        figure = _detail_figure(solution, snapshot, body)
     elif snapshot.space.mesh.dimension == 3:
         figure = _mesh_figure(solution, snapshot)
     else:
@@ -37,22 +41,75 @@ def contour_plot(solution: Solution, snapshot: Snapshot, case_name: str) -> byte
     return png(figure, f"{case_name}: the model for {solution.model.name.replace('-', ', ')}{plastic}")
 
 
+def _summary(snapshot: Snapshot) -> str:
+    mesh = snapshot.space.mesh
+    return f"{len(mesh.cells)} elements of order {snapshot.space.order}{_part(mesh)}"
+
+
 def _void_figure(snapshot: Snapshot, cavity: Cavity) -> Figure:
-    mesh, reach = snapshot.space.mesh, 1.5 * cavity.size * max(cavity.semi_axes)
-    tip = cavity.sites[0].position
-    middle = 0.8 * reach * np.isin([0, 1, 2], mesh.mirrors)
-    views = {
-        "the surface, from above": (np.array([0, 1.0, 0]), middle, reach * (0.9 if mesh.mirrors else 1.5))
-    }
-    summary = f"{len(mesh.cells)} elements of order {snapshot.space.order}{_part(mesh)}"
-    views[summary] = (np.array([-1, 1.0 if mesh.mirrors else 3.0, -0.8]), tip / 2, 1.2 * reach)
-    if mesh.mirrors:
-        views["the plane across the load"] = (
-            np.array([-1.0, 0, 0]),
-            middle * [0, 0, 1] - [0, 0.8 * reach, 0],
-            0.9 * reach,
-        )
-    return solid_figure(snapshot, views)
+    mesh, sites = snapshot.space.mesh, {site.name: site.position for site in cavity.sites if site.has_path}
+    size, depth = cavity.size * max(cavity.semi_axes), -float(sites["tip"][1])
+    reach = max(1.9 * size, min(0.75 * depth, 4 * size))
+    middle = np.array([0, -max(depth - 0.65 * reach, depth / 2), 0])
+    if not mesh.mirrors:
+        panels = [Panel(_summary(snapshot), View(np.array([-0.5, 1.6, 0.9]), middle, reach, reach))]
+    else:
+        panels = [
+            Panel(
+                "cut open along the load",
+                View(np.array([-0.35, 0.55, -1]), middle, reach, reach),
+                (0,),
+                False,
+            ),
+            Panel(
+                "cut open across the load",
+                View(np.array([-1, 0.55, -0.35]), middle, reach, reach),
+                (2,),
+                False,
+            ),
+            Panel(_summary(snapshot), View(np.array([-1, 0.7, -1]), middle, reach, reach)),
+        ]
+    return solid_figure(snapshot, panels, marks={name: np.abs(at) * [1, -1, 1] for name, at in sites.items()})
+
+
+def _detail_figure(solution: Solution, snapshot: Snapshot, body: SweptBody) -> Figure:
+    mesh, sites = snapshot.space.mesh, _governing_sites(solution)
+    toe = next((site for site in sites if site.plate), sites[0])
+    # The part is seen from the side of its worst toe.
+    side = np.where(toe.position < -1e-9, -1, 1)
+    eye = side * ([0.75, 0.55, 1.0] if toe.plate and toe.plate.is_edge else [0.75, 0.7, 1.0])
+    corners = View(eye, np.zeros(3), 1, 1).seen(
+        mirror_images(mesh.mirrors, 3)[:, None] * mesh.points[mesh.corners].reshape(-1, 3)
+    )
+    half_width, half_height, _ = 1.04 * np.abs(corners).max(axis=(0, 1))
+    half_height = max(half_height, half_width / 1.7)
+    reach = 1.6 * body.weld_leg
+    centre = toe.position - 0.35 * reach * toe.surface
+    cut_eye = side * [
+        0.8,
+        -0.25 if toe.plate and toe.plate.is_edge else 0.5,
+        0.6 if toe.plate and toe.plate.is_edge else -0.9,
+    ]
+    panels = [
+        Panel(
+            "the whole part",
+            View(eye, np.zeros(3), max(half_width, half_height), half_height),
+            mesh.mirrors,
+            False,
+        ),
+        Panel(f"{_summary(snapshot)}, at the weld's end", View(cut_eye, centre, reach, reach)),
+    ]
+    lines = [
+        line
+        for name, line in body.lines.items()
+        if name.startswith("toe") and (fold(line, mesh.mirrors) == line).all()
+    ]
+    marks = {f"worst {site.group}": site.position for site in sites}
+    highest = np.inf
+    if toe.is_sharp:
+        beside = toe.position + 0.02 * body.weld_leg * toe.bisector
+        highest = abs(float(solution.responses[-1].field.stress(beside).max_principal))
+    return solid_figure(snapshot, panels, lines, marks, highest)
 
 
 def _mesh_figure(solution: Solution, snapshot: Snapshot) -> Figure:
@@ -62,10 +119,12 @@ def _mesh_figure(solution: Solution, snapshot: Snapshot) -> Figure:
         float(np.linalg.norm(np.ptp(points, axis=0))) / 2,
     )
     position, inward = (site.position, site.bisector) if site.is_sharp else peak_point(site, solution.field)
-    close_up = (np.array([0.35, 0.3, 0.45]) - inward, position, min(3 * site.radius or reach, reach / 3))
-    return solid_figure(
-        snapshot, {"the whole mesh": (np.array([1, 0.8, 1.4]), middle, reach), site.name: close_up}
-    )
+    near = min(3 * site.radius or reach, reach / 3)
+    panels = [
+        Panel("the whole mesh", View(np.array([1, 0.8, 1.4]), middle, reach, reach)),
+        Panel(site.name, View(np.array([0.35, 0.3, 0.45]) - inward, position, near, near)),
+    ]
+    return solid_figure(snapshot, panels, marks={site.name: position})
 
 
 def _plane_figure(solution: Solution, snapshot: Snapshot, section: Body) -> Figure:
@@ -151,18 +210,20 @@ def _governing_sites(solution: Solution) -> list[Site]:
         (site for site in reversed(sites) if site.name in first), key=lambda site: first[site.name]
     )
     by_group = {site.group: site for site in sites}
-    return [by_group[group] for group in ("toe", "root") if group in by_group] or sites[-1:]
+    return [by_group[group] for group in ("toe", "root", DEFECT) if group in by_group] or sites[-1:]
 
 
 def _at_peak(solution: Solution, site: Site) -> Site:
     """A user's site may be a long surface."""
-    is_surface = site.boundary and not site.is_sharp
+    is_surface = site.may_peak_anywhere
     return replace(site, position=peak_point(site, solution.field)[0]) if is_surface else site
 
 
 def _reach(solution: Solution, site: Site) -> float:
     """Half the width of a close-up."""
     reaches = [site.radius * (1.6 if site.opening_angle < 90 else 1.0)]
+    if site.is_buried and site.sqrt_area:
+        reaches = [0.6 * site.sqrt_area]
     for refinement in solution.refinements:
         if isinstance(refinement, ControlVolume) and refinement.name == site.surface_name:
             reaches.append(2.2 * refinement.radius)
@@ -172,7 +233,7 @@ def _reach(solution: Solution, site: Site) -> float:
 
 
 def _part(mesh: Mesh) -> str:
-    return ["", ", in one half", ", in one quarter"][len(mesh.mirrors)]
+    return ["", ", in one half", ", in one quarter", ", in one eighth"][len(mesh.mirrors)]
 
 
 def _in_view(axes: Axes, corners: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 import io
 import warnings
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -31,7 +32,23 @@ def draw_outline(axes: Axes, body: Body) -> None:
 def frame_notches(axes: Axes, body: Body, share: float, more: Sequence[Site] = ()) -> None:
     """Shows the sites and a `share` of their spread round them, not the whole length of the plates."""
     sites, extent = np.array([site.position for site in (*body.sites, *more)]), np.vstack(body.outlines()).T
+    if body.is_axisymmetric and not body.is_given:  # the whole of a tube's wall and flange
+        walls = [
+            site.position + site.plate.thickness * site.plate.inward for site in body.sites if site.plate
+        ]
+        sites = np.vstack([sites, *([wall, [extent[0].min(), wall[1]]] for wall in walls)])
     margin = max(share * np.ptp(sites, axis=0).max(), 1.05 * np.ptp(extent, axis=1).min() * (len(sites) < 5))
     low = np.maximum(sites.min(axis=0) - margin, extent.min(axis=1) - 0.1 * margin)
     high = np.minimum(sites.max(axis=0) + margin, extent.max(axis=1) + 0.1 * margin)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
+
+
+def dimension(axes: Axes, name: str, start: complex, end: complex) -> None:
+    arrow = {"arrowstyle": "<->", "color": "C0", "shrinkA": 0, "shrinkB": 0}
+    axes.annotate("", (start.real, start.imag), (end.real, end.imag), arrowprops=arrow)
+    middle, is_upright = (start + end) / 2, abs((end - start).imag) > abs((end - start).real)
+    place: dict[str, Any] = (
+        {"xytext": (4, 0), "va": "center"} if is_upright else {"xytext": (0, -3), "va": "top", "ha": "center"}
+    )
+    text = f"{name.replace('_', ' ').replace('attachment thickness', 'attachment')} {abs(end - start):.4g}"
+    axes.annotate(text, (middle.real, middle.imag), textcoords="offset points", color="C0", size=8, **place)

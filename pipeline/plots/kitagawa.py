@@ -12,7 +12,7 @@ from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 from ...geometries.parameters import show
 from ...postproc.fatigue.defects.affected_depth import METHOD, AffectedDepth
 from ..results.case_result import CaseResult
-from ..study.keys import flatten
+from ..study.keys import flatten, with_entries
 from ..study.study import Case, Study
 from .drawing import png
 
@@ -29,7 +29,10 @@ def kitagawa_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
     panels: dict[str, Series] = defaultdict(list)
     for case, result in zip(study.cases, results, strict=True):
         if METHOD.name in case.inputs.analysis.methods:
-            resolved, size = flatten(case.resolved()), case.inputs.geometry.body().sites[0].sqrt_area
+            resolved, size = (
+                with_entries(flatten(case.resolved()), study.varied),
+                case.inputs.geometry.body().sites[0].sqrt_area,
+            )
             size_keys = _SIZE_KEYS | (
                 {"geometry.diameter"} if resolved.get("geometry.shape") == "hole" else set()
             )

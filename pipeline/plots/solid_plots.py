@@ -1,63 +1,146 @@
-"""Contours on the surface of a three-dimensional model."""
+"""Shaded contours on the surface of a three-dimensional model."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
-from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ...geometries.mesh.lagrange import lattice
+from ...geometries.mesh.arrays import mirror_images
+from ...geometries.mesh.lagrange import barycentric, lattice
 from ...solvers.analyses.responses import Snapshot
 from ...solvers.tensors import Stress
 from ..export.vtu import subdivision
+from .drawing import MARK
+from .raster import View, rasterised
 
 _DIVISIONS = 6
+_ROWS = 640
+_LIGHT = np.array([-0.35, 0.55, 0.76])
+_CREASE = 0.9
+"""Neighbouring pixels whose normals agree less than this lie on an edge of the part."""
 
 
-def solid_figure(snapshot: Snapshot, views: dict[str, tuple[np.ndarray, np.ndarray, float]]) -> Figure:
-    """Each view is its title, the direction to the eye, the point looked at and half its width."""
+class Panel(NamedTuple):
+    title: str
+    view: View
+    mirrored: tuple[int, ...] = ()
+    """The mirrors of the mesh that are undone. The others show as cuts through the part."""
+    shows_mesh: bool = True
+
+
+def solid_figure(
+    snapshot: Snapshot,
+    panels: Sequence[Panel],
+    lines: Sequence[np.ndarray] = (),
+    marks: Mapping[str, np.ndarray] | None = None,
+    highest: float = np.inf,
+) -> Figure:
+    """`lines` are weld lines, and `marks` named points. No colour stands for a stress larger than `highest`."""
     space, steps = snapshot.space, lattice(2, _DIVISIONS)
     samples, normals = space.sample_facets(space.mesh.outer_facets(), steps / _DIVISIONS)
+    normals /= np.linalg.norm(normals, axis=2, keepdims=True)
     tensors = np.einsum("fpn,fnij->fpij", samples.values, snapshot.stress.tensor[samples.nodes])
-    stress = Stress(tensors).max_principal
-    triangles = subdivision(tuple(map(tuple, steps)))
-    sides = (steps[:, 0] == 0, steps[:, 1] == 0, steps.sum(axis=1) == _DIVISIONS)
-    edges = np.array([np.flatnonzero(side)[np.argsort(steps[side] @ [1, 2])] for side in sides])
+    stress = np.clip(Stress(tensors).max_principal, -highest, highest)
     levels = np.asarray(MaxNLocator(16).tick_values(stress.min(), stress.max()))
+    colours = ScalarMappable(BoundaryNorm(levels, 256), colormaps["viridis"])
+    triangles, in_facet = subdivision(tuple(map(tuple, steps))), barycentric(steps / _DIVISIONS)
 
-    figure = Figure(figsize=(4.4 * len(views) + 1, 4.4), layout="constrained")
-    panels, patches = figure.subplots(1, len(views), squeeze=False)[0], None
-    for axes, (title, (eye, centre, reach)) in zip(panels, views.items(), strict=True):
-        eye = eye / np.linalg.norm(eye)
-        right = np.cross([0, 1, 0] if abs(eye[1]) < 0.99 else [0, 0, -1], eye)
-        right /= np.linalg.norm(right)
-        frame = np.array([right, np.cross(eye, right), eye]).T
-        seen, middle = samples.positions @ frame, centre @ frame
-        in_view = ((seen.min(axis=1) < middle + reach) & (seen.max(axis=1) > middle - reach))[:, :2].all(
-            axis=1
-        )
-        facing = (normals @ eye)[:, triangles].mean(axis=2) > 1e-9 * np.linalg.norm(normals[:, :1], axis=2)
-        facets = np.flatnonzero(in_view & facing.any(axis=1))
-        shown = facing[facets]
-        corners, values = seen[facets][:, triangles][shown], stress[facets][:, triangles][shown].mean(axis=1)
-        far_first = np.argsort(corners[..., 2].mean(axis=1))
-        patches = PolyCollection(list(corners[far_first, :, :2]), array=values[far_first], edgecolors="face")
-        patches.set(norm=BoundaryNorm(levels, 256), linewidth=0.2)
-        axes.add_collection(patches)
-        lines = seen[facets][:, edges, :2].reshape(-1, _DIVISIONS + 1, 2)
-        axes.add_collection(LineCollection(list(lines), colors="white", linewidths=0.3))
-        axes.set(
-            xlim=(middle[0] - reach, middle[0] + reach),
-            ylim=(middle[1] - reach, middle[1] + reach),
-            aspect="equal",
-        )
-        if np.abs(eye).max() < 0.99:
-            axes.set_axis_off()
-        else:
-            names = ["−" * int(axis.sum() < 0) + "xyz"[np.abs(axis).argmax()] for axis in frame.T]
-            axes.set(xlabel=f"{names[0]} (mm)", ylabel=f"{names[1]} (mm)")
-        axes.set_title(title, fontsize=9)
-        axes.tick_params(labelsize=8)
-    if patches:
-        figure.colorbar(patches, ax=panels, label="largest principal stress (MPa)", shrink=0.9)
+    widths = [panel.view.half_width / panel.view.half_height for panel in panels]
+    figure = Figure(figsize=(4.1 * sum(widths) + 1.2, 4.8), layout="constrained")
+    all_axes = figure.subplots(1, len(panels), squeeze=False, width_ratios=widths)[0]
+    for axes, panel in zip(all_axes, panels, strict=True):
+        images = mirror_images(panel.mirrored, 3)
+        is_inner = (np.abs(samples.positions[..., list(panel.mirrored)]) < 1e-7).all(axis=1).any(axis=1)
+        corners, values = [], []
+        for signs in images:
+            shown = ~is_inner & ((signs * normals) @ panel.view.eye > 0).any(axis=1)
+            parts = (
+                stress[shown, :, None],
+                signs * normals[shown],
+                np.broadcast_to(in_facet, normals[shown].shape),
+            )
+            corners.append((signs * samples.positions[shown])[:, triangles].reshape(-1, 3, 3))
+            values.append(np.concatenate(parts, axis=2)[:, triangles].reshape(-1, 3, 7))
+        nearness, pixels = rasterised(panel.view, np.vstack(corners), np.vstack(values), _ROWS)
+        _show(axes, panel, _painted(panel, nearness, pixels, colours))
+        for line in (signs * line for line in lines for signs in images):
+            axes.plot(*_visible(panel.view, nearness, line).T, color=MARK, linewidth=1.0)
+        _mark(axes, panel.view, nearness, marks or {})
+    capped = ",\ncapped at the sharp notches" if np.isfinite(highest) else ""
+    figure.colorbar(
+        colours, ax=all_axes, label=f"largest principal stress (MPa){capped}", shrink=0.85
+    ).minorticks_off()
     return figure
+
+
+def _painted(panel: Panel, nearness: np.ndarray, pixels: np.ndarray, colours: ScalarMappable) -> np.ndarray:
+    normals, is_part = pixels[..., 1:4] @ panel.view.frame, np.isfinite(nearness)
+    image = (
+        colours.to_rgba(pixels[..., 0])[..., :3] * (0.62 + 0.38 * np.maximum(normals @ _LIGHT, 0))[..., None]
+    )
+    if panel.shows_mesh:
+        weights = pixels[..., 4:]
+        per_pixel = np.minimum(np.hypot(*np.gradient(weights, axis=(0, 1))), 0.04)
+        is_edge = (weights < 0.5 * per_pixel).any(axis=2)
+        image[is_edge] = 0.65 * image[is_edge] + 0.35
+    image[~is_part] = 1
+    depth = np.where(is_part, nearness, 0)
+    for axis in (0, 1):
+        turns = (normals * np.roll(normals, 1, axis)).sum(axis=2) < _CREASE
+        jumps = np.abs(depth - np.roll(depth, 1, axis)) > 0.06 * panel.view.half_height
+        image[(turns | jumps) & (is_part | np.roll(is_part, 1, axis))] = 0.1
+    return image[1:, 1:]
+
+
+def _show(axes: Axes, panel: Panel, image: np.ndarray) -> None:
+    """Shows the image with its scale, and with arrows for the axes."""
+    view = panel.view
+    extent = (-view.half_width, view.half_width, -view.half_height, view.half_height)
+    axes.imshow(image, origin="lower", extent=extent)
+    axes.set(xlim=extent[:2], ylim=extent[2:], xticks=[], yticks=[])
+    axes.set_title(panel.title, fontsize=9)
+    axes.set_xlabel(f"{2 * view.half_width:.3g} mm across", fontsize=8)
+    box = {"boxstyle": "round,pad=0.1", "facecolor": "white", "edgecolor": "none", "alpha": 0.8}
+    origin = 0.27 * view.half_height - np.array([view.half_width, view.half_height])
+    for name, direction in zip("xyz", view.frame[:, :2], strict=True):
+        if np.linalg.norm(direction) > 0.1:
+            tip = tuple(origin + 0.2 * view.half_height * direction)
+            arrow = {"arrowstyle": "<-", "shrinkA": 0, "shrinkB": 0}
+            axes.annotate(
+                name, tuple(origin), tip, arrowprops=arrow, ha="center", va="center", size=8, bbox=box
+            )
+
+
+def _visible(view: View, nearness: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Where the points are in the picture; NaN for those that are hidden or outside it."""
+    seen = view.seen(points)
+    pixel = 2 * view.half_height / len(nearness)
+    places = np.floor((seen[:, 1::-1] + [view.half_height, view.half_width]) / pixel).astype(int)
+    is_inside = ((places >= 0) & (places < nearness.shape)).all(axis=1)
+    front = nearness[tuple(np.clip(places, 0, np.array(nearness.shape) - 1).T)]
+    return np.where((is_inside & (seen[:, 2] > front - 8 * pixel))[:, None], seen[:, :2], np.nan)
+
+
+def _mark(axes: Axes, view: View, nearness: np.ndarray, marks: Mapping[str, np.ndarray]) -> None:
+    box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": MARK, "alpha": 0.9}
+    for number, (name, position) in enumerate(marks.items()):
+        (point,) = _visible(view, nearness, position[None])
+        if np.isfinite(point).all():
+            offset = (-18 if point[0] > 0 else 18, 34 if number % 2 == 0 else -34)
+            axes.annotate(
+                name,
+                tuple(point),
+                offset,
+                textcoords="offset points",
+                ha="right" if point[0] > 0 else "left",
+                size=8,
+                bbox=box,
+                arrowprops={"arrowstyle": "->", "color": MARK},
+                parse_math=False,
+            )

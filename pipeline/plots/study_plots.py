@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 
 from ...geometries.parameters import show
 from ..results.case_result import CaseResult, common_unit
-from ..study.keys import flatten
+from ..study.keys import flatten, with_entries
 from ..study.study import Study
 from .drawing import png
 
@@ -32,7 +32,7 @@ def _grid(count: int, most_columns: int = 3) -> tuple[Figure, list[Axes]]:
 
 def sweep_plots(study: Study, results: Sequence[CaseResult]) -> list[bytes]:
     """A figure for each varied number: curves where the other keys repeat, and points where they do not."""
-    inputs = [flatten(case.resolved()) for case in study.cases]
+    inputs = [with_entries(flatten(case.resolved()), study.varied) for case in study.cases]
     headlines = [result.headlines for result in results]
     slots = list(
         dict.fromkeys(slot for found in headlines for slot, row in found.items() if row.value is not None)

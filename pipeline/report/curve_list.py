@@ -9,6 +9,7 @@ from rich.text import Text
 
 from ...geometries.files.textfile import printable
 from ...postproc.fatigue.codes.design_code import ANY_CLASS, EVIDENCE, DesignCode, DesignCurve
+from ...postproc.fatigue.codes.iiw import GOUGH_POLLARD
 
 
 def curve_table(code: DesignCode) -> Table:
@@ -16,7 +17,13 @@ def curve_table(code: DesignCode) -> Table:
         *("stress", "FAT", "slopes", "thickness", "holds for", "survival", "source", "checked"),
         title=Text(printable(f"{code.name}: {code.title}" if code.title else code.name), "bold"),
         title_justify="left",
-        caption=Text(printable("; ".join(_rules(code)))),
+        caption=Text(
+            printable(
+                "; ".join(
+                    [*_rules(code), f"shear along the weld by {(code.shear_rule or GOUGH_POLLARD).source}"]
+                )
+            )
+        ),
         caption_justify="left",
         box=box.SIMPLE_HEAD,
         pad_edge=False,
@@ -25,6 +32,9 @@ def curve_table(code: DesignCode) -> Table:
     for design in code.curves:
         if not (design.peened and _is_stepped(design, code)):
             table.add_row(*(Text(printable(cell)) for cell in _cells(design, code)))
+    for design in code.shear_rule.curves if code.shear_rule else ():
+        stress, *cells = _cells(design, code)
+        table.add_row(f"{stress} (shear)", *map(Text, cells))
     return table
 
 

@@ -34,7 +34,7 @@ def joint_lives(result: CaseResult) -> list[JointLife]:
 
 def life_columns(lives: list[JointLife]) -> list[str]:
     """Repeats are shown only where they differ from the cycles, and damage only over a design life."""
-    columns = ["range", "cycles"]
+    columns = ["range", *(["shear"] if any("shear" in life.rows for life in lives) else []), "cycles"]
     if any(life.rows and life.rows["repeats"].value != life.rows["cycles"].value for life in lives):
         columns.append("repeats")
     if any("utilisation" in life.rows for life in lives):

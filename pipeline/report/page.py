@@ -18,7 +18,7 @@ from ..plots.study_plots import ladder_plot, profile_plot, sweep_plots
 from ..results.case_result import MEASURED, CaseResult, Slot
 from ..results.fingerprint import versions
 from ..results.folder import ResultFolder
-from ..study.keys import flatten
+from ..study.keys import flatten, with_entries
 from ..study.study import Case
 from .life_table import joint_lives, life_columns
 from .summary import gathered_notes, headline_columns, shown_error, shown_value, unseen_legend
@@ -55,7 +55,13 @@ def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[st
         units=columns,
         unseen=unseen_legend(results),
         listed=[
-            (case.name, flatten(case.resolved()), result.headlines, result.is_fine) for case, result in listed
+            (
+                case.name,
+                with_entries(flatten(case.resolved()), study.varied),
+                result.headlines,
+                result.is_fine,
+            )
+            for case, result in listed
         ],
         notes=notes[:_MOST_NOTES],
         more_notes=max(0, len(notes) - _MOST_NOTES),
@@ -107,7 +113,10 @@ def _detail(folder: ResultFolder, case: Case, result: CaseResult, why: str) -> d
     )
     if case.inputs.geometry.family == "joint":
         curves = list(
-            {name.split("_upper")[0].split("_lower")[0]: name for name in reversed(curves)}.values()
+            {
+                name.split("_upper")[0].split("_lower")[0].split("_front")[0].split("_back")[0]: name
+                for name in reversed(curves)
+            }.values()
         )
     drawn = [profile_plot(path, result), ladder_plot(result, case.inputs.analysis.tolerance)]
     return {

@@ -128,7 +128,7 @@ def _life_table(lives: list[JointLife]) -> Table:
     columns = life_columns(lives)
     for name in (*columns, "error"):
         table.add_column(
-            "range (MPa)" if name == "range" else name,
+            f"{name} (MPa)" if name in ("range", "shear") else name,
             justify="right",
             style="dim" if name == "error" else "",
         )

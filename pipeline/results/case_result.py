@@ -37,10 +37,13 @@ class Row:
     is_headline: bool = False
     basis: str = ""
     """For a life, the method that gave the stress."""
+    station: float | None = None
+    """On a row along a weld, the distance along it."""
 
     @property
     def message(self) -> str:
-        place = [Note("place", "remark", f"at {self.governing_site}")] if self.governing_site else []
+        along = "" if self.station is None else f", {self.station:.4g} mm along it"
+        place = [Note("place", "remark", f"at {self.governing_site}{along}")] if self.governing_site else []
         return as_message([*place, *self.notes])
 
     @property

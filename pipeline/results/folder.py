@@ -177,7 +177,10 @@ def _described(row: Row) -> dict[str, Any]:
         "governing_site": row.governing_site,
         "exponent": row.exponent,
     }
-    return dict(zip(COLUMNS, row.cells, strict=True)) | {name: value for name, value in more.items() if value}
+    described = dict(zip(COLUMNS, row.cells, strict=True)) | {
+        name: value for name, value in more.items() if value
+    }
+    return described if row.station is None else described | {"station": row.station}
 
 
 def _stored_name(file: InputFile) -> str:

@@ -160,4 +160,7 @@ def load_results(folder: str | os.PathLike[str]) -> Results:
         for row in case["results"]
     ]
     table = pd.DataFrame(records, columns=["case", *document["varied"], *COLUMNS])
+    stations = [row.get("station") for case in document["cases"] for row in case["results"]]
+    if any(station is not None for station in stations):
+        table["station"] = np.array(stations, dtype=float)
     return Results(path, table.astype({"value": float, "error": float}), document)

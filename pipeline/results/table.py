@@ -6,7 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 from ...geometries.parameters import show
-from ..study.keys import flatten
+from ...postproc.readout import STATION
+from ..study.keys import flatten, with_entries
 from ..study.study import Study
 from .case_result import COLUMNS, CaseResult
 
@@ -15,11 +16,15 @@ if TYPE_CHECKING:
 
 
 def columns(study: Study) -> list[str]:
-    return ["case", *study.varied, *COLUMNS]
+    return ["case", *study.varied, *COLUMNS, *([STATION] if _has_stations(study) else [])]
+
+
+def _has_stations(study: Study) -> bool:
+    return any(case.inputs.geometry.form != "plane" for case in study.cases)
 
 
 def varied_values(resolved: dict[str, Any], varied: Sequence[str]) -> list[Any]:
-    flat = flatten(resolved)
+    flat = with_entries(flatten(resolved), varied)
     tables = {
         key: {k: v for k, v in flat.items() if k.startswith(key + ".")} or None
         for key in varied
@@ -31,9 +36,10 @@ def varied_values(resolved: dict[str, Any], varied: Sequence[str]) -> list[Any]:
 
 
 def records(study: Study, results: Sequence[CaseResult]) -> Iterator[tuple[Any, ...]]:
+    count = len(columns(study))
     for case, result in zip(study.cases, results, strict=True):
         varied = varied_values(case.resolved(), study.varied)
-        yield from ((case.name, *varied, *row.cells) for row in result.rows)
+        yield from ((case.name, *varied, *row.cells, row.station)[:count] for row in result.rows)
 
 
 def data_frame(study: Study, results: Sequence[CaseResult]) -> "pd.DataFrame":

@@ -20,7 +20,7 @@ from ...geometries.files.textfile import printable
 from ...geometries.files.units import split_heading, unknown_unit
 from ...geometries.parameters import StudyTable
 from .key_units import quantity_of
-from .keys import CaseRow, Flat, parse_value, tidy
+from .keys import CaseRow, Flat, parse_value, tidy, without_numbers
 from .validate import check_table, known_keys, unknown_key
 
 LIMIT_MB = 20
@@ -29,7 +29,7 @@ _NAME_HEADINGS = ("case", "casename", "name", "specimen", "specimenid", "id", "l
 _REMARK = re.compile(
     r"(comment|remark|note)s?(\b|_).*|(description|date|source|status|reference|count|test|serie)s?"
 )
-_IN_A_LIST = re.compile(r"geometry\.(supports|loads|sites)|load\.channels|affected_depth\.tests")
+_IN_A_LIST = re.compile(r"geometry\.(supports|loads|sites|defects)|load\.channels|affected_depth\.tests")
 _DETAIL_OF_A_CURVE = re.compile(r"life\.\w+\.(?!fat$|slope$|knee$)")
 _SYMBOLS = {"t": "geometry.thickness", "thk": "geometry.thickness", "r": "load.ratio"}
 _TO_IGNORE = "(to have a column ignored, start its name with `note`)"
@@ -99,7 +99,9 @@ def _keys_by_letters() -> dict[str, str]:
 
 
 def _key_of(heading: str) -> str | None:
-    keys = _keys_by_letters()
+    keys, spelt = _keys_by_letters(), tidy(split_heading(heading)[0])
+    if spelt != without_numbers(spelt) and without_numbers(spelt) in keys.values():
+        return spelt
     return keys.get(_letters(heading)) or keys.get(_letters(split_heading(heading)[0]))
 
 

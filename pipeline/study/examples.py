@@ -1,12 +1,11 @@
 """The example studies that ship with the package."""
 
 import fnmatch
-import tomllib
+import re
 from importlib.resources import files
 from pathlib import Path
 
 from ...geometries.errors import StudyError
-from .keys import flatten
 
 
 def example_names() -> list[str]:
@@ -25,8 +24,12 @@ def write_example(name: str, folder: Path) -> list[Path]:
     source = files("weldfe.examples")
     names = ["tests.csv"]
     if name != "tests":
-        keys = flatten(tomllib.loads((source / f"{name}.toml").read_text(encoding="utf-8")))
-        patterns = [value for key, value in keys.items() if key.endswith("file")]
+        texts = [
+            file.read_text("utf-8")
+            for file in (source / f"{name}.toml", source / f"{name}.csv")
+            if file.is_file()
+        ]
+        patterns = re.findall(r'^[^#\n]*file = "+([^"]+)"', "\n".join(texts), re.MULTILINE)
         shipped = sorted(file.name for file in source.iterdir())
         names = [f"{name}.toml", *(file for pattern in patterns for file in fnmatch.filter(shipped, pattern))]
         if (source / f"{name}.py").is_file():

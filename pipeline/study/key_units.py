@@ -4,6 +4,7 @@ import math
 import re
 
 from ...geometries.parameters import LARGEST_LENGTH, LARGEST_STRESS
+from .keys import without_numbers
 
 # The last part of a key's name, what it measures, and the greatest value that is believable.
 _QUANTITIES = (
@@ -15,9 +16,9 @@ _QUANTITIES = (
         "stress",
         LARGEST_STRESS,
     ),
-    (r".*length|.*height|half_width|width|diameter|start|end", "length", LARGEST_LENGTH),
+    (r".*length|.*height|half_width|width|.*diameter|start|end", "length", LARGEST_LENGTH),
     (
-        r".*(thickness|leg|throat|radius|width|depth|size)|sqrt_area|semi_axes|axial|convexity|spacing|smoothing",
+        r".*(thickness|leg|throat|radius|width|depth|size)|sqrt_area|semi_axes|axial|at|overlap|ligament|convexity|spacing|smoothing",
         "length",
         999.9,
     ),
@@ -44,10 +45,10 @@ _OTHER_UNITS = {
 
 def quantity_of(key: str) -> tuple[str, float]:
     """What the key measures, and the greatest value that is believable."""
-    name = key.rpartition(".")[2]
+    name = without_numbers(key).rpartition(".")[2]
     return next((quantity, most) for names, quantity, most in _QUANTITIES if re.fullmatch(names, name))
 
 
 def unit_of(key: str) -> str:
-    name = key.rpartition(".")[2].removesuffix("_range")
+    name = without_numbers(key).rpartition(".")[2].removesuffix("_range")
     return _OTHER_UNITS.get(name) or _UNITS.get(quantity_of(key)[0], "1")

@@ -2,7 +2,8 @@
 
 import os
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from ...geometries.errors import StudyError
@@ -37,16 +38,55 @@ def flatten(tables: Mapping[str, Any], prefix: str = "") -> Flat:
 
 
 def nest(flat: Flat) -> dict[str, Any]:
+    """A number in a key picks an entry of a list, counted from 1, as in `geometry.defects.1.angle`."""
     tables: dict[str, Any] = {}
     for key in sorted(flat, key=lambda key: key.count(".")):
-        *path, name = key.split(".")
-        table = tables
-        for depth, part in enumerate(path, start=1):
-            table = table.setdefault(part, {})
-            if not isinstance(table, dict):
-                raise StudyError(f"{key} cannot be set, because {'.'.join(path[:depth])} is not a table")
-        table[name] = dict(flat[key]) if isinstance(flat[key], Mapping) else flat[key]
+        parts, table = key.split("."), tables
+        for depth in range(1, len(parts)):
+            place = _place_in(table, key, parts[:depth])
+            inner = table[place] if isinstance(table, list) else table.get(place, {})
+            if not (isinstance(inner, dict) or (isinstance(inner, list) and parts[depth].isdecimal())):
+                hint = (
+                    f". Number its entry, as in {'.'.join(parts[:depth])}.1"
+                    if isinstance(inner, list)
+                    else ""
+                )
+                raise StudyError(
+                    f"{key} cannot be set, because {'.'.join(parts[:depth])} is not a table{hint}"
+                )
+            table[place] = inner.copy()  # other cases share the list
+            table = table[place]
+        table[_place_in(table, key, parts)] = dict(flat[key]) if isinstance(flat[key], Mapping) else flat[key]
     return tables
+
+
+def _place_in(container: dict[str, Any] | list[Any], key: str, path: list[str]) -> Any:
+    if isinstance(container, dict):
+        if path[-1].isdecimal():
+            raise StudyError(f"{key} cannot be set, because the study has no list {'.'.join(path[:-1])}")
+        return path[-1]
+    if not 1 <= int(path[-1]) <= len(container):
+        raise StudyError(
+            f"{key} cannot be set: the entries of {'.'.join(path[:-1])} are 1 to {len(container)}"
+        )
+    return int(path[-1]) - 1
+
+
+def without_numbers(key: str) -> str:
+    """The key that is meant in any entry of a list."""
+    return ".".join(part for part in key.split(".") if not part.isdecimal())
+
+
+def with_entries(flat: Flat, keys: Iterable[str]) -> Flat:
+    """Adds the values of those `keys` that lead into a list."""
+    found = dict(flat)
+    for key in (key for key in keys if without_numbers(key) != key):
+        value: Any = nest(flat)
+        with suppress(LookupError, TypeError):  # this case has no such entry
+            for part in key.split("."):
+                value = value[int(part) - 1 if part.isdecimal() else part]
+            found[key] = value
+    return found
 
 
 def take_table(flat: Flat, name: str) -> Flat:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ...geometries.errors import StudyError
 from .find_table import Find, Question
-from .keys import Flat, nest, take_table
+from .keys import Flat, nest, take_table, without_numbers
 from .registry import METHODS, is_built_in, register
 from .schema import Inputs
 from .validate import check_table, known_keys, unknown_key, validate
@@ -55,7 +55,7 @@ def _check_key(key: str) -> None:
     known = [
         other for other in known_keys() if other.partition(".")[0] not in ("find", "sweep", "cases", "sample")
     ]
-    if key not in known:
+    if without_numbers(key) not in known:
         raise StudyError(f"find.key = {unknown_key(key, known)}")
 
 

@@ -7,11 +7,15 @@ from functools import cache
 from typing import TypeVar
 
 from ...geometries.defects.groove import Groove
+from ...geometries.defects.plate import PlainPlate
 from ...geometries.defects.void import Void
+from ...geometries.details.attachments import CoverPlate, Gusset, Stiffener
+from ...geometries.details.tube import Tube
 from ...geometries.errors import StudyError
 from ...geometries.imported.user_mesh import UserMesh
 from ...geometries.joints.butt import Butt
 from ...geometries.joints.cruciform import Cruciform
+from ...geometries.joints.lap import Lap
 from ...geometries.joints.scanned_butt import ScannedButt
 from ...geometries.joints.tee import Tee
 from ...geometries.shape import Shape
@@ -38,7 +42,22 @@ def name_of(entry: PlugIn) -> str:
 
 
 SHAPES: dict[str, type[Shape]] = {
-    name_of(shape): shape for shape in (Cruciform, Tee, Butt, ScannedButt, Void, Groove, UserMesh)
+    name_of(shape): shape
+    for shape in (
+        Cruciform,
+        Tee,
+        Butt,
+        Lap,
+        ScannedButt,
+        Stiffener,
+        CoverPlate,
+        Gusset,
+        Tube,
+        PlainPlate,
+        Void,
+        Groove,
+        UserMesh,
+    )
 }
 METHODS: dict[str, Method] = {method.name: method for method in BUILT_IN_METHODS}
 CODES: dict[str, DesignCode] = {code.name: code for code in (IIW, EN_1993, DNV, ASME, DEFAULT_CURVES)}

@@ -121,8 +121,8 @@ def _check_family(inputs: Inputs) -> None:
     load, family = inputs.load, inputs.geometry.family
     if family == "mesh" and (load.has_bending or load.has_shear):
         raise StudyError("a mesh takes its loads from geometry.loads, which load.membrane scales")
-    if family == "joint" and load.has_shear:
-        raise StudyError("load.shear is for voids and grooves; a joint takes membrane and bending")
+    if family == "joint":
+        _check_joint(inputs)
     if family != "defect":
         return
     if load.bending:
@@ -133,6 +133,25 @@ def _check_family(inputs: Inputs) -> None:
         )
     if inputs.analysis.plane == "stress":
         raise StudyError("analysis.plane is for joints; a void or groove is solved in three dimensions")
+
+
+def _check_joint(inputs: Inputs) -> None:
+    load, analysis, shape = inputs.load, inputs.analysis, inputs.geometry
+    if shape.form == "plane" and not load.has_shear:
+        return
+    what = "a shear along the weld" if shape.form == "plane" else f"geometry.kind = {dict(shape)['kind']}"
+    options = [
+        f"analysis.{key}" for key in ("plasticity", "straightening", "clamping") if getattr(analysis, key)
+    ]
+    options += ['analysis.plane = "stress"'] if analysis.plane == "stress" else []
+    for option in (*options, *inputs.methods_with(Trait.NEEDS_PLANE_JOINT)):
+        raise StudyError(
+            f"{option} is for plane joints under membrane and bending stress, and not for {what}"
+        )
+    if shape.form == "solid" and load.has_shear:
+        raise StudyError(f"{what} takes membrane and bending stress, and no load.shear")
+    if shape.form != "plane" and load.ends != shape.default_ends:
+        raise StudyError(f"load.ends = {load.ends} is for plane joints; the end of {what} is free to turn")
 
 
 def _check_grips(inputs: Inputs) -> None:
@@ -164,10 +183,10 @@ def defaults(shape: Shape, tables: Mapping[str, object]) -> dict[str, dict[str, 
     methods = [
         name
         for name, method in METHODS.items()
-        if shape.family in method.default_for and method.default_needs in constants
+        if set(shape.default_methods_as) & set(method.default_for) and method.default_needs in constants
     ]
     methods += [name for name in _all_with(Trait.ASKED_BY_TABLE) if name in tables]
     load: dict[str, object] = {"ratio": -1.0 if shape.family == "defect" else 0.0}
     if shape.default_ends:
         load["ends"] = shape.default_ends
-    return {"load": load, "analysis": {"methods": methods}}
+    return {"load": load, "analysis": {"methods": methods, "tolerance": shape.default_tolerance}}

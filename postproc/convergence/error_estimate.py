@@ -1,8 +1,8 @@
 """The error of a number, from the steps between its values at rising element orders."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -11,6 +11,12 @@ from ..readout import Reading
 
 # Rounding, quadrature and the sampling of peaks leave about this much, which the orders do not show.
 _LEAST_ERROR = 5e-5
+# The highest order's own error is mostly under a third of the step to it.
+_SHARE_OF_THE_LARGEST = 0.55
+# What sampling a swept solid between its elements' ends leaves unseen.
+_FROM_THE_SWEEP = 5e-4
+
+Station = TypeVar("Station")
 
 
 @dataclass(frozen=True)
@@ -22,6 +28,8 @@ class Estimate:
     """The value in each of the model's solutions."""
     missed_tolerance: float | None = None
     """Set if the finest model is still too coarse for the study."""
+    station: float | None = None
+    """Where along a weld it was read."""
 
     @classmethod
     def of(cls, reading: Reading, ladder: Sequence[float], is_singular: bool, is_fixed: bool) -> Self:
@@ -70,6 +78,28 @@ class Estimate:
             text = f"the error is relative to {self.reading.small:.3g}{unit}, as the value is smaller"
             notes.append(Note("small_value", "remark", text))
         return tuple(notes)
+
+
+def with_the_lines_errors(
+    line: Mapping[Station, Mapping[str, Estimate]],
+) -> dict[Station, dict[str, Estimate]]:
+    """Gives every station of a weld in a solid the same error, from the largest step at any of them.
+
+    At one station the orders often agree by chance, but never at all of them.
+    """
+    largest: dict[str, float] = {}
+    for estimates in line.values():
+        for quantity, estimate in estimates.items():
+            largest[quantity] = max(largest.get(quantity, 0.0), estimate.error or 0.0)
+    return {
+        station: {
+            quantity: replace(
+                estimate, error=estimate.error and _SHARE_OF_THE_LARGEST * largest[quantity] + _FROM_THE_SWEEP
+            )
+            for quantity, estimate in estimates.items()
+        }
+        for station, estimates in line.items()
+    }
 
 
 def absolute_error(ladder: Sequence[Any], is_singular: bool) -> Any:

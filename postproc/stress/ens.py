@@ -35,7 +35,9 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
     radius = _radius(conditions)
     body = joint.idealised(Notches(toe_radius=radius, root_radius=radius, grooves=False, key="ens.radius"))
     for site in body.sites:
-        if site.is_sharp:
+        if site.is_buried:
+            yield Declined(site, QUANTITIES, "a buried defect is no weld notch. Use kt or sed there")
+        elif site.is_sharp:
             where = f". {describe_corner(body, site)}" if body.is_given else ""
             reason = f"this corner of the mesh is sharp, and the method needs it rounded{where}"
             yield Declined(site, QUANTITIES, reason)
@@ -79,6 +81,6 @@ METHOD = Method(
     readouts=readouts,
     tables={"ens": Ens},
     traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.IDEALISES_NOTCHES,
-    default_for=("joint",),
+    default_for=("joint", "detail"),
     sn_radius=_radius,
 )

@@ -9,13 +9,15 @@ import numpy as np
 from ...geometries.body import Body
 from ...geometries.errors import GeometryError
 from ...geometries.mesh.refinements import FineSpot
+from ...geometries.notes import Notes, left_out
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Plate, Site
 from ...solvers.fields.response import Response
 from ...solvers.fields.stress_field import StressField
+from ...solvers.tensors import Stress
 from ..conditions import Conditions
 from ..method import Method, Quantity, Trait
-from ..readout import Chart, Declined, Pilot, Reading, Readings, Readout
+from ..readout import SHEAR, Chart, Declined, Pilot, Reading, Readings, Readout
 from .ens import thin_plate_notes
 
 
@@ -39,8 +41,11 @@ RULES = {
     "b_coarse": Extrapolation((5, 15), (1.5, -0.5), in_thicknesses=False),
 }
 
+_FITTED_POINTS = 20
+_FITTED_REACH = 1.9
+"""In a solid, the stress is fitted from this many times nearer than a read-out point to this many times further."""
 
-STRUCTURAL = Notches(toe_radius=0.0, grooves=False, undercuts=False)
+STRUCTURAL = Notches(toe_radius=0.0, grooves=False, undercuts=False, defects=False)
 """A structural stress leaves out every notch at the toe."""
 
 
@@ -55,8 +60,11 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             yield Declined(site, tuple(RULES), reason)
         elif plate := site.plate:
             overhang = weld_overhang(body, site)
-            _check_reach(site, plate, overhang)
-            notes = thin_plate_notes(site)
+            if not site.station:
+                _check_reach(site, plate, overhang)
+            elif not _fits(site, plate):
+                continue
+            notes = (*thin_plate_notes(site), *_cramped_notes(body, site))
             read = partial(_read, body, site, plate, overhang, conditions)
             yield Readout(
                 body,
@@ -75,12 +83,35 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
 
 def weld_overhang(body: Body, site: Site) -> float:
     """How far the weld on the plate's other face reaches past this toe."""
-    ahead = [(other.position - site.position) @ site.surface for other in body.sites if other.plate]
-    return 0.0 if site.boundary else float(max(ahead))
+    if site.boundary or site.station is not None:
+        return 0.0
+    return float(max((other.position - site.position) @ site.surface for other in body.sites if other.plate))
+
+
+def _rules(plate: Plate) -> dict[str, Extrapolation]:
+    """On an edge, the stress does not scale with the thickness, so only the rules of type b hold."""
+    return {name: rule for name, rule in RULES.items() if not (plate.is_edge and rule.in_thicknesses)}
 
 
 def _distances(plate: Plate) -> np.ndarray:
-    return np.concatenate([rule.read_out(plate.thickness) for rule in RULES.values()])
+    return np.concatenate([rule.read_out(plate.thickness) for rule in _rules(plate).values()])
+
+
+def _fits(site: Site, plate: Plate) -> bool:
+    return bool(_distances(plate).max() <= plate.free_length + 1e-9)
+
+
+def _cramped_notes(body: Body, site: Site) -> Notes:
+    line = (other for other in body.sites if other.name == site.name and other.station)
+    if not (
+        cramped := [other.station or 0 for other in line if other.plate and not _fits(other, other.plate)]
+    ):
+        return ()
+    return (
+        left_out(
+            f"no values from {min(cramped):.3g} mm along the toe, where read-out points fall off the plate"
+        ),
+    )
 
 
 def _follows_surface(body: Body, site: Site, plate: Plate) -> bool:
@@ -88,7 +119,7 @@ def _follows_surface(body: Body, site: Site, plate: Plate) -> bool:
 
 
 def _check_reach(site: Site, plate: Plate, overhang: float) -> None:
-    farthest = max(_distances(plate).max(), overhang + 1.5 * plate.thickness)
+    farthest = max(_distances(plate).max(), 0 if plate.is_edge else overhang + 1.5 * plate.thickness)
     if farthest > plate.free_length + 1e-9:
         raise GeometryError(
             f"hotspot reads the surface up to {farthest:g} mm from {site.name}, but the plate ends after "
@@ -99,6 +130,9 @@ def _check_reach(site: Site, plate: Plate, overhang: float) -> None:
 
 def _refinements(site: Site, plate: Plate, pilot: Pilot) -> list[FineSpot]:
     distances = np.unique(_distances(plate))
+    if site.is_slice:
+        nearest = FineSpot(site.along_surface(distances[0]), distances[0] / 2)
+        return [] if site.station else [FineSpot(site.position, 0.06 * distances[0]), nearest]
     return [
         FineSpot(point, 0.2 * d) for point, d in zip(site.along_surface(distances), distances, strict=True)
     ]
@@ -108,22 +142,55 @@ def _read(
     body: Body, site: Site, plate: Plate, overhang: float, conditions: Conditions, response: Response
 ) -> Readings:
     field = response.field
-    stresses = iter(field.stress(site.along_surface(_distances(plate))).along(site.surface))
-    values = {name: float(sum(w * next(stresses) for w in rule.weights)) for name, rule in RULES.items()}
-    if not body.is_axisymmetric:  # hoop stresses upset the equilibrium that linearising relies on
+    at_points = _surface_stress(field, site, plate, _distances(plate))
+    values = _extrapolated(at_points.along(site.surface), plate)
+    if conditions.has_shear_at(site):
+        values[SHEAR] = next(
+            iter(_extrapolated(at_points.between(site.surface, site.along_weld), plate).values())
+        )
+    if site.station is not None and not plate.is_edge:
+        values["membrane"], values["bending"] = _linearised_beside(field, site, plate)
+    elif (
+        site.station is None and not body.is_axisymmetric
+    ):  # hoop stresses upset the equilibrium of `linearise`
         values["membrane"], values["bending"] = linearise(field, site, plate, overhang)
+    if "membrane" in values:
         values["linearised"] = values["membrane"] + values["bending"]
     return {name: Reading(value, "MPa", conditions.small_stress) for name, value in values.items()}
 
 
+def _surface_stress(field: StressField, site: Site, plate: Plate, distances: np.ndarray) -> Stress:
+    """In a solid's coarse elements the stress ripples about the true one, so a curve is fitted round each point."""
+    if not site.is_slice:
+        return field.stress(site.along_surface(distances))
+    across, weights = np.polynomial.legendre.leggauss(_FITTED_POINTS)
+    furthest = np.minimum(_FITTED_REACH * distances, plate.free_length)
+    near = furthest[:, None] * _FITTED_REACH ** (across - 1)
+    tensors = field.stress(site.along_surface(near)).tensor.reshape(*near.shape, 9)
+    fits = (
+        np.polynomial.polynomial.polyfit(np.log(at / middle), own, 3, w=np.sqrt(weights * (1 - across**2)))[0]
+        for middle, at, own in zip(distances, near, tensors, strict=True)
+    )
+    return Stress(np.reshape(list(fits), (-1, 3, 3)))
+
+
+def _extrapolated(stresses: np.ndarray, plate: Plate) -> dict[str, float]:
+    """`stresses` are those at `_distances`."""
+    remaining = iter(stresses)
+    return {
+        name: float(sum(w * next(remaining) for w in rule.weights)) for name, rule in _rules(plate).items()
+    }
+
+
 def _chart(site: Site, plate: Plate, response: Response) -> list[Chart]:
-    reach = RULES["a_coarse"].read_out(plate.thickness).max()
+    names = ("b_fine", "b_coarse") if plate.is_edge else ("a_linear", "a_quadratic")
+    reach = RULES["b_coarse" if plate.is_edge else "a_coarse"].read_out(plate.thickness).max()
     distances = np.linspace(0, reach, 61)
     surface = response.field.stress(site.along_surface(distances[1:])).along(site.surface)
     columns, marks = {"distance": distances, "surface": np.append(np.nan, surface)}, []
-    for name in ("a_linear", "a_quadratic"):
+    for name in names:
         at = RULES[name].read_out(plate.thickness)
-        stresses = response.field.stress(site.along_surface(at)).along(site.surface)
+        stresses = _surface_stress(response.field, site, plate, at).along(site.surface)
         columns[name] = np.polynomial.Polynomial.fit(at, stresses, len(at) - 1)(distances)
         marks += zip(at.tolist(), stresses.tolist(), strict=True)
     title = "surface stress, extrapolated to the toe"
@@ -146,9 +213,22 @@ def linearise(field: StressField, site: Site, plate: Plate, overhang: float) -> 
     return float((normal @ weights).mean() / 2), float(bending.mean())
 
 
+def _linearised_beside(field: StressField, site: Site, plate: Plate) -> tuple[float, float]:
+    """The same where force spreads sideways or round a tube. Sections close to the toe are extrapolated to it."""
+    offsets = plate.thickness * np.linspace(0.12, 0.6, 7)
+    heights, weights = np.polynomial.legendre.leggauss(32)
+    points = site.along_surface(offsets)[:, None] + np.outer(
+        plate.thickness * (1 - heights) / 2, plate.inward
+    )
+    normal = field.stress(points).along(site.surface)
+    sections = np.column_stack([normal @ weights / 2, 1.5 * normal @ (weights * heights)])
+    membrane, bending = np.polynomial.polynomial.polyfit(offsets, sections, 2)[0]
+    return float(membrane), float(bending)
+
+
 METHOD = Method(
     "hotspot",
-    (Quantity("a_linear"),),
+    (Quantity("a_linear", stand_in="b_fine"), Quantity("a_coarse", stand_in="b_coarse")),
     readouts=readouts,
     traits=Trait.NEEDS_WELDS
     | Trait.LOCAL_STRESS
@@ -156,5 +236,5 @@ METHOD = Method(
     | Trait.STRUCTURAL
     | Trait.IDEALISES_NOTCHES
     | Trait.ONLY_AT_TOES,
-    default_for=("joint",),
+    default_for=("joint", "detail"),
 )

@@ -52,6 +52,8 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Decline
 def _remedy(body: Body, site: Site) -> str:
     if body.is_given:
         return f"{describe_corner(body, site)}. Use sed, nsif or critical_distance there, or leave it out of the site"
+    if site.is_buried:
+        return "Use sed, nsif or critical_distance at a slit"
     if site.sqrt_area:
         return "Use singularity or critical_distance there, or give geometry.radius"
     return "Use ens, sed, nsif or psm there" + (", or give geometry.toe_radius" if site.opening_angle else "")

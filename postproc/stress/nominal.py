@@ -9,16 +9,18 @@ import numpy as np
 from pydantic import PlainValidator
 
 from ...geometries.body import Body
+from ...geometries.errors import MethodError
 from ...geometries.notes import definition
 from ...geometries.parameters import StudyTable
 from ...geometries.shape import Shape
 from ...geometries.sites import Site
 from ...solvers.fields.response import Response
+from ...solvers.tensors import Stress
 from ..conditions import Conditions
 from ..method import Method, Quantity, Trait
 from ..readout import Declined, Reading, Readings, Readout
 from .hotspot import STRUCTURAL, linearise, weld_overhang
-from .plate import beam_stress, has_room
+from .plate import beam_stress, has_room, in_plain_plate, plain_readouts, with_shear
 
 _NOMINAL, _THROAT = "nominal_stress", "throat_stress"
 _MODIFIED = definition("the nominal stress on this face, with any secondary bending")
@@ -45,6 +47,11 @@ class _Throat(NamedTuple):
 
 
 def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
+    if plain := joint.plain_part():
+        if not any(site.plate for site in joint.body().sites):
+            raise MethodError("nominal needs a weld, and this plate has none")
+        yield from plain_readouts(plain, "toe", _NOMINAL, conditions)
+        return
     body = joint.idealised(STRUCTURAL)
     for site in body.sites:
         if site.plate and (body.is_axisymmetric or not (body.is_given or has_room(body, site))):
@@ -61,7 +68,8 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
 
 def _read_toe(body: Body, site: Site, conditions: Conditions, response: Response) -> Readings:
     stress = beam_stress(response.field, site, weld_overhang(body, site))
-    return {_NOMINAL: Reading(stress, "MPa", conditions.small_stress, (_MODIFIED,))}
+    shear = with_shear({}, site, in_plain_plate(response.field, site), conditions)
+    return {_NOMINAL: Reading(stress, "MPa", conditions.small_stress, (_MODIFIED,)), **shear}
 
 
 def _root(body: Body, site: Site, conditions: Conditions) -> Readout | Declined:
@@ -107,8 +115,12 @@ def _read_root(
         plate.thickness / 2 - float((throat.middle - toe.position) @ plate.inward) for throat in (own, other)
     )
     stress = (moment - force * other_height) / (own_height - other_height) / own.size
+    in_both_throats = Stress(
+        in_plain_plate(response.field, toe).tensor * plate.thickness / (own.size + other.size)
+    )
     return {
         _THROAT: Reading(stress, "MPa", conditions.small_stress, (_THROAT_MEANING,)),
+        **with_shear({}, toe, in_both_throats, conditions),
         "throat": Reading(own.size, "mm", has_error=False),
     }
 

@@ -12,9 +12,14 @@ from ...solvers.fields.response import Response
 from ...solvers.fields.stress_field import StressField
 from ...solvers.tensors import Stress
 from ..conditions import Conditions
-from ..readout import Reading, Readings
+from ..readout import SHEAR, Reading, Readings
+from .slices import notch_surface
 
 QUANTITIES = ("max_principal", "von_mises")
+_COMPONENTS = {
+    "max_principal": ("normal", "the largest normal stress across the weld, along the notch's surface"),
+    SHEAR: (SHEAR, "the largest shear stress along the weld, in the notch's surface"),
+}
 _FOOT_OF_THE_PEAK = 0.95
 _OUT_OF_PHASE = definition("the largest of the whole cycle, since the loads are out of phase")
 
@@ -45,16 +50,27 @@ def read_peak(
 ) -> Readings:
     if site.is_point:
         history = response.stress(site.position[None])
+    elif site.is_slice:
+        history = notch_surface(response.field, site).stress[None]
     else:  # a user's own surface may be loaded or held
         history = response.surface(site.surface_name, is_free=not site.boundary)[1]
-    return peak_readings(response.at_peak(history), conditions, inherited_error)
+    readings = peak_readings(response.at_peak(history), conditions, inherited_error)
+    if conditions.has_shear_at(site):
+        for name, stresses in surface_influences(site, [response.field]).items():
+            value, meaning = float(stresses[most_severe(stresses[:, 0]), 0]), _COMPONENTS[name]
+            readings[meaning[0]] = Reading(value, "MPa", conditions.small_stress, (definition(meaning[1]),))
+    return readings
 
 
 def surface_influences(site: Site, fields: Sequence[StressField]) -> dict[str, np.ndarray]:
-    """The stress along a plane notch's surface, as (point, field). The worst point depends on the mix of the loads."""
-    surfaces = [field.surface(site.surface_name, is_free=True) for field in fields]
-    along = surfaces[0].normals[:, ::-1] * [-1, 1]
-    return {"max_principal": np.column_stack([surface.stress.along(along) for surface in surfaces])}
+    """The normal and the shear stress in a notch's surface, as (point, field). The loads' mix picks the worst point."""
+    surfaces = [notch_surface(field, site, is_free=True) for field in fields]
+    normals = surfaces[0].normals
+    across = np.cross(np.pad(normals, ((0, 0), (0, 3 - normals.shape[1]))), site.along_weld)
+    return {
+        "max_principal": np.column_stack([surface.stress.along(across) for surface in surfaces]),
+        SHEAR: np.column_stack([surface.stress.between(across, site.along_weld) for surface in surfaces]),
+    }
 
 
 def site_points(site: Site, response: Response) -> np.ndarray:
@@ -104,13 +120,14 @@ def peak_point(site: Site, field: StressField) -> tuple[np.ndarray, np.ndarray]:
     """Where the principal stress peaks on a notch, and the normal into the material there."""
     if site.is_point:
         return site.position, site.bisector
-    surface = field.surface(site.surface_name)
+    surface = notch_surface(field, site)
     stress = np.abs(surface.stress.max_principal)
     top = stress.argmax()
     normal = surface.normals[top]
-    if len(normal) == 3 or not stress[top]:
+    if (len(normal) == 3 and not site.is_slice) or not stress[top]:
         return surface.positions[top], -normal
-    along = (surface.positions - surface.positions[top]) @ np.array([normal[1], -normal[0]])
+    tangent = np.cross(normal, site.along_weld) if site.is_slice else np.array([normal[1], -normal[0]])
+    along = (surface.positions - surface.positions[top]) @ tangent
     beside = np.flatnonzero((surface.normals @ normal > 0.8) & (np.abs(along) < site.radius))
     beside = beside[np.argsort(along[beside])]
     heights = stress[beside] / stress[top] - _FOOT_OF_THE_PEAK

@@ -5,6 +5,7 @@ They are beam stresses, so they include the secondary bending of a misaligned jo
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,15 +14,19 @@ from ...geometries.shape import Shape
 from ...geometries.sites import Site
 from ...solvers.fields.response import Response
 from ...solvers.fields.stress_field import StressField
+from ...solvers.tensors import Stress
 from ..conditions import Conditions
 from ..method import Method, Quantity, Trait
-from ..readout import Declined, Reading, Readings, Readout
+from ..readout import SHEAR, Declined, Reading, Readings, Readout
 from .hotspot import STRUCTURAL, linearise, weld_overhang
 
 _PLATE, _ROOT = "plate_stress", "root_stress"
 
 
 def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
+    if plain := joint.plain_part():
+        yield from plain_readouts(plain, "plate", _PLATE, conditions)
+        return
     body = joint.idealised(STRUCTURAL)
     toes = [site for site in body.sites if site.plate and not body.is_given]
     for side, name in ((1, "right"), (-1, "left")):
@@ -34,6 +39,32 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
         if joint.has_butt_root:
             root = replace(_on_face(toe, -1), name=f"root_face_{name}", group="root")
             yield _readout(body, root, _ROOT, [root], conditions)
+
+
+def plain_readouts(plain: Body, group: str, quantity: str, conditions: Conditions) -> Iterator[Readout]:
+    """Reads the nominal stress on a part without its weld, as that of the sites of a `group`."""
+    for site in plain.sites:
+        own = replace(site, name=f"{group}_{site.name}", group=group)
+        yield Readout(plain, own, partial(_read_plain, own, quantity, conditions))
+
+
+def _read_plain(site: Site, quantity: str, conditions: Conditions, response: Response) -> Readings:
+    stress = response.field.stress(site.position[None])[0]
+    return with_shear({quantity: float(stress.along(site.surface))}, site, stress, conditions)
+
+
+def with_shear(values: dict[str, float], site: Site, stress: Stress, conditions: Conditions) -> Readings:
+    """Adds the shear along the weld, of a `stress` in the plain part."""
+    if conditions.load.has_shear:
+        values = values | {SHEAR: float(stress.between(site.surface, site.along_weld))}
+    return {name: Reading(value, "MPa", conditions.nominal.largest) for name, value in values.items()}
+
+
+def in_plain_plate(field: StressField, site: Site) -> Stress:
+    """The stress in the middle of the plate, well away from a toe."""
+    assert site.plate
+    away = site.along_surface(np.array([0.8 * site.plate.free_length]))
+    return field.stress(away + site.plate.thickness / 2 * site.plate.inward)[0]
 
 
 def has_room(body: Body, toe: Site) -> bool:
@@ -70,15 +101,16 @@ def _readout(
         return Declined(site, (quantity,), "the plate is too short to be read as a beam")
 
     def influences(fields: Sequence[StressField]) -> dict[str, np.ndarray]:
+        shears = [in_plain_plate(field, site).between(site.surface, site.along_weld) for field in fields]
         return {
-            quantity: np.array([[beam_stress(field, station) for field in fields] for station in stations])
+            quantity: np.array([[beam_stress(field, station) for field in fields] for station in stations]),
+            SHEAR: np.tile(shears, (len(stations), 1)),
         }
 
     def read(response: Response) -> Readings:
-        stresses = influences([response.field])[quantity].ravel()
-        return {
-            quantity: Reading(float(stresses[np.abs(stresses).argmax()]), "MPa", conditions.nominal.largest)
-        }
+        stresses = np.array([beam_stress(response.field, station) for station in stations])
+        values = {quantity: float(stresses[np.abs(stresses).argmax()])}
+        return with_shear(values, site, in_plain_plate(response.field, site), conditions)
 
     return Readout(body, site, read, influences=influences)
 

@@ -42,7 +42,7 @@ class DepthPath:
 def depth_path(body: Body, site: Site, field: StressField) -> DepthPath:
     """Straight through the loaded plate from a toe's peak stress; along the bisector from any other site."""
     origin, direction, normal = site.position, site.bisector, site.transverse
-    if site.boundary and not (site.is_sharp or site.plate):  # a user's surface, whose peak may be anywhere
+    if site.may_peak_anywhere and not site.plate:
         moved = at_peak(body, site, field)
         origin, direction, normal = moved.position, moved.bisector, moved.transverse
     if site.plate:

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...geometries.errors import GeometryError, MeshError
+from ...geometries.errors import GeometryError, MeshError, MethodError
 from ...geometries.mesh.refinements import FAN_CELLS, Fan
 from ...geometries.notes import definition, inaccuracy
 from ...geometries.parameters import Length, StudyTable
@@ -24,7 +24,7 @@ from ..method import Method, Trait
 from ..readout import Declined, Pilot, Reading, Readings, Readout
 from . import sed
 from .nsif import CLOSING, small_intensity
-from .williams import WilliamsField
+from .williams import AntiplaneField, WilliamsField
 
 ORDER = 2
 CELLS_IN_CLEARANCE = 14
@@ -40,6 +40,8 @@ class Psm(StudyTable):
 
 
 def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
+    if joint.form == "solid":
+        raise MethodError("psm is calibrated for cross-sections and tubes. Use sed or nsif for this detail")
     section = joint.idealised(Notches(toe_radius=0.0, replace_below=_BLUNT_FROM))
     for site in section.sites:
         if section.is_given:
@@ -48,7 +50,7 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             )
             continue
         if not site.is_sharp:
-            yield _blunt(joint, site.name, conditions)
+            yield _blunt(joint, site, conditions)
             continue
         clearance = section.clearance(site)
         size = _element_size(site, clearance, conditions)
@@ -65,8 +67,13 @@ def peak_stresses(field: NodalField, site: Site) -> tuple[float, float]:
     return float(stress.along(site.transverse)), float(stress.between(site.bisector, site.transverse))
 
 
+def antiplane_peak(field: NodalField, site: Site) -> float:
+    """σθz at the tip, likewise."""
+    return float(field.at_node(site.position)[0].between(site.transverse, site.along_weld))
+
+
 def constant(mode: int, opening_angle: float, material: Elastic) -> float:
-    """K* or K** in K = K*·σ·d^(1−λ)."""
+    """K*, K** or K*** in K = K*·σ·d^(1−λ)."""
     table = _calibration()[f"mode_{mode}"]
     by_ratio = [np.interp(opening_angle, table["opening_angles"], row) for row in table["constants"]]
     return float(np.interp(material.plane_strain_ratio, table["poisson_ratios"], by_ratio))
@@ -90,12 +97,16 @@ def _element_size(site: Site, clearance: float, conditions: Conditions) -> float
 
 
 def _refinements(site: Site, size: float, pilot: Pilot) -> list[Fan]:
-    return [Fan(site, size)]
+    return [] if site.turn else [Fan(site, size)]
 
 
-def _blunt(joint: Shape, name: str, conditions: Conditions) -> Readout:
+def _blunt(joint: Shape, idealised: Site, conditions: Conditions) -> Readout:
     section = joint.body()
-    site = next(site for site in section.sites if site.name == name)
+    site = next(
+        site
+        for site in section.sites
+        if (site.surface_name, site.turn) == (idealised.surface_name, idealised.turn)
+    )
     energy = sed.readout(section, site, conditions)
     note = "the notch is blunt, so the method prescribes the SED of the crescent, and there are no NSIFs"
     if site.radius > _POINT_METHOD_FROM:
@@ -112,7 +123,7 @@ def _read(site: Site, size: float, clearance: float, conditions: Conditions, res
     material = field.material
     modes = (1, 2) if site.opening_angle <= WIDEST_IN_MODE_II else (1,)
     peaks = peak_stresses(field, site)
-    notes = (CLOSING,) if peaks[0] < 0 and not site.opening_angle else ()
+    notes = (CLOSING,) if peaks[0] < 0 and not site.opening_angle and conditions.load.surface else ()
     stresses, intensities, density = {}, {}, 0.0
     for mode, name in zip(modes, ("sigma_peak", "tau_peak"), strict=False):
         williams, table = WilliamsField.leading(mode, site.opening_angle), _calibration()[f"mode_{mode}"]
@@ -129,6 +140,17 @@ def _read(site: Site, size: float, clearance: float, conditions: Conditions, res
         )
         energy = williams.energy_coefficient(material) / material.youngs_modulus
         density += energy * (per_stress * peak / sed.control_radius(conditions) ** power) ** 2
+    if conditions.has_shear_at(site):
+        third, band = AntiplaneField.leading(site.opening_angle), _calibration()["mode_3"]["band"]
+        per_stress, peak = (
+            constant(3, site.opening_angle, material) * size**third.exponent,
+            antiplane_peak(field, site),
+        )
+        small = small_intensity(third, clearance, conditions)
+        stresses["antiplane_peak"] = Reading(peak, "MPa", small / per_stress, band=band)
+        intensities["k3"] = Reading(per_stress * peak, third.unit, small, band=band, exponent=third.exponent)
+        energy = third.energy_coefficient(material) / material.youngs_modulus
+        density += energy * (per_stress * peak / sed.control_radius(conditions) ** third.exponent) ** 2
     equivalent = math.sqrt(2 * sed.effective_modulus(material) * density)
     band = max(_calibration()[f"mode_{mode}"]["band"] for mode in modes)
     if not site.opening_angle:

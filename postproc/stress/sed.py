@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 
 from ...geometries.body import Body
-from ...geometries.mesh.refinements import ControlVolume
+from ...geometries.mesh.refinements import ControlVolume, FineSpot, Refinement
 from ...geometries.notes import Notes, outside_validity
 from ...geometries.parameters import Length, StudyTable
 from ...geometries.shape import Shape
 from ...geometries.sites import Site
 from ...solvers.fields.response import Response
-from ...solvers.fields.stress_field import EnergyField, require
+from ...solvers.fields.stress_field import EnergyField, StressField, require
 from ...solvers.materials.elastic import Elastic
 from ..conditions import Conditions
 from ..method import Method, Quantity, Trait
@@ -21,6 +21,7 @@ from ..readout import Declined, Pilot, Reading, Readings, Readout
 from .ens import thin_plate_notes
 from .nsif import CLOSING
 from .peak import peak_point
+from .slices import crescent, sector
 
 # All orders share one crescent, so their differences miss that its centre is uncertain too.
 _PLACING_ERROR = 0.0005
@@ -38,7 +39,7 @@ def control_radius(conditions: Conditions) -> float:
 def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
     body = joint.body()
     for site in body.sites:
-        if len(site.position) == 3:
+        if len(site.position) == 3 and not site.is_slice:
             yield Declined(site, ("sed", "eq_peak_stress"), "sed needs a plane model")
         else:
             yield readout(body, site, conditions)
@@ -84,26 +85,51 @@ def _room(section: Body, site: Site) -> float:
     return section.depth_below(site.position, site.bisector)
 
 
-def _refinements(site: Site, radius: float, pilot: Pilot) -> list[ControlVolume]:
-    """A sector at a sharp notch. At a blunt one a crescent, `radius` deep at the peak stress."""
+def _refinements(site: Site, radius: float, pilot: Pilot) -> list[Refinement]:
+    """The elements follow the control volume in a plane model. In a solid they are only small enough to sample it."""
+    if site.is_slice:
+        return [FineSpot(site.position, 0.01 * radius)] if site.is_sharp and not site.station else []
+    if site.turn:  # the stations round a tube share the first one's
+        return []
     if site.is_sharp:
         return [ControlVolume(site.surface_name, site.position, radius)]
-    peak, inward = peak_point(site, pilot())
+    return [_crescent(site, radius, pilot())]
+
+
+def _crescent(site: Site, radius: float, field: StressField) -> ControlVolume:
+    """At a blunt notch the control volume is `radius` deep at the peak stress."""
+    peak, inward = peak_point(site, field)
     behind = site.radius * (180 - site.opening_angle) / (360 - site.opening_angle)
-    return [ControlVolume(site.surface_name, peak - behind * inward, radius + behind)]
+    return ControlVolume(site.surface_name, peak - behind * inward, radius + behind)
+
+
+def _mean_density(field: EnergyField, site: Site, radius: float) -> float:
+    if not site.is_slice:
+        return field.mean_energy_density(site.surface_name)
+    if site.is_sharp:
+        points, weights = sector(site, radius)
+    else:
+        volume = _crescent(site, radius, field)
+        points, weights = crescent(site, volume.centre, volume.radius)
+    return float(field.material.energy_density(field.stress(points).tensor) @ weights)
 
 
 def _read(site: Site, conditions: Conditions, response: Response) -> Readings:
     field = require(response.field, EnergyField, "the strain energy")
-    density = field.mean_energy_density(site.surface_name)
+    density = _mean_density(field, site, control_radius(conditions))
     modulus = effective_modulus(field.material)
     notes = ()
     if site.is_sharp and not (site.opening_angle or site.is_halved):
-        behind = site.position - 1e-4 * control_radius(conditions) * site.bisector
+        # In a solid, the mesh's curved front may lie a little off the true one.
+        reach = (0.05 if site.is_slice else 1e-4) * control_radius(conditions)
         faces = field.displacement(
-            behind + np.outer([1, -1], 1e-6 * control_radius(conditions) * site.transverse)
+            site.position - reach * site.bisector + np.outer([1, -1], reach / 100 * site.transverse)
         )
-        notes = (CLOSING,) if (faces[0] - faces[1]) @ site.transverse < 0 else ()
+        notes = (
+            (CLOSING,)
+            if (faces[0] - faces[1])[: len(site.position)] @ site.transverse < 0 and conditions.load.surface
+            else ()
+        )
     placing = 0.0 if site.is_sharp else _PLACING_ERROR
     small, equivalent = conditions.small_stress, math.sqrt(2 * modulus * density)
     return {
@@ -120,6 +146,6 @@ METHOD = Method(
     readouts=readouts,
     tables={"sed": Sed},
     traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.ENERGY,
-    default_for=("joint",),
+    default_for=("joint", "slit"),
     sn_radius=control_radius,
 )

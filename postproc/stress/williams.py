@@ -109,3 +109,35 @@ def _first_eigenvalue(mode: int, half_angle: float) -> float:
         first = np.flatnonzero(signs[1:] != signs[0])[0]
         low, high = grid[first], grid[first + 1]
     return float(low + high) / 2
+
+
+@dataclass(frozen=True)
+class AntiplaneField:
+    """Mode III, in which the notch is sheared along its line. K₃ is √(2π)·r^(1−λ) times σθz on the bisector."""
+
+    half_angle: float
+
+    @classmethod
+    def leading(cls, opening_angle: float) -> "AntiplaneField":
+        return cls(math.pi - math.radians(opening_angle) / 2)
+
+    @property
+    def eigenvalue(self) -> float:
+        return math.pi / (2 * self.half_angle)
+
+    @property
+    def exponent(self) -> float:
+        return 1 - self.eigenvalue
+
+    @property
+    def unit(self) -> str:
+        return f"MPa mm^{round(self.exponent, 4):g}"
+
+    def stress(self, r: np.ndarray, theta: np.ndarray) -> np.ndarray:
+        """σrz and σθz on the first axis, for K₃ = 1."""
+        phase = self.eigenvalue * theta + 0 * r
+        return r**-self.exponent / math.sqrt(math.tau) * np.array([np.sin(phase), np.cos(phase)])
+
+    def energy_coefficient(self, material: Elastic) -> float:
+        """As for the other modes."""
+        return (1 + material.poisson_ratio) / (math.tau * self.eigenvalue)

@@ -3,9 +3,9 @@
 import dataclasses
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from itertools import chain
-from typing import cast
+from typing import Self, cast
 
 import numpy as np
 
@@ -17,6 +17,8 @@ from ..fem.loading import Loading
 from ..fem.space import Samples, Space
 from ..fields.elastic_field import ElasticField
 from ..fields.response import Loop, Response
+from ..fields.stress_field import StressField, Superposition
+from ..fields.sums import summed
 from ..loads.signals import STEADY, Waveform
 from ..materials.chaboche import Chaboche
 from ..solver_names import Solver
@@ -40,19 +42,29 @@ class ElasticResponse(Response):
     clamping: ElasticField | None = dataclasses.field(default=None, kw_only=True)
     """The stress from closing the grips, which is in none of the other fields."""
 
+    @cached_property
+    def field(self) -> StressField:  # pyright: ignore[reportIncompatibleMethodOverride]
+        if len({field.parity for field in self.fields}) > 1:
+            return Superposition(self.fields, np.array(self.signals.peaks))
+        return summed(self.fields, self.signals.peaks)
+
+    def turned(self, turn: float) -> Self:
+        if not turn:
+            return self
+        return dataclasses.replace(
+            self,
+            fields=[field.turned(turn) for field in self.fields],
+            path_fields=lambda: [cast(ElasticField, field).turned(turn) for field in self.path_fields()],
+        )
+
     def on_path(self, weights: np.ndarray) -> Response:
-        """The sum is a finite-element field again, so it has displacements and an energy."""
-        fields = cast(Sequence[ElasticField], self.path_fields())
-        moved = np.tensordot(weights, [field.nodal_displacement for field in fields], axes=1)
-        return Response([dataclasses.replace(fields[0], nodal_displacement=moved)], STEADY)
+        return Response([summed(cast(Sequence[ElasticField], self.path_fields()), weights)], STEADY)
 
     def snapshot(self) -> Snapshot:
-        factors = self.signals.factors(2)[-1]
-        return Snapshot(
-            self.fields[0].space,
-            np.tensordot(factors, [field.nodal_displacement for field in self.fields], axes=1),
-            Stress(np.tensordot(factors, [field.nodal_stress().tensor for field in self.fields], axes=1)),
-        )
+        factors, space = self.signals.factors(2)[-1], self.fields[0].space
+        moved = summed(self.fields, factors).moved
+        stress = np.tensordot(factors, [field.nodal_stress().tensor for field in self.fields], axes=1)
+        return Snapshot(space, moved, Stress(stress))
 
 
 @dataclass(frozen=True, eq=False)

@@ -68,7 +68,7 @@ class BatchedSystem(ElasticSystem):
     @cached_property
     def _stiffness(self) -> Stiffness | None:
         """None where the strains are more than the gradient of the displacement."""
-        is_plain = not (self.for_plasticity or self.space.mesh.axisymmetric)
+        is_plain = not (self.for_plasticity or self.space.components > self.space.mesh.dimension)
         return Stiffness(self.space, self.material) if is_plain else None
 
     def _cell_matrices(self) -> np.ndarray:
@@ -83,6 +83,10 @@ class BatchedSystem(ElasticSystem):
     def _factors(self) -> Solve:
         if self._stiffness and self.space.mesh.dimension == 2:
             return factorise_plane(self.space, self._cell_matrices(), self.held, self._spring_matrix)
+        if self._stiffness and self.space.mesh.sweep_places is not None:
+            from .dissection import factorise_solid  # other studies start sooner without it
+
+            return factorise_solid(self.space, self._stiffness, self.held)
         return factorise(self.operator)
 
 

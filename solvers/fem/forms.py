@@ -3,7 +3,8 @@
 `u` is the displacement and `v` its variation; `p` and `q` are scalars. `w` holds the position `w.x` and the
 keywords that are given to `assemble`. Tensor indices come first in an array, then the element and the point.
 
-An axisymmetric model turns about x. Its y is the radius, and the third component of `u` is the twist.
+An axisymmetric model turns about x. Its y is the radius, and the third component of `u` is the twist. In bending,
+`w.harmonic` is 1: the twist then varies round the axis as sin φ, and the other two as cos φ.
 """
 
 from typing import Any
@@ -23,8 +24,9 @@ def strain(u: Field, w: Parameters) -> Field:
     gradient = np.zeros((3, 3, *points))
     gradient[:components, :axes] = u.grad
     if w.axisymmetric:
-        _, radial, twist = np.asarray(u) / radius(w)
-        gradient[2, 2], gradient[1, 2] = radial, -twist
+        axial, radial, twist = np.asarray(u) / radius(w)
+        n = getattr(w, "harmonic", 0)
+        gradient[:, 2] = -n * axial, -n * radial - twist, radial + n * twist
     return (gradient + transpose(gradient)) / 2
 
 

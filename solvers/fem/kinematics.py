@@ -1,12 +1,16 @@
 """Strains from displacements: in the plane, in 3D, and round an axis with twist.
 
-An axisymmetric model turns about x. Its y is the radius and its z the hoop direction.
+An axisymmetric model turns about x. Its y is the radius and its z the hoop direction. In bending, the
+strains xz and yz are the amplitudes of sin φ, and the others those of cos φ.
 """
 
 import numpy as np
 
 from ..tensors import MANDEL
 from .space import Samples, Space
+
+# For each harmonic n: the gradient in the hoop direction, from the three displacements over the radius.
+_HOOP_GRADIENTS = [np.array([[-n, 0, 0], [0, -n, -1], [0, 1, n]]) for n in (0, 1)]
 
 
 def strain(space: Space, samples: Samples, displacement: np.ndarray) -> np.ndarray:
@@ -17,7 +21,7 @@ def strain(space: Space, samples: Samples, displacement: np.ndarray) -> np.ndarr
     gradient[..., : slopes.shape[2], : slopes.shape[3]] = slopes
     if space.mesh.axisymmetric:
         over_radius = _over_radius(samples) @ moved
-        gradient[..., 2, 2], gradient[..., 1, 2] = over_radius[..., 1], -over_radius[..., 2]
+        gradient[..., 2] = over_radius @ _HOOP_GRADIENTS[space.harmonic].T
     return (gradient + gradient.mT) / 2
 
 
@@ -47,8 +51,7 @@ def _compatible_operator(space: Space, samples: Samples) -> np.ndarray:
     )
     if space.mesh.axisymmetric:
         over_radius = _over_radius(samples)[:, :, None]
-        operator[..., 1] += MANDEL[:, 2, 2, None] * over_radius
-        operator[..., 2] -= MANDEL[:, 1, 2, None] * over_radius
+        operator += (MANDEL[:, :, 2] @ _HOOP_GRADIENTS[space.harmonic])[:, None] * over_radius[..., None]
     return operator.reshape(*operator.shape[:3], -1)
 
 

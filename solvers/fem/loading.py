@@ -9,7 +9,7 @@ from scipy.linalg import null_space, qr
 
 from ...geometries.mesh.arrays import Mesh
 from ..errors import SolveError
-from .space import Space
+from .space import Motion, Space
 
 Traction = Callable[[np.ndarray, np.ndarray], np.ndarray]
 """Force per area (…, axis), from positions and outward unit normals."""
@@ -40,6 +40,9 @@ class Loading:
     restraints: tuple[Restraint, ...] = ()
     follows: "Loading | None" = None
     """The restraints move as they would under this loading."""
+    motion: Motion = "plain"
+    also: "Loading | None" = None
+    """Acts at the same time, but is solved apart, since it has another `motion`."""
 
     def gripped_cells(self, mesh: Mesh) -> np.ndarray:
         facets = np.vstack([np.zeros((0, 2), dtype=int), *(mesh.boundaries[name] for name in self.grips)])
@@ -62,7 +65,9 @@ class Loading:
         mirrors = {f"mirror_{'xyz'[axis]}": self._held_on_mirror(axis, space) for axis in space.mesh.mirrors}
         for boundary, axes in {**mirrors, **self.supports}.items():
             held[space.nodes_on(boundary)[:, None], list(axes)] = True
-        if not self.restraints:
+        if self.motion == "along the weld":
+            held[:, :2], held[0, 2] = True, True
+        elif not self.restraints:
             _stop_drift(held, space, forces)
         return held
 

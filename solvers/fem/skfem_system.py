@@ -53,8 +53,10 @@ class SkfemSystem(ElasticSystem):
         matrix = sparse.csr_array((self.held.size, self.held.size))
         for first in range(0, len(cells), count):
             basis = vector_basis(space, cells[first : first + count])
-            if axisymmetric or self.for_plasticity:
-                matrix += forms.distortion.assemble(basis, mu=mu, axisymmetric=axisymmetric)
+            if space.components > space.mesh.dimension or self.for_plasticity:
+                matrix += forms.distortion.assemble(
+                    basis, mu=mu, axisymmetric=axisymmetric, harmonic=space.harmonic
+                )
                 matrix += (lame + 2 * mu / 3) * _Projection(space, basis).stiffness()
             else:
                 matrix += forms.elasticity.assemble(basis, mu=mu, lame=lame)
@@ -166,7 +168,9 @@ class _Projection:
     def __init__(self, space: Space, basis: skfem.CellBasis) -> None:
         axisymmetric = space.mesh.axisymmetric
         self._lower = basis.with_element(dilatation_element(space))
-        self._dilatation = forms.dilatation.assemble(basis, self._lower, axisymmetric=axisymmetric)
+        self._dilatation = forms.dilatation.assemble(
+            basis, self._lower, axisymmetric=axisymmetric, harmonic=space.harmonic
+        )
         # No two elements share a θ, so the mass matrix is inverted element by element.
         inverse_mass = forms.mass.elemental(self._lower, axisymmetric=axisymmetric).inverse().tocsr()
         self._matrix = inverse_mass @ self._dilatation

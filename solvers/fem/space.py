@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -16,6 +16,8 @@ from .elements import Tables
 # scikit-fem's smallest rules with positive weights that integrate a straight cell's stiffness exactly.
 _TETRAHEDRON_RULES = {2: 2, 3: 5, 4: 7}
 ALL = slice(None)
+Motion = Literal["plain", "along the weld", "bending"]
+"""A cross-section may also move along its weld. An axisymmetric model may bend, as the first harmonic round it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,7 @@ class Space:
     order: int
     similar: "Space | None" = None
     """Of this order on a mesh with the same cells, whose numbering it takes over."""
+    motion: Motion = "plain"
 
     @cached_property
     def element(self) -> Any:
@@ -66,7 +69,12 @@ class Space:
     @property
     def components(self) -> int:
         """The number of displacement components. An axisymmetric model has three, since it can twist."""
-        return 3 if self.mesh.axisymmetric else self.mesh.dimension
+        return 3 if self.mesh.axisymmetric or self.motion != "plain" else self.mesh.dimension
+
+    @property
+    def harmonic(self) -> int:
+        """n, where the axial and radial displacements vary round the axis as cos nφ, and the twist as sin nφ."""
+        return int(self.motion == "bending")
 
     def unknowns(self, cells: np.ndarray | slice) -> np.ndarray:
         """(cell, unknown): positions in a flat (node, component) vector."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,6 @@ _POINTS_AT_ONCE = 10_000
 
 @dataclass(frozen=True, eq=False)
 class _Batch:
-    cells: slice
     unknowns: np.ndarray
     """(component, node, cell)"""
     to_local: np.ndarray
@@ -33,7 +33,11 @@ class Stiffness:
         local, weights = space.quadrature()
         self._slopes = np.ascontiguousarray(space.tabulate(local)[1].transpose(2, 0, 1))
         """(local axis, point, node)"""
-        self._batches = list(self._cut(weights))
+        self._weights = weights
+
+    @cached_property
+    def _batches(self) -> list[_Batch]:
+        return list(self._cut(self.space.cells))
 
     def __call__(self, displacement: np.ndarray) -> np.ndarray:
         """The nodal forces. Both are flat, over (node, component)."""
@@ -52,34 +56,45 @@ class Stiffness:
 
     def cell_matrices(self) -> np.ndarray:
         """(cell, node, node, component, component)"""
-        return self._integrate(np.einsum("kpa,lpb->klpab", self._slopes, self._slopes))
+        return self._integrate(self._pairs, self._batches)
+
+    def cell_matrices_of(self, cells: np.ndarray) -> Iterator[np.ndarray]:
+        """The matrices of these cells, one after another. All at once they could take gigabytes."""
+        for batch in self._cut(self.space.cells[cells]):
+            yield from self._integrate(self._pairs, [batch])
+
+    @cached_property
+    def _pairs(self) -> np.ndarray:
+        return np.einsum("kpa,lpb->klpab", self._slopes, self._slopes)
 
     def node_blocks(self) -> np.ndarray:
         """(node, component, component): the diagonal of the assembled matrix."""
-        return self.space.total(self._integrate(np.einsum("kpa,lpa->klpa", self._slopes, self._slopes)))
+        return self.space.total(
+            self._integrate(np.einsum("kpa,lpa->klpa", self._slopes, self._slopes), self._batches)
+        )
 
-    def _integrate(self, pairs: np.ndarray) -> np.ndarray:
+    def _integrate(self, pairs: np.ndarray, batches: list[_Batch]) -> np.ndarray:
         """Integrates `pairs` (local axis, local axis, point, …) of shape functions' slopes over each element."""
         dimension, d = len(self._slopes), np.eye(len(self._slopes))
         swaps = np.einsum("il,jk->ijkl", d, d) + np.einsum("ij,kl->ijkl", d, d)
         law = self.material.lame * np.eye(d.size) + self.material.shear_modulus * swaps.reshape(d.size, -1)
         table = pairs.reshape(d.size * pairs.shape[2], -1)
-        blocks = np.empty((len(self.space.cells), *pairs.shape[3:], dimension, dimension))
-        for batch in self._batches:
+        ends = np.cumsum([batch.unknowns.shape[2] for batch in batches])
+        blocks = np.empty((ends[-1], *pairs.shape[3:], dimension, dimension))
+        for batch, own in zip(batches, np.split(blocks, ends[:-1]), strict=True):
             metric = np.einsum("kipc,ljpc->ijklpc", batch.to_local, batch.to_local, order="C")
             products = metric.reshape(d.size, len(table), -1).mT @ table
-            np.matmul(products.reshape(d.size, -1).T, law, out=blocks[batch.cells].reshape(-1, d.size))
+            np.matmul(products.reshape(d.size, -1).T, law, out=own.reshape(-1, d.size))
         return blocks
 
-    def _cut(self, weights: np.ndarray) -> Iterator[_Batch]:
+    def _cut(self, cells: np.ndarray) -> Iterator[_Batch]:
         space, (dimension, points, nodes) = self.space, self._slopes.shape
         count = _POINTS_AT_ONCE // points
-        for first in range(0, len(space.cells), count):
-            cells = slice(first, first + count)
-            unknowns = dimension * space.cells[cells].T + np.arange(dimension)[:, None, None]
+        for first in range(0, len(cells), count):
+            unknowns = dimension * cells[first : first + count].T + np.arange(dimension)[:, None, None]
             unknowns = np.ascontiguousarray(unknowns)
             positions = space.points.ravel()[unknowns]
             jacobian = self._slopes.reshape(-1, nodes) @ (positions - positions[:, :1])
             jacobian = jacobian.reshape(dimension, dimension, points, -1).transpose(2, 3, 0, 1)
-            volumes = np.abs(determinant(jacobian)) * weights[:, None]
-            yield _Batch(cells, unknowns, inverse(jacobian).transpose(2, 3, 0, 1) * np.sqrt(volumes))
+            volumes = np.abs(determinant(jacobian)) * self._weights[:, None]
+            yield _Batch(unknowns, inverse(jacobian).transpose(2, 3, 0, 1) * np.sqrt(volumes))

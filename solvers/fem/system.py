@@ -129,8 +129,9 @@ class ElasticSystem(ABC):
 
     @property
     def is_direct(self) -> bool:
-        """Factorisation fills in little in the plane, and far too much in 3D."""
-        return self.space.mesh.dimension == 2 or self.space.order == 1
+        """Factorisation fills in little in the plane, and much in 3D. But iteration stalls on stretched elements."""
+        mesh = self.space.mesh
+        return mesh.dimension == 2 or self.space.order == 1 or mesh.sweep_places is not None
 
     @cached_property
     def precondition(self) -> Solve:

@@ -64,6 +64,15 @@ class ElasticField:
         """A copy of the displacement in mm, in the numbering of `basis`, which has an example."""
         return self.nodal_displacement.flatten()
 
+    @property
+    def moved(self) -> np.ndarray:
+        """The displacement of each node."""
+        return self.nodal_displacement
+
+    def turned(self, turn: float) -> Self:
+        """The field in the plane at that angle round a tube's axis."""
+        return self
+
     def stress(self, points: np.ndarray) -> Stress:
         samples, mean, signs = self._sample(points)
         mirror = self.tensor_signs(signs, self.mesh)
@@ -71,7 +80,7 @@ class ElasticField:
 
     def displacement(self, points: np.ndarray) -> np.ndarray:
         samples, mean, signs = self._sample(points)
-        moved = mean((samples.values @ self.nodal_displacement[samples.nodes])[:, 0])
+        moved = mean((samples.values @ self.moved[samples.nodes])[:, 0])
         moved *= signs[:, : moved.shape[1]] * self._flips(signs, self.mesh)[:, None]
         return moved.reshape(*points.shape[:-1], -1)
 

@@ -36,10 +36,10 @@ class Response:
 
     @property
     def field(self) -> StressField:
-        """The elastic field at the peak load."""
+        """The elastic field with each load at its own peak."""
         if len(self.fields) == 1:
             return self.fields[0].scaled(self.signals.peaks[0])
-        return Superposition(self.fields, self.signals.factors(2)[-1])
+        return Superposition(self.fields, np.array(self.signals.peaks))
 
     @property
     def unsettled(self) -> float:
@@ -60,6 +60,10 @@ class Response:
         measures = (rough.max_principal, -rough.max_principal, rough.von_mises)
         chosen = np.unique([np.argsort(-measure.max(axis=0))[:_MOST_STRESSED_POINTS] for measure in measures])
         return surfaces[0].positions[chosen], Stress(np.tensordot(self._factors(), units[:, chosen], axes=1))
+
+    def turned(self, turn: float) -> Self:
+        """The response in the plane at that angle round a tube's axis."""
+        return self
 
     def on_path(self, weights: np.ndarray) -> "Response":
         """The response to one instant of the load's path, with these weights on `path_fields`."""

@@ -1,12 +1,13 @@
 """How a joint's ends are loaded and held."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...geometries.outlines.curves import to_vector
 from ...geometries.plane.section import Section
 from ..fem.loading import Loading, Restraint, Traction
+from ..fem.space import Motion
 from .load_table import Load
 
 
@@ -79,3 +80,41 @@ def joint_loading(load: Load, section: Section, mirrors: tuple[int, ...]) -> Loa
     # Clamps that held their angle would take the bending load themselves, so they turn as it turns them.
     is_turned = load.ends == "clamped" and load.bending
     return loading(load.membrane, load.ends or "pinned", loading(0.0, "pinned") if is_turned else None)
+
+
+def shear_loading(section: Section) -> Loading:
+    """A shear along the weld, of 1 MPa in the thinner plate."""
+    ends = _End.of(section, "end_left"), _End.of(section, "end_right")
+    thinner = min(end.thickness for end in ends)
+
+    def traction(end: _End) -> Traction:
+        return lambda points, normals: thinner / end.thickness * np.sign(normals[..., :1]) * [0, 0, 1]
+
+    return Loading({end.name: traction(end) for end in ends}, motion="along the weld")
+
+
+def detail_loading(load: Load, thickness: float) -> Loading:
+    """The load on the free end of a solid plate, scaled to 1 MPa on the surface."""
+    pull, slope = load.membrane / load.surface, load.bending / load.surface * 2 / thickness
+    return Loading({"end_right": lambda points, normals: (pull + slope * points[..., 1:2]) * normals})
+
+
+def tube_loadings(load: Load, radius: float, held: str) -> tuple[Loading, ...]:
+    """The normal load and the torque, as far as they act. Each gives 1 MPa on the outer surface."""
+
+    def on_the_end(uniform: float, at_surface: float, axis: int, motion: Motion = "plain") -> Loading:
+        def traction(points: np.ndarray, normals: np.ndarray) -> np.ndarray:
+            return (uniform + at_surface * points[..., 1:] / radius) * np.eye(3)[axis]
+
+        return Loading({"end_right": traction}, {held: (0, 1, 2)}, motion=motion)
+
+    loadings = []
+    if load.surface:
+        pull = on_the_end(load.membrane / load.surface, 0, 0)
+        bend = on_the_end(0, load.bending / load.surface, 0, "bending")
+        loadings.append(
+            replace(pull, also=bend) if load.membrane and load.bending else bend if load.bending else pull
+        )
+    if load.shear:
+        loadings.append(on_the_end(0, 1, 2))
+    return tuple(loadings)

@@ -42,9 +42,10 @@ class Channel(StudyTable):
     Args:
         membrane: Its membrane stress, in MPa.
         bending: Its bending stress, in MPa.
-        shear: Its shear stress, which plane joints do not take.
+        shear: Its shear stress along the weld, in MPa.
         force: A force in N, instead of `membrane`.
         moment: A moment in N mm, instead of `bending`.
+        torque: A tube's torque in N mm, instead of `shear`.
         history_column: Its column, by its heading or its number from 1.
         history_file: The path of its history. By default it is the `Load`'s.
         sheet: Its sheet, if that file is a workbook.
@@ -62,12 +63,13 @@ class Channel(StudyTable):
     history_column: HistoryColumn | None = None
     history_file: OptionalFile = NO_FILE
     sheet: str | None = None
+    torque: float | None = None
 
     @model_validator(mode="after")
     def _is_loaded(self) -> Self:
         _check_one_of_each(self)
         if not self.model_fields_set & set(LOAD_KEYS):
-            raise ValueError("a channel needs membrane, bending, force or moment")
+            raise ValueError("a channel needs membrane, bending, shear, force, moment or torque")
         return self
 
 
@@ -77,17 +79,17 @@ class Load(StudyTable):
     Args:
         membrane: The uniform stress along x. It is 1 by default, or 0 if any other load is given.
         bending: A joint's bending stress, positive where it pulls the upper surface.
-        shear: The shear stress on a void, or the torsional stress in a grooved bar.
+        shear: The shear along a plane joint's weld or on a void, or the torsional stress in a tube or a grooved bar.
         membrane_range: The range of the membrane stress, instead of its peak. The peak is the range over 1 − `ratio`.
         bending_range: Likewise.
         shear_range: Likewise.
         force: The axial force in N, instead of `membrane`. A joint then needs its `width`.
         moment: The bending moment in N mm, instead of `bending`.
-        torque: A grooved bar's torque in N mm, instead of `shear`.
+        torque: A tube's or a grooved bar's torque in N mm, instead of `shear`.
         force_range: The range of the force, instead of its peak.
         moment_range: Likewise.
         torque_range: Likewise.
-        phase: The lag of the shear behind the membrane stress, in degrees.
+        phase: The lag of the shear behind the normal stress, in degrees.
         ratio: The other end of the cycle over its peak. By default it is −1 for voids and grooves, and else 0.
         spectrum: Blocks of [share of the peak load, cycles] or [share, cycles, ratio].
         spectrum_file: The path of a table of such blocks.
@@ -198,7 +200,7 @@ class Load(StudyTable):
     @property
     def is_proportional(self) -> bool:
         """Whether tension and shear rise and fall together."""
-        return not (self.phase % 360 and self.shear and self.membrane)
+        return not (self.phase % 360 and self.shear and self.surface)
 
     @property
     def surface(self) -> float:

@@ -23,11 +23,15 @@ class Nominal:
     @classmethod
     def of_joint(cls, load: Load) -> "Nominal":
         """Membrane and bending stress move together, so they are one load."""
-        return cls(TENSION[None], Waveform((load.surface,), load.cycle_ratio, (0.0,)))
+        return cls._of(load.surface, load)
 
     @classmethod
     def of_tension_and_shear(cls, load: Load) -> "Nominal":
-        parts = [(TENSION, load.membrane, 0.0), (SHEAR, load.shear, load.phase if load.membrane else 0.0)]
+        return cls._of(load.membrane, load)
+
+    @classmethod
+    def _of(cls, normal: float, load: Load) -> "Nominal":
+        parts = [(TENSION, normal, 0.0), (SHEAR, load.shear, load.phase if normal else 0.0)]
         units, peaks, phases = zip(*(part for part in parts if part[1]), strict=True)
         return cls(np.array(units), Waveform(peaks, load.cycle_ratio, phases))
 

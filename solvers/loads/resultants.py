@@ -43,7 +43,7 @@ def _stresses(table: Load | Channel, shape: Shape, ratio: float) -> dict[str, fl
                 value /= shape.loaded_section()[number]
             if math.isnan(value):
                 raise StudyError(
-                    f"load.{key} is not for this part: a joint takes a moment, and a grooved bar a torque"
+                    f"load.{key} is not for this part: a joint takes a moment, and a tube or a grooved bar a torque"
                 )
             if not 1e-9 <= abs(value) <= _LARGEST_STRESS:
                 raise StudyError(

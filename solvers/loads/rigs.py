@@ -10,6 +10,8 @@ import numpy as np
 from ...geometries.body import Body
 from ...geometries.defects.groove import Groove
 from ...geometries.defects.void import Void
+from ...geometries.details.detail import Detail
+from ...geometries.details.tube import HELD, Tube
 from ...geometries.errors import GeometryError
 from ...geometries.imported.user_mesh import UserMesh
 from ...geometries.notes import Notes, inaccuracy
@@ -19,7 +21,7 @@ from ...geometries.shape import Shape
 from ..errors import SolveError
 from ..fem.loading import Loading, Traction
 from ..fem.space import Space
-from .grips import joint_loading
+from .grips import detail_loading, joint_loading, shear_loading, tube_loadings
 from .load_table import Load
 from .nominal import SHEAR, TENSION, Nominal
 
@@ -75,11 +77,36 @@ class _JointRig(Rig[Joint]):
         load = self.load
         if self.straightening and (self.is_ever_compressed or load.ends == "free"):
             return ()  # a straight joint may buckle, or bend as a cantilever, and neither is symmetric
-        return tuple(axis for axis in body.mirrors if axis == 0 or not load.has_bending)
+        # A shear along the weld changes its sign in the mirror x = 0, and bending in y = 0.
+        return tuple(axis for axis in body.mirrors if not (load.has_bending if axis else load.has_shear))
 
     def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
         assert isinstance(body, Section)
-        return (joint_loading(self.load, body, mirrors),)
+        normal = (joint_loading(self.load, body, mirrors),) if self.load.surface else ()
+        return (*normal, shear_loading(body)) if self.load.shear else normal
+
+
+class _DetailRig(Rig[Detail]):
+    @cached_property
+    def nominal(self) -> Nominal:
+        return Nominal.of_joint(self.load)
+
+    def mirror_planes(self, body: Body, is_plastic: bool) -> tuple[int, ...]:
+        return tuple(axis for axis in body.mirrors if axis != 1 or not self.load.has_bending)
+
+    def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
+        if isinstance(body, Section):  # the plain plate
+            return (joint_loading(self.load, body, mirrors),)
+        return (detail_loading(self.load, self.shape.thickness),)
+
+
+class _TubeRig(Rig[Tube]):
+    @cached_property
+    def nominal(self) -> Nominal:
+        return Nominal.of_joint(self.load)
+
+    def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
+        return tube_loadings(self.load, self.shape.outer_radius, HELD)
 
 
 class _VoidRig(Rig[Void]):
@@ -101,7 +128,14 @@ class _MeshRig(Rig[UserMesh]):
         return (_mesh_loading(self.shape),)
 
 
-_RIGS: dict[type, type[Rig[Any]]] = {Joint: _JointRig, Void: _VoidRig, Groove: _BarRig, UserMesh: _MeshRig}
+_RIGS: dict[type, type[Rig[Any]]] = {
+    Joint: _JointRig,
+    Detail: _DetailRig,
+    Tube: _TubeRig,
+    Void: _VoidRig,
+    Groove: _BarRig,
+    UserMesh: _MeshRig,
+}
 
 
 def rig_for(

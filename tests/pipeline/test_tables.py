@@ -12,8 +12,8 @@ import pytest
 
 from validation.table_files import JOINT, TRIALS, fault_outcomes, saved_and_read
 from weldfe.geometries.files.input_file import InputFile
+from weldfe.geometries.files.scan_file import read_scan
 from weldfe.geometries.files.textfile import decode
-from weldfe.geometries.scans.scan_file import read_scan
 from weldfe.pipeline import StudyError, load_results, load_study, run
 from weldfe.pipeline.calibration.fatigue_tests import read_tests
 from weldfe.pipeline.study.schema import Load

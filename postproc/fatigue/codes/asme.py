@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..sn.sn_curve import SNCurve
-from .design_code import STEEL, DesignCode, DesignCurve
+from .design_code import STEEL, DesignCode, DesignCurve, ShearRule
 from .iiw import NOMINAL_CURVES
 
 _CRACK_EXPONENT = 3.6
@@ -49,5 +49,8 @@ ASME = DesignCode(
             if design.method in ("plate", "butt_root") and design.youngs_moduli == STEEL
         ),
     ],
+    shear_rule=ShearRule(
+        "the ASME's √(σ² + 3 τ²) (not checked against the standard)", weight=3, out_of_phase=0.5
+    ),
     title="ASME VIII-2, 5.5.5",
 )

@@ -41,7 +41,8 @@ class DesignCurve:
         youngs_moduli: Restricts it to materials with a modulus between these two, in MPa. By default, to steel.
         radius: Restricts it to this reference or control radius, in mm.
         load_carrying: True or False restricts it to joints whose fillet welds carry the load, or do not.
-        joint_types: Restricts it to some of "cruciform", "tee", "butt" and "other".
+        joint_types: Restricts it to some of "cruciform", "tee" (an attachment on one face), "two faces", "gusset",
+            "butt" and "other".
         environment: Restricts it to this `life.environment`.
         detail_class: Restricts it to this `nominal.detail_class`. With "*" it takes any number there as its FAT.
         inspected: True restricts it to studies with `life.root_inspected`.
@@ -115,6 +116,21 @@ def described(design: DesignCurve) -> str:
 
 
 @dataclass(frozen=True)
+class ShearRule:
+    """How a code combines the normal stress at a weld with the shear along it."""
+
+    source: str
+    curves: tuple[DesignCurve, ...] = ()
+    """The curves of shear stress, each under the name of its normal stress."""
+    weight: float = 0.0
+    """Without such a curve, the square of a shear range counts this much on the normal stress's own curve."""
+    adds_damage: bool = False
+    """The two damages add up. Otherwise the squares of the two utilisations do."""
+    out_of_phase: float = 1.0
+    """What that sum may reach if the stresses are out of phase. In phase it is 1."""
+
+
+@dataclass(frozen=True)
 class DesignCode:
     """A set of S-N curves and the rules that go with them. Once it is registered, a study picks it with `life.code`.
 
@@ -126,10 +142,11 @@ class DesignCode:
         partial_factor: The factor on the stress ranges, unless the study gives one.
         partial_factor_advice: Is said if the study gives none.
         misalignment_factors: The factor on the membrane stress of a joint that is modelled as aligned, for each of
-            "cruciform", "tee", "butt" and "other". A joint without one gets a warning.
+            the `joint_types` of a `DesignCurve`. A joint without one gets a warning.
         fewest_cycles: A shorter life gets a warning that it is low-cycle fatigue.
         peening_limit: HFMI gives no benefit once the nominal peak passes this share of the yield strength.
         underload_limit: Nor does it once the nominal range passes this share, at a ratio below −0.125.
+        shear_rule: How weldfe's own codes take shear along a weld. A code of yours takes the IIW's rule and curves.
 
     Example:
         >>> code = DesignCode("works", [DesignCurve("ens", SNCurve(fat=200), "FAT 200, works standard", radius=1.0)])
@@ -148,6 +165,7 @@ class DesignCode:
     fewest_cycles: float = 1e4
     peening_limit: float = 0.8
     underload_limit: float = 0.9
+    shear_rule: ShearRule | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "curves", tuple(self.curves))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ..sn.sn_curve import SNCurve
-from .design_code import DesignCode, DesignCurve, Evidence
+from .design_code import DesignCode, DesignCurve, Evidence, ShearRule
 
 
 class _Class(NamedTuple):
@@ -78,4 +78,9 @@ def _curves() -> Iterator[DesignCurve]:
     yield from _in_each_environment("plate", _CLASSES["B1"], "the parent metal's class B1", **keys)
 
 
-DNV = DesignCode("dnv", list(_curves()), title="DNV-RP-C203 (2016)")
+DNV = DesignCode(
+    "dnv",
+    list(_curves()),
+    title="DNV-RP-C203 (2016)",
+    shear_rule=ShearRule("DNV's √(σ² + 0.81 τ²) (not checked against the standard)", weight=0.81),
+)

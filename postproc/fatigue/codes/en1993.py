@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..sn.sn_curve import SNCurve
-from .design_code import ANY_CLASS, DesignCode, DesignCurve, Evidence
+from .design_code import ANY_CLASS, DesignCode, DesignCurve, Evidence, ShearRule
 
 
 def _category(
@@ -24,6 +24,20 @@ def _category(
     )
 
 
+def _for_shear(method: str, category: float, **conditions: Any) -> DesignCurve:
+    curve, source = SNCurve(category, 5, math.inf, cut_off=1e8), f"shear category {category:g} of EN 1993-1-9"
+    return DesignCurve(method, curve, source, survival=95, evidence="one source", **conditions)
+
+
+_SHEAR = ShearRule(
+    "the Eurocode's sum of both damages (not checked against the standard)",
+    (
+        *(_for_shear(method, 100, joint_types=("butt",)) for method in ("hotspot", "nominal")),
+        *(_for_shear(method, 80) for method in ("hotspot", "nominal", "throat", "butt_root")),
+        _for_shear("plate", 100),
+    ),
+    adds_damage=True,
+)
 _BUTT: dict[str, Any] = {"joint_types": ("butt",), "thickness_effect": (25, 0.2)}
 _GIVEN = replace(
     _category("nominal", 100, "confirmed", detail_class=ANY_CLASS, covers_misalignment=True),
@@ -53,6 +67,7 @@ EN_1993 = DesignCode(
         ),
         _category("plate", 160, "unchecked", "for rolled plate", covers_misalignment=True),
     ],
+    shear_rule=_SHEAR,
     title="EN 1993-1-9:2005",
     partial_factor_advice=(
         "γ_Mf is 1.00 or 1.15 for a damage-tolerant design of low or high consequence, and 1.15 or 1.35 for a safe life"

@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from ..sn.sn_curve import SNCurve
-from .design_code import ALUMINIUM, ANY_CLASS, DesignCode, DesignCurve, Evidence
+from .design_code import ALUMINIUM, ANY_CLASS, DesignCode, DesignCurve, Evidence, ShearRule
 
 # The IIW's series of classes. An HFMI curve rises by one with each yield strength, and falls by one with each ratio.
 _CLASSES = (90, 100, 112, 125, 140, 160, 180, 200, 225, 250, 280, 320, 360, 400, 450, 500)
@@ -106,6 +106,24 @@ ENERGY_CURVES = tuple(
     )
 )
 
+
+def _shear_curves() -> Iterator[DesignCurve]:
+    """Slope 5 to 1e8 cycles. The hot-spot stress has no class of its own, and takes the nominal one."""
+
+    def curve(method: str, fat: float, **conditions: Any) -> DesignCurve:
+        design = iiw_curve(method, fat, "unchecked", "for shear", 5, **conditions)
+        return replace(design, curve=SNCurve(fat, 5, knee=1e8))
+
+    for moduli, plain, fillet, notch in (({}, 100, 80, 160), ({"youngs_moduli": ALUMINIUM}, 36, 28, 63)):
+        for method in ("hotspot", "nominal"):
+            yield curve(method, plain, joint_types=("butt",), **moduli)
+            yield curve(method, fillet, **moduli)
+        yield from (curve("plate", plain, **moduli), curve("throat", fillet, **moduli))
+        yield from (curve("butt_root", fillet, **moduli), curve("ens", notch, radius=1.0, **moduli))
+
+
+GOUGH_POLLARD = ShearRule("the IIW's Gough-Pollard rule", tuple(_shear_curves()), out_of_phase=0.5)
+
 _THIN_SHEET: dict[str, Any] = {"radius": 0.05, "thicknesses": (0, 5)}
 
 IIW = DesignCode(
@@ -123,5 +141,13 @@ IIW = DesignCode(
     ],
     title="IIW recommendations",
     damage_sum=0.5,
-    misalignment_factors={"cruciform": 1.40, "butt": 1.25, "tee": 1.20, "other": 1.40},
+    misalignment_factors={
+        "cruciform": 1.40,
+        "butt": 1.25,
+        "tee": 1.20,
+        "gusset": 1.20,
+        "two faces": 1.10,
+        "other": 1.40,
+    },
+    shear_rule=GOUGH_POLLARD,
 )

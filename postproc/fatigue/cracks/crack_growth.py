@@ -255,6 +255,7 @@ METHOD = Method(
     tables={"crack_growth": CrackGrowth, "monte_carlo": MonteCarlo},
     traits=Trait.ASKED_BY_TABLE
     | Trait.NEEDS_WELDS
+    | Trait.NEEDS_PLANE_JOINT
     | Trait.NEEDS_WHOLE_CYCLE
     | Trait.TAKES_SPECTRA
     | Trait.ONLY_AT_TOES,

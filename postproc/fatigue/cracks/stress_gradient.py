@@ -119,5 +119,5 @@ METHOD = Method(
     (Quantity("k_deepest", "greatest"), Quantity("k_surface", "greatest")),
     readouts=readouts,
     tables={"stress_gradient": StressGradient},
-    traits=Trait.ASKED_BY_TABLE | Trait.NEEDS_WELDS | Trait.ONLY_AT_TOES,
+    traits=Trait.ASKED_BY_TABLE | Trait.NEEDS_WELDS | Trait.NEEDS_PLANE_JOINT | Trait.ONLY_AT_TOES,
 )

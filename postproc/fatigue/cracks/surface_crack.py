@@ -71,6 +71,9 @@ _SURFACE = np.array(
         ],
     ]
 )
+# Values of a/c, and the share of an edge crack's stiffening that the deepest point gets there. They are the least
+# that semi-elliptical cracks have shown when meshed in three dimensions, by validation/meshed_cracks.py.
+_SHARE_OF_THE_STIFFENING = ((0.2, 0.5, 1.0, 2.0), (1.0, 0.9, 0.45, 0.0))
 _POWERS = np.array([-0.5, 0, 0.5, 1])
 
 
@@ -141,8 +144,7 @@ def surface_crack_k(
         at, factors = (np.asarray(part, dtype=float) for part in stiffening)
         if at.shape != factors.shape or at[0] <= 0 or (np.diff(at) <= 0).any():
             raise ValueError("stiffening should be rising, positive depths, and a factor for each")
-        # A semicircle's deepest point feels the free surface 0.3 times as much as an edge crack does.
-        held += (np.interp(np.log(a), np.log(at), factors) - 1) * np.maximum(1 - 0.7 * a / c, 0)
+        held += (np.interp(np.log(a), np.log(at), factors) - 1) * np.interp(a / c, *_SHARE_OF_THE_STIFFENING)
     return (
         held * width * np.sqrt(2 * a / math.pi) * (deepest * at_deepest).sum(axis=-1),
         width * np.sqrt(4 * a / math.pi) * (surface * at_surface).sum(axis=-1),

@@ -74,7 +74,12 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
     if "rim" in settings.paths and "rim" not in names:
         raise MethodError("affected_depth.paths: only a void has a rim")
     for site in body.sites:
-        if site.name in (_SITES[path] for path in settings.paths) or "tip" not in names or site.boundary:
+        if (
+            site.name in (_SITES[path] for path in settings.paths)
+            or "tip" not in names
+            or site.boundary
+            or site.name == "top"
+        ):
             search = _Search(body, site, criteria, depths, conditions)
             yield Readout(
                 body,

@@ -50,7 +50,7 @@ class Criteria:
 
 def points_below(body: Body, site: Site, response: Response, depths: np.ndarray) -> np.ndarray:
     path = depth_path(body, site, response.fields[0])
-    if depths.max() > path.length and not body.is_unbounded:
+    if depths.max() > path.length and not (body.is_unbounded and path.direction[1] < 0.99):
         raise SolveError(
             f"a depth of {depths.max():.3g} mm is past the {path.length:.3g} mm below {site.name}"
         )

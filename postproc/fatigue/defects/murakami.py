@@ -1,7 +1,9 @@
 """Murakami and Endo's estimate of the fatigue limit at a small defect, from its size and the hardness alone."""
 
+import math
 from collections.abc import Iterator
 
+from ....geometries.body import Body
 from ....geometries.errors import MethodError
 from ....geometries.notes import Note, definition, outside_validity
 from ....geometries.shape import Shape
@@ -9,7 +11,7 @@ from ...conditions import Conditions
 from ...method import Method, Quantity
 from ...readout import Reading, Readings, Readout
 
-_AT_THE_SURFACE = 1.43
+_AT_THE_SURFACE, _JUST_BELOW_IT, _INSIDE = 1.43, 1.41, 1.56
 _PLAIN_LIMIT_PER_HARDNESS = 1.6
 _LARGEST_SQRT_AREA = 1.0
 _HARDNESSES = (70, 720)
@@ -23,7 +25,7 @@ _SOURCE = definition(
 
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
     body, load = shape.body(conditions.nominal.angle), conditions.load
-    if not (site := next((site for site in body.sites if site.sqrt_area), None)):
+    if not (site := next((site for site in body.sites if site.sqrt_area and site.name == "tip"), None)):
         raise MethodError("murakami is for a void or a groove")
     if load.shear:
         raise MethodError(
@@ -31,17 +33,29 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
         )
     if max(load.membrane, load.cycle_ratio * load.membrane) <= 0:
         raise MethodError("murakami needs a load that pulls at some time")
-    readings = _estimate(site.sqrt_area or 0.0, conditions)
+    readings = _estimate(*_size_and_coefficient(body, site.sqrt_area or 0.0), conditions)
     yield Readout(body, site, lambda response: readings, notes=(_SOURCE,))
 
 
-def _estimate(sqrt_area: float, conditions: Conditions) -> Readings:
+def _size_and_coefficient(body: Body, sqrt_area: float) -> tuple[float, float]:
+    """A ligament under half the pore's height soon cracks, so its area then counts as the defect's."""
+    top = next((site for site in body.sites if site.name == "top"), None)
+    if not top:
+        return sqrt_area, _AT_THE_SURFACE
+    ligament = -float(top.position[1])
+    half_height = (-min(float(site.position[1]) for site in body.sites) - ligament) / 2
+    if ligament >= half_height:
+        return sqrt_area, _INSIDE
+    return sqrt_area * math.sqrt(0.5 + 2 / math.pi * (1 + ligament / half_height)), _JUST_BELOW_IT
+
+
+def _estimate(sqrt_area: float, coefficient: float, conditions: Conditions) -> Readings:
     (hardness,) = conditions.required("murakami", "hardness")
     least, greatest = sorted(
         [conditions.load.membrane, conditions.load.cycle_ratio * conditions.load.membrane]
     )
     ratio, notes = least / greatest, [definition("a nominal stress amplitude, at the study's ratio")]
-    reversed_limit = _AT_THE_SURFACE * (hardness + 120) / (_MICROMETRES_PER_MM * sqrt_area) ** (1 / 6)
+    reversed_limit = coefficient * (hardness + 120) / (_MICROMETRES_PER_MM * sqrt_area) ** (1 / 6)
     plain_limit = conditions.constant("fatigue_limit_tension") or _PLAIN_LIMIT_PER_HARDNESS * hardness
     if reversed_limit > plain_limit:
         notes.append(
@@ -77,6 +91,6 @@ METHOD = Method(
     "murakami",
     (Quantity("fatigue_limit", "low", follows_load=False), Quantity("utilisation", follows_load=False)),
     readouts=readouts,
-    default_for=("defect",),
+    default_for=("void or groove",),
     default_needs="hardness",
 )

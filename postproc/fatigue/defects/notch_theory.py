@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-# Murakami's K = 0.65 σ √(π √area) for a surface defect.
-_MURAKAMI = 0.65
+# Murakami's K = 0.65 σ √(π √area) for a surface defect. A buried one has 0.5.
+_AT_THE_SURFACE, _BURIED = 0.65, 0.5
 STEEPEST = 0.51
 """A crack's exponent, with room for the error of a fit."""
 
@@ -42,6 +42,9 @@ def notch_strength(
     return np.clip(unbounded, fatigue_range / max(kt, 1), fatigue_range)
 
 
-def lefm_strength(sqrt_area: np.ndarray, fatigue_range: float, threshold: float) -> np.ndarray:
+def lefm_strength(
+    sqrt_area: np.ndarray, fatigue_range: float, threshold: float, is_buried: bool = False
+) -> np.ndarray:
     """Kitagawa and Takahashi's two lines, for the defect taken as a crack."""
-    return np.minimum(threshold / (_MURAKAMI * np.sqrt(math.pi * sqrt_area)), fatigue_range)
+    shape = _BURIED if is_buried else _AT_THE_SURFACE
+    return np.minimum(threshold / (shape * np.sqrt(math.pi * sqrt_area)), fatigue_range)

@@ -86,6 +86,8 @@ def _distances(body: Body, site: Site, given: Singularity) -> tuple[np.ndarray, 
     if site.is_sharp:
         raise MethodError(f"{site.name} needs singularity.start and end, in a range that its mesh resolves")
     end = 0.15 * reach
+    if site.is_buried and site.sqrt_area:  # a small defect's own field has died away long before that
+        end = min(end, site.sqrt_area)
     count = _PER_DECADE * max(1, math.ceil(math.log10(end / (0.01 * site.radius)))) + 1
     return end * 10 ** (np.arange(1 - count, 1) / _PER_DECADE), _PER_DECADE + 1
 
@@ -104,7 +106,7 @@ class _Fitter:
     def stress(self, response: Response, distances: np.ndarray) -> np.ndarray:
         """The opening stress on the bisector at the peak load; the largest principal stress at a defect."""
         site = self.site
-        if site.boundary and not site.is_sharp:  # on a user's surface, the peak may be anywhere
+        if site.may_peak_anywhere:
             site = at_peak(self.body, site, response.fields[0])
         history = response.at_peak(response.stress(site.position + np.outer(distances, site.bisector)))
         profiles = principal_profiles(history) if site.sqrt_area else history.along(site.transverse)
@@ -124,6 +126,10 @@ class _Fitter:
             )
         dx, dy = (values[usable] - values[usable].mean(axis=1, keepdims=True) for values in (x, y))
         slopes = (dx * dy).sum(axis=1) / (dx**2).sum(axis=1)
+        if self.site.is_buried and not self.site.is_sharp and (slopes > -0.5).any():
+            slopes = np.where(
+                slopes > -0.5, slopes, 0
+            )  # just ahead of a slender tip, it falls faster than a crack's
         i = int(slopes.argmin())
         intensity = math.copysign(
             math.sqrt(math.tau) * math.exp(y[i].mean() - slopes[i] * x[i].mean()), stress[0]
@@ -160,8 +166,11 @@ def _read(fitter: _Fitter, material: tuple[float, float] | None, response: Respo
             threshold, unit, notes=(definition(in_metres),), exponent=law.exponent
         )
         readings["notch_strength"] = Reading(strength, "MPa", notes=(*poor, _NOMINAL_RANGE))
+    elif material:
+        lacking = left_out(f"{site.name} has no notch_strength, since its exponent is not from 0 to 0.5")
+        readings["exponent"] = Reading(law.exponent, "1", 0.5, (*poor, lacking))
     if material and site.sqrt_area:
-        strength = float(lefm_strength(np.array(site.sqrt_area), *material))
+        strength = float(lefm_strength(np.array(site.sqrt_area), *material, site.is_buried))
         readings["lefm_strength"] = Reading(strength, "MPa", notes=(_NOMINAL_RANGE,), has_error=False)
     return readings
 
@@ -180,7 +189,7 @@ def _charts(fitter: _Fitter, material: tuple[float, float] | None, response: Res
         columns = {
             "sqrt_area": sizes,
             "notch theory": notch_strength(law.exponent, per_nominal, fitter.kt(response), *material),
-            "LEFM": lefm_strength(sizes, *material),
+            "LEFM": lefm_strength(sizes, *material, site.is_buried),
         }
         title = f"strength of similar defects; this one has √area = {site.sqrt_area:.3g} mm"
         charts.append(Chart("strength", title, "√area (mm)", "nominal stress range (MPa)", columns, True))

@@ -13,11 +13,13 @@ from ....geometries.sites import Site
 from ...conditions import Conditions
 from ...method import Method, Trait
 from ...stress.nominal import NominalTable
-from ..codes.design_code import ANY_CLASS, DesignCurve, described, thickness_factor
+from ..codes.design_code import ANY_CLASS, DesignCurve, ShearRule, described, thickness_factor
+from ..codes.iiw import GOUGH_POLLARD
 from .life_table import Life
 
 WEAKEST_STEEL = 235.0
 DEFAULT_ENVIRONMENT = "air"
+_ONE_ENERGY = ShearRule("adding the energies of both ranges", weight=1.0)
 _UNDERLOAD_RATIO = -0.125
 _USUAL_REFERENCE_THICKNESS = 25.0
 
@@ -53,6 +55,19 @@ class CurveChoice:
     @property
     def as_welded(self) -> DesignCurve:
         return next(design for design in self.curves if not design.peened)
+
+    @property
+    def shear_rule(self) -> ShearRule:
+        """With at most one curve, which suits this stress."""
+        rule, own = (
+            self.conditions.design_code.shear_rule or GOUGH_POLLARD,
+            self._settings.own_curves.get(self.name),
+        )
+        if own and own.shear:
+            return replace(rule, curves=(own.shear.design_curve(self.name, "the study's own shear curve"),))
+        if Trait.ENERGY in self.method.traits:
+            return _ONE_ENERGY
+        return replace(rule, curves=tuple(filter(self._suits, rule.curves))[:1])
 
     @property
     def is_listed(self) -> bool:
@@ -176,7 +191,8 @@ class CurveChoice:
         if not (self._peened_curves and site.plate):
             return ""
         code, (least, most) = self.conditions.design_code, self._peened_curves[0].thicknesses
-        on_face = self.conditions.load_path.nominal_extremes @ [1, -np.sign(site.plate.inward[1])]
+        face = np.cos(site.turn) * -np.sign(site.plate.inward[1] or -site.position[1])
+        on_face = self.conditions.load_path.nominal_extremes @ [1, face]
         is_underloaded = on_face.min() < _UNDERLOAD_RATIO * on_face.max()
         if not least <= site.plate.thickness <= most:
             return f"its curves are for plates of {least:g} to {most:g} mm"

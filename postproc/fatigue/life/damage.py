@@ -56,6 +56,38 @@ class Damage:
         return math.exp(-float(brentq(excess, -30, 30, xtol=1e-10, maxiter=500)))  # pyright: ignore[reportArgumentType]
 
 
+@dataclass(frozen=True, eq=False)
+class CombinedDamage(Damage):
+    """The `parts` are those of the normal stress. Its utilisation and the shear's lie on an ellipse at failure."""
+
+    shear: Damage
+    limit: float
+    """What the squares of the two utilisations add up to."""
+
+    def __call__(self, factor: float = 1.0) -> float:
+        """At failure, each stress alone would do that same damage if it were divided by its utilisation."""
+        from scipy.optimize import brentq  # slow to import
+
+        normal, scale = Damage(self.parts), factor / math.sqrt(self.limit)
+
+        def damages(log_ratio: float) -> tuple[float, float]:
+            """`log_ratio` is that of the shear's utilisation to the normal stress's."""
+            shares = np.exp([0, log_ratio]) / math.hypot(1, math.exp(log_ratio))
+            return normal(scale / shares[0]), self.shear(scale / shares[1])
+
+        def imbalance(log_ratio: float) -> float:
+            first, second = np.log(np.clip(damages(log_ratio), 1e-300, 1e300))
+            return float(first - second)
+
+        if imbalance(-12) >= 0 or imbalance(12) <= 0:  # one of the two is next to nothing
+            return max(normal(scale), self.shear(scale))
+        return max(damages(float(brentq(imbalance, -12, 12, xtol=1e-9))))  # pyright: ignore[reportArgumentType]
+
+    def utilisation(self, allowed: float) -> float:
+        both = Damage(self.parts).utilisation(allowed), self.shear.utilisation(allowed)
+        return math.hypot(*both) / math.sqrt(self.limit)
+
+
 def has_one_amplitude(cycles: Cycles, is_history: bool) -> bool:
     """A measured history is never exactly even, and its noise must not turn it into a spectrum."""
     shares = cycles.ranges / max(cycles.ranges.max(), 1e-300)

@@ -25,6 +25,8 @@ _HISTOGRAM_CLASSES = 32
 
 def _derive(solved: Solved, conditions: Conditions) -> Iterator[Derived]:
     names = ["cycles", "repeats", "damage", "range"]
+    if conditions.load.has_shear:
+        names.append("shear_range")
     headline = "repeats" if conditions.load_path.is_history else "cycles"
     if conditions.settings(Life).has_design_life:
         names, headline = [*names, "utilisation"], "utilisation"
@@ -110,7 +112,10 @@ def _histogram(basis: str, lives: Mapping[SiteResult, SiteLife | str], worst: Si
 
 def _mild_notch_notes(result: SiteResult, choice: CurveChoice, solved: Solved) -> Notes:
     least = choice.as_welded.least_notch_factor
-    if not (least and result.site.plate) or _notch_factor(result, choice, solved) >= least:
+    if (
+        not (least and result.site.plate and choice.conditions.load.surface)
+        or _notch_factor(result, choice, solved) >= least
+    ):
         return ()
     return (
         outside_validity(
@@ -122,10 +127,11 @@ def _mild_notch_notes(result: SiteResult, choice: CurveChoice, solved: Solved) -
 def _notch_factor(result: SiteResult, choice: CurveChoice, solved: Solved) -> float:
     """The notch stress over the hot-spot stress. Without that, the aligned joint's largest over the nominal stress."""
     method = choice.method
+    name = "normal" if "normal" in result.estimates else method.headline.name
     for structural in _structural_stresses(result.site.name, solved):
-        return _size(result, method.headline.name) / structural
+        return _size(result, name) / structural
     aligned = (
-        _size(toe, method.headline.name) / (_size(toe, MAGNIFICATION) or 1)
+        _size(toe, name) / (_size(toe, MAGNIFICATION) or 1)
         for toe in solved.at_peak[method.name]
         if toe.site.plate
     )
@@ -135,7 +141,11 @@ def _notch_factor(result: SiteResult, choice: CurveChoice, solved: Solved) -> fl
 def _structural_stresses(site: str, solved: Solved) -> Iterator[float]:
     for method in solved.methods:
         result = _by_site(solved.at_peak.get(method.name, ())).get(site)
-        if Trait.STRUCTURAL in method.traits and result and (stress := _size(result, method.headline.name)):
+        if (
+            Trait.STRUCTURAL in method.traits
+            and result
+            and (stress := _size(result, method.headline_among(result.estimates)))
+        ):
             yield stress
 
 

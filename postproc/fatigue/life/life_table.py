@@ -50,6 +50,7 @@ class UserSNCurve(CurveKeys):
     survival: Annotated[float, Field(gt=0, lt=100)] | None = None
     source: Annotated[str, Field(max_length=200)] | None = None
     hfmi: CurveKeys | None = None
+    shear: CurveKeys | None = None
 
     def design_curves(self, method: str, is_nominal: bool) -> list[DesignCurve]:
         """The curve for peened toes, if there is one, comes first."""

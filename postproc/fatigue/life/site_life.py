@@ -11,18 +11,21 @@ from ....geometries.errors import MethodError
 from ....geometries.notes import Note, assumption, definition, distinct, outside_validity
 from ...convergence.error_estimate import Estimate
 from ...method import Trait
-from ...readout import CLAMPING, Reading
+from ...readout import CLAMPING, SHEAR, STATION, Reading
 from ...site_result import SiteResult
 from ..codes import asme
-from ..codes.design_code import curve_in_use
+from ..codes.design_code import curve_in_use, described
 from ..loading.counting import Cycles
+from ..loading.load_path import PointCycles
 from ..sn.mean_stress import mean_stress_weight
 from .allowances import misalignment_factor, partial_factor
 from .curve_choice import WEAKEST_STEEL, Choice, CurveChoice
-from .damage import Damage, Part, has_one_amplitude
+from .damage import CombinedDamage, Damage, Part, has_one_amplitude
 from .life_table import Life
 
 LONGEST_LIFE = 1e12
+# The phase does not count where one of the two ranges is under this share of the other.
+_NEGLIGIBLE_PARTNER = 0.15
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,8 +33,8 @@ class SiteLife:
     result: SiteResult
     """The method's stresses at the site."""
     choice: CurveChoice
-    cycles: Cycles
-    """Of the stress at one point of the site, before the partial factor."""
+    at_point: PointCycles
+    """Of the stresses at one point of the site, before the partial factor."""
 
     @classmethod
     def of(cls, result: SiteResult, choice: CurveChoice) -> "SiteLife":
@@ -39,14 +42,25 @@ class SiteLife:
         quantity, path = _quantity(result, choice), choice.conditions.load_path
         factor = misalignment_factor(choice)
         closed = result.estimates.get(CLAMPING + quantity)
-        if quantity in result.influences:
+        if SHEAR in result.influences:
+            candidates = path.combined_cycles(result.influences[quantity], result.influences[SHEAR], factor)
+        elif quantity in result.influences:
             candidates = path.stress_cycles(result.influences[quantity], factor)
+        elif path.load.has_shear:
+            raise MethodError(
+                f"{choice.method.name} gives no shear along the weld, so it has no life under this load"
+            )
         else:
-            candidates = [path.proportional_cycles(result.estimates[quantity].value, factor)]
+            candidates = [PointCycles(0, path.proportional_cycles(result.estimates[quantity].value, factor))]
+        offset = closed.value if closed else 0.0
         lives = [
-            cls(result, choice, cycles.scaled(1.0, closed.value if closed else 0.0)) for cycles in candidates
+            cls(result, choice, own._replace(normal=own.normal.scaled(1.0, offset))) for own in candidates
         ]
         return max(lives, key=lambda life: (life.damage() / life.damage_sum, life.cycles.ranges.max()))
+
+    @property
+    def cycles(self) -> Cycles:
+        return self.at_point.normal
 
     @cached_property
     def damage(self) -> Damage:
@@ -55,7 +69,42 @@ class SiteLife:
         for designs, its_cycles in self._curves.items():
             curves = [curve_in_use(design, self._thickness, self._is_constant) for design in designs]
             parts.append(Part.of(ranges[its_cycles], self.cycles.counts[its_cycles], curves))
-        return Damage(parts)
+        if not (shear := self._shear_damage()):
+            return Damage(parts)
+        if self.choice.shear_rule.adds_damage:
+            return Damage([*parts, *shear.parts])
+        return CombinedDamage(parts, shear, self._interaction_limit)
+
+    def _shear_damage(self) -> Damage | None:
+        rule, cycles = self.choice.shear_rule, self.at_point.shear
+        if cycles is None or not cycles.ranges.any():
+            return None
+        factor, design = (
+            partial_factor(self.choice.conditions),
+            next(iter(rule.curves), self.choice.as_welded),
+        )
+        if not (rule.curves or rule.weight):
+            name = self.choice.name
+            raise MethodError(
+                f"there is no curve for the shear stress of {name}. Give life.{name}.shear as well as its fat"
+            )
+        if not rule.curves:
+            factor *= math.sqrt(rule.weight)
+        if design.is_master_curve:
+            factor *= asme.equivalent_factor(self._thickness, 0.0, 0.0)
+        curve = curve_in_use(design, self._thickness, self._is_constant)
+        return Damage([Part.of(factor * cycles.ranges, cycles.counts, [curve])])
+
+    @property
+    def _shear_range(self) -> float:
+        return float(self.at_point.shear.ranges.max()) if self.at_point.shear else 0.0
+
+    @property
+    def _interaction_limit(self) -> float:
+        smaller, larger = sorted([self._shear_range, float(self.cycles.ranges.max())])
+        if self.at_point.is_in_phase or smaller < _NEGLIGIBLE_PARTNER * larger:
+            return 1.0
+        return self.choice.shear_rule.out_of_phase
 
     @property
     def damage_sum(self) -> float:
@@ -66,13 +115,15 @@ class SiteLife:
     def estimates(self, basis: str, cautions: tuple[Note, ...]) -> dict[str, Estimate]:
         """The life, damage, utilisation and largest range. Their names end in `basis`."""
         settings, path = self._settings, self.choice.conditions.load_path
-        per_repeat = path.cycles_per_repeat(self.cycles)
+        per_repeat = path.cycles_per_repeat(self._leading_cycles)
 
         def life(factor: float) -> float:
             return min(self.damage_sum * per_repeat / max(self.damage(factor), 1e-300), LONGEST_LIFE)
 
         stress = self.result.estimates[_quantity(self.result, self.choice)]
         error, cycles = self._range_error(stress), life(1.0)
+        stations = self.result.influences.get(STATION)
+        station = None if stations is None else float(stations[self.at_point.point, 0])
         notes = distinct([*self._notes(cycles), *cautions])
         # Near a fatigue limit, a small error of the stress can matter far more than the local slope shows.
         step = 1 + max(error or 0, 1e-3)
@@ -80,7 +131,7 @@ class SiteLife:
 
         def estimate(value: float, unit: str, sensitivity: float, meaning: str = "") -> Estimate:
             reading = Reading(value, unit, notes=(definition(meaning), *notes) if meaning else notes)
-            return Estimate(reading, error and sensitivity * error, missed_tolerance=stress.missed_tolerance)
+            return Estimate(reading, error and sensitivity * error, (), stress.missed_tolerance, station)
 
         repeats = settings.design_repeats or (settings.design_cycles or per_repeat) / per_repeat
         period = "the design life" if settings.has_design_life else "one repeat of the load"
@@ -97,9 +148,17 @@ class SiteLife:
                 float(self.cycles.ranges.max()), "MPa", 1, "the largest range, before the partial factor"
             ),
         }
+        if self.choice.conditions.load.has_shear:
+            found["shear_range"] = estimate(self._shear_range, "MPa", 1, "that of the shear along the weld")
         if settings.has_design_life:
             found["utilisation"] = estimate(self.damage.utilisation(self.damage_sum / repeats), "1", 1)
         return {f"{name}_{basis}": estimate for name, estimate in found.items()}
+
+    @property
+    def _leading_cycles(self) -> Cycles:
+        """Those of the stress with the larger range."""
+        is_shear = self._shear_range > self.cycles.ranges.max()
+        return self.at_point.shear if is_shear and self.at_point.shear else self.cycles
 
     @property
     def _settings(self) -> Life:
@@ -119,7 +178,11 @@ class SiteLife:
     @cached_property
     def _is_constant(self) -> bool:
         path = self.choice.conditions.load_path
-        return has_one_amplitude(path.governing_cycles(self.cycles), path.is_history)
+        largest = self._leading_cycles.ranges.max()
+        acting = (
+            own for own in (self.cycles, self.at_point.shear) if own and own.ranges.max() >= 1e-3 * largest
+        )
+        return all(has_one_amplitude(path.governing_cycles(own), path.is_history) for own in acting)
 
     @cached_property
     def _curves(self) -> Choice:
@@ -151,8 +214,11 @@ class SiteLife:
             return None
         parts = [estimates[name].value for name in ("membrane", "bending")]
         if self.result.influences:
-            mix = [misalignment_factor(self.choice) * conditions.load.membrane, conditions.load.bending]
-            parts = [float(self.result.influences[name][0] @ mix) for name in ("membrane", "bending")]
+            mix = [misalignment_factor(self.choice) * conditions.load.membrane, conditions.load.bending, 0]
+            parts = [
+                float(self.result.influences[name][self.at_point.point] @ mix)
+                for name in ("membrane", "bending")
+            ]
         return abs(parts[1]) / max(abs(parts[0]) + abs(parts[1]), 1e-300)
 
     @property
@@ -169,12 +235,24 @@ class SiteLife:
             self.choice.conditions.load_path,
             self.result.influences[_quantity(self.result, self.choice)],
         )
+        shear = self.result.estimates.get(SHEAR)
+        if shear and self._shear_range > self.cycles.ranges.max():
+            return shear.error
         return stress.error + path.relative_error(influences)
 
     def _notes(self, life: float) -> Iterator[Note]:
         choice, conditions, design = self.choice, self.choice.conditions, self.choice.as_welded
         for designs in self._curves:
             yield from choice.notes(designs, self.result.site, self._thickness, self._is_constant)
+        if self._shear_range > 0.01 * self.cycles.ranges.max():
+            rule, limit = choice.shear_rule, self._interaction_limit
+            curve = f" on {described(rule.curves[0])}" if rule.curves else ""
+            phase = f", to a sum of {limit:g} since the two are out of phase" if limit != 1 else ""
+            yield Note(
+                "curve",
+                "note",
+                f"with a shear range of {self._shear_range:.4g} MPa{curve}, by {rule.source}{phase}",
+            )
         if design.is_master_curve:
             yield Note(
                 "curve",
@@ -211,6 +289,8 @@ class SiteLife:
 def _quantity(result: SiteResult, choice: CurveChoice) -> str:
     """The stress that the curve is for."""
     name = choice.as_welded.quantity or choice.method.headline_among(result.estimates)
+    if name not in result.estimates:
+        name = choice.method.quantity(name).stand_in or name
     estimate = result.estimates.get(name)
     if not (estimate and estimate.reading.unit == "MPa" and choice.method.quantity(name).follows_load):
         raise MethodError(

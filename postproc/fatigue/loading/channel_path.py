@@ -9,7 +9,7 @@ import numpy as np
 
 from ....solvers.loads.load_table import Load
 from .counting import Cycles, count
-from .load_path import MEMBRANE_AND_BENDING, LoadPath, PathLoad
+from .load_path import LoadPath, PathLoad, PointCycles, acting_loads, likely_worst
 from .mixed_blocks import MixedBlocks, spread_of
 
 # The worst point of a notch is picked by the damage on a curve of this slope, which lies between those of the codes.
@@ -18,6 +18,8 @@ _TYPICAL_SLOPE = 4
 _POINTS_FOR_PICKING = 3e6
 _LONG = 100_000
 _EXTREME_MIXES = 24
+# Two stresses count as in phase if their histories correlate this well.
+_IN_PHASE = 0.99
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,11 +27,13 @@ class ChannelPath(LoadPath):
     load: Load
     signals: np.ndarray
     """The membrane and bending stress in MPa, as (instant, 2)."""
+    shear: np.ndarray | None = None
+    """The shear stress along the weld at those instants, if there is any."""
     _counted: dict[float, Cycles] = field(default_factory=dict)
 
     @property
     def unit_loads(self) -> Sequence[PathLoad]:
-        return MEMBRANE_AND_BENDING
+        return acting_loads([*self.signals.any(axis=0), self.shear is not None])
 
     @property
     def has_one_signal(self) -> bool:
@@ -53,14 +57,36 @@ class ChannelPath(LoadPath):
     def extreme_weights(self) -> np.ndarray:
         return self.nominal_extremes
 
-    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[Cycles]:
-        mixes = influences * [membrane_factor, 1]
+    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[PointCycles]:
+        mixes = influences[:, :2] * [membrane_factor, 1]
         picked = {0}
         if len(mixes) > 1:
             picked = {int(self._harm(mixes).argmax())}
             if len(self.signals) < _LONG:
                 picked.add(int(np.ptp(self.nominal_extremes @ mixes.T, axis=0).argmax()))
-        return [self.cycles_of(mixes[point]) for point in sorted(picked)]
+        return [PointCycles(point, self.cycles_of(mixes[point])) for point in sorted(picked)]
+
+    def combined_cycles(
+        self, normal: np.ndarray, shear: np.ndarray, membrane_factor: float
+    ) -> list[PointCycles]:
+        normal_mixes, shear_mixes = (
+            influences[:, :2] * [membrane_factor, 1] for influences in (normal, shear)
+        )
+        torsion = np.zeros(len(self.signals)) if self.shear is None else self.shear
+        harms = self._harm(normal_mixes), self._harm(shear_mixes) + np.abs(shear[:, 2]) * self._harm_of_shear
+        found = []
+        for i in likely_worst(*harms):
+            histories = np.array(
+                [self.signals @ normal_mixes[i], self.signals @ shear_mixes[i] + shear[i, 2] * torsion]
+            )
+            (first, shared), (_, second) = np.cov(histories)
+            is_in_phase = bool(shared**2 >= _IN_PHASE**2 * first * second)
+            found.append(PointCycles(i, self.cycles_of(normal_mixes[i]), count(histories[1]), is_in_phase))
+        return found
+
+    @cached_property
+    def _harm_of_shear(self) -> float:
+        return 0.0 if self.shear is None else _equivalent_range(count(self.shear))
 
     def cycles_of(self, mix: np.ndarray) -> Cycles:
         """The cycles of a stress that is `mix` times the membrane and the bending stress."""
@@ -82,10 +108,7 @@ class ChannelPath(LoadPath):
     @cached_property
     def _harm_by_angle(self) -> np.ndarray:
         number = int(np.clip(_POINTS_FOR_PICKING / len(self.signals), 8, 180))
-        counted = (count(self.signals @ mix) for mix in self._mixes(number))
-        return np.array(
-            [(cycles.counts @ cycles.ranges**_TYPICAL_SLOPE) ** (1 / _TYPICAL_SLOPE) for cycles in counted]
-        )
+        return np.array([_equivalent_range(count(self.signals @ mix)) for mix in self._mixes(number)])
 
     def _harm(self, mixes: np.ndarray) -> np.ndarray:
         """An equivalent range for each mix, interpolated between a few that are counted."""
@@ -93,3 +116,7 @@ class ChannelPath(LoadPath):
         known = self._harm_by_angle
         angles = math.pi * np.arange(len(known)) / len(known)
         return np.hypot(x, y) * np.interp(np.arctan2(y, x), angles, known, period=math.pi)
+
+
+def _equivalent_range(cycles: Cycles) -> float:
+    return float(cycles.counts @ cycles.ranges**_TYPICAL_SLOPE) ** (1 / _TYPICAL_SLOPE)

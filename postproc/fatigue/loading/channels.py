@@ -1,4 +1,4 @@
-"""Adds a study's channels into one history of membrane stress and one of bending stress."""
+"""Adds a study's channels into one history each of membrane, bending and shear stress."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from .history_file import History, history_of, shared_table
 
 
 def nominal_signals(load: Load) -> np.ndarray:
-    """The membrane and bending stress in MPa, as (instant, 2)."""
+    """The membrane, bending and shear stress in MPa, as (instant, 3)."""
     channels = load.channels or []
     histories = _histories(load)
     for channel, history in zip(channels[1:], histories[1:], strict=True):
@@ -19,18 +19,19 @@ def nominal_signals(load: Load) -> np.ndarray:
             raise StudyError(
                 f"load.channels must cover the same instants, but {_extent(histories[0])}, and {_extent(history)}"
             )
-    signals = np.zeros((2, len(histories[0].loads)))
+    signals = np.zeros((3, len(histories[0].loads)))
     for channel, history in zip(channels, histories, strict=True):
-        signals += np.outer([channel.membrane, channel.bending], history.loads)
+        signals += np.outer([channel.membrane, channel.bending, channel.shear], history.loads)
     if np.ptp(signals, axis=1).max() < 1e-9:
         raise StudyError("load.channels are zero, or cancel each other, so the load never changes")
     return signals.T
 
 
 def at_worst_instant(load: Load, signals: np.ndarray) -> Load:
-    """The load at which the nominal stress is largest. It is the one that the stress methods report."""
-    membrane, bending = signals[np.abs(signals).sum(axis=1).argmax()].tolist()
-    return load.model_copy(update={"membrane": membrane, "bending": bending})
+    """The load at which the nominal normal stress is largest, with the largest shear. The stress methods report it."""
+    membrane, bending, _ = signals[np.abs(signals[:, :2]).sum(axis=1).argmax()].tolist()
+    shear = float(signals[np.abs(signals[:, 2]).argmax(), 2])
+    return load.model_copy(update={"membrane": membrane, "bending": bending, "shear": shear})
 
 
 def channel_notes(load: Load) -> tuple[str, ...]:
@@ -59,7 +60,7 @@ def _histories(load: Load) -> list[History]:
 def _alone(load: Load, channel: Channel) -> Load:
     """The channel as a load of its own, so that its history is read and checked like any other."""
     return Load.model_construct(
-        membrane=channel.membrane,
+        membrane=channel.membrane if channel.membrane or channel.bending else channel.shear,
         bending=channel.bending,
         history_file=channel.history_file or load.history_file,
         history_column=channel.history_column,

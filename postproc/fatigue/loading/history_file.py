@@ -68,14 +68,14 @@ class History:
 
     def under(self, load: Load) -> "History":
         """The values multiply the study's load. Their unit is converted only where that load cannot be doing so."""
-        unit, nominal = find_unit(self.unit), abs(load.surface)
+        unit, nominal = find_unit(self.unit), abs(load.surface or load.shear)
         peak = nominal * np.abs(self.loads).max()
         if unit is None or unit.quantity == "number":
             return self
         if unit.quantity == "share":
             return self.converted if peak > LARGEST_STRESS and "strain" not in self.where.lower() else self
         if unit.quantity != "stress":
-            if not {"membrane", "bending"} & load.model_fields_set:
+            if not {"membrane", "bending", "shear"} & load.model_fields_set:
                 raise StudyError(
                     f"{self.where} is in {self.unit}, which is no stress. Set load.membrane to the nominal "
                     f"stress of 1 {self.unit}"
@@ -97,7 +97,9 @@ def history_of(load: Load, beside: Columns = ()) -> History:
     """`beside` are the columns of all the channels in this table, which is then read only once."""
     assert load.history_file
     source = (load.history_file, load.sheet, load.history_column)
-    return (_if_unambiguous(*source, beside) or read_history(*source, abs(load.surface), beside)).under(load)
+    return (
+        _if_unambiguous(*source, beside) or read_history(*source, abs(load.surface or load.shear), beside)
+    ).under(load)
 
 
 @lru_cache(maxsize=8)

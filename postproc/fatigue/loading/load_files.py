@@ -25,7 +25,7 @@ def _spectrum(load: Load) -> "Spectrum":
     from .spectrum_file import read_spectrum
 
     assert load.spectrum_file
-    return read_spectrum(load.spectrum_file, load.sheet, load.surface, load.cycle_ratio)
+    return read_spectrum(load.spectrum_file, load.sheet, load.surface or load.shear, load.cycle_ratio)
 
 
 def load_block(load: Load) -> LoadBlock:
@@ -50,5 +50,5 @@ def load_file_notes(load: Load) -> tuple[str, ...]:
 
         return channel_notes(load)
     if load.history_file:
-        return (load_history(load).note(load.surface),)
+        return (load_history(load).note(load.surface or load.shear),)
     return (_spectrum(load).note,) if load.spectrum_file else ()

@@ -4,7 +4,7 @@ Along any path, a stress is a weighted sum of its values in a few unit fields. T
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -23,9 +23,27 @@ class PathLoad(NamedTuple):
 
     membrane: float
     bending: float
+    shear: float = 0.0
 
 
-MEMBRANE_AND_BENDING = (PathLoad(1.0, 0.0), PathLoad(0.0, 1.0))
+class PointCycles(NamedTuple):
+    """The cycles of the normal stress at one point of a site, and of the shear along the weld."""
+
+    point: int
+    normal: Cycles
+    shear: Cycles | None = None
+    is_in_phase: bool = True
+
+
+def acting_loads(sizes: Iterable[float]) -> list[PathLoad]:
+    """A unit load for each of the membrane, bending and shear stress that is not zero."""
+    return [PathLoad(*unit) for unit, size in zip(np.eye(3).tolist(), sizes, strict=True) if size]
+
+
+def likely_worst(normal: np.ndarray, shear: np.ndarray) -> list[int]:
+    """The points that do most damage for some balance between the two stresses' curves."""
+    weights = np.array([0, 0.3, 0.8, 1.5, 3, 10, 1e6])[:, None]
+    return np.unique((normal**2 + weights * shear**2).argmax(axis=1)).tolist()
 
 
 class LoadPath(ABC):
@@ -61,8 +79,18 @@ class LoadPath(ABC):
         """The weights (instant, field) at some instants, among which any stress has its extremes."""
 
     @abstractmethod
-    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[Cycles]:
+    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[PointCycles]:
         """The cycles at those of a site's points (point, field) that may be the worst."""
+
+    def in_own_terms(self, influences: np.ndarray) -> np.ndarray:
+        """From a column for each of `unit_loads` to one each for the membrane, the bending and the shear stress."""
+        return influences @ np.array(self.unit_loads)
+
+    def combined_cycles(
+        self, normal: np.ndarray, shear: np.ndarray, membrane_factor: float
+    ) -> list[PointCycles]:
+        """As `stress_cycles`, for points that are sheared along the weld too."""
+        raise MethodError("a shear along the weld cannot follow this load's path")
 
     def proportional_cycles(self, stress: float, membrane_factor: float) -> Cycles:
         """The cycles of a stress that is `stress` at `load`. Any membrane stress puts the factor on all of it."""
@@ -86,9 +114,9 @@ class OneSignal(LoadPath):
 
     load: Load
     is_split: bool = False
-    """Membrane and bending stress are solved apart, so that a factor can be put on one of them."""
+    """The loads are solved apart, so that a factor can be put on one, and the shear has cycles of its own."""
     history: np.ndarray | None = None
-    """The sum of the channels, where these have only membrane or only bending stress."""
+    """The sum of the channels, where these all have the same one kind of stress."""
 
     @cached_property
     def block(self) -> LoadBlock:
@@ -112,7 +140,7 @@ class OneSignal(LoadPath):
 
     @property
     def unit_loads(self) -> Sequence[PathLoad]:
-        return MEMBRANE_AND_BENDING if self.is_split else ()
+        return acting_loads(self._sizes(1.0)) if self.is_split else ()
 
     @property
     def nominal_extremes(self) -> np.ndarray:
@@ -122,9 +150,27 @@ class OneSignal(LoadPath):
     def extreme_weights(self) -> np.ndarray:
         return self.nominal_extremes
 
-    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[Cycles]:
-        stresses = influences @ [membrane_factor * self.load.membrane, self.load.bending]
-        return [self.cycles.scaled(float(stresses[np.abs(stresses).argmax()]))]
+    def _sizes(self, membrane_factor: float) -> np.ndarray:
+        return np.array([membrane_factor * self.load.membrane, self.load.bending, self.load.shear])
+
+    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[PointCycles]:
+        stresses = influences @ self._sizes(membrane_factor)
+        worst = int(np.abs(stresses).argmax())
+        return [PointCycles(worst, self.cycles.scaled(float(stresses[worst])))]
+
+    def combined_cycles(
+        self, normal: np.ndarray, shear: np.ndarray, membrane_factor: float
+    ) -> list[PointCycles]:
+        """Whatever the phase, the shears from the normal load and from the shear load are taken to add up."""
+        sizes = self._sizes(membrane_factor)
+        normals, shears = normal @ sizes, np.abs(shear[:, :2] @ sizes[:2]) + np.abs(shear[:, 2] * sizes[2])
+        is_in_phase = self.load.is_proportional or self.load.phase % 180 == 0
+        return [
+            PointCycles(
+                i, self.cycles.scaled(float(normals[i])), self.cycles.scaled(float(shears[i])), is_in_phase
+            )
+            for i in likely_worst(normals, shears)
+        ]
 
     def proportional_cycles(self, stress: float, membrane_factor: float) -> Cycles:
         return self.cycles.scaled(membrane_factor * stress if self.load.membrane else stress)

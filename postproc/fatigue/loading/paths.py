@@ -24,12 +24,17 @@ def load_path(
 
         signals = nominal_signals(load)
         load = at_worst_instant(load, signals)
-        if signals.any(axis=0).all():
-            return ChannelPath(load, signals)
-        return OneSignal(load, history=signals.sum(axis=1) / (load.membrane + load.bending))
+        if signals.any(axis=0).sum() > 1:
+            return ChannelPath(load, signals[:, :2].copy(), signals[:, 2].copy() if load.shear else None)
+        history = signals.sum(axis=1) / (load.membrane + load.bending + load.shear)
+        return OneSignal(load, _is_split(load, shape, is_followed), history)
     if straightening and is_followed:
         length = _BUCKLING_LENGTHS[load.ends or "pinned"] * float(
             np.ptp(np.vstack(shape.body().outlines())[:, 0])
         )
         return StraighteningPath(load, youngs_modulus / 12 * (math.pi * shape.thinnest_plate / length) ** 2)
-    return OneSignal(load, is_split=is_followed and bool(load.membrane and load.bending))
+    return OneSignal(load, _is_split(load, shape, is_followed))
+
+
+def _is_split(load: Load, shape: Shape, is_followed: bool) -> bool:
+    return is_followed and bool((load.membrane and load.bending) or load.shear or shape.form != "plane")

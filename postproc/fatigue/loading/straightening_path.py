@@ -11,7 +11,7 @@ from numpy.polynomial.chebyshev import chebvander
 from ....solvers.loads.load_table import Load
 from .counting import Cycles, count, turning_points
 from .load_files import load_history
-from .load_path import LoadPath, OneSignal, PathLoad
+from .load_path import LoadPath, OneSignal, PathLoad, PointCycles
 
 _LEVELS = 6
 _GRID = 400
@@ -55,7 +55,11 @@ class StraighteningPath(LoadPath):
     def governing_cycles(self, cycles: Cycles) -> Cycles:
         return self.signal.cycles
 
-    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[Cycles]:
+    def in_own_terms(self, influences: np.ndarray) -> np.ndarray:
+        """Each column stays that of one load along the path."""
+        return influences
+
+    def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[PointCycles]:
         """The factor goes on the whole stress, whose membrane part cannot be told apart here."""
         loads = self.signal.cycles
         largest = np.argsort(-loads.counts * loads.ranges**3)[:_MOST_COMPARED_CYCLES]
@@ -64,7 +68,8 @@ class StraighteningPath(LoadPath):
         most_damaged = (loads.counts[largest] @ np.abs(swings) ** 3).argmax()
         factor = membrane_factor if self.load.membrane else 1.0
         return [
-            self._cycles(factor * influences[point]) for point in sorted({int(widest), int(most_damaged)})
+            PointCycles(point, self._cycles(factor * influences[point]))
+            for point in sorted({int(widest), int(most_damaged)})
         ]
 
     def relative_error(self, influences: np.ndarray) -> float:

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import StudyError
-from ..files.input_file import InputFile
-from ..files.tables.table_file import Column, TableFile, span
-from ..files.tables.table_reader import read_table
-from ..files.units import find_unit, unknown_unit
 from ..parameters import MILLIMETRES
+from .input_file import InputFile
+from .tables.table_file import Column, TableFile, span
+from .tables.table_reader import read_table
+from .units import find_unit, unknown_unit
 
 _FEWEST_POINTS = 30
 _LARGEST_COORDINATE = 999.9
@@ -31,15 +31,22 @@ class ScanFile:
 
 
 def read_scan(
-    file: InputFile, columns: tuple[int | str, ...], sheet: str | None, units: str | None, table: str
+    file: InputFile,
+    columns: tuple[int | str, ...],
+    sheet: str | None,
+    units: str | None,
+    table: str,
+    is_outline: bool = False,
 ) -> ScanFile:
-    """`units` is None unless the study gives it. `table` is where these keys stand, such as `geometry.scan`."""
+    """`units` is None unless the study gives it. `table` is where these keys stand, such as `geometry.scan`.
+
+    A closed outline may have fewer points, and may be taller than it is wide.
+    """
+    fewest = 4 if is_outline else _FEWEST_POINTS
     scan = read_table(file, sheet, f"{table}.sheet", wanted=columns, may_lose_rows=True)
-    if len(scan) < _FEWEST_POINTS or sum(column.kind == "number" for column in scan.columns) < 2:
+    if len(scan) < fewest or sum(column.kind == "number" for column in scan.columns) < 2:
         found = f". It has {len(scan)} such as {scan.rows.quote(len(scan) // 2)}" if len(scan) else ""
-        raise StudyError(
-            f"{file.name} should hold {_FEWEST_POINTS} or more lines of 2 or more numbers{found}"
-        )
+        raise StudyError(f"{file.name} should hold {fewest} or more lines of 2 or more numbers{found}")
     used = [scan.pick(wanted, f"{table}.columns") for wanted in columns] or _coordinates(scan, table)
     if len(set(used)) < 2:
         raise StudyError(f"{table}.columns names one column of {file.name} twice")
@@ -64,7 +71,7 @@ def read_scan(
     if len(used) == 3:
         points = _in_their_plane(points, scan, table)
         sources = [f"columns {used[0]}, {used[1]} and {used[2]} in their plane", "across that"]
-    if not columns and _extent(points[:, 1]) > _extent(points[:, 0]):
+    if not (columns or is_outline) and _extent(points[:, 1]) > _extent(points[:, 0]):
         points, sources = points[:, ::-1], sources[::-1]
     unit = " and ".join(dict.fromkeys(name for name, _ in unit_names))
     extents = ", ".join(

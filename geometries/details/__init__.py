@@ -1,0 +1,1 @@
+"""Welded details in three dimensions."""
