@@ -52,7 +52,8 @@ DECKS: dict[str, tuple[dict[str, Any], dict[str, Any], dict[str, Any], str]] = {
     "Stiffener, 3D": (STIFFENER, {"membrane": 100}, {}, "toe_upper"),
     "Cover plate with a root, 3D": (COVER_PLATE, {"membrane": 100}, {}, "root_upper"),
 }
-SLOW = ("Stiffener, 3D", "Cover plate with a root, 3D")
+SLOW = tuple(DECKS)[-3:]
+"""The tests leave these to the validation page."""
 
 
 def nodal_stresses(results: Path) -> dict[int, np.ndarray]:

@@ -31,7 +31,7 @@ class _Swept(Detail):
             raise GeometryError(
                 f"geometry.length and width must be under {MOST_SLENDER // 2} times geometry.thickness. Are all in mm?"
             )
-        return detail_body(self, notches)
+        return detail_body(self, notches)  # pyright: ignore[reportArgumentType]  (a frozen table has a hash)
 
 
 class Stiffener(_Swept):

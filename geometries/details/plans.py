@@ -15,7 +15,7 @@ from ..mesh.refinements import FineSpot
 from ..meshing.gmsh_session import add_chain, generate, gmsh_model
 from ..meshing.sizing import Sizing
 from ..meshing.triangles import GEOMETRY_ORDER
-from ..outlines.curves import Arc, Line, PlaneCurve, to_complex, to_vector
+from ..outlines.curves import Arc, Line, to_complex, to_vector
 
 _LOCAL = lattice(2, GEOMETRY_ORDER) / GEOMETRY_ORDER
 _GROWTH = 1.0
@@ -49,7 +49,7 @@ def outer_plan(rim: np.ndarray, corner: np.ndarray, plate: complex, scale: float
     """`plate` is the far corner of the plate's quarter. The weld's own stresses fade over about a `layer`."""
     vertices = to_complex(rim[::GEOMETRY_ORDER]).tolist()
     centre = complex(vertices[corner[1]].real, vertices[corner[0]].imag)
-    shared: list[PlaneCurve] = [
+    shared = [
         Arc.clockwise(centre, second, first) if corner[0] <= i < corner[1] else Line(second, first)
         for i, (first, second) in enumerate(pairwise(vertices))
     ][::-1]

@@ -1,16 +1,20 @@
 """The cross-section of a detail's weld, and the path along which it is swept."""
 
+import cmath
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
+import numpy as np
+
 from ..errors import GeometryError
 from ..notes import left_out
-from ..outlines.curves import Arc, Line, polygon
+from ..outlines.curves import Arc, Line, polygon, to_vector
 from ..parameters import SMALLEST_LENGTH
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section
 from ..shape import Notches
+from ..sites import Site
 from .detail import Detail
 from .swept_body import SweptBody
 from .weld_paths import INNER, OUTER, Across, Knot, Wrap
@@ -19,6 +23,7 @@ from .weld_paths import INNER, OUTER, Across, Knot, Wrap
 _SLOT_CORNER = 1.3
 # Beside the toe's rounding, the plate must have at least this share of the leg.
 _LEAST_MARGIN = 0.15
+_UNREAD = "corner"
 
 
 @lru_cache(maxsize=16)
@@ -198,7 +203,13 @@ class _Builder:
         detail, half = self.detail, self.detail.attachment_length / 2
         section = self._section(-half, detail.length / 2 - half, shift=half)
         top = self._level + detail.weld_height
-        start = min(self._level + max(self._rounding[2], 0), self._level + 0.5 * detail.weld_height)
+        # The faces stay flat round the toe, and the stations' planes with them.
+        start = self._level + min(
+            max(self._rounding[2] + 0.3, 0.35 * detail.weld_height), 0.7 * detail.weld_height
+        )
+        section = replace(
+            section, sites=(*section.sites, _upper_corner(complex(half, top), detail.flank_angle))
+        )
         taper = (start, top, 2 * self._half_breadth / detail.thickness)
         return self._swept(section, Across(detail.thickness / 2, taper, min(0.08 * detail.thickness, 1.0)))
 
@@ -217,8 +228,17 @@ class _Builder:
             return body.with_stations({site.name: {1: site.name} for site in section.sites})
         # A gusset's lines run from the plate's middle plane to each face, on the front edge (z > 0) and on the back.
         edges = {
-            site.name: site.name.replace("upper", "front").replace("lower", "back") for site in section.sites
+            site.name: site.name.replace("upper", "front").replace("lower", "back")
+            for site in section.sites
+            if site.group != _UNREAD
         }
         return body.with_stations(
             {name: {1: f"{edge}_upper", -1: f"{edge}_lower"} for name, edge in edges.items()}
         )
+
+
+def _upper_corner(position: complex, flank_angle: float) -> Site:
+    """Where the weld meets the gusset. It is not read, but the load passes it, so the mesh must follow it."""
+    bisector = -cmath.rect(1, math.radians(45 - flank_angle / 2))
+    at, inwards, upwards = to_vector(np.array([position, bisector, 1j]))
+    return Site(_UNREAD, _UNREAD, at, inwards, upwards, opening_angle=90 + flank_angle, radius=0.0)

@@ -51,7 +51,7 @@ class SweptBody(Body):
                 lines[name] = np.where(np.abs(line) < 1e-12, 0.0, line)
                 distances = np.append(0, np.linalg.norm(np.diff(line, axis=0), axis=1).cumsum())
                 for i in np.searchsorted(dense, parameters):
-                    station = self._placed(site, lines[name][i], signs * self.path.axes(dense[i]))
+                    station = self._placed(site, lines[name][i], signs * self.path.axes(float(dense[i])))
                     found[replace(station, name=name, station=round(float(distances[i]), 3))] = site
         return replace(self, sites=tuple(found), in_section=found, lines=lines)
 
@@ -122,7 +122,9 @@ class SweptBody(Body):
         """Where a point near a station lies in the section, and the matrix that takes vectors there."""
 
         def remoteness(site: Site) -> tuple[float, float]:
-            return round(abs((point - site.position) @ site.along_weld), 6), math.dist(site.position, point)
+            return round(abs(float((point - site.position) @ site.along_weld)), 6), math.dist(
+                site.position, point
+            )
 
         station = min(self.sites, key=remoteness)
         own = self.in_section[station]

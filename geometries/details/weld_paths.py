@@ -174,7 +174,7 @@ class Across(WeldPath):
     @property
     def extra_levels(self) -> float:
         """The section is the whole part, whose stress changes also far from the toe."""
-        return 0.8
+        return 0.5
 
     def positions(self, points: np.ndarray, parameters: np.ndarray) -> np.ndarray:
         start, end, share = self.taper

@@ -116,7 +116,8 @@ def ring_vertices(
     for notch, depth in rings:
         for point in notch.ring(depth).tolist():
             offer(point, notch.size(depth), is_inner=True)
-    return _without_flat_triangles(added, corners, curves, mirrors)
+    both_sides = [*curves, *(crease.part(1, 0) for crease in creases)]
+    return _without_flat_triangles(added, corners, both_sides, mirrors)
 
 
 def _without_flat_triangles(

@@ -120,7 +120,7 @@ def _drawn(defect: Defect, name: str) -> _Drawn:
 
         terms = turn * traced_outline(defect.file, defect.units, defect.smoothing).terms
     else:
-        a, b = defect.semi_axes or ()
+        a, b = defect.semi_axes or (0.0, 0.0)
         if defect.is_slit:
             return _slit(centre, turn * complex(a, b), name)
         terms = turn * np.array([(a - b) / 2, 0, (a + b) / 2])

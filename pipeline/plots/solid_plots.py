@@ -56,7 +56,9 @@ def solid_figure(
     all_axes = figure.subplots(1, len(panels), squeeze=False, width_ratios=widths)[0]
     for axes, panel in zip(all_axes, panels, strict=True):
         images = mirror_images(panel.mirrored, 3)
-        is_inner = (np.abs(samples.positions[..., list(panel.mirrored)]) < 1e-7).all(axis=1).any(axis=1)
+        is_inner = (
+            np.abs(samples.positions[..., list(panel.mirrored)]).max(axis=1).min(axis=1, initial=1) < 1e-7
+        )
         corners, values = [], []
         for signs in images:
             shown = ~is_inner & ((signs * normals) @ panel.view.eye > 0).any(axis=1)

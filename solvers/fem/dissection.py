@@ -6,17 +6,19 @@ eliminated by dense Cholesky factorisation. On a weld's end, SuperLU takes over 
 
 from collections.abc import Iterator
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
-from scipy.linalg.blas import dsyrk, dtrsm
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg import get_blas_funcs, get_lapack_funcs
 
 from ...geometries.mesh.arrays import Mesh
 from ..errors import SolveError
 from .linear import Solve, conjugate_gradients
 from .space import Space
 from .stiffness import Stiffness
+
+dsyrk, dtrsm = cast(Any, get_blas_funcs(("syrk", "trsm"), dtype=float))
+dpotrf = cast(Any, get_lapack_funcs("potrf", dtype=float))
 
 _CELLS_IN_A_LEAF = {1: 200, 2: 60, 3: 20, 4: 9}
 _LEAST_SHARE = 0.25

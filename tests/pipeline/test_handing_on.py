@@ -96,7 +96,7 @@ def test_a_result_folder_regenerates_its_study_and_notices_changed_files(weldfe)
 
 
 @pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX: apt-get install calculix-ccx")
-@pytest.mark.parametrize("name", calculix.DECKS)
+@pytest.mark.parametrize("name", [name for name in calculix.DECKS if name not in calculix.SLOW])
 def test_calculix_solves_our_deck_to_our_peak(name):
     assert calculix.check(name).holds
 

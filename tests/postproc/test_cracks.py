@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from validation import fatigue
+from validation import fatigue, meshed_cracks
 from weldfe.pipeline import StudyError
 from weldfe.postproc.fatigue import (
     GrowthLaw,
@@ -184,3 +184,12 @@ CIRCLE = np.array([[np.cos(turn), np.sin(turn)] for turn in np.arange(36) * np.p
 def test_arrays_that_would_give_a_plausible_wrong_number_are_refused(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_a_meshed_surface_crack_has_newman_and_rajus_k():
+    assert meshed_cracks.plate_check(0.2, 1.0).holds
+
+
+def test_a_shallow_crack_at_a_toe_has_the_k_of_one_meshed_in_three_dimensions():
+    meshed, ours, flat = meshed_cracks.at_a_toe(meshed_cracks.JOINTS["Cruciform"], 0.01, 0.5)
+    assert ours == pytest.approx(meshed, rel=0.03) and flat > 1.1 * meshed

@@ -33,7 +33,7 @@ class ChannelPath(LoadPath):
 
     @property
     def unit_loads(self) -> Sequence[PathLoad]:
-        return acting_loads([*self.signals.any(axis=0), self.shear is not None])
+        return acting_loads([*np.abs(self.signals).max(axis=0), self.shear is not None])
 
     @property
     def has_one_signal(self) -> bool:
