@@ -204,13 +204,14 @@ class _Builder:
         section = self._section(-half, detail.length / 2 - half, shift=half)
         top = self._level + detail.weld_height
         # The faces stay flat round the toe, and the stations' planes with them.
-        start = self._level + min(
-            max(self._rounding[2] + 0.3, 0.35 * detail.weld_height), 0.7 * detail.weld_height
-        )
+        start = self._level + max(self._rounding[2] + 0.3, 0.35 * detail.weld_height)
+        end = max(top, start + 0.3 * detail.weld_height)
+        if end > self._level + self._standing + 1e-9 and 2 * self._half_breadth < detail.thickness:
+            raise GeometryError("geometry.attachment_height is too small for the weld's rounded toe")
         section = replace(
             section, sites=(*section.sites, _upper_corner(complex(half, top), detail.flank_angle))
         )
-        taper = (start, top, 2 * self._half_breadth / detail.thickness)
+        taper = (start, end, 2 * self._half_breadth / detail.thickness)
         return self._swept(section, Across(detail.thickness / 2, taper, min(0.08 * detail.thickness, 1.0)))
 
     def _swept(self, section: Section, path: Wrap | Across) -> SweptBody:
