@@ -11,6 +11,7 @@ regenerate(
         "starting",
         "welds",
         "details",
+        "solved_model",
         "seam",
         "defects",
         "solvers",

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from .plane.joint import Dent, Hfmi, Misalignment
     from .scans.scan_table import FilletScan
     from .sites import Site
+    from .solved.solved_model import SolvedModel, WeldLine
 
 __all__ = [
     "Butt",
@@ -44,6 +45,7 @@ __all__ = [
     "PlainPlate",
     "ScannedButt",
     "Site",
+    "SolvedModel",
     "Stiffener",
     "StudyTable",
     "Support",
@@ -52,6 +54,7 @@ __all__ = [
     "Tube",
     "UserMesh",
     "Void",
+    "WeldLine",
 ]
 
 __getattr__, __dir__ = on_first_use(
@@ -77,6 +80,8 @@ __getattr__, __dir__ = on_first_use(
         "OutlineJoint": ".joints.outline_joint",
         "ScannedButt": ".joints.scanned_butt",
         "Site": ".sites",
+        "SolvedModel": ".solved.solved_model",
+        "WeldLine": ".solved.solved_model",
         "StudyTable": ".parameters",
         "Support": ".imported.selections",
         "SurfaceLoad": ".imported.selections",

@@ -44,6 +44,12 @@ def _as_list(words: Any) -> Any:
     return words.strip("[] ").replace(",", " ").split() if isinstance(words, str) else words
 
 
+def _as_text(name: Any) -> Any:
+    return f"{name:g}" if type(name) in (int, float) else name
+
+
+Name = Annotated[str, BeforeValidator(_as_text)]
+"""That of a step or a set, which may be written as a number."""
 WORDS = BeforeValidator(_as_list)
 ANY_CASE = BeforeValidator(_lower_case)
 Length = Annotated[float, Field(ge=SMALLEST_LENGTH, le=LARGEST_LENGTH)]

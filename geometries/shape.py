@@ -9,9 +9,13 @@ from .body import Body
 from .errors import GeometryError
 from .notes import Notes
 from .parameters import StudyTable
+from .sites import Site
 
-Family = Literal["joint", "defect", "mesh"]
-"""A joint is loaded at its ends, a defect by remote tension and shear, and a mesh as its own table says."""
+Family = Literal["joint", "defect", "mesh", "results"]
+"""A joint is loaded at its ends, a defect by remote tension and shear, and a mesh as its own table says.
+
+Results come from another program, so they have no body.
+"""
 Form = Literal["plane", "revolved", "solid"]
 """How a joint is modelled: as a cross-section, as one that is turned about x, or in three dimensions."""
 JointType = Literal["cruciform", "tee", "two faces", "gusset", "butt", "other"]
@@ -75,6 +79,10 @@ class Shape(StudyTable):
     def idealised(self, notches: Notches) -> Body:
         """The body that a weld method asks for, as far as the shape can follow it."""
         return self.body()
+
+    def at(self, site: Site) -> Self:
+        """The part of the shape that decides a site's S-N curve, where its welds differ."""
+        return self
 
     def plain_part(self) -> Body | None:
         """For a joint whose plate is no beam beside its toes: a body with sites that carry just the nominal stress."""

@@ -16,6 +16,10 @@ SHEAR = "shear"
 """The name of the shear stress along a weld, which a life combines with the normal stress."""
 STATION = "station"
 """Among a site's influences, the name of each point's distance along the weld."""
+HOT_SPOT = "hot_spot"
+"""On a solved model, the name of the hot-spot stress by the rule that suits its mesh."""
+NOTCH_FACTOR = "notch_factor"
+"""There, the name of the notch stress over the hot-spot stress."""
 CLAMPING = "clamping_"
 """Stands before the name of a quantity that is read from the closing of the grips alone."""
 
@@ -60,6 +64,7 @@ class Chart:
     """The abscissa is drawn upright, as S-N curves are."""
     is_histogram: bool = False
     """The abscissa holds the upper limits of classes of one width."""
+    has_log_ordinate: bool = False
 
 
 Pilot = Callable[[], StressField]

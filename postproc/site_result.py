@@ -25,3 +25,5 @@ class SiteResult:
     """Why some load on that path could not be solved."""
     stations: Sequence["SiteResult"] = ()
     """Along a weld, the result at each station. The site's own estimates are the worst of these."""
+    sides: Sequence["SiteResult"] = ()
+    """At a station of a solved model, the result on each plate or point of its notch. Each has its own life."""

@@ -43,6 +43,7 @@ MAY_IMPORT = {
         "geometries/defects"
     ),
     "geometries/imported": ("geometries geometries/files geometries/mesh geometries/meshing"),
+    "geometries/solved": ("geometries geometries/files"),
     "solvers": ("geometries/mesh"),
     "solvers/materials": ("geometries solvers"),
     "solvers/fem": ("geometries/mesh solvers solvers/materials"),
@@ -53,6 +54,9 @@ MAY_IMPORT = {
     "solvers/fields": ("geometries/mesh solvers solvers/materials solvers/fem solvers/loads"),
     "solvers/analyses": (
         "geometries/mesh solvers solvers/materials solvers/fem solvers/loads solvers/fields"
+    ),
+    "solvers/readers": (
+        "geometries geometries/files geometries/mesh geometries/imported geometries/solved solvers solvers/fields"
     ),
     "postproc": (
         "geometries geometries/mesh solvers solvers/materials solvers/loads solvers/fields "
@@ -67,6 +71,10 @@ MAY_IMPORT = {
     "postproc/stress": (
         "geometries geometries/mesh solvers solvers/materials solvers/fields postproc "
         "postproc/fatigue/multiaxial"
+    ),
+    "postproc/welds": (
+        "geometries geometries/imported geometries/solved solvers solvers/materials solvers/readers postproc "
+        "postproc/convergence postproc/fatigue/loading postproc/stress"
     ),
     "postproc/fatigue/life": (
         "geometries postproc postproc/convergence postproc/fatigue/sn postproc/fatigue/loading "
@@ -83,7 +91,7 @@ MAY_IMPORT = {
     ),
     "pipeline/study": (
         "geometries geometries/files geometries/joints geometries/defects geometries/imported "
-        "geometries/details solvers solvers/materials solvers/loads postproc postproc/fatigue/codes "
+        "geometries/details geometries/solved solvers solvers/materials solvers/loads postproc postproc/fatigue/codes "
         "postproc/fatigue/life"
     ),
     "pipeline/results": (
@@ -92,20 +100,21 @@ MAY_IMPORT = {
     "pipeline/analysis": (
         "geometries geometries/mesh geometries/imported solvers solvers/materials solvers/fem solvers/loads "
         "solvers/fields solvers/analyses postproc postproc/convergence postproc/fatigue/loading "
-        "postproc/fatigue/life pipeline/study pipeline/results"
+        "postproc/fatigue/life geometries/solved solvers/readers postproc/welds pipeline/study pipeline/results"
     ),
     "pipeline/export": (
         "geometries geometries/mesh solvers solvers/fem solvers/analyses postproc postproc/convergence "
-        "postproc/stress pipeline/study pipeline/results pipeline/analysis"
+        "postproc/stress postproc/welds pipeline/study pipeline/results pipeline/analysis"
     ),
     "pipeline/plots": (
         "geometries geometries/outlines geometries/mesh geometries/scans geometries/defects "
         "geometries/details geometries/imported solvers solvers/analyses postproc postproc/stress "
+        "geometries/solved solvers/readers postproc/welds "
         "postproc/fatigue/defects pipeline/study pipeline/results pipeline/analysis pipeline/export"
     ),
     "pipeline/report": (
         "geometries geometries/files solvers/materials postproc/fatigue/codes pipeline/study pipeline/results "
-        "pipeline/analysis pipeline/plots"
+        "geometries/imported geometries/solved solvers/readers postproc/welds pipeline/analysis pipeline/plots"
     ),
     "pipeline/calibration": (
         "geometries geometries/files solvers/loads postproc postproc/fatigue/sn pipeline/study "
@@ -113,10 +122,12 @@ MAY_IMPORT = {
     ),
     "pipeline/execution": (
         "geometries geometries/mesh geometries/meshing solvers solvers/fields solvers/analyses postproc "
-        "pipeline/study pipeline/results pipeline/analysis pipeline/export pipeline/plots pipeline/report"
+        "postproc/welds pipeline/study pipeline/results pipeline/analysis pipeline/export pipeline/plots "
+        "pipeline/report"
     ),
     "pipeline/cli": (
-        "geometries geometries/files solvers pipeline/study pipeline/results pipeline/analysis "
+        "geometries geometries/files geometries/solved solvers solvers/readers "
+        "pipeline/study pipeline/results pipeline/analysis "
         "pipeline/export pipeline/plots pipeline/report pipeline/calibration pipeline/execution"
     ),
 }

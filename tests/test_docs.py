@@ -2,6 +2,8 @@
 
 import re
 import shlex
+import subprocess
+import sys
 import tomllib
 from pathlib import Path
 
@@ -26,7 +28,13 @@ def test_snippets_run(page, weldfe):
             continue
         for line in block.splitlines():
             program, *words = shlex.split(line, comments=True)
-            assert program in ("weldfe", "make")
+            assert program in ("weldfe", "make", "python", "ccx")
+            if program in ("python", "ccx"):
+                subprocess.run(
+                    [sys.executable if program == "python" else program, *words],
+                    check=True,
+                    capture_output=True,
+                )
             if program == "weldfe":
                 done = weldfe(*words)
                 assert done.exit_code == 0, done.output

@@ -30,6 +30,8 @@ if __name__ == "__main__":
                 "table_files",
                 "meshes",
                 "public_decks",
+                "solved_models",
+                "public_results",
                 "fatigue",
                 "weld_tests",
                 "misalignment",

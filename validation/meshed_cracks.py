@@ -1,6 +1,7 @@
 """Semi-elliptical surface cracks, meshed in three dimensions: in a plate, and at the toe of a weld."""
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -93,6 +94,16 @@ def cracked_mesh(
     return replace(mesh, boundaries=boundaries, mirrors=(2,))
 
 
+def _sound_mesh(
+    outline: tuple[PlaneCurve, ...], mouth: np.ndarray, a: float, c: float, fineness: float
+) -> Mesh:
+    """Now and then Gmsh leaves a sliver on the curved front, which slightly other sizes avoid."""
+    for nudge in (1, 1.05, 0.95, 1.1):
+        with suppress(MeshError):
+            return cracked_mesh(outline, mouth, a, c, nudge * fineness)
+    raise MeshError(f"no sound mesh for a crack of {a:g} by {c:g} mm")
+
+
 def deepest_k(outline: tuple[PlaneCurve, ...], mouth: np.ndarray, a: float, c: float) -> float:
     """Under a tension of 1 MPa. The side is held, so that the uncracked part is in plane strain.
 
@@ -109,7 +120,7 @@ def deepest_k(outline: tuple[PlaneCurve, ...], mouth: np.ndarray, a: float, c: f
         0.0,
         station=0.0,
     )
-    meshes = (cracked_mesh(outline, mouth, a, c, fineness) for fineness in (1, 2))
+    meshes = (_sound_mesh(outline, mouth, a, c, fineness) for fineness in (1, 2))
     coarse, fine = (
         intensities(solve_elastic(mesh, ORDER, Elastic(206_000, 0.3), loading), tip, 0.3 * a)[0]
         for mesh in meshes

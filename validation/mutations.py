@@ -291,11 +291,11 @@ MUTATIONS = {
             "postproc/test_crack_formulas.py::test_a_narrow_plate_has_newman_and_rajus_factor",
         ),
         Mutation(
-            "A semicircle gets 0.7 of the stiffening",
+            "A short crack gets more of the stiffening than a long one",
             "postproc/fatigue/cracks/surface_crack.py",
-            "1 - 0.7 * a / c",
-            "1 - 0.3 * a / c",
-            "postproc/test_crack_formulas.py::test_a_semicircle_feels_the_weld_as_it_feels_a_free_surface",
+            "(1.0, 0.9, 0.45, 0.0)",
+            "(0.0, 0.45, 0.9, 1.0)",
+            "postproc/test_crack_formulas.py::test_a_short_crack_feels_less_of_the_welds_stiffening",
         ),
         Mutation(
             "Q has the exponent 1.56",

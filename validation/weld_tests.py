@@ -38,6 +38,11 @@ _ASSUMED_CAP = Gap(
     "The cause is not known. These methods depend on the shape of the caps, which is only assumed here.",
     Limit.least_share(0.89),
 )
+_ASSUMED_STIFFENER = Gap(
+    "The cause is not known. The stress at a stiffener's end depends on its length and on the plate's width, which are "
+    "only assumed here. Among 188 tests, chance alone scatters such a share by about 2 %.",
+    Limit.least_share(0.92),
+)
 
 
 def assumed_geometry(joint: str, thickness: float) -> dict[str, Any]:
@@ -129,6 +134,8 @@ def _share(outlives: pd.Series, gap: Gap | None) -> Figure | Context:
 def _gap(joint: str, code: str, method: str) -> Gap | None:
     if code in (NO_CODE, "en1993", "dnv"):
         return _NO_ALLOWANCE
+    if joint == "longitudinal":
+        return _ASSUMED_STIFFENER
     return _ASSUMED_CAP if joint == "butt" and method != "hotspot" else None
 
 

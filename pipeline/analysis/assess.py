@@ -48,6 +48,8 @@ def assess(
         rows += method_rows(method, findings[method.name], declined, plan.row_notes)
         if results := findings[method.name]:
             notes += from_method(method.name, [*_site_notes(results), *declined_notes(declined)])
+        if plan.solved:
+            notes += plan.solved.welds.worst_place(method, results)
     rows += [Row(MEASURED, *measurement) for measurement in inputs.geometry.measurements()]
     groups = (
         result.site.group

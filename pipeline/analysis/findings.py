@@ -3,8 +3,10 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
+from typing import TYPE_CHECKING
 
 from ...geometries.errors import MeshError
+from ...postproc.method import Method
 from ...postproc.readout import Readings
 from ...postproc.site_result import SiteResult
 from ...solvers.errors import SolveError
@@ -12,6 +14,9 @@ from ..study.study import Case
 from .model import Model
 from .plan import Plan, plan_case
 from .refine import Solution, converge
+
+if TYPE_CHECKING:
+    from .solved_model import SolvedPlan
 
 Findings = dict[str, list[SiteResult]]
 """The results at every site, under each method's name."""
@@ -48,6 +53,8 @@ def solve_models(
 
     `keep` is given each solution before it is dropped.
     """
+    if plan.solved:
+        return _read_welds(case, plan.solved)
     tolerance, methods = case.inputs.analysis.tolerance, case.inputs.methods
     is_solid = case.inputs.geometry.form == "solid"
     findings: Findings = {method.name: [] for method in methods}
@@ -70,6 +77,23 @@ def solve_models(
             findings[method].append(result)
         keep(solution)
     return findings
+
+
+def _read_welds(case: Case, plan: "SolvedPlan") -> Findings:
+    """Welds with equal sections share one solution."""
+    sections: dict[str, Findings] = {}
+
+    def section(name: str, method: Method) -> list[SiteResult]:
+        inputs = plan.sections[name]
+        if (key := inputs.geometry.model_dump_json()) not in sections:
+            own = replace(case, inputs=inputs)
+            sections[key] = solve_models(own, plan_case(own))
+        return sections[key][method.name]
+
+    return {
+        method.name: [] if method.derive else plan.welds.results(method, section)
+        for method in case.inputs.methods
+    }
 
 
 def _site_results(solution: Solution, tolerance: float) -> Iterator[tuple[str, SiteResult]]:

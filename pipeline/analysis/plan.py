@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn
 
 from ...geometries.body import Body
 from ...geometries.errors import GeometryError, StudyError
@@ -32,6 +32,9 @@ from ..study.study import Case
 from .model import Model, Plasticity
 from .site_search import SiteSearch
 
+if TYPE_CHECKING:
+    from .solved_model import SolvedPlan
+
 References = Mapping[str, Readings | str]
 """What each method's reference test gave, or why it failed."""
 
@@ -46,13 +49,15 @@ class Plan:
     declined: tuple[tuple[Method, Declined], ...]
     references: Mapping[str, Model]
     """The model of each method's reference test. The case is planned again once these have been solved."""
-    real: Model
-    """The model of the real geometry, without readouts."""
+    real: Model | None
+    """The model of the real geometry, without readouts. A solved model has none."""
     conditions: Conditions
     row_notes: Notes
     """They bear on every number of the case, so every row repeats them."""
     case_notes: Notes
     """They are given once: what was understood of the files, and what was fitted or not used."""
+    solved: "SolvedPlan | None" = None
+    """The welds of a model that another program has solved."""
 
     @property
     def notes(self) -> list[Note]:
@@ -61,7 +66,7 @@ class Plan:
         for model in self.models:
             for method, readout in model.readouts:
                 notes += from_method(method.name, (*readout.notes, *readout.site.notes))
-        notes += self.row_notes
+        notes += [*self.row_notes, *(self.solved.weld_notes() if self.solved else ())]
         for method, entry in self.declined:
             notes += from_method(method.name, declined_notes([entry]))
         return notes
@@ -77,7 +82,7 @@ def declined_notes(declined: Sequence[Declined]) -> Notes:
 def plan_case(case: Case, references: References | None = None) -> Plan:
     """Raises StudyError if a method's geometry cannot be built. Nothing is meshed."""
     try:
-        plan = _Planner(case.inputs, references or {}).plan()
+        plan = _plan(case.inputs, references or {})
         if question := case.inputs.question:
             _check_interval(question)
         return plan
@@ -85,10 +90,24 @@ def plan_case(case: Case, references: References | None = None) -> Plan:
         raise StudyError(f"{case.origin}{error}") from None
 
 
+def _plan(inputs: Inputs, references: References) -> Plan:
+    if inputs.geometry.family != "results":
+        return _Planner(inputs, references).plan()
+    from .solved_model import SolvedPlan  # other studies start sooner without the readers
+
+    solved = SolvedPlan.of(inputs)
+    for name, section in solved.sections.items():
+        try:
+            _Planner(section, {}).plan()
+        except StudyError as error:
+            raise StudyError(f"geometry.welds, the section of {name}: {error}") from None
+    return Plan((), (), {}, None, solved.welds.conditions, solved.row_notes, solved.case_notes, solved)
+
+
 def _check_interval(question: Question) -> None:
     for end in question.interval:
         try:
-            _Planner(inputs_at(question, end), {}).plan()
+            _plan(inputs_at(question, end), {})
         except StudyError as error:
             raise StudyError(f"at {question.table.key} = {end:g} of find.between: {error}") from None
 
@@ -100,7 +119,7 @@ class _Planner:
             inputs.geometry.body()
         )  # an impossible part is refused even if every method idealises it away
         self.laws = MaterialLaws(inputs.material, analysis.plane == "stress")
-        self.is_path_followed = bool(inputs.methods_with(Trait.FOLLOWS_LOAD_PATH))
+        self.is_path_followed = inputs.needs_unit_loads or bool(inputs.methods_with(Trait.FOLLOWS_LOAD_PATH))
         modulus = inputs.material.youngs_modulus
         self.path = load_path(
             inputs.load, inputs.geometry, modulus, analysis.straightening, self.is_path_followed
@@ -159,7 +178,7 @@ class _Planner:
             self.is_path_followed
             and self.path.unit_loads
             and can_follow_path(method)
-            and is_assessed(method, conditions)
+            and (self.inputs.needs_unit_loads or is_assessed(method, conditions))
         )
         for readout in method.readouts(part, conditions) if method.readouts else ():
             if isinstance(readout, Readout) and readout.site.turn:

@@ -59,7 +59,11 @@ def derived_rows(method: Method, derived: Derived, notes: Notes) -> list[Row]:
         for group, members in {WHOLE_JOINT: derived.results, **_groups(derived.results)}.items():
             worst = _row(method, worst_site(method, members, quantity), quantity, notes)
             rows.append(_standing_for(group, worst, derived.notes if group == WHOLE_JOINT else ()))
-        rows += [_row(method, result, quantity, notes) for result in derived.results]
+        rows += [
+            _row(method, own, quantity, notes)
+            for result in derived.results
+            for own in result.stations or [result]
+        ]
     return [replace(row, basis=derived.basis, is_headline=row.quantity == derived.headline) for row in rows]
 
 

@@ -148,6 +148,8 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
         from ..plots.sketch import sketches
         from ..results.writing import folder_names, write_files
 
+        if not _show_solved_model(study, folder):
+            return
         notes, sound, refusals = dict.fromkeys(map(file_note, study.notes)), [], []
         for case in study.cases:
             try:
@@ -159,7 +161,10 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
                 refusals.append(str(error))
         drawn = sound[: _MOST_SECTIONS if study.seam_key else _MOST_SKETCHES]
         for case, name in zip(drawn, folder_names(drawn).values(), strict=True):
-            write_files(folder, sketches(case, name))
+            if (
+                case is not study.cases[0] or case.inputs.geometry.family != "results"
+            ):  # that one is drawn already
+                write_files(folder, sketches(case, name))
         print_notes(notes)
         if refusals:
             outcome = f"The other {len(sound)} sections can be solved, and are drawn in {folder}"
@@ -179,7 +184,8 @@ def init(
     with plain_errors():
         paths = write_example(example, Path())
     command = "run" if paths[0].suffix == ".toml" else "calibrate"
-    say(f"Wrote {', '.join(map(str, paths))}. Next: weldfe {command} {paths[0]}")
+    following = "python frame.py" if paths[0].stem == "frame" else f"weldfe {command} {paths[0]}"
+    say(f"Wrote {', '.join(map(str, paths))}. Next: {following}")
 
 
 @app.command()
@@ -247,6 +253,28 @@ def curves(
         say("No standard's own text was at hand. Check each curve against your copy before you sign.")
 
 
+def _show_solved_model(study: "Study", folder: Path) -> bool:
+    """Lists and draws it before its welds are checked, since that helps to give them. Returns whether to go on."""
+    from ...geometries.solved.solved_model import SolvedModel
+
+    case = study.cases[0]
+    if not isinstance(shape := case.inputs.geometry, SolvedModel):
+        return True
+    from ...solvers.readers.reading import read_model
+    from ..plots.sketch import sketches
+    from ..report.model_contents import model_contents
+    from ..results.writing import folder_names, write_files
+
+    console().print(*model_contents(shape), sep="\n")
+    write_files(folder, sketches(case, folder_names([case])[case.name]))
+    if not shape.welds:
+        print_notes(read_model(shape).file.notes)
+        say(
+            f"The model is drawn in {folder}. Next, give geometry.welds, each with a name and a group or a path"
+        )
+    return bool(shape.welds)
+
+
 def _load(study_file: Path, settings: list[str] | None) -> "Study":
     from ..study.keys import parse_setting
     from ..study.study import load_study
@@ -263,6 +291,10 @@ def _load_few(study_file: Path, settings: list[str] | None) -> "Study":
             f"this command takes at most {_MOST_EXAMINED} cases, not {len(study.cases)}. Use --set to pick"
         )
     for case in study.cases:
+        if case.inputs.geometry.family == "results":
+            raise StudyError(
+                "this model is solved already, so there is no mesh of weldfe's to refine or to export"
+            )
         plan_case(case)
     if any(case.inputs.question for case in study.cases):
         say("note: [find] is left out here, since only `weldfe run` solves it")

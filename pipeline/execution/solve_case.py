@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ...geometries.errors import StudyError
 from ...geometries.mesh.locate import OutsideError
@@ -16,7 +16,13 @@ from ..analysis.findings import ready_plan
 from ..analysis.refine import Solution
 from ..export.profiles import chart_files, charts, profile_files
 from ..results.case_result import CaseResult, failed_row
+from ..results.weld_lines import weld_lines
 from ..study.study import Case
+
+if TYPE_CHECKING:
+    from ...postproc.welds.methods import SolvedWelds
+
+_MOST_DRAWN_WELDS = 5
 
 
 def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
@@ -43,6 +49,8 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
             _add_charts(files, {f"{chart.name}_{site}": chart}, case.name, pictures)
 
     result = with_answer(case, assess(case, plan, keep, keep_chart))
+    if profiles and plan.solved:
+        _add_welds(files, plan.solved.welds, result, case.name, pictures)
     if pictures:
         from ..plots.scan_plot import scan_plot  # Matplotlib is slow to import
 
@@ -65,6 +73,21 @@ def _add_files(
         files[f"{solution.model.name}.vtu"] = vtu_file(snapshot)
     if profiles:
         files |= profile_files(solution)
+
+
+def _add_welds(
+    files: dict[str, bytes], solved: "SolvedWelds", result: CaseResult, case_name: str, pictures: bool
+) -> None:
+    from ..export.weld_files import weld_charts, welds_vtu
+
+    lines = weld_lines(result)
+    files["welds.vtu"] = welds_vtu(solved.welds, lines)
+    for rank, (site, line) in enumerate(lines.items()):
+        _add_charts(files, weld_charts(site, line), case_name, pictures and rank < _MOST_DRAWN_WELDS)
+    if pictures and lines:
+        from ..plots.solved_model_plots import stress_plot  # Matplotlib is slow to import
+
+        files["welds.png"] = stress_plot(solved, lines, case_name)
 
 
 def _add_charts(files: dict[str, bytes], curves: dict[str, Chart], case_name: str, pictures: bool) -> None:

@@ -3,7 +3,7 @@
 import base64
 from collections.abc import Sequence
 from contextlib import suppress
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from threadpoolctl import threadpool_limits
 
@@ -15,6 +15,7 @@ from ...solvers.fields.elastic_field import ElasticField
 from ..analysis.assess import assess
 from ..analysis.find import with_answer
 from ..analysis.findings import ready_plan
+from ..analysis.plan import Plan
 from ..analysis.refine import Solution
 from ..results.case_result import CaseResult
 from ..results.table import data_frame
@@ -36,9 +37,10 @@ class SolvedCase:
         {'ok'}
     """
 
-    def __init__(self, study: Study, result: CaseResult, solutions: Sequence[Solution]) -> None:
+    def __init__(self, study: Study, result: CaseResult, solutions: Sequence[Solution], plan: Plan) -> None:
         self.table: pd.DataFrame = data_frame(study, [result])
         self._name, self._result, self._solutions = study.cases[0].name, result, solutions
+        self._solved = plan.solved
 
     def field(self, method: str) -> ElasticField:
         """Returns the elastic field at the peak load, on the finest model that served a method.
@@ -48,6 +50,7 @@ class SolvedCase:
 
         Returns:
             A `StressField` in mm and MPa, which also has `displacement(points)`, and scikit-fem's `basis` and `vector`.
+            A solved model has one field for all its methods, with stresses alone.
 
         Raises:
             StudyError: If the method has no one elastic field.
@@ -58,6 +61,8 @@ class SolvedCase:
             >>> round(float(solved.field("hotspot").stress(np.array([60.0, 0.0])).max_principal))
             100
         """
+        if self._solved:
+            return cast(ElasticField, self._solved.welds.field)
         found = [solution for solution in self._solutions if method in solution.model.method_names]
         if not found:
             served = dict.fromkeys(
@@ -118,5 +123,6 @@ def solve(study: Study | Source) -> SolvedCase:
         )
     case, solutions = study.cases[0], []
     with threadpool_limits(1):
-        result = with_answer(case, assess(case, ready_plan(case), solutions.append))
-    return SolvedCase(study, result, [solution for solution in solutions if solution.estimates])
+        plan = ready_plan(case)
+        result = with_answer(case, assess(case, plan, solutions.append))
+    return SolvedCase(study, result, [solution for solution in solutions if solution.estimates], plan)

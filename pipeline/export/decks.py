@@ -166,7 +166,20 @@ def _nodes_of(site: Site, space: Space) -> np.ndarray:
     boundary = site.patch or site.surface_name.partition("/")[0]  # the whole of a user's group
     if boundary in space.mesh.boundaries:
         return space.nodes_on(boundary)
+    if site.is_slice and not site.is_sharp and len(arc := _arc_nodes(site, space.points)):
+        return arc
     return np.linalg.norm(space.points - site.position, axis=1).argmin(keepdims=True)
+
+
+def _arc_nodes(site: Site, points: np.ndarray) -> np.ndarray:
+    """Those round a station's notch, in the nearest layer of nodes."""
+    deeper, across, along = site.triad @ (points - site.position + site.radius * site.bisector).T
+    angles = np.arctan2(across, deeper)
+    is_on = np.abs(np.hypot(deeper, across) / site.radius - 1) < 0.02
+    is_on &= (angles > site.arc[0] - 0.05) & (angles < site.arc[1] + 0.05)
+    return np.flatnonzero(
+        is_on & (np.abs(along) < np.abs(along[is_on]).min(initial=np.inf) + 0.3 * site.radius)
+    )
 
 
 def _equations(

@@ -37,6 +37,10 @@ def vtu_file(snapshot: Snapshot) -> bytes:
         [(cells[0], numbers.reshape(cells[1].shape))],
         point_data={name: array[used] for name, array in values.items()},
     )
+    return vtu_bytes(mesh)
+
+
+def vtu_bytes(mesh: meshio.Mesh) -> bytes:
     with tempfile.TemporaryDirectory() as folder:  # meshio writes VTU only to a path
         path = Path(folder, "field.vtu")
         mesh.write(path)

@@ -27,7 +27,12 @@ def chart_plot(chart: Chart, heading: str) -> bytes:
         axes.axhline(level, color="black", linewidth=0.8, label=name)
     scale = "log" if chart.logarithmic else "linear"
     labels = (chart.x_label, chart.y_label)[:: -1 if chart.is_sideways else 1]
-    axes.set(xlabel=labels[0], ylabel=labels[1], xscale=scale, yscale="log" if chart.is_histogram else scale)
+    axes.set(
+        xlabel=labels[0],
+        ylabel=labels[1],
+        xscale=scale,
+        yscale="log" if chart.is_histogram or chart.has_log_ordinate else scale,
+    )
     if chart.is_histogram:
         axes.set_ylim(bottom=min(0.5, axes.get_ylim()[0]))
     if chart.logarithmic:

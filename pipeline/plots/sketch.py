@@ -11,6 +11,7 @@ from ...geometries.defects.cavity import Cavity
 from ...geometries.details.detail import Detail
 from ...geometries.imported.user_mesh import UserMesh
 from ...geometries.outlines.curves import to_vector
+from ...geometries.solved.solved_model import SolvedModel
 from ..analysis.plan import plan_case
 from ..study.study import Case
 from .detail_sketch import detail_figure
@@ -21,10 +22,18 @@ from .scan_plot import scan_plot
 
 def sketches(case: Case, name: str) -> dict[str, bytes]:
     scans = scan_plot(case.inputs.geometry, case.name)
-    return {f"{name}.png": sketch(case)} | ({f"{name}_profile.png": scans} if scans else {})
+    return {f"{name}.png": sketch(case, shows_proposals=True)} | (
+        {f"{name}_profile.png": scans} if scans else {}
+    )
 
 
-def sketch(case: Case) -> bytes:
+def sketch(case: Case, shows_proposals: bool = False) -> bytes:
+    if isinstance(shape := case.inputs.geometry, SolvedModel):
+        from ...postproc.welds.welds import placed_welds  # other studies start sooner without the readers
+        from ...solvers.readers.reading import read_model
+        from .solved_model_plots import line_figure
+
+        return png(line_figure(read_model(shape), placed_welds(shape), shows_proposals), case.name)
     if isinstance(case.inputs.geometry, UserMesh):
         return png(mesh_figure(case.inputs.geometry), case.name)
     if isinstance(case.inputs.geometry, Detail):

@@ -70,10 +70,10 @@ def solid_figure(
             corners.append((signs * samples.positions[shown])[:, triangles].reshape(-1, 3, 3))
             values.append(np.concatenate(parts, axis=2)[:, triangles].reshape(-1, 3, 7))
         nearness, pixels = rasterised(panel.view, np.vstack(corners), np.vstack(values), _ROWS)
-        _show(axes, panel, _painted(panel, nearness, pixels, colours))
+        show_panel(axes, panel, painted(panel, nearness, pixels, colours))
         for line in (signs * line for line in lines for signs in images):
-            axes.plot(*_visible(panel.view, nearness, line).T, color=MARK, linewidth=1.0)
-        _mark(axes, panel.view, nearness, marks or {})
+            axes.plot(*visible(panel.view, nearness, line).T, color=MARK, linewidth=1.0)
+        mark_points(axes, panel.view, nearness, marks or {})
     capped = ",\ncapped at the sharp notches" if np.isfinite(highest) else ""
     figure.colorbar(
         colours, ax=all_axes, label=f"largest principal stress (MPa){capped}", shrink=0.85
@@ -81,7 +81,8 @@ def solid_figure(
     return figure
 
 
-def _painted(panel: Panel, nearness: np.ndarray, pixels: np.ndarray, colours: ScalarMappable) -> np.ndarray:
+def painted(panel: Panel, nearness: np.ndarray, pixels: np.ndarray, colours: ScalarMappable) -> np.ndarray:
+    """Each pixel has its value, its normal, and its relative distances from its element's sides."""
     normals, is_part = pixels[..., 1:4] @ panel.view.frame, np.isfinite(nearness)
     image = (
         colours.to_rgba(pixels[..., 0])[..., :3] * (0.62 + 0.38 * np.maximum(normals @ _LIGHT, 0))[..., None]
@@ -100,7 +101,7 @@ def _painted(panel: Panel, nearness: np.ndarray, pixels: np.ndarray, colours: Sc
     return image[1:, 1:]
 
 
-def _show(axes: Axes, panel: Panel, image: np.ndarray) -> None:
+def show_panel(axes: Axes, panel: Panel, image: np.ndarray) -> None:
     """Shows the image with its scale, and with arrows for the axes."""
     view = panel.view
     extent = (-view.half_width, view.half_width, -view.half_height, view.half_height)
@@ -119,9 +120,9 @@ def _show(axes: Axes, panel: Panel, image: np.ndarray) -> None:
             )
 
 
-def _visible(view: View, nearness: np.ndarray, points: np.ndarray) -> np.ndarray:
+def visible(view: View, nearness: np.ndarray, points: np.ndarray) -> np.ndarray:
     """Where the points are in the picture; NaN for those that are hidden or outside it."""
-    seen = view.seen(points)
+    seen = np.nan_to_num(view.seen(points), nan=-1e9)  # a NaN breaks a line
     pixel = 2 * view.half_height / len(nearness)
     places = np.floor((seen[:, 1::-1] + [view.half_height, view.half_width]) / pixel).astype(int)
     is_inside = ((places >= 0) & (places < nearness.shape)).all(axis=1)
@@ -129,10 +130,10 @@ def _visible(view: View, nearness: np.ndarray, points: np.ndarray) -> np.ndarray
     return np.where((is_inside & (seen[:, 2] > front - 8 * pixel))[:, None], seen[:, :2], np.nan)
 
 
-def _mark(axes: Axes, view: View, nearness: np.ndarray, marks: Mapping[str, np.ndarray]) -> None:
+def mark_points(axes: Axes, view: View, nearness: np.ndarray, marks: Mapping[str, np.ndarray]) -> None:
     box = {"boxstyle": "round,pad=0.2", "facecolor": "white", "edgecolor": MARK, "alpha": 0.9}
     for number, (name, position) in enumerate(marks.items()):
-        (point,) = _visible(view, nearness, position[None])
+        (point,) = visible(view, nearness, position[None])
         if np.isfinite(point).all():
             offset = (-18 if point[0] > 0 else 18, 34 if number % 2 == 0 else -34)
             axes.annotate(

@@ -27,7 +27,8 @@ class JointLife(NamedTuple):
 def joint_lives(result: CaseResult) -> list[JointLife]:
     lives = []
     for main in (row for row in result.rows if row.basis and row.site == WHOLE_JOINT and row.is_headline):
-        own = (row for row in result.rows if (row.basis, row.site) == (main.basis, main.governing_site))
+        place = main.basis, main.governing_site, main.station
+        own = (row for row in result.rows if (row.basis, row.site, row.station) == place)
         lives.append(JointLife(main.basis, main, {row.quantity.partition("_")[0]: row for row in own}))
     return lives
 

@@ -22,6 +22,7 @@ from ..study.keys import flatten, with_entries
 from ..study.study import Case
 from .life_table import joint_lives, life_columns
 from .summary import gathered_notes, headline_columns, shown_error, shown_value, unseen_legend
+from .weld_table import ranked_welds, weld_columns
 
 _MOST_COLUMNS = 6
 """More than these beside the case's name do not fit on a printed page."""
@@ -50,6 +51,7 @@ def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[st
     page = environment.get_template("page.html").render(
         title=study.title,
         count=len(results),
+        is_solved=all(case.inputs.geometry.family == "results" for case in study.cases),
         troubled=sum(not result.is_fine for result in results),
         blocks=_column_blocks(study.varied[:_MOST_COLUMNS], list(columns)),
         units=columns,
@@ -123,7 +125,7 @@ def _detail(folder: ResultFolder, case: Case, result: CaseResult, why: str) -> d
         "name": case.name,
         "why": why,
         "sketch": sketch(case) if any(row.site for row in result.rows) else None,
-        "inputs": {key: value for key, value in flatten(case.resolved()).items() if value != {}},
+        "inputs": _inputs(case),
         "sources": case.inputs.material.sources,
         "rows": [
             row
@@ -134,6 +136,8 @@ def _detail(folder: ResultFolder, case: Case, result: CaseResult, why: str) -> d
         ],
         "lives": (lives := joint_lives(result)),
         "life_columns": life_columns(lives),
+        "welds": (welds := ranked_welds(case, result)),
+        "weld_columns": weld_columns(welds),
         "models": result.models,
         "contours": [(path / name).read_bytes() for name in stored if not name.startswith("curve_")][
             :_MOST_PICTURES
@@ -141,6 +145,20 @@ def _detail(folder: ResultFolder, case: Case, result: CaseResult, why: str) -> d
         "curves": [(path / name).read_bytes() for name in curves[:_MOST_PICTURES]],
         "plots": list(filter(None, drawn)),
     }
+
+
+def _inputs(case: Case) -> dict[str, Any]:
+    """Each entry of a list of tables gets a line of its own."""
+    found = {}
+    for key, value in flatten(case.resolved()).items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            for number, entry in enumerate(value, start=1):
+                found[f"{key}.{number}"] = ", ".join(
+                    f"{name} = {show(own)[:200]}" for name, own in flatten(entry).items()
+                )
+        elif value != {}:
+            found[key] = value
+    return found
 
 
 def _inline(picture: bytes) -> str:

@@ -15,8 +15,10 @@ from ..results.case_result import FOUND, WHOLE_JOINT, CaseResult, Row, Slot, com
 from ..results.worst_section import worst_section_notes
 from ..study.study import Study
 from .life_table import JointLife, joint_lives, life_columns
+from .weld_table import RankedWeld, ranked_welds, weld_columns
 
 _MOST_LINES = 40
+_MOST_WELDS = 12
 _LABELS = {"failure": "failed", "unconverged": "unconverged"}
 
 
@@ -25,6 +27,8 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
     table = _one_case(results[0]) if len(results) == 1 else _many_cases(names, results)
     if table.row_count and len(table.columns) > 1:
         console.print(table)
+    if len(results) == 1 and (welds := ranked_welds(study.cases[0], results[0])):
+        console.print(_weld_table(welds))
     if len(results) == 1 and (lives := joint_lives(results[0])):
         console.print(_life_table(lives))
     if len(results) == 1:
@@ -121,6 +125,21 @@ def _answer(row: Row) -> Text:
     unit = "" if row.unit == "1" else f" {row.unit}"
     error = f" (error {shown_error(row.error)})" if row.error else ""
     return Text.assemble((f"found: {row.quantity} = {shown_value(row)}{unit}", "bold"), (error, "dim"), "\n")
+
+
+def _weld_table(welds: list[RankedWeld]) -> Table:
+    caption = f"The worst {_MOST_WELDS} of {len(welds)}" if len(welds) > _MOST_WELDS else None
+    table = Table("weld", box=box.SIMPLE_HEAD, caption=caption, pad_edge=False, collapse_padding=True)
+    columns = weld_columns(welds)
+    for heading in ("worst at (mm)", *columns):
+        table.add_column(Text(heading), justify="right")
+    for name, station, rows in welds[:_MOST_WELDS]:
+        table.add_row(
+            Text(printable(name)),
+            f"{station:.4g}",
+            *(_cell(rows[own]) if own in rows else "" for own in columns),
+        )
+    return table
 
 
 def _life_table(lives: list[JointLife]) -> Table:

@@ -29,7 +29,9 @@ _NAME_HEADINGS = ("case", "casename", "name", "specimen", "specimenid", "id", "l
 _REMARK = re.compile(
     r"(comment|remark|note)s?(\b|_).*|(description|date|source|status|reference|count|test|serie)s?"
 )
-_IN_A_LIST = re.compile(r"geometry\.(supports|loads|sites|defects)|load\.channels|affected_depth\.tests")
+_IN_A_LIST = re.compile(
+    r"geometry\.(supports|loads|sites|defects|welds)|load\.channels|affected_depth\.tests"
+)
 _DETAIL_OF_A_CURVE = re.compile(r"life\.\w+\.(?!fat$|slope$|knee$)")
 _SYMBOLS = {"t": "geometry.thickness", "thk": "geometry.thickness", "r": "load.ratio"}
 _TO_IGNORE = "(to have a column ignored, start its name with `note`)"
@@ -158,7 +160,9 @@ def _misspelling(column: Column) -> str | None:
     if re.fullmatch(r"[a-z_]{3,}(\.[a-z]\w*)+", word):
         return f"{unknown_key(printable(word), keys)} {_TO_IGNORE}"
     keys = [key for key in keys if not _DETAIL_OF_A_CURVE.match(key)]  # these have everyday names too
-    key = _similar_key(word, keys) or (_key_in_other_words(word, keys) if column.kind == "number" else None)
+    key = _similar_key(word.removeprefix("plate_"), keys) or (
+        _key_in_other_words(word, keys) if column.kind == "number" else None
+    )
     return key and f"{printable(word)} is not a known key. Did you mean {key}? {_TO_IGNORE}"
 
 

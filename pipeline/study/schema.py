@@ -67,6 +67,8 @@ class Inputs:
     unused_tables: tuple[str, ...] = ()
     """The tables that the study gives for methods that it does not ask for."""
     question: Question | None = None
+    needs_unit_loads: bool = False
+    """Each stress is wanted under each load apart, as for the section of a solved model's weld."""
 
     def as_tables(self) -> dict[str, Any]:
         """The study's tables, with every default filled in."""
@@ -121,6 +123,10 @@ def _check_family(inputs: Inputs) -> None:
     load, family = inputs.load, inputs.geometry.family
     if family == "mesh" and (load.has_bending or load.has_shear):
         raise StudyError("a mesh takes its loads from geometry.loads, which load.membrane scales")
+    if family == "results":
+        _check_solved_model(inputs)
+    elif any(channel.step for channel in load.channels or ()):
+        raise StudyError('load.channels.step is for geometry.kind = "results"')
     if family == "joint":
         _check_joint(inputs)
     if family != "defect":
@@ -133,6 +139,18 @@ def _check_family(inputs: Inputs) -> None:
         )
     if inputs.analysis.plane == "stress":
         raise StudyError("analysis.plane is for joints; a void or groove is solved in three dimensions")
+
+
+def _check_solved_model(inputs: Inputs) -> None:
+    load, analysis = inputs.load, inputs.analysis
+    if load.has_bending or load.has_shear or load.phase:
+        raise StudyError(
+            "a solved model has its own loads, which load.membrane scales. It takes no bending, shear or phase"
+        )
+    given = {"the [mesh] table": inputs.mesh, "analysis.plasticity": analysis.plasticity}
+    for option, is_given in (given | {'analysis.plane = "stress"': analysis.plane == "stress"}).items():
+        if is_given:
+            raise StudyError(f"{option} is not for a model that is solved already")
 
 
 def _check_joint(inputs: Inputs) -> None:

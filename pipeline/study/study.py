@@ -30,6 +30,7 @@ MOST_CASES = 100_000
 _LIMIT_MB = 5
 _OTHER_LOADS = {f"load.{key}" for key in (*LOAD_KEYS, "channels") if key != "membrane"}
 _DATA_LIMIT_MB = 150
+_RESULTS_LIMIT_MB = 1500
 Source = str | os.PathLike[str] | Mapping[str, Any]
 
 
@@ -148,7 +149,9 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
         raise StudyError(f"{origin}{sought} is what [find] solves for, so it cannot be varied too")
     base = _without_membrane({*base, *varied, sought}) | base
 
-    read = cache(partial(InputFile.read, folder, limit_mb=_DATA_LIMIT_MB))
+    read = cache(
+        partial(_read_file, folder, is_solved=str(base.get("geometry.kind")).strip().lower() == "results")
+    )
     expanded: list[Case] = []
     for rows in product(*axes):
         name = " ".join(row.name for row in rows if row.name)
@@ -166,6 +169,11 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
     return Study(tuple(expanded), tuple(varied), title, notes)
 
 
+def _read_file(folder: Path, name: str, is_solved: bool) -> InputFile:
+    is_results = is_solved and name.lower().endswith((".frd", ".vtu", ".rst"))
+    return InputFile.read(folder, name, _RESULTS_LIMIT_MB if is_results else _DATA_LIMIT_MB)
+
+
 def _without_membrane(keys: Iterable[str]) -> Flat:
     """Another load takes the default one's place, in the whole study, so that no case differs unseen."""
     return {"load.membrane": 0.0} if _OTHER_LOADS & set(keys) else {}
@@ -173,14 +181,17 @@ def _without_membrane(keys: Iterable[str]) -> Flat:
 
 def stored_cases(document: dict[str, Any], folder: Path, fixed: Flat) -> tuple[Case, ...]:
     stored = {name: copy for case in document["cases"] for name, copy in case["input_files"].items()}
+    is_solved = any(
+        flatten(case["input"]).get("geometry.kind") == "results" for case in document["cases"][:1]
+    )
 
     @cache
     def read(name: str) -> InputFile:
         if name not in stored:
             if not any(isinstance(value, str) for key, value in fixed.items() if key.endswith("file")):
                 raise StudyError(f"{folder} holds no copy of {name}")
-            return InputFile.read(Path(), name, _DATA_LIMIT_MB)
-        copy = InputFile.read(folder, stored[name], _DATA_LIMIT_MB)
+            return _read_file(Path(), name, is_solved)
+        copy = _read_file(folder, stored[name], is_solved)
         return InputFile(name, copy.digest, copy.content)
 
     for key in fixed:

@@ -81,6 +81,6 @@ METHOD = Method(
     readouts=readouts,
     tables={"ens": Ens},
     traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.IDEALISES_NOTCHES,
-    default_for=("joint", "detail"),
+    default_for=("joint", "detail", "rounded", "section"),
     sn_radius=_radius,
 )

@@ -236,5 +236,5 @@ METHOD = Method(
     | Trait.STRUCTURAL
     | Trait.IDEALISES_NOTCHES
     | Trait.ONLY_AT_TOES,
-    default_for=("joint", "detail"),
+    default_for=("joint", "detail", "results"),
 )

@@ -146,6 +146,6 @@ METHOD = Method(
     readouts=readouts,
     tables={"sed": Sed},
     traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.ENERGY,
-    default_for=("joint", "slit"),
+    default_for=("joint", "slit", "section"),
     sn_radius=control_radius,
 )

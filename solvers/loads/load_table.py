@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, PlainValidator, model_validator
 
 from ...geometries.files.input_file import NO_FILE, OptionalFile
-from ...geometries.parameters import ANY_CASE, StudyTable
+from ...geometries.parameters import ANY_CASE, Name, StudyTable
 
 NominalStress = Annotated[float, Field(ge=-1e6, le=1e6)]
 
@@ -49,6 +49,7 @@ class Channel(StudyTable):
         history_column: Its column, by its heading or its number from 1.
         history_file: The path of its history. By default it is the `Load`'s.
         sheet: Its sheet, if that file is a workbook.
+        step: For a solved model, the number or name of its step. `membrane` is then a factor, and 1 by default.
 
     Example:
         >>> Channel(bending=40, history_column="wind").membrane
@@ -64,12 +65,22 @@ class Channel(StudyTable):
     history_file: OptionalFile = NO_FILE
     sheet: str | None = None
     torque: float | None = None
+    step: Name | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _a_step_counts_once(cls, table: Any) -> Any:
+        return (
+            {"membrane": 1.0} | table if isinstance(table, dict) and table.get("step") is not None else table
+        )
 
     @model_validator(mode="after")
     def _is_loaded(self) -> Self:
         _check_one_of_each(self)
         if not self.model_fields_set & set(LOAD_KEYS):
-            raise ValueError("a channel needs membrane, bending, shear, force, moment or torque")
+            raise ValueError(
+                "a channel needs membrane, bending, shear, force, moment or torque, or a solved model's step"
+            )
         return self
 
 

@@ -34,10 +34,13 @@ def test_a_narrow_plate_has_newman_and_rajus_factor():
     assert wide / narrow == pytest.approx(1.1639**3, rel=0.005)
 
 
-def test_a_semicircle_feels_the_weld_as_it_feels_a_free_surface():
-    """The free surface adds 3.66 % to a semicircle's K (ASME XI), and 12.15 % to an edge crack's."""
-    held = deepest_k(1, 1, 10, stiffening=([0.1, 5], [0.9, 0.9])) / deepest_k(1, 1, 10)
-    assert held == pytest.approx(1 - 0.1 * 3.66 / 12.15, rel=1e-3)
+def test_a_short_crack_feels_less_of_the_welds_stiffening():
+    """A long crack is an edge crack, and feels all of it. validation/meshed_cracks.py checks the shares in between."""
+    held = [
+        deepest_k(1, c, 10, stiffening=([0.1, 5], [0.9, 0.9])) / deepest_k(1, c, 10) for c in (50, 2, 1, 0.5)
+    ]
+    assert held == sorted(held)
+    assert held[::3] == pytest.approx([0.9, 1])
 
 
 @pytest.mark.parametrize(("ratio", "opening"), [(-1, 0.15361), (0.3, 0.40051)])

@@ -165,8 +165,8 @@ def test_ranges_and_resultants_become_peak_stresses(geometry, given, stresses):
             "leave out bending",
         ),
         (
-            {"load.channels": [{"shear": 1, "history_column": 1}], "load.history_file": "FILE"},
-            "load.shear is for voids",
+            {"load.channels": [{"step": 1, "history_column": 1}], "load.history_file": "FILE"},
+            "step is for geometry.kind",
         ),
         (
             {"load.channels": [{"membrane": 1, "column": 1}], "load.history_file": "FILE"},

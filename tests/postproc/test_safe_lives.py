@@ -80,7 +80,8 @@ def test_each_quantity_has_its_own_worst_site():
     keys["critical_distance"] = {"length": 0.2, "criteria": ["crossland"]}
     found = solved(FUSED | {"toe_radius": 1}, keys, ("critical_distance", "stress_gradient")).value
     assert found["critical_distance", "toe", "point_crossland"] == pytest.approx(60.6, rel=0.01)
-    assert found["stress_gradient", "toe", "k_deepest"] == pytest.approx(105.5, rel=0.01)
+    pulled, shut = (found["stress_gradient", f"toe_{face}_right", "k_deepest"] for face in ("upper", "lower"))
+    assert found["stress_gradient", "toe", "k_deepest"] == pulled > 100 > -100 > shut
     assert found["critical_distance", "toe", "point_max_principal"] < 0
 
 

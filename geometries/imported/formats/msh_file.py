@@ -1,14 +1,9 @@
 """Reads Gmsh's `.msh` files through Gmsh itself, which is given only the sections that hold the mesh."""
 
-import os
 import re
-import subprocess
-import sys
 import tempfile
-import time
 from collections import defaultdict
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,6 +11,7 @@ import numpy as np
 
 from ...errors import StudyError
 from ...files.input_file import InputFile
+from ...files.reader_process import run_reader
 from ...files.textfile import decode
 from ...meshing.gmsh_session import load_gmsh
 from .element_types import HEXAHEDRON, LINE, POINT, PYRAMID, QUADRILATERAL, TETRAHEDRON, TRIANGLE, WEDGE
@@ -144,7 +140,12 @@ def _ask_gmsh(content: bytes, version: float, name: str) -> dict[str, np.ndarray
     with tempfile.TemporaryDirectory() as temporary:
         folder = Path(temporary)
         (folder / "mesh.msh").write_bytes(content)
-        if not _run_gmsh(folder, "by_element" if version < 3 else "by_entity"):
+        if not run_reader(
+            f"{__package__}.msh_process",
+            ["by_element" if version < 3 else "by_entity"],
+            folder,
+            _LONGEST_READ,
+        ):
             raise StudyError(f"{name} cannot be read: Gmsh did not finish in {_LONGEST_READ} s")
         if (folder / "mesh.npz").exists():
             with np.load(folder / "mesh.npz") as arrays:
@@ -154,28 +155,6 @@ def _ask_gmsh(content: bytes, version: float, name: str) -> dict[str, np.ndarray
             said = (folder / "error.txt").read_text("utf-8").replace("mesh.msh", name)
             reason = f'Gmsh says "{listed([said])}"'
     raise StudyError(f"{name} cannot be read, and is probably damaged: {reason}")
-
-
-def _run_gmsh(folder: Path, grouping: str) -> bool:
-    """Returns whether its process ended in time."""
-    paths = os.pathsep.join(str(Path(path).resolve()) for path in sys.path)
-    process = subprocess.Popen(
-        [sys.executable, "-m", f"{__package__}.msh_process", grouping],
-        cwd=folder,
-        env=os.environ | {"PYTHONPATH": paths},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-    )
-    deadline = time.monotonic() + _LONGEST_READ
-    try:
-        while process.poll() is None and time.monotonic() < deadline:
-            time.sleep(0.01)  # On Windows, Ctrl-C can end a sleep, but not a wait for a process.
-        return process.returncode is not None
-    finally:
-        process.kill()
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(5)
 
 
 def _elements(arrays: dict[str, np.ndarray], name: str) -> tuple[list[Block], Members]:

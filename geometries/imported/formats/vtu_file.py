@@ -38,7 +38,7 @@ _NOT_IN_THE_BODY = 8 | 32
 
 
 @dataclass(frozen=True, eq=False)
-class _Piece:
+class Piece:
     points: np.ndarray
     connectivity: np.ndarray
     sizes: np.ndarray
@@ -50,7 +50,7 @@ class _Piece:
 def read_vtu(file: InputFile) -> RawMesh:
     document = VtkDocument.parse(file.content, file.name)
     tags = document.root.findall("UnstructuredGrid/Piece")
-    pieces = [_piece(document, tag) for tag in tags if tag.get("NumberOfCells", "").strip() != "0"]
+    pieces = [read_piece(document, tag) for tag in tags if tag.get("NumberOfCells", "").strip() != "0"]
     if not pieces:
         raise StudyError(f"{file.name} has no elements")
     points = np.vstack([piece.points for piece in pieces])
@@ -71,7 +71,7 @@ def read_vtu(file: InputFile) -> RawMesh:
             notes.append(
                 f"{file.name}: left out {counted(is_hidden.sum(), 'element')} that vtkGhostType hides"
             )
-    blocks = _blocks(connectivity, np.concatenate([piece.sizes for piece in pieces]), types, file.name)
+    blocks = element_blocks(connectivity, np.concatenate([piece.sizes for piece in pieces]), types, file.name)
     dimension = body_dimension(blocks)
     in_body = np.concatenate([[], *(rows for b, rows in blocks.items() if b.family.dimension == dimension)])
     groups, cautions = [], []
@@ -82,7 +82,7 @@ def read_vtu(file: InputFile) -> RawMesh:
             region_cautions(
                 file.name, name, values
             )  # values at nodes mark no regions, but may be a thickness
-        groups += _groups(name, values, blocks if owner == "CellData" else None, joined)
+        groups += array_groups(name, values, blocks if owner == "CellData" else None, joined)
     if len(pieces) > 1:
         notes.append(f"{file.name}: its {len(pieces)} pieces are joined where their nodes coincide")
     if names := [name for piece in pieces for _, name in piece.arrays]:
@@ -92,7 +92,7 @@ def read_vtu(file: InputFile) -> RawMesh:
     return RawMesh(points, list(blocks), groups, notes, cautions)
 
 
-def _piece(document: VtkDocument, tag: Element) -> _Piece:
+def read_piece(document: VtkDocument, tag: Element) -> Piece:
     name = document.name
     if unknown := [child.tag for child in tag if child.tag not in _TAGS]:
         raise StudyError(f"{name}: weldfe does not know <{listed(unknown[:1])}> in a <Piece>")
@@ -129,10 +129,10 @@ def _piece(document: VtkDocument, tag: Element) -> _Piece:
                 values if values is not None and len(values) == count else None
             )
     points = coordinates.reshape(point_count, -1)
-    return _Piece(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))), connectivity, sizes, types, arrays)
+    return Piece(np.pad(points, ((0, 0), (0, 3 - points.shape[1]))), connectivity, sizes, types, arrays)
 
 
-def _joined_nodes(pieces: list[_Piece], name: str) -> np.ndarray:
+def _joined_nodes(pieces: list[Piece], name: str) -> np.ndarray:
     """For each node, the first that lies at the same place in another piece, or else itself."""
     points = np.vstack([piece.points for piece in pieces])
     own = np.arange(len(points))
@@ -153,7 +153,7 @@ def _joined_nodes(pieces: list[_Piece], name: str) -> np.ndarray:
     return own
 
 
-def _blocks(
+def element_blocks(
     connectivity: np.ndarray, sizes: np.ndarray, types: np.ndarray, name: str
 ) -> dict[Block, np.ndarray]:
     """Each block, with the places of its elements in the file. Type 0 is VTK's empty cell."""
@@ -171,7 +171,7 @@ def _blocks(
     return blocks
 
 
-def _groups(
+def array_groups(
     name: str, values: np.ndarray, blocks: dict[Block, np.ndarray] | None, joined: np.ndarray
 ) -> list[Group]:
     """The groups of one array, which is on the elements of `blocks`, or without them on the nodes."""

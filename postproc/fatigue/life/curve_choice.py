@@ -39,6 +39,8 @@ class CurveChoice:
     method: Method
     shape: Shape
     conditions: Conditions
+    structural_ends: tuple[float, float] | None = None
+    """A solved model has no nominal stress, so the limits of HFMI use its least and greatest hot-spot stress."""
 
     @cached_property
     def curves(self) -> list[DesignCurve]:
@@ -193,14 +195,18 @@ class CurveChoice:
         code, (least, most) = self.conditions.design_code, self._peened_curves[0].thicknesses
         face = np.cos(site.turn) * -np.sign(site.plate.inward[1] or -site.position[1])
         on_face = self.conditions.load_path.nominal_extremes @ [1, face]
+        peak, what = self.conditions.largest_nominal, "nominal"
+        if self.structural_ends:
+            on_face = np.array(self.structural_ends)
+            peak, what = np.abs(on_face).max(), "hot-spot"
         is_underloaded = on_face.min() < _UNDERLOAD_RATIO * on_face.max()
         if not least <= site.plate.thickness <= most:
             return f"its curves are for plates of {least:g} to {most:g} mm"
-        if self.conditions.largest_nominal > code.peening_limit * self.yield_strength:
-            return f"the nominal peak passes {code.peening_limit} times the yield strength"
+        if peak > code.peening_limit * self.yield_strength:
+            return f"the {what} peak passes {code.peening_limit} times the yield strength"
         if is_underloaded and np.ptp(on_face) > code.underload_limit * self.yield_strength:
             return (
-                f"the nominal range passes {code.underload_limit} times the yield strength, with compression"
+                f"the {what} range passes {code.underload_limit} times the yield strength, with compression"
             )
         return ""
 

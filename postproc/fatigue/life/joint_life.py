@@ -9,9 +9,10 @@ from ....geometries.errors import MethodError
 from ....geometries.notes import Note, Notes, outside_validity
 from ...conditions import Conditions
 from ...method import Derived, Method, Quantity, Solved, Trait
-from ...readout import Chart
+from ...readout import NOTCH_FACTOR, Chart
 from ...site_result import SiteResult
 from .allowances import allowance_notes
+from .along_welds import lives_along_welds
 from .checks import check_life, with_lives
 from .curve_choice import CurveChoice, curve_names
 from .life_table import Life
@@ -25,7 +26,7 @@ _HISTOGRAM_CLASSES = 32
 
 def _derive(solved: Solved, conditions: Conditions) -> Iterator[Derived]:
     names = ["cycles", "repeats", "damage", "range"]
-    if conditions.load.has_shear:
+    if conditions.load_path.has_shear:
         names.append("shear_range")
     headline = "repeats" if conditions.load_path.is_history else "cycles"
     if conditions.settings(Life).has_design_life:
@@ -33,18 +34,20 @@ def _derive(solved: Solved, conditions: Conditions) -> Iterator[Derived]:
     companions = [method for method in solved.methods if Trait.COMPANION in method.traits]
     shared = [assessed for method in companions for assessed in site_lives(method, solved, conditions)]
     for method in with_lives(solved.methods, conditions):
-        own = list(site_lives(method, solved, conditions))
-        lives = dict([*own, *shared] if own else [])
-        results = [
-            _as_result(stress, life, method.name, solved, conditions) for stress, life in lives.items()
-        ]
+        as_result = partial(_as_result, basis=method.name, solved=solved, conditions=conditions)
+        if solved.shape.family == "results":
+            lives = dict(lives_along_welds(method, solved, conditions, as_result, METHOD))
+        else:
+            own = list(site_lives(method, solved, conditions))
+            lives = {as_result(stress, life): life for stress, life in ([*own, *shared] if own else [])}
+        results = list(lives)
         yield Derived(
             method.name,
             tuple(f"{name}_{method.name}" for name in names),
             f"{headline}_{method.name}",
             results,
             tuple(_unseen(method, results, solved)),
-            partial(_histogram, method.name, dict(zip(results, lives.values(), strict=True))),
+            partial(_histogram, method.name, lives),
         )
 
 
@@ -82,7 +85,12 @@ def _as_result(
 
 def _unseen(method: Method, results: Sequence[SiteResult], solved: Solved) -> Iterator[Note]:
     """Says which of the joint's ways to fail this life does not cover."""
-    body, seen = solved.shape.body(), {result.site.group for result in results}
+    seen = {result.site.group for result in results}
+    if solved.shape.family == "results":
+        lacking = "the plain plate" if "root" in seen else "their roots or the plain plate"
+        yield Note("unseen", "warning", f"only the given welds are assessed, and not {lacking}")
+        return
+    body = solved.shape.body()
     groups = dict.fromkeys(site.group for site in body.sites if site.group != "attachment_toe")
     if solved.shape.has_butt_root:
         groups["root"] = None
@@ -127,6 +135,8 @@ def _mild_notch_notes(result: SiteResult, choice: CurveChoice, solved: Solved) -
 def _notch_factor(result: SiteResult, choice: CurveChoice, solved: Solved) -> float:
     """The notch stress over the hot-spot stress. Without that, the aligned joint's largest over the nominal stress."""
     method = choice.method
+    if solved.shape.family == "results":
+        return _size(result, NOTCH_FACTOR) or np.inf
     name = "normal" if "normal" in result.estimates else method.headline.name
     for structural in _structural_stresses(result.site.name, solved):
         return _size(result, name) / structural

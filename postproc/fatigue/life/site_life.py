@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,7 +11,7 @@ from ....geometries.errors import MethodError
 from ....geometries.notes import Note, assumption, definition, distinct, outside_validity
 from ...convergence.error_estimate import Estimate
 from ...method import Trait
-from ...readout import CLAMPING, SHEAR, STATION, Reading
+from ...readout import CLAMPING, HOT_SPOT, SHEAR, STATION, Reading
 from ...site_result import SiteResult
 from ..codes import asme
 from ..codes.design_code import curve_in_use, described
@@ -52,11 +52,26 @@ class SiteLife:
             )
         else:
             candidates = [PointCycles(0, path.proportional_cycles(result.estimates[quantity].value, factor))]
+        if result.site.peened and (structural := result.influences.get(HOT_SPOT)) is not None:
+            (own,) = path.stress_cycles(structural, 1.0)
+            choice = replace(choice, structural_ends=(own.normal.lows.min(), own.normal.highs.max()))
+        elif result.site.peened and choice.shape.family == "results":
+            cycles = candidates[0].normal
+            choice = replace(choice, structural_ends=(cycles.lows.min(), cycles.highs.max()))
         offset = closed.value if closed else 0.0
         lives = [
             cls(result, choice, own._replace(normal=own.normal.scaled(1.0, offset))) for own in candidates
         ]
-        return max(lives, key=lambda life: (life.damage() / life.damage_sum, life.cycles.ranges.max()))
+        return lives[0] if len(lives) == 1 else max(lives, key=lambda life: life.severity)
+
+    @cached_property
+    def severity(self) -> tuple[float, float]:
+        """Larger is worse. Where no damage is done, the range decides."""
+        return self._own_damage / self.damage_sum, float(self.cycles.ranges.max())
+
+    @cached_property
+    def _own_damage(self) -> float:
+        return self.damage()
 
     @property
     def cycles(self) -> Cycles:
@@ -117,17 +132,17 @@ class SiteLife:
         settings, path = self._settings, self.choice.conditions.load_path
         per_repeat = path.cycles_per_repeat(self._leading_cycles)
 
-        def life(factor: float) -> float:
-            return min(self.damage_sum * per_repeat / max(self.damage(factor), 1e-300), LONGEST_LIFE)
+        def life(damage: float) -> float:
+            return min(self.damage_sum * per_repeat / max(damage, 1e-300), LONGEST_LIFE)
 
         stress = self.result.estimates[_quantity(self.result, self.choice)]
-        error, cycles = self._range_error(stress), life(1.0)
+        error, cycles = self._range_error(stress), life(self._own_damage)
         stations = self.result.influences.get(STATION)
         station = None if stations is None else float(stations[self.at_point.point, 0])
         notes = distinct([*self._notes(cycles), *cautions])
         # Near a fatigue limit, a small error of the stress can matter far more than the local slope shows.
         step = 1 + max(error or 0, 1e-3)
-        slope = math.log(cycles / life(step)) / math.log(step)
+        slope = math.log(cycles / life(self.damage(step))) / math.log(step) if error else 0.0
 
         def estimate(value: float, unit: str, sensitivity: float, meaning: str = "") -> Estimate:
             reading = Reading(value, unit, notes=(definition(meaning), *notes) if meaning else notes)
@@ -139,7 +154,7 @@ class SiteLife:
             "cycles": estimate(cycles, "cycles", slope),
             "repeats": estimate(cycles / per_repeat, "repeats", slope),
             "damage": estimate(
-                repeats * self.damage(),
+                repeats * self._own_damage,
                 "1",
                 slope,
                 f"Miner's sum over {period}, of an allowed {self.damage_sum:g}",
@@ -148,7 +163,7 @@ class SiteLife:
                 float(self.cycles.ranges.max()), "MPa", 1, "the largest range, before the partial factor"
             ),
         }
-        if self.choice.conditions.load.has_shear:
+        if self.choice.conditions.load_path.has_shear:
             found["shear_range"] = estimate(self._shear_range, "MPa", 1, "that of the shear along the weld")
         if settings.has_design_life:
             found["utilisation"] = estimate(self.damage.utilisation(self.damage_sum / repeats), "1", 1)
@@ -214,7 +229,7 @@ class SiteLife:
             return None
         parts = [estimates[name].value for name in ("membrane", "bending")]
         if self.result.influences:
-            mix = [misalignment_factor(self.choice) * conditions.load.membrane, conditions.load.bending, 0]
+            mix = conditions.load_path.weights_at_peak(misalignment_factor(self.choice))
             parts = [
                 float(self.result.influences[name][self.at_point.point] @ mix)
                 for name in ("membrane", "bending")

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....solvers.loads.load_table import Load
 from .counting import Cycles, count
-from .load_path import LoadPath, PathLoad, PointCycles, acting_loads, likely_worst
+from .load_path import IN_PHASE, LoadPath, PathLoad, PointCycles, acting_loads, likely_worst
 from .mixed_blocks import MixedBlocks, spread_of
 
 # The worst point of a notch is picked by the damage on a curve of this slope, which lies between those of the codes.
@@ -18,8 +18,6 @@ _TYPICAL_SLOPE = 4
 _POINTS_FOR_PICKING = 3e6
 _LONG = 100_000
 _EXTREME_MIXES = 24
-# Two stresses count as in phase if their histories correlate this well.
-_IN_PHASE = 0.99
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +78,7 @@ class ChannelPath(LoadPath):
                 [self.signals @ normal_mixes[i], self.signals @ shear_mixes[i] + shear[i, 2] * torsion]
             )
             (first, shared), (_, second) = np.cov(histories)
-            is_in_phase = bool(shared**2 >= _IN_PHASE**2 * first * second)
+            is_in_phase = bool(shared**2 >= IN_PHASE**2 * first * second)
             found.append(PointCycles(i, self.cycles_of(normal_mixes[i]), count(histories[1]), is_in_phase))
         return found
 

@@ -9,6 +9,15 @@ from .history_file import History, history_of, shared_table
 
 def nominal_signals(load: Load) -> np.ndarray:
     """The membrane, bending and shear stress in MPa, as (instant, 3)."""
+    sizes = [[channel.membrane, channel.bending, channel.shear] for channel in load.channels or ()]
+    signals = np.transpose(sizes) @ channel_histories(load)
+    if np.ptp(signals, axis=1).max() < 1e-9:
+        raise StudyError("load.channels are zero, or cancel each other, so the load never changes")
+    return signals.T
+
+
+def channel_histories(load: Load) -> np.ndarray:
+    """(channel, instant)"""
     channels = load.channels or []
     histories = _histories(load)
     for channel, history in zip(channels[1:], histories[1:], strict=True):
@@ -19,12 +28,7 @@ def nominal_signals(load: Load) -> np.ndarray:
             raise StudyError(
                 f"load.channels must cover the same instants, but {_extent(histories[0])}, and {_extent(history)}"
             )
-    signals = np.zeros((3, len(histories[0].loads)))
-    for channel, history in zip(channels, histories, strict=True):
-        signals += np.outer([channel.membrane, channel.bending, channel.shear], history.loads)
-    if np.ptp(signals, axis=1).max() < 1e-9:
-        raise StudyError("load.channels are zero, or cancel each other, so the load never changes")
-    return signals.T
+    return np.array([history.loads for history in histories])
 
 
 def at_worst_instant(load: Load, signals: np.ndarray) -> Load:
@@ -34,12 +38,13 @@ def at_worst_instant(load: Load, signals: np.ndarray) -> Load:
     return load.model_copy(update={"membrane": membrane, "bending": bending, "shear": shear})
 
 
-def channel_notes(load: Load) -> tuple[str, ...]:
+def channel_notes(load: Load, is_nominal: bool) -> tuple[str, ...]:
     notes = []
     for number, (channel, history) in enumerate(
         zip(load.channels or (), _histories(load), strict=True), start=1
     ):
-        notes.append(f"channel {number}: {history.note(_alone(load, channel).surface, 'its')}")
+        understood = history.note(_alone(load, channel).surface, "its") if is_nominal else history.understood
+        notes.append(f"channel {number}: {understood}")
     if len({channel.history_file or load.history_file for channel in load.channels or ()}) > 1:
         notes.append("the channels' files are taken to be sampled at the same instants, row by row")
     return tuple(notes)

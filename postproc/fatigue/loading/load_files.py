@@ -43,12 +43,13 @@ def load_block(load: Load) -> LoadBlock:
     )
 
 
-def load_file_notes(load: Load) -> tuple[str, ...]:
-    """What was understood of the load's files."""
+def load_file_notes(load: Load, is_nominal: bool = True) -> tuple[str, ...]:
+    """What was understood of the load's files. On a solved model, they give factors and no nominal stresses."""
     if load.channels:
         from .channels import channel_notes
 
-        return channel_notes(load)
+        return channel_notes(load, is_nominal)
     if load.history_file:
-        return (load_history(load).note(load.surface or load.shear),)
+        history = load_history(load)
+        return (history.note(load.surface or load.shear) if is_nominal else history.understood,)
     return (_spectrum(load).note,) if load.spectrum_file else ()

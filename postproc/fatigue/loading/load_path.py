@@ -17,6 +17,9 @@ from .counting import Cycles, count
 from .load_block import LoadBlock
 from .load_files import load_block, load_history
 
+IN_PHASE = 0.99
+"""Two stresses count as in phase if their histories correlate this well."""
+
 
 class PathLoad(NamedTuple):
     """A load to solve, in MPa. Its field is kept per MPa of its nominal surface stress."""
@@ -63,6 +66,14 @@ class LoadPath(ABC):
     @property
     def has_membrane(self) -> bool:
         return bool(self.nominal_extremes[:, 0].any())
+
+    @property
+    def has_shear(self) -> bool:
+        return self.load.has_shear
+
+    def weights_at_peak(self, membrane_factor: float) -> np.ndarray:
+        """With one signal, a stress is proportional to its influences times these."""
+        return np.array([membrane_factor * self.load.membrane, self.load.bending, 0])
 
     @property
     def is_history(self) -> bool:

@@ -4,9 +4,11 @@ import math
 
 import numpy as np
 
+from ....geometries.errors import StudyError
 from ....geometries.shape import Shape
 from ....solvers.loads.load_table import Load
 from .load_path import LoadPath, OneSignal
+from .step_path import StepPath
 from .straightening_path import StraighteningPath
 
 # The buckling length over the length between the grips.
@@ -38,3 +40,14 @@ def load_path(
 
 def _is_split(load: Load, shape: Shape, is_followed: bool) -> bool:
     return is_followed and bool((load.membrane and load.bending) or load.shear or shape.form != "plane")
+
+
+def step_path(load: Load) -> StepPath:
+    if not load.channels:
+        return StepPath(load)
+    from .channels import channel_histories
+
+    signals = np.array([[channel.membrane] for channel in load.channels]) * channel_histories(load)
+    if not signals.any():
+        raise StudyError("load.channels are zero, so the load never changes")
+    return StepPath(load.model_copy(update={"membrane": 1.0}), signals)

@@ -1,0 +1,1 @@
+"""A model that another program has solved, and the weld lines to assess on it."""

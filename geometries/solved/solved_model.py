@@ -1,0 +1,170 @@
+"""The [geometry] table of `kind = "results"`."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import Field, model_validator
+
+from ..body import Body
+from ..errors import GeometryError, MissingKeyError
+from ..files.input_file import NO_FILE, File, OptionalFile
+from ..parameters import ANY_CASE, WORDS, Length, Name, StudyTable, Units
+from ..shape import Family, Form, JointType, LoadedSection, Shape
+from ..sites import Site
+
+_MEGAPASCALS = {"MPa": 1.0, "Pa": 1e-6, "kPa": 1e-3, "GPa": 1e3, "psi": 0.006894757293, "ksi": 6.894757293}
+_CONSISTENT_STRESS = {"mm": "mpa", "m": "pa", "in": "psi", "inch": "psi", "inches": "psi"}
+_RESERVED_NAMES = ("toe", "root", "joint")
+
+Vector = Annotated[list[float], Field(min_length=2, max_length=3)]
+
+
+class WeldLine(StudyTable):
+    """One weld of a `SolvedModel`.
+
+    Args:
+        name: Its name in the results.
+        path: Points along the toe, in the file's axes and units. Repeat the first to close it. A plane model takes one.
+        group: Instead, a set of the nodes on the toe, or an edge that `weldfe check` proposes.
+        surface: The direction along the plate, away from the toe. Without it, every plate at the line is assessed.
+        thickness: The plate's thickness in mm. By default it is measured.
+        edge: Whether the toe lies on a plate's edge, where the hot spot is of type b. By default the mesh tells.
+        root: The line is a rounded root, which only `ens` reads.
+        load_carrying: The load passes through fillet welds, which takes the codes' lower class.
+        joint: "cruciform", "tee" or "butt", for the code's thickness effect and its allowance for misalignment.
+        hfmi: The toe is peened.
+        section: The keys of a "tee" or "cruciform" joint, which then gives `ens` and `sed` at the worst stations.
+
+    Example:
+        >>> WeldLine(name="flange", path=[[12, 5, 0], [12, 5, 80]], surface=[1, 0, 0]).load_carrying
+        True
+    """
+
+    name: Annotated[str, Field(pattern=r"^\w[\w\-]{0,59}$")]
+    path: Annotated[list[Vector], Field(min_length=1, max_length=10_000)] | None = None
+    group: Name | None = None
+    surface: Vector | None = None
+    thickness: Length | None = None
+    edge: bool | None = None
+    root: bool = False
+    load_carrying: bool = True
+    joint: Annotated[Literal["cruciform", "tee", "butt"], ANY_CASE] | None = None
+    hfmi: bool = False
+    section: dict[str, Any] | None = None
+
+    @model_validator(mode="after")
+    def _has_one_line(self) -> Self:
+        if (self.path is None) == (self.group is None):
+            raise ValueError(f"the weld {self.name} needs either a path or a group")
+        if self.surface and not any(self.surface):
+            raise ValueError(f"the surface of {self.name} should be a direction, and not zero")
+        if self.section is not None and str(self.section.get("kind", "")).lower() not in ("tee", "cruciform"):
+            raise ValueError(f'the section of {self.name} needs kind = "tee" or "cruciform"')
+        if self.root and (self.section or self.hfmi):
+            raise ValueError(f"{self.name} is a root, so it takes no section and no hfmi")
+        return self
+
+    @property
+    def site_name(self) -> str:
+        """A group of sites has the plain name, so a weld that is called like one gets a number."""
+        return f"{self.name}_1" if self.name in _RESERVED_NAMES else self.name
+
+
+class SolvedModel(Shape):
+    """A result file of another program, with weld lines. Its stresses are taken times `load.membrane`.
+
+    Args:
+        file: The path of a CalculiX .frd, a VTK .vtu or an Ansys .rst file.
+        units: Its unit of length.
+        stress_units: "MPa", "Pa", "kPa", "GPa", "psi" or "ksi". By default MPa goes with mm, Pa with m and psi with in.
+        welds: The lines to assess.
+        step: The number or name of the step. It may be left out if there is only one.
+        deck_file: The path of the .inp deck of a .frd file, for its node sets.
+        stress: A .vtu file's array of stresses, or for shells those of the top and the bottom face.
+        components: The order of that array, such as "xx yy zz xy yz xz".
+        forces: A .vtu file's array of nodal forces.
+        kind: The shape's name in study files. Leave it out.
+
+    Example:
+        >>> SolvedModel(file="frame.frd", units="m", welds=[WeldLine(name="post", group="toe")]).megapascals
+        1e-06
+    """
+
+    family: ClassVar[Family] = "results"
+    form: ClassVar[Form] = "solid"
+
+    kind: Literal["results"] = "results"
+    file: File
+    units: Units
+    stress_units: Annotated[Literal["mpa", "pa", "kpa", "gpa", "psi", "ksi"], ANY_CASE] | None = None
+    welds: Annotated[list[WeldLine], Field(max_length=2000)] = Field(default=[])
+    step: Name | None = None
+    deck_file: OptionalFile = NO_FILE
+    stress: str | Annotated[list[str], Field(min_length=2, max_length=2)] | None = None
+    components: Annotated[list[Annotated[str, ANY_CASE]], WORDS] | None = None
+    forces: str | None = None
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        if not (self.stress_units or self.units in _CONSISTENT_STRESS):
+            raise MissingKeyError("stress_units", f"no one unit of stress goes with {self.units}")
+        names = [weld.site_name.casefold() for weld in self.welds]
+        names += [f"{weld.site_name}_root".casefold() for weld in self.welds if weld.section]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f"two welds are called {twice[0]}")
+        if self.file.suffix != ".vtu" and (self.stress or self.components or self.forces):
+            raise ValueError("stress, components and forces are for a .vtu file")
+        if self.file.suffix != ".frd" and self.deck_file:
+            raise ValueError("deck_file is for a .frd file")
+        return self
+
+    @property
+    def stress_unit_name(self) -> str:
+        return next(
+            name
+            for name in _MEGAPASCALS
+            if name.lower() == (self.stress_units or _CONSISTENT_STRESS[self.units])
+        )
+
+    @property
+    def megapascals(self) -> float:
+        """The file's unit of stress, in MPa."""
+        return _MEGAPASCALS[self.stress_unit_name]
+
+    def body(self, load_angle: float = 0.0) -> Body:
+        raise GeometryError(
+            f"{self.file.name} is solved already, so there is nothing to mesh, refine or export"
+        )
+
+    def loaded_section(self) -> LoadedSection:
+        raise GeometryError(
+            "a solved model has its own loads, which load.membrane scales. It takes no force, moment or torque"
+        )
+
+    def at(self, site: Site) -> Self:
+        own = [weld for weld in self.welds if site.name in (weld.site_name, f"{weld.site_name}_root")]
+        return self.model_copy(update={"welds": own})
+
+    @property
+    def has_loaded_welds(self) -> bool:
+        return any(weld.load_carrying and weld.joint != "butt" for weld in self.welds)
+
+    @property
+    def joint_type(self) -> JointType:  # pyright: ignore[reportIncompatibleVariableOverride]
+        kinds = {weld.joint or str((weld.section or {}).get("kind", "other")).lower() for weld in self.welds}
+        known: tuple[JointType, ...] = ("cruciform", "tee", "butt")
+        for kind in known:
+            if kinds == {kind}:
+                return kind
+        return "other"
+
+    @property
+    def default_methods_as(self) -> tuple[str, ...]:
+        has_roots, has_sections = (
+            any(getattr(weld, key) for weld in self.welds) for key in ("root", "section")
+        )
+        kinds = {
+            "results": not all(weld.root for weld in self.welds),
+            "rounded": has_roots,
+            "section": has_sections,
+        }
+        return tuple(kind for kind, applies in kinds.items() if applies) or ("results",)

@@ -1,0 +1,1 @@
+"""Stresses along the weld lines of a model that another program has solved."""

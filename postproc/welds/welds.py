@@ -1,0 +1,90 @@
+"""A study's welds, placed on its solved model."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ...geometries.errors import GeometryError
+from ...geometries.notes import Notes
+from ...geometries.parameters import MILLIMETRES
+from ...geometries.solved.solved_model import SolvedModel, WeldLine
+from ...solvers.readers.reading import read_model
+from ...solvers.readers.result_field import ResultModel
+from .lines import Line, LineFinder, written
+from .sides import SideFinder, Sides
+
+
+@dataclass(frozen=True, eq=False)
+class Weld:
+    model: ResultModel
+    keys: WeldLine
+    millimetres: float
+    """The file's unit of length."""
+
+    @property
+    def name(self) -> str:
+        return self.keys.site_name
+
+    def place(self) -> None:
+        """Finds its stations and its plates now. Raises GeometryError if it has none."""
+        _ = self.line if self.keys.root else self._found
+
+    @cached_property
+    def line(self) -> Line:
+        return LineFinder(self.model, self.keys, self.millimetres).line()
+
+    @cached_property
+    def _found(self) -> tuple[Sides, Notes]:
+        sides, notes = SideFinder(self.model, self.keys, self.line).sides()
+        return sides, tuple(notes)
+
+    @property
+    def all_sides(self) -> Sides:
+        """Also those whose read-out points fall off the plate."""
+        return self._found[0]
+
+    @cached_property
+    def sides(self) -> Sides:
+        return self.all_sides.taken(np.flatnonzero(self.all_sides.is_readable))
+
+    @property
+    def notes(self) -> Notes:
+        return self.line.notes if self.keys.root else (*self.line.notes, *self._found[1])
+
+    def written(self, position: np.ndarray) -> str:
+        return written(self.model, position, self.millimetres)
+
+    def extent(self, stations: np.ndarray) -> str:
+        """Says where some of its stations are."""
+        distances, count = self.line.distances[np.unique(stations)], len(self.line.distances)
+        if len(distances) == count:
+            return f"along all of {self.name}" if count > 1 else f"at {self.name}"
+        if len(distances) == 1:
+            return f"{distances[0]:.4g} mm along {self.name}"
+        span = f"from {distances[0]:.4g} to {distances[-1]:.4g} mm"
+        return f"at {len(distances)} of the {count} stations of {self.name}, {span}"
+
+
+def welds_of(shape: SolvedModel) -> Sequence[Weld]:
+    """The cases of a sweep over the load or the code share them."""
+    return _welds(
+        read_model(shape), tuple(weld.model_dump_json() for weld in shape.welds), MILLIMETRES[shape.units]
+    )
+
+
+def placed_welds(shape: SolvedModel) -> list[Weld]:
+    """Those that are not refused, for a drawing that helps to mend the others."""
+    placed = []
+    for weld in welds_of(shape):
+        with suppress(GeometryError):
+            weld.place()
+            placed.append(weld)
+    return placed
+
+
+@lru_cache(maxsize=1)
+def _welds(model: ResultModel, welds: tuple[str, ...], millimetres: float) -> Sequence[Weld]:
+    return [Weld(model, WeldLine.model_validate_json(weld), millimetres) for weld in welds]
