@@ -89,12 +89,14 @@ class Conditions:
 
     def yield_notes(self) -> Notes:
         """A warning if the plain part yields."""
-        peak, strength = float(self.nominal.peak.von_mises), self.laws.table.yield_strength
+        if not (strength := self.laws.table.yield_strength):
+            return ()
+        peak = float(self.nominal.peak.von_mises)
         if self.load.surface:
             peak *= self.largest_nominal / abs(self.load.surface)
         else:  # pure shear has no history, so the other end of its cycle is all there is
             peak *= max(1, abs(self.load.cycle_ratio))
-        if not strength or peak <= strength:
+        if peak <= strength:
             return ()
         return (
             outside_validity(

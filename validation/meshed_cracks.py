@@ -50,13 +50,15 @@ def cracked_mesh(
     """The half z > 0 of a section that is drawn out along z, with a crack down from `mouth` across x."""
     width, (x, y) = max(5 * c, 3 * THICKNESS), mouth
     turns = np.linspace(0, math.pi / 2, round(14 * fineness * c / a))
+    # A long crack's front turns sharply where it meets the surface.
+    front_radii = np.hypot(a * np.sin(turns), c * np.cos(turns)) ** 3 / (a * c)
     spots = [
-        FineSpot(np.array([x, y - a * math.cos(turn), c * math.sin(turn)]), a / 7 / fineness)
-        for turn in turns
+        FineSpot(np.array([x, y - a * math.cos(turn), c * math.sin(turn)]), min(a / 7, radius / 4) / fineness)
+        for turn, radius in zip(turns, front_radii, strict=True)
     ]
     spots.append(FineSpot(np.array([x, y - a, 0]), a / 400 / fineness))
-    for toe in (curve for curve in outline if isinstance(curve, Arc) and curve.sweep < 0):
-        middle, size = toe.at(0.5), 0.35 * toe.radius
+    for arc in (curve for curve in outline if isinstance(curve, Arc)):
+        middle, size = arc.at(0.5), min(0.35 * arc.radius, 0.2 * THICKNESS)
         spots += [
             FineSpot(np.array([middle.real, middle.imag, z]), size) for z in np.arange(0, width + size, size)
         ]

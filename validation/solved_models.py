@@ -18,11 +18,16 @@ from .check import Check, percent
 from .decks import calculix
 from .details import STIFFENER, TUBE
 from .engineers_models import NOMINAL, TEE, Model
-from .limits import Context, Figure, Limit
+from .limits import Context, Figure, Gap, Limit
 from .page_table import PageTable, check_table
 
 PARTS = {"Tee": TEE, "Tube": TUBE, "Stiffener": STIFFENER}
 _OWN = "weldfe's own model"
+_COARSE_ON_THE_PLATE = Gap(
+    "The stiffener's exported mesh is laid out for weldfe's quartic elements, and CalculiX's are only quadratic. "
+    "The last row has a mesh that is fine enough for those.",
+    Limit.within(0.02),
+)
 # These are said of the study's keys, and not of the mesh.
 _NOT_OF_THE_MESH = "the given thickness"
 
@@ -84,6 +89,7 @@ def exported_checks(part: str, folder: Path) -> Iterator[Check]:
             worst(own(part), quantity),
             0.01,
             _OWN,
+            _COARSE_ON_THE_PLATE if part == "Stiffener" else None,
         )
 
 

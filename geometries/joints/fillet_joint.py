@@ -18,7 +18,7 @@ from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section
 from ..scans.scan_table import FilletScan
 from ..scans.weld_face import Foot, Outline, WeldFace
-from ..shape import Dimension, Measurement, Notches
+from ..shape import REAL, Dimension, Measurement, Notches
 from ..sites import Site
 
 if TYPE_CHECKING:
@@ -176,6 +176,12 @@ class FilletJoint(ParametricJoint):
         return _remembered_section(self, notches)
 
     def _section(self, notches: Notches) -> Section:
+        # Only a scanned weld's outline depends on how the notches are modelled.
+        outline, faces, mirrors = _remembered_outline(self, notches if self._scans else REAL)
+        return weld_section(outline.curves, outline.toes, faces, notches, mirrors, _SIZE_KEYS, outline.sites)
+
+    def _outline(self, notches: Notches) -> tuple[Outline, list[UnfusedFace], tuple[int, ...]]:
+        """The sharp-cornered outline, the unfused faces and the mirror planes."""
         self._check_plates()
         outline: list[PlaneCurve] = []
         toes: list[Toe] = []
@@ -190,7 +196,7 @@ class FilletJoint(ParametricJoint):
             else:
                 outline += self._underside(first, last)
             outline.append(Line(last.end(up), last.end(-up), f"end_{SIDES[-up]}"))
-        return weld_section(outline, toes, self._unfused_faces(), notches, self._mirrors(), _SIZE_KEYS, sites)
+        return Outline(outline, toes, sites), self._unfused_faces(), self._mirrors()
 
     def domain(self) -> tuple[str, float]:
         return "length", self._length
@@ -292,7 +298,7 @@ class FilletJoint(ParametricJoint):
         return _Arm(root, complex(side * rise.real, rise.imag), length, self.thickness)
 
     def _own(self, side: int, up: int) -> Fillet:
-        return getattr(self, corner_name(side, up)) or Fillet()
+        return getattr(self, corner_name(side, up)) or _LIKE_THE_OTHERS
 
     def _has_own_size(self, side: int, up: int) -> bool:
         own = self._own(side, up)
@@ -432,3 +438,5 @@ class FilletJoint(ParametricJoint):
 
 # Each method asks for its section, and one with scanned welds takes a while to build.
 _remembered_section = lru_cache(maxsize=16)(FilletJoint._section)
+_remembered_outline = lru_cache(maxsize=16)(FilletJoint._outline)
+_LIKE_THE_OTHERS = Fillet()

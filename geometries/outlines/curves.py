@@ -39,7 +39,7 @@ class Line:
         return ((points - self.start) / (self.end - self.start)).real
 
     def part(self, first: float, last: float) -> "Line":
-        return replace(self, start=self.at(first), end=self.at(last))
+        return Line(self.at(first), self.at(last), self.name)
 
     def polyline(self) -> np.ndarray:
         return np.array([self.start, self.end])
@@ -73,7 +73,8 @@ class Arc:
         return abs(self.sweep) * self.radius
 
     def at(self, s: Parameters) -> Points:
-        return self.centre + self.radius * np.exp(1j * (self.start_angle + s * self.sweep))
+        exp = cmath.exp if isinstance(s, float) else np.exp
+        return self.centre + self.radius * exp(1j * (self.start_angle + s * self.sweep))
 
     def tangent(self, s: Parameters) -> Points:
         return 1j * math.copysign(1, self.sweep) * (self.at(s) - self.centre) / self.radius
@@ -88,7 +89,8 @@ class Arc:
         )
 
     def polyline(self) -> np.ndarray:
-        return self.at(np.linspace(0, 1, 2 + int(abs(self.sweep) / math.radians(4))))
+        steps = 1 + int(abs(self.sweep) / math.radians(4))
+        return self.at(np.arange(steps + 1) / steps)
 
 
 PlaneCurve = Line | Arc | Spline | ArcChain | Oval
@@ -123,12 +125,14 @@ def plain_curves(curves: Iterable[PlaneCurve]) -> list[Line | Arc | Spline | Ova
 
 
 def distance(curve: PlaneCurve, points: Points) -> Any:
+    if isinstance(points, complex):  # NumPy is several times slower on one number
+        return abs(points - curve.at(min(max(curve.foot(points), 0.0), 1.0)))
     return np.abs(points - curve.at(np.clip(curve.foot(points), 0, 1)))
 
 
 def cross(a: Points, b: Points) -> Any:
     """The cross product, which is positive where `b` points to the left of `a`."""
-    return (np.conj(a) * b).imag
+    return (a.conjugate() * b).imag
 
 
 def polygon(*corners: complex, names: dict[int, str] | None = None) -> list[PlaneCurve]:
@@ -138,6 +142,8 @@ def polygon(*corners: complex, names: dict[int, str] | None = None) -> list[Plan
 
 
 def to_vector(points: Points) -> np.ndarray:
+    if isinstance(points, complex):
+        return np.array([points.real, points.imag])
     return np.stack([points.real, points.imag], axis=-1)
 
 

@@ -41,26 +41,33 @@ class Region:
 
     def clearance(self, site: Site) -> float:
         """Radius within which a sharp site sees only its own two flanks; at most half a slit's length."""
-        tip = to_complex(site.position)
-        gaps = []
-        for curve in self.curves:
-            gap = min(float(distance(curve, tip)), abs(curve.start - tip), abs(curve.end - tip))
-            if gap < _TOUCHING:
-                gap = (
-                    curve.length / 2
-                    if curve in self.slits
-                    else min(curve.length, _within_turn(curve, tip, 0.15))
-                )
-            gaps.append(gap)
-        return float(min(gaps))
+        return self._room_at(site)[0]
 
     def straight_reach(self, site: Site) -> float:
         """Radius within which a sharp site's flanks are straight, to a milliradian."""
-        tip = to_complex(site.position)
-        flanks = [
-            curve for curve in self.outline if min(abs(curve.start - tip), abs(curve.end - tip)) < _TOUCHING
-        ]
-        return min([self.clearance(site), *(_within_turn(curve, tip, 1e-3) for curve in flanks)])
+        return self._room_at(site)[1]
+
+    def _room_at(self, site: Site) -> tuple[float, float]:
+        """The clearance and the straight reach. Several methods ask for them, so they are kept."""
+        tip = complex(*site.position[:2].tolist())
+        if tip not in self._rooms:
+            clearance = reach = math.inf
+            for curve in self.curves:
+                to_an_end = min(abs(curve.start - tip), abs(curve.end - tip))
+                gap = min(distance(curve, tip), to_an_end)
+                if gap < _TOUCHING and curve in self.slits:
+                    gap = curve.length / 2
+                elif gap < _TOUCHING:
+                    gap = min(curve.length, _within_turn(curve, tip, 0.15))
+                    if to_an_end < _TOUCHING and not any(curve in hole for hole in self.holes):
+                        reach = min(reach, _within_turn(curve, tip, 1e-3))
+                clearance = min(clearance, gap)
+            self._rooms[tip] = float(clearance), float(min(clearance, reach))
+        return self._rooms[tip]
+
+    @cached_property
+    def _rooms(self) -> dict[complex, tuple[float, float]]:
+        return {}
 
     def depth_below(self, origin: np.ndarray, direction: np.ndarray) -> float:
         return float(self.ligament(to_complex(origin[None]), to_complex(direction[None]))[0])
@@ -90,7 +97,8 @@ class Region:
         counts = np.array([curve.name != ignored for curve in self.curves])[owner]
         start, step, owner = start[counts], step[counts], owner[counts]
         for axis in self.mirrors:  # what crosses does so in every mirror image
-            near = np.maximum(*(to_vector(end)[:, axis] for end in (start, start + step))) > -_TOUCHING
+            first, second = (end.imag if axis else end.real for end in (start, start + step))
+            near = np.maximum(first, second) > -_TOUCHING
             start, step, owner = start[near], step[near], owner[near]
         offset = start - start[:, None]
         facing = cross(step[:, None], step)
@@ -112,11 +120,9 @@ class Region:
         for number in owners[len(lines) - len(self.slits) :]:
             lines.append(lines[number][::-1])
             owners.append(number)
-        return (
-            np.concatenate([line[:-1] for line in lines]),
-            np.concatenate([np.diff(line) for line in lines]),
-            np.repeat(owners, [len(line) - 1 for line in lines]),
-        )
+        starts = np.concatenate([line[:-1] for line in lines])
+        ends = np.concatenate([line[1:] for line in lines])
+        return starts, ends - starts, np.repeat(owners, [len(line) - 1 for line in lines])
 
 
 def _within_turn(curve: PlaneCurve, tip: complex, angle: float) -> float:

@@ -17,6 +17,10 @@ _MOST_ELEMENTS = 20_000
 
 @dataclass(frozen=True)
 class Section(Region, Body):
+    def __hash__(self) -> int:
+        """Hashing every curve would take longer than all the comparisons that it saves."""
+        return hash((len(self.outline), self.outline[0], len(self.holes)))
+
     @property
     def dimension(self) -> int:
         return 2

@@ -3,7 +3,8 @@
 import cmath
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -56,7 +57,7 @@ class UnfusedFace:
 @dataclass(frozen=True)
 class _Rounding:
     radius: float
-    cause: str
+    cause: str = field(compare=False)
     """The keys that asked for it, with their values."""
     into_plate: float = 0.0
     into_flank: float = 0.0
@@ -75,13 +76,32 @@ def weld_section(
 
     `measured` are sites whose surface the outline has already.
     """
+    roundings = tuple(_rounding(toe, notches) for toe in toes)
+    slot = _Rounding(notches.root_radius, f"{notches.key} = {notches.root_radius:g}")
+    return _rounded(
+        tuple(outline), tuple(toes), roundings, tuple(faces), slot, mirrors, size_keys, tuple(measured)
+    )
+
+
+# Most methods end up with the same roundings, and then share one section.
+@lru_cache(maxsize=8)
+def _rounded(
+    outline: tuple[PlaneCurve, ...],
+    toes: tuple[Toe, ...],
+    roundings: tuple[_Rounding, ...],
+    faces: tuple[UnfusedFace, ...],
+    slot: _Rounding,
+    mirrors: tuple[int, ...],
+    size_keys: str,
+    measured: tuple[Site, ...],
+) -> Section:
     kept = [[0.0, 1.0] for _ in outline]
     arcs: dict[int, Arc] = {}
     causes: dict[str, str] = {}
     sites = list(measured)
-    for toe in toes:
-        after = min(range(len(outline)), key=lambda i: abs(outline[i].start - toe.corner))
-        rounding = _rounding(toe, notches)
+    starts = np.array([curve.start for curve in outline])
+    for toe, rounding in zip(toes, roundings, strict=True):
+        after = int(np.abs(starts - toe.corner).argmin())
         if rounding.radius:
             causes[toe.name] = rounding.cause
             arcs[after], kept[after - 1][1], kept[after][0] = _blend(
@@ -105,11 +125,11 @@ def weld_section(
         if (kept[i][1] - kept[i][0]) * curve.length > _USED_UP:
             curves.append(curve if kept[i] == [0, 1] else curve.part(*kept[i]))
 
-    radius = notches.root_radius
+    radius = slot.radius
     for face in faces:
         sites += _root_sites(face, radius)
         if radius:
-            causes |= dict.fromkeys(filter(None, face.root_names), f"{notches.key} = {radius:g}")
+            causes |= dict.fromkeys(filter(None, face.root_names), slot.cause)
     section = Section(
         outline=tuple(curves),
         holes=tuple(_slot(face, radius) for face in faces if radius),
@@ -156,17 +176,21 @@ def _plate_comes_after(toe: Toe, before: PlaneCurve, after: PlaneCurve) -> bool:
 
 def _blend(before: PlaneCurve, after: PlaneCurve, rounding: _Rounding, toe: Toe) -> tuple[Arc, float, float]:
     """The arc that dips into both curves as `rounding` asks, and the parameters at which it leaves them."""
-    depths = np.array([rounding.into_flank, rounding.into_plate])[
+    depths = [rounding.into_flank, rounding.into_plate][
         :: 1 if _plate_comes_after(toe, before, after) else -1
     ]
     centre = after.start
     # Newton's method settles two lines in one step. Importing SciPy's root finders, here or in `_leaves_circle`,
     # would add 0.17 s to a job of one second.
     for _ in range(50):
-        pairs = [(curve, float(curve.foot(centre))) for curve in (before, after)]
-        outward = np.array([to_vector(-1j * curve.tangent(s)) for curve, s in pairs])
-        heights = np.array([cross(centre - curve.at(s), curve.tangent(s)) for curve, s in pairs])
-        step = complex(*np.linalg.lstsq(outward, rounding.radius - depths - heights)[0])
+        (first, first_lift), (second, second_lift) = (
+            _lift(curve, centre, rounding.radius - depth)
+            for curve, depth in zip((before, after), depths, strict=True)
+        )
+        if abs(turn := cross(first, second)) > 1e-12:
+            step = (second_lift * first - first_lift * second) / turn
+        else:
+            step = -1j * first * (first_lift + second_lift) / 2
         centre += step
         if abs(step) < 1e-11 * (rounding.radius + abs(centre)):
             break
@@ -175,6 +199,13 @@ def _blend(before: PlaneCurve, after: PlaneCurve, rounding: _Rounding, toe: Toe)
     leave = _leaves_circle(before, centre, rounding.radius, depths[0], far_end=0.0)
     rejoin = _leaves_circle(after, centre, rounding.radius, depths[1], far_end=1.0)
     return Arc.clockwise(centre, before.at(leave), after.at(rejoin), toe.name), leave, rejoin
+
+
+def _lift(curve: PlaneCurve, point: complex, height: float) -> tuple[complex, float]:
+    """The curve's tangent below the point, and how far the point must move outwards to be at `height`."""
+    s = float(curve.foot(point))
+    tangent = complex(curve.tangent(s))
+    return tangent, height - float(cross(point - curve.at(s), tangent))
 
 
 def _leaves_circle(curve: PlaneCurve, centre: complex, radius: float, depth: float, far_end: float) -> float:

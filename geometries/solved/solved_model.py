@@ -59,9 +59,22 @@ class WeldLine(StudyTable):
             raise ValueError(f"the surface of {self.name} should be a direction, and not zero")
         if self.section is not None and str(self.section.get("kind", "")).lower() not in ("tee", "cruciform"):
             raise ValueError(f'the section of {self.name} needs kind = "tee" or "cruciform"')
+        if self.section and self.joint and self.joint != str(self.section["kind"]).lower():
+            raise ValueError(
+                f"{self.name} has joint = {self.joint}, but its section is a {self.section['kind']}"
+            )
+        if self.section and self.section.get("load_carrying") and not self.load_carrying:
+            raise ValueError(f"{self.name} has load_carrying = false, but its section carries load")
         if self.root and (self.section or self.hfmi):
             raise ValueError(f"{self.name} is a root, so it takes no section and no hfmi")
         return self
+
+    @property
+    def section_table(self) -> dict[str, Any]:
+        """The keys of its section. A cruciform one carries load if the weld does, unless it says otherwise."""
+        keys = self.section or {}
+        is_cruciform = str(keys.get("kind")).lower() == "cruciform"
+        return {"load_carrying": self.load_carrying} | keys if is_cruciform else keys
 
     @property
     def site_name(self) -> str:

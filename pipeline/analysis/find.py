@@ -65,7 +65,9 @@ class _Finder:
             WHOLE_JOINT,
             key,
             at,
-            unit_of(key),
+            "1"
+            if self.case.inputs.geometry.family == "results" and key.startswith("load.")
+            else unit_of(key),
             crossing.error / (abs(at) or crossing.error or 1) if has_error else None,
             "ok" if all(row.status == "ok" for row in rows) else "unconverged",
             distinct([*self._notes(crossing, rows[0]), *inherited]),

@@ -185,7 +185,7 @@ class _Planner:
                 readout = readout.round_the_tube()
             if isinstance(readout, Readout) and isinstance(reference, str):
                 readout = replace(readout, read=_Failing(reference))
-            if isinstance(readout, Readout) and not readout.plastic:
+            if isinstance(readout, Readout) and notes and not readout.plastic:
                 readout = replace(readout, notes=(*readout.notes, *notes))
             if isinstance(readout, Readout) and needs_influences:
                 readout = replace(readout, along_path=partial(influences, method, readout, self.path))

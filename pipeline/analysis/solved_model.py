@@ -7,7 +7,7 @@ import numpy as np
 
 from ...geometries.errors import StudyError
 from ...geometries.imported.formats.raw_mesh import listed
-from ...geometries.notes import Note, Notes, assumption, definition, file_note, left_out
+from ...geometries.notes import Note, Notes, assumption, definition, file_note, left_out, outside_validity
 from ...geometries.parameters import show
 from ...geometries.solved.solved_model import SolvedModel
 from ...postproc.conditions import Conditions
@@ -80,7 +80,7 @@ class SolvedPlan:
         return cls(
             SolvedWelds(welds, steps, path, conditions),
             sections,
-            (_NO_ERROR, *laws.assumed),
+            (*map(outside_validity, file.warnings_on(steps)), _NO_ERROR, *laws.assumed),
             tuple(notes),
         )
 
@@ -125,6 +125,8 @@ def _load_notes(inputs: Inputs, steps: list[Step]) -> Iterator[Note]:
     )
     text = f"the load is {' plus '.join(terms)}. Each station's stresses are those at the instant of its own largest"
     yield definition(text, "note")
+    if shape.file.suffix == ".frd" and not shape.deck_file and len(set(steps)) > 1:
+        yield assumption("each step is taken to hold its own load alone, which in CalculiX needs OP=NEW")
     if shape.step and all(channel.step for channel in load.channels):
         yield left_out("geometry.step is not used, since every channel has a step of its own")
 

@@ -8,7 +8,7 @@ import typer
 
 from ...geometries.errors import StudyError
 from ...geometries.files.textfile import printable
-from ...geometries.notes import definition, file_note
+from ...geometries.notes import definition, distinct, file_note
 from .terminal import console, plain_errors, print_notes, progress, say
 
 if TYPE_CHECKING:
@@ -144,28 +144,24 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
     """Validate a study and draw its geometry, without solving."""
     with plain_errors():
         study, folder = _load(study_file, settings), _folder(study_file, out) / "geometry"
-        from ..analysis.plan import plan_case
+        from ..execution.checking import check_cases
         from ..plots.sketch import sketches
         from ..results.writing import folder_names, write_files
 
         if not _show_solved_model(study, folder):
             return
-        notes, sound, refusals = dict.fromkeys(map(file_note, study.notes)), [], []
-        for case in study.cases:
-            try:
-                notes |= dict.fromkeys(plan_case(case).notes)
-                sound.append(case)
-            except StudyError as error:
-                if not study.seam_key:
-                    raise
-                refusals.append(str(error))
+        checked = check_cases(study.cases, stop_at_refusal=not study.seam_key)
+        refusals = list(checked.refusals.values())
+        if refusals and not study.seam_key:
+            raise StudyError(refusals[0])
+        sound = [case for case in study.cases if case.name not in checked.refusals]
         drawn = sound[: _MOST_SECTIONS if study.seam_key else _MOST_SKETCHES]
         for case, name in zip(drawn, folder_names(drawn).values(), strict=True):
             if (
                 case is not study.cases[0] or case.inputs.geometry.family != "results"
             ):  # that one is drawn already
                 write_files(folder, sketches(case, name))
-        print_notes(notes)
+        print_notes(distinct([*map(file_note, study.notes), *checked.notes]))
         if refusals:
             outcome = f"The other {len(sound)} sections can be solved, and are drawn in {folder}"
             raise StudyError("\n".join([*refusals, outcome] if sound else refusals[:1]))

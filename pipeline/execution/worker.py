@@ -70,7 +70,10 @@ def _send(parent: PipeEnd, message: bytes) -> None:
 
 
 def _solve(pickled_task: bytes) -> object:
-    """Returns the case's result, the reason why it has none, or the error of a Gmsh that no case could use."""
+    """Returns the case's result, the reason why it has none, or the error of a Gmsh that no case could use.
+
+    A task may also be a function to call.
+    """
     from ...geometries.meshing.gmsh_session import load_gmsh
     from .solve_case import solve_case
 
@@ -80,7 +83,7 @@ def _solve(pickled_task: bytes) -> object:
         return f"its worker process could not unpickle it ({describe(error)})"
     try:
         load_gmsh()
-        return solve_case(*task)
+        return task() if callable(task) else solve_case(*task)
     except GmshUnavailableError as error:
         return error
     except (Exception, SystemExit) as error:  # The fault may be weldfe's or in the user's own code.

@@ -144,7 +144,7 @@ def check_table(model: type[Model], table: dict[str, Any], prefix: str = "") -> 
         problems = [p for p in error.errors() if p["type"] != "default_factory_not_called"]
         # A misspelt key also makes the right one missing; the misspelling says it all.
         problems = [p for p in problems if p["type"] == "extra_forbidden"] or problems
-        raise StudyError("\n".join(_word(p, model, prefix) for p in problems)) from None
+        raise StudyError("\n".join(dict.fromkeys(_word(p, model, prefix) for p in problems))) from None
 
 
 def known_keys() -> list[str]:

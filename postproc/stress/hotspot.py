@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -93,6 +93,7 @@ def _rules(plate: Plate) -> dict[str, Extrapolation]:
     return {name: rule for name, rule in RULES.items() if not (plate.is_edge and rule.in_thicknesses)}
 
 
+@lru_cache(maxsize=16)
 def _distances(plate: Plate) -> np.ndarray:
     return np.concatenate([rule.read_out(plate.thickness) for rule in _rules(plate).values()])
 

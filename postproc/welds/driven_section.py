@@ -36,7 +36,7 @@ _NOT_PLANE = outside_validity(
 
 def driven_sides(weld: Weld) -> np.ndarray:
     """The sides that the weld's section stands for. Raises GeometryError if there are none."""
-    sides, keys = weld.sides, weld.keys.section or {}
+    sides, keys = weld.sides, weld.keys.section_table
     is_carrying = str(keys["kind"]).lower() == "cruciform" and keys.get("load_carrying", True)
     is_driven = ~sides.is_edge & ~sides.is_weld_end
     if not weld.keys.surface and len(np.unique(sides.runs_through[is_driven & sides.is_shell])) == 2:
@@ -61,9 +61,7 @@ def driven_sides(weld: Weld) -> np.ndarray:
 
 def section_keys(weld: Weld) -> dict[str, Any]:
     """Its [geometry] table."""
-    return {"thickness": float(np.median(weld.sides.thickness[driven_sides(weld)]))} | (
-        weld.keys.section or {}
-    )
+    return {"thickness": float(np.median(weld.sides.thickness[driven_sides(weld)]))} | weld.keys.section_table
 
 
 def section_values(

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...geometries.notes import Note, definition, left_out
+from ...geometries.notes import Note, definition, left_out, outside_validity
 from ...solvers.readers.result_file import Step
 from ...solvers.tensors import Stress
 from ..fatigue.loading.step_path import StepPath
@@ -122,9 +122,8 @@ def hot_spot_values(stresses: WeldStresses, path: StepPath) -> SideValues | str:
         LocalNote(_BY_SHELLS, sides.is_shell & ~by_forces & ~sides.is_edge),
         *_side_remarks(weld),
     ]
-    found = SideValues(
-        weld, sides.starts, sides.thickness, values, influences, list(_gaps(stresses)), local_notes
-    )
+    notes = [*_gaps(stresses), *_lengthwise_notes(stresses, path)]
+    found = SideValues(weld, sides.starts, sides.thickness, values, influences, notes, local_notes)
     return found.taken(np.flatnonzero(stresses.has_stresses))
 
 
@@ -147,6 +146,19 @@ def _gaps(stresses: WeldStresses) -> Iterator[Note]:
     if has_forces and not weld.sides.is_shell.any() and np.isnan(stresses.from_forces).all():
         yield left_out(
             "the file's nodal forces give no structural stress: they need a plate with nodes of its own under the toe"
+        )
+
+
+def _lengthwise_notes(stresses: WeldStresses, path: StepPath) -> Iterator[Note]:
+    """The hot-spot stress acts across the weld, so it is blind to a weld that is loaded along its length."""
+    tensors = stresses.hot_spot[stresses.has_stresses]
+    along, across, shear = (
+        path.spread(tensors[..., i, j]).max() for i, j in ((ALONG, ALONG), (ACROSS, ACROSS), (ACROSS, ALONG))
+    )
+    if along > max(across, shear):
+        yield outside_validity(
+            f"the stress along {stresses.weld.name} varies more than that across it, and no life here covers it. "
+            "Assess it as a longitudinal weld too, from membrane_along and bending_along"
         )
 
 

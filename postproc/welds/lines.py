@@ -160,7 +160,11 @@ class LineFinder:
             gap = np.linalg.norm(
                 skin.project(lost[:1], _nodes_of(skin)[1].query(lost[0])[0] * 1.001).positions - lost[0]
             )
-            advice = "Give more points" if where else "A path is in the file's own axes and units"
+            advice = (
+                "Give more points, or put the path on the toe"
+                if where
+                else "A path is in the file's own axes and units"
+            )
             raise self._refusal(
                 f"{where}{self.written(lost[0])} lies {gap:.3g} mm from the model's surface, which reaches from "
                 f"{self.written(skin.points.min(axis=0))} to {self.written(skin.points.max(axis=0))}. {advice}"

@@ -37,20 +37,21 @@ def rule_notes(sides: Sides) -> Iterator[LocalNote]:
         yield LocalNote(definition(text, "note"), where)
 
 
+def _span(sizes: np.ndarray) -> str:
+    return " to ".join(dict.fromkeys(f"{size:.3g}" for size in (sizes.min(), sizes.max())))
+
+
 def thickness_notes(weld: Weld, sides: Sides) -> Iterator[LocalNote]:
     thickness, is_solid = sides.thickness, ~sides.is_shell
     if not weld.keys.thickness and is_solid.any():
-        least, most = (f"{size:.3g}" for size in (thickness[is_solid].min(), thickness[is_solid].max()))
         text = (
-            f"the plate's thickness is measured as {least if least == most else f'{least} to {most}'} mm. "
+            f"the plate's thickness is measured as {_span(thickness[is_solid])} mm. "
             "If a plane of symmetry halves it, give the weld's thickness"
         )
         yield LocalNote(assumption(text), is_solid)
     if (differs := np.abs(sides.measured / thickness - 1) > SAME_THICKNESS).any():
-        text = (
-            f"the given thickness of {thickness[0]:g} mm is used, but the mesh's plate has "
-            f"{np.median(sides.measured[differs]):.3g} mm"
-        )
+        text = f"the given thickness of {thickness[0]:g} mm is used, but the mesh's plate has "
+        text += f"{_span(sides.measured[differs])} mm"
         yield LocalNote(inaccuracy(text + ", so it is not linearised" * bool(is_solid.any())), differs)
     if (is_odd := (thickness < _USUAL_THICKNESSES[0]) | (thickness > _USUAL_THICKNESSES[1])).any():
         yield LocalNote(

@@ -13,7 +13,7 @@ from ...geometries.imported.formats.raw_mesh import counted
 from ...geometries.notes import file_note
 from ...geometries.parameters import MILLIMETRES
 from ...geometries.solved.solved_model import SolvedModel
-from .frd_file import read_frd
+from .calculix.frd_file import read_frd
 from .plane_models import WeldHints, drawn_out, without_plane_shells
 from .result_field import ResultModel
 from .result_file import Elements, ResultFile, Step

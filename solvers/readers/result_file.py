@@ -1,6 +1,6 @@
 """What every reader finds in a result file: elements, steps and sets."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -72,6 +72,12 @@ class ResultFile:
     """The positions of each set's nodes."""
     notes: Sequence[Note] = ()
     is_plane: bool = False
+    doubts: Mapping[str, str] = field(default_factory=dict)
+    """Why a step, under its label, may not be the load that it seems. Such a step is never picked by default."""
+    cautions: Mapping[str, str] = field(default_factory=dict)
+    """What else the user must know of a step."""
+    cautions_as_channel: Mapping[str, str] = field(default_factory=dict)
+    """Likewise, if the step is added to others."""
 
     @property
     def step_list(self) -> str:
@@ -79,11 +85,23 @@ class ResultFile:
 
     def step(self, name: str | None, key: str) -> Step:
         """`key` is where the study gives that name."""
-        if name is None and len(self.steps) == 1:
+        if name is None and len(self.steps) == 1 and not self.doubts:
             return self.steps[0]
+        doubt = "".join(f". Beware: {text}" for text in list(self.doubts.values())[-1:])
         if name is None:
-            raise StudyError(f"{key} is missing. {self.name} has these steps: {self.step_list}")
+            raise StudyError(f"{key} is missing. {self.name} has these steps: {self.step_list}{doubt}")
         for step in self.steps:
             if name.strip().casefold() in map(str.casefold, step.names):
                 return step
-        raise StudyError(f"{key} = {listed([name])} is not in {self.name}, which has: {self.step_list}")
+        raise StudyError(
+            f"{key} = {listed([name])} is not in {self.name}, which has: {self.step_list}{doubt}"
+        )
+
+    def warnings_on(self, steps: Sequence[Step]) -> list[str]:
+        labels = dict.fromkeys(step.names[0] for step in steps)
+        known = [self.doubts, self.cautions, *([self.cautions_as_channel] if len(labels) > 1 else [])]
+        return [texts[label] for label in labels for texts in known if label in texts]
+
+
+def mode_doubt(label: str) -> str:
+    return f"step {label} is a mode, whose size is arbitrary unless your own factor scales it"

@@ -14,11 +14,12 @@ from ...geometries.imported.formats.element_types import Family
 from ...geometries.imported.formats.raw_mesh import listed
 from ...geometries.imported.formats.vtu_file import element_blocks
 from ...geometries.notes import file_note
-from .result_file import Elements, ResultFile, Step
+from .result_file import Elements, ResultFile, Step, mode_doubt
 
 _SOLIDS = (45, 64, 65, 92, 95, 185, 186, 187, 226, 227, 285)
 _PLANE = (2, 42, 82, 182, 183, 222, 223)
 _SHELLS = (28, 41, 43, 51, 61, 63, 91, 93, 99, 143, 181, 190, 208, 209, 281)
+_BUCKLING, _MODAL = 1, 2
 _LONGEST_READ = 900.0
 _READ_AT_ONCE = 4
 
@@ -54,7 +55,10 @@ def read_rst(file: InputFile) -> ResultFile:
         name.removeprefix("set "): points[nodes] for name, nodes in arrays.items() if name.startswith("set ")
     }
     notes = [file_note(f"{file.name}: elements of the types {others} are left out")] if others else []
-    return ResultFile(file.name, points, blocks, steps, sets, notes)
+    modes = [step.names[0] for step in steps if int(arrays["analysis"]) in (_BUCKLING, _MODAL)]
+    return ResultFile(
+        file.name, points, blocks, steps, sets, notes, doubts={label: mode_doubt(label) for label in modes}
+    )
 
 
 def _with_dropped_nodes(

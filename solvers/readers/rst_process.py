@@ -25,6 +25,7 @@ def _arrays(wanted: list[int]) -> dict[str, Any]:
         "sizes": np.diff(grid.cell_offsets if hasattr(type(grid), "cell_offsets") else grid.offset),
         "types": grid.celltypes,
         "ansys_types": grid.cell_data["ansys_elem_type_num"],
+        "analysis": header["kan"],
         "steps": header["ls_table"][:, :2],
     }
     for name, members in result.node_components.items():

@@ -244,6 +244,7 @@ def ansys(monkeypatch, tmp_path):
         "sizes": np.full(len(cells), 20),
         "types": np.full(len(cells), 25),
         "ansys_types": np.full(len(cells), 186),
+        "analysis": 0,
         "steps": np.array([[1, 1]]),
         "set TOE": deck.nodes(x=12, y=5),
         "stress 0": stress,
@@ -261,6 +262,12 @@ def ansys(monkeypatch, tmp_path):
 
 def test_ansys_stresses_are_linear_between_the_corners(ansys):
     assert hot_spot(ansys[1]) == pytest.approx(188)
+
+
+def test_an_ansys_mode_is_not_picked_unasked(ansys):
+    ansys[0]["analysis"] = 2
+    with pytest.raises(StudyError, match="step 1 is a mode"):
+        hot_spot(ansys[1])
 
 
 def test_ansys_shells_and_files_that_its_library_cannot_read_are_refused(ansys, monkeypatch, tmp_path):
@@ -283,3 +290,59 @@ def test_check_lists_and_draws_a_model_that_has_no_welds_yet(by_calculix, weldfe
     assert "TOE (5 nodes)" in done.output
     assert re.findall(r"re-entrant edge +20 +(\(.*?\))", done.output) == ["(5, 12, 0)", "(12, 5, 0)"]
     assert (tmp_path / "tee-results/geometry/base.png").is_file()
+
+
+def warnings_of(table):
+    return " ".join(table.query("site == 'toe'").message)
+
+
+def test_a_run_that_stopped_early_must_be_named_and_gets_a_warning(by_calculix, tmp_path):
+    geometry = by_calculix("brick_tee", "C3D20R", 10)
+    (tmp_path / "cut.frd").write_text(geometry["file"].read_text().removesuffix(" 9999\n"))
+    cut = geometry | {"file": tmp_path / "cut.frd"}
+    with pytest.raises(StudyError, match=r"step = 2 is not in .*2 increment 1.*stopped early"):
+        run({"geometry": cut | {"step": 2}})
+    assert "stopped early" in warnings_of(run({"geometry": cut | {"step": "2 increment 1"}}))
+    assert "stopped early" not in warnings_of(run({"geometry": cut | {"step": 1}}))
+
+
+def test_a_mode_is_never_picked_unasked(tmp_path):
+    model = models.brick_tee("C3D20R", 10)
+    mesh = model.deck.text().partition("*STEP")[0].replace("*ELASTIC", "*DENSITY\n7.8e-9\n*ELASTIC")
+    step = "*BOUNDARY\nTOE, 1, 3\n*STEP\n*FREQUENCY\n1\n*EL FILE\nS\n*END STEP\n"
+    file = calculix(mesh + step, tmp_path / "modes.inp")
+    geometry = {
+        "kind": "results",
+        "file": file,
+        "deck_file": tmp_path / "modes.inp",
+        "units": "mm",
+        "welds": [model.weld],
+    }
+    with pytest.raises(StudyError, match=r"step is missing.*is a mode"):
+        run({"geometry": geometry})
+    assert "is a mode" in warnings_of(run({"geometry": geometry | {"step": "1 mode 1"}}))
+
+
+def test_a_deck_gives_away_local_axes_and_loads_that_carry_over(by_calculix, tmp_path):
+    geometry = by_calculix("brick_tee", "C3D20R", 10)
+    deck = geometry["deck_file"].read_text()
+    (tmp_path / "loads.csv").write_text("a,b\n0,0\n1,0\n0,1\n1,1\n0,0\n")
+    channels = [{"step": 1, "history_column": "a"}, {"step": 2, "history_column": "b"}]
+
+    def with_deck(text):
+        (tmp_path / "deck.inp").write_text(text)
+        load = {"history_file": tmp_path / "loads.csv", "channels": channels}
+        return warnings_of(
+            run(
+                {
+                    "geometry": geometry | {"deck_file": tmp_path / "deck.inp"},
+                    "load": load,
+                    "life": {"code": "iiw"},
+                }
+            )
+        )
+
+    assert "count them twice" not in with_deck(deck)
+    assert "step 2 keeps loads" in with_deck(re.sub(r", ?OP=NEW", "", deck))
+    with pytest.raises(StudyError, match="EL FILE has GLOBAL=NO"):
+        with_deck(deck.replace("*EL FILE", "*EL FILE, GLOBAL=NO"))

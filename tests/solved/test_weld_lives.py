@@ -9,6 +9,7 @@ from validation import engineers_models as models
 from validation.decks import calculix
 from validation.solved_models import along, worst
 from weldfe.pipeline import StudyError, load_study, run, solve
+from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.export.decks import export_case
 
 IIW = {"code": "iiw", "misalignment_factor": 1.0, "design_cycles": 2e6}
@@ -254,6 +255,7 @@ TOE = {"name": "toe", "path": [[12, 5, 0], [12, 5, 20]]}
         ({"geometry.welds": [TOE | {"section": SECTION | {"thickness": 6}}]}, "section is 6 mm thick"),
         ({"geometry.welds": [TOE | {"section": SECTION | {"legg": 6}}]}, "section.legg is not a known key"),
         ({"geometry.welds": [TOE | {"section": SECTION | {"leg": 0.2}}]}, "the section of toe"),
+        ({"geometry.welds": [TOE | {"section": SECTION, "joint": "butt"}]}, "but its section is a tee"),
         ({"geometry.units": "cm"}, "stress_units is missing"),
         ({"analysis.methods": ["nsif"]}, "nsif is not for a solved model"),
         ({"load.bending": 1.0}, "takes no bending"),
@@ -265,3 +267,18 @@ TOE = {"name": "toe", "path": [[12, 5, 0], [12, 5, 20]]}
 def test_a_wrong_study_is_refused_by_name(by_calculix, keys, words):
     with pytest.raises(StudyError, match=words):
         run(load_study({"geometry": by_calculix("brick_tee", "C3D20R", 2.5)}, keys))
+
+
+def test_a_weld_that_carries_no_load_has_such_a_section(with_stress):
+    section = {"kind": "cruciform", "leg": 7}
+    geometry = pulled_and_bent(with_stress, load_carrying=False, section=section) | {"step": "s_pull"}
+    (inputs,) = plan_case(load_study({"geometry": geometry}).cases[0]).solved.sections.values()
+    assert not inputs.geometry.load_carrying
+
+
+@pytest.mark.parametrize(("along_the_weld", "is_warned"), [(30, False), (300, True)])
+def test_a_weld_that_is_loaded_along_its_length_gets_a_warning(with_stress, along_the_weld, is_warned):
+    geometry = with_stress(models.brick_tee("C3D20R", 2.5), stress=uniform(100, 0, along_the_weld, 0, 0, 0))
+    table = run({"geometry": geometry, "life": IIW})
+    message = table.query("site == 'joint' and quantity == 'utilisation_hotspot'").message.item()
+    assert ("as a longitudinal weld" in message) == is_warned

@@ -41,9 +41,10 @@ def allowance_notes(shape: Shape, conditions: Conditions) -> Iterator[Note]:
             yield left_out(f"without life.code, the lives lack {', and '.join(lacking)}", "warning")
         return
     if is_unallowed and shape.joint_type not in code.misalignment_factors:
+        modelling = "geometry.misalignment or " if "misalignment" in type(shape).model_fields else ""
         yield left_out(
             f"{code.title or code.name} has no default allowance for misalignment, and none is modelled. Give "
-            f"geometry.misalignment or life.misalignment_factor: {usual}",
+            f"{modelling}life.misalignment_factor: {usual}",
             "warning",
         )
     elif is_unallowed:

@@ -1,18 +1,17 @@
 """Reads the results of CalculiX, which PrePoMax and FreeCAD write too."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import KDTree
 
-from ...geometries.errors import StudyError
-from ...geometries.files.input_file import InputFile
-from ...geometries.imported.formats.deck.cards import read_cards
-from ...geometries.imported.formats.deck.layout import lay_out
-from ...geometries.imported.formats.deck.model import DeckModel
-from ...geometries.imported.formats.element_types import (
+from ....geometries.errors import StudyError
+from ....geometries.files.input_file import InputFile
+from ....geometries.imported.formats.deck.cards import Card, read_cards
+from ....geometries.imported.formats.deck.layout import lay_out
+from ....geometries.imported.formats.deck.model import DeckModel
+from ....geometries.imported.formats.element_types import (
     HEXAHEDRON,
     LINE,
     PYRAMID,
@@ -21,10 +20,11 @@ from ...geometries.imported.formats.element_types import (
     TRIANGLE,
     WEDGE,
 )
-from ...geometries.imported.formats.raw_mesh import listed
-from ...geometries.notes import file_note
+from ....geometries.imported.formats.raw_mesh import listed
+from ....geometries.notes import file_note
+from ..result_file import Elements, ResultFile, Step
 from .frd_records import FrdParser, ResultBlock
-from .result_file import Elements, ResultFile, Step
+from .frd_steps import check_axes, named_steps
 
 _FAMILIES = {
     kind: family
@@ -86,6 +86,9 @@ def read_frd(file: InputFile, deck: InputFile | None) -> ResultFile:
         if not is_shell.all():
             blocks.append(Elements(family, own[~is_shell], own[~is_shell]))
 
+    cards = list(read_cards(deck)) if deck else []
+    check_axes(cards)
+    named = named_steps({key: list(found) for key, found in increments.items()}, records.is_closed, cards)
     steps = [
         Step(
             names,
@@ -94,26 +97,24 @@ def read_frd(file: InputFile, deck: InputFile | None) -> ResultFile:
             ),
             partial(nodes.forces, found[_FORCES], layers, points - middles) if _FORCES in found else None,
         )
-        for names, found in zip(_step_names(list(increments)), increments.values(), strict=True)
+        for names, found in zip(named.names, increments.values(), strict=True)
     ]
     notes = []
     if others := [
         block.name for block in records.results if block.name not in (_STRESS, _TOP, _BOTTOM, _FORCES)
     ]:
         notes.append(file_note(f"{file.name}: these results are not needed: {listed(others, 20)}"))
-    return ResultFile(file.name, middles, blocks, steps, _sets(deck) if deck else {}, notes)
-
-
-def _step_names(keys: list[tuple[int, int, int]]) -> Iterator[tuple[str, ...]]:
-    """A step's own number stands for its last increment."""
-    for step, increment, mode in keys:
-        own = [key for key in keys if key[0] == step]
-        if any(key[2] for key in own):
-            yield (f"{step} mode {mode}",)
-        elif len(own) == 1:
-            yield (str(step),)
-        else:
-            yield (*([str(step)] if own[-1][1] == increment else []), f"{step} increment {increment}")
+    return ResultFile(
+        file.name,
+        middles,
+        blocks,
+        steps,
+        _sets(cards) if deck else {},
+        notes,
+        doubts=named.doubts,
+        cautions=named.cautions,
+        cautions_as_channel=named.cautions_as_channel,
+    )
 
 
 def _faces(nodes: np.ndarray, corners: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -210,8 +211,8 @@ class _Nodes:
         return forces
 
 
-def _sets(deck: InputFile) -> dict[str, np.ndarray]:
-    model = DeckModel(lay_out(read_cards(deck)))
+def _sets(deck: list[Card]) -> dict[str, np.ndarray]:
+    model = DeckModel(lay_out(deck))
     return {
         found.name: model.points[model.node_rows(found.labels)]
         for (kind, _, _), found in model.sets.items()

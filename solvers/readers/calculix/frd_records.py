@@ -8,9 +8,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...geometries.errors import StudyError
-from ...geometries.files.textfile import decode
-from ...geometries.imported.formats.raw_mesh import listed
+from ....geometries.errors import StudyError
+from ....geometries.files.textfile import decode
+from ....geometries.imported.formats.raw_mesh import listed
 
 NODE_COUNTS = {1: 8, 2: 6, 3: 4, 4: 20, 5: 15, 6: 10, 7: 3, 8: 6, 9: 4, 10: 8, 11: 2, 12: 3, 15: 5, 16: 13}
 """For each of the format's types of element."""
@@ -92,6 +92,8 @@ class FrdRecords:
     elements: dict[int, list[np.ndarray]] = field(default_factory=dict)
     """The node numbers, for each type."""
     results: list[ResultBlock] = field(default_factory=list)
+    is_closed: bool = False
+    """CalculiX writes the closing record only when it has finished the last step."""
 
 
 class FrdParser:
@@ -126,7 +128,9 @@ class FrdParser:
             self._step, self._mode = (step, increment), 0
         elif key.startswith(b"1PMODE"):
             self._mode = int(key[6:])
-        elif key and not key.startswith((b"1C", b"1U", b"1P", b"9999", b"-3")):
+        elif key.startswith(b"9999"):
+            self._records.is_closed = True
+        elif key and not key.startswith((b"1C", b"1U", b"1P", b"-3")):
             record = listed([key[:20].decode("latin-1")])
             raise StudyError(f"{self._where}: {record} is no record of a .frd file")
 

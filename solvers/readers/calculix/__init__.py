@@ -1,0 +1,1 @@
+"""Reads the .frd files of CalculiX."""
