@@ -33,7 +33,7 @@ _CAUSES = {
     "are sectors of cyclic models": r"cyclic",
     "are parts of distributed runs": r"distributed",
     "crash Ansys' library": r"crashed",
-    "are cut short": r"ends within",
+    "end within a block": r"ends within",
 }
 
 
@@ -96,6 +96,7 @@ def _in_one_body(model: ResultModel, points: np.ndarray) -> np.ndarray:
             skin.facets.thickness[found.facets] + 1e-300
         )
         is_foreign = (heights < 0.501) & (found.weights.max(axis=1) < 0.999) & (found.margins > 0.01)
+        is_foreign |= skin.facets.thickness[found.facets] == 0  # a solid that overlaps the shell
         holders = np.bincount(
             owners, np.abs(heights - 0.5) < 0.001, len(points)
         )  # only the faces' nodes are read

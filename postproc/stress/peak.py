@@ -74,7 +74,7 @@ def surface_influences(site: Site, fields: Sequence[StressField]) -> dict[str, n
 
 
 def site_points(site: Site, response: Response) -> np.ndarray:
-    return site.position[None] if site.is_point else response.surface(site.surface_name)[0]
+    return site.position[None] if site.is_point else response.surface_points(site.surface_name)
 
 
 def most_severe(stresses: np.ndarray) -> int:

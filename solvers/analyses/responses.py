@@ -91,15 +91,29 @@ class PlasticResponse(ElasticResponse):
         return self.loop(points).stress
 
     def surface(self, boundary: str, is_free: bool = False) -> tuple[np.ndarray, Stress]:
+        points = self.surface_points(boundary)
+        return points, self.stress(points)
+
+    def surface_points(self, boundary: str) -> np.ndarray:
         """Yielding flattens the peak and moves it, so the points are spread over the whole boundary too."""
         everywhere = self.fields[0].surface(boundary).positions
         everywhere = everywhere[:: len(everywhere) // 1000 + 1]
         if everywhere.shape[1] == 3 and any(field.parity < 0 for field in self.fields):
             everywhere = np.vstack([everywhere, everywhere * [1, 1, -1]])
-        points = np.vstack([super().surface(boundary)[0], everywhere])
-        return points, self.stress(points)
+        return np.vstack([super().surface(boundary)[0], everywhere])
 
     def loop(self, points: np.ndarray, between: int = 1) -> Loop:
+        key = points.tobytes(), between
+        if key not in self._loops:
+            self._loops[key] = self._loop(points, between)
+        return self._loops[key]
+
+    @cached_property
+    def _loops(self) -> dict[tuple[bytes, int], Loop]:
+        """A method's chart asks for the same loops as its numbers."""
+        return {}
+
+    def _loop(self, points: np.ndarray, between: int) -> Loop:
         space, material = self.history.space, self.history.law.elastic
         images, signs = space.mesh.folded(points / self.size)
         mirror = self.fields[0].tensor_signs(signs, space.mesh)

@@ -25,10 +25,18 @@ class Assembler:
         touched = held.sum(axis=1) > 0
         self._touched = np.flatnonzero(touched[self._rows] | touched[self._columns])
 
-    def sum(self, blocks: np.ndarray, cells: np.ndarray | slice = slice(None)) -> np.ndarray:
+    def sum(self, blocks: np.ndarray) -> np.ndarray:
         """The pattern's entries from `blocks` (cell, node, node, component, component)."""
-        slots = self._slots[cells].ravel()
+        slots = self._slots.ravel()
         return sum_into(slots, blocks.reshape(len(slots), *blocks.shape[-2:]), len(self._rows))
+
+    def less(self, matrix: Matrix, blocks: np.ndarray, cells: np.ndarray) -> Matrix:
+        """One of its matrices, less the `blocks` of a few cells."""
+        slots, places = np.unique(self._slots[cells], return_inverse=True)
+        change = sum_into(places.ravel(), blocks.reshape(places.size, *blocks.shape[-2:]), len(slots))
+        free, entries = ~self.held, matrix.data.copy()
+        entries[slots] -= change * (free[self._rows[slots], :, None] & free[self._columns[slots], None, :])
+        return sparse.bsr_array((entries, self._columns, self._starts), shape=matrix.shape)
 
     def matrix(self, entries: np.ndarray) -> Matrix:
         """Takes `entries` over, and changes them."""

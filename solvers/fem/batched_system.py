@@ -104,7 +104,7 @@ class BatchedPlasticZone:
 
     def residual(self, load: np.ndarray, moved: np.ndarray, update: Update) -> np.ndarray:
         """The elastic matrix carries the whole body; only cells with plastic strain add to it."""
-        cells = np.flatnonzero(update.state.accumulated.reshape(self._volumes.shape).any(axis=1))
+        cells = np.unique(update.state.hardened // self._volumes.shape[1])
         plastic = update.state.plastic_strain.reshape(*self._volumes.shape, 6)[cells]
         relief = 2 * self._elastic.material.shear_modulus * plastic * self._volumes[cells, :, None]
         forces = relief.reshape(len(cells), 1, 6 * self._volumes.shape[1]) @ self._stacked(cells)
@@ -118,9 +118,7 @@ class BatchedPlasticZone:
         moduli = np.zeros((len(cells), self._volumes.shape[1], 6, 6))
         moduli[row, point] = update.softening * self._volumes[cell, point, None, None]
         blocks = integrate_moduli(self._operator[cells], moduli, elastic.space.components)
-        return elastic.restrained(
-            assembler.matrix(elastic.matrix.data - assembler.sum(blocks, self._cells[cells]))
-        )
+        return elastic.restrained(assembler.less(elastic.matrix, blocks, self._cells[cells]))
 
     def _stacked(self, cells: np.ndarray | slice) -> np.ndarray:
         operator = self._operator[cells]

@@ -61,6 +61,10 @@ class Response:
         chosen = np.unique([np.argsort(-measure.max(axis=0))[:_MOST_STRESSED_POINTS] for measure in measures])
         return surfaces[0].positions[chosen], Stress(np.tensordot(self._factors(), units[:, chosen], axes=1))
 
+    def surface_points(self, boundary: str) -> np.ndarray:
+        """The points of `surface`, which may be much cheaper to find than their history."""
+        return self.surface(boundary)[0]
+
     def turned(self, turn: float) -> Self:
         """The response in the plane at that angle round a tube's axis."""
         return self

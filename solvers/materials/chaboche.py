@@ -1,5 +1,6 @@
 """Von Mises plasticity with Chaboche's backstresses and Voce's isotropic terms. Tensors are Mandel vectors."""
 
+from functools import cached_property
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -19,6 +20,11 @@ class State:
     backstresses: np.ndarray
     """(point, term, 6)"""
     accumulated: np.ndarray
+
+    @cached_property
+    def hardened(self) -> np.ndarray:
+        """The numbers of the points that have ever yielded."""
+        return np.flatnonzero(self.accumulated)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +46,16 @@ class Chaboche:
     voce: tuple[tuple[float, float], ...] = ()
     """(Q, b): the yield stress gains Q (1 − exp(−b p))."""
 
+    @cached_property
+    def _isotropic_terms(self) -> np.ndarray:
+        return np.reshape(self.voce, (-1, 2)).T
+
     def virgin(self, points: int) -> State:
         return State(np.zeros((points, 6)), np.zeros((points, len(self.backstresses), 6)), np.zeros(points))
 
     def radius(self, accumulated: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The current yield stress and its slope."""
-        gain, rate = np.reshape(self.voce, (-1, 2)).T
+        gain, rate = self._isotropic_terms
         decay = np.expm1(-np.multiply.outer(accumulated, rate))
         return self.yield_stress - decay @ gain, (1 + decay) @ (gain * rate)
 
@@ -58,7 +68,10 @@ class Chaboche:
         mu = self.elastic.shear_modulus
         stress = (strain - state.plastic_strain) @ self.elastic.moduli
         trial = stress @ DEVIATORIC
-        excess = _ROOT * _norm(trial - state.backstresses.sum(axis=1)) - self.radius(state.accumulated)[0]
+        excess = _ROOT * _norm(trial) - self.yield_stress
+        if len(hardened := state.hardened):  # most points have never yielded
+            centres = np.einsum("pki->pi", state.backstresses[hardened])
+            excess[hardened] = _ROOT * _norm(trial[hardened] - centres) - self.radius(state.accumulated[hardened])[0]
         yielding = np.flatnonzero(excess > 1e-9 * self.yield_stress)
         if not len(yielding):
             return Update(state, stress, yielding, np.zeros((0, 6, 6)))
@@ -103,7 +116,7 @@ class Chaboche:
 
         No point's yield stress moves by more than a tenth, so that the next cycle can follow.
         """
-        gain, rate = np.reshape(self.voce, (-1, 2)).T
+        gain, rate = self._isotropic_terms
         steepest = np.exp(-np.multiply.outer(state.accumulated, rate)) @ np.abs(gain * rate)
         skipped = np.minimum(cycles * flow_per_cycle, 0.1 * self.yield_stress / np.maximum(steepest, 1e-9))
         return replace(state, accumulated=state.accumulated + skipped)
