@@ -8,7 +8,11 @@ from netgen.occ import ArcOfCircle, Axis, Box, Face, OCCGeometry, Pnt, Segment, 
 
 LAME, SHEAR = 206_000 * 0.3 / (1.3 * 0.4), 206_000 / 2.6
 SURFACE, END, SIDE, LEG = 5.0, 75.0, 5.0, 7.0
-AT_THE_END, ROUND_THE_CORNER, GRADING = 1.0, 2.0, 0.9  # the quickest of those tried that stays within 1 %
+AT_THE_END, ROUND_THE_CORNER, GRADING = (
+    2.0,
+    4.0,
+    0.5,
+)  # with a steeper grading, the answer scatters by over 1 %
 CUT = math.tan(math.pi / 8)
 
 
@@ -55,6 +59,11 @@ with ng.TaskManager():
     ).Assemble()
     load, moved = ng.LinearForm(v[0] * ng.ds("end")).Assemble(), ng.GridFunction(space)
     moved.vec.data = stiffness.mat.Inverse(space.FreeDofs(), inverse="sparsecholesky") * load.vec
-rule = ng.IntegrationRule([(i / 6, j / 6) for i in range(7) for j in range(7 - i)], [0] * 28)
-on_toe = ng.BoundaryFromVolumeCF(stress(ng.Grad(moved)))(mesh.MapToAllElements(rule, mesh.Boundaries("toe")))
-print(np.linalg.eigvalsh(on_toe.reshape(-1, 3, 3)).max())
+
+
+# The peak is known to lie in the middle of the weld's end.
+angles = np.linspace(0.02, 0.5, 12)
+below_the_toe = mesh(
+    END + LEG + CUT - 1.0005 * np.sin(angles), SURFACE + 1 - 1.0005 * np.cos(angles), 1e-4 + 0 * angles
+)
+print(np.linalg.eigvalsh(stress(ng.Grad(moved))(below_the_toe).reshape(-1, 3, 3)).max())

@@ -13,6 +13,7 @@ from ..fem.space import Space
 from ..loads.signals import Waveform
 from ..materials.chaboche import Chaboche
 from ..solver_names import Solver
+from ..tensors import DEVIATORIC
 from .elasticity import SYSTEMS
 from .plasticity import Equilibrium, PlasticBody
 
@@ -67,7 +68,7 @@ def cycle_until_stable(
         start, last_loop = driver.now, loop
         cycles.append(driver.follow(driver.factors))
         skips.append(skip)
-        loop, flow = np.array(driver.stresses), driver.now.state.accumulated - start.state.accumulated
+        loop, flow = driver.stresses, driver.now.state.accumulated - start.state.accumulated
         drifts.append(
             float(np.linalg.norm(driver.now.displacement - start.displacement)) / driver.elastic_size
         )
@@ -75,7 +76,8 @@ def cycle_until_stable(
             unsettled = 0.0
             break
         if last_loop is not None:
-            changes.append(float(np.abs(loop - last_loop).max() / np.abs(loop).max()))
+            change = max(_largest(now - before) for now, before in zip(loop, last_loop, strict=True))
+            changes.append(change / max(map(_largest, loop)))
             unsettled = _remainder(changes)
             is_aged = not law.voce or _is_aged(law, driver.now.state.accumulated, flow, tolerance)
             if unsettled <= tolerance and is_aged and not _ratchets(drifts):
@@ -94,6 +96,10 @@ def cycle_until_stable(
         skips,
         unsettled,
     )
+
+
+def _largest(stress: np.ndarray) -> float:
+    return float(max(stress.max(), -stress.min()))
 
 
 def _remainder(changes: list[float]) -> float:
@@ -121,29 +127,54 @@ class _Driver:
     ) -> None:
         self.space, self.factors = space, factors
         self._forces = np.array([SYSTEMS[solver].forces(space, load) for load in loads])
-        largest = np.tensordot(factors[np.linalg.norm(factors, axis=1).argmax()], self._forces, axes=1)
-        self._body = PlasticBody(space, law, loads[0], largest, solver)
-        self.responses = np.array([self._body.elastic.solve(forces).ravel() for forces in self._forces])
+        peak = factors[np.linalg.norm(factors, axis=1).argmax()]
+        self._body = PlasticBody(space, law, loads[0], np.tensordot(peak, self._forces, axes=1), solver)
+        if len(loads) == 1 and peak[0]:
+            self.responses = self._body.largest_response[None] / peak[0]
+        else:
+            self.responses = np.array([self._body.elastic.solve(forces).ravel() for forces in self._forces])
+        self._unit_stresses = np.array([self._body.elastic_stress(moved) for moved in self.responses])
         self.elastic_size = float(np.linalg.norm(factors @ self.responses, axis=1).max())
         self.now: Equilibrium = self._body.unloaded()
         self.stresses: list[np.ndarray] = []
         self._at = np.zeros(len(loads))
+        self._plastic_displacement = np.zeros(self._forces.shape[1:])
         self._moves: dict[bytes, np.ndarray] = {}
 
     def follow(self, targets: np.ndarray) -> list[Step]:
         steps, self.stresses = [], []
         for target in targets:
-            key, start = self._at.tobytes() + target.tobytes(), self.now
-            guess = self._moves[key] if key in self._moves else (target - self._at) @ self.responses
-            try:
-                path = self._body.advance(start, np.tensordot(target, self._forces, axes=1).ravel(), guess)
-            except CollapseError as collapse:
-                reached = np.linalg.norm(self._at + collapse.share * (target - self._at))
-                raise CollapseError(float(reached / np.linalg.norm(self.factors, axis=1).max())) from None
-            for share, self.now in path:
-                factors = self._at + share * (target - self._at)
-                plastic = self.now.displacement - factors @ self.responses
-                steps.append(Step(factors, plastic.reshape(self._forces.shape[1:])))
-            self._moves[key], self._at = self.now.displacement - start.displacement, target
+            steps += self._elastic_step(target) or self._plastic_steps(target)
+            self._at = target
             self.stresses.append(self.now.stress)
         return steps
+
+    def _elastic_step(self, target: np.ndarray) -> list[Step]:
+        """Most steps make no point yield, and need no iteration. For any other the list is empty."""
+        change, now = target - self._at, self.now
+        stress = now.stress + np.tensordot(change, self._unit_stresses, axes=1)
+        if len(self._body.law.yielding(now.state, stress @ DEVIATORIC)):
+            return []
+        self.now = Equilibrium(
+            self._load(target), now.displacement + change @ self.responses, now.state, stress
+        )
+        return [Step(target, self._plastic_displacement)]
+
+    def _plastic_steps(self, target: np.ndarray) -> list[Step]:
+        key, start, steps = self._at.tobytes() + target.tobytes(), self.now, []
+        guess = self._moves[key] if key in self._moves else (target - self._at) @ self.responses
+        try:
+            path = self._body.advance(start, self._load(target), guess)
+        except CollapseError as collapse:
+            reached = np.linalg.norm(self._at + collapse.share * (target - self._at))
+            raise CollapseError(float(reached / np.linalg.norm(self.factors, axis=1).max())) from None
+        for share, self.now in path:
+            factors = self._at + share * (target - self._at)
+            plastic = self.now.displacement - factors @ self.responses
+            self._plastic_displacement = plastic.reshape(self._forces.shape[1:])
+            steps.append(Step(factors, self._plastic_displacement))
+        self._moves[key] = self.now.displacement - start.displacement
+        return steps
+
+    def _load(self, factors: np.ndarray) -> np.ndarray:
+        return np.tensordot(factors, self._forces, axes=1).ravel()

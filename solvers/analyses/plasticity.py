@@ -19,6 +19,7 @@ from .elasticity import SYSTEMS
 _TOLERANCE = 1e-5
 """Newton's method stops when no node is out of balance by more than this share of the yield stress."""
 _MOST_ITERATIONS = 20
+_REMEMBERED_STEPS, _DAMPING = 16, 1e-3
 _SMALLEST_CUT = 1 / 256
 # Small-strain theory has long ceased to hold when the load does this many times its elastic work.
 _MOST_COMPLIANCE = 200.0
@@ -70,6 +71,7 @@ class PlasticBody:
         )
         self.tolerance = _TOLERANCE
         self._free = ~held.ravel()
+        self._earlier = _EarlierSteps(held.size)
         cells = np.setdiff1d(np.arange(len(space.cells)), elastic_cells)
         local, weights = space.quadrature()
         samples = space.sample(local, cells)
@@ -84,14 +86,17 @@ class PlasticBody:
         reach = np.einsum("cp,cpku->cu", volumes, np.abs(operator))
         areas = np.bincount(space.unknowns(cells).ravel(), reach.ravel(), held.size)
         self._per_area = np.where(areas > 0, 1 / np.maximum(areas, 1e-300), 0)
-        response = self.elastic.solve(largest_load).ravel()
-        stress = self._zone.strain(response) @ law.elastic.moduli
+        self.largest_response = response = self.elastic.solve(largest_load).ravel()
+        stress = self.elastic_stress(response)
         self._scale = min(law.yield_stress, float(np.abs(stress).max()))
         self._largest_load, self._elastic_work = largest_load.ravel(), float(largest_load.ravel() @ response)
 
     def unloaded(self) -> Equilibrium:
         zero, points = np.zeros(len(self._free)), self._points
         return Equilibrium(zero, zero, self.law.virgin(points), np.zeros((points, 6)))
+
+    def elastic_stress(self, moved: np.ndarray) -> np.ndarray:
+        return self._zone.strain(moved) @ self.law.elastic.moduli
 
     def advance(
         self, start: Equilibrium, load: np.ndarray, guess: np.ndarray
@@ -151,4 +156,33 @@ class PlasticBody:
         tangent = self._zone.tangent(update) if len(update.yielding) else self.elastic.operator
         # Solving no better than the iteration is close keeps its convergence quadratic.
         accuracy = min(0.02, max(distance, 0.1 * self.tolerance / max(distance, 1e-300)))
-        return self.elastic.solve_tangent(tangent, residual, accuracy)
+        if self.elastic.is_direct:
+            return self.elastic.solve_tangent(tangent, residual, accuracy)
+        step = self._earlier.guess(residual)
+        left = (residual - tangent @ step) * self._free
+        share = np.linalg.norm(left) / np.linalg.norm(residual)
+        if share >= 1:
+            step, left, share = 0 * step, residual, 1.0
+        if share > accuracy:
+            step = step + self.elastic.solve_tangent(tangent, left, float(accuracy / share))
+        self._earlier.add(residual, step)
+        return step
+
+
+class _EarlierSteps:
+    """Each cycle needs much the same corrections as the one before, so a mix of those is a good start for iteration."""
+
+    def __init__(self, size: int) -> None:
+        self._residuals, self._steps = np.zeros((2, _REMEMBERED_STEPS, size))
+        self._products, self._count = np.zeros((_REMEMBERED_STEPS,) * 2), 0
+
+    def add(self, residual: np.ndarray, step: np.ndarray) -> None:
+        row, size = self._count % _REMEMBERED_STEPS, np.linalg.norm(residual)
+        self._residuals[row], self._steps[row] = residual / size, step / size
+        self._products[row] = self._products[:, row] = self._residuals @ self._residuals[row]
+        self._count += 1
+
+    def guess(self, residual: np.ndarray) -> np.ndarray:
+        """The mix whose residuals come nearest to this one. Damping keeps similar ones from cancelling each other."""
+        damped = self._products + _DAMPING * np.eye(_REMEMBERED_STEPS)
+        return np.linalg.solve(damped, self._residuals @ residual) @ self._steps

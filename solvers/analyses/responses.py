@@ -141,13 +141,16 @@ class PlasticResponse(ElasticResponse):
         operator = strain_operator(history.space, samples)
         unknowns = history.space.unknowns(samples.cells)
         state, flow, loop = law.virgin(elastic.shape[1]), np.zeros(elastic.shape[1]), []
-        before = np.zeros(elastic.shape[1:])
+        before = added = np.zeros(elastic.shape[1:])
+        moved = None
         for steps, skip in chain([(history.ramp, 0.0)], zip(history.cycles, history.skips, strict=True)):
             start = state = law.skip_cycles(state, flow, skip)
             loop = []
             for step in steps:
-                added = operator @ step.plastic_displacement.ravel()[unknowns][:, None, :, None]
-                total = np.tensordot(step.factors, elastic, axes=1) + mean(added.reshape(-1, 6))
+                if step.plastic_displacement is not moved:  # an elastic step hands it on
+                    moved = step.plastic_displacement
+                    added = mean((operator @ moved.ravel()[unknowns][:, None, :, None]).reshape(-1, 6))
+                total = np.einsum("l,lpi->pi", step.factors, elastic) + added
                 for share in np.arange(1, between + 1) / between:
                     update = law.update(state, now := before + share * (total - before))
                     state = update.state

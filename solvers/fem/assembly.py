@@ -32,7 +32,11 @@ class Assembler:
 
     def less(self, matrix: Matrix, blocks: np.ndarray, cells: np.ndarray) -> Matrix:
         """One of its matrices, less the `blocks` of a few cells."""
-        slots, places = np.unique(self._slots[cells], return_inverse=True)
+        is_changed = np.zeros(len(self._rows), dtype=bool)
+        is_changed[self._slots[cells]] = True
+        slots, numbers = np.flatnonzero(is_changed), np.empty(len(self._rows), dtype=np.int32)
+        numbers[slots] = np.arange(len(slots))
+        places = numbers[self._slots[cells]]
         change = sum_into(places.ravel(), blocks.reshape(places.size, *blocks.shape[-2:]), len(slots))
         free, entries = ~self.held, matrix.data.copy()
         entries[slots] -= change * (free[self._rows[slots], :, None] & free[self._columns[slots], None, :])

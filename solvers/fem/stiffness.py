@@ -61,7 +61,22 @@ class Stiffness:
     def cell_matrices_of(self, cells: np.ndarray) -> Iterator[np.ndarray]:
         """The matrices of these cells, one after another. All at once they could take gigabytes."""
         for batch in self._cut(self.space.cells[cells]):
-            yield from self._integrate(self._pairs, [batch])
+            yield from self._from_gradients(batch)
+
+    def _from_gradients(self, batch: _Batch) -> Iterator[np.ndarray]:
+        """For tetrahedra of high order, this takes a tenth of the operations of `_integrate`."""
+        dimension, points, nodes = self._slopes.shape
+        gradients = np.einsum("kpa,kipc->cpia", self._slopes, batch.to_local, optimize=True)
+        for own in np.ascontiguousarray(gradients).reshape(-1, points, dimension * nodes):
+            products = (own.T @ own).reshape(dimension, nodes, dimension, nodes).transpose(1, 3, 0, 2)
+            yield (products.reshape(nodes**2, -1) @ self._law).reshape(products.shape)
+
+    @cached_property
+    def _law(self) -> np.ndarray:
+        """Takes ∫ ∂ₖNₐ ∂ₗN_b to the block of the nodes a and b."""
+        d = np.eye(len(self._slopes))
+        swaps = np.einsum("il,jk->ijkl", d, d) + np.einsum("ij,kl->ijkl", d, d)
+        return self.material.lame * np.eye(d.size) + self.material.shear_modulus * swaps.reshape(d.size, -1)
 
     @cached_property
     def _pairs(self) -> np.ndarray:
@@ -75,16 +90,14 @@ class Stiffness:
 
     def _integrate(self, pairs: np.ndarray, batches: list[_Batch]) -> np.ndarray:
         """Integrates `pairs` (local axis, local axis, point, …) of shape functions' slopes over each element."""
-        dimension, d = len(self._slopes), np.eye(len(self._slopes))
-        swaps = np.einsum("il,jk->ijkl", d, d) + np.einsum("ij,kl->ijkl", d, d)
-        law = self.material.lame * np.eye(d.size) + self.material.shear_modulus * swaps.reshape(d.size, -1)
-        table = pairs.reshape(d.size * pairs.shape[2], -1)
+        dimension, size = len(self._slopes), len(self._law)
+        table = pairs.reshape(size * pairs.shape[2], -1)
         ends = np.cumsum([batch.unknowns.shape[2] for batch in batches])
         blocks = np.empty((ends[-1], *pairs.shape[3:], dimension, dimension))
         for batch, own in zip(batches, np.split(blocks, ends[:-1]), strict=True):
             metric = np.einsum("kipc,ljpc->ijklpc", batch.to_local, batch.to_local, order="C")
-            products = metric.reshape(d.size, len(table), -1).mT @ table
-            np.matmul(products.reshape(d.size, -1).T, law, out=own.reshape(-1, d.size))
+            products = metric.reshape(size, len(table), -1).mT @ table
+            np.matmul(products.reshape(size, -1).T, self._law, out=own.reshape(-1, size))
         return blocks
 
     def _cut(self, cells: np.ndarray) -> Iterator[_Batch]:

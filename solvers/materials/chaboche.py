@@ -1,7 +1,7 @@
 """Von Mises plasticity with Chaboche's backstresses and Voce's isotropic terms. Tensors are Mandel vectors."""
 
-from functools import cached_property
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -59,6 +59,15 @@ class Chaboche:
         decay = np.expm1(-np.multiply.outer(accumulated, rate))
         return self.yield_stress - decay @ gain, (1 + decay) @ (gain * rate)
 
+    def yielding(self, state: State, deviator: np.ndarray) -> np.ndarray:
+        """The numbers of the points whose deviatoric stress lies outside their yield surface."""
+        excess = _ROOT * _norm(deviator) - self.yield_stress
+        if len(hardened := state.hardened):  # most points have never yielded
+            centres = np.einsum("pki->pi", state.backstresses[hardened])
+            radii = self.radius(state.accumulated[hardened])[0]
+            excess[hardened] = _ROOT * _norm(deviator[hardened] - centres) - radii
+        return np.flatnonzero(excess > 1e-9 * self.yield_stress)
+
     def update(self, state: State, strain: np.ndarray, tangent: bool = False) -> Update:
         """Implicit return mapping from `state` to the total `strain`, for all points at once.
 
@@ -68,11 +77,7 @@ class Chaboche:
         mu = self.elastic.shear_modulus
         stress = (strain - state.plastic_strain) @ self.elastic.moduli
         trial = stress @ DEVIATORIC
-        excess = _ROOT * _norm(trial) - self.yield_stress
-        if len(hardened := state.hardened):  # most points have never yielded
-            centres = np.einsum("pki->pi", state.backstresses[hardened])
-            excess[hardened] = _ROOT * _norm(trial[hardened] - centres) - self.radius(state.accumulated[hardened])[0]
-        yielding = np.flatnonzero(excess > 1e-9 * self.yield_stress)
+        yielding = self.yielding(state, trial)
         if not len(yielding):
             return Update(state, stress, yielding, np.zeros((0, 6, 6)))
 
