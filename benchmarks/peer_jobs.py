@@ -34,7 +34,7 @@ def weldfe(study: Path, *sites: str) -> Side:
         table = pd.read_csv(study.with_name("out") / "results.csv")
         return table[table.site.isin(sites) & (table.quantity == "max_principal")].value.tolist()
 
-    return Side([WELDFE, "run", study, "--out", "out", "--no-report"], answer)
+    return Side([WELDFE, "run", study, "--out", "out", "--tables-only"], answer)
 
 
 def _study(folder: Path, text: str) -> Path:

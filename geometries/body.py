@@ -13,6 +13,8 @@ from .sites import Site
 
 ORDERS = (2, 3, 4)
 """One mesh is solved at each of these element orders, and their differences give the error."""
+FIRST_TRY = -1
+"""The level of a mesh that is fine only at the notches. It often suffices for their peak stress."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -121,6 +123,11 @@ class Body(Protocol):
     def plastic_mesh(self, request: MeshRequest) -> tuple[ScaledMesh, int]:
         """A coarser mesh for plasticity, and the element order to solve it at."""
         raise NotImplementedError
+
+    @property
+    def has_first_try(self) -> bool:
+        """Whether its mesh at the level `FIRST_TRY` has been shown to give an honest error."""
+        return False
 
     def affordable_orders(self, wanted: Sequence[int], level: float) -> Sequence[int]:
         """Lower orders than `wanted`, where the mesh is too large for those."""

@@ -1,5 +1,6 @@
 """A site is a place where a fatigue crack may start. It is all that a method knows of a shape."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -151,4 +152,4 @@ class SiteLine:
         return self.stations[0].group
 
     def distance_to(self, position: np.ndarray) -> float:
-        return min(float(np.linalg.norm(station.position - position)) for station in self.stations)
+        return min(math.dist(station.position, position) for station in self.stations)

@@ -88,6 +88,8 @@ class Readout:
     """For a stress that is the worst of several points: its value (point, field) in each of some fields."""
     along_path: Callable[[Response], Mapping[str, np.ndarray]] | None = None
     """Set by the planner for a life. It gives each stress's `SiteResult.influences` from the final solution."""
+    is_peak_alone: bool = False
+    """It reads nothing but the peak on a rounded surface, so the elements may be coarse everywhere else."""
     recommended_size: float | None = None
     """The size of quadratic elements that the IIW recommends, which the sensitivity study shows too."""
 

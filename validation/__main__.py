@@ -18,6 +18,7 @@ if __name__ == "__main__":
                 "elasticity",
                 "soligo",
                 "honesty",
+                "honesty_elsewhere",
                 "robustness",
                 "details",
                 "random_details",

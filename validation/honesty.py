@@ -34,6 +34,8 @@ class Comparison:
     estimate: float
     true_error: float
     converged: bool
+    is_small: bool = False
+    """The number is under a quarter of the nominal stress, as at a lightly stressed toe."""
 
 
 def random_joint(seed: int) -> dict[str, Any]:
@@ -71,22 +73,35 @@ def random_joint(seed: int) -> dict[str, Any]:
 
 
 def compare(seed: int) -> list[Comparison]:
-    """Every distinct number of one joint. PSM's NSIFs are held against refined ones, with its band."""
+    return compare_study(random_joint(seed), f"seed {seed}")
+
+
+def compare_study(study: dict[str, Any], name: str, extra_levels: float = EXTRA_LEVELS) -> list[Comparison]:
+    """Every distinct number of one part. PSM's NSIFs are held against refined ones, with its band."""
     comparisons, refined, calibrated = [], {}, {}
     with threadpool_limits(1):
-        for model in plan_case(load_study(random_joint(seed)).cases[0]).models:
+        for model in plan_case(load_study(study).cases[0]).models:
             solution = converge(model, TOLERANCE)
             if model.fixed_order:
                 calibrated[model.body] = solution.estimates
                 continue
-            reference = solve_level(model, solution.level + EXTRA_LEVELS, orders=(4,)).estimates
+            reference = solve_level(model, max(solution.level, 0) + extra_levels, orders=(4,)).estimates
             refined[model.body] = reference
             for key, estimate in solution.estimates.items():
+                if estimate.error is None:
+                    continue
                 error = abs(estimate.reading.value - reference[key].reading.value)
                 error /= max(abs(reference[key].reading.value), estimate.reading.small)
-                label = f"seed {seed}: {' '.join(key)}"
+                label = f"{name}: {' '.join(key)}"
                 comparisons.append(
-                    Comparison(key[0], label, estimate.error, error, not estimate.misses(TOLERANCE))
+                    Comparison(
+                        key[0],
+                        label,
+                        estimate.error,
+                        error,
+                        not estimate.misses(TOLERANCE),
+                        estimate.is_small,
+                    )
                 )
     for section, estimates in calibrated.items():
         for (_, site, quantity), estimate in estimates.items():
@@ -94,7 +109,7 @@ def compare(seed: int) -> list[Comparison]:
                 error = abs(estimate.reading.value - exact.reading.value)
                 error /= max(abs(exact.reading.value), exact.reading.small)
                 comparisons.append(
-                    Comparison("psm band", f"seed {seed}: {site} {quantity}", estimate.error, error, True)
+                    Comparison("psm band", f"{name}: {site} {quantity}", estimate.error, error, True)
                 )
     return comparisons
 

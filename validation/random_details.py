@@ -79,7 +79,7 @@ def compare(seed: int) -> list[Comparison]:
     with threadpool_limits(1):
         for model in plan_case(random_detail(seed)).models:
             solution = converge(model, TOLERANCE)
-            level, found, failures = solution.level, solution.along, solution.failures
+            level, found, failures = max(solution.level, 0), solution.along, solution.failures
             del solution
             reference = solve_level(model, level + 1, orders=(4,))
             if failures or reference.failures:

@@ -37,7 +37,7 @@ def _log_uniform(random: np.random.Generator, low: float, high: float) -> float:
     return math.exp(random.uniform(math.log(low), math.log(high)))
 
 
-def _joint(kind: str, random: np.random.Generator) -> Tables:
+def joint_keys(kind: str, random: np.random.Generator) -> Tables:
     def sometimes(share: float, key: str, value: Any) -> Tables:
         return {key: value} if random.random() < share else {}
 
@@ -73,7 +73,7 @@ def _joint(kind: str, random: np.random.Generator) -> Tables:
     return geometry
 
 
-def _defect(kind: str, random: np.random.Generator) -> Tables:
+def defect_keys(kind: str, random: np.random.Generator) -> Tables:
     size = _log_uniform(random, 0.02, 3)
     if kind == "groove":
         radius = size * _log_uniform(random, 0.02, 5) * (random.random() < 0.8)
@@ -98,7 +98,7 @@ def _defect(kind: str, random: np.random.Generator) -> Tables:
 def _scanned_fillets(random: np.random.Generator, path: Path) -> Tables:
     """A random cruciform or tee joint, whose welds are replaced by a scan of one of their kind."""
     while True:
-        joint = _joint(str(random.choice(["cruciform", "tee"])), random)
+        joint = joint_keys(str(random.choice(["cruciform", "tee"])), random)
         weld = {
             key: joint.pop(key)
             for key in ("leg", "flank_angle", "toe_radius", "convexity", "undercut")
@@ -150,14 +150,14 @@ def random_case(seed: int, folder: Path) -> Case:
             geometry = (
                 _with_file(kind, random, folder / f"{seed}.txt")
                 if kind in ("profile", "scan")
-                else _joint(kind, random)
+                else joint_keys(kind, random)
             )
             load |= {"bending": 50 * int(random.integers(2))}
             methods = list(random.choice(["kt", "ens", "hotspot", "sed", "nsif", "psm"], 2, replace=False))
         elif kind == "mesh":
             geometry = _with_file(kind, random, folder / f"{seed}.txt")
         else:
-            geometry, methods = _defect(kind, random), ["kt"] if kind == "void" else ["critical_distance"]
+            geometry, methods = defect_keys(kind, random), ["kt"] if kind == "void" else ["critical_distance"]
             load |= {"shear": 50 * int(random.integers(2))}
             mesh = {"mesh": {"order": 2}} if kind == "void" else {"critical_distance": {"length": 0.02}}
         try:

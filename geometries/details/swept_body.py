@@ -30,6 +30,7 @@ class SweptBody(Body):
     """The plate's half length, thickness and width."""
     weld_leg: float
     mirrors: tuple[int, ...]
+    is_stiffener: bool
     sites: tuple[Site, ...] = field(default=(), compare=False)
     in_section: Mapping[Site, Site] = field(default_factory=dict, compare=False)
     """Each station's site in the section."""
@@ -39,6 +40,11 @@ class SweptBody(Body):
     @property
     def dimension(self) -> int:
         return 3
+
+    @property
+    def has_first_try(self) -> bool:
+        """Only on a fused stiffener does it suffice often enough to save time."""
+        return self.is_stiffener and not (self.section.holes or self.singular_points)
 
     def with_stations(self, names: Mapping[str, Mapping[int, str]]) -> "SweptBody":
         """Each site of the section gets a line for each of its `names`: on the path (1), or on its image in y (−1)."""

@@ -61,7 +61,7 @@ class Sizing:
 
 
 def section_sizing(
-    section: Region, refinements: Sequence[Refinement], mirrors: tuple[int, ...], level: float
+    section: Region, refinements: Sequence[Refinement], mirrors: tuple[int, ...], level: float, growth: float
 ) -> Sizing:
     scale = SHRINK**-level
     fans = {
@@ -86,7 +86,7 @@ def section_sizing(
             is_read = any(math.dist(spot.position, site.position) < 1e-9 for spot in spots)
             size = (_TIP_SHARE if is_read else _UNREAD_TIP_SHARE) * reach * scale * _TIP_SHRINK**-level
             spots.append(FineSpot(site.position, max(size, _SMALLEST)))
-    return Sizing(tuple(spots), GROWTH * scale)
+    return Sizing(tuple(spots), growth * scale)
 
 
 def _is_meshed(point: np.ndarray, mirrors: tuple[int, ...]) -> bool:

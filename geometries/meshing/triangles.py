@@ -14,10 +14,10 @@ from ..errors import MeshError
 from ..mesh.arrays import Mesh, mirror_images
 from ..mesh.lagrange import lattice
 from ..mesh.refinements import FAN_CELLS, ControlVolume, Fan, FineSpot, Refinement
-from ..outlines.curves import Arc, Line, PlaneCurve, cross, distance, plain_curves, to_complex
+from ..outlines.curves import Arc, Line, PlaneCurve, cross, distance, plain_curves, to_complex, to_vector
 from ..outlines.region import Region
 from .gmsh_session import add_chain, generate, gmsh_model
-from .sizing import SHRINK, Sizing, section_sizing
+from .sizing import GROWTH, SHRINK, Sizing, section_sizing
 
 GEOMETRY_ORDER = 4
 _LEAST_DISTORTION = 0.15
@@ -32,16 +32,17 @@ def mesh_section(
     level: float = 0,
     size: float | None = None,
     creases: Sequence[Line] = (),
+    growth: float = GROWTH,
 ) -> Mesh:
     """Only the positive side of each axis in `mirrors` is meshed; its cut is the boundary `mirror_<axis>`.
 
     `size` fixes the cells at the notches and wherever `needs` ask for small ones. Their edges follow the `creases`.
     """
     volumes = [refinement for refinement in refinements if isinstance(refinement, ControlVolume)]
-    mesh = _sound_mesh(section, refinements, mirrors, level, size, creases, follow_volumes=True)
+    mesh = _sound_mesh(section, refinements, mirrors, level, size, creases, growth, follow_volumes=True)
     regions = {volume.name: volume for volume in volumes}
     if mesh is None and volumes:  # a circle that grazes a surface or another circle leaves a cusp
-        mesh = _sound_mesh(section, refinements, mirrors, level, size, creases, follow_volumes=False)
+        mesh = _sound_mesh(section, refinements, mirrors, level, size, creases, growth, follow_volumes=False)
     if mesh is None:
         raise MeshError("curved elements stay inverted; the geometry has a sliver of material somewhere")
     for slit in section.slits:
@@ -63,6 +64,7 @@ def _sound_mesh(
     level: float,
     size: float | None,
     creases: Sequence[Line],
+    growth: float,
     follow_volumes: bool,
 ) -> Mesh | None:
     followed = [
@@ -79,6 +81,7 @@ def _sound_mesh(
                 mirrors,
                 level + retry,
                 size,
+                growth,
             )
             if mesh.worst_distortion() > _LEAST_DISTORTION:
                 return mesh
@@ -92,10 +95,11 @@ def _triangulate(
     mirrors: tuple[int, ...],
     level: float,
     size: float | None,
+    growth: float,
 ) -> Mesh:
     with gmsh_model() as gmsh:
         _add_section(gmsh.model.occ, section, inner, mirrors)
-        sizing = section_sizing(section, refinements, mirrors, level)
+        sizing = section_sizing(section, refinements, mirrors, level, growth)
         sizing = _mind_short_edges(gmsh, section, sizing.fixed(size) if size else sizing, refinements)
         narrowest = np.ptp(section.polygon, axis=0).min()
         sizing.apply(gmsh, largest=narrowest * SHRINK**-level)
@@ -129,13 +133,18 @@ def _add_section(
     if mirrors:
         low = [0 if axis in mirrors else -span for axis in (0, 1)]
         faces, _ = occ.intersect(faces, [(2, occ.addRectangle(*low, 0, span - low[0], span - low[1]))])
-    if section.holes:
-        faces, _ = occ.cut(faces, [(2, _add_face(occ, hole)) for hole in section.holes])
+    if holes := [hole for hole in section.holes if _reaches_the_meshed_part(hole, mirrors)]:
+        faces, _ = occ.cut(faces, [(2, _add_face(occ, hole)) for hole in holes])
     followed = [(1, tag) for curve in (*section.slits, *inner) for tag in add_chain(occ, [curve])]
     followed += [(0, occ.addPoint(vertex.real, vertex.imag, 0)) for vertex in vertices]
     if followed:
         occ.fragment(faces, followed)
     occ.synchronize()
+
+
+def _reaches_the_meshed_part(loop: Sequence[PlaneCurve], mirrors: tuple[int, ...]) -> bool:
+    points = to_vector(np.concatenate([curve.polyline() for curve in loop]))
+    return bool((points.max(axis=0)[list(mirrors)] > -0.01 * np.ptp(points, axis=0).max()).all())
 
 
 def _add_face(occ: Any, loop: Sequence[PlaneCurve]) -> int:

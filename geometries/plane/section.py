@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..body import Body, MeshRequest, ScaledMesh
+from ..body import FIRST_TRY, Body, MeshRequest, ScaledMesh
 from ..mesh.arrays import Mesh
 from ..meshing.triangles import mesh_section
-from ..outlines.curves import to_vector
+from ..outlines.curves import Arc, Line, to_vector
 from ..outlines.region import Region
 
+_STEEP_GROWTH = 0.8
 _FINEST_LEVEL = 4
 _FINEST_PLASTIC_LEVEL = 2
 _MOST_ELEMENTS = 20_000
@@ -33,7 +34,14 @@ class Section(Region, Body):
         return [to_vector(curve.polyline()) for curve in self.curves]
 
     def meshed(self, request: MeshRequest) -> Mesh:
+        if request.level == FIRST_TRY:
+            return mesh_section(self, request.refinements, request.mirrors, growth=_STEEP_GROWTH)
         return mesh_section(self, request.refinements, request.mirrors, request.level, request.size)
+
+    @property
+    def has_first_try(self) -> bool:
+        is_plain = all(isinstance(curve, Line | Arc) for curve in self.curves)
+        return is_plain and not (self.axisymmetric or self.singular_points)
 
     def plastic_mesh(self, request: MeshRequest) -> tuple[ScaledMesh, int]:
         level = request.level if request.size else request.level - 1

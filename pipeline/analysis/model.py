@@ -65,6 +65,14 @@ class Model:
         """It can be solved, but not again at a higher order."""
         return not self.body.can_raise_order(bool(self.plasticity))
 
+    @property
+    def has_first_try(self) -> bool:
+        return (
+            self.body.has_first_try
+            and not self.is_fixed
+            and all(readout.is_peak_alone for _, readout in self.readouts)
+        )
+
     @cached_property
     def is_singular(self) -> bool:
         """Plasticity bounds the stress at a sharp corner. A swept weld's rings of elements keep it converging fast."""
@@ -90,6 +98,15 @@ class Model:
 
     def twin(self, site: Site) -> str:
         """The name of the site's mirror image in the meshed part."""
+        if site not in self._twins:
+            self._twins[site] = self._find_twin(site)
+        return self._twins[site]
+
+    @cached_property
+    def _twins(self) -> dict[Site, str]:
+        return {}
+
+    def _find_twin(self, site: Site) -> str:
         if site.is_slice:  # a line's first station may lie in a mirror, so its last one stands for it
             site = next(other for other in self.body.sites[::-1] if other.name == site.name)
         image = fold(site.position, self.mirrors)

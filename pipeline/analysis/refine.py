@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometries.body import ORDERS
+from ...geometries.body import FIRST_TRY, ORDERS
 from ...geometries.errors import MeshError
 from ...geometries.mesh.locate import OutsideError
 from ...geometries.mesh.refinements import Refinement
@@ -28,6 +28,8 @@ Key = tuple[str, str, str]
 """The names of a method, a site and a quantity."""
 Sensitivity = Callable[[str, str], float]
 """By how much a method's quantity must be more accurate than the tolerance."""
+_USUAL_TOLERANCES = {2: 0.005, 3: 0.01}
+"""For bodies of each dimension."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +60,7 @@ class Solution:
 def converge(
     model: Model, tolerance: float, sensitivity: Sensitivity = lambda method, quantity: 1.0
 ) -> Solution:
-    solution = solve_level(model, 0)
+    solution = _first_try(model, tolerance, sensitivity) or solve_level(model, 0)
     while _should_refine(solution, tolerance, sensitivity):
         try:
             solution = solve_level(replace(solution.model, readouts=solution.contenders), solution.level + 1)
@@ -69,6 +71,25 @@ def converge(
             for quantity, reading in readout.conclude(solution.responses[-1]).items():
                 solution.estimates[method.name, readout.site.name, quantity] = Estimate(reading, None)
     return replace(solution, influences=_along_path(solution))
+
+
+def _first_try(model: Model, tolerance: float, sensitivity: Sensitivity) -> Solution | None:
+    """The solution on a coarser mesh than that of level 0, if it is good enough."""
+    is_section = model.body.dimension == 2
+    usual = _USUAL_TOLERANCES[model.body.dimension]
+    needs = (tolerance / sensitivity(method.name, method.headline.name) for method, _ in model.readouts)
+    if not model.has_first_try or min(needs, default=0) < usual:
+        return None
+    try:
+        solution = solve_level(model, FIRST_TRY, ORDERS[-2:] if is_section else ORDERS)
+    except (MeshError, SolveError):
+        return None
+    if is_section:
+        solution = replace(
+            solution, estimates={key: own.on_a_first_try() for key, own in solution.estimates.items()}
+        )
+    # Its error has been checked at the usual tolerance, so a wider one lets no worse a mesh pass.
+    return None if solution.failures or _misses(solution, usual, lambda method, quantity: 1.0) else solution
 
 
 def _along_path(solution: Solution) -> dict[tuple[str, str], Mapping[str, np.ndarray] | str]:
@@ -97,19 +118,19 @@ def _should_refine(solution: Solution, tolerance: float, sensitivity: Sensitivit
     is_affordable = model.body.can_refine(
         solution.level, len(solution.field.mesh.cells), bool(model.plasticity)
     )
+    return is_affordable and _misses(solution, tolerance, sensitivity)
+
+
+def _misses(solution: Solution, tolerance: float, sensitivity: Sensitivity) -> bool:
     estimates = [
         (method, quantity, estimate) for (method, _, quantity), estimate in solution.estimates.items()
     ]
     at_stations = (
         e for line in solution.along.values() for result in line for e in result.estimates.values()
     )
-    return is_affordable and (
-        any(
-            e.gains_from_refining(tolerance / sensitivity(method, quantity))
-            for method, quantity, e in estimates
-        )
-        or any(estimate.gains_from_refining(tolerance) for estimate in at_stations)
-    )
+    return any(
+        e.gains_from_refining(tolerance / sensitivity(method, quantity)) for method, quantity, e in estimates
+    ) or any(estimate.gains_from_refining(tolerance) for estimate in at_stations)
 
 
 def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> Solution:

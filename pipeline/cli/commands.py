@@ -70,6 +70,9 @@ def run(
     no_report: Annotated[
         bool, typer.Option("--no-report", help="Leave out plots, field files and the report.")
     ] = False,
+    tables_only: Annotated[
+        bool, typer.Option("--tables-only", help="Also leave out depth profiles and curves.")
+    ] = False,
 ) -> None:
     """Solve a study. Exits with 1 if a case fails or misses its tolerance, and 2 if the input is refused."""
     with plain_errors("Finished cases are kept; run again to go on."):
@@ -78,7 +81,14 @@ def run(
 
         with progress("Solving", len(study.cases)) as update:
             results = run_study(
-                study, folder, not no_report, jobs, scheduler, timeout, lambda done: update(completed=done)
+                study,
+                folder,
+                not no_report,
+                jobs,
+                scheduler,
+                timeout,
+                lambda done: update(completed=done),
+                tables_only,
             )
         from ..report.summary import print_summary
 
@@ -87,7 +97,7 @@ def run(
             say(f"{reused} of {len(results)} cases were unchanged, and not solved again.")
         say(
             f"Results are in {folder / 'results.csv'}"
-            + ("" if no_report else f" and {folder / 'report.html'}")
+            + ("" if no_report or tables_only else f" and {folder / 'report.html'}")
         )
     raise typer.Exit(0 if all(result.is_fine for result in results) else 1)
 

@@ -26,6 +26,7 @@ def run(
     out: str | os.PathLike[str] | None = None,
     *,
     report: bool = True,
+    tables_only: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
@@ -38,6 +39,7 @@ def run(
             returned. Lengths are in mm, stresses in MPa and angles in degrees.
         out: The result folder. Without it, no file is written.
         report: Whether the folder gets plots, field files and `report.html`.
+        tables_only: The folder then gets no report, and no depth profiles or curves either, which is quickest.
         jobs: How many cases are solved at once. By default, one for each core.
         scheduler: The address of a Dask cluster to solve them on.
         timeout: The seconds that each case may take in a worker. By default 3600.
@@ -63,7 +65,7 @@ def run(
             progress(count, len(study.cases))
 
     folder = None if out is None else Path(out)
-    return data_frame(study, run_study(study, folder, report, jobs, scheduler, timeout, on_done))
+    return data_frame(study, run_study(study, folder, report, jobs, scheduler, timeout, on_done, tables_only))
 
 
 def run_study(
@@ -74,15 +76,18 @@ def run_study(
     scheduler: str | None = None,
     timeout: float | None = None,
     on_done: Callable[[int], None] = lambda count: None,
+    tables_only: bool = False,
 ) -> list[CaseResult]:
     if (jobs is not None and jobs < 1) or (timeout is not None and not 0 < timeout < 1e9):
         raise StudyError("--jobs and --timeout must be positive")
-    folder, pictures = ResultFolder(out, study) if out else None, bool(out) and report
+    profiles = bool(out) and not tables_only
+    pictures = profiles and report
+    folder = ResultFolder(out, study, profiles) if out else None
     with ExitStack() as stack:
         if is_claimed := bool(folder and folder.path.is_dir()):
             _claim(folder, stack)
         results = {c.name: found for c in study.cases if folder and (found := folder.stored(c, pictures))}
-        tasks = [Task(case, bool(folder), pictures) for case in study.cases if case.name not in results]
+        tasks = [Task(case, profiles, pictures) for case in study.cases if case.name not in results]
         on_done(len(results))
 
         def claim_new_folder() -> None:
@@ -116,7 +121,7 @@ def run_study(
             on_done(len(results))
         ordered = [results[case.name] for case in study.cases]
         if folder:
-            folder.finish(ordered, _report_files(folder, ordered) if report else {})
+            folder.finish(ordered, _report_files(folder, ordered) if pictures else {})
         return ordered
 
 

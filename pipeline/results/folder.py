@@ -24,8 +24,8 @@ _DAMAGED = (OSError, ValueError, KeyError, TypeError)
 
 
 class ResultFolder:
-    def __init__(self, path: Path, study: Study) -> None:
-        self.path, self.study = path, study
+    def __init__(self, path: Path, study: Study, wants_profiles: bool = True) -> None:
+        self.path, self.study, self._wants_profiles = path, study, wants_profiles
         self._names = folder_names(study.cases)
         self._lock = FileLock(path / ".weldfe.lock")
         self._earlier: dict[str, Any] = {}
@@ -53,8 +53,10 @@ class ResultFolder:
         folder = self.case_folder(case)
         with suppress(*_DAMAGED):
             record = json.loads((folder / _RECORD).read_bytes())
-            is_whole = record["pictures"] >= pictures and all(
-                (folder / name).is_file() for name in record["files"]
+            is_whole = (
+                record["pictures"] >= pictures
+                and record["profiles"] >= self._wants_profiles
+                and all((folder / name).is_file() for name in record["files"])
             )
             if record["key"] == case_key(case) and is_whole:
                 rows = [
@@ -80,6 +82,7 @@ class ResultFolder:
             # weldfe cannot tell whether a plug-in's code has changed, so its results are never used again.
             "key": case_key(case) if result.is_final and not case.inputs.plug_ins else "",
             "pictures": pictures,
+            "profiles": self._wants_profiles,
             "files": list(result.files),
             "groups": result.groups,
             "notes": _as_lists(result.notes),

@@ -15,6 +15,8 @@ _LEAST_ERROR = 5e-5
 _SHARE_OF_THE_LARGEST = 0.55
 # What sampling a swept solid between its elements' ends leaves unseen.
 _FROM_THE_SWEEP = 5e-4
+# On the first try of a section, the error is at least this, and this share of the step from order 3 to 4.
+_LEAST_ERROR_OF_A_FIRST_TRY, _SHARE_ON_A_FIRST_TRY = 0.0015, 0.7
 
 Station = TypeVar("Station")
 
@@ -38,6 +40,12 @@ class Estimate:
             return cls(reading, reading.band, ladder)
         own = float(absolute_error(ladder, is_singular)) / max(abs(reading.value), reading.small, 1e-300)
         return cls(reading, max(own + reading.inherited_error, _LEAST_ERROR), ladder)
+
+    def on_a_first_try(self) -> Self:
+        """Its large elements leave order 3 far worse than order 4, but also make the two agree by chance more often."""
+        if self.error is None:
+            return self
+        return replace(self, error=max(_SHARE_ON_A_FIRST_TRY * self.error, _LEAST_ERROR_OF_A_FIRST_TRY))
 
     @property
     def value(self) -> float:

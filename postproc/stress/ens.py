@@ -51,6 +51,7 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
                 site,
                 read,
                 notes=notes,
+                is_peak_alone=True,
                 recommended_size=radius / 4,
                 influences=partial(surface_influences, site),
             )
