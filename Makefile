@@ -10,6 +10,7 @@ demo: .venv/installed
 install: .venv/installed
 
 test: .venv/installed-dev
+	$(BIN)/python -m compileall -q geometries solvers postproc pipeline  # or each worker may compile them again
 	$(BIN)/pytest -n auto --dist loadgroup
 
 lint: .venv/installed-dev

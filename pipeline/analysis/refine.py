@@ -12,7 +12,12 @@ from ...geometries.errors import MeshError
 from ...geometries.mesh.locate import OutsideError
 from ...geometries.mesh.refinements import Refinement
 from ...geometries.notes import Note
-from ...postproc.convergence.error_estimate import Estimate, with_the_lines_errors
+from ...postproc.convergence.error_estimate import (
+    Estimate,
+    least_plastic_error,
+    shared_round_a_void,
+    with_the_lines_errors,
+)
 from ...postproc.governing import worst_stations
 from ...postproc.method import Method
 from ...postproc.readout import CLAMPING, Reading, Readings, Readout
@@ -154,8 +159,19 @@ def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> S
         along[method.name, name] = found.along
         winners.append((method, found.winner))
         contenders += [(method, readout) for readout in found.contenders]
-    model = replace(model, readouts=tuple(winners))
+    model, estimates = replace(model, readouts=tuple(winners)), _with_least_errors(model, level, estimates)
     return Solution(model, level, refinements, responses, estimates, failures, tuple(contenders), along=along)
+
+
+def _with_least_errors(model: Model, level: float, estimates: dict[Key, Estimate]) -> dict[Key, Estimate]:
+    def least(method: str, quantity: str) -> float:
+        error = least_plastic_error(level) if model.plasticity else 0.0
+        if not model.body.is_unbounded:
+            return error
+        alike = (own for key, own in estimates.items() if (key[0], key[2]) == (method, quantity))
+        return max(error, shared_round_a_void(alike))
+
+    return {key: estimate.at_least(least(key[0], key[2])) for key, estimate in estimates.items()}
 
 
 def _ladder(

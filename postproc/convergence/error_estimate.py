@@ -1,6 +1,6 @@
 """The error of a number, from the steps between its values at rising element orders."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self, TypeVar
 
@@ -17,6 +17,10 @@ _SHARE_OF_THE_LARGEST = 0.55
 _FROM_THE_SWEEP = 5e-4
 # On the first try of a section, the error is at least this, and this share of the step from order 3 to 4.
 _LEAST_ERROR_OF_A_FIRST_TRY, _SHARE_ON_A_FIRST_TRY = 0.0015, 0.7
+# A plastic model has only two solutions, which agree by chance too often. Each level halves this least error.
+_LEAST_PLASTIC_ERROR = 0.0015
+# A void's site takes this share of the largest error at any of them, up to this much.
+_SHARE_ROUND_A_VOID, _MOST_SHARED = 0.7, 0.004
 
 Station = TypeVar("Station")
 
@@ -46,6 +50,12 @@ class Estimate:
         if self.error is None:
             return self
         return replace(self, error=max(_SHARE_ON_A_FIRST_TRY * self.error, _LEAST_ERROR_OF_A_FIRST_TRY))
+
+    def at_least(self, error: float) -> Self:
+        """A number that has no error, or a calibrated one, stays as it is."""
+        if self.error is None or self.reading.band is not None:
+            return self
+        return replace(self, error=max(self.error, error))
 
     @property
     def value(self) -> float:
@@ -108,6 +118,15 @@ def with_the_lines_errors(
         }
         for station, estimates in line.items()
     }
+
+
+def least_plastic_error(level: float) -> float:
+    return _LEAST_PLASTIC_ERROR * 0.5**level
+
+
+def shared_round_a_void(estimates: Iterable[Estimate]) -> float:
+    """The least error of one quantity at each of a void's sites. At a single point the orders may agree by chance."""
+    return min(_SHARE_ROUND_A_VOID * max(estimate.error or 0.0 for estimate in estimates), _MOST_SHARED)
 
 
 def absolute_error(ladder: Sequence[Any], is_singular: bool) -> Any:
