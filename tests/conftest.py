@@ -9,9 +9,15 @@ from typer.testing import CliRunner
 
 from weldfe.pipeline import load_study, run
 from weldfe.pipeline.cli.commands import app
+from weldfe.pipeline.execution.process import prepare_to_solve
 from weldfe.pipeline.study import registry
 
 JOINT = {"kind": "cruciform", "thickness": 6, "leg": 6, "attachment_height": 33}
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _as_quick_as_a_worker():
+    prepare_to_solve()
 
 
 @pytest.fixture(autouse=True)

@@ -26,11 +26,11 @@ def run(
     out: str | os.PathLike[str] | None = None,
     *,
     report: bool = True,
-    tables_only: bool = False,
     jobs: int | None = None,
     scheduler: str | None = None,
     timeout: float | None = None,
     progress: Callable[[int, int], object] | None = None,
+    tables_only: bool = False,
 ) -> "pd.DataFrame":
     """Solves every case of a study.
 
@@ -39,11 +39,11 @@ def run(
             returned. Lengths are in mm, stresses in MPa and angles in degrees.
         out: The result folder. Without it, no file is written.
         report: Whether the folder gets plots, field files and `report.html`.
-        tables_only: The folder then gets no report, and no depth profiles or curves either, which is quickest.
         jobs: How many cases are solved at once. By default, one for each core.
         scheduler: The address of a Dask cluster to solve them on.
         timeout: The seconds that each case may take in a worker. By default 3600.
         progress: Is called with the number of finished cases and of all cases, at the start and after each case.
+        tables_only: The folder then gets no report, and no depth profiles or curves either, which is quickest.
 
     Returns:
         The table of `results.csv`, with one number in each row. A case that fails has rows of status "failed".

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from weldfe.pipeline import run
+from weldfe.pipeline import load_study, run
+from weldfe.pipeline.execution import checking
 
 QUICK = ("--no-report", "--set", "analysis.methods=psm")
 COLUMNS = ["method", "site", "quantity", "value", "unit", "error", "status", "message"]
@@ -115,3 +116,28 @@ def test_an_impossible_joint_is_refused_before_a_cluster_is_waited_for(weldfe, m
     weldfe("init")
     done = weldfe("run", "cruciform.toml", "--scheduler", "unused", "--set", "geometry.leg=60")
     assert (done.exit_code, "geometry.attachment_height" in done.stderr) == (2, True)
+
+
+def test_tables_only_leaves_the_profiles_for_a_run_that_wants_them(weldfe):
+    Path("s.toml").write_text(
+        '[geometry]\nkind = "tee"\nthickness = 10\nleg = 6\n[analysis]\nmethods = ["ens"]'
+    )
+    assert weldfe("run", "s.toml", "--tables-only").exit_code == 0
+    assert [path.name for path in Path("s-results/cases/base").iterdir()] == ["case.json"]
+    assert not Path("s-results/report.html").exists()
+    table = Path("s-results/results.csv").read_text()
+    assert "unchanged" not in weldfe("run", "s.toml", "--no-report").output
+    assert Path("s-results/cases/base/ens_toe_upper_right.csv").exists()
+    assert Path("s-results/results.csv").read_text() == table
+    assert "unchanged" in weldfe("run", "s.toml", "--tables-only").output
+
+
+@pytest.mark.parametrize("legs", [[4, 5, 6, 7], [4, 5, 60, 70], [60, 5, 6, 70]])
+def test_workers_check_a_study_as_the_command_alone_does(monkeypatch, legs):
+    geometry = {"kind": "cruciform", "thickness": 4, "attachment_height": 33, "toe_radius": 0.5}
+    cases = load_study({"geometry": geometry, "sweep": {"geometry.leg": legs}}).cases
+    alone = [checking.check_cases(cases, stop) for stop in (False, True)]
+    assert len(alone[0].refusals) == sum(leg > 50 for leg in legs) and alone[0].notes
+    monkeypatch.setattr(checking, "_LEAST_CASES_PER_WORKER", 2)
+    monkeypatch.setattr(checking, "usable_cores", lambda: 2)
+    assert [checking.check_cases(cases, stop) for stop in (False, True)] == alone

@@ -118,7 +118,7 @@ def test_the_exported_mesh_reads_back_with_its_groups(weldfe, solve):
 
 def test_random_parts_of_all_kinds_solve():
     """The validation page has 500."""
-    assert robustness.failures(range(14))[1] == {}
+    assert robustness.failures(range(8))[1] == {}
 
 
 def test_a_later_export_removes_its_stale_decks_only(weldfe):

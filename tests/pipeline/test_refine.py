@@ -1,9 +1,11 @@
 import pytest
 
-from validation import honesty
+from validation import honesty, honesty_elsewhere
 from weldfe.geometries.errors import MeshError
 from weldfe.geometries.plane import section
-from weldfe.pipeline import run
+from weldfe.pipeline import load_study, run
+from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.analysis.refine import converge, solve_level
 
 
 def test_the_estimate_covers_the_true_error(monkeypatch):
@@ -30,10 +32,10 @@ def test_a_tolerance_out_of_reach_is_marked(solve, monkeypatch):
 def test_a_model_that_fails_leaves_the_others(monkeypatch):
     mesh_section = section.mesh_section
 
-    def fail_with_slots(region, *arguments):
+    def fail_with_slots(region, *arguments, **keys):
         if region.holes:
             raise MeshError("no mesh")
-        return mesh_section(region, *arguments)
+        return mesh_section(region, *arguments, **keys)
 
     monkeypatch.setattr(section, "mesh_section", fail_with_slots)
     table = run(
@@ -41,3 +43,20 @@ def test_a_model_that_fails_leaves_the_others(monkeypatch):
     )
     assert set(zip(table.method, table.status, strict=True)) == {("ens", "failed"), ("psm", "ok")}
     assert table.message[table.method == "ens"].str.endswith("no mesh").all()
+
+
+def test_a_first_try_serves_only_the_usual_tolerance_and_covers_its_error():
+    """The truth is a model two levels finer."""
+    study = {"geometry": {"kind": "cruciform", "thickness": 6, "leg": 6}, "analysis": {"methods": ["ens"]}}
+    (model,) = plan_case(load_study(study).cases[0]).models
+    tried, truth = converge(model, 0.005), solve_level(model, 2, (4,)).estimates
+    assert (tried.level, converge(model, 0.004).level >= 0) == (-1, True)
+    for key, estimate in tried.estimates.items():
+        size = max(abs(truth[key].value), estimate.reading.small)
+        assert abs(estimate.value - truth[key].value) <= estimate.error * size
+
+
+@pytest.mark.parametrize("family", ["Butt joints", "Plastic grooves and toes"])
+def test_the_estimate_covers_the_true_error_of_other_parts(family):
+    comparisons = honesty_elsewhere.compare(family, 11 if "Plastic" in family else 1)
+    assert comparisons and all(own.true_error <= own.estimate for own in comparisons)

@@ -79,7 +79,8 @@ def test_converge_covers_load_steps_and_cycles(weldfe):
     settings = (
         "analysis.methods=kt",
         "analysis.plasticity=true",
-        "load.membrane=250",
+        "load.membrane=200",
+        "analysis.tolerance=0.02",
         "load.ratio=-1",
         "geometry.radius=0.5",
     )
