@@ -63,6 +63,13 @@ def void(folder: Path) -> tuple[Side, Side]:
     return weldfe(_study(folder, VOID), "tip"), Side([sys.executable, PEERS / "ngsolve_void.py"])
 
 
+def stiffener(folder: Path) -> tuple[Side, Side]:
+    """weldfe reads every station of the weld, and the peer only the place where the peak is known to be."""
+    study = (EXAMPLES / "stiffener.toml").read_text().partition("[load]")[0]
+    study += '[analysis]\nmethods = ["ens"]\ntolerance = 0.01'
+    return weldfe(_study(folder, study), "toe"), Side([sys.executable, PEERS / "ngsolve_stiffener.py"])
+
+
 def fixed_void(size: float) -> str:
     return f"{VOID}[mesh]\norder = 2\nsize = {size}\n"
 

@@ -18,8 +18,9 @@ from .measure import Cost, once
 
 JOBS = (
     ("50 ENS cruciform joints", "NGSolve, order 4", jobs.joints, 1.0),
-    ("Hemispherical void, elastic Kt", "NGSolve, order 3", jobs.void, 1.5),
-    ("One 3D mesh of 50 000 unknowns", "CalculiX", jobs.solid_by_calculix, 0.25),
+    ("Hemispherical void, elastic Kt", "NGSolve, order 3", jobs.void, 1.0),
+    ("A stiffener's ENS to 1 %", "NGSolve, order 4", jobs.stiffener, 1.0),
+    ("One 3D mesh of 50 000 unknowns", "CalculiX", jobs.solid_by_calculix, 0.2),
     ("The same", "scikit-fem, `spsolve`", jobs.solid_by_skfem, 0.05),
     ("Three plastic cycles on a void", "CalculiX", jobs.cycles, 0.1),
 )
@@ -74,7 +75,7 @@ def tables() -> dict[str, str]:
     rows = [(name, peer, *race(job, aim)) for name, peer, job, aim in JOBS]
     parts = [
         (name, *shares(job, cores), f"{aim:g}")
-        for (name, _, job, aim), cores in zip(JOBS[:3], (2, 1, 1), strict=True)
+        for (name, _, job, aim), cores in zip((*JOBS[:2], JOBS[3]), (2, 1, 1), strict=True)
     ]
     return {
         "rivals": markdown(header, rows),

@@ -18,7 +18,7 @@ if __name__ == "__main__":
     start = time.perf_counter()
     with profile:
         for case in cases:
-            solve_case(case, profiles=True, pictures=False)
+            solve_case(case, profiles=False, pictures=False)
     total, calls = time.perf_counter() - start, pstats.Stats(profile).stats
     inside = [
         sum(own for where, (_, _, own, *_) in calls.items() if any(word in str(where) for word in words))

@@ -4,12 +4,18 @@ import tempfile
 
 from validation.check import markdown
 
-from .measure import EXAMPLES, HEADER, Cost, median, row, run_study
+from .measure import EXAMPLES, HEADER, WELDFE, Cost, median, once, row, run_study
 
 
 def sample(count: int, jobs: int, out: str = "") -> Cost:
     settings = ("analysis.methods=ens", f"sample.count={count}", "sample.geometry.leg=[4, 8]")
     return run_study(EXAMPLES / "cruciform.toml", *settings, flags=("--jobs", str(jobs)), out=out)
+
+
+def check(count: int) -> Cost:
+    with tempfile.TemporaryDirectory() as out:
+        settings = ("--set", f"sample.count={count}", "--set", "sample.geometry.leg=[4, 8]")
+        return once([WELDFE, "check", EXAMPLES / "cruciform.toml", "--out", out, *settings])
 
 
 def tables() -> dict[str, str]:
@@ -30,5 +36,6 @@ def tables() -> dict[str, str]:
             "11 times, flat memory",
         ),
         row("The 100 cases again, unchanged", again, "3 s"),
+        row("`check` of 10 000 joints with five methods", check(10_000), "15 s"),
     ]
     return {"sweeps": markdown(HEADER, rows)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,10 +13,14 @@ from .lagrange import barycentric, lattice, shape_functions
 _SURFACE_SLACK = 2e-3
 _PAIRS_AT_ONCE = 200_000
 _MANY_CELLS = 3000
+_MOST_REMEMBERED = 256
 
 
 Mean = Callable[[np.ndarray], np.ndarray]
 """Averages the values of the elements that were found into one value for each point."""
+Located = tuple[np.ndarray, np.ndarray, np.ndarray]
+"""Each point's element, its local coordinates there, and how far inside it lies."""
+_located: WeakKeyDictionary[Mesh, dict[bytes, Located]] = WeakKeyDictionary()
 
 
 class OutsideError(ValueError):
@@ -57,9 +62,17 @@ def contains(mesh: Mesh, points: np.ndarray) -> np.ndarray:
     return _locate(mesh, np.ascontiguousarray(points, dtype=float).tobytes())[2] > -1e-6
 
 
-# Every element order is read at the same points of the same mesh.
-@lru_cache(maxsize=256)
-def _locate(mesh: Mesh, packed: bytes) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _locate(mesh: Mesh, packed: bytes) -> Located:
+    """Every element order is read at the same points, so the answers are kept for as long as their mesh lives."""
+    known = _located.setdefault(mesh, {})
+    if packed not in known:
+        if len(known) == _MOST_REMEMBERED:
+            del known[next(iter(known))]
+        known[packed] = _locate_anew(mesh, packed)
+    return known[packed]
+
+
+def _locate_anew(mesh: Mesh, packed: bytes) -> Located:
     points = np.frombuffer(packed).reshape(-1, mesh.dimension)
     cells, local = np.zeros(len(points), dtype=int), np.zeros(points.shape)
     margin = np.full(len(points), -np.inf)

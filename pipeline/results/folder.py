@@ -113,15 +113,17 @@ class ResultFolder:
             "varied": self.study.varied,
             "notes": self.study.notes,
             "files": list(dict.fromkeys([*kept, *inputs, *(report or ())])),
-            "cases": [
-                self._describe(case, result) for case, result in zip(self.study.cases, results, strict=True)
-            ],
         }
+        # One case at a time, since all of them as dictionaries would take ten times the memory.
+        cases = b", ".join(
+            _as_json(self._describe(case, result))
+            for case, result in zip(self.study.cases, results, strict=True)
+        )
         for name, content in inputs.items():
             write_file(self.path / name, content)
         # They are written together, so a full disk or a locked file leaves the last run's matching set.
         tables = {
-            "results.json": json.dumps(document, ensure_ascii=False).encode(),
+            "results.json": b'%s, "cases": [%s]}' % (_as_json(document).removesuffix(b"}"), cases),
             "results.csv": csv_table(self.study, results),
         }
         write_files(self.path, tables | (report or {}))
@@ -167,6 +169,10 @@ class ResultFolder:
                     "Move it, or choose another --out"
                 )
         return earlier
+
+
+def _as_json(value: object) -> bytes:
+    return json.dumps(value, ensure_ascii=False).encode()
 
 
 def _as_lists(notes: Iterable[Note]) -> list[list[str]]:
