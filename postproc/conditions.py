@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -44,7 +44,11 @@ class Conditions:
     """For a method that solves models of its own."""
 
     def given(self, kind: type[Settings]) -> Settings | None:
-        return next((table for table in self.tables.values() if type(table) is kind), None)
+        return cast("Settings | None", self._tables_by_kind.get(kind))
+
+    @cached_property
+    def _tables_by_kind(self) -> dict[type, StudyTable]:
+        return {type(table): table for table in reversed(list(self.tables.values()))}
 
     def settings(self, kind: type[Settings]) -> Settings:
         """The study's table of this kind, or its defaults."""

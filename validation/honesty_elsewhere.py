@@ -10,11 +10,16 @@ from weldfe.pipeline import StudyError, load_study
 from weldfe.pipeline.analysis.plan import plan_case
 
 from .honesty import TOLERANCE, Comparison, compare_study
-from .limits import Context, Figure, Limit
+from .limits import Context, Figure, Gap, Limit
 from .page_table import PageTable
 from .robustness import defect_keys, joint_keys
 
 COVERED = Limit.least_share(0.99)
+_AT_A_POINT = Gap(
+    "A void's tip and rim are single points, where all orders on one mesh can err alike. The finer model that stands "
+    "for the truth has the same scatter.",
+    Limit.least_share(0.9),
+)
 Tables = dict[str, Any]
 
 
@@ -113,7 +118,12 @@ def _row(name: str, group: list[Comparison], is_whole: bool = False) -> tuple[ob
     return (
         name,
         Context(len(group)),
-        Figure(f"{100 * covered:.1f} %", covered, COVERED if is_whole else Limit.least_share(0.95)),
+        Figure(
+            f"{100 * covered:.1f} %",
+            covered,
+            COVERED if is_whole else Limit.least_share(0.95),
+            _AT_A_POINT if name.startswith("Voids") else None,
+        ),
         Figure(f"{100 * largest:.2f} %", largest, Limit.within(2 * TOLERANCE)),
         Context(sum(not c.converged for c in group)),
     )

@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from ..sites import Site
-from .curves import Line, PlaneCurve, cross, distance, to_complex, to_vector
+from .curves import Arc, Line, PlaneCurve, cross, distance, to_complex, to_vector
 
 _TOUCHING = 1e-9
 
@@ -48,8 +48,9 @@ class Region:
         return self._room_at(site)[1]
 
     def _room_at(self, site: Site) -> tuple[float, float]:
-        """The clearance and the straight reach. Several methods ask for them, so they are kept."""
-        tip = complex(*site.position[:2].tolist())
+        """The clearance and the straight reach. They are kept for other methods, and for the site's mirror images."""
+        x, y = site.position[:2].tolist()
+        tip = complex(abs(x) if 0 in self.mirrors else x, abs(y) if 1 in self.mirrors else y)
         if tip not in self._rooms:
             clearance = reach = math.inf
             for curve in self.curves:
@@ -93,10 +94,12 @@ class Region:
 
     def crossing(self, ignored: str | None = None) -> tuple[PlaneCurve, PlaneCurve] | None:
         """Two curves that cut or touch each other, other than end to end. Those named `ignored` may."""
-        start, step, owner = self._segments
-        counts = np.array([curve.name != ignored for curve in self.curves])[owner]
-        start, step, owner = start[counts], step[counts], owner[counts]
-        for axis in self.mirrors:  # what crosses does so in every mirror image
+        # What crosses does so in every mirror image, so one of those is enough.
+        numbers = [
+            i for i, curve in enumerate(self.curves) if curve.name != ignored and self._is_in_reach(curve)
+        ]
+        start, step, owner = self._pieces(numbers)
+        for axis in self.mirrors:
             first, second = (end.imag if axis else end.real for end in (start, start + step))
             near = np.maximum(first, second) > -_TOUCHING
             start, step, owner = start[near], step[near], owner[near]
@@ -112,14 +115,24 @@ class Region:
             return self.curves[owner[first]], self.curves[owner[second]]
         return None
 
+    def _is_in_reach(self, curve: PlaneCurve) -> bool:
+        """False if the curve surely lies beyond a mirror."""
+        if not isinstance(curve, Line | Arc):
+            return True
+        start, end, bulge = curve.start, curve.end, 0.0 if isinstance(curve, Line) else curve.length / 2
+        farthest = max(start.real, end.real), max(start.imag, end.imag)
+        return all(farthest[axis] + bulge > -_TOUCHING for axis in self.mirrors)
+
     @cached_property
     def _segments(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Start, step and curve number of straight pieces that follow the curves; both faces of a slit."""
-        lines = [curve.polyline() for curve in self.curves]
-        owners = list(range(len(lines)))
-        for number in owners[len(lines) - len(self.slits) :]:
-            lines.append(lines[number][::-1])
-            owners.append(number)
+        return self._pieces(range(len(self.curves)))
+
+    def _pieces(self, numbers: Sequence[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Start, step and curve number of straight pieces that follow these curves; both faces of a slit."""
+        slits = [number for number in numbers if number >= len(self.curves) - len(self.slits)]
+        lines = [self.curves[number].polyline() for number in numbers]
+        lines += [self.curves[number].polyline()[::-1] for number in slits]
+        owners = [*numbers, *slits]
         starts = np.concatenate([line[:-1] for line in lines])
         ends = np.concatenate([line[1:] for line in lines])
         return starts, ends - starts, np.repeat(owners, [len(line) - 1 for line in lines])

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cache, partial
 from typing import TYPE_CHECKING, NoReturn
 
 from ...geometries.body import Body
@@ -137,6 +137,7 @@ class _Planner:
             analysis.clamping,
             solver=analysis.solver,
         )
+        self._unit_loads = cache(self.rig.unit_loads)
         self.search = SiteSearch.of(inputs.geometry, self._readouts_of)
 
     def plan(self) -> Plan:
@@ -212,7 +213,7 @@ class _Planner:
             body,
             mirrors,
             self.conditions.material,
-            self.rig.unit_loads(body, mirrors),
+            self._unit_loads(body, mirrors),
             self.rig.nominal.waveform,
             tuple(readouts),
             fixed_order=fixed_order,

@@ -154,9 +154,8 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
     """Validate a study and draw its geometry, without solving."""
     with plain_errors():
         study, folder = _load(study_file, settings), _folder(study_file, out) / "geometry"
-        from ..execution.checking import check_cases
-        from ..plots.sketch import sketches
-        from ..results.writing import folder_names, write_files
+        from ..execution.checking import check_cases, draw_cases
+        from ..results.writing import write_files
 
         if not _show_solved_model(study, folder):
             return
@@ -166,11 +165,8 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
             raise StudyError(refusals[0])
         sound = [case for case in study.cases if case.name not in checked.refusals]
         drawn = sound[: _MOST_SECTIONS if study.seam_key else _MOST_SKETCHES]
-        for case, name in zip(drawn, folder_names(drawn).values(), strict=True):
-            if (
-                case is not study.cases[0] or case.inputs.geometry.family != "results"
-            ):  # that one is drawn already
-                write_files(folder, sketches(case, name))
+        for files in draw_cases(drawn):
+            write_files(folder, files)
         print_notes(distinct([*map(file_note, study.notes), *checked.notes]))
         if refusals:
             outcome = f"The other {len(sound)} sections can be solved, and are drawn in {folder}"

@@ -1,75 +1,58 @@
-"""Plans every case of a study without solving any, on all cores if there are many."""
+"""Plans and draws the cases of a study without solving any, on all cores if there are many."""
 
-import pickle
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, closing
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import pairwise
-
-import cloudpickle
 
 from ...geometries.errors import StudyError
 from ...geometries.notes import Note
 from ..analysis.plan import plan_case
+from ..plots.sketch import sketches
+from ..results.writing import folder_names
 from ..study.study import Case
-from .runner import TIMEOUT
-from .workers import LostCaseError, Worker, usable_cores
+from .spreading import in_shares
 
-# Fewer cases than this are planned sooner than a worker starts.
 _LEAST_CASES_PER_WORKER = 250
+_LEAST_SKETCHES_PER_WORKER = 8
 
 
 @dataclass(frozen=True)
 class Checked:
-    notes: list[Note]
+    notes: dict[Note, None]
     """Each comes once, in the order of the cases."""
     refusals: dict[str, str]
     """Why a case cannot be built, under its name."""
 
 
 def check_cases(cases: Sequence[Case], stop_at_refusal: bool) -> Checked:
-    count = min(usable_cores(), len(cases) // _LEAST_CASES_PER_WORKER)
-    if count < 2:
-        return _check_here(cases, stop_at_refusal)
-    ends = [len(cases) * number // count for number in range(count + 1)]
-    shares = [cases[start:end] for start, end in pairwise(ends)]
-    with ExitStack() as stack:
-        # The workers are started before any thread, so that they can be forks, and are stopped first on the way out.
-        threads = stack.enter_context(ThreadPoolExecutor(count - 1))
-        workers = [stack.enter_context(closing(Worker())) for _ in shares[1:]]
-        replies = [
-            threads.submit(_check_in, worker, share, stop_at_refusal)
-            for worker, share in zip(workers, shares[1:], strict=True)
-        ]
-        parts = [_check_here(shares[0], stop_at_refusal)]
-        for reply, share in zip(replies, shares[1:], strict=True):
-            if stop_at_refusal and parts[-1].refusals:
-                break
-            parts.append(reply.result() or _check_here(share, stop_at_refusal))
-    notes = dict.fromkeys(note for part in parts for note in part.notes)
-    return Checked(list(notes), {name: reason for part in parts for name, reason in part.refusals.items()})
+    whole = Checked({}, {})
+    for part in in_shares(partial(_check, stop_at_refusal=stop_at_refusal), cases, _LEAST_CASES_PER_WORKER):
+        whole.notes.update(part.notes)
+        whole.refusals.update(part.refusals)
+        if whole.refusals and stop_at_refusal:
+            break
+    return whole
 
 
-def _check_in(worker: Worker, cases: Sequence[Case], stop_at_refusal: bool) -> Checked | None:
-    """None if the worker gives no answer. The command then checks these cases itself."""
-    try:
-        job = cloudpickle.dumps(partial(_check_here, cases, stop_at_refusal))
-        reply = pickle.loads(worker.solve(job, TIMEOUT))
-    except (LostCaseError, pickle.PicklingError, TypeError):
-        return None
-    return reply if isinstance(reply, Checked) else None
+def draw_cases(cases: Sequence[Case]) -> Iterator[dict[str, bytes]]:
+    """Each case's picture files. A solved model's first case is left out, since it is drawn before it is checked."""
+    named = list(zip(cases, folder_names(cases).values(), strict=True))
+    if cases and cases[0].inputs.geometry.family == "results":
+        return iter(_draw(named[1:]))  # the model is too large to send to a worker
+    return in_shares(_draw, named, _LEAST_SKETCHES_PER_WORKER)
 
 
-def _check_here(cases: Sequence[Case], stop_at_refusal: bool) -> Checked:
-    notes: dict[Note, None] = {}
-    refusals = {}
+def _check(cases: Sequence[Case], stop_at_refusal: bool) -> list[Checked]:
+    found = Checked({}, {})
     for case in cases:
         try:
-            notes.update(dict.fromkeys(plan_case(case).notes))
+            found.notes.update(dict.fromkeys(plan_case(case).notes))
         except StudyError as error:
-            refusals[case.name] = str(error)
+            found.refusals[case.name] = str(error)
             if stop_at_refusal:
                 break
-    return Checked(list(notes), refusals)
+    return [found]
+
+
+def _draw(named: Sequence[tuple[Case, str]]) -> list[dict[str, bytes]]:
+    return [sketches(case, name) for case, name in named]

@@ -47,7 +47,9 @@ def sketch(case: Case, shows_proposals: bool = False) -> bytes:
             titles.setdefault(model.body, []).extend(model.method_names)
     columns = min(len(titles), 2)
     rows = math.ceil(len(titles) / columns)
-    figure = Figure(figsize=(5.5 * columns, 4.5 * rows), layout="constrained")
+    figure = Figure(figsize=(5.5 * columns, 4.5 * rows))
+    # Fixed margins, since a layout that Matplotlib works out takes twice as long as the drawing.
+    figure.subplots_adjust(0.8 / 5.5 / columns, 0.12 / rows, 1 - 0.05 / columns, 1 - 0.15 / rows, 0.22, 0.25)
     for number, (section, names) in enumerate(titles.items(), start=1):
         axes = figure.add_subplot(rows, columns, number)
         for loop in (section.outline, *section.holes):

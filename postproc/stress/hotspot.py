@@ -93,9 +93,13 @@ def _rules(plate: Plate) -> dict[str, Extrapolation]:
     return {name: rule for name, rule in RULES.items() if not (plate.is_edge and rule.in_thicknesses)}
 
 
-@lru_cache(maxsize=16)
 def _distances(plate: Plate) -> np.ndarray:
-    return np.concatenate([rule.read_out(plate.thickness) for rule in _rules(plate).values()])
+    return _read_out_distances(plate.thickness, tuple(_rules(plate)))
+
+
+@lru_cache(maxsize=16)
+def _read_out_distances(thickness: float, rules: tuple[str, ...]) -> np.ndarray:
+    return np.concatenate([RULES[name].read_out(thickness) for name in rules])
 
 
 def _fits(site: Site, plate: Plate) -> bool:
@@ -116,7 +120,9 @@ def _cramped_notes(body: Body, site: Site) -> Notes:
 
 
 def _follows_surface(body: Body, site: Site, plate: Plate) -> bool:
-    return body.is_on_surface(site.along_surface(_distances(plate)), 0.005 * plate.thickness * plate.inward)
+    return not body.is_given or body.is_on_surface(
+        site.along_surface(_distances(plate)), 0.005 * plate.thickness * plate.inward
+    )
 
 
 def _check_reach(site: Site, plate: Plate, overhang: float) -> None:

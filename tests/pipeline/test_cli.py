@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from weldfe.pipeline import load_study, run
-from weldfe.pipeline.execution import checking
+from weldfe.pipeline.execution import checking, spreading
 
 QUICK = ("--no-report", "--set", "analysis.methods=psm")
 COLUMNS = ["method", "site", "quantity", "value", "unit", "error", "status", "message"]
@@ -139,5 +139,5 @@ def test_workers_check_a_study_as_the_command_alone_does(monkeypatch, legs):
     alone = [checking.check_cases(cases, stop) for stop in (False, True)]
     assert len(alone[0].refusals) == sum(leg > 50 for leg in legs) and alone[0].notes
     monkeypatch.setattr(checking, "_LEAST_CASES_PER_WORKER", 2)
-    monkeypatch.setattr(checking, "usable_cores", lambda: 2)
+    monkeypatch.setattr(spreading, "usable_cores", lambda: 2)
     assert [checking.check_cases(cases, stop) for stop in (False, True)] == alone
