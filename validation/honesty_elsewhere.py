@@ -16,8 +16,7 @@ from .robustness import defect_keys, joint_keys
 
 COVERED = Limit.least_share(0.99)
 _AT_A_POINT = Gap(
-    "A void's tip and rim are single points, where all orders on one mesh can err alike. The finer model that stands "
-    "for the truth has the same scatter.",
+    "A void's tip and rim are single points, where all orders on one mesh can err alike.",
     Limit.least_share(0.9),
 )
 Tables = dict[str, Any]

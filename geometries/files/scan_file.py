@@ -50,6 +50,8 @@ def read_scan(
     used = [scan.pick(wanted, f"{table}.columns") for wanted in columns] or _coordinates(scan, table)
     if len(set(used)) < 2:
         raise StudyError(f"{table}.columns names one column of {file.name} twice")
+    if is_outline and all(_COORDINATE.fullmatch(column.name) for column in used):
+        used.sort(key=_axis_name)  # unlike a scan, an outline does not show which way up it is
     unit_names = _units(scan, used, units, table)
     coordinates = []
     for column, (_, size) in zip(used, unit_names, strict=True):
@@ -64,7 +66,7 @@ def read_scan(
     is_whole = ~np.isnan(points).any(axis=1)
     scan.leave_out(np.flatnonzero(~is_whole), f"{(~is_whole).sum()} incomplete")
     points = points[is_whole]
-    if len(points) < _FEWEST_POINTS:
+    if len(points) < fewest:
         raise StudyError(f"{file.name} has only {len(points)} complete lines")
 
     sources = [f"column {column}" for column in used]
@@ -78,6 +80,10 @@ def read_scan(
         f"{source} {span(values, 'mm')}" for source, values in zip(sources, points.T, strict=True)
     )
     return ScanFile(points, (scan.note(f"{len(points)} points in {unit}: {extents}", used),))
+
+
+def _axis_name(column: Column) -> str:
+    return re.findall("[xyz]", column.name.lower())[0]
 
 
 def _extent(coordinate: np.ndarray) -> float:

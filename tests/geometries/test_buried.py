@@ -51,6 +51,16 @@ def test_a_traced_ellipse_has_inglis_kt(tmp_path, way):
     )
 
 
+def test_an_outline_of_few_points_follows_the_names_of_its_columns(tmp_path):
+    turn = np.linspace(0, math.tau, 16, endpoint=False)
+    points = np.column_stack([0.6 * np.sin(turn), 0.3 * np.cos(turn)])
+    np.savetxt(file := tmp_path / "outline.csv", points, delimiter=",", header="Y,X", comments="")
+    geometry = {"kind": "plate", "thickness": 10, "defects": [{"at": [0, 0], "file": file}]}
+    (hole,) = load_study({"geometry": geometry}).cases[0].inputs.geometry.body().holes
+    outline = np.concatenate([curve.polyline() for curve in hole])
+    assert (np.ptp(outline.real), np.ptp(outline.imag)) == pytest.approx((0.6, 1.2), rel=0.1)
+
+
 def test_an_outline_that_crosses_itself_is_refused(tmp_path):
     turn = np.linspace(0, math.tau, 80, endpoint=False) + 0.01
     np.savetxt(file := tmp_path / "eight.txt", np.column_stack([np.sin(2 * turn), np.cos(turn)]))
