@@ -12,7 +12,7 @@ from weldfe.pipeline import StudyError, load_study
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.analysis.refine import converge, solve_level
 
-from .limits import NONE, Context, Figure, Gap, Limit
+from .limits import NONE, Context, Figure, Limit
 from .page_table import PageTable
 
 JOINTS = 100
@@ -20,11 +20,8 @@ TOLERANCE = 0.005
 # Cells 2.25 times smaller throughout, and 20 times at sharp tips.
 EXTRA_LEVELS = 2
 COVERED = Limit.least_share(0.95)
-BLUNT_PSM = Gap(
-    "The refined numbers of `psm` are only the crescents at blunt toes, where the estimate is too small a little "
-    "more often than the aim. Their true errors stay under the tolerance.",
-    Limit.least_share(0.93),
-)
+MOSTLY_COVERED = Limit.least_share(0.99)
+"""For all numbers together. One method or one kind of part has too few to tell 98 % from 99 %."""
 
 
 @dataclass(frozen=True)
@@ -122,7 +119,7 @@ def _row(name: str, group: list[Comparison], is_refined: bool = True) -> tuple[o
     return (
         name,
         Context(len(group)),
-        Figure(f"{100 * covered:.1f} %", covered, COVERED, BLUNT_PSM if name == "psm" else None),
+        Figure(f"{100 * covered:.1f} %", covered, MOSTLY_COVERED if name.startswith("**all") else COVERED),
         Figure(text, largest, Limit.within(2 * TOLERANCE)) if is_refined else Context(text),
         Figure(str(unconverged), unconverged, NONE),
     )

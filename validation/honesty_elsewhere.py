@@ -9,12 +9,11 @@ import numpy as np
 from weldfe.pipeline import StudyError, load_study
 from weldfe.pipeline.analysis.plan import plan_case
 
-from .honesty import TOLERANCE, Comparison, compare_study
+from .honesty import COVERED, MOSTLY_COVERED, TOLERANCE, Comparison, compare_study
 from .limits import Context, Figure, Gap, Limit
 from .page_table import PageTable
 from .robustness import defect_keys, joint_keys
 
-COVERED = Limit.least_share(0.99)
 _AT_A_POINT = Gap(
     "A void's tip and rim are single points, where all orders on one mesh can err alike.",
     Limit.least_share(0.9),
@@ -111,7 +110,6 @@ def compare(family: str, seed: int) -> list[Comparison]:
 
 
 def _row(name: str, group: list[Comparison], is_whole: bool = False) -> tuple[object, ...]:
-    """One family has too few numbers to tell 98 % from 99 %, so only the whole is held to the higher limit."""
     covered = float(np.mean([c.true_error <= c.estimate for c in group]))
     largest = max(c.true_error for c in group if c.converged)
     return (
@@ -120,7 +118,7 @@ def _row(name: str, group: list[Comparison], is_whole: bool = False) -> tuple[ob
         Figure(
             f"{100 * covered:.1f} %",
             covered,
-            COVERED if is_whole else Limit.least_share(0.95),
+            MOSTLY_COVERED if is_whole else COVERED,
             _AT_A_POINT if name.startswith("Voids") else None,
         ),
         Figure(f"{100 * largest:.2f} %", largest, Limit.within(2 * TOLERANCE)),
