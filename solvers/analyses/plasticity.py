@@ -20,6 +20,8 @@ _TOLERANCE = 1e-5
 """Newton's method stops when no node is out of balance by more than this share of the yield stress."""
 _MOST_ITERATIONS = 20
 _REMEMBERED_STEPS, _DAMPING = 16, 1e-3
+# Further from equilibrium the tangent changes too fast for earlier corrections to be a guide.
+_NEARLY_BALANCED = 0.01
 _SMALLEST_CUT = 1 / 256
 # Small-strain theory has long ceased to hold when the load does this many times its elastic work.
 _MOST_COMPLIANCE = 200.0
@@ -156,7 +158,7 @@ class PlasticBody:
         tangent = self._zone.tangent(update) if len(update.yielding) else self.elastic.operator
         # Solving no better than the iteration is close keeps its convergence quadratic.
         accuracy = min(0.02, max(distance, 0.1 * self.tolerance / max(distance, 1e-300)))
-        if self.elastic.is_direct:
+        if self.elastic.is_direct or distance > _NEARLY_BALANCED:
             return self.elastic.solve_tangent(tangent, residual, accuracy)
         step = self._earlier.guess(residual)
         left = (residual - tangent @ step) * self._free
