@@ -1,8 +1,10 @@
 """One finite-element model of a case, and how to solve it at a level of refinement."""
 
 from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 
 from ...geometries.body import ORDERS, Body, MeshRequest
 from ...geometries.mesh.arrays import Mesh, fold
@@ -13,6 +15,7 @@ from ...postproc.readout import Readout
 from ...solvers.analyses.elasticity import ElasticSolver, solve_elastic
 from ...solvers.analyses.gripped import solve_gripped
 from ...solvers.analyses.responses import Cycling, ElasticResponse, PlasticResponse
+from ...solvers.errors import SolveError
 from ...solvers.fem.loading import Loading
 from ...solvers.fields.elastic_field import ElasticField
 from ...solvers.fields.stress_field import StressField
@@ -161,10 +164,31 @@ class Model:
         self, elastic: ElasticResponse, level: float, steps: int, cycles: int | None = None
     ) -> PlasticResponse:
         """Nothing is solved until a stress is asked for. `cycles` fixes their number."""
-        assert self.plasticity
-        (mesh, scale), order = self.body.plastic_mesh(self._request((), level, self.plasticity.mirrors))
-        cycling = self._cycling(mesh, self.order or order, steps, cycles)
+        cycling, scale = self._plastic_model(level, steps, cycles)
         return PlasticResponse(elastic.fields, self.waveform, cycling.history, scale)
+
+    def plastic_ladder(
+        self, refinements: Sequence[Refinement], level: float, orders: Sequence[int]
+    ) -> list[PlasticResponse]:
+        """The coarser rung is coarser in its order, its plastic mesh and its load steps."""
+        levels = (level + 1,) if self.is_fixed or len(orders) == 1 else (level, level + 1)
+        rungs = [(own, self.waveform.load_steps(own)) for own in levels]
+        solve = partial(self.elastic_ladder, refinements, level, orders)
+        is_read_at_its_load = any(Trait.FINDS_OWN_LOAD not in method.traits for method, _ in self.readouts)
+        if is_read_at_its_load and self.body.shared_mesh(self._request(refinements, level, self.mirrors)):
+            # A void's two models are large and independent, so the elastic one is solved on a second core.
+            with ThreadPoolExecutor(1) as second_core:
+                solving = second_core.submit(solve)
+                with suppress(SolveError):  # it is remembered, and raised where a stress is read
+                    for rung in rungs:
+                        self._plastic_model(*rung)[0].history(self.waveform)
+            elastic = solving.result()
+        else:
+            elastic = solve()
+        return [
+            self.plastic_response(own, *rung)
+            for own, rung in zip(elastic, rungs[-len(elastic) :], strict=True)
+        ]
 
     def response_on(self, mesh: Mesh, order: int) -> ElasticResponse:
         """The plain solution on this mesh alone."""
@@ -181,6 +205,12 @@ class Model:
         return MeshRequest(
             level, mirrors, refinements, list(sites.values()), self.size, self.order, self.is_fixed
         )
+
+    def _plastic_model(self, level: float, steps: int, cycles: int | None = None) -> tuple[Cycling, float]:
+        """The body is this many times as large as the model."""
+        assert self.plasticity
+        (mesh, scale), order = self.body.plastic_mesh(self._request((), level, self.plasticity.mirrors))
+        return self._cycling(mesh, self.order or order, steps, cycles), scale
 
     def _cycling(self, mesh: Mesh, order: int, steps: int, cycles: int | None = None) -> Cycling:
         assert self.plasticity

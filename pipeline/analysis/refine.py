@@ -181,13 +181,7 @@ def _ladder(
         return model.elastic_ladder(refinements, level, [model.fixed_order])
     if not model.plasticity:
         return model.elastic_ladder(refinements, level, orders)
-    # The coarser rung is coarser in its order, its plastic mesh and its load steps.
-    elastic = model.elastic_ladder(refinements, level, orders[-2:])
-    levels = (level, level + 1)[-len(elastic) :]
-    return [
-        model.plastic_response(response, own_level, model.waveform.load_steps(own_level))
-        for response, own_level in zip(elastic, levels, strict=True)
-    ]
+    return model.plastic_ladder(refinements, level, orders[-2:])
 
 
 class _AtSite(NamedTuple):

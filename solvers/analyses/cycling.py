@@ -18,6 +18,8 @@ from .elasticity import SYSTEMS
 from .plasticity import Equilibrium, PlasticBody
 
 MOST_CYCLES = 60
+_ROUGHEST_BALANCE = 1e-4
+"""Newton's method need not balance a step much better than the loop is to settle."""
 _LONG_LIFE = 1e4
 """Cycles that the isotropic hardening is aged by at once, before it counts as settled."""
 
@@ -58,6 +60,7 @@ def cycle_until_stable(
 ) -> CyclingHistory:
     """`loads` share their supports. Raises CollapseError or RatchetingError if no loop settles."""
     driver = _Driver(Space(mesh, order), law, loads, waveform.factors(steps), solver)
+    driver.body.tolerance = max(driver.body.tolerance, min(tolerance / 5, _ROUGHEST_BALANCE))
     ramp = driver.follow(np.linspace(0, 1, 3)[1:, None] * driver.factors[-1])
     cycles, skips, changes, drifts = [], [], [], []
     unsettled, loop, flow, skip = math.inf, None, None, 0.0
@@ -128,14 +131,14 @@ class _Driver:
         self.space, self.factors = space, factors
         self._forces = np.array([SYSTEMS[solver].forces(space, load) for load in loads])
         peak = factors[np.linalg.norm(factors, axis=1).argmax()]
-        self._body = PlasticBody(space, law, loads[0], np.tensordot(peak, self._forces, axes=1), solver)
+        self.body = PlasticBody(space, law, loads[0], np.tensordot(peak, self._forces, axes=1), solver)
         if len(loads) == 1 and peak[0]:
-            self.responses = self._body.largest_response[None] / peak[0]
+            self.responses = self.body.largest_response[None] / peak[0]
         else:
-            self.responses = np.array([self._body.elastic.solve(forces).ravel() for forces in self._forces])
-        self._unit_stresses = np.array([self._body.elastic_stress(moved) for moved in self.responses])
+            self.responses = np.array([self.body.elastic.solve(forces).ravel() for forces in self._forces])
+        self._unit_stresses = np.array([self.body.elastic_stress(moved) for moved in self.responses])
         self.elastic_size = float(np.linalg.norm(factors @ self.responses, axis=1).max())
-        self.now: Equilibrium = self._body.unloaded()
+        self.now: Equilibrium = self.body.unloaded()
         self.stresses: list[np.ndarray] = []
         self._at = np.zeros(len(loads))
         self._plastic_displacement = np.zeros(self._forces.shape[1:])
@@ -153,7 +156,7 @@ class _Driver:
         """Most steps make no point yield, and need no iteration. For any other the list is empty."""
         change, now = target - self._at, self.now
         stress = now.stress + np.tensordot(change, self._unit_stresses, axes=1)
-        if len(self._body.law.yielding(now.state, stress @ DEVIATORIC)):
+        if len(self.body.law.yielding(now.state, stress @ DEVIATORIC)):
             return []
         self.now = Equilibrium(
             self._load(target), now.displacement + change @ self.responses, now.state, stress
@@ -164,7 +167,7 @@ class _Driver:
         key, start, steps = self._at.tobytes() + target.tobytes(), self.now, []
         guess = self._moves[key] if key in self._moves else (target - self._at) @ self.responses
         try:
-            path = self._body.advance(start, self._load(target), guess)
+            path = self.body.advance(start, self._load(target), guess)
         except CollapseError as collapse:
             reached = np.linalg.norm(self._at + collapse.share * (target - self._at))
             raise CollapseError(float(reached / np.linalg.norm(self.factors, axis=1).max())) from None

@@ -144,6 +144,7 @@ class PlasticResponse(ElasticResponse):
         before = added = np.zeros(elastic.shape[1:])
         moved = None
         for steps, skip in chain([(history.ramp, 0.0)], zip(history.cycles, history.skips, strict=True)):
+            cuts = between if steps is history.cycles[-1] else 1
             start = state = law.skip_cycles(state, flow, skip)
             loop = []
             for step in steps:
@@ -151,7 +152,7 @@ class PlasticResponse(ElasticResponse):
                     moved = step.plastic_displacement
                     added = mean((operator @ moved.ravel()[unknowns][:, None, :, None]).reshape(-1, 6))
                 total = np.einsum("l,lpi->pi", step.factors, elastic) + added
-                for share in np.arange(1, between + 1) / between:
+                for share in np.arange(1, cuts + 1) / cuts:
                     update = law.update(state, now := before + share * (total - before))
                     state = update.state
                     loop.append((update.stress, now, state.plastic_strain))
