@@ -224,7 +224,7 @@ class _Builder:
             (detail.length / 2, detail.thickness / 2, detail.width / 2),
             detail.weld_leg,
             mirrors,
-            is_stiffener=detail.kind == "stiffener",
+            is_stiffener=getattr(detail, "kind", "") == "stiffener",
         )
         if not detail.is_on_edge:
             return body.with_stations({site.name: {1: site.name} for site in section.sites})

@@ -100,8 +100,8 @@ class Region:
         ]
         start, step, owner = self._pieces(numbers)
         for axis in self.mirrors:
-            first, second = (end.imag if axis else end.real for end in (start, start + step))
-            near = np.maximum(first, second) > -_TOUCHING
+            part = np.imag if axis else np.real
+            near = np.maximum(part(start), part(start + step)) > -_TOUCHING
             start, step, owner = start[near], step[near], owner[near]
         offset = start - start[:, None]
         facing = cross(step[:, None], step)
