@@ -41,6 +41,7 @@ def write_study(folder: Path) -> Path:
 
 def tables() -> dict[str, str]:
     jobs = {
+        "S-N life by hot-spot and notch stress": ("hotspot ens life", "10 s"),
         "S-N life by all four methods": ("hotspot ens sed psm life", "10 s"),
         "The same, with crack growth": ("hotspot ens sed psm life crack_growth", "30 s"),
     }
