@@ -9,7 +9,7 @@ from itertools import chain
 import numpy as np
 
 from ..sites import Site
-from .curves import Arc, Line, PlaneCurve, cross, distance, to_complex, to_vector
+from .curves import Line, PlaneCurve, cross, distance, to_complex, to_vector
 
 _TOUCHING = 1e-9
 
@@ -94,12 +94,10 @@ class Region:
 
     def crossing(self, ignored: str | None = None) -> tuple[PlaneCurve, PlaneCurve] | None:
         """Two curves that cut or touch each other, other than end to end. Those named `ignored` may."""
-        # What crosses does so in every mirror image, so one of those is enough.
-        numbers = [
-            i for i, curve in enumerate(self.curves) if curve.name != ignored and self._is_in_reach(curve)
-        ]
-        start, step, owner = self._pieces(numbers)
-        for axis in self.mirrors:
+        start, step, owner = self._segments
+        counts = np.array([curve.name != ignored for curve in self.curves])[owner]
+        start, step, owner = start[counts], step[counts], owner[counts]
+        for axis in self.mirrors:  # what crosses does so in every mirror image
             part = np.imag if axis else np.real
             near = np.maximum(part(start), part(start + step)) > -_TOUCHING
             start, step, owner = start[near], step[near], owner[near]
@@ -115,24 +113,14 @@ class Region:
             return self.curves[owner[first]], self.curves[owner[second]]
         return None
 
-    def _is_in_reach(self, curve: PlaneCurve) -> bool:
-        """False if the curve surely lies beyond a mirror."""
-        if not isinstance(curve, Line | Arc):
-            return True
-        start, end, bulge = curve.start, curve.end, 0.0 if isinstance(curve, Line) else curve.length / 2
-        farthest = max(start.real, end.real), max(start.imag, end.imag)
-        return all(farthest[axis] + bulge > -_TOUCHING for axis in self.mirrors)
-
     @cached_property
     def _segments(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        return self._pieces(range(len(self.curves)))
-
-    def _pieces(self, numbers: Sequence[int]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Start, step and curve number of straight pieces that follow these curves; both faces of a slit."""
-        slits = [number for number in numbers if number >= len(self.curves) - len(self.slits)]
-        lines = [self.curves[number].polyline() for number in numbers]
-        lines += [self.curves[number].polyline()[::-1] for number in slits]
-        owners = [*numbers, *slits]
+        """Start, step and curve number of straight pieces that follow the curves; both faces of a slit."""
+        lines = [curve.polyline() for curve in self.curves]
+        owners = list(range(len(lines)))
+        for number in owners[len(lines) - len(self.slits) :]:
+            lines.append(lines[number][::-1])
+            owners.append(number)
         starts = np.concatenate([line[:-1] for line in lines])
         ends = np.concatenate([line[1:] for line in lines])
         return starts, ends - starts, np.repeat(owners, [len(line) - 1 for line in lines])
