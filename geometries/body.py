@@ -31,6 +31,8 @@ class MeshRequest:
     """`size` and `order` are those of the study's [mesh] table."""
     is_fixed: bool = False
     """Only one mesh and order will be solved."""
+    is_first_try: bool = False
+    """Only the peaks on the notches will be read, so a body may grade its elements more steeply than at that level."""
 
 
 class ScaledMesh(NamedTuple):

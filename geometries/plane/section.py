@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..body import FIRST_TRY, Body, MeshRequest, ScaledMesh
+from ..body import Body, MeshRequest, ScaledMesh
 from ..mesh.arrays import Mesh
 from ..meshing.triangles import mesh_section
 from ..outlines.curves import Arc, Line, to_vector
@@ -34,7 +34,7 @@ class Section(Region, Body):
         return [to_vector(curve.polyline()) for curve in self.curves]
 
     def meshed(self, request: MeshRequest) -> Mesh:
-        if request.level == FIRST_TRY:
+        if request.is_first_try:
             return mesh_section(self, request.refinements, request.mirrors, growth=_STEEP_GROWTH)
         return mesh_section(self, request.refinements, request.mirrors, request.level, request.size)
 

@@ -58,6 +58,7 @@ class Model:
     """On a user's mesh, it returns the model with a readout at each point of each site that may govern."""
     searched_field: ElasticField | None = None
     """The solution that the search began with, which is also the first rung of a ladder on the unrefined mesh."""
+    is_first_try: bool = False
 
     @property
     def is_fixed(self) -> bool:
@@ -203,7 +204,14 @@ class Model:
     ) -> MeshRequest:
         sites = {readout.site.surface_name: readout.site for _, readout in self.readouts}
         return MeshRequest(
-            level, mirrors, refinements, list(sites.values()), self.size, self.order, self.is_fixed
+            level,
+            mirrors,
+            refinements,
+            list(sites.values()),
+            self.size,
+            self.order,
+            self.is_fixed,
+            self.is_first_try,
         )
 
     def _plastic_model(self, level: float, steps: int, cycles: int | None = None) -> tuple[Cycling, float]:

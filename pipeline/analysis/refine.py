@@ -86,9 +86,12 @@ def _first_try(model: Model, tolerance: float, sensitivity: Sensitivity) -> Solu
     if not model.has_first_try or min(needs, default=0) < usual:
         return None
     try:
-        solution = solve_level(model, FIRST_TRY, ORDERS[-2:] if is_section else ORDERS)
+        solution = solve_level(
+            replace(model, is_first_try=True), FIRST_TRY, ORDERS[-2:] if is_section else ORDERS
+        )
     except (MeshError, SolveError):
         return None
+    solution = replace(solution, model=replace(solution.model, is_first_try=False))
     if is_section:
         solution = replace(
             solution, estimates={key: own.on_a_first_try() for key, own in solution.estimates.items()}

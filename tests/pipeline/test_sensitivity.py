@@ -6,7 +6,8 @@ import pytest
 
 from validation.mapped import mapped_mesh, mapped_solid
 from weldfe.geometries.mesh.bisection import halved
-from weldfe.pipeline import StudyError
+from weldfe.pipeline import StudyError, load_study
+from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.postproc.convergence.richardson import trend
 from weldfe.solvers.fem.loading import Loading
 from weldfe.solvers.fem.space import Space
@@ -99,3 +100,13 @@ def test_a_users_own_mesh_size_and_order_are_kept_and_get_no_estimate(solve):
 def test_a_mesh_past_the_limit_is_refused_at_once(solve):
     with pytest.raises(StudyError, match="limit"):
         solve("ens", {"mesh.size": 0.001})
+
+
+def test_the_mesh_that_converge_starts_from_is_coarser_than_a_runs_and_has_the_users_size():
+    def elements(level, **tables):
+        study = {"geometry": {"kind": "tee", "thickness": 10, "leg": 6}, "analysis": {"methods": ["ens"]}}
+        (model,) = plan_case(load_study(study | tables).cases[0]).models
+        return len(model.mesh((), level, model.mirrors).cells)
+
+    assert elements(-1) < 0.6 * elements(0)
+    assert elements(-1, mesh={"size": 0.15}) > 2 * elements(-1, mesh={"size": 0.6})
