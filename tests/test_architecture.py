@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pytest
 
+from weldfe.pipeline.study.registry import SHAPES, name_of
 from weldfe.postproc.built_in import BUILT_IN_METHODS
 
 ROOT = Path(__file__).parents[1]
@@ -231,3 +232,17 @@ def test_a_study_is_checked_without_the_slow_libraries():
         [sys.executable, "-c", check, ROOT / "examples/life.toml"], capture_output=True, text=True
     )
     assert done.stdout.strip() == "[]", done.stderr
+
+
+def test_a_study_imports_no_shape_but_its_own():
+    others = ["joints.cruciform", "imported.user_mesh", "solved.solved_model", "details.attachments"]
+    script = (
+        "import sys; from weldfe.pipeline import solve; solve({'geometry': {'kind': 'plate', 'thickness': 10, "
+        "'defects': [{'at': [0, 1], 'semi_axes': [1, 1]}]}, 'analysis': {'methods': ['kt']}}); "
+        f"print([name for name in {others} if 'weldfe.geometries.' + name in sys.modules])"
+    )
+    assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "[]\n"
+
+
+def test_every_shape_is_listed_under_its_own_kind():
+    assert [name_of(shape) for shape in SHAPES.values()] == list(SHAPES)

@@ -97,12 +97,24 @@ def _apron(straight: list[complex], offsets: np.ndarray) -> list[list[complex]]:
 
 def _with_rim_first(nodes: np.ndarray, rim: np.ndarray) -> Mesh:
     """Joins the triangles' nodes (triangle, node, axis) where they coincide."""
-    from scipy.spatial import KDTree  # slow to import
-
     points = np.vstack([rim, nodes.reshape(-1, 2)])
     nearness = 1e-4 * np.linalg.norm(np.diff(rim, axis=0), axis=1).min()
-    firsts = np.array([min(near) for near in KDTree(points).query_ball_point(points, nearness)])
+    firsts = _first_twins(to_complex(points), nearness)
     cells = firsts[len(rim) :].reshape(nodes.shape[:2])
     if not np.isin(np.arange(len(rim)), cells).all():
         raise MeshError("the plate's mesh does not meet that of the weld")
     return Mesh.from_nodes(points, cells, _LOCAL, GEOMETRY_ORDER)
+
+
+def _first_twins(points: np.ndarray, nearness: float) -> np.ndarray:
+    """For each point, the first one within `nearness` of it. Importing SciPy's trees would take longer than meshing."""
+    along = (points * np.exp(1j)).real  # an odd direction, in which no row of nodes lines up
+    by_place, firsts = np.argsort(along), np.arange(len(points))
+    for gap in range(1, len(points)):
+        earlier, later = by_place[:-gap], by_place[gap:]
+        if (along[later] - along[earlier]).min() > nearness:
+            break
+        is_twin = np.abs(points[earlier] - points[later]) <= nearness
+        for own, twin in ((earlier[is_twin], later[is_twin]), (later[is_twin], earlier[is_twin])):
+            firsts[own] = np.minimum(firsts[own], twin)
+    return firsts

@@ -96,21 +96,22 @@ class Region:
         """Two curves that cut or touch each other, other than end to end. Those named `ignored` may."""
         start, step, owner = self._segments
         counts = np.array([curve.name != ignored for curve in self.curves])[owner]
-        start, step, owner = start[counts], step[counts], owner[counts]
         for axis in self.mirrors:  # what crosses does so in every mirror image
             part = np.imag if axis else np.real
-            near = np.maximum(part(start), part(start + step)) > -_TOUCHING
-            start, step, owner = start[near], step[near], owner[near]
-        offset = start - start[:, None]
-        facing = cross(step[:, None], step)
-        skew = np.abs(facing) > 1e-9 * np.abs(step[:, None] * step)
+            counts &= np.maximum(part(start), part(start + step)) > -_TOUCHING
+        start, step, owner = start[counts], step[counts], owner[counts]
+        middle, reach = start + step / 2, 0.51 * np.abs(step) + _TOUCHING
+        first, second = np.nonzero(np.abs(middle - middle[:, None]) <= reach + reach[:, None])
+        offset, own, other = start[second] - start[first], step[first], step[second]
+        facing = cross(own, other)
+        skew = np.abs(facing) > 1e-9 * np.abs(own * other)
         facing = np.where(skew, facing, 1)
-        on_first = np.abs(cross(offset, step) / facing - 0.5) <= 0.5 + _TOUCHING
-        follows = np.abs(offset - step[:, None]) < _TOUCHING
-        cuts = skew & on_first & on_first.T & ~follows & ~follows.T
-        cuts |= (np.abs(offset) < _TOUCHING) & (owner != owner[:, None])
-        for first, second in zip(*np.nonzero(cuts), strict=True):
-            return self.curves[owner[first]], self.curves[owner[second]]
+        off_centre = np.maximum(*(np.abs(cross(offset, way) / facing - 0.5) for way in (own, other)))
+        follows = (np.abs(offset - own) < _TOUCHING) | (np.abs(offset + other) < _TOUCHING)
+        cuts = skew & (off_centre <= 0.5 + _TOUCHING) & ~follows
+        cuts |= (np.abs(offset) < _TOUCHING) & (owner[first] != owner[second])
+        for pair in np.flatnonzero(cuts):
+            return self.curves[owner[first[pair]]], self.curves[owner[second[pair]]]
         return None
 
     @cached_property

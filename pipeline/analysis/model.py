@@ -153,13 +153,17 @@ class Model:
         orders = [self.order or 2] if self.is_fixed else self.body.affordable_orders(orders, level)
         if not shared:
             return [self._elastic_response(mesh, order) for order in orders]
-        ladder = []
-        for order in orders:
+
+        def solve(order: int) -> ElasticResponse:
             fields = (
                 _shared_field(shared.mesh, order, self.material, load, self.solver) for load in self.loads
             )
-            ladder.append(ElasticResponse([field.on(mesh, shared.scale) for field in fields], self.waveform))
-        return ladder
+            return ElasticResponse([field.on(mesh, shared.scale) for field in fields], self.waveform)
+
+        # The lowest order makes the factorisation that all of them iterate with. The others then take a core each.
+        lowest = solve(orders[0])
+        with ThreadPoolExecutor(2) as cores:
+            return [lowest, *cores.map(solve, orders[1:])]
 
     def plastic_response(
         self, elastic: ElasticResponse, level: float, steps: int, cycles: int | None = None

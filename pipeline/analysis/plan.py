@@ -30,7 +30,6 @@ from ..study.questions import inputs_at
 from ..study.schema import Inputs, MeshTable
 from ..study.study import Case
 from .model import Model, Plasticity
-from .site_search import SiteSearch
 
 if TYPE_CHECKING:
     from .solved_model import SolvedPlan
@@ -138,7 +137,11 @@ class _Planner:
             solver=analysis.solver,
         )
         self._unit_loads = cache(self.rig.unit_loads)
-        self.search = SiteSearch.of(inputs.geometry, self._readouts_of)
+        self.search = None
+        if inputs.geometry.family == "mesh":
+            from .site_search import SiteSearch  # other studies start sooner without it
+
+            self.search = SiteSearch.of(inputs.geometry, self._readouts_of)
 
     def plan(self) -> Plan:
         inputs = self.inputs

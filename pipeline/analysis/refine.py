@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometries.body import FIRST_TRY, ORDERS
+from ...geometries.body import FIRST_TRY, ORDERS, Body
 from ...geometries.errors import MeshError
 from ...geometries.mesh.locate import OutsideError
 from ...geometries.mesh.refinements import Refinement
-from ...geometries.notes import Note
+from ...geometries.notes import Note, Notes, left_out
+from ...geometries.sites import Site
 from ...postproc.convergence.error_estimate import (
     Estimate,
     least_plastic_error,
@@ -27,7 +28,6 @@ from ...solvers.errors import SolveError
 from ...solvers.fields.elastic_field import ElasticField
 from ...solvers.loads.signals import STEADY
 from .model import MethodReadouts, Model
-from .site_search import passed_over
 
 Key = tuple[str, str, str]
 """The names of a method, a site and a quantity."""
@@ -279,3 +279,15 @@ def _read(readout: Readout, response: ElasticResponse) -> Readings:
             remarks = tuple(note for note in reading.notes if note.severity == "remark")
             readings[CLAMPING + name] = replace(reading, notes=remarks)
     return readings
+
+
+def passed_over(body: Body, reasons: Sequence[tuple[Site, str]]) -> Notes:
+    if not reasons:
+        return ()
+    site, reason = reasons[0]
+    others = f" and {len(reasons) - 1} more of its points" if len(reasons) > 1 else ""
+    return (
+        left_out(
+            f"{site.name} is not assessed at {body.written(site.position)}{others}: {reason}", "warning"
+        ),
+    )

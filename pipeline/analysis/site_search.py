@@ -9,17 +9,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pydantic import InstanceOf
 
-from ...geometries.body import Body
 from ...geometries.errors import StudyError
 from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.imported.mesh_site import is_in_notch, is_plate_end
 from ...geometries.imported.user_mesh import UserMesh
-from ...geometries.notes import Notes, left_out
 from ...geometries.shape import Shape
 from ...geometries.sites import Site, SiteLine
 from ...postproc.method import Method, Trait
 from ...postproc.readout import Declined, Readout
 from .model import Model
+from .refine import passed_over
 
 ReadoutsOf = Callable[[Method, Shape], Iterable[Readout | Declined]]
 
@@ -90,16 +89,4 @@ def _is_missed(body: GivenMesh, site: Site, assessed: Sequence[Readout]) -> bool
     return not any(
         not readout.site.is_sharp and np.linalg.norm(readout.site.position - site.position) < 2 * site.radius
         for readout in assessed
-    )
-
-
-def passed_over(body: Body, reasons: Sequence[tuple[Site, str]]) -> Notes:
-    if not reasons:
-        return ()
-    site, reason = reasons[0]
-    others = f" and {len(reasons) - 1} more of its points" if len(reasons) > 1 else ""
-    return (
-        left_out(
-            f"{site.name} is not assessed at {body.written(site.position)}{others}: {reason}", "warning"
-        ),
     )

@@ -2,24 +2,13 @@
 
 import inspect
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, MutableMapping
 from functools import cache
 from typing import TypeVar
 
-from ...geometries.defects.groove import Groove
-from ...geometries.defects.plate import PlainPlate
-from ...geometries.defects.void import Void
-from ...geometries.details.attachments import CoverPlate, Gusset, Stiffener
-from ...geometries.details.tube import Tube
 from ...geometries.errors import StudyError
-from ...geometries.imported.user_mesh import UserMesh
-from ...geometries.joints.butt import Butt
-from ...geometries.joints.cruciform import Cruciform
-from ...geometries.joints.lap import Lap
-from ...geometries.joints.scanned_butt import ScannedButt
-from ...geometries.joints.tee import Tee
+from ...geometries.kinds import BUILT_IN_KINDS, ShapesByKind
 from ...geometries.shape import Shape
-from ...geometries.solved.solved_model import SolvedModel
 from ...postproc.built_in import BUILT_IN_METHODS, SOLVED_MODEL_METHODS
 from ...postproc.fatigue.codes.asme import ASME
 from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
@@ -42,29 +31,11 @@ def name_of(entry: PlugIn) -> str:
     return kind.default if kind and isinstance(kind.default, str) else ""
 
 
-SHAPES: dict[str, type[Shape]] = {
-    name_of(shape): shape
-    for shape in (
-        Cruciform,
-        Tee,
-        Butt,
-        Lap,
-        ScannedButt,
-        Stiffener,
-        CoverPlate,
-        Gusset,
-        Tube,
-        PlainPlate,
-        Void,
-        Groove,
-        UserMesh,
-        SolvedModel,
-    )
-}
+SHAPES: MutableMapping[str, type[Shape]] = ShapesByKind(BUILT_IN_KINDS)
 METHODS: dict[str, Method] = {method.name: method for method in BUILT_IN_METHODS}
 CODES: dict[str, DesignCode] = {code.name: code for code in (IIW, EN_1993, DNV, ASME, DEFAULT_CURVES)}
 
-_BUILT_IN = (*SHAPES.values(), *METHODS.values(), *SOLVED_MODEL_METHODS.values(), *CODES.values())
+_BUILT_IN = (*METHODS.values(), *SOLVED_MODEL_METHODS.values(), *CODES.values())
 # A method's name is also that of its table and of its rows, so it cannot be one of these.
 _TAKEN_BY_TABLES = {"geometry", "material", "load", "analysis", "mesh", "sweep", "cases", "sample", "profile"}
 _TAKEN_BY_TABLES |= {"find"} | {table for method in BUILT_IN_METHODS for table in method.tables}
@@ -100,7 +71,7 @@ def register(*plug_ins: PlugIn) -> None:
             raise StudyError(f"{plug_in!r} is not a shape's class, a method or a DesignCode")
 
 
-def _add(known: dict[str, Entry], entry: Entry, what: str, taken: Iterable[str] = ()) -> None:
+def _add(known: MutableMapping[str, Entry], entry: Entry, what: str, taken: Iterable[str] = ()) -> None:
     assert isinstance(entry, Method | DesignCode | type)
     name = name_of(entry)
     if not re.fullmatch(r"[a-z][a-z0-9_]{0,39}", name):
@@ -111,10 +82,12 @@ def _add(known: dict[str, Entry], entry: Entry, what: str, taken: Iterable[str] 
 
 
 def is_built_in(entry: object) -> bool:
+    if isinstance(entry, type) and issubclass(entry, Shape):
+        return name_of(entry) in BUILT_IN_KINDS and entry is SHAPES[name_of(entry)]
     return any(entry is own for own in _BUILT_IN)
 
 
-def look_up(known: dict[str, Entry], name: str) -> Entry | None:
+def look_up(known: MutableMapping[str, Entry], name: str) -> Entry | None:
     """Installed packages are searched only for a name that is not known yet, since that takes a while."""
     if name not in known:
         load_installed()

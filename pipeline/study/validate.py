@@ -1,6 +1,6 @@
 """Checks one case's keys and values, and words each refusal for the user."""
 
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, MutableMapping
 from difflib import get_close_matches
 from typing import Any, TypeVar, get_args
 
@@ -102,7 +102,7 @@ def _shape(table: object) -> Shape:
     return check_table(_named(SHAPES, kind, "geometry.kind", "kinds"), {**table, "kind": kind}, "geometry.")
 
 
-def _named(known: dict[str, Entry], name: str, key: str, plural: str) -> Entry:
+def _named(known: MutableMapping[str, Entry], name: str, key: str, plural: str) -> Entry:
     if (entry := look_up(known, name)) is None:
         raise StudyError(
             f"{key} = {name} is unknown{_nearest(name, known)} The {plural} are: {', '.join(known)}"

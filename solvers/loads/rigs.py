@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from ...geometries.defects.void import Void
 from ...geometries.details.detail import Detail
 from ...geometries.details.tube import HELD, Tube
 from ...geometries.errors import GeometryError
-from ...geometries.imported.user_mesh import UserMesh
 from ...geometries.notes import Notes, inaccuracy
 from ...geometries.plane.joint import Joint
 from ...geometries.plane.section import Section
@@ -24,6 +23,9 @@ from ..fem.space import Space
 from .grips import detail_loading, joint_loading, shear_loading, tube_loadings
 from .load_table import Load
 from .nominal import SHEAR, TENSION, Nominal
+
+if TYPE_CHECKING:
+    from ...geometries.imported.user_mesh import UserMesh
 
 Part = TypeVar("Part", bound=Shape)
 
@@ -123,7 +125,7 @@ class _BarRig(Rig[Groove]):
         return self._those_that_act(*_bar_loads(self.shape))
 
 
-class _MeshRig(Rig[UserMesh]):
+class _MeshRig(Rig["UserMesh"]):
     def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
         return (_mesh_loading(self.shape),)
 
@@ -134,18 +136,20 @@ _RIGS: dict[type, type[Rig[Any]]] = {
     Tube: _TubeRig,
     Void: _VoidRig,
     Groove: _BarRig,
-    UserMesh: _MeshRig,
 }
 
 
 def rig_for(
     shape: Shape, load: Load, straightening: bool = False, is_ever_compressed: bool = False
 ) -> Rig[Any]:
-    kind = next(ancestor for ancestor in type(shape).__mro__ if ancestor in _RIGS)
-    return _RIGS[kind](shape, load, straightening, is_ever_compressed or load.membrane < 0)
+    if shape.family == "mesh":
+        rig = _MeshRig
+    else:
+        rig = next(_RIGS[ancestor] for ancestor in type(shape).__mro__ if ancestor in _RIGS)
+    return rig(shape, load, straightening, is_ever_compressed or load.membrane < 0)
 
 
-def _mesh_loading(shape: UserMesh) -> Loading:
+def _mesh_loading(shape: "UserMesh") -> Loading:
     mesh, solid = shape.body().mesh, shape.solid()
     # An axisymmetric model has a third component, round its axis.
     to_components = np.eye(mesh.dimension, 3 if mesh.axisymmetric else mesh.dimension)

@@ -5,12 +5,14 @@ import shutil
 
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 from validation import calculix, details, random_details
 from validation.check import failures
 from validation.details import STIFFENER, TUBE, along
 from weldfe.geometries import Gusset, Lap, Stiffener, Tube
 from weldfe.geometries.body import MeshRequest
+from weldfe.geometries.details.plans import _first_twins
 from weldfe.pipeline import StudyError, load_results, load_study, run, solve
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.export.decks import export_case
@@ -204,3 +206,11 @@ def test_the_export_says_which_of_a_tubes_loads_it_leaves_out():
     )
     files, notes = export_case(study.cases[0])
     assert list(files) == ["ens.msh"] and len(notes) == 2
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_coinciding_nodes_are_found_as_scipys_tree_finds_them(seed):
+    random = np.random.default_rng(seed)
+    points = random.integers(0, 12, (400, 2)) + random.uniform(-1e-7, 1e-7, (400, 2))
+    expected = [min(near) for near in KDTree(points).query_ball_point(points, 1e-4)]
+    assert _first_twins(points @ [1, 1j], 1e-4).tolist() == expected
