@@ -5,12 +5,16 @@ import sys
 from types import SimpleNamespace
 
 import pytest
+from PIL import Image
 
 from validation import pages
 from validation.check import Check
 from validation.limits import ALL, NONE, Context, Figure, Gap, Limit
+from validation.page_reader import read_page
 from validation.page_table import MISSED, PageTable, check_table
 from validation.soligo import side_by_side
+from validation.summary import PAGE, summary
+from validation.summary_plots import FINGERPRINT, PLOTS
 
 GAP = Gap("The reference leaves out a term.", Limit.between(0, 0.085))
 
@@ -23,9 +27,9 @@ def generate(tmp_path, monkeypatch):
     monkeypatch.setattr(pages, "DOCS", tmp_path)
     monkeypatch.setattr(sys, "argv", ["validation"])
 
-    def generate(**tables):
+    def generate(summarise=lambda: None, **tables):
         monkeypatch.setitem(sys.modules, "made_up.part", SimpleNamespace(tables=lambda: tables))
-        pages.validate(page.name, "made_up", ["part"])
+        pages.validate(page.name, "made_up", ["part"], summarise)
         return page.read_text("utf-8")
 
     return generate
@@ -100,3 +104,63 @@ def test_the_published_page_has_no_missed_cell():
     ]
     assert rows
     assert [row for row in rows if MISSED in row] == []
+
+
+@pytest.fixture
+def published():
+    return (pages.DOCS / PAGE).read_text("utf-8")
+
+
+def with_table(text, table):
+    return f"{text}\n## A new check\n\n<!-- new -->\n\n{table.markdown()}\n\n<!-- end -->\n"
+
+
+def test_the_published_summary_is_what_the_tables_give(published):
+    shown = published.partition("<!-- summary -->")[2].partition("<!-- end -->")[0].strip()
+    assert shown == summary(read_page(published)), "run: python -m validation summary"
+
+
+@pytest.mark.parametrize("plot", PLOTS, ids=lambda plot: plot.file)
+def test_the_published_plots_are_of_the_tables(published, plot):
+    assert f"(images/{plot.file})" in published
+    with Image.open(pages.DOCS / "images" / plot.file) as picture:
+        drawn_from = picture.info[FINGERPRINT]
+    assert drawn_from == plot.fingerprint(read_page(published)), "run: python -m validation summary"
+
+
+def test_a_table_is_read_back_with_its_limits_gaps_and_misses():
+    cells = read_page(with_table("", specimens(0.95, 1.079, 1.2, gap=GAP))).cells
+    assert [(cell.row, cell.percent, cell.limit, cell.gap, cell.is_missed) for cell in cells] == [
+        ("S1", -5, "7 %", "", False),
+        ("S2", 7.9, "7 %", GAP.reason, False),
+        ("S3", 20, "7 %", "", True),
+    ]
+
+
+def test_the_summary_follows_a_table_that_changes(published):
+    row = "| Lap joint, again | 1 | 1 | −9.97 % | 1 % | CalculiX |\n"
+    changed = published.replace("| Lap joint |", f"{row}| Lap joint |")
+    assert "values within 9.97 %; scikit-fem" in summary(read_page(changed))
+
+
+def test_the_summary_names_the_gaps_and_misses_of_a_table_that_it_does_not_know(published):
+    text = summary(read_page(with_table(published, specimens(1.079, 1.2, gap=GAP))))
+    assert f"[{GAP.reason}](#a-new-check)" in text
+    assert f"{MISSED} in [A new check](#a-new-check)" in text
+
+
+def test_the_summary_fails_if_a_table_that_it_needs_is_renamed(published):
+    with pytest.raises(LookupError, match="calculix"):
+        summary(read_page(published.replace("<!-- calculix -->", "<!-- ccx -->")))
+
+
+@pytest.mark.parametrize("second", [specimens(1.2), "no table"], ids=["missed", "broken off"])
+def test_a_run_that_fails_still_refreshes_the_summary(generate, tmp_path, second):
+    seen = []
+    with pytest.raises(SystemExit):
+        generate(
+            lambda: seen.append((tmp_path / "page.md").read_text("utf-8")),
+            first=specimens(1.01),
+            second=second,
+        )
+    assert len(seen) == 1 and "1.010" in seen[0]

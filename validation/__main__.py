@@ -1,18 +1,19 @@
 """Regenerates the tables of docs/validation.md: `python -m validation [part ...]`.
 
-It fails if any cell is past its limit.
+It fails if any cell is past its limit. Every run refreshes the summary; the part `summary` does only that.
 """
 
 from threadpoolctl import threadpool_limits
 
 from .pages import validate
+from .summary import PAGE, refresh
 
 if __name__ == "__main__":
     import scipy.linalg  # noqa: F401  (thread limits reach only the libraries that are loaded)
 
     with threadpool_limits(1):
         validate(
-            "validation.md",
+            PAGE,
             "validation",
             (
                 "elasticity",
@@ -40,5 +41,7 @@ if __name__ == "__main__":
                 "plasticity",
                 "youssef",
                 "mutations",
+                "summary",
             ),
+            refresh,
         )

@@ -1,4 +1,4 @@
-"""Elastic voids and grooves against exact solutions, handbook fits and an independent model."""
+"""Elastic voids and grooves against exact solutions, handbook fits and NGSolve."""
 
 import math
 from functools import cache
@@ -30,7 +30,7 @@ HANDBOOK_FITS = {
     "tension, 3.004 − 5.963x + 6.836x² − 2.893x³": ((3.004, -5.963, 6.836, -2.893), 0.07),
     "tension, 3.04 − 5.42x + 6.27x² − 2.89x³": ((3.04, -5.42, 6.27, -2.89), 0.12),
 }
-INDEPENDENT = "independent high-order model"
+NGSOLVE = "NGSolve"
 
 
 def embedded_sphere() -> list[Check]:
@@ -78,7 +78,7 @@ def hemisphere() -> list[Check]:
             kt[site, "max_principal"],
             exact,
             0.01,
-            INDEPENDENT,
+            NGSOLVE,
         )
         for site, exact in (("tip", 2.045), ("rim", 1.985))
     ]
@@ -137,7 +137,7 @@ def affected_depth() -> list[Check]:
         for load, changes in (("tension", {}), ("torsion", torsion))
     }
     checks = [
-        Check(f"{name}, depth (mm)", found["tension"][0.4, "tip", f"depth_{name}"], depth, 0.02, INDEPENDENT)
+        Check(f"{name}, depth (mm)", found["tension"][0.4, "tip", f"depth_{name}"], depth, 0.02, NGSOLVE)
         for name, depth in (("crossland", 0.0405), ("dang_van", 0.0527))
     ]
     for name, load, site, limits in (
@@ -148,9 +148,7 @@ def affected_depth() -> list[Check]:
     ):
         for size, limit in limits.items():
             ours = found[load][size, site, f"fatigue_limit_{name}"]
-            checks.append(
-                Check(f"{name}, {load}, {size} mm, from the {site}", ours, limit, 0.01, INDEPENDENT)
-            )
+            checks.append(Check(f"{name}, {load}, {size} mm, from the {site}", ours, limit, 0.01, NGSOLVE))
     return checks
 
 

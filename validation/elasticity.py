@@ -68,7 +68,7 @@ def patch_errors() -> dict[tuple[str, int], float]:
     straight = mesh_section(Section(tuple(outline)), level=3)
     errors = {}
     for name, mesh, exact in (
-        ("uniform stress, curved cells", curved, uniform),
+        ("uniform stress, curved elements", curved, uniform),
         ("pure bending", straight, pure_bending),
     ):
         loading = Loading(dict.fromkeys(mesh.boundaries, traction_of(exact)))

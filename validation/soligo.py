@@ -77,7 +77,7 @@ def against_paper() -> dict[str, list[Check]]:
 
 
 def converged() -> list[Check]:
-    source = "independent high-order model"
+    source = "NGSolve"
     return [
         Check(f"{row}, {variant}", ours(variant, "355-WH-2", row), v, 0.005, source)
         for variant, row, v in CONVERGED
