@@ -29,6 +29,12 @@ class Note:
     kind: Kind
     severity: Severity
     text: str
+    about: str = ""
+    """In a summary, the method that it comes from. A note on a row needs none."""
+
+    @property
+    def line(self) -> str:
+        return f"{self.about}: {self.text}" if self.about else self.text
 
 
 Notes = tuple[Note, ...]

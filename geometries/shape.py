@@ -47,14 +47,6 @@ class Measurement(NamedTuple):
     unit: str
 
 
-class Dimension(NamedTuple):
-    """A length to mark on the sketch, between two points."""
-
-    name: str
-    start: complex
-    end: complex
-
-
 class LoadedSection(NamedTuple):
     """What a force, a moment and a torque are divided by, to give their nominal stresses."""
 
@@ -135,9 +127,6 @@ class Shape(StudyTable):
     def domain(self) -> tuple[str, float] | None:
         """The key and value that set how much of the part is modelled."""
         return None
-
-    def dimensions(self) -> list[Dimension]:
-        return []
 
     def measurements(self) -> list[Measurement]:
         """Sizes that weldfe found and the user did not give."""

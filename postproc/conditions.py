@@ -98,8 +98,8 @@ class Conditions:
         peak = float(self.nominal.peak.von_mises)
         if self.load.surface:
             peak *= self.largest_nominal / abs(self.load.surface)
-        else:  # pure shear has no history, so the other end of its cycle is all there is
-            peak *= max(1, abs(self.load.cycle_ratio))
+        else:
+            peak *= self.load_path.largest_multiple
         if peak <= strength:
             return ()
         return (

@@ -13,6 +13,7 @@ from ..solvers.loads.load_table import Load
 from .conditions import Conditions
 from .readout import Chart, Declined, Readout
 from .site_result import SiteResult
+from .working import Working
 
 Harm = Literal["high", "greatest", "low"] | None
 """Which way a number is harmful.
@@ -109,6 +110,7 @@ class Derived:
     notes: Notes = ()
     """They hold for the whole joint's rows only."""
     charts: Callable[[SiteResult], Sequence[Chart]] = lambda worst: ()
+    workings: Callable[[], Iterable[Working]] = lambda: ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from ..geometries.notes import Notes
 from ..geometries.sites import Site
 from ..solvers.fields.response import Response
 from ..solvers.fields.stress_field import StressField
+from .working import Working
 
 SHEAR = "shear"
 """The name of the shear stress along a weld, which a life combines with the normal stress."""
@@ -41,6 +42,8 @@ class Reading:
     """False for an input, or a description of the method's own working."""
     exponent: float = 0.0
     """For an intensity in MPa mm^exponent, the power of the distance at which the stress falls."""
+    working: Working | None = None
+    """How it follows from the model's stresses, for the report."""
 
 
 Readings = dict[str, Reading]
@@ -67,7 +70,7 @@ class Chart:
     has_log_ordinate: bool = False
 
 
-Pilot = Callable[[], StressField]
+Pilot = Callable[[], Response]
 """Solves the same body without any refinements, for a method that must first see where the peak is."""
 
 

@@ -71,7 +71,7 @@ MAY_IMPORT = {
     "postproc/fatigue/multiaxial": ("solvers"),
     "postproc/stress": (
         "geometries geometries/mesh solvers solvers/materials solvers/fields postproc "
-        "postproc/fatigue/multiaxial"
+        "postproc/fatigue/multiaxial postproc/fatigue/loading"
     ),
     "postproc/welds": (
         "geometries geometries/imported geometries/solved solvers solvers/materials solvers/readers postproc "
@@ -111,11 +111,18 @@ MAY_IMPORT = {
         "geometries geometries/outlines geometries/mesh geometries/scans geometries/defects "
         "geometries/details geometries/imported solvers solvers/analyses postproc postproc/stress "
         "geometries/solved solvers/readers postproc/welds "
-        "postproc/fatigue/defects pipeline/study pipeline/results pipeline/analysis pipeline/export"
+        "postproc/fatigue/defects postproc/fatigue/loading pipeline/study pipeline/results pipeline/analysis "
+        "pipeline/export"
+    ),
+    "pipeline/drawings": (
+        "geometries geometries/outlines geometries/plane geometries/joints geometries/defects geometries/details "
+        "geometries/imported geometries/solved solvers/loads solvers/readers postproc/welds pipeline/study "
+        "pipeline/analysis pipeline/plots"
     ),
     "pipeline/report": (
         "geometries geometries/files solvers/materials postproc/fatigue/codes pipeline/study pipeline/results "
-        "geometries/imported geometries/solved solvers/readers postproc/welds pipeline/analysis pipeline/plots"
+        "geometries/imported geometries/solved solvers/readers postproc/welds pipeline/analysis pipeline/plots "
+        "pipeline/drawings solvers/loads postproc postproc/fatigue/loading postproc/fatigue/life"
     ),
     "pipeline/calibration": (
         "geometries geometries/files solvers/loads postproc postproc/fatigue/sn pipeline/study "
@@ -124,12 +131,12 @@ MAY_IMPORT = {
     "pipeline/execution": (
         "geometries geometries/mesh geometries/meshing solvers solvers/fields solvers/analyses postproc "
         "postproc/welds pipeline/study pipeline/results pipeline/analysis pipeline/export pipeline/plots "
-        "pipeline/report"
+        "pipeline/drawings pipeline/report"
     ),
     "pipeline/cli": (
         "geometries geometries/files geometries/solved solvers solvers/readers "
         "pipeline/study pipeline/results pipeline/analysis "
-        "pipeline/export pipeline/plots pipeline/report pipeline/calibration pipeline/execution"
+        "pipeline/export pipeline/drawings pipeline/report pipeline/calibration pipeline/execution"
     ),
 }
 

@@ -41,6 +41,7 @@ if __name__ == "__main__":
                 "plasticity",
                 "youssef",
                 "mutations",
+                "printing",
                 "summary",
             ),
             refresh,

@@ -11,7 +11,7 @@ from ..errors import GeometryError
 from ..outlines.curves import Arc, Line
 from ..parameters import SMALLEST_LENGTH, Length, Radius
 from ..plane.section import Section
-from ..shape import Dimension, Family, LoadedSection, Shape
+from ..shape import Family, LoadedSection, Shape
 from ..sites import Site
 
 # Murakami's equivalent √area of a long, shallow notch.
@@ -93,13 +93,6 @@ class Groove(Shape):
 
     def domain(self) -> tuple[str, float]:
         return "shank", self.shank
-
-    def dimensions(self) -> list[Dimension]:
-        outer, beside = 0.5j * self.diameter, 0.4 * self.diameter
-        return [
-            Dimension("diameter / 2", beside, beside + outer),
-            Dimension("depth", 1j * self.net_radius, outer),
-        ]
 
     def _right_flank(self, depth: float) -> list[Line | Arc]:
         """The groove's right flank, from the bar's surface down to the tip."""

@@ -11,7 +11,7 @@ from ..parameters import Length
 from ..plane.buried import Defect
 from ..plane.joint import Joint
 from ..plane.section import Section
-from ..shape import Dimension, Notches
+from ..shape import Notches
 from ..sites import Site
 
 
@@ -77,9 +77,3 @@ class PlainPlate(Joint):
 
     def domain(self) -> tuple[str, float]:
         return "length", self.length
-
-    def dimensions(self) -> list[Dimension]:
-        beside = max(defect.at[0] for defect in self.defects) + 0.6 * self.thickness
-        return [
-            Dimension("thickness", complex(beside, -self.thickness / 2), complex(beside, self.thickness / 2))
-        ]

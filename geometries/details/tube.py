@@ -13,7 +13,7 @@ from ..parameters import SMALLEST_LENGTH, Length, Radius
 from ..plane.joint import Dent, OptionalHfmi, check_weld_size, leg_of
 from ..plane.section import Section
 from ..plane.welds import MOUTH, Toe, UnfusedFace, weld_section
-from ..shape import REAL, Dimension, Family, Form, LoadedSection, Notches, Shape
+from ..shape import REAL, Family, Form, LoadedSection, Notches, Shape
 from ..sites import Site
 
 _TURNS = np.radians(np.arange(0, 360, 45)).tolist()
@@ -144,15 +144,6 @@ class Tube(Shape):
 
     def domain(self) -> tuple[str, float]:
         return "length", self.length
-
-    def dimensions(self) -> list[Dimension]:
-        leg, inner, outer = leg_of(dict(self)), 1j * self.inner_radius, 1j * self.outer_radius
-        beside, below = leg + 0.5 * self.thickness, inner - 0.15j * self.thickness
-        return [
-            Dimension("thickness", beside + inner, beside + outer),
-            Dimension("leg", outer, leg + outer),
-            Dimension("flange_thickness", below - self.flange_thickness, below),
-        ]
 
 
 def _round_the_tube(sites: tuple[Site, ...]) -> tuple[Site, ...]:

@@ -41,6 +41,17 @@ _UNITS = {
     **_named("time", {"s sec second ms μs us min minute h hr hour ts": math.nan}),
     **_named("reading", {"v mv mv/v volt ma g m/s m/s2 hz rpm w kw °c px pixel rn": math.nan}),
 }
+_RESULTANTS = {
+    "dan": 10,
+    "kn": 1e3,
+    "mn": 1e6,
+    "kip": 4448.22,
+    "nm": 1e3,
+    "knmm": 1e3,
+    "knm": 1e6,
+    "mnm": 1e9,
+}
+_RESULTANTS |= dict.fromkeys(("lbf", "lb", "lbs"), 4.44822) | dict.fromkeys(("kgf", "kg"), 9.80665)
 _MULTIPLES = {
     "k": 1e3,
     "kilo": 1e3,
@@ -89,6 +100,11 @@ def find_unit(text: str) -> Unit | None:
         return Unit(quantity, 10 ** zeros[1].count("0"))
     size = _MULTIPLES.get(multiple.removesuffix("s"))
     return Unit(quantity, size) if size and (quantity == "cycles" or len(multiple) > 1) else None
+
+
+def in_newtons(text: str) -> float:
+    """The size of a unit of force in N, or of a moment in N mm. It is 0 for any other text."""
+    return _RESULTANTS.get(_plain(text).replace("-", ""), 0.0) if find_unit(text) else 0.0
 
 
 def split_heading(heading: str) -> tuple[str, str]:

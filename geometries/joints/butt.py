@@ -15,7 +15,7 @@ from ..parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..plane.joint import ALIGNED, ParametricJoint, corner_name
 from ..plane.section import Section
 from ..plane.welds import Toe, fillet_radius, weld_section
-from ..shape import Dimension, JointType, Notches
+from ..shape import JointType, Notches
 
 CapAngle = Annotated[float, Field(ge=3, le=85)]
 _SIZE_KEYS = "the size that limits it: geometry.cap_height, thickness or length"
@@ -143,15 +143,6 @@ class Butt(ParametricJoint):
         is_level = self.double_sided and self._cap(1) == self._cap(-1)
         mirrors = (0, 1)[: 1 + is_level] if self.offsets == ALIGNED else ()
         return weld_section(outline, toes, (), notches, mirrors, _SIZE_KEYS)
-
-    def dimensions(self) -> list[Dimension]:
-        (height, width, _), level = self._cap(1), 0.5j * self.thickness
-        over = level + 1j * (height + 0.15 * self.thickness)
-        marks = [
-            Dimension("cap_height", level, level + 1j * height),
-            Dimension("cap_width", over - width / 2, over + width / 2),
-        ]
-        return [*super().dimensions(), *marks]
 
     def _cap(self, up: int) -> tuple[float, float, float]:
         """Height, width and toe radius."""

@@ -18,7 +18,7 @@ from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section
 from ..scans.scan_table import FilletScan
 from ..scans.weld_face import Foot, Outline, WeldFace
-from ..shape import REAL, Dimension, Measurement, Notches
+from ..shape import REAL, Measurement, Notches
 from ..sites import Site
 
 if TYPE_CHECKING:
@@ -201,15 +201,6 @@ class FilletJoint(ParametricJoint):
     def domain(self) -> tuple[str, float]:
         return "length", self._length
 
-    def dimensions(self) -> list[Dimension]:
-        arm, (leg, weld_height) = self._arm(-1), self._legs(-1, 1)
-        top = self.thickness / 2 + weld_height + 0.8 * self.attachment_thickness
-        return [
-            *super().dimensions(),
-            Dimension("leg", arm.surface(1, leg), arm.surface(1, 0)),
-            Dimension("attachment_thickness", complex(arm.root.real, top), complex(-arm.root.real, top)),
-        ]
-
     def scanned_faces(self) -> dict[str, WeldFace]:
         return {corner_name(*corner): self._face(*corner) for corner in self._scans}
 
@@ -248,7 +239,7 @@ class FilletJoint(ParametricJoint):
             if not scan.plate:
                 notes.append(
                     assumption(
-                        f"the scan is assumed to end on the loaded plate: {table}.plate says otherwise"
+                        f"the scan is assumed to end on the loaded plate, since {table}.plate is not given"
                     )
                 )
             notes += map(inaccuracy, scan.scale_notes(math.hypot(*weld.legs), self.thickness, table))

@@ -11,7 +11,7 @@ from ..parameters import SMALLEST_LENGTH, Length, Radius
 from ..plane.joint import Dent, Joint, OptionalHfmi, check_weld_size, leg_of
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section
-from ..shape import Dimension, Notches
+from ..shape import Notches
 
 
 def _usual_length(given: dict[str, Any]) -> float:
@@ -77,11 +77,6 @@ class Lap(Joint):
 
     def domain(self) -> tuple[str, float]:
         return "length", self.length
-
-    def dimensions(self) -> list[Dimension]:
-        half, below = self.overlap / 2, -1.3j * self.thickness
-        leg = Dimension("leg", complex(-half - leg_of(dict(self))), complex(-half))
-        return [*super().dimensions(), Dimension("overlap", below - half, below + half), leg]
 
     def section(self, notches: Notches) -> Section:
         self.check_slenderness(self.length)

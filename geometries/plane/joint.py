@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, model_validator
 from ..errors import GeometryError, MissingKeyError
 from ..notes import Notes
 from ..parameters import Length, StudyTable
-from ..shape import REAL, Dimension, Family, LoadedSection, Notches, Shape
+from ..shape import REAL, Family, LoadedSection, Notches, Shape
 from .buried import Defect, defect_notes, with_defects
 from .section import Section
 
@@ -160,14 +160,6 @@ class Joint(Shape):
     @property
     def thinnest_plate(self) -> float:
         return self.thickness
-
-    def dimensions(self) -> list[Dimension]:
-        toe = max((site for site in self.body().sites if site.plate), key=lambda site: site.position[0])
-        assert toe.plate
-        start = toe.position + (0.45 * self.thickness + toe.radius) * toe.surface
-        return [
-            Dimension("thickness", complex(*start), complex(*(start + self.thickness * toe.plate.inward)))
-        ]
 
     @property
     def default_ends(self) -> str:

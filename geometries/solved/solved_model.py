@@ -65,6 +65,11 @@ class WeldLine(StudyTable):
             )
         if self.section and self.section.get("load_carrying") and not self.load_carrying:
             raise ValueError(f"{self.name} has load_carrying = false, but its section carries load")
+        if self.section and self.section.get("defects"):
+            raise ValueError(
+                f"the section of {self.name} is read at its toes and roots alone, so it takes no defects. "
+                "Assess them in a joint of their own"
+            )
         if self.root and (self.section or self.hfmi):
             raise ValueError(f"{self.name} is a root, so it takes no section and no hfmi")
         return self

@@ -1,12 +1,14 @@
 """The way of one case from its plan to its rows. The data go one way, in the order of `assess`."""
 
 from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import replace
 
 from ...geometries.notes import Note, as_message, distinct
 from ...postproc.governing import worst_site
-from ...postproc.method import Derived, Solved, Trait
+from ...postproc.method import Derived, Method, Solved, Trait
 from ...postproc.readout import Chart
 from ...postproc.site_result import SiteResult
+from ...postproc.working import Working
 from ..results.case_result import MEASURED, CaseResult, Row, from_method
 from ..study.study import Case
 from .comparisons import with_comparisons
@@ -21,12 +23,14 @@ def assess(
     plan: Plan,
     keep: Callable[[Solution], None],
     keep_chart: Callable[[str, Chart], None] = lambda site, chart: None,
+    wants_workings: bool = False,
 ) -> CaseResult:
     """`keep` is given each solved model of the case itself, and `keep_chart` each chart of a life."""
     inputs = case.inputs
     findings = with_comparisons(case, solve_models(case, plan, keep))
     solved = Solved(inputs.geometry, inputs.methods, findings)
     rows, notes = [], [*plan.case_notes, *plan.row_notes]
+    workings: list[Working] = []
     for method in inputs.methods:
         if method.derive:
             for derived in method.derive(solved, plan.conditions):
@@ -37,6 +41,7 @@ def assess(
                     notes += from_method(method.name, _derived_notes(derived, worst, inherited))
                     for chart in derived.charts(worst):
                         keep_chart(worst.site.name, chart)
+                    workings += derived.workings() if wants_workings else ()
             continue
         if (
             Trait.COMPANION in method.traits
@@ -48,6 +53,7 @@ def assess(
         rows += method_rows(method, findings[method.name], declined, plan.row_notes)
         if results := findings[method.name]:
             notes += from_method(method.name, [*_site_notes(results), *declined_notes(declined)])
+            workings += _workings(method, results) if wants_workings else ()
         if plan.solved:
             notes += plan.solved.welds.worst_place(method, results)
     rows += [Row(MEASURED, *measurement) for measurement in inputs.geometry.measurements()]
@@ -58,7 +64,19 @@ def assess(
         for result in findings[method.name]
     )
     verdicts = defect_verdicts(rows, {method.name for method, _ in plan.declined})
-    return CaseResult(rows, summary_groups(rows, groups), list(distinct([*verdicts, *notes])))
+    once_each = list({working.title: working for working in workings}.values())
+    return CaseResult(
+        rows, summary_groups(rows, groups), list(distinct([*verdicts, *notes])), workings=once_each
+    )
+
+
+def _workings(method: Method, results: Sequence[SiteResult]) -> Iterator[Working]:
+    """Those of each quantity that has one, at its worst site."""
+    names = (name for own in results for name, estimate in own.estimates.items() if estimate.reading.working)
+    for name in dict.fromkeys(names):
+        estimate = worst_site(method, results, name).estimates.get(name)
+        if estimate and estimate.reading.working:
+            yield estimate.reading.working
 
 
 def _site_notes(results: Sequence[SiteResult]) -> Iterator[Note]:
@@ -78,8 +96,7 @@ def _derived_notes(derived: Derived, worst: SiteResult, said: Collection[Note]) 
         if note.severity != "remark"
     ]
     place = Note("place", "note", f"{derived.headline} is worst at {worst.site.name}")
-    yield Note("curve", "note", as_message([place, *(note for note in own if note.severity == "note")]))
-    for note in own:
-        if note.severity != "note":
-            yield Note(note.kind, note.severity, f"{derived.headline}: {note.text}")
+    of_the_curve = [note for note in own if (note.kind, note.severity) == ("curve", "note")]
+    yield Note("curve", "note", as_message([place, *of_the_curve]))
+    yield from (replace(note, about=derived.headline) for note in own if note not in of_the_curve)
     yield from (note for note in worst.notes if note not in said)

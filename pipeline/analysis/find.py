@@ -107,8 +107,8 @@ class _Finder:
         for row in at_site:
             if row.status == "failed":
                 raise _NoNumberError(f"{where}, {method} failed: {row.message}")
-            if row.quantity == quantity:
-                return row
+        if stations := [row for row in at_site if row.quantity == quantity]:
+            return max(stations, key=lambda row: row.severity)
         choices = dict.fromkeys(row.quantity for row in at_site) or dict.fromkeys(row.site for row in own)
         lacking = f"{quantity} at {site}" if at_site else f"site {site}"
         raise _NoNumberError(

@@ -18,7 +18,6 @@ from ...solvers.analyses.responses import Cycling, ElasticResponse, PlasticRespo
 from ...solvers.errors import SolveError
 from ...solvers.fem.loading import Loading
 from ...solvers.fields.elastic_field import ElasticField
-from ...solvers.fields.stress_field import StressField
 from ...solvers.loads.signals import Waveform
 from ...solvers.materials.chaboche import Chaboche
 from ...solvers.materials.elastic import Elastic
@@ -133,9 +132,8 @@ class Model:
 
     def refinements(self, level: float) -> list[Refinement]:
         @cache
-        def pilot() -> StressField:
-            response = self.elastic_ladder((), level, ORDERS[-1:])[0]
-            return response.field
+        def pilot() -> ElasticResponse:
+            return self.elastic_ladder((), level, ORDERS[-1:])[0]
 
         return [
             refinement for _, readout in self.meshed_readouts for refinement in readout.refinements(pilot)

@@ -106,7 +106,9 @@ def _load_notes(inputs: Inputs, steps: list[Step]) -> Iterator[Note]:
     assert isinstance(shape, SolvedModel)
     unit = f"{shape.file.name} is taken to be in {shape.units} and {shape.stress_unit_name}"
     yield (
-        file_note(unit) if shape.stress_units else assumption(f"{unit}; geometry.stress_units says otherwise")
+        file_note(unit)
+        if shape.stress_units
+        else assumption(f"{unit}, since geometry.stress_units is not given")
     )
     if not load.channels:
         cycle = (

@@ -8,7 +8,7 @@ import typer
 
 from ...geometries.errors import StudyError
 from ...geometries.files.textfile import printable
-from ...geometries.notes import definition, distinct, file_note
+from ...geometries.notes import definition, file_note
 from .terminal import console, plain_errors, print_notes, progress, say
 
 if TYPE_CHECKING:
@@ -167,7 +167,7 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
         drawn = sound[: _MOST_SECTIONS if study.seam_key else _MOST_SKETCHES]
         for files in draw_cases(drawn):
             write_files(folder, files)
-        print_notes(distinct([*map(file_note, study.notes), *checked.notes]))
+        print_notes([*map(file_note, study.notes), *checked.notes])
         if refusals:
             outcome = f"The other {len(sound)} sections can be solved, and are drawn in {folder}"
             raise StudyError("\n".join([*refusals, outcome] if sound else refusals[:1]))
@@ -263,7 +263,7 @@ def _show_solved_model(study: "Study", folder: Path) -> bool:
     if not isinstance(shape := case.inputs.geometry, SolvedModel):
         return True
     from ...solvers.readers.reading import read_model
-    from ..plots.sketch import sketches
+    from ..drawings.sketch import sketches
     from ..report.model_contents import model_contents
     from ..results.writing import folder_names, write_files
 

@@ -41,10 +41,11 @@ def _print_error(message: str) -> None:
 
 
 def print_notes(notes: Iterable[Note]) -> None:
+    from ..report.notes import merged
     from ..report.summary import labelled
 
-    for note in notes:
-        console().print(labelled(note.severity, note.text))
+    for note in merged(list(notes)):
+        console().print(labelled(note.severity, note.line))
 
 
 def console() -> "Console":

@@ -7,7 +7,7 @@ from functools import partial
 from ...geometries.errors import StudyError
 from ...geometries.notes import Note
 from ..analysis.plan import plan_case
-from ..plots.sketch import sketches
+from ..drawings.sketch import sketches
 from ..results.writing import folder_names
 from ..study.study import Case
 from .spreading import in_shares

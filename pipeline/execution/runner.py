@@ -128,7 +128,7 @@ def run_study(
 def _load_ahead(pictures: bool) -> None:
     """What the parent will need once the cases are solved."""
     versions()
-    for module in ("summary", "page") if pictures else ("summary",):
+    for module in ("summary", "page.build") if pictures else ("summary",):
         import_module(f"..report.{module}", __package__)
 
 
@@ -171,6 +171,6 @@ def _solve_here(task: Task) -> list[tuple[Case, CaseResult]]:
 def _report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[str, bytes] | None:
     if folder.has_report_for(results):
         return None
-    from ..report.page import report_files  # Matplotlib is slow to import
+    from ..report.page.build import report_files  # Matplotlib is slow to import
 
     return report_files(folder, results)

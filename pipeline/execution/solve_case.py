@@ -48,7 +48,7 @@ def solve_case(case: Case, profiles: bool, pictures: bool) -> CaseResult:
         if profiles:
             _add_charts(files, {f"{chart.name}_{site}": chart}, case.name, pictures)
 
-    result = with_answer(case, assess(case, plan, keep, keep_chart))
+    result = with_answer(case, assess(case, plan, keep, keep_chart, wants_workings=pictures))
     if profiles and plan.solved:
         _add_welds(files, plan.solved.welds, result, case.name, pictures)
     if pictures:

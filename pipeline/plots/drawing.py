@@ -3,12 +3,12 @@
 import io
 import warnings
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from PIL import Image
 
 from ...geometries.body import Body
 from ...geometries.sites import Site
@@ -16,13 +16,25 @@ from ...geometries.sites import Site
 MARK = "#d4145a"
 
 
-def png(figure: Figure, title: str) -> bytes:
-    figure.suptitle(title if len(title) < 130 else title[:127] + "…", parse_math=False, fontsize=11)
+def png(figure: Figure, title: str, dots_per_inch: int = 100) -> bytes:
+    if title:
+        figure.suptitle(title if len(title) < 130 else title[:127] + "…", parse_math=False, fontsize=11)
     image = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a case name may be in any script
-        figure.savefig(image, format="png", dpi=100)
+        figure.savefig(image, format="png", dpi=dots_per_inch)
     return image.getvalue()
+
+
+def with_palette(picture: bytes) -> bytes:
+    """The same picture in 256 colours, which takes a third of the bytes."""
+    image = Image.open(io.BytesIO(picture)).convert("RGB")
+    image = image.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    colours = np.reshape(image.getpalette() or [], (-1, 3))
+    colours[colours.min(axis=1) >= 250] = 255  # the paper must stay white
+    image.putpalette(colours.ravel().tolist())
+    image.save(packed := io.BytesIO(), "png")
+    return packed.getvalue()
 
 
 def draw_outline(axes: Axes, body: Body) -> None:
@@ -41,14 +53,3 @@ def frame_notches(axes: Axes, body: Body, share: float, more: Sequence[Site] = (
     low = np.maximum(sites.min(axis=0) - margin, extent.min(axis=1) - 0.1 * margin)
     high = np.minimum(sites.max(axis=0) + margin, extent.max(axis=1) + 0.1 * margin)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal", xlabel="x (mm)", ylabel="y (mm)")
-
-
-def dimension(axes: Axes, name: str, start: complex, end: complex) -> None:
-    arrow = {"arrowstyle": "<->", "color": "C0", "shrinkA": 0, "shrinkB": 0}
-    axes.annotate("", (start.real, start.imag), (end.real, end.imag), arrowprops=arrow)
-    middle, is_upright = (start + end) / 2, abs((end - start).imag) > abs((end - start).real)
-    place: dict[str, Any] = (
-        {"xytext": (4, 0), "va": "center"} if is_upright else {"xytext": (0, -3), "va": "top", "ha": "center"}
-    )
-    text = f"{name.replace('_', ' ').replace('attachment thickness', 'attachment')} {abs(end - start):.4g}"
-    axes.annotate(text, (middle.real, middle.imag), textcoords="offset points", color="C0", size=8, **place)

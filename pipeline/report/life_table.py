@@ -1,8 +1,22 @@
 """The joint's life by each method, with what that life does not cover."""
 
-from typing import NamedTuple
+import re
+from collections.abc import Sequence
+from typing import Literal, NamedTuple
 
 from ..results.case_result import WHOLE_JOINT, CaseResult, Row
+from .grid import Cell, Column, Grid, Tone, number_cell, text_column
+
+Outcome = Literal["fails", "cannot be judged", "too close to tell", "passes", ""]
+OUTCOMES: dict[Outcome, Tone] = {
+    "fails": "bad",
+    "cannot be judged": "bad",
+    "too close to tell": "caution",
+    "passes": "good",
+    "": "",
+}
+"""The most severe comes first. The last is that of a life with no design life to compare with."""
+_BY_MONTE_CARLO = re.compile(r"cycles_(?P<survival>\d+)_at_(?P<range>.+)")
 
 
 class JointLife(NamedTuple):
@@ -13,15 +27,21 @@ class JointLife(NamedTuple):
     """By the first word of their quantities. They are all those of the site that governs `main`."""
 
     @property
-    def verdict(self) -> str:
-        """Empty without a design life. A pass needs the utilisation and its error together to be within 1."""
-        utilisation = self.rows.get("utilisation")
-        if not utilisation or utilisation.value is None:
+    def outcome(self) -> Outcome:
+        """A pass needs the utilisation and its error together to be within 1."""
+        if not self.main.quantity.startswith("utilisation"):
             return ""
-        if utilisation.value > 1:
+        if (utilisation := self.main.value) is None:
+            return "cannot be judged"
+        if utilisation > 1:
             return "fails"
-        is_certain = utilisation.status == "ok" and utilisation.value * (1 + (utilisation.error or 0)) <= 1
+        is_certain = self.main.status == "ok" and utilisation * (1 + (self.main.error or 0)) <= 1
         return "passes" if is_certain else "too close to tell"
+
+    @property
+    def place(self) -> str:
+        along = "" if self.main.station is None else f", {self.main.station:.4g} mm along it"
+        return self.main.governing_site + along
 
 
 def joint_lives(result: CaseResult) -> list[JointLife]:
@@ -33,11 +53,63 @@ def joint_lives(result: CaseResult) -> list[JointLife]:
     return lives
 
 
-def life_columns(lives: list[JointLife]) -> list[str]:
+def life_grid(result: CaseResult) -> Grid:
+    lives = joint_lives(result)
+    names = _shown_quantities(lives)
+    columns = [Column(name, "MPa" if name in ("range", "shear") else "") for name in names]
+    rows = []
+    for life in lives:
+        found = life.rows | {life.main.quantity.partition("_")[0]: life.main}
+        cells = (number_cell(found.get(name), with_error=found.get(name) is life.main) for name in names)
+        rows.append(
+            [
+                Cell(life.basis),
+                Cell(life.main.governing_site),
+                *cells,
+                Cell(life.outcome, tone=OUTCOMES[life.outcome]),
+            ]
+        )
+    return Grid(
+        [text_column("life by"), text_column("worst at"), *columns, text_column("")],
+        rows,
+        unseen_legend([result]),
+    )
+
+
+def _shown_quantities(lives: Sequence[JointLife]) -> list[str]:
     """Repeats are shown only where they differ from the cycles, and damage only over a design life."""
-    columns = ["range", *(["shear"] if any("shear" in life.rows for life in lives) else []), "cycles"]
+    names = ["range", *(["shear"] if any("shear" in life.rows for life in lives) else []), "cycles"]
     if any(life.rows and life.rows["repeats"].value != life.rows["cycles"].value for life in lives):
-        columns.append("repeats")
-    if any("utilisation" in life.rows for life in lives):
-        columns += ["damage", "utilisation"]
-    return columns
+        names.append("repeats")
+    if any(life.outcome for life in lives):
+        names += ["damage", "utilisation"]
+    return names
+
+
+def unseen_legend(results: Sequence[CaseResult]) -> str:
+    """Explains the * beside a life that does not cover every way to fail."""
+    texts = dict.fromkeys(row.unseen for result in results for row in result.headlines.values() if row.unseen)
+    return f"* {'; '.join(texts)}" if texts else ""
+
+
+def is_by_monte_carlo(row: Row) -> bool:
+    return bool(_BY_MONTE_CARLO.fullmatch(row.quantity))
+
+
+def monte_carlo_grid(results: dict[str, CaseResult]) -> Grid:
+    """`results` holds the cases to show, by name."""
+    lines: dict[tuple[str, str], dict[str, Row]] = {}
+    for name, result in results.items():
+        for row in result.rows:
+            if row.site in result.groups and (found := _BY_MONTE_CARLO.fullmatch(row.quantity)):
+                lines.setdefault((name, f"{row.site}, {found['survival']} %"), {})[found["range"]] = row
+    ranges = sorted({own for line in lines.values() for own in line}, key=float)
+    return Grid(
+        [text_column("case"), text_column("survival"), *(Column(own, "MPa") for own in ranges)],
+        [
+            [*map(Cell, names), *(number_cell(line.get(own)) for own in ranges)]
+            for names, line in lines.items()
+        ],
+        "Monte Carlo lives in cycles, at each nominal stress range. A run-out is shown as crack_growth.run_out.",
+        names=2,
+    )

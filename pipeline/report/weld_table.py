@@ -5,6 +5,7 @@ from typing import NamedTuple
 from ..results.case_result import CaseResult, Row
 from ..results.weld_lines import weld_lines, worst_rows
 from ..study.study import Case
+from .grid import Cell, Column, Grid, number_cell, text_column
 
 
 class RankedWeld(NamedTuple):
@@ -25,6 +26,15 @@ def ranked_welds(case: Case, result: CaseResult) -> list[RankedWeld]:
     return ranked
 
 
-def weld_columns(welds: list[RankedWeld]) -> list[str]:
+def weld_grid(case: Case, result: CaseResult, most: int) -> Grid:
+    welds = ranked_welds(case, result)
     is_life = {heading: bool(row.basis) for weld in welds for heading, row in weld.rows.items()}
-    return sorted(is_life, key=is_life.__getitem__)
+    headings = sorted(is_life, key=is_life.__getitem__)
+    return Grid(
+        [text_column("weld"), Column("worst at", "mm"), *map(Column, headings)],
+        [
+            [Cell(name), Cell(f"{station:.4g}"), *(number_cell(rows.get(own)) for own in headings)]
+            for name, station, rows in welds[:most]
+        ],
+        f"The worst {most} of {len(welds)} welds." if len(welds) > most else "",
+    )

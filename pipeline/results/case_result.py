@@ -1,12 +1,13 @@
 """What one case gives. It is plain data, so that it can cross processes and be stored."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
 from ...geometries.notes import Note, Notes, as_message, failure
 from ...postproc.governing import severity
 from ...postproc.method import Harm
+from ...postproc.working import Working
 
 Status = Literal["ok", "unconverged", "failed"]
 
@@ -70,12 +71,8 @@ def failed_row(method: str, reason: str, site: str = "", quantity: str = "") -> 
 
 
 def from_method(method: str, notes: Iterable[Note]) -> list[Note]:
-    """Picks the notes that a summary shows, and puts the method's name before each."""
-    return [
-        Note(note.kind, note.severity, f"{method}: {note.text}")
-        for note in notes
-        if note.severity != "remark"
-    ]
+    """Picks the notes that a summary shows, and marks them as the method's."""
+    return [replace(note, about=note.about or method) for note in notes if note.severity != "remark"]
 
 
 class Slot(NamedTuple):
@@ -105,6 +102,8 @@ class CaseResult:
     is_final: bool = True
     """False after a crash or a time-out, which another run may not meet."""
     is_reused: bool = False
+    workings: list[Working] = field(default_factory=list)
+    """The arithmetic of the governing results. Only a case with pictures has it."""
 
     @property
     def is_fine(self) -> bool:
@@ -112,14 +111,11 @@ class CaseResult:
 
     @property
     def headlines(self) -> dict[Slot, Row]:
-        found: dict[tuple[str, str], Row] = {}
-        for row in self.rows:
-            if row.basis:
-                if row.site == WHOLE_JOINT and row.is_headline:
-                    found[row.method, row.basis] = row
-            elif row.is_headline and row.site in self.groups:
-                found.setdefault((row.method, row.site), row)
-        return {Slot(*place, row.quantity): row for place, row in found.items()}
+        found: dict[Slot, Row] = {}
+        for row in (row for row in self.rows if row.is_headline):
+            if row.site == WHOLE_JOINT if row.basis else row.site in self.groups:
+                found.setdefault(Slot(row.method, row.basis or row.site, row.quantity), row)
+        return found
 
 
 def common_unit(rows: Iterable[Row]) -> str | None:

@@ -19,9 +19,10 @@ def collective(
 ) -> pd.DataFrame:
     path = load_path(inputs.load, inputs.geometry, inputs.material.youngs_modulus, False, False)
     is_linear = not (inputs.analysis.plasticity or inputs.analysis.straightening)
+    has_several_steps = inputs.geometry.family == "results" and len(inputs.load.channels or ()) > 1
     if inputs.geometry.form != "plane":
         rows = [row for row in rows if "governing_site" in row]  # each line has a row for every station
-    if not (is_linear and inputs.load.is_proportional and isinstance(path, OneSignal)):
+    if has_several_steps or not (is_linear and inputs.load.is_proportional and isinstance(path, OneSignal)):
         raise StudyError("a collective needs stresses that are proportional to the load")
 
     def stresses(name: str) -> dict[str, float]:

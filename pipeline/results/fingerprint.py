@@ -16,7 +16,9 @@ def code_fingerprint() -> str:
     digest = hashlib.sha256()
     for name in ("geometries", "solvers", "postproc", "pipeline"):
         folder = Path(import_module(f"weldfe.{name}").__path__[0])
-        for path in sorted(path for path in folder.rglob("*") if path.suffix in (".py", ".json", ".html")):
+        for path in sorted(
+            path for path in folder.rglob("*") if path.suffix in (".py", ".json", ".html", ".css")
+        ):
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]
 

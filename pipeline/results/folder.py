@@ -4,14 +4,18 @@ import hashlib
 import json
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from dataclasses import asdict
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
+from pydantic import TypeAdapter
 
 from ...geometries.errors import StudyError
 from ...geometries.files.input_file import InputFile
 from ...geometries.notes import Note
+from ...postproc.working import Working
 from ..study.results_file import FORMAT, FORMAT_VERSION
 from ..study.study import Case, Study
 from .case_result import COLUMNS, CaseResult, Row
@@ -64,7 +68,10 @@ class ResultFolder:
                     for row in record["rows"]
                 ]
                 notes, files = [Note(*note) for note in record["notes"]], dict.fromkeys(record["files"], b"")
-                return CaseResult(rows, record["groups"], notes, record["models"], files, is_reused=True)
+                workings = _workings_type().validate_python(record["workings"]) if pictures else []
+                return CaseResult(
+                    rows, record["groups"], notes, record["models"], files, is_reused=True, workings=workings
+                )
         return None
 
     def store(self, case: Case, result: CaseResult, pictures: bool) -> None:
@@ -87,6 +94,7 @@ class ResultFolder:
             "groups": result.groups,
             "notes": _as_lists(result.notes),
             "models": result.models,
+            "workings": [asdict(working) for working in result.workings],
             "rows": [vars(row) | {"notes": _as_lists(row.notes)} for row in result.rows],
         }
         write_file(folder / _RECORD, json.dumps(record).encode())
@@ -112,6 +120,7 @@ class ResultFolder:
             "study_key": self._study_key(),
             "varied": self.study.varied,
             "notes": self.study.notes,
+            "report": self.study.heading.model_dump(exclude_none=True),
             "files": list(dict.fromkeys([*kept, *inputs, *(report or ())])),
         }
         # One case at a time, since all of them as dictionaries would take ten times the memory.
@@ -130,9 +139,15 @@ class ResultFolder:
         _remove(self.path, set(self._earlier.get("files", ())) - set(document["files"]))
 
     def _study_key(self) -> str:
-        return hashlib.sha256(
-            json.dumps([self.study.varied, self.study.notes, *map(case_key, self.study.cases)]).encode()
-        ).hexdigest()
+        study = self.study
+        parts = [
+            study.varied,
+            study.notes,
+            study.title,
+            study.heading.model_dump(),
+            *map(case_key, study.cases),
+        ]
+        return hashlib.sha256(json.dumps(parts).encode()).hexdigest()
 
     def _describe(self, case: Case, result: CaseResult) -> dict[str, Any]:
         return {
@@ -144,7 +159,7 @@ class ResultFolder:
                 key: constant.source for key, constant in case.inputs.material.sources.items()
             },
             "models": result.models,
-            "notes": [note.text for note in result.notes],
+            "notes": [note.line for note in result.notes],
             "plug_ins": case.inputs.plug_ins,
             "files": [f"cases/{self._names[case.name]}/{name}" for name in result.files],
             "results": [_described(row) for row in result.rows],
@@ -171,18 +186,23 @@ class ResultFolder:
         return earlier
 
 
+@cache
+def _workings_type() -> TypeAdapter[list[Working]]:
+    return TypeAdapter(list[Working])
+
+
 def _as_json(value: object) -> bytes:
     return json.dumps(value, ensure_ascii=False).encode()
 
 
 def _as_lists(notes: Iterable[Note]) -> list[list[str]]:
-    return [[note.kind, note.severity, note.text] for note in notes]
+    return [[note.kind, note.severity, note.text, note.about] for note in notes]
 
 
 def _described(row: Row) -> dict[str, Any]:
     """The row as `results.json` has it: its columns, and then whatever else it has to tell."""
     more = {
-        "notes": [vars(note) for note in row.notes],
+        "notes": [{"kind": note.kind, "severity": note.severity, "text": note.text} for note in row.notes],
         "governing_site": row.governing_site,
         "exponent": row.exponent,
     }

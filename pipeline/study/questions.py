@@ -53,7 +53,9 @@ def _validate_at(keys: Flat, key: str, value: float) -> Inputs:
 
 def _check_key(key: str) -> None:
     known = [
-        other for other in known_keys() if other.partition(".")[0] not in ("find", "sweep", "cases", "sample")
+        other
+        for other in known_keys()
+        if other.partition(".")[0] not in ("find", "report", "sweep", "cases", "sample")
     ]
     if without_numbers(key) not in known:
         raise StudyError(f"find.key = {unknown_key(key, known)}")

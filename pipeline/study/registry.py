@@ -38,7 +38,7 @@ CODES: dict[str, DesignCode] = {code.name: code for code in (IIW, EN_1993, DNV, 
 _BUILT_IN = (*METHODS.values(), *SOLVED_MODEL_METHODS.values(), *CODES.values())
 # A method's name is also that of its table and of its rows, so it cannot be one of these.
 _TAKEN_BY_TABLES = {"geometry", "material", "load", "analysis", "mesh", "sweep", "cases", "sample", "profile"}
-_TAKEN_BY_TABLES |= {"find"} | {table for method in BUILT_IN_METHODS for table in method.tables}
+_TAKEN_BY_TABLES |= {"find", "report"} | {table for method in BUILT_IN_METHODS for table in method.tables}
 
 
 def register(*plug_ins: PlugIn) -> None:

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from ...geometries.errors import StudyError
 from ...geometries.parameters import ANY_CASE, WORDS, Length, StudyTable
@@ -43,6 +44,23 @@ class Analysis(StudyTable):
     straightening: bool = False
     clamping: bool = False
     solver: Annotated[Solver, ANY_CASE] = "batched"
+
+
+def _as_text(value: object) -> object:
+    """A revision may well be written as a number or a date."""
+    return str(value) if isinstance(value, int | float | date) and not isinstance(value, bool) else value
+
+
+Caption = Annotated[str, Field(max_length=200), BeforeValidator(_as_text)]
+
+
+class ReportTable(StudyTable):
+    """The [report] table. It belongs to the whole study, so changing it solves nothing again."""
+
+    title: Caption | None = None
+    project: Caption | None = None
+    author: Caption | None = None
+    revision: Caption | None = None
 
 
 class MeshTable(StudyTable):

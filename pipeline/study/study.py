@@ -23,8 +23,9 @@ from .questions import validate_case
 from .registry import register
 from .results_file import read_results_file
 from .sampling import sample_rows
-from .schema import Inputs
+from .schema import Inputs, ReportTable
 from .seam import scan_keys, section_rows
+from .validate import check_table
 
 MOST_CASES = 100_000
 _LIMIT_MB = 5
@@ -81,6 +82,7 @@ class Study:
     title: str = "Study"
     notes: tuple[str, ...] = ()
     """What was understood of the table of cases."""
+    heading: ReportTable = field(default_factory=ReportTable)
 
     @property
     def seam_key(self) -> str | None:
@@ -115,8 +117,9 @@ def load_study(source: Source, overrides: Mapping[str, Any] | None = None) -> St
     path = Path(source)
     if is_result_folder(path):
         document, folder = read_results_file(path)
+        heading = _heading(document.get("report", {}) | take_table(fixed, "report"), f"{folder}: ")
         cases, notes = stored_cases(document, folder, fixed), tuple(document.get("notes", ()))
-        return Study(cases, tuple(document["varied"]), folder.resolve().name, notes)
+        return Study(cases, tuple(document["varied"]), folder.resolve().name, notes, heading)
     return _expand(flatten(_read_toml(path)), fixed, path.parent, f"{source}: ", path.stem)
 
 
@@ -126,6 +129,7 @@ def is_result_folder(path: Path) -> bool:
 
 def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) -> Study:
     base = tables | fixed
+    heading = _heading(take_table(base, "report"), origin)
     axes, notes = [[CaseRow("", {}, "")]], ()
     if table := take_table(base, "cases"):
         from .case_table import read_cases  # other studies start sooner without the table reader
@@ -143,6 +147,8 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
     varied = [key for axis in axes for key in _keys(axis) if key not in fixed]
     if twice := [key for key in varied if varied.count(key) > 1]:
         raise StudyError(f"{origin}{twice[0]} is varied in more than one of [cases], [sample] and [sweep]")
+    if captions := [key for key in varied if key.partition(".")[0] == "report"]:
+        raise StudyError(f"{origin}{captions[0]} holds for the whole study, so it cannot be varied")
     if (count := math.prod(map(len, axes))) > MOST_CASES:
         raise StudyError(f"{origin}the study has {count} cases; the limit is {MOST_CASES}")
     if (sought := tidy(base.get("find.key", ""))) in varied:
@@ -166,7 +172,14 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
             # A fault in the study's own keys is not blamed on whichever case comes first.
             is_varied = bool(expanded) or any(key.rpartition(".")[2] in str(error) for key in given)
             raise StudyError(textwrap.indent(str(error), where if is_varied else origin)) from None
-    return Study(tuple(expanded), tuple(varied), title, notes)
+    return Study(tuple(expanded), tuple(varied), title, notes, heading)
+
+
+def _heading(keys: Flat, origin: str) -> ReportTable:
+    try:
+        return check_table(ReportTable, keys, "report.")
+    except StudyError as error:
+        raise StudyError(textwrap.indent(str(error), origin)) from None
 
 
 def _read_file(folder: Path, name: str, is_solved: bool) -> InputFile:
@@ -188,9 +201,7 @@ def stored_cases(document: dict[str, Any], folder: Path, fixed: Flat) -> tuple[C
     @cache
     def read(name: str) -> InputFile:
         if name not in stored:
-            if not any(isinstance(value, str) for key, value in fixed.items() if key.endswith("file")):
-                raise StudyError(f"{folder} holds no copy of {name}")
-            return _read_file(Path(), name, is_solved)
+            raise StudyError(f"{folder} holds no copy of {name}")
         copy = _read_file(folder, stored[name], is_solved)
         return InputFile(name, copy.digest, copy.content)
 
@@ -203,14 +214,17 @@ def stored_cases(document: dict[str, Any], folder: Path, fixed: Flat) -> tuple[C
             )
         if not all(case.get("given") for case in document["cases"]):
             raise StudyError(f"{folder} does not tell given keys from defaults, so {key} cannot be set")
-    cases = []
+    # A file that an override names is read anew, even if the folder holds a copy of that name.
+    cases, overrides = [], _with_files(fixed, partial(_read_file, Path(), is_solved=is_solved))
     for case in document["cases"]:
         where = f"{folder}: case {case['name']}: "
         # Defaults may follow from other keys, so with overrides or [find] they are filled in anew.
         given = _without_membrane(fixed) | case.get("given", {}) | fixed
         try:
             inputs = validate_case(
-                _with_files(given if fixed or "find.key" in given else flatten(case["input"]), read)
+                _with_files(
+                    given | overrides if fixed or "find.key" in given else flatten(case["input"]), read
+                )
             )
             cases.append(Case(case["name"], inputs, where, given))
         except StudyError as error:

@@ -21,11 +21,12 @@ from ...solvers.materials.material_table import Material
 from .find_table import Find
 from .keys import Flat, nest
 from .registry import CODES, METHODS, SHAPES, load_installed, look_up
-from .schema import Analysis, Inputs, MeshTable, check_fit, defaults
+from .schema import Analysis, Inputs, MeshTable, ReportTable, check_fit, defaults
 
 Entry = TypeVar("Entry")
 Model = TypeVar("Model", bound=BaseModel)
 
+_MOST_OFFERED = 3
 _COMMON_TABLES: dict[str, type[StudyTable]] = {
     "material": Material,
     "load": Load,
@@ -150,24 +151,32 @@ def check_table(model: type[Model], table: dict[str, Any], prefix: str = "") -> 
 def known_keys() -> list[str]:
     load_installed()
     keys = [key for shape in SHAPES.values() for key in _keys(shape, "geometry.")] + ["geometry"]
-    for name, kind in (_table_kinds() | {"find": Find}).items():
+    for name, kind in (_table_kinds() | {"find": Find, "report": ReportTable}).items():
         keys += [name, *_keys(kind, f"{name}.")]
     return list(dict.fromkeys([*keys, "sweep", "cases.file", "cases.sheet", "sample.count", "sample.seed"]))
 
 
 def unknown_key(key: str, known: Iterable[str]) -> str:
-    known = list(known)
+    """Offers the likely misspellings, or the same name in another table, or else the few keys that are nearest."""
+    known = [other for other in known if other != key]
     table, _, name = key.rpartition(".")
     siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}
-    misplaced = [other for other in known if other.rpartition(".")[2] == name and other != key]
-    close = [siblings[match] for match in get_close_matches(name, siblings, 1)]
-    close = (
-        close or misplaced or [other for word, other in siblings.items() if name and word.startswith(name)]
-    )
-    if close := close or ([] if siblings and table else get_close_matches(key, known, 1)):
-        return f"{key} is not a known key. Did you mean {close[0]}?"
-    tables = dict.fromkeys(other.split(".")[0] for other in known)
-    return f"{key} is not a known key. Choose from: {', '.join(siblings if siblings and table else tables)}"
+    misspelt = [siblings[match] for match in get_close_matches(name, siblings, _MOST_OFFERED)]
+    misplaced = [other for other in known if other.rpartition(".")[2] == name]
+    shortened = [other for word, other in siblings.items() if name and name in word]
+    likely = [*misspelt, *shortened] if misspelt else [*misplaced, *shortened]
+    if not (likely or (siblings and table)):
+        likely = get_close_matches(key, known, _MOST_OFFERED)
+    if likely:
+        return f"{key} is not a known key. Did you mean {_either(likely)}?"
+    nearest = [siblings[match] for match in get_close_matches(name, siblings, _MOST_OFFERED, cutoff=0)]
+    nearest = nearest or get_close_matches(key, known, _MOST_OFFERED, cutoff=0)
+    return f"{key} is not a known key. The nearest are {', '.join(nearest)}"
+
+
+def _either(keys: Iterable[str]) -> str:
+    *first, last = list(dict.fromkeys(keys))[:_MOST_OFFERED]
+    return f"{', '.join(first)} or {last}" if first else last
 
 
 def _keys(model: type[BaseModel], prefix: str) -> list[str]:

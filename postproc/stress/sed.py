@@ -16,12 +16,13 @@ from ...solvers.fields.response import Response
 from ...solvers.fields.stress_field import EnergyField, StressField, require
 from ...solvers.materials.elastic import Elastic
 from ..conditions import Conditions
+from ..fatigue.loading.load_path import LoadPath
 from ..method import Method, Quantity, Trait
 from ..readout import Declined, Pilot, Reading, Readings, Readout
 from .ens import thin_plate_notes
 from .nsif import CLOSING
-from .peak import peak_point
-from .slices import crescent, sector
+from .peak import peak_point, surface_influences
+from .slices import crescent, notch_surface, sector
 
 # All orders share one crescent, so their differences miss that its centre is uncertain too.
 _PLACING_ERROR = 0.0005
@@ -46,7 +47,7 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
 
 
 def readout(section: Body, site: Site, conditions: Conditions) -> Readout:
-    refinements = partial(_refinements, site, control_radius(conditions))
+    refinements = partial(_refinements, site, conditions)
     return Readout(
         section,
         site,
@@ -85,15 +86,34 @@ def _room(section: Body, site: Site) -> float:
     return section.depth_below(site.position, site.bisector)
 
 
-def _refinements(site: Site, radius: float, pilot: Pilot) -> list[Refinement]:
+def _refinements(site: Site, conditions: Conditions, pilot: Pilot) -> list[Refinement]:
     """The elements follow the control volume in a plane model. In a solid they are only small enough to sample it."""
+    radius = control_radius(conditions)
     if site.is_slice:
         return [FineSpot(site.position, 0.01 * radius)] if site.is_sharp and not site.station else []
     if site.turn:  # the stations round a tube share the first one's
         return []
     if site.is_sharp:
         return [ControlVolume(site.surface_name, site.position, radius)]
-    return [_crescent(site, radius, pilot())]
+    # One volume serves every station and instant, so it is placed for the load that strains this site most.
+    sides = (0.0,) if site.station is None else (0.0, math.pi)
+    fields = [_widest_swing(site, conditions.load_path, pilot().turned(turn)) for turn in sides]
+    if len(fields) > 1:
+        fields.sort(key=lambda field: -np.abs(notch_surface(field, site).stress.max_principal).max())
+    return [_crescent(site, radius, fields[0])]
+
+
+def _widest_swing(site: Site, path: LoadPath, response: Response) -> StressField:
+    """The change of the field between the two instants at which the site's stress is furthest apart."""
+    if path.has_one_signal or not response.path_fields():
+        return response.field
+    normal = path.in_own_terms(surface_influences(site, response.path_fields())["max_principal"])
+    stresses = path.extreme_weights @ normal[:, :2].T
+    at_worst_point = stresses[:, np.ptp(stresses, axis=0).argmax()]
+    swing = path.extreme_weights[at_worst_point.argmax()] - path.extreme_weights[at_worst_point.argmin()]
+    if not swing.any():
+        return response.field
+    return response.on_path(np.array(path.unit_loads)[:, :2] @ swing).field
 
 
 def _crescent(site: Site, radius: float, field: StressField) -> ControlVolume:

@@ -27,7 +27,7 @@ _STATIONS = 10
 _NEAR, _STRAIGHT = 2.0, 0.9
 _DRIVEN = assumption(
     f"the section is driven at the {_STATIONS} worst stations by the plate's membrane, bending and shear stress, which "
-    "pass straight through it. Any load on its other plate, and the stress along the weld, are left out"
+    "pass straight through it. Its other plate's load and toes, and the stress along the weld, are left out"
 )
 _NOT_PLANE = outside_validity(
     "outside a plane section's validity: the weld ends or bends here, so its notch stress needs a solid model"

@@ -180,7 +180,7 @@ class Load(StudyTable):
     def _check_channels(self, channels: list[Channel], sizes: list[str]) -> None:
         others = [
             *sizes,
-            *(key for key in ("spectrum", "spectrum_file", "history_column") if getattr(self, key)),
+            *(key for key in ("spectrum", "spectrum_file", "history_column", "phase") if getattr(self, key)),
         ]
         if others:
             raise ValueError(f"each of the channels has its own size and history, so leave out {others[0]}")

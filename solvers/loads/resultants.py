@@ -3,6 +3,7 @@
 import math
 
 from ...geometries.errors import StudyError
+from ...geometries.files.units import in_newtons
 from ...geometries.notes import Notes, definition
 from ...geometries.shape import Shape
 from .load_table import RESULTANTS, Channel, Load
@@ -28,6 +29,17 @@ def conversion_notes(load: Load) -> Notes:
         )
         for key, stress in converted
     )
+
+
+def check_unit_of_resultants(load: Load, where: str, unit: str) -> None:
+    """A file's values multiply the study's force. With force = 1, a column in kN would count as one in N."""
+    sizes = [abs(size) for key in RESULTANTS.values() if (size := getattr(load, key))]
+    if sizes and 3 * max(sizes) < (one := in_newtons(unit)):
+        key = next(key for key in RESULTANTS.values() if getattr(load, key))
+        raise StudyError(
+            f"{where} is in {unit}, but its values multiply a {key} of {getattr(load, key):g} "
+            f"{'N' if key == 'force' else 'N mm'}. Give the {key} that 1 {unit} stands for, which is {one:g}"
+        )
 
 
 def _keys_for(stress: str) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 
@@ -143,7 +143,7 @@ def rig_for(
     shape: Shape, load: Load, straightening: bool = False, is_ever_compressed: bool = False
 ) -> Rig[Any]:
     if shape.family == "mesh":
-        rig = _MeshRig
+        rig = cast("type[Rig[Any]]", _MeshRig)
     else:
         rig = next(_RIGS[ancestor] for ancestor in type(shape).__mro__ if ancestor in _RIGS)
     return rig(shape, load, straightening, is_ever_compressed or load.membrane < 0)

@@ -8,7 +8,7 @@ import pytest
 from validation import engineers_models as models
 from validation.decks import calculix
 from validation.solved_models import along, worst
-from weldfe.pipeline import StudyError, load_study, run, solve
+from weldfe.pipeline import StudyError, load_results, load_study, run, solve
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.export.decks import export_case
 
@@ -282,3 +282,30 @@ def test_a_weld_that_is_loaded_along_its_length_gets_a_warning(with_stress, alon
     table = run({"geometry": geometry, "life": IIW})
     message = table.query("site == 'joint' and quantity == 'utilisation_hotspot'").message.item()
     assert ("as a longitudinal weld" in message) == is_warned
+
+
+def test_the_allowance_for_misalignment_adds_to_a_hot_spot_that_bending_has_reversed(with_stress):
+    """The membrane stress is 50 MPa and the bending −150, so 0.4 × 50 is added to a range of 100."""
+    bent = with_stress(
+        models.brick_tee("C3D20R", 2.5),
+        stress=lambda points: np.outer(50 - 30 * points[:, 1], [1, 0, 0, 0, 0, 0]),
+    )
+    assert life(
+        run({"geometry": bent, "life": IIW | {"misalignment_factor": 1.4}}), "range"
+    ) == pytest.approx(120)
+
+
+def test_what_a_solved_model_cannot_honour_is_refused(with_stress, tmp_path):
+    geometry = pulled_and_bent(with_stress)
+    (tmp_path / "blocks.csv").write_text("range (MPa),cycles\n120,1000\n60,10000")
+    spectrum = {"membrane": 300, "spectrum_file": tmp_path / "blocks.csv"}
+    with pytest.raises(StudyError, match="factors on the step"):
+        run({"geometry": geometry | {"step": "s_pull"}, "load": spectrum, "life": IIW})
+    with pytest.raises(StudyError, match="takes no defects"):
+        load_study(
+            {"geometry": pulled_and_bent(with_stress, section=SECTION | {"defects": [{"at": [0, 0]}]})}
+        )
+    load = channels(tmp_path, s_pull=[0, 1, 0, 0], s_bend=[0, 0, 0, -2])
+    run({"geometry": geometry, "load": load, "life": IIW}, tmp_path / "out", tables_only=True)
+    with pytest.raises(StudyError, match="proportional"):
+        load_results(tmp_path / "out").pylife_collective("hotspot", "hot_spot")

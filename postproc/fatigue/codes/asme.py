@@ -12,13 +12,23 @@ _CRACK_EXPONENT = 3.6
 _THICKNESSES = (16.0, 150.0)
 # N = (C / ΔS)^(1/h) in air, three standard deviations below the mean.
 _C, _H = 11577.9, 0.3195
+# The two factors below, as the report writes them.
+EQUIVALENT_FACTOR = (
+    "{te}^(1.6 / 7.2) × (1.007 − 0.306 × {r} − 0.178 × {r}^2) / (1.23 − 0.364 × {r} − 0.17 × {r}^2)"
+    " / (1 − {ν}^2)"
+)
+MEAN_STRESS_FACTOR = "(1 − {R})^(−1 / 3.6)"
+
+
+def effective_thickness(thickness: float) -> float:
+    return float(np.clip(thickness, *_THICKNESSES))
 
 
 def equivalent_factor(thickness: float, bending_share: float, poisson_ratio: float) -> float:
     """The equivalent structural stress over the elastic one. `bending_share` is |Δσb| / (|Δσm| + |Δσb|)."""
     r, m = bending_share, _CRACK_EXPONENT
     load_mode = (1.23 - 0.364 * r - 0.17 * r**2) / (1.007 - 0.306 * r - 0.178 * r**2)
-    size = float(np.clip(thickness, *_THICKNESSES)) ** ((2 - m) / (2 * m))
+    size = effective_thickness(thickness) ** ((2 - m) / (2 * m))
     return 1 / ((1 - poisson_ratio**2) * size * load_mode)
 
 

@@ -96,12 +96,17 @@ def _nominal_curves() -> Iterator[DesignCurve]:
 
 NOMINAL_CURVES = tuple(_nominal_curves())
 
-# The equivalent peak stress of an energy density of 0.058 MJ/m³ in plane strain.
+# The tests behind the curve measured stresses, which became energies with these constants. Turning the curve back
+# into a stress keeps a life from changing with the modulus that a study assumes for its steel.
 _SED_FAT = math.sqrt(2 * 206_000 * 0.058 / (1 - 0.3**2))
+_SED_SOURCE = (
+    f"Livieri and Lazzarin's 0.058 MJ/m^3 and slope 1.5, which are in no code, taken as {_SED_FAT:.2f} MPa and slope 3 "
+    "by √(2 E W / (1 − ν²)) with the curve's own E = 206 000 MPa and ν = 0.3"
+)
 ENERGY_CURVES = tuple(
     DesignCurve(method, SNCurve(fat, knee=math.inf), source, radius=0.28, survival=97.7, evidence="unchecked")
     for method, fat, source in (
-        ("sed", _SED_FAT, "0.058 MJ/m^3, slope 1.5, of Livieri and Lazzarin, which is in no code"),
+        ("sed", _SED_FAT, _SED_SOURCE),
         ("psm", 156, "156 MPa, slope 3, of Meneghetti and Lazzarin, which is in no code"),
     )
 )

@@ -19,6 +19,7 @@ from ....solvers.fields.response import Response
 from ...conditions import Conditions
 from ...method import Method, Quantity, Trait
 from ...readout import Chart, Declined, Reading, Readings, Readout
+from ...working import Working
 from ..sn.sn_curve import SNCurve
 from .crack_load import CrackLoad
 from .growth import CrackedPlate, Growth, grow
@@ -176,7 +177,7 @@ class _Grower:
             f"run-out: the crack arrests, or lasts {self.settings.run_out:.3g} cycles", "note"
         )
         cycles, notes = min(float(growth.cycles[0]), self.settings.run_out), (run_out,) if is_run_out else ()
-        readings = {"cycles": Reading(cycles, "cycles", notes=notes)}
+        readings = {"cycles": Reading(cycles, "cycles", notes=notes, working=self._working(growth, cycles))}
         if self.conditions.load.is_varying:
             readings["repeats"] = Reading(cycles / self.load.cycles_per_repeat, "repeats", notes=notes)
         return readings | {
@@ -184,6 +185,29 @@ class _Grower:
             "final_depth": Reading(float(growth.a[0]), "mm", has_error=False),
             "final_aspect": Reading(float(growth.a[0] / growth.c[0]), "1", has_error=False),
         }
+
+    def _working(self, growth: Growth, cycles: float) -> Working:
+        law, working = self.law, Working(f"Life by crack growth, at {self.site.name}")
+        working.begin(
+            "Growth law",
+            "da/dN = C (ΔK − ΔKth)^m, with ΔK = Y E Δε √(π (a + a0)) over the open part of each cycle.",
+        )
+        working.given("Largest nominal range", "ΔS", self.load.largest_range, "MPa")
+        working.given("Coefficient, for mm a cycle and MPa√mm", "C", law.coefficient)
+        working.given("Exponent", "m", law.exponent)
+        working.given("Threshold", "ΔKth", law.threshold, "MPa√mm")
+        if self.settings.short_crack:
+            working.given("Fatigue limit of the plain material, as a range", "Δσ0", law.fatigue_range, "MPa")
+            length = (law.threshold / law.fatigue_range) ** 2 / math.pi
+            working.derive("El Haddad's length", "a0", "({ΔKth} / {Δσ0})^2 / π", length, "mm")
+        working.begin(
+            "Life",
+            "The growth is integrated numerically. The case's file curve_growth lists every step.",
+        )
+        working.given("Initial depth", "ai", self.settings.crack_depth, "mm")
+        working.given("Final depth", "af", growth.a[0], "mm")
+        working.given("Life, or the run-out", "N", cycles, "cycles")
+        return working
 
     def simulate(self, response: Response) -> Readings:
         ranges, lives = _curves(self, response)

@@ -22,6 +22,7 @@ from ....solvers.loads.load_table import Load
 from ...conditions import Conditions
 from ...method import Method, Quantity, ReferenceTest, Trait
 from ...readout import Chart, Reading, Readings, Readout
+from ...working import Working
 from .criteria_profiles import Criteria, Criterion, points_below
 
 _SITES = {"bottom": "tip", "rim": "rim"}
@@ -175,8 +176,31 @@ class _Search:
                     *notes,
                 )
             readings[f"depth_{name}"] = depth
-            readings[f"fatigue_limit_{name}"] = Reading(limit, "MPa", notes=notes, inherited_error=error)
+            working = self._working(name, depth.value, at, limit)
+            readings[f"fatigue_limit_{name}"] = Reading(
+                limit, "MPa", notes=notes, inherited_error=error, working=working
+            )
         return readings
+
+    def _working(self, criterion: str, depth: float, elastic: float, limit: float) -> Working:
+        working = Working(f"Fatigue limit by affected depth and {criterion}, at {self.site.name}")
+        working.begin(
+            "Fatigue limit", "At the fatigue limit, the criterion is just met at the affected depth."
+        )
+        working.given("Affected depth", "aw", depth, "mm")
+        working.given(
+            "The criterion's limit, which is the fatigue limit in torsion",
+            "β",
+            self.criteria.torsion_limit,
+            "MPa",
+        )
+        meaning = "Elastic equivalent stress at that depth over the nominal amplitude, from the model"
+        working.given(meaning, "K", elastic / self.conditions.nominal.amplitude)
+        if self.conditions.plasticity:
+            working.given("Fatigue limit, found by iteration on the plastic model", "σD", limit, "MPa")
+        else:
+            working.derive("Fatigue limit, as an amplitude", "σD", "{β} / {K}", limit, "MPa")
+        return working
 
     def _definitions(self, response: Response) -> Notes:
         nominal = np.abs(self._nominal_history(response)[:, 0]).max(axis=0)

@@ -10,6 +10,7 @@ from ....geometries.shape import Shape
 from ...conditions import Conditions
 from ...method import Method, Quantity
 from ...readout import Reading, Readings, Readout
+from ...working import Working
 
 _AT_THE_SURFACE, _JUST_BELOW_IT, _INSIDE = 1.43, 1.41, 1.56
 _PLAIN_LIMIT_PER_HARDNESS = 1.6
@@ -66,8 +67,24 @@ def _estimate(sqrt_area: float, coefficient: float, conditions: Conditions) -> R
     limit = min(reversed_limit, plain_limit) * ((1 - ratio) / 2) ** (0.226 + 1e-4 * hardness)
     cautions = tuple(_outside_validity(sqrt_area, hardness, ratio))
     meaning = definition("the load's amplitude over the fatigue limit, without any safety factor")
+    working = Working("Fatigue limit by murakami")
+    working.begin("Fatigue limit")
+    working.given("Vickers hardness", "HV", hardness)
+    working.given("√area of the defect", "s", _MICROMETRES_PER_MM * sqrt_area, "µm")
+    working.given("Coefficient for the defect's place", "C", coefficient)
+    working.derive(
+        "Limit when fully reversed", "σw", "{C} × ({HV} + 120) / {s}^(1 / 6)", reversed_limit, "MPa"
+    )
+    working.given("Limit of the plain material", "σw0", plain_limit, "MPa")
+    working.given("Stress ratio", "R", ratio)
+    formula = "min({σw}, {σw0}) × ((1 − {R}) / 2)^(0.226 + {HV} / 10000)"
+    working.derive("Fatigue limit, as an amplitude", "σD", formula, limit, "MPa")
+    working.given("Amplitude of the nominal stress", "σa", conditions.nominal.amplitude, "MPa")
+    working.derive(
+        "Utilisation, without a safety factor", "U", "{σa} / {σD}", conditions.nominal.amplitude / limit
+    )
     return {
-        "fatigue_limit": Reading(limit, "MPa", notes=(*notes, *cautions), has_error=False),
+        "fatigue_limit": Reading(limit, "MPa", notes=(*notes, *cautions), has_error=False, working=working),
         "utilisation": Reading(
             conditions.nominal.amplitude / limit, "1", notes=(meaning, *cautions), has_error=False
         ),

@@ -50,7 +50,7 @@ def check_life(shape: Shape, methods: Sequence[Method], conditions: Conditions) 
         if not (choice := CurveChoice(curve_names(method)[0], method, shape, conditions)).curves:
             raise MethodError(_why_no_curve(choice))
     return tuple(
-        Note(note.kind, note.severity, f"life: {note.text}")
+        Note(note.kind, note.severity, note.text, about="life")
         for note in _idle_keys(shape, methods, conditions)
     )
 

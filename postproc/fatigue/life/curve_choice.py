@@ -40,7 +40,10 @@ class CurveChoice:
     shape: Shape
     conditions: Conditions
     structural_ends: tuple[float, float] | None = None
-    """A solved model has no nominal stress, so the limits of HFMI use its least and greatest hot-spot stress."""
+    """The least and the greatest stress for the limits of HFMI, where the study's load does not tell it.
+
+    That is a solved model's hot-spot stress, or a misaligned joint's nominal stress with its secondary bending.
+    """
 
     @cached_property
     def curves(self) -> list[DesignCurve]:
@@ -190,17 +193,19 @@ class CurveChoice:
 
     def _why_no_benefit(self, site: Site) -> str:
         """A high load relaxes the compressive residual stress on which HFMI relies."""
-        if not (self._peened_curves and site.plate):
+        if not (self._peened_curves and (site.plate or self.structural_ends)):
             return ""
         code, (least, most) = self.conditions.design_code, self._peened_curves[0].thicknesses
-        face = np.cos(site.turn) * -np.sign(site.plate.inward[1] or -site.position[1])
-        on_face = self.conditions.load_path.nominal_extremes @ [1, face]
-        peak, what = self.conditions.largest_nominal, "nominal"
+        what = "hot-spot" if self.shape.family == "results" else "nominal"
         if self.structural_ends:
             on_face = np.array(self.structural_ends)
-            peak, what = np.abs(on_face).max(), "hot-spot"
+        else:
+            assert site.plate
+            face = np.cos(site.turn) * -np.sign(site.plate.inward[1] or -site.position[1])
+            on_face = self.conditions.load_path.nominal_extremes @ [1, face]
+        peak = max(self.conditions.largest_nominal, np.abs(on_face).max())
         is_underloaded = on_face.min() < _UNDERLOAD_RATIO * on_face.max()
-        if not least <= site.plate.thickness <= most:
+        if site.plate and not least <= site.plate.thickness <= most:
             return f"its curves are for plates of {least:g} to {most:g} mm"
         if peak > code.peening_limit * self.yield_strength:
             return f"the {what} peak passes {code.peening_limit} times the yield strength"

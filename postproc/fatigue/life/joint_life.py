@@ -1,16 +1,20 @@
 """The lives at all sites of a joint, by each method that has an S-N curve."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from ....geometries.errors import MethodError
-from ....geometries.notes import Note, Notes, outside_validity
+from ....geometries.notes import Note, Notes, left_out, outside_validity
 from ...conditions import Conditions
+from ...governing import worst_site
 from ...method import Derived, Method, Quantity, Solved, Trait
 from ...readout import NOTCH_FACTOR, Chart
 from ...site_result import SiteResult
+from ...working import Working
 from .allowances import allowance_notes
 from .along_welds import lives_along_welds
 from .checks import check_life, with_lives
@@ -38,7 +42,7 @@ def _derive(solved: Solved, conditions: Conditions) -> Iterator[Derived]:
         if solved.shape.family == "results":
             lives = dict(lives_along_welds(method, solved, conditions, as_result, METHOD))
         else:
-            own = list(site_lives(method, solved, conditions))
+            own = list(site_lives(method, solved, conditions, [life for _, life in shared]))
             lives = {as_result(stress, life): life for stress, life in ([*own, *shared] if own else [])}
         results = list(lives)
         yield Derived(
@@ -46,15 +50,19 @@ def _derive(solved: Solved, conditions: Conditions) -> Iterator[Derived]:
             tuple(f"{name}_{method.name}" for name in names),
             f"{headline}_{method.name}",
             results,
-            tuple(_unseen(method, results, solved)),
+            (*_unseen(method, results, solved), *_mild_misalignment_notes(method, solved, conditions)),
             partial(_histogram, method.name, lives),
+            partial(_workings, f"{headline}_{method.name}", lives),
         )
 
 
 def site_lives(
-    method: Method, solved: Solved, conditions: Conditions
+    method: Method, solved: Solved, conditions: Conditions, of_the_plates: Sequence[SiteLife | str] = ()
 ) -> Iterator[tuple[SiteResult, SiteLife | str]]:
     """Each site's life, or why it has none. A site for which the code has no curve is passed over."""
+    beams = [
+        life for life in of_the_plates if isinstance(life, SiteLife) and life.result.site.group == "plate"
+    ]
     choices: dict[str, CurveChoice] = {}
     for result in solved.at_peak.get(method.name, ()):
         if result.failure or result.path_failure:
@@ -63,6 +71,9 @@ def site_lives(
             continue
         name = method.quantity(method.headline_among(result.estimates)).curve or method.name
         choice = choices.setdefault(name, CurveChoice(name, method, solved.shape, conditions))
+        if result.site.peened and solved.shape.is_misaligned and beams:
+            beside = min(beams, key=lambda life: math.dist(life.result.site.position, result.site.position))
+            choice = replace(choice, structural_ends=beside.cycles.ends)
         try:
             if choice.curves:
                 yield result, SiteLife.of(result, choice)
@@ -106,6 +117,26 @@ def _unseen(method: Method, results: Sequence[SiteResult], solved: Solved) -> It
         )
 
 
+def _mild_misalignment_notes(method: Method, solved: Solved, conditions: Conditions) -> Notes:
+    """A modelled misalignment takes the place of the code's allowance, however small it is."""
+    allowance = conditions.design_code.misalignment_factors.get(solved.shape.joint_type, 1.0)
+    if not solved.shape.models_misalignment or conditions.settings(Life).misalignment_factor:
+        return ()
+    results = solved.at_peak.get(method.name, ())
+    if (
+        not 0
+        < max((_size(own, MAGNIFICATION) for own in results if own.site.plate), default=0)
+        < allowance
+        > 1
+    ):
+        return ()
+    text = (
+        f"the modelled misalignment takes the place of the code's allowance of {allowance:g}, and is milder. "
+        "Check that it is the worst that the shop may build"
+    )
+    return (left_out(text, "warning"),)
+
+
 def _histogram(basis: str, lives: Mapping[SiteResult, SiteLife | str], worst: SiteResult) -> list[Chart]:
     life = lives[worst]
     if isinstance(life, str) or not (life.choice.conditions.load.is_varying and life.cycles.ranges.any()):
@@ -116,6 +147,18 @@ def _histogram(basis: str, lives: Mapping[SiteResult, SiteLife | str], worst: Si
     title = f"rainflow histogram of the {basis} stress, for one repeat"
     columns = {"range": limits[1:], "cycles": counts}
     return [Chart(f"rainflow_{basis}", title, "stress range (MPa)", "cycles", columns, is_histogram=True)]
+
+
+def _workings(headline: str, lives: Mapping[SiteResult, SiteLife | str]) -> Iterator[Working]:
+    """That of the method's own worst site, and that of the plain plate or a butt weld's root if it is worse still."""
+    from .life_working import life_working  # only a report needs it
+
+    sound = {result: life for result, life in lives.items() if isinstance(life, SiteLife)}
+    own = [result for result, life in sound.items() if Trait.COMPANION not in life.choice.method.traits]
+    for worst in dict.fromkeys(
+        worst_site(METHOD, rivals, headline) for rivals in (own, list(sound)) if rivals
+    ):
+        yield life_working(sound[worst], worst.site.name)
 
 
 def _mild_notch_notes(result: SiteResult, choice: CurveChoice, solved: Solved) -> Notes:

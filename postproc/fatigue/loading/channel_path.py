@@ -9,7 +9,16 @@ import numpy as np
 
 from ....solvers.loads.load_table import Load
 from .counting import Cycles, count
-from .load_path import IN_PHASE, LoadPath, PathLoad, PointCycles, acting_loads, likely_worst
+from .load_path import (
+    IN_PHASE,
+    LoadPart,
+    LoadPath,
+    PathLoad,
+    PointCycles,
+    acting_loads,
+    likely_worst,
+    nominal_parts,
+)
 from .mixed_blocks import MixedBlocks, spread_of
 
 # The worst point of a notch is picked by the damage on a curve of this slope, which lies between those of the codes.
@@ -81,6 +90,10 @@ class ChannelPath(LoadPath):
             is_in_phase = bool(shared**2 >= IN_PHASE**2 * first * second)
             found.append(PointCycles(i, self.cycles_of(normal_mixes[i]), count(histories[1]), is_in_phase))
         return found
+
+    def parts(self, influence: np.ndarray) -> list[LoadPart]:
+        acts = [*np.abs(self.signals).max(axis=0), self.shear is not None]
+        return nominal_parts(influence, [None if is_acting else 0.0 for is_acting in acts])
 
     @cached_property
     def _harm_of_shear(self) -> float:

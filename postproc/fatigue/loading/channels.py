@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....geometries.errors import StudyError
-from ....solvers.loads.load_table import Channel, Load
+from ....solvers.loads.load_table import RESULTANTS, Channel, Load
 from .history_file import History, history_of, shared_table
 
 
@@ -67,6 +67,7 @@ def _alone(load: Load, channel: Channel) -> Load:
     return Load.model_construct(
         membrane=channel.membrane if channel.membrane or channel.bending else channel.shear,
         bending=channel.bending,
+        **{key: getattr(channel, key) for key in RESULTANTS.values()},
         history_file=channel.history_file or load.history_file,
         history_column=channel.history_column,
         sheet=channel.sheet or (None if channel.history_file else load.sheet),

@@ -22,6 +22,11 @@ class Cycles(NamedTuple):
     def ranges(self) -> np.ndarray:
         return self.highs - self.lows
 
+    @property
+    def ends(self) -> tuple[float, float]:
+        """The least and the greatest value."""
+        return float(self.lows.min()), float(self.highs.max())
+
     def scaled(self, factor: float, offset: float = 0.0) -> "Cycles":
         highs, lows = (self.highs, self.lows) if factor >= 0 else (self.lows, self.highs)
         return Cycles(factor * highs + offset, factor * lows + offset, self.counts)

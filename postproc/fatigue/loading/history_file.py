@@ -16,6 +16,7 @@ from ....geometries.files.tables.table_reader import read_table
 from ....geometries.files.units import find_unit, unknown_unit
 from ....geometries.parameters import LARGEST_STRESS
 from ....solvers.loads.load_table import Load
+from ....solvers.loads.resultants import check_unit_of_resultants
 from .counting import Cycles, count
 from .load_block import LoadBlock
 from .time_order import runs_backwards
@@ -75,6 +76,7 @@ class History:
         if unit.quantity == "share":
             return self.converted if peak > LARGEST_STRESS and "strain" not in self.where.lower() else self
         if unit.quantity != "stress":
+            check_unit_of_resultants(load, self.where, self.unit)
             if not {"membrane", "bending", "shear"} & load.model_fields_set:
                 raise StudyError(
                     f"{self.where} is in {self.unit}, which is no stress. Set load.membrane to the nominal "

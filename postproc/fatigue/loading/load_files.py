@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....solvers.loads.load_table import Load
+from ....geometries.errors import StudyError
+from ....solvers.loads.load_table import LOAD_KEYS, Load
+from ....solvers.loads.resultants import check_unit_of_resultants
 from .load_block import LoadBlock
 
 if TYPE_CHECKING:
@@ -25,7 +27,15 @@ def _spectrum(load: Load) -> "Spectrum":
     from .spectrum_file import read_spectrum
 
     assert load.spectrum_file
-    return read_spectrum(load.spectrum_file, load.sheet, load.surface or load.shear, load.cycle_ratio)
+    spectrum = read_spectrum(load.spectrum_file, load.sheet, load.surface or load.shear, load.cycle_ratio)
+    ranges = [key for key in LOAD_KEYS if key.endswith("_range") and getattr(load, key)]
+    if ranges and not (spectrum.are_stresses or spectrum.has_shares):
+        raise StudyError(
+            f"the values of {load.spectrum_file.name} multiply the load's peak, and not load.{ranges[0]}. Give "
+            f"load.{ranges[0].removesuffix('_range')} for a value of 1, or head the column share"
+        )
+    check_unit_of_resultants(load, load.spectrum_file.name, spectrum.unit)
+    return spectrum
 
 
 def load_block(load: Load) -> LoadBlock:
@@ -52,4 +62,11 @@ def load_file_notes(load: Load, is_nominal: bool = True) -> tuple[str, ...]:
     if load.history_file:
         history = load_history(load)
         return (history.note(load.surface or load.shear) if is_nominal else history.understood,)
-    return (_spectrum(load).note,) if load.spectrum_file else ()
+    if not load.spectrum_file:
+        return ()
+    if _spectrum(load).are_stresses and not is_nominal and abs(load.membrane) != 1:
+        raise StudyError(
+            f"{load.spectrum_file.name} holds stresses, but on a solved model its values are factors on the step. "
+            "Give shares of load.membrane, or solve the step for a nominal stress of 1 MPa and leave that key out"
+        )
+    return (_spectrum(load).note,)

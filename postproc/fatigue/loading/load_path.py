@@ -19,6 +19,7 @@ from .load_files import load_block, load_history
 
 IN_PHASE = 0.99
 """Two stresses count as in phase if their histories correlate this well."""
+_MAY_GOVERN = 0.85
 
 
 class PathLoad(NamedTuple):
@@ -36,6 +37,29 @@ class PointCycles(NamedTuple):
     normal: Cycles
     shear: Cycles | None = None
     is_in_phase: bool = True
+
+
+class LoadPart(NamedTuple):
+    """One of the loads whose stresses add up at a point."""
+
+    name: str
+    subscript: str
+    """It stands after the symbols of its range and its stress."""
+    stress: float
+    """The stress at the point, for a load of 1."""
+    largest_range: float | None
+    """It has the load's sign. It is None where the loads do not rise and fall together."""
+    is_membrane: bool = False
+    is_shear: bool = False
+
+
+def nominal_parts(influence: np.ndarray, ranges: Sequence[float | None]) -> list[LoadPart]:
+    """The membrane, bending and shear stress, without those whose range is zero."""
+    parts = (
+        LoadPart(f"nominal {name} stress", name[0], float(stress), own, name == "membrane", name == "shear")
+        for name, stress, own in zip(("membrane", "bending", "shear"), influence, ranges, strict=True)
+    )
+    return [part for part in parts if part.largest_range != 0]
 
 
 def acting_loads(sizes: Iterable[float]) -> list[PathLoad]:
@@ -71,6 +95,11 @@ class LoadPath(ABC):
     def has_shear(self) -> bool:
         return self.load.has_shear
 
+    @property
+    def largest_multiple(self) -> float:
+        """With one signal, how many times `load` the path reaches."""
+        return 1.0
+
     def weights_at_peak(self, membrane_factor: float) -> np.ndarray:
         """With one signal, a stress is proportional to its influences times these."""
         return np.array([membrane_factor * self.load.membrane, self.load.bending, 0])
@@ -93,6 +122,21 @@ class LoadPath(ABC):
     def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[PointCycles]:
         """The cycles at those of a site's points (point, field) that may be the worst."""
 
+    def membrane_factors(self, influences: np.ndarray, factor: float) -> list[float]:
+        """A misalignment adds (factor − 1) times the membrane stress, with either sign.
+
+        Returns those of the two resulting factors that may govern.
+        """
+        if factor == 1 or self.rough_range(influences, 2 - factor) < _MAY_GOVERN * self.rough_range(
+            influences, factor
+        ):
+            return [factor]
+        return [factor, 2 - factor]
+
+    def rough_range(self, influences: np.ndarray, membrane_factor: float) -> float:
+        """A measure of how much the stress varies at a site's worst point, which needs no counting."""
+        return float(np.ptp(self.extreme_weights * [membrane_factor, 1] @ influences[:, :2].T, axis=0).max())
+
     def in_own_terms(self, influences: np.ndarray) -> np.ndarray:
         """From a column for each of `unit_loads` to one each for the membrane, the bending and the shear stress."""
         return influences @ np.array(self.unit_loads)
@@ -106,6 +150,10 @@ class LoadPath(ABC):
     def proportional_cycles(self, stress: float, membrane_factor: float) -> Cycles:
         """The cycles of a stress that is `stress` at `load`. Any membrane stress puts the factor on all of it."""
         raise MethodError("this stress is known at one load only, so it cannot follow the load's path")
+
+    def parts(self, influence: np.ndarray) -> list[LoadPart]:
+        """The terms of the stress at one point. There are none if it is not linear in the load."""
+        return []
 
     def governing_cycles(self, cycles: Cycles) -> Cycles:
         """The cycles that tell whether the amplitude is constant."""
@@ -147,7 +195,11 @@ class OneSignal(LoadPath):
     @cached_property
     def ends(self) -> np.ndarray:
         """The least and the greatest multiple of the load."""
-        return np.array([self.cycles.lows.min(), self.cycles.highs.max()])
+        return np.array(self.cycles.ends)
+
+    @property
+    def largest_multiple(self) -> float:
+        return float(np.abs(self.ends).max())
 
     @property
     def unit_loads(self) -> Sequence[PathLoad]:
@@ -182,6 +234,9 @@ class OneSignal(LoadPath):
             )
             for i in likely_worst(normals, shears)
         ]
+
+    def parts(self, influence: np.ndarray) -> list[LoadPart]:
+        return nominal_parts(influence, (self.cycles.ranges.max() * self._sizes(1.0)).tolist())
 
     def proportional_cycles(self, stress: float, membrane_factor: float) -> Cycles:
         return self.cycles.scaled(membrane_factor * stress if self.load.membrane else stress)

@@ -38,6 +38,10 @@ class Spectrum:
     """Each block's turning points, in multiples of the study's load."""
     counts: np.ndarray
     note: str
+    are_stresses: bool
+    """The file holds nominal stresses. Otherwise its values multiply the study's load."""
+    has_shares: bool
+    unit: str
 
 
 @lru_cache(maxsize=4)
@@ -101,6 +105,9 @@ def read_spectrum(file: InputFile, sheet: str | None, nominal: float, ratio: flo
         multiples.min(axis=0),
         counts[is_block],
         table.note(understood, columns.values()),
+        are_stresses,
+        "share" in sizes,
+        shared,
     )
 
 

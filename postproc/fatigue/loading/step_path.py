@@ -11,7 +11,7 @@ import numpy as np
 
 from ....solvers.loads.load_table import Load
 from .counting import Cycles, count
-from .load_path import IN_PHASE, LoadPath, OneSignal, PathLoad, PointCycles
+from .load_path import IN_PHASE, LoadPart, LoadPath, OneSignal, PathLoad, PointCycles
 
 _VALUES_AT_ONCE = 4_000_000
 
@@ -61,6 +61,9 @@ class StepPath(LoadPath):
         """A measure of how much stresses (…, step) vary, which needs no counting."""
         return np.sqrt(np.abs((stresses @ self._covariance * stresses).sum(axis=-1)))
 
+    def rough_range(self, influences: np.ndarray, membrane_factor: float) -> float:
+        return float(self.spread(_in_steps(influences, membrane_factor)).max())
+
     def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[PointCycles]:
         return [
             PointCycles(i, self._cycles(own)) for i, own in enumerate(_in_steps(influences, membrane_factor))
@@ -77,6 +80,17 @@ class StepPath(LoadPath):
             is_in_phase = bool(shared**2 >= IN_PHASE**2 * first * second)
             found.append(PointCycles(i, self._cycles(pair[0]), self._cycles(pair[1]), is_in_phase))
         return found
+
+    def parts(self, influence: np.ndarray) -> list[LoadPart]:
+        largest = float(self._of_one_signal.ranges.max()) if self.has_one_signal else None
+        parts = []
+        for number, (membrane, rest) in enumerate(influence.reshape(2, -1).T.tolist(), start=1):
+            name, index = (
+                (f"channel {number}", str(number)) if self.load.channels else ("the file's load", "")
+            )
+            parts.append(LoadPart(name, f"m{index}", membrane, largest, is_membrane=True))
+            parts.append(LoadPart(name, f"b{index}", rest, largest))
+        return parts
 
     @cached_property
     def _covariance(self) -> np.ndarray:

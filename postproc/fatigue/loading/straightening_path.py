@@ -59,6 +59,9 @@ class StraighteningPath(LoadPath):
         """Each column stays that of one load along the path."""
         return influences
 
+    def membrane_factors(self, influences: np.ndarray, factor: float) -> list[float]:
+        return [factor]
+
     def stress_cycles(self, influences: np.ndarray, membrane_factor: float) -> list[PointCycles]:
         """The factor goes on the whole stress, whose membrane part cannot be told apart here."""
         loads = self.signal.cycles

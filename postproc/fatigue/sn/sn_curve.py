@@ -7,7 +7,7 @@ import numpy as np
 import rainflow
 from numpy.typing import ArrayLike
 
-_REFERENCE_CYCLES = 2e6
+REFERENCE_CYCLES = 2e6
 
 
 @dataclass(frozen=True)
@@ -48,9 +48,9 @@ class SNCurve:
         ranges = np.abs(np.asarray(ranges, dtype=float))
         second = self.slope_after or 2 * self.slope - 1
         # A knee before two million cycles leaves `fat` on the second slope.
-        fat = self.fat * max(_REFERENCE_CYCLES / self.knee, 1) ** (1 / second - 1 / self.slope)
+        fat = self.fat * max(REFERENCE_CYCLES / self.knee, 1) ** (1 / second - 1 / self.slope)
         with np.errstate(divide="ignore", over="ignore"):
-            cycles = _REFERENCE_CYCLES * (fat / ranges) ** self.slope
+            cycles = REFERENCE_CYCLES * (fat / ranges) ** self.slope
             if math.isfinite(self.knee):
                 cycles = np.where(
                     cycles <= self.knee, cycles, self.knee * (cycles / self.knee) ** (second / self.slope)

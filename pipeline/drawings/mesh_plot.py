@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.imported.selections import SurfaceLoad, describe
 from ...geometries.imported.user_mesh import UserMesh
-from .drawing import MARK
+from ..plots.drawing import MARK
 
 _MOST_ARROWS = 15
 _MARKERS = {"support": ("s", 5), "load": (".", 5), "site": ("o", 3)}

@@ -1,0 +1,1 @@
+"""Generates the pictures and the Python reference of the manual in docs/."""

@@ -1,0 +1,1 @@
+"""Dimensioned drawings of the parts, with their supports, loads and sites."""

@@ -1,0 +1,74 @@
+"""Finds a free place on the paper for each label. Places are complex numbers, in points."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+_DISTANCES = np.array([3, 9, 17, 27, 39, 53, 70, 90, 115, 145])
+_DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
+_PADDING = 1.5
+_SPACING = 2.5
+"""Lines are obstacles as points this far apart."""
+# What a label would rather walk, in points, than do each of these.
+_TURN_BACK, _COVER_A_LINE, _CROSS_A_LEADER = 14.0, 45.0, 35.0
+
+
+@dataclass
+class Placer:
+    low: complex
+    high: complex
+    _obstacles: list[np.ndarray] = field(default_factory=list)
+    _boxes: list[tuple[complex, complex]] = field(default_factory=list)
+    """The centre and the half size of each label so far."""
+    _leaders: list[tuple[complex, complex]] = field(default_factory=list)
+
+    def avoid(self, line: np.ndarray) -> None:
+        along = np.append(0, np.abs(np.diff(line)).cumsum())
+        steps = np.linspace(0, along[-1], min(int(along[-1] / _SPACING), 20_000) + 2)
+        points = np.interp(steps, along, line.real) + 1j * np.interp(steps, along, line.imag)
+        self._obstacles.append(
+            points[_within(points - (self.low + self.high) / 2, (self.high - self.low) / 2)]
+        )
+
+    def reserve(self, centre: complex, size: complex) -> None:
+        self._boxes.append((centre, size / 2 + _PADDING * (1 + 1j)))
+
+    def place(self, anchor: complex, outwards: complex, size: complex) -> tuple[complex, complex] | None:
+        """The label's centre and the end of its leader, or None if every place within reach is taken."""
+        half = size / 2 + _PADDING * (1 + 1j)
+        distances, directions = (grid.ravel() for grid in np.meshgrid(_DISTANCES, _DIRECTIONS))
+        ends = anchor + distances * directions
+        centres = ends + half.real * _side(directions.real) + 1j * half.imag * _side(directions.imag)
+        is_free = _within(centres - (self.low + self.high) / 2, (self.high - self.low) / 2 - half)
+        costs = distances + _TURN_BACK * (1 - (directions / outwards * abs(outwards)).real)
+        leaders = anchor + np.outer(ends - anchor, np.linspace(0.1, 1, 24))
+        for centre, other in self._boxes:
+            is_free &= ~_within(centres - centre, half + other)
+            costs = costs + 3 * _COVER_A_LINE * _within(leaders - centre, other).any(axis=1)
+        for start, end in self._leaders:
+            costs = costs + _CROSS_A_LEADER * _crosses(anchor, ends, start, end)
+        if not is_free.any():
+            return None
+        self._obstacles = [obstacles := np.concatenate([np.zeros(0, dtype=complex), *self._obstacles])]
+        covered = _within(obstacles - centres[is_free, None], half).sum(axis=1)
+        best = np.flatnonzero(is_free)[(costs[is_free] + _COVER_A_LINE * np.sqrt(covered)).argmin()]
+        self._boxes.append((centres[best], half))
+        self._leaders.append((anchor, ends[best]))
+        self.avoid(np.array([anchor, ends[best]]))
+        return complex(centres[best]), complex(ends[best])
+
+
+def _side(components: np.ndarray) -> np.ndarray:
+    return np.sign(components.round(6))
+
+
+def _within(offsets: np.ndarray, half: complex) -> np.ndarray:
+    return (np.abs(offsets.real) < half.real) & (np.abs(offsets.imag) < half.imag)
+
+
+def _crosses(anchor: complex, ends: np.ndarray, start: complex, end: complex) -> np.ndarray:
+    def turn(way: np.ndarray | complex, to_point: np.ndarray | complex) -> np.ndarray:
+        return np.imag(np.conjugate(way) * to_point)
+
+    parts_them = turn(ends - anchor, start - anchor) * turn(ends - anchor, end - anchor) < 0
+    return parts_them & (turn(end - start, anchor - start) * turn(end - start, ends - start) < 0)

@@ -1,0 +1,187 @@
+"""The report and the terminal's summary lead with the verdict, say each thing once, and print whole."""
+
+import re
+from datetime import date
+
+import pytest
+from rich.console import Console
+
+from validation.printing import PAPERS, can_print, printed
+from weldfe.geometries.notes import Note
+from weldfe.pipeline import StudyError, load_study, run
+from weldfe.pipeline.execution.runner import run_study
+from weldfe.pipeline.plots.sweep_plot import Panel, crossings, sweep_panels
+from weldfe.pipeline.report.summary import print_summary
+from weldfe.pipeline.report.verdict import study_verdict
+from weldfe.pipeline.results.case_result import CaseResult, Row, failed_row
+
+STUDY = {
+    "report": {
+        "title": 'Crane <b>boom</b> " } body { x',
+        "project": "P-7",
+        "author": "A. Author",
+        "revision": 3,
+    },
+    "geometry": {"kind": "cruciform", "thickness": 4, "leg": 4},
+    "load": {"membrane_range": 43.0, "ratio": 0.1},
+    "analysis": {"methods": ["hotspot", "ens", "psm", "life"], "tolerance": 0.1},
+    "life": {"code": "iiw", "design_cycles": 2e6},
+    "sweep": {"geometry.leg": [2.0, 3.0, 4.0, 7.0]},
+}
+pytestmark = pytest.mark.xdist_group("report")
+
+
+@pytest.fixture(scope="module")
+def sweep(tmp_path_factory):
+    folder, study = tmp_path_factory.mktemp("report"), load_study(STUDY)
+    return study, run_study(study, folder, report=True, jobs=1), folder / "report.html"
+
+
+def words_of(report):
+    body = report.read_text("utf-8").partition("<body>")[2]
+    return " ".join(re.sub(r"<[^>]*>", " ", body.replace("<wbr>", "")).split())
+
+
+def on_a_terminal(study, results, width=100):
+    console = Console(width=width, record=True)
+    with console.capture() as shown:
+        print_summary(console, study, results)
+    return shown.get()
+
+
+def test_the_report_opens_with_its_heading_and_the_most_severe_of_all_lives(sweep):
+    _, results, report = sweep
+    rows = [row for result in results for row in result.rows if row.quantity.startswith("utilisation")]
+    worst, text = max(rows, key=lambda row: row.value), words_of(report)
+    in_order = [
+        "Crane &lt;b&gt;boom",
+        "P-7",
+        "A. Author",
+        "Revision 3",
+        date.today().isoformat(),
+        "weldfe 0.",
+        "Fails",
+    ]
+    in_order += [
+        f"is {worst.value:.3f}",
+        worst.governing_site,
+        f"by {worst.basis}",
+        "IIW",
+        "plates of 5 mm and more",
+    ]
+    in_order += [
+        "2. The part",
+        "3. The load",
+        "R = 0.1",
+        " 43 ",
+        "4. From the load",
+        "5. Stresses",
+        "6. Assumptions",
+    ]
+    assert re.search(".*".join(map(re.escape, in_order)), text)
+    assert "} body { x" not in report.read_text("utf-8").partition("</style>")[0].partition("<style>")[2]
+
+
+def test_each_note_stands_once(sweep):
+    _, results, report = sweep
+    notes = {note.text for result in results for note in result.notes if note.kind not in ("curve", "unseen")}
+    text = words_of(report).replace("&#39;", "'")
+    assert len(notes) >= 4
+    assert {note: text.count(note) for note in notes} == dict.fromkeys(notes, 1)
+
+
+def test_a_new_revision_solves_nothing_again_and_keeps_the_arithmetic(tmp_path):
+    study = STUDY | {"sweep": {}, "analysis": {"methods": ["hotspot", "life"], "tolerance": 0.1}}
+    run(study, tmp_path)
+    before = words_of(tmp_path / "report.html")
+    (result,) = run_study(load_study(tmp_path, {"report.revision": "C"}), tmp_path, report=True)
+    assert result.is_reused and "Design range" in before
+    assert words_of(tmp_path / "report.html") == before.replace("Revision 3", "Revision C")
+
+
+@pytest.mark.skipif(not can_print(), reason="Chromium or Poppler is not installed")
+@pytest.mark.parametrize("paper", PAPERS)
+def test_it_prints_whole(sweep, paper):
+    found = printed(sweep[2], paper)
+    assert found.words > 1000 and found.lost == [] and not found.is_shrunk
+
+
+@pytest.mark.skipif(not can_print(), reason="Chromium or Poppler is not installed")
+def test_the_check_of_printing_notices_a_table_that_is_cut_off(sweep, tmp_path):
+    clipped = (
+        sweep[2].read_text("utf-8").replace("</style>", ".wide { width: 9cm; overflow: hidden; }</style>")
+    )
+    (tmp_path / "report.html").write_text(clipped, "utf-8")
+    assert printed(tmp_path / "report.html", "A4").lost
+
+
+def test_toe_and_root_share_an_axis(sweep):
+    assert {row.site for _, row in sweep_panels(sweep[1])[Panel("ens", "max_principal")]} == {"toe", "root"}
+    assert list(crossings({1: 10, 2: 6, 3: 5}, {1: 12, 2: 9, 3: 4})) == [2.75]
+
+
+@pytest.mark.parametrize("width", [80, 120])
+def test_the_terminal_has_the_same_order_in_one_screen(sweep, width):
+    shown = on_a_terminal(*sweep[:2], width)
+    assert re.match(r"Fails\..*leg=7.*warning: .*note: ", shown, re.DOTALL)
+    assert len(shown.splitlines()) <= 50 and shown.count("…") <= 1
+    assert "warning: " not in shown[shown.index("note: ") :]
+
+
+def life_rows(basis, utilisation, error=0.01, status="ok", notes=()):
+    keys = {"harm": "high", "is_headline": True, "basis": basis, "governing_site": "toe_1"}
+    return [Row("life", "joint", f"utilisation_{basis}", utilisation, "1", error, status, notes, **keys)]
+
+
+UNSEEN = (Note("unseen", "warning", "the roots are not assessed"),)
+
+
+@pytest.mark.parametrize(
+    ("rows", "heading"),
+    [
+        (life_rows("ens", 0.9) + life_rows("sed", 1.1), "Fails"),
+        (life_rows("ens", 0.995), "Too close to tell"),
+        (life_rows("ens", 0.5, status="unconverged"), "Too close to tell"),
+        (life_rows("ens", 0.5) + life_rows("sed", None, None, "failed"), "Cannot be judged"),
+        (life_rows("ens", 1.5) + life_rows("sed", None, None, "failed"), "Fails"),
+        ([failed_row("life", "its process died")], "Cannot be judged"),
+        (life_rows("hotspot", 0.5, notes=UNSEEN), "Passes where it is assessed"),
+        (life_rows("hotspot", 0.5, notes=UNSEEN) + life_rows("ens", 0.6), "Passes"),
+    ],
+)
+def test_a_pass_needs_every_life_to_be_found_certain_and_complete(rows, heading):
+    """The other case passes, and must not hide this one."""
+    study = load_study(STUDY | {"sweep": {"geometry.leg": [3.0, 4.0]}})
+    assert study_verdict(study, [CaseResult(life_rows("ens", 0.7)), CaseResult(rows)]).heading == heading
+
+
+def test_a_sweep_shows_its_monte_carlo_lives():
+    def result(cycles):
+        rows = [Row("crack_growth", "toe", "cycles", 2e5, "cycles", harm="low", is_headline=True)]
+        rows += [
+            Row("crack_growth", "toe", f"cycles_95_at_{size}", own, "cycles") for size, own in cycles.items()
+        ]
+        return CaseResult(rows, ["toe"])
+
+    study = load_study({"geometry": STUDY["geometry"], "sweep": {"geometry.leg": [3.0, 4.0]}})
+    shown = on_a_terminal(study, [result({80: 4e6, 120: 7e5}), result({80: 5e6, 120: 8e5})])
+    assert re.search(
+        r" 80 +120\n.*leg=3 +toe, 95 % +4.00e6 +7.00e5\nleg=4 +toe, 95 % +5.00e6 +8.00e5", shown, re.DOTALL
+    )
+
+
+@pytest.mark.parametrize(
+    ("keys", "words"),
+    [
+        ({"report.titel": "x"}, "Did you mean report.title"),
+        ({"sweep.report.revision": ["A", "B"]}, "cannot be varied"),
+        (
+            {"load.colour": 1},
+            r"load.colour is not a known key. (The nearest are|Did you mean) [^,]+(,[^,]+){0,2}$",
+        ),
+        ({"qqq.zzz": 1}, r"The nearest are [^,]+,[^,]+,[^,]+$"),
+    ],
+)
+def test_an_unknown_key_gets_the_nearest_few(keys, words):
+    with pytest.raises(StudyError, match=words):
+        load_study(STUDY, keys)
