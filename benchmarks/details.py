@@ -12,20 +12,14 @@ def tables() -> dict[str, str]:
         )
 
     rows = [
-        row(
-            "A fused stiffener: `ens` and `hotspot` to 1 %",
-            cost("stiffener.toml", "ens,hotspot"),
-            "30 s, 2 GB",
-        ),
+        row("A fused stiffener: `ens` and `hotspot` to 1 %", cost("stiffener.toml", "ens,hotspot")),
         row(
             "The same with an unfused root (one run)",
             cost("stiffener.toml", "ens,hotspot", "geometry.penetration=0", repeats=1),
-            "",
         ),
         row(
             "A tube's `ens` and `hotspot` under axial load, bending and torsion",
             cost("tube.toml", "ens,hotspot", "load.membrane=10"),
-            "3 s",
         ),
     ]
     return {"details": markdown(HEADER, rows)}

@@ -41,14 +41,14 @@ def write_study(folder: Path) -> Path:
 
 def tables() -> dict[str, str]:
     jobs = {
-        "S-N life by hot-spot and notch stress": ("hotspot ens life", "10 s"),
-        "S-N life by all four methods": ("hotspot ens sed psm life", "10 s"),
-        "The same, with crack growth": ("hotspot ens sed psm life crack_growth", "30 s"),
+        "S-N life by hot-spot and notch stress": "hotspot ens life",
+        "S-N life by all four methods": "hotspot ens sed psm life",
+        "The same, with crack growth": "hotspot ens sed psm life crack_growth",
     }
     with tempfile.TemporaryDirectory() as folder:
         study = write_study(Path(folder))
         rows = [
-            row(job, median(lambda m=methods: run_study(study, f"analysis.methods={m}")), aim)
-            for job, (methods, aim) in jobs.items()
+            row(job, median(lambda m=methods: run_study(study, f"analysis.methods={m}")))
+            for job, methods in jobs.items()
         ]
     return {"histories": markdown(HEADER, rows)}

@@ -55,8 +55,8 @@ def run_study(
         return once([WELDFE, "run", study, "--out", out or fresh, "--no-report", *sets, *flags], status)
 
 
-def row(job: str, cost: Cost, aim: str) -> tuple[str, ...]:
-    return job, f"{cost.seconds:.2f} s", f"{cost.megabytes:.0f} MB", aim
+def row(job: str, cost: Cost) -> tuple[str, ...]:
+    return job, f"{cost.seconds:.2f} s", f"{cost.megabytes:.0f} MB"
 
 
-HEADER = ("Job", "Time", "Memory", "Aim")
+HEADER = ("Job", "Time", "Memory")

@@ -22,9 +22,9 @@ def tables() -> dict[str, str]:
     refusal = median(lambda: run_study(EXAMPLES / "cruciform.toml", "geometry.lge=3", status=(2,)), 5)
     times = f"{large.seconds / small.seconds:.1f} times as long"
     rows = [
-        row(f"A void of {few} unknowns (one run)", small, ""),
-        row(f"A void of {many} unknowns (one run): {times}", large, "15 times, 6 GB"),
-        row("`weldfe --help`", median(lambda: once([WELDFE, "--help"]), 5), "0.5 s"),
-        row("Refusing a bad key", refusal, "0.5 s"),
+        row(f"A void of {few} unknowns (one run)", small),
+        row(f"A void of {many} unknowns (one run): {times}", large),
+        row("`weldfe --help`", median(lambda: once([WELDFE, "--help"]), 5)),
+        row("Refusing a bad key", refusal),
     ]
     return {"scaling": markdown(HEADER, rows)}

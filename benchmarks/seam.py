@@ -44,4 +44,4 @@ def tables() -> dict[str, str]:
             "The same sections, all five weld methods": _run(study, "--no-report"),
             "All five, with every picture and the report": _run(study),
         }
-    return {"seam": markdown(HEADER, [row(job, cost, "60 s") for job, cost in jobs.items()])}
+    return {"seam": markdown(HEADER, [row(job, cost) for job, cost in jobs.items()])}

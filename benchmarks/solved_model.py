@@ -97,10 +97,10 @@ def tables() -> dict[str, str]:
         size = (folder / "large.frd").stat().st_size / 1e6
         job = f"{nodes} nodes in {size:.0f} MB, 1001 stations, three channels of 100 000 points"
         rows = [
-            row(job, run_study(study), "60 s, 4 GB"),
-            row("The same, with every picture and the report", once([WELDFE, "run", study]), ""),
+            row(job, run_study(study)),
+            row("The same, with every picture and the report", once([WELDFE, "run", study])),
         ]
         with (folder / "large.frd").open("r+b") as file:
             file.truncate(1_600_000_000)
-        rows.append(row("Refusing a file of 1600 MB", run_study(study, status=(2,)), ""))
+        rows.append(row("Refusing a file of 1600 MB", run_study(study, status=(2,))))
     return {"solved-model": markdown(HEADER, rows)}

@@ -24,18 +24,10 @@ def tables() -> dict[str, str]:
         again = median(lambda: sample(100, 2, out))
     serial, thousand = sample(100, 1), sample(1000, 2)
     rows = [
-        row("100 ENS cases, one core", serial, ""),
-        row(
-            f"100 ENS cases, two cores: {serial.seconds / hundred.seconds:.2f} times as fast",
-            hundred,
-            "1.7 times",
-        ),
-        row(
-            f"1000 ENS cases: {thousand.seconds / hundred.seconds:.1f} times as long",
-            thousand,
-            "11 times, flat memory",
-        ),
-        row("The 100 cases again, unchanged", again, "3 s"),
-        row("`check` of 10 000 joints with five methods", check(10_000), "15 s"),
+        row("100 ENS cases, one core", serial),
+        row(f"100 ENS cases, two cores: {serial.seconds / hundred.seconds:.2f} times as fast", hundred),
+        row(f"1000 ENS cases: {thousand.seconds / hundred.seconds:.1f} times as long", thousand),
+        row("The 100 cases again, unchanged", again),
+        row("`check` of 10 000 joints with five methods", check(10_000)),
     ]
     return {"sweeps": markdown(HEADER, rows)}

@@ -18,8 +18,8 @@ def tables() -> dict[str, str]:
         scan = median(lambda: run_study(EXAMPLES / "profile.toml", f"geometry.file={path}"))
     growth = median(lambda: run_study(EXAMPLES / "miranda2023.toml"), 1)
     rows = [
-        row("One cruciform joint, all five weld methods", joint, "5 s, 500 MB"),
-        row("Monte Carlo crack growth: two joints, each 10 000 samples at 8 levels", growth, "60 s for one"),
-        row("A scan of 100 000 points, at three smoothings", scan, "30 s"),
+        row("One cruciform joint, all five weld methods", joint),
+        row("Monte Carlo crack growth: two joints, each 10 000 samples at 8 levels", growth),
+        row("A scan of 100 000 points, at three smoothings", scan),
     ]
     return {"welds": markdown(HEADER, rows)}

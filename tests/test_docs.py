@@ -9,26 +9,51 @@ from pathlib import Path
 
 import pytest
 
+from manual import api, gallery
+from weldfe.pipeline.study.examples import example_names
 from weldfe.pipeline.study.keys import flatten
 from weldfe.pipeline.study.validate import known_keys
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCKS = re.compile(r"^```(sh|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+BLOCKS = re.compile(r"^```(sh|python|toml|text)\n(.*?)^```", re.DOTALL | re.MULTILINE)
+SLOW_PAGES = ("solved-models.md",)
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCKS.search(p.read_text("utf-8"))], ids=lambda p: p.name
-)
+def with_commands():
+    for page in PAGES:
+        if re.search(r"^```(sh|python)$", page.read_text("utf-8"), re.MULTILINE):
+            yield pytest.param(page, id=page.name, marks=pytest.mark.slow if page.name in SLOW_PAGES else ())
+
+
+def check_shown_output(page, printed):
+    """A verdict that the page shows or quotes must have been printed. Errors depend on Gmsh's version."""
+    utilisations = [float(own) for own in re.findall(r"highest utilisation is ([\d.]+)", printed)]
+    for shown in re.findall(r"highest utilisation is ([\d.]+)", page):
+        assert float(shown) in [pytest.approx(own, rel=0.005) for own in utilisations]
+    answers = [float(own) for own in re.findall(r"Found: \S+ = ([\d.]+)", printed)]
+    assert list(map(float, re.findall(r"(?:throat|√area) of ([\d.]+) mm\.", page))) in (
+        [],
+        pytest.approx(answers, abs=0.01),
+    )
+
+
+@pytest.mark.parametrize("page", list(with_commands()))
 def test_snippets_run(page, weldfe):
-    names = {}
-    for language, block in BLOCKS.findall(page.read_text("utf-8")):
+    names, printed, text = {}, "", page.read_text("utf-8")
+    for found in BLOCKS.finditer(text):
+        language, block = found.groups()
         if language == "python":
             exec(block, names)
+        elif name := re.match(r"# (\S+\.toml)\n", block) or re.match(
+            r"\s*Save that as `(\S+)`", text[found.end() :]
+        ):
+            Path(name[1]).write_text(block, "utf-8")
+        if language != "sh":
             continue
         for line in block.splitlines():
             program, *words = shlex.split(line, comments=True)
-            assert program in ("weldfe", "make", "python", "ccx")
+            assert program in ("weldfe", "make", "pip", "python", "ccx")
             if program in ("python", "ccx"):
                 subprocess.run(
                     [sys.executable if program == "python" else program, *words],
@@ -38,6 +63,8 @@ def test_snippets_run(page, weldfe):
             if program == "weldfe":
                 done = weldfe(*words)
                 assert done.exit_code == 0, done.output
+                printed += " ".join(done.output.split())
+    check_shown_output(text, printed)
 
 
 def test_links_lead_somewhere():
@@ -67,14 +94,20 @@ def test_every_key_is_in_the_reference():
     assert not [key for key in known_keys() if key.split(".")[-1] not in words]
 
 
-def test_the_readme_shows_what_the_demo_prints(weldfe):
-    """Errors depend on the version of Gmsh, so only values are compared."""
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md"])
+def test_the_study_that_is_shown_is_the_example(page):
+    shown = re.search(r"^```toml\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.S | re.M)[1]
+    example = tomllib.loads((ROOT / "examples/verdict.toml").read_text("utf-8"))
+    assert {"report": example["report"]} | tomllib.loads(shown) == example
 
-    def values(text):
-        rows = re.findall(r"^ (\w+) +(\w+) +([\d.]+) ", text, re.MULTILINE)
-        return {(method, quantity): float(value) for method, quantity, value in rows}
 
-    shown = values((ROOT / "README.md").read_text("utf-8"))
-    printed = values(weldfe("run", ROOT / "examples/cruciform.toml", "--out", "out", "--no-report").output)
-    assert len(shown) == 5
-    assert shown == pytest.approx({key: printed[key] for key in shown}, rel=0.01)
+def test_the_readme_lists_every_page_and_the_gallery_every_example():
+    assert {page.name for page in PAGES[1:]} - {"index.md"} == set(
+        re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", PAGES[0].read_text("utf-8"), re.M)
+    )
+    shown = re.findall(r"images/gallery/(\w+)\.png", (ROOT / "docs/gallery.md").read_text("utf-8"))
+    assert sorted(shown) == sorted(gallery.PICTURES) == example_names()
+
+
+def test_the_python_reference_is_up_to_date():
+    assert (ROOT / "docs/api.md").read_text("utf-8") == api.page(), "run python -m manual api"

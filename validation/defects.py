@@ -30,7 +30,7 @@ HANDBOOK_FITS = {
     "tension, 3.004 − 5.963x + 6.836x² − 2.893x³": ((3.004, -5.963, 6.836, -2.893), 0.07),
     "tension, 3.04 − 5.42x + 6.27x² − 2.89x³": ((3.04, -5.42, 6.27, -2.89), 0.12),
 }
-NGSOLVE = "NGSolve"
+NGSOLVE = "NGSolve, orders 4 and 5"
 
 
 def embedded_sphere() -> list[Check]:

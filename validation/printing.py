@@ -30,6 +30,8 @@ _QUIET = (
 )
 # The page's margin is 14 mm, or 39.7 points.
 _MARGIN = 39.0
+_TITLE_HEIGHT = 19.0
+"""The size of the title's letters in points, which its box on an unshrunk page exceeds."""
 
 
 class Printed(NamedTuple):
@@ -59,14 +61,19 @@ def can_print() -> bool:
     return all(map(shutil.which, ("chromium", "pdftotext", "pdfimages")))
 
 
-def printed(report: Path, paper: str) -> Printed:
+def pdf_of(report: Path, paper: str) -> Path:
     page, pdf = report.with_name(f"{paper}.html"), report.with_name(f"{paper}.pdf")
     html = report.read_text("utf-8")
     page.write_text(html.replace("</style>", f"@page {{ size: {PAPERS[paper]}; }}</style>"), "utf-8")
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
         options = [f"--user-data-dir={profile}", "--no-pdf-header-footer", f"--print-to-pdf={pdf}"]
         _output("chromium", "--headless", "--no-sandbox", *_QUIET.split(), *options, page.resolve().as_uri())
-    (shown := _Words()).feed(html)
+    return pdf
+
+
+def printed(report: Path, paper: str) -> Printed:
+    pdf = pdf_of(report, paper)
+    (shown := _Words()).feed(report.read_text("utf-8"))
     boxes = _output("pdftotext", "-bbox", pdf, "-")
     width = float(re.findall(r'<page width="([\d.]+)"', boxes)[0])
     places = re.findall(r'xMin="([\d.]+)" yMin="([\d.]+)" xMax="([\d.]+)" yMax="([\d.]+)">(.*?)<', boxes)
@@ -82,10 +89,6 @@ def printed(report: Path, paper: str) -> Printed:
     lost += ["a picture"] * (shown.pictures - pictures)
     title_height = float(places[0][3]) - float(places[0][1])
     return Printed(boxes.count("<page "), len(words), lost, title_height < _TITLE_HEIGHT)
-
-
-_TITLE_HEIGHT = 19.0
-"""The size of the title's letters in points, which its box on an unshrunk page exceeds."""
 
 
 def _numbers(text: str) -> Counter[str]:

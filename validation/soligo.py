@@ -40,9 +40,9 @@ CONVERGED = [
     ("no root", "hotspot toe b_fine", 0.950),
     ("as welded", "hotspot toe a_linear", 0.955),
     ("as welded", "hotspot toe b_fine", 0.909),
-    ("as welded", "sed toe eq_peak_stress", 1.991),
+    ("as welded", "sed toe eq_peak_stress", 1.996),
     ("as welded", "sed root eq_peak_stress", 1.925),
-    ("hfmi", "sed toe eq_peak_stress", 1.665),
+    ("hfmi", "sed toe eq_peak_stress", 1.669),
     ("hfmi", "sed root eq_peak_stress", 1.995),
 ]
 
@@ -77,7 +77,7 @@ def against_paper() -> dict[str, list[Check]]:
 
 
 def converged() -> list[Check]:
-    source = "NGSolve"
+    source = "NGSolve, orders 4 and 5"
     return [
         Check(f"{row}, {variant}", ours(variant, "355-WH-2", row), v, 0.005, source)
         for variant, row, v in CONVERGED

@@ -32,6 +32,8 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
             (f"{verdict.heading}. ", f"bold {_STYLES[verdict.tone]}"), printable(" ".join(verdict.sentences))
         )
     ]
+    if verdict.answer:
+        shown.insert(0, Text(printable(verdict.answer), "bold"))
     for grid in filter(None, _grids(study, results, verdict)):
         for part in _fitting(console, grid):
             shown += [Text(), _table(part), *([Text(printable(part.legend), "dim")] if part.legend else [])]

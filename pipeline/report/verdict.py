@@ -32,6 +32,8 @@ class Verdict:
     """The number of the governing case."""
     outcomes: list[Outcome]
     """That of each case."""
+    answer: str
+    """That of the [find] table of a study of one case."""
 
 
 def study_verdict(study: Study, results: Sequence[CaseResult]) -> Verdict:
@@ -49,11 +51,11 @@ def study_verdict(study: Study, results: Sequence[CaseResult]) -> Verdict:
         sentences = list(_of_a_life(study, number, life, results[number]))
     else:
         number, sentences = _without_a_life(study, results, outcome)
-    sentences = [*_of_the_cases(outcomes, results), *sentences, *_answers(results)]
+    sentences = [*_of_the_cases(outcomes, results), *sentences]
     heading, tone = outcome.capitalize() or "No verdict", OUTCOMES[outcome]
     if outcome == "passes" and any(own and all(life.main.unseen for life in own) for own in lives):
         heading, tone = "Passes where it is assessed", "caution"
-    return Verdict(heading, tone, sentences, number, outcomes)
+    return Verdict(heading, tone, sentences, number, outcomes, _answer(results))
 
 
 def _severity(life: JointLife) -> float:
@@ -137,10 +139,13 @@ def _without_a_life(study: Study, results: Sequence[CaseResult], outcome: Outcom
     ]
 
 
-def _answers(results: Sequence[CaseResult]) -> Iterator[str]:
+def _answer(results: Sequence[CaseResult]) -> str:
     for row in results[0].rows if len(results) == 1 else ():
         if row.method == FOUND and row.value is not None:
-            yield f"[find] gives {row.quantity} = {_with_unit(row)}. All else here is for the study as it stands."
+            return (
+                f"Found: {row.quantity} = {_with_unit(row)}. All that follows is for the study as it stands."
+            )
+    return ""
 
 
 def _in_case(study: Study, number: int) -> str:

@@ -163,6 +163,7 @@ def unknown_key(key: str, known: Iterable[str]) -> str:
     siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}
     misspelt = [siblings[match] for match in get_close_matches(name, siblings, _MOST_OFFERED)]
     misplaced = [other for other in known if other.rpartition(".")[2] == name]
+    misplaced = [other for other in misplaced if other.count(".") == min(own.count(".") for own in misplaced)]
     shortened = [other for word, other in siblings.items() if name and name in word]
     likely = [*misspelt, *shortened] if misspelt else [*misplaced, *shortened]
     if not (likely or (siblings and table)):

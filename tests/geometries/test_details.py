@@ -194,6 +194,7 @@ def test_a_sweep_of_details_is_stored_with_its_stations_and_pictures(weldfe, tmp
 
 
 @pytest.mark.skipif(not shutil.which("ccx"), reason="needs CalculiX: apt-get install calculix-ccx")
+@pytest.mark.slow
 def test_calculix_solves_the_deck_of_a_detail_to_the_same_stress():
     study = load_study({"geometry": Gusset(**GUSSET), "analysis": {"methods": ["ens"]}})
     theirs = calculix.peak_stress(export_case(study.cases[0])[0]["ens.inp"], "toe_front_upper")

@@ -65,6 +65,7 @@ def test_a_noisy_scan_gives_kt_within_3_and_the_radius_within_20_per_cent(radius
     assert (np.abs(errors) < [scans.KT_LIMIT, scans.RADIUS_LIMIT]).all()
 
 
+@pytest.mark.slow
 def test_a_scan_gives_one_kt_however_it_is_written():
     assert not failures(scans.fillet_in_many_ways(seed=1))
 

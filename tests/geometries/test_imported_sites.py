@@ -16,8 +16,8 @@ from weldfe.geometries.mesh.bisection import bisected
 from weldfe.geometries.notes import as_message
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.drawings.mesh_plot import mesh_figure
 from weldfe.pipeline.export.decks import export_case
-from weldfe.pipeline.plots.mesh_plot import mesh_figure
 from weldfe.solvers.fem.space import Space
 
 LENGTHS = {"critical_distance": {"length": 0.2}, "singularity": {"start": 0.02, "end": 0.2}}

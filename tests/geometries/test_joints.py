@@ -26,6 +26,7 @@ def test_benchmark(benchmark):
     assert not failures(benchmark())
 
 
+@pytest.mark.slow
 def test_misaligned_specimens_match_the_paper_and_an_independent_model(tmp_path):
     """355-WH-2, and the two whose roots are farthest from the paper. The validation page has all 13."""
     header, *rows = (Path(__file__).parents[2] / "examples/six_factors.csv").read_text().splitlines()

@@ -223,6 +223,7 @@ def test_the_known_faults_give_their_right_values():
     assert "[geometry.scan]" in scans.fillet_as_profile()
 
 
+@pytest.mark.slow
 def test_a_scan_gives_one_kt_however_it_is_written():
     assert not failures(scans.butt_in_many_ways(seed=1))
 
@@ -232,6 +233,7 @@ def surface(heights, level=0.0):
     return np.column_stack([ALONG, smooth + np.random.default_rng(1).normal(0, 0.002, len(ALONG))])
 
 
+@pytest.mark.slow
 def test_a_concave_root_is_the_same_in_one_file_in_two_and_turned_over(tmp_path, solve):
     upper, lower = surface(CAP, 10), surface(bead(0, 3, 1))
     (tmp_path / "lower.txt").write_text(text(lower))

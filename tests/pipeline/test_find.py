@@ -159,5 +159,5 @@ def test_a_result_folder_gives_the_same_answer_when_a_default_follows_the_key(tm
 def test_the_example_prints_its_answer(weldfe):
     weldfe("init", "sizing")
     done = weldfe("run", "sizing.toml", "--no-report", "--set", "analysis.tolerance=0.05")
-    assert done.exit_code == 0 and "found: geometry.leg = 1" in done.output
+    assert done.exit_code == 0 and "Found: geometry.leg = 1" in done.output
     assert "the other rows are not for the answer" in done.output

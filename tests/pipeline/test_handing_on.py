@@ -54,7 +54,7 @@ def test_the_report_is_self_contained_and_has_its_parts(folders):
     assert {source[:22] for source in re.findall(r'(?:src|href)="([^"]*)"', page)} == {
         "data:image/png;base64,"
     }
-    assert page.count("<img") == 6  # sketch, two models, hot spot, depth profiles, convergence
+    assert page.count("<img") == 6  # the drawing, two models, hot spot, depth profiles, convergence
     assert "276.6" in page and "scikit-fem" in page
 
 

@@ -76,6 +76,7 @@ def test_converge_shows_a_model_that_is_too_short(weldfe):
     assert found.verdict["domain", "ens", "toe_upper_right", "max_principal"] == "matters"
 
 
+@pytest.mark.slow
 def test_converge_covers_load_steps_and_cycles(weldfe):
     settings = (
         "analysis.methods=kt",

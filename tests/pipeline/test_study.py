@@ -22,7 +22,7 @@ def from_table(tmp_path, content):
 @pytest.mark.parametrize(
     ("overrides", "words"),
     [
-        ({"geometry.thicknes": 6}, "Did you mean geometry.thickness?"),
+        ({"geometry.thicknes": 6}, "Did you mean geometry.thickness or geometry.attachment_thickness?"),
         ({"geometry.membrane": 6}, "Did you mean load.membrane?"),
         ({"geometry.hfmi.deep": 1}, "Did you mean geometry.hfmi.depth?"),
         ({"leg": 6}, "Did you mean geometry.leg?"),
@@ -102,7 +102,7 @@ def test_a_case_table_reads_as_people_save_it(tmp_path, content):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        ("case,geometry.legg\nA,5\n", "Did you mean geometry.leg?"),
+        ("case,geometry.legg\nA,5\n", "Did you mean geometry.leg or"),
         ("case,geometry.leg\nA,5\nB,-5\n", "row 3"),
         ("case,geometry.leg\nA,5,5\n", "row 2: the cell 5 has no column"),
         ("case,geometry.leg,load.bending\nA,5\n", "row 2 has 2 cells"),

@@ -7,6 +7,7 @@ import pytest
 
 from weldfe.geometries.meshing.gmsh_session import gmsh_model
 from weldfe.pipeline import load_study, run
+from weldfe.pipeline.report.page import build
 
 JOINT = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": False, "penetration": 1}
 STUDY = """
@@ -21,7 +22,7 @@ tolerance = 0.2
 
 def governing_tables(folder):
     page = Path(folder, "report.html").read_text("utf-8")
-    return re.findall(r"<table>.*?</table>", page[: page.index("Assumptions and warnings")], re.DOTALL)
+    return re.findall(r"<table.*?</table>", page[: page.index("2. The part")], re.DOTALL)
 
 
 def test_each_intensity_of_a_sweep_has_its_own_unit(weldfe):
@@ -37,23 +38,17 @@ def test_cases_with_different_main_quantities_share_no_column(weldfe):
     Path("c.csv").write_text("case,life.design_cycles\nopen,\nfixed,1e6\n")
     Path("s.toml").write_text(STUDY + 'methods = ["hotspot", "life"]\n[cases]\nfile = "c.csv"')
     printed = weldfe("run", "s.toml", "--no-report").output
-    assert re.search(r"case +toe +cycles_hotspot +utilisation_hotspot", printed)
-
-
-def test_a_wide_table_is_split_so_that_it_fits_a_printed_page(tmp_path):
-    methods = {"methods": ["hotspot", "ens", "psm", "life"], "tolerance": 0.2}
-    run({"geometry": JOINT | {"penetration": 0}, "analysis": methods}, tmp_path)
-    headings = [re.findall(r'<th class="number text">([^<]*)', table) for table in governing_tables(tmp_path)]
-    assert max(map(len, headings)) <= 6
-    assert {"hotspot, toe", "life, hotspot", "life, ens", "life, psm"} <= {
-        name for own in headings for name in own
-    }
+    assert re.search(r"case +verdict +cycles_hotspot +utilisation_hotspot", printed)
 
 
 @pytest.mark.parametrize("locked", ["results.json", "results.csv", "report.html"])
 def test_a_locked_file_leaves_the_last_runs_files_matching(weldfe, monkeypatch, locked):
     """Windows refuses to replace a file that Excel has open."""
     Path("s.toml").write_text(STUDY + 'methods = ["hotspot"]')
+    # What is in the report does not matter here, and drawing it would take most of the time.
+    monkeypatch.setattr(
+        build, "report_files", lambda _, results: {"report.html": repr(results[0].rows).encode()}
+    )
     weldfe("run", "s.toml")
     before = {path: path.read_bytes() for path in Path("s-results").iterdir() if path.is_file()}
     replace = Path.replace

@@ -253,5 +253,5 @@ def test_elastic_methods_say_when_the_plain_section_yields(keys, warned):
     """C35 yields at 353 MPa, which is 204 MPa in shear."""
     groove = {"kind": "groove", "diameter": 10, "depth": 1, "radius": 0.5}
     study = {"geometry": groove, "material": {"name": "C35"}, "affected_depth": {"depth": 0.05}}
-    notes = [note.text for note in plan_case(load_study(study, keys).cases[0]).notes]
-    assert {note.partition(":")[0] for note in notes if "past material.yield_strength" in note} == warned
+    notes = plan_case(load_study(study, keys).cases[0]).notes
+    assert {note.about for note in notes if "past material.yield_strength" in note.text} == warned

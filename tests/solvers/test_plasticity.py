@@ -18,7 +18,13 @@ from weldfe.solvers.loads.signals import Waveform
 from weldfe.solvers.materials.hardening_fit import fit_chaboche, ramberg_osgood
 
 
-@pytest.mark.parametrize("benchmark", plasticity.BENCHMARKS)
+@pytest.mark.parametrize(
+    "benchmark",
+    [
+        pytest.param(own, marks=pytest.mark.slow if own is plasticity.thick_cylinders else ())
+        for own in plasticity.BENCHMARKS
+    ],
+)
 def test_benchmark(benchmark):
     assert not failures(benchmark())
 
