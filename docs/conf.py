@@ -14,7 +14,9 @@ myst_heading_anchors = 4
 def _open_with_the_readme(app: Any, page: str, source: list[str]) -> None:
     if page == "index":
         readme = (Path(__file__).parents[1] / "README.md").read_text("utf-8")
-        pages = re.findall(r"^\| \[[^]]+\]\(docs/([\w-]+)\.md\)", readme, re.MULTILINE)
+        pages = re.findall(
+            r"^\| \[[^]]+\]\(docs/([\w-]+)\.md\)", readme.partition("## Manual")[2], re.MULTILINE
+        )
         contents = "\n".join(["```{toctree}", ":hidden:", *pages, "```"])
         source[0] = f"{readme.replace('](docs/', '](')}\n{contents}\n"
 

@@ -103,7 +103,7 @@ def test_the_study_that_is_shown_is_the_example(page):
 
 def test_the_readme_lists_every_page_and_the_gallery_every_example():
     assert {page.name for page in PAGES[1:]} - {"index.md"} == set(
-        re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", PAGES[0].read_text("utf-8"), re.M)
+        re.findall(r"^\| \[.*?\]\(docs/(.*?)\)", PAGES[0].read_text("utf-8").partition("## Manual")[2], re.M)
     )
     shown = re.findall(r"images/gallery/(\w+)\.png", (ROOT / "docs/gallery.md").read_text("utf-8"))
     assert sorted(shown) == sorted(gallery.PICTURES) == example_names()

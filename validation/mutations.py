@@ -282,6 +282,29 @@ MUTATIONS = {
             "postproc/test_weld_formulas.py::test_the_scatter_index_spans_5_to_95_per_cent_survival",
         ),
     ],
+    "The report": [
+        Mutation(
+            "The least severe case gives the verdict",
+            "pipeline/report/verdict.py",
+            "min(outcomes, key=",
+            "max(outcomes, key=",
+            "pipeline/test_report.py::test_a_pass_needs_every_life_to_be_found_certain_and_complete",
+        ),
+        Mutation(
+            "The printed formula of the design range lacks the partial factor",
+            "postproc/fatigue/life/range_working.py",
+            '["{γ}", *factors, "{Δσ}"]',
+            '[*factors, "{Δσ}"]',
+            "pipeline/test_working.py::test_every_step_from_the_nominal_range_to_the_utilisation_can_be_redone",
+        ),
+        Mutation(
+            "The throat is drawn to the weld's toe",
+            "pipeline/drawings/weld_marks.py",
+            "weld.root, foot)",
+            "weld.root, weld.toe)",
+            "pipeline/test_drawings.py::test_a_random_joints_dimensions_are_as_long_as_their_labels_say",
+        ),
+    ],
     "`stress_gradient`": [
         Mutation(
             "The finite-width term lacks its root",

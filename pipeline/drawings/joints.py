@@ -170,7 +170,8 @@ def _add_lap(lap: Lap, view: View) -> None:
         complex(-half - leg), complex(-half), complex(-half, leg * math.tan(math.radians(lap.flank_angle)))
     )
     opposite, top = FilletCorners(*(-corner for corner in weld)), 1j * lap.thickness
-    view.lines += [(weld.hidden_faces, "hidden"), (opposite.hidden_faces, "hidden")]
+    for own in (weld, opposite):
+        view.lines.append((own.hidden_faces, "hidden"))
     view.marks += [*leg_marks(weld, keys), throat_mark(opposite, keys)]
     view.marks.append(Dimension(label("overlap", lap.overlap), top - half, top + half, 1j))
 

@@ -25,7 +25,7 @@ class Placer:
     def avoid(self, line: np.ndarray) -> None:
         along = np.append(0, np.abs(np.diff(line)).cumsum())
         steps = np.linspace(0, along[-1], min(int(along[-1] / _SPACING), 20_000) + 2)
-        points = np.interp(steps, along, line.real) + 1j * np.interp(steps, along, line.imag)
+        points = np.interp(steps, along, np.real(line)) + 1j * np.interp(steps, along, np.imag(line))
         self._obstacles.append(
             points[_within(points - (self.low + self.high) / 2, (self.high - self.low) / 2)]
         )
@@ -38,13 +38,17 @@ class Placer:
         half = size / 2 + _PADDING * (1 + 1j)
         distances, directions = (grid.ravel() for grid in np.meshgrid(_DISTANCES, _DIRECTIONS))
         ends = anchor + distances * directions
-        centres = ends + half.real * _side(directions.real) + 1j * half.imag * _side(directions.imag)
+        centres = ends + half.real * _side(np.real(directions)) + 1j * half.imag * _side(np.imag(directions))
         is_free = _within(centres - (self.low + self.high) / 2, (self.high - self.low) / 2 - half)
-        costs = distances + _TURN_BACK * (1 - (directions / outwards * abs(outwards)).real)
+        costs = distances + _TURN_BACK * (1 - np.real(directions / outwards * abs(outwards)))
+        # A long leader that is level or upright would pass for an edge or a dimension.
+        costs = costs + _TURN_BACK * (distances > 20) * (
+            _side(np.real(directions)) * _side(np.imag(directions)) == 0
+        )
         leaders = anchor + np.outer(ends - anchor, np.linspace(0.1, 1, 24))
         for centre, other in self._boxes:
             is_free &= ~_within(centres - centre, half + other)
-            costs = costs + 3 * _COVER_A_LINE * _within(leaders - centre, other).any(axis=1)
+            costs = costs + 4 * _COVER_A_LINE * _within(leaders - centre, other).any(axis=1)
         for start, end in self._leaders:
             costs = costs + _CROSS_A_LEADER * _crosses(anchor, ends, start, end)
         if not is_free.any():
@@ -52,10 +56,11 @@ class Placer:
         self._obstacles = [obstacles := np.concatenate([np.zeros(0, dtype=complex), *self._obstacles])]
         covered = _within(obstacles - centres[is_free, None], half).sum(axis=1)
         best = np.flatnonzero(is_free)[(costs[is_free] + _COVER_A_LINE * np.sqrt(covered)).argmin()]
-        self._boxes.append((centres[best], half))
-        self._leaders.append((anchor, ends[best]))
-        self.avoid(np.array([anchor, ends[best]]))
-        return complex(centres[best]), complex(ends[best])
+        centre, end = complex(centres[best]), complex(ends[best])
+        self._boxes.append((centre, half))
+        self._leaders.append((anchor, end))
+        self.avoid(np.array([anchor, end]))
+        return centre, end
 
 
 def _side(components: np.ndarray) -> np.ndarray:
@@ -63,7 +68,7 @@ def _side(components: np.ndarray) -> np.ndarray:
 
 
 def _within(offsets: np.ndarray, half: complex) -> np.ndarray:
-    return (np.abs(offsets.real) < half.real) & (np.abs(offsets.imag) < half.imag)
+    return (np.abs(np.real(offsets)) < half.real) & (np.abs(np.imag(offsets)) < half.imag)
 
 
 def _crosses(anchor: complex, ends: np.ndarray, start: complex, end: complex) -> np.ndarray:

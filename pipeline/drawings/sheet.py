@@ -20,8 +20,6 @@ from .strokes import LOAD_SPACING, Strokes
 from .view import Angle, Dimension, Fill, Pen, View
 
 _WIDTH, _TITLE, _LINE, _FONT = 520.0, 16.0, 10.5, 7.5
-_MOST_SITES_FIRST = 14
-"""Their names are placed before the dimensions, and those of any further sites after them."""
 _BLUE, _GREEN, _GREY = "#0b5cad", "#0a7a43", "#5d6b7a"
 _FILLS: dict[Fill, str] = {"steel": "#dde4eb", "weld": "#b4c1cd", "air": "white"}
 _PENS: dict[Pen, tuple[str, float, str]] = {
@@ -90,13 +88,8 @@ class _Panel:
         axes.text(title.real, title.imag, view.title, size=_FONT + 1, weight="bold", parse_math=False)
         placer = Placer(self.corner + 1 + 1j, self.corner + self.size - 1 - 1j)
         self._draw_part(axes, placer)
-        labels = [(site.label, complex(self.on_paper(site.at)), site.outwards, MARK) for site in view.sites]
-        labels = [
-            *self._symbols(strokes),
-            *labels[:_MOST_SITES_FIRST],
-            *self._marks(strokes),
-            *labels[_MOST_SITES_FIRST:],
-        ]
+        labels = [*self._symbols(strokes), *self._marks(strokes)]
+        labels += [(site.label, complex(self.on_paper(site.at)), site.outwards, MARK) for site in view.sites]
         if labels:
             self._draw_triad(axes, strokes, placer)
         for line, _ in strokes.lines:
@@ -125,7 +118,9 @@ class _Panel:
         ]
         _add_lines(axes, lines, 2).set_clip_path(window)
         for line, _ in lines if self.view.marks or self.view.sites else ():
-            placer.avoid(line.real.clip(low.real, high.real) + 1j * line.imag.clip(low.imag, high.imag))
+            placer.avoid(
+                np.real(line).clip(low.real, high.real) + 1j * np.imag(line).clip(low.imag, high.imag)
+            )
 
     def _symbols(self, strokes: Strokes) -> list[tuple[str, complex, complex, str]]:
         labels, loads_so_far = [], {}
@@ -143,7 +138,8 @@ class _Panel:
         labels = []
         for mark in self.view.marks:
             if isinstance(mark, Dimension):
-                anchor = strokes.dimension(*self.on_paper(np.array([mark.start, mark.end])), mark.outwards)
+                start, end = (complex(self.on_paper(point)) for point in (mark.start, mark.end))
+                anchor = strokes.dimension(start, end, mark.outwards)
             elif isinstance(mark, Angle):
                 anchor = strokes.angle(complex(self.on_paper(mark.vertex)), mark.first, mark.second)
             else:

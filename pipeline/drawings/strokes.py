@@ -48,7 +48,9 @@ class Strokes:
             self.arrow("dimension", start - 9 * along, start)
             self.arrow("dimension", end + 9 * along, end)
             self.line("dimension", start, end)
-        return (start + end) / 2, outwards or -1j * along
+        # The middle of a tall dimension often lies on the plate.
+        share = 0.75 if abs((end - start).imag) > 70 else 0.5
+        return start + share * (end - start), outwards or -1j * along
 
     def angle(self, vertex: complex, first: complex, second: complex) -> tuple[complex, complex]:
         first, second = first / abs(first), second / abs(second)

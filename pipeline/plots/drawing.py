@@ -28,11 +28,12 @@ def png(figure: Figure, title: str, dots_per_inch: int = 100) -> bytes:
 
 def with_palette(picture: bytes) -> bytes:
     """The same picture in 256 colours, which takes a third of the bytes."""
-    image = Image.open(io.BytesIO(picture)).convert("RGB")
-    image = image.quantize(256, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
-    colours = np.reshape(image.getpalette() or [], (-1, 3))
-    colours[colours.min(axis=1) >= 250] = 255  # the paper must stay white
-    image.putpalette(colours.ravel().tolist())
+    pixels = np.array(Image.open(io.BytesIO(picture)).convert("RGB"))
+    # White is kept out of the palette's search, or faint lines would be merged with the paper.
+    pixels[is_white := (pixels == 255).all(axis=2)] = 0
+    image = Image.fromarray(pixels).quantize(255, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+    image.putpalette([*(image.getpalette() or []), *[0] * 765][:765] + [255] * 3)
+    image.paste(255, mask=Image.fromarray(is_white))
     image.save(packed := io.BytesIO(), "png")
     return packed.getvalue()
 
