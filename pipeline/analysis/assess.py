@@ -87,16 +87,23 @@ def _site_notes(results: Sequence[SiteResult]) -> Iterator[Note]:
 
 
 def _derived_notes(derived: Derived, worst: SiteResult, said: Collection[Note]) -> Iterator[Note]:
-    """What the worst site has to say, short of what the notes on the stresses have `said` already."""
-    if worst.failure:
-        return
-    own = [
-        note
-        for note in (*worst.estimates[derived.headline].reading.notes, *derived.notes)
-        if note.severity != "remark"
-    ]
-    place = Note("place", "note", f"{derived.headline} is worst at {worst.site.name}")
-    of_the_curve = [note for note in own if (note.kind, note.severity) == ("curve", "note")]
-    yield Note("curve", "note", as_message([place, *of_the_curve]))
-    yield from (replace(note, about=derived.headline) for note in own if note not in of_the_curve)
-    yield from (note for note in worst.notes if note not in said)
+    """What the worst site has to say, short of what the notes on the stresses have `said` already.
+
+    The other sites add their warnings, since a life that a warning calls overrated may be the worst after all.
+    """
+    own = []
+    if not worst.failure:
+        own = [
+            note
+            for note in (*worst.estimates[derived.headline].reading.notes, *derived.notes)
+            if note.severity != "remark"
+        ]
+        place = Note("place", "note", f"{derived.headline} is worst at {worst.site.name}")
+        of_the_curve = [note for note in own if (note.kind, note.severity) == ("curve", "note")]
+        yield Note("curve", "note", as_message([place, *of_the_curve]))
+        yield from (replace(note, about=derived.headline) for note in own if note not in of_the_curve)
+        yield from (note for note in worst.notes if note not in said)
+    for result in (result for result in derived.results if not result.failure):
+        for note in result.estimates[derived.headline].reading.notes:
+            if note.severity == "warning" and note not in own:
+                yield replace(note, about=f"{derived.headline} at the {result.site.group}")

@@ -8,6 +8,7 @@ import numpy as np
 from ...geometries.joints.butt import Butt
 from ...geometries.joints.fillet_joint import FilletJoint
 from ...geometries.joints.lap import Lap
+from ...geometries.joints.outline_joint import OutlineJoint
 from ...geometries.outlines.curves import to_complex
 from ...geometries.parameters import show
 from ...geometries.plane.buried import Defect
@@ -79,8 +80,11 @@ def _whole(joint: Joint, section: Section, load: Load) -> View:
     view.add_section(section)
     left, right = _ends(section)
     view.symbols = [*end_supports(load, left, right), *end_loads(load, left, right)]
-    length, top = dict(joint).get("length") or (right.middle - left.middle).real, 1j * view.frame[1].imag
-    view.marks.append(Dimension(label("length", length), left.middle.real + top, right.middle.real + top, 1j))
+    top, overall = 1j * view.frame[1].imag, (right.middle - left.middle).real
+    # A user's own shape may mean anything by its keys.
+    is_own = isinstance(joint, OutlineJoint)
+    text = label("overall length", overall) if is_own else label("length", dict(joint)["length"] or overall)
+    view.marks.append(Dimension(text, left.middle.real + top, right.middle.real + top, 1j))
     return view
 
 

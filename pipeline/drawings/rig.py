@@ -44,4 +44,4 @@ def load_remark(load: Load) -> str:
     if load.channels:
         return "The loads follow their channels, and are drawn in their positive sense."
     sizes = [label(name, getattr(load, name), " MPa") for name in RESULTANTS if getattr(load, name)]
-    return f"The arrows show the nominal stresses at the load's peak: {'; '.join(sizes)}."
+    return f"The arrows show the nominal stresses {load.reported_at}: {'; '.join(sizes)}."

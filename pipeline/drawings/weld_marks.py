@@ -50,7 +50,7 @@ def toe_and_root_marks(section: Region, keys: Keys, toe: Site | None) -> list[Ma
     marks: list[Mark] = []
     if toe and "toe_radius" in keys and not has_dent(keys):
         marks.append(Pointer(label("toe_radius", keys["toe_radius"]), at(toe), -complex(*toe.bisector)))
-    if section.slits and keys.get("penetration", 1) < 1:
+    if section.slits and keys.get("penetration") not in (None, 1):
         marks.append(Pointer(label("penetration", keys["penetration"]), section.slits[0].at(0.5), 1))
     return marks
 

@@ -121,7 +121,11 @@ def run_study(
             on_done(len(results))
         ordered = [results[case.name] for case in study.cases]
         if folder:
-            folder.finish(ordered, _report_files(folder, ordered) if pictures else {})
+            report_files: dict[str, bytes] | None = {}
+            try:
+                report_files = _report_files(folder, ordered) if pictures else {}
+            finally:  # the tables are written whatever happens to the report
+                folder.finish(ordered, report_files)
         return ordered
 
 

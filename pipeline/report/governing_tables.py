@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...geometries.parameters import show
 from ..results.case_result import WHOLE_JOINT, CaseResult, Row, Slot, common_unit
 from ..study.keys import flatten, with_entries
-from ..study.study import Study
+from ..study.study import Case, Study
 from .grid import Cell, Column, Grid, number_cell, shown_unit, text_column
 from .life_table import OUTCOMES, is_by_monte_carlo, unseen_legend
 from .verdict import Verdict
@@ -14,7 +14,7 @@ _MOST_QUANTITIES = 14
 """A case with more than these shows only each method's main quantity."""
 
 
-def stress_grid(result: CaseResult) -> Grid:
+def stress_grid(case: Case, result: CaseResult) -> Grid:
     rows = [
         row
         for row in result.rows
@@ -35,7 +35,7 @@ def stress_grid(result: CaseResult) -> Grid:
             [*map(Cell, names), *(number_cell(line.get(site), with_unit=True) for site in sites)]
             for names, line in lines.items()
         ],
-        "The stresses are those at the load's peak, without any factor." if has_life else "",
+        f"The stresses are those {case.inputs.load.reported_at}, without any factor." if has_life else "",
         names=2,
     )
 

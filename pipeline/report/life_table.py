@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 from ..results.case_result import WHOLE_JOINT, CaseResult, Row
@@ -47,10 +48,24 @@ class JointLife(NamedTuple):
 def joint_lives(result: CaseResult) -> list[JointLife]:
     lives = []
     for main in (row for row in result.rows if row.basis and row.site == WHOLE_JOINT and row.is_headline):
+        if main.value is None:
+            main = _overloaded_instead(main, result)
         place = main.basis, main.governing_site, main.station
         own = (row for row in result.rows if (row.basis, row.site, row.station) == place)
         lives.append(JointLife(main.basis, main, {row.quantity.partition("_")[0]: row for row in own}))
     return lives
+
+
+def _overloaded_instead(failed: Row, result: CaseResult) -> Row:
+    """One site without a life leaves the joint without one, but must not hide another site that fails."""
+    overloaded = [
+        row
+        for row in result.rows
+        if row.quantity == failed.quantity == f"utilisation_{failed.basis}" and not row.governing_site
+        if (row.value or 0) > 1
+    ]
+    worst = max(overloaded, key=lambda row: row.severity, default=None)
+    return replace(worst, governing_site=worst.site) if worst else failed
 
 
 def life_grid(result: CaseResult) -> Grid:

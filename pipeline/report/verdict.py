@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from ...geometries.notes import as_message
 from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
 from ...postproc.fatigue.life.life_table import Life
 from ...postproc.method import Trait
 from ...postproc.working import written
-from ..results.case_result import FOUND, CaseResult, Row
+from ..results.case_result import FOUND, UTILISATION, CaseResult, Row
 from ..results.worst_section import worst_sections
 from ..study.study import Case, Study
 from .grid import Tone, shown_error, shown_unit, shown_value
@@ -38,8 +39,16 @@ class Verdict:
 
 def study_verdict(study: Study, results: Sequence[CaseResult]) -> Verdict:
     lives = [joint_lives(result) for result in results]
-    outcomes: list[Outcome] = [_outcome(case, own) for case, own in zip(study.cases, lives, strict=True)]
+    short_growths = [
+        _growth_short_of_the_design_life(*pair) for pair in zip(study.cases, results, strict=True)
+    ]
+    outcomes: list[Outcome] = [
+        "fails" if growth else _outcome(case, own)
+        for case, own, growth in zip(study.cases, lives, short_growths, strict=True)
+    ]
     outcome: Outcome = min(outcomes, key=list(OUTCOMES).index)
+    if outcome == "passes" and not all(outcomes):  # some case has no design life
+        outcome = "cannot be judged"
     rivals = [
         (number, life)
         for number, own in enumerate(lives)
@@ -51,11 +60,43 @@ def study_verdict(study: Study, results: Sequence[CaseResult]) -> Verdict:
         sentences = list(_of_a_life(study, number, life, results[number]))
     else:
         number, sentences = _without_a_life(study, results, outcome)
+    if cracked := [(own, row) for own, row in enumerate(short_growths) if row]:
+        own, row = max(cracked, key=lambda pair: pair[1].severity)
+        number = number if outcomes[number] == "fails" else own
+        where = f"at {row.governing_site or row.site}{_in_case(study, own)}"
+        sentences.insert(
+            0, f"By {row.method}, the life is only {_with_unit(row)} {where}, short of the design life."
+        )
     sentences = [*_of_the_cases(outcomes, results), *sentences]
-    heading, tone = outcome.capitalize() or "No verdict", OUTCOMES[outcome]
-    if outcome == "passes" and any(own and all(life.main.unseen for life in own) for own in lives):
-        heading, tone = "Passes where it is assessed", "caution"
-    return Verdict(heading, tone, sentences, number, outcomes, _answer(results))
+    return Verdict(*_heading(study, outcome, lives), sentences, number, outcomes, _answer(study, results))
+
+
+def _heading(study: Study, outcome: Outcome, lives: Sequence[Sequence[JointLife]]) -> tuple[str, Tone]:
+    """A pass says what it rests on, if that is a mesh of unknown error or only some of the ways to fail."""
+    provisos = []
+    if outcome == "passes" and any(life.main.error is None for own in lives for life in own):
+        provisos.append(" on this mesh")
+    if outcome == "passes" and any(all(life.main.unseen for life in own) for own in lives):
+        provisos.append(" where it is assessed")
+    heading = (outcome.capitalize() or "No verdict") + ",".join(provisos)
+    if outcome and (question := study.cases[0].inputs.question) and not question.is_key_given:
+        heading += " (in the middle of find.between)"
+    return heading, "caution" if provisos else OUTCOMES[outcome]
+
+
+def _growth_short_of_the_design_life(case: Case, result: CaseResult) -> Row | None:
+    """A crack's life has no partial factor and is for mean constants, so it can fail a case but not pass one."""
+    if not ((table := _life_table(case)) and table.has_design_life):
+        return None
+    unit = "repeats" if table.design_repeats and case.inputs.load.is_varying else "cycles"
+    run_outs = {row.site for row in result.rows if row.quantity == "run_out" and row.value}
+    short = [
+        row
+        for row in result.rows
+        if row.quantity == unit and not row.governing_site and row.site not in run_outs
+        if row.value is not None and row.value < (table.design_cycles or table.design_repeats or 0)
+    ]
+    return max(short, key=lambda row: row.severity, default=None)
 
 
 def _severity(life: JointLife) -> float:
@@ -105,7 +146,9 @@ def _of_a_life(study: Study, number: int, life: JointLife, result: CaseResult) -
         yield f"The highest utilisation is {size} {where}, for a design life of {wanted}."
     else:
         yield f"The shortest life is {size} {main.unit} {where}. A verdict needs life.design_cycles or design_repeats."
-    curve = next((note.text for note in main.notes if note.kind == "curve"), "")
+    curves = [note for note in main.notes if note.kind == "curve"]
+    normal, shear = ((life.rows[name].value or 0) if name in life.rows else 0 for name in ("range", "shear"))
+    curve = as_message(curves if shear > 0.1 * normal else curves[:1])
     under = (
         "No design code is named"
         if code.name == DEFAULT_CURVES.name
@@ -115,7 +158,7 @@ def _of_a_life(study: Study, number: int, life: JointLife, result: CaseResult) -
 
 
 def _without_a_life(study: Study, results: Sequence[CaseResult], outcome: Outcome) -> tuple[int, list[str]]:
-    """The least strength or crack-growth life governs, or else the largest of the first method's main numbers."""
+    """A defect's utilisation governs, or else the least strength or crack life, or else the first method's stress."""
     rivals = [
         (number, row)
         for number, result in enumerate(results)
@@ -123,8 +166,12 @@ def _without_a_life(study: Study, results: Sequence[CaseResult], outcome: Outcom
         if row.value is not None and row.method != FOUND
     ]
     if outcome or not rivals or _life_table(study.cases[0]):
-        return 0, ["No life could be found." if _life_table(study.cases[0]) else "No number could be found."]
-    first = next((row for _, row in rivals if row.harm == "low"), rivals[0][1])
+        return 0, [
+            "The life of the whole joint could not be found."
+            if _life_table(study.cases[0])
+            else "No number could be found."
+        ]
+    first = max((row for _, row in rivals), key=lambda row: (row.quantity == UTILISATION, row.harm == "low"))
     alike = [rival for rival in rivals if (rival[1].method, rival[1].harm) == (first.method, first.harm)]
     number, row = max(alike, key=lambda rival: rival[1].severity)
     if first.harm != "low":
@@ -139,13 +186,13 @@ def _without_a_life(study: Study, results: Sequence[CaseResult], outcome: Outcom
     ]
 
 
-def _answer(results: Sequence[CaseResult]) -> str:
-    for row in results[0].rows if len(results) == 1 else ():
-        if row.method == FOUND and row.value is not None:
-            return (
-                f"Found: {row.quantity} = {_with_unit(row)}. All that follows is for the study as it stands."
-            )
-    return ""
+def _answer(study: Study, results: Sequence[CaseResult]) -> str:
+    if len(results) > 1 or not (question := study.cases[0].inputs.question):
+        return ""
+    key = question.table.key
+    found = [_with_unit(row) for row in results[0].rows if row.method == FOUND and row.value is not None]
+    answer = f"Found: {key} = {found[0]}" if found else f"No value of {key} was found"
+    return f"{answer}. All that follows is for {key} = {question.keys[key]:g}."
 
 
 def _in_case(study: Study, number: int) -> str:

@@ -16,6 +16,8 @@ WHOLE_JOINT = "joint"
 """The site of the row that repeats the least life of all."""
 FOUND = "find"
 """The method of the row that answers a [find] table."""
+UTILISATION = "utilisation"
+"""A method that is no life may compare the load with its own limit under this name."""
 MEASURED = "profile"
 """The method of the rows that hold a scan's sizes."""
 
@@ -112,7 +114,7 @@ class CaseResult:
     @property
     def headlines(self) -> dict[Slot, Row]:
         found: dict[Slot, Row] = {}
-        for row in (row for row in self.rows if row.is_headline):
+        for row in (row for row in self.rows if row.is_headline or row.quantity == UTILISATION):
             if row.site == WHOLE_JOINT if row.basis else row.site in self.groups:
                 found.setdefault(Slot(row.method, row.basis or row.site, row.quantity), row)
         return found

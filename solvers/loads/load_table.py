@@ -209,6 +209,19 @@ class Load(StudyTable):
         return bool(self.spectrum or self.spectrum_file or self.history_file or self.channels)
 
     @property
+    def reported_at(self) -> str:
+        """In words, the load at which the stress methods report."""
+        if self.channels:
+            return "at the most stressed instant"
+        if self.history_file:
+            return "for a value of 1 in the history"
+        return (
+            "at the load that the study gives, before its spectrum"
+            if self.is_varying
+            else "at the load's peak"
+        )
+
+    @property
     def is_proportional(self) -> bool:
         """Whether tension and shear rise and fall together."""
         return not (self.phase % 360 and self.shear and self.surface)

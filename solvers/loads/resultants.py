@@ -3,7 +3,7 @@
 import math
 
 from ...geometries.errors import StudyError
-from ...geometries.files.units import in_newtons
+from ...geometries.files.units import find_unit, in_newtons
 from ...geometries.notes import Notes, definition
 from ...geometries.shape import Shape
 from .load_table import RESULTANTS, Channel, Load
@@ -33,9 +33,10 @@ def conversion_notes(load: Load) -> Notes:
 
 def check_unit_of_resultants(load: Load, where: str, unit: str) -> None:
     """A file's values multiply the study's force. With force = 1, a column in kN would count as one in N."""
-    sizes = [abs(size) for key in RESULTANTS.values() if (size := getattr(load, key))]
-    if sizes and 3 * max(sizes) < (one := in_newtons(unit)):
-        key = next(key for key in RESULTANTS.values() if getattr(load, key))
+    found = find_unit(unit)
+    keys = ("force",) if found and found.quantity == "force" else ("moment", "torque")
+    sizes = {key: abs(getattr(load, key)) for key in keys if getattr(load, key)}
+    if sizes and 3 * sizes[key := max(sizes, key=sizes.__getitem__)] < (one := in_newtons(unit)):
         raise StudyError(
             f"{where} is in {unit}, but its values multiply a {key} of {getattr(load, key):g} "
             f"{'N' if key == 'force' else 'N mm'}. Give the {key} that 1 {unit} stands for, which is {one:g}"

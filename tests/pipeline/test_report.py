@@ -11,6 +11,7 @@ from weldfe.geometries.notes import Note
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.execution.runner import run_study
 from weldfe.pipeline.plots.sweep_plot import Panel, crossings, sweep_panels
+from weldfe.pipeline.report.page import build
 from weldfe.pipeline.report.summary import print_summary
 from weldfe.pipeline.report.verdict import study_verdict
 from weldfe.pipeline.results.case_result import CaseResult, Row, failed_row
@@ -145,6 +146,26 @@ UNSEEN = (Note("unseen", "warning", "the roots are not assessed"),)
         (life_rows("ens", 0.5) + life_rows("sed", None, None, "failed"), "Cannot be judged"),
         (life_rows("ens", 1.5) + life_rows("sed", None, None, "failed"), "Fails"),
         ([failed_row("life", "its process died")], "Cannot be judged"),
+        (life_rows("ens", 0.5, error=None), "Passes on this mesh"),
+        (
+            [*life_rows("ens", 0.5), Row("crack_growth", "toe_1", "cycles", 2e5, "cycles", harm="low")],
+            "Fails",
+        ),
+        (
+            [*life_rows("ens", 0.5), Row("crack_growth", "toe_1", "cycles", 3e6, "cycles", harm="low")],
+            "Passes",
+        ),
+        (
+            [
+                *life_rows("ens", None, None, "failed"),
+                Row("life", "rib", "utilisation_ens", 2.6, "1", basis="ens"),
+            ],
+            "Fails",
+        ),
+        (
+            [Row("life", "joint", "cycles_ens", 4e4, "cycles", is_headline=True, basis="ens")],
+            "Cannot be judged",
+        ),
         (life_rows("hotspot", 0.5, notes=UNSEEN), "Passes where it is assessed"),
         (life_rows("hotspot", 0.5, notes=UNSEEN) + life_rows("ens", 0.6), "Passes"),
     ],
@@ -185,3 +206,33 @@ def test_a_sweep_shows_its_monte_carlo_lives():
 def test_an_unknown_key_gets_the_nearest_few(keys, words):
     with pytest.raises(StudyError, match=words):
         load_study(STUDY, keys)
+
+
+def summary_of(study):
+    loaded = load_study(study)
+    return " ".join(on_a_terminal(loaded, run_study(loaded, None, report=False, jobs=1)).split())
+
+
+def test_a_warning_that_a_toes_life_is_overrated_is_shown_although_the_plate_governs():
+    mild = {"kind": "butt", "thickness": 10, "cap_height": 0.3, "flank_angle": 5, "double_sided": True}
+    study = {
+        "geometry": mild,
+        "load": {"membrane": 170},
+        "analysis": {"methods": ["ens", "life"], "tolerance": 0.1},
+    }
+    shown = summary_of(study | {"life": {"code": "iiw", "design_cycles": 5e5}})
+    assert re.search(r"at plate_.*warning: utilisation_ens at the toe: .*overrates life", shown)
+
+
+def test_the_highest_load_governs_a_defects_sweep():
+    groove = {"kind": "groove", "diameter": 10, "depth": 0.1, "radius": 0.2}
+    study = {"geometry": groove, "material": {"hardness": 200}, "analysis": {"methods": ["murakami"]}}
+    shown = summary_of(study | {"sweep": {"load.membrane": [100, 400, 200]}})
+    assert re.search(r"largest utilisation is 2\.\d+ at tip, in the case membrane=400", shown)
+
+
+def test_the_tables_are_written_even_if_the_report_cannot_be_made(tmp_path, monkeypatch):
+    monkeypatch.setattr(build, "sketch", lambda case: 1 / 0)
+    with pytest.raises(ZeroDivisionError):
+        run({"geometry": STUDY["geometry"], "analysis": {"methods": ["psm"]}}, tmp_path)
+    assert "psm,toe," in (tmp_path / "results.csv").read_text()

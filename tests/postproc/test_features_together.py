@@ -116,6 +116,7 @@ def test_a_modelled_misalignment_that_is_milder_than_the_codes_allowance_is_warn
         ),
         ({"force": 1}, "range (kN),cycles\n180,1000\n90,10000", "force that 1 kN stands for, which is 1000"),
         ({"force": 1}, "force (kN)\n0\n180\n20\n90", "force that 1 kN stands for, which is 1000"),
+        ({"force": 1, "moment": 500}, "force (kN)\n0\n180\n20\n90", "force that 1 kN stands for"),
         ({"channels": [{"moment": 1}]}, "moment (N m)\n0\n180\n20\n90", "which is 1000"),
         ({"channels": [{"membrane": 80, "shear": 60}], "phase": 90}, "0\n1\n0\n0.5", "leave out phase"),
     ],
@@ -138,3 +139,19 @@ def test_a_file_that_an_override_names_is_read_anew_and_not_from_the_result_fold
     (tmp_path / "loads.csv").write_text("0\n150\n10\n30")
     again = run(load_study("out", {"load.history_file": "loads.csv"}))
     assert row(again, "range_hotspot").value == pytest.approx(3 * row(first, "range_hotspot").value)
+
+
+def test_a_spectrum_in_kn_goes_with_a_force_of_1000_even_where_that_is_1_mpa(tmp_path):
+    (tmp_path / "blocks.csv").write_text("range (kN),cycles\n180,1000\n90,10000")
+    table = solved(TEE, {"force": 1000, "spectrum_file": tmp_path / "blocks.csv"})
+    assert row(table, "range_hotspot").value == pytest.approx(180, rel=0.02)
+
+
+def test_an_allowance_that_straightening_cannot_put_on_the_membrane_stress_alone_is_warned_of():
+    analysis = {"methods": ["hotspot", "life"], "tolerance": 0.1, "straightening": True}
+    study = {
+        "geometry": TEE | {"length": 100},
+        "load": {"membrane": 75, "bending": -30},
+        "life": {"code": "iiw"},
+    }
+    assert "allows too little" in row(run(study | {"analysis": analysis}), "cycles_hotspot").message

@@ -58,7 +58,7 @@ class _Detailed:
     def governing_grids(self) -> list[Grid]:
         return [
             life_grid(self.result),
-            weld_grid(self.case, self.result, _MOST_WELDS) or stress_grid(self.result),
+            weld_grid(self.case, self.result, _MOST_WELDS) or stress_grid(self.case, self.result),
         ]
 
     def contours(self) -> list[bytes]:

@@ -120,7 +120,8 @@ def _unseen(method: Method, results: Sequence[SiteResult], solved: Solved) -> It
 def _mild_misalignment_notes(method: Method, solved: Solved, conditions: Conditions) -> Notes:
     """A modelled misalignment takes the place of the code's allowance, however small it is."""
     allowance = conditions.design_code.misalignment_factors.get(solved.shape.joint_type, 1.0)
-    if not solved.shape.models_misalignment or conditions.settings(Life).misalignment_factor:
+    is_replaced = solved.shape.models_misalignment and conditions.load_path.has_membrane
+    if not is_replaced or conditions.settings(Life).misalignment_factor:
         return ()
     results = solved.at_peak.get(method.name, ())
     if (

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from ....geometries.errors import MethodError
-from ....geometries.notes import Note, assumption, definition, distinct, outside_validity
+from ....geometries.notes import Note, assumption, definition, distinct, inaccuracy, outside_validity
 from ...convergence.error_estimate import Estimate
 from ...method import Trait
 from ...readout import CLAMPING, HOT_SPOT, SHEAR, STATION, Reading
@@ -299,6 +299,11 @@ class SiteLife:
             if self.membrane_factor != factor:
                 text += f"; the bending opposes it here, so {self.membrane_factor:.4g} times is worse, and is taken"
             yield Note("curve", "note", text)
+            if conditions.straightening and conditions.load.bending:
+                yield inaccuracy(
+                    "under straightening the factor for misalignment multiplies the whole stress, which allows too "
+                    "little where load.bending opposes the membrane stress. Model the misalignment instead"
+                )
         if (factor := partial_factor(conditions)) != 1:
             yield Note("curve", "note", f"with a partial factor of {factor:g}")
         if self.damage_sum != 1:

@@ -27,7 +27,8 @@ def _spectrum(load: Load) -> "Spectrum":
     from .spectrum_file import read_spectrum
 
     assert load.spectrum_file
-    spectrum = read_spectrum(load.spectrum_file, load.sheet, load.surface or load.shear, load.cycle_ratio)
+    nominal, is_from_force = load.surface or load.shear, bool(load.force or load.moment or load.torque)
+    spectrum = read_spectrum(load.spectrum_file, load.sheet, nominal, load.cycle_ratio, is_from_force)
     ranges = [key for key in LOAD_KEYS if key.endswith("_range") and getattr(load, key)]
     if ranges and not (spectrum.are_stresses or spectrum.has_shares):
         raise StudyError(

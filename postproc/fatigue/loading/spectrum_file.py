@@ -45,7 +45,9 @@ class Spectrum:
 
 
 @lru_cache(maxsize=4)
-def read_spectrum(file: InputFile, sheet: str | None, nominal: float, ratio: float) -> Spectrum:
+def read_spectrum(
+    file: InputFile, sheet: str | None, nominal: float, ratio: float, is_from_force: bool = False
+) -> Spectrum:
     """`nominal` is the study's nominal stress at its peak, and `ratio` serves the blocks that give no mean."""
     table = read_table(
         file, sheet, "load.sheet", most_rows=_MOST_BLOCKS, is_name=lambda name: bool(_role(name))
@@ -54,7 +56,7 @@ def read_spectrum(file: InputFile, sheet: str | None, nominal: float, ratio: flo
     if not len(table):
         raise StudyError(f"{file.name} has a header but no blocks")
     sizes = {role: column for role, column in columns.items() if role in _SIZES}
-    are_stresses = _are_stresses(table, sizes, nominal)
+    are_stresses = _are_stresses(table, sizes, nominal, is_from_force)
     per_value = 1.0 if are_stresses else abs(nominal)
     # A unit that only the range has holds for the mean too.
     shared = next((column.unit for column in sizes.values() if column.unit), table.stated_unit)
@@ -181,7 +183,7 @@ def _unnamed_columns(table: TableFile) -> dict[str, Column]:
     )
 
 
-def _are_stresses(table: TableFile, sizes: dict[str, Column], nominal: float) -> bool:
+def _are_stresses(table: TableFile, sizes: dict[str, Column], nominal: float, is_from_force: bool) -> bool:
     """Whether the blocks are nominal stresses, rather than multiples of the study's load."""
     quantities = {}
     for role, column in sizes.items():
@@ -209,7 +211,7 @@ def _are_stresses(table: TableFile, sizes: dict[str, Column], nominal: float) ->
                 "column without a unit or the word stress to have it multiplied"
             )
         if quantity not in ("stress", "share"):
-            if abs(nominal) == 1:
+            if abs(nominal) == 1 and not is_from_force:
                 raise StudyError(
                     f"{table.name}: column {column} is a {quantity}, and no stress. Set load.membrane to the "
                     f"nominal stress of 1 {unit_name or 'unit of it'}"
