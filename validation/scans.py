@@ -29,7 +29,9 @@ RADIUS_GAPS = {0.05: (0.4, 0.7)}
 
 
 def _values(study: Any) -> Any:
-    return run(study).set_index(["site", "quantity"]).sort_index().value
+    """Each value by site and quantity, without the quantities that several methods give."""
+    table = run(study).drop_duplicates(["site", "quantity"], keep=False)
+    return table.set_index(["site", "quantity"]).sort_index().value
 
 
 def _fault(folder: str, overrides: dict[str, Any] | None = None) -> Any:

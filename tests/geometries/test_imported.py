@@ -193,7 +193,7 @@ def test_a_point_on_a_plane_of_symmetry_has_its_notchs_radius_and_shows_in_the_s
         'loads = [{ group = "End", traction = [2, 0] }]\nsites = [{ name = "toe_1", at = [0, 1] }]\n'
     )
     shown = weldfe("run", "s.toml", "--no-report", "--set", "analysis.methods=ens").stdout
-    assert float(re.search(r"kt +max_principal +(\S+)", shown)[1]) == pytest.approx(2 * HOLE_KT, rel=0.01)
+    assert float(re.search(r"ens +max_principal +(\S+)", shown)[1]) == pytest.approx(2 * HOLE_KT, rel=0.01)
     assert "radius" not in shown
     assert "the largest traction is 2 times that" in shown
 

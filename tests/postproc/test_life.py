@@ -208,6 +208,7 @@ def test_misalignment_does_not_hide_that_a_notch_is_mild(methods):
     butt = {"kind": "butt", "thickness": 10, "cap_height": 0.3, "flank_angle": 6, "length": 300}
     butt["misalignment"] = {"angle_left": 0.5, "angle_right": 0.5}
     table = assessed(geometry=butt, analysis__methods=methods)
+    table = table[~table.index.duplicated(keep=False)]
     assert table.value["toe", "max_principal"] > 160
     assert "notch factor under 1.6" in table.message["toe", "cycles_ens"]
 
