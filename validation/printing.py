@@ -117,5 +117,5 @@ def tables() -> dict[str, PageTable]:
                 found = printed(report, paper)
                 lost = Figure(", ".join(found.lost[:5]) or "0", len(found.lost), NONE)
                 size = Figure.verdict("shrunk" if found.is_shrunk else "full size", not found.is_shrunk)
-                rows.append((name, paper, Context(found.pages), Context(found.words), lost, size))
+                rows.append((name, Context(paper), Context(found.pages), Context(found.words), lost, size))
     return {"printing": PageTable(("Report", "Paper", "Pages", "Words and numbers", "Lost", "Scale"), rows)}

@@ -104,6 +104,6 @@ def _derived_notes(derived: Derived, worst: SiteResult, said: Collection[Note]) 
         yield from (replace(note, about=derived.headline) for note in own if note not in of_the_curve)
         yield from (note for note in worst.notes if note not in said)
     for result in (result for result in derived.results if not result.failure):
-        for note in result.estimates[derived.headline].reading.notes:
-            if note.severity == "warning" and note not in own:
+        for note in (*result.estimates[derived.headline].reading.notes, *result.notes):
+            if note.severity == "warning" and note not in (*own, *worst.notes) and note not in said:
                 yield replace(note, about=f"{derived.headline} at the {result.site.group}")

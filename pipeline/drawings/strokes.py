@@ -59,7 +59,7 @@ class Strokes:
         for way in (first, second):
             self.line("dimension", vertex, vertex + (radius + 4) * way)
         arc = vertex + radius * first * np.exp(1j * turn * np.linspace(0, 1, 9))
-        if turn:
+        if abs(turn) > 1e-6:
             self.arrow("dimension", *arc)
         return arc[4], arc[4] - vertex
 

@@ -7,7 +7,8 @@ from ..results.case_result import WHOLE_JOINT, CaseResult, Row, Slot, common_uni
 from ..study.keys import flatten, with_entries
 from ..study.study import Case, Study
 from .grid import Cell, Column, Grid, number_cell, shown_unit, text_column
-from .life_table import OUTCOMES, is_by_monte_carlo, unseen_legend
+from .life_table import is_by_monte_carlo, judged_headlines, unseen_legend
+from .outcomes import OUTCOMES
 from .verdict import Verdict
 
 _MOST_QUANTITIES = 14
@@ -70,7 +71,7 @@ def case_grid(
 ) -> Grid:
     """One row for each case. The `is_full` table also has the varied keys, and each number's own error."""
     units, shown = headline_columns(results), shown_cases(verdict, results, most)
-    headlines = {number: results[number].headlines for number in shown}
+    headlines = {number: judged_headlines(results[number]) for number in shown}
     keys = [
         key
         for key in study.varied

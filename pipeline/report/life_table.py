@@ -3,20 +3,14 @@
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from ..results.case_result import WHOLE_JOINT, CaseResult, Row
-from .grid import Cell, Column, Grid, Tone, number_cell, text_column
+from ..results.case_result import WHOLE_JOINT, CaseResult, Row, Slot
+from ..study.study import Case
+from .crack_life import worst_crack_life
+from .grid import Cell, Column, Grid, number_cell, text_column
+from .outcomes import OUTCOMES, Outcome
 
-Outcome = Literal["fails", "cannot be judged", "too close to tell", "passes", ""]
-OUTCOMES: dict[Outcome, Tone] = {
-    "fails": "bad",
-    "cannot be judged": "bad",
-    "too close to tell": "caution",
-    "passes": "good",
-    "": "",
-}
-"""The most severe comes first. The last is that of a life with no design life to compare with."""
 _BY_MONTE_CARLO = re.compile(r"cycles_(?P<survival>\d+)_at_(?P<range>.+)")
 
 
@@ -65,10 +59,21 @@ def _overloaded_instead(failed: Row, result: CaseResult) -> Row:
         if (row.value or 0) > 1
     ]
     worst = max(overloaded, key=lambda row: row.severity, default=None)
-    return replace(worst, governing_site=worst.site) if worst else failed
+    if worst is None:
+        return failed
+    unseen = tuple(note for note in failed.notes if note.kind == "unseen")
+    return replace(worst, governing_site=worst.site, notes=worst.notes + unseen)
 
 
-def life_grid(result: CaseResult) -> Grid:
+def judged_headlines(result: CaseResult) -> dict[Slot, Row]:
+    """The main numbers, with the utilisations that the verdict rests on."""
+    return {
+        slot: _overloaded_instead(row, result) if row.basis and row.value is None else row
+        for slot, row in result.headlines.items()
+    }
+
+
+def life_grid(case: Case, result: CaseResult) -> Grid:
     lives = joint_lives(result)
     names = _shown_quantities(lives)
     columns = [Column(name, "MPa" if name in ("range", "shear") else "") for name in names]
@@ -84,6 +89,15 @@ def life_grid(result: CaseResult) -> Grid:
                 Cell(life.outcome, tone=OUTCOMES[life.outcome]),
             ]
         )
+    if lives and (crack := worst_crack_life(case, result)):
+        found = {
+            row.quantity: row
+            for row in result.rows
+            if (row.method, row.site) == (crack.row.method, crack.site)
+        }
+        cells = (number_cell(found.get(name), with_error=found.get(name) is crack.row) for name in names)
+        judged = Cell(crack.outcome, tone=OUTCOMES[crack.outcome])
+        rows.append([Cell(crack.row.method), Cell(crack.site), *cells, judged])
     return Grid(
         [text_column("life by"), text_column("worst at"), *columns, text_column("")],
         rows,

@@ -53,8 +53,9 @@ def _grids(study: Study, results: Sequence[CaseResult], verdict: Verdict) -> lis
     by_monte_carlo = monte_carlo_grid({study.cases[number].name: results[number] for number in simulated})
     if len(results) > 1:
         return [case_grid(study, results, verdict, _MOST_CASES, is_full=False), by_monte_carlo]
-    welds = weld_grid(study.cases[0], results[0], _MOST_WELDS)
-    return [life_grid(results[0]), welds or stress_grid(study.cases[0], results[0]), by_monte_carlo]
+    case, result = study.cases[0], results[0]
+    stresses = weld_grid(case, result, _MOST_WELDS) or stress_grid(case, result)
+    return [life_grid(case, result), stresses, by_monte_carlo]
 
 
 def _print_notes(console: Console, notes: Sequence[GatheredNote], free_lines: int) -> None:

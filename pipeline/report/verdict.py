@@ -6,14 +6,15 @@ from dataclasses import dataclass
 
 from ...geometries.notes import as_message
 from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
-from ...postproc.fatigue.life.life_table import Life
 from ...postproc.method import Trait
 from ...postproc.working import written
 from ..results.case_result import FOUND, UTILISATION, CaseResult, Row
 from ..results.worst_section import worst_sections
 from ..study.study import Case, Study
+from .crack_life import CrackLife, life_table_of, worst_crack_life
 from .grid import Tone, shown_error, shown_unit, shown_value
-from .life_table import OUTCOMES, JointLife, Outcome, joint_lives
+from .life_table import JointLife, is_by_monte_carlo, joint_lives
+from .outcomes import OUTCOMES, Outcome, most_severe
 
 _COUNTED: dict[Outcome, tuple[str, str]] = {
     "fails": ("fails", "fail"),
@@ -39,14 +40,18 @@ class Verdict:
 
 def study_verdict(study: Study, results: Sequence[CaseResult]) -> Verdict:
     lives = [joint_lives(result) for result in results]
-    short_growths = [
-        _growth_short_of_the_design_life(*pair) for pair in zip(study.cases, results, strict=True)
-    ]
+    # A crack's life has no partial factor and is for mean constants, so it can spoil a pass but not give one.
+    cracks = {
+        number: crack
+        for number, pair in enumerate(zip(study.cases, results, strict=True))
+        if (crack := worst_crack_life(*pair)) and crack.outcome != "passes"
+    }
+    by_curves = [_outcome(case, own) for case, own in zip(study.cases, lives, strict=True)]
     outcomes: list[Outcome] = [
-        "fails" if growth else _outcome(case, own)
-        for case, own, growth in zip(study.cases, lives, short_growths, strict=True)
+        most_severe([own, cracks[number].outcome]) if number in cracks else own
+        for number, own in enumerate(by_curves)
     ]
-    outcome: Outcome = min(outcomes, key=list(OUTCOMES).index)
+    outcome = most_severe(outcomes)
     if outcome == "passes" and not all(outcomes):  # some case has no design life
         outcome = "cannot be judged"
     rivals = [
@@ -60,12 +65,14 @@ def study_verdict(study: Study, results: Sequence[CaseResult]) -> Verdict:
         sentences = list(_of_a_life(study, number, life, results[number]))
     else:
         number, sentences = _without_a_life(study, results, outcome)
-    if cracked := [(own, row) for own, row in enumerate(short_growths) if row]:
-        own, row = max(cracked, key=lambda pair: pair[1].severity)
-        number = number if outcomes[number] == "fails" else own
-        where = f"at {row.governing_site or row.site}{_in_case(study, own)}"
-        sentences.insert(
-            0, f"By {row.method}, the life is only {_with_unit(row)} {where}, short of the design life."
+    if cracks:
+        cracked = max(cracks, key=lambda own: cracks[own].severity)
+        sentences.insert(0, _of_a_crack(study, cracked, cracks[cracked]))
+        if cracks[cracked].outcome == outcome != by_curves[number]:
+            number = cracked
+    if outcome and any(is_by_monte_carlo(row) for result in results for row in result.rows):
+        sentences.append(
+            "The Monte Carlo lives do not enter the verdict; compare them with the design life yourself."
         )
     sentences = [*_of_the_cases(outcomes, results), *sentences]
     return Verdict(*_heading(study, outcome, lives), sentences, number, outcomes, _answer(study, results))
@@ -79,24 +86,24 @@ def _heading(study: Study, outcome: Outcome, lives: Sequence[Sequence[JointLife]
     if outcome == "passes" and any(all(life.main.unseen for life in own) for own in lives):
         provisos.append(" where it is assessed")
     heading = (outcome.capitalize() or "No verdict") + ",".join(provisos)
-    if outcome and (question := study.cases[0].inputs.question) and not question.is_key_given:
+    questions = filter(None, (case.inputs.question for case in study.cases))
+    if outcome and not all(question.is_key_given for question in questions):
         heading += " (in the middle of find.between)"
     return heading, "caution" if provisos else OUTCOMES[outcome]
 
 
-def _growth_short_of_the_design_life(case: Case, result: CaseResult) -> Row | None:
-    """A crack's life has no partial factor and is for mean constants, so it can fail a case but not pass one."""
-    if not ((table := _life_table(case)) and table.has_design_life):
-        return None
-    unit = "repeats" if table.design_repeats and case.inputs.load.is_varying else "cycles"
-    run_outs = {row.site for row in result.rows if row.quantity == "run_out" and row.value}
-    short = [
-        row
-        for row in result.rows
-        if row.quantity == unit and not row.governing_site and row.site not in run_outs
-        if row.value is not None and row.value < (table.design_cycles or table.design_repeats or 0)
-    ]
-    return max(short, key=lambda row: row.severity, default=None)
+def _of_a_crack(study: Study, number: int, crack: CrackLife) -> str:
+    method, where = crack.row.method, f"at {crack.site or 'the toes'}{_in_case(study, number)}"
+    if crack.row.value is None:
+        return f"By {method}, no life could be found {where}."
+    life = _with_unit(crack.row)
+    if crack.is_run_out:
+        return (
+            f"By {method}, the crack {where} was followed for only {life}. "
+            "Raise crack_growth.run_out to the cycles of the design life."
+        )
+    nearness = "short of" if crack.outcome == "fails" else "too close to"
+    return f"By {method}, the life is only {life} {where}, {nearness} the design life."
 
 
 def _severity(life: JointLife) -> float:
@@ -104,17 +111,10 @@ def _severity(life: JointLife) -> float:
     return (life.main if life.outcome else life.rows.get("cycles", life.main)).severity
 
 
-def _life_table(case: Case) -> Life | None:
-    is_asked = any(method.derive for method in case.inputs.methods)
-    return next(
-        (table for table in case.inputs.method_tables.values() if is_asked and isinstance(table, Life)), None
-    )
-
-
 def _outcome(case: Case, lives: Sequence[JointLife]) -> Outcome:
     if not lives:  # it was asked for no life, or was not solved at all
-        return "cannot be judged" if (table := _life_table(case)) and table.has_design_life else ""
-    return min((life.outcome for life in lives), key=list(OUTCOMES).index)
+        return "cannot be judged" if (table := life_table_of(case)) and table.has_design_life else ""
+    return most_severe(life.outcome for life in lives)
 
 
 def _of_the_cases(outcomes: Sequence[Outcome], results: Sequence[CaseResult]) -> Iterator[str]:
@@ -129,7 +129,7 @@ def _of_the_cases(outcomes: Sequence[Outcome], results: Sequence[CaseResult]) ->
 
 def _of_a_life(study: Study, number: int, life: JointLife, result: CaseResult) -> Iterator[str]:
     case, main = study.cases[number], life.main
-    table, code = _life_table(case), case.inputs.design_code
+    table, code = life_table_of(case), case.inputs.design_code
     companions = case.inputs.methods_with(Trait.COMPANION)
     method = next(
         (row.method for row in result.rows if row.method in companions and row.site == main.governing_site),
@@ -143,7 +143,8 @@ def _of_a_life(study: Study, number: int, life: JointLife, result: CaseResult) -
             if table.design_cycles
             else f"{written(table.design_repeats or 0)} repeats"
         )
-        yield f"The highest utilisation is {size} {where}, for a design life of {wanted}."
+        is_partial = any(row.basis and row.value is None for row in result.rows)
+        yield f"The highest utilisation {'that was found ' if is_partial else ''}is {size} {where}, for a design life of {wanted}."
     else:
         yield f"The shortest life is {size} {main.unit} {where}. A verdict needs life.design_cycles or design_repeats."
     curves = [note for note in main.notes if note.kind == "curve"]
@@ -162,28 +163,46 @@ def _without_a_life(study: Study, results: Sequence[CaseResult], outcome: Outcom
     rivals = [
         (number, row)
         for number, result in enumerate(results)
-        for row in result.headlines.values()
+        for row in (*result.headlines.values(), *_strengths(result))
         if row.value is not None and row.method != FOUND
     ]
-    if outcome or not rivals or _life_table(study.cases[0]):
+    if outcome or not rivals or life_table_of(study.cases[0]):
         return 0, [
             "The life of the whole joint could not be found."
-            if _life_table(study.cases[0])
+            if life_table_of(study.cases[0])
             else "No number could be found."
         ]
-    first = max((row for _, row in rivals), key=lambda row: (row.quantity == UTILISATION, row.harm == "low"))
-    alike = [rival for rival in rivals if (rival[1].method, rival[1].harm) == (first.method, first.harm)]
-    number, row = max(alike, key=lambda rival: rival[1].severity)
-    if first.harm != "low":
-        number, row = next(iter(worst_sections(study, results).values()), (number, row))
-    extreme, at = "least" if row.harm == "low" else "largest", row.governing_site or row.site
+    # Each method that gives a limit gets a sentence, since one of them may put the load past it.
+    rivals.sort(key=lambda rival: (rival[1].quantity != UTILISATION, rival[1].harm != "low"))
+    limits = [rival for rival in rivals if rival[1].quantity == UTILISATION or rival[1].harm == "low"]
+    methods = dict.fromkeys(row.method for _, row in limits or rivals[:1])
+    worst = [_worst_by(method, rivals) for method in methods]
+    if worst[0][1].harm != "low":
+        worst[0] = next(iter(worst_sections(study, results).values()), worst[0])
     reason = "A verdict needs the method life, with a design life."
     if study.cases[0].inputs.geometry.family == "defect":
         reason = "No design code applies to a void or a groove, and no safety factor is included."
-    return number, [
-        f"By {row.method}, the {extreme} {row.quantity} is {_with_unit(row)} at {at}{_in_case(study, number)}.",
-        reason,
-    ]
+    return worst[0][0], [*(_of_an_extreme(study, number, row) for number, row in worst), reason]
+
+
+def _strengths(result: CaseResult) -> Iterator[Row]:
+    """Some methods give a strength beside their main number."""
+    return (
+        row for row in result.rows if (row.harm, row.unit) == ("low", "MPa") and row.site in result.groups
+    )
+
+
+def _worst_by(method: str, rivals: Sequence[tuple[int, Row]]) -> tuple[int, Row]:
+    """Of those that are harmful in the same sense as the method's first row."""
+    own = [rival for rival in rivals if rival[1].method == method]
+    return max(
+        (rival for rival in own if rival[1].harm == own[0][1].harm), key=lambda rival: rival[1].severity
+    )
+
+
+def _of_an_extreme(study: Study, number: int, row: Row) -> str:
+    extreme, at = "least" if row.harm == "low" else "largest", row.governing_site or row.site
+    return f"By {row.method}, the {extreme} {row.quantity} is {_with_unit(row)} at {at}{_in_case(study, number)}."
 
 
 def _answer(study: Study, results: Sequence[CaseResult]) -> str:

@@ -34,8 +34,10 @@ def conversion_notes(load: Load) -> Notes:
 def check_unit_of_resultants(load: Load, where: str, unit: str) -> None:
     """A file's values multiply the study's force. With force = 1, a column in kN would count as one in N."""
     found = find_unit(unit)
-    keys = ("force",) if found and found.quantity == "force" else ("moment", "torque")
-    sizes = {key: abs(getattr(load, key)) for key in keys if getattr(load, key)}
+    given = {key: abs(getattr(load, key)) for key in RESULTANTS.values() if getattr(load, key)}
+    is_force = found is not None and found.quantity == "force"
+    # A column of forces may also drive a moment alone, through a lever.
+    sizes = {key: size for key, size in given.items() if (key == "force") == is_force} or given
     if sizes and 3 * sizes[key := max(sizes, key=sizes.__getitem__)] < (one := in_newtons(unit)):
         raise StudyError(
             f"{where} is in {unit}, but its values multiply a {key} of {getattr(load, key):g} "

@@ -148,14 +148,6 @@ UNSEEN = (Note("unseen", "warning", "the roots are not assessed"),)
         ([failed_row("life", "its process died")], "Cannot be judged"),
         (life_rows("ens", 0.5, error=None), "Passes on this mesh"),
         (
-            [*life_rows("ens", 0.5), Row("crack_growth", "toe_1", "cycles", 2e5, "cycles", harm="low")],
-            "Fails",
-        ),
-        (
-            [*life_rows("ens", 0.5), Row("crack_growth", "toe_1", "cycles", 3e6, "cycles", harm="low")],
-            "Passes",
-        ),
-        (
             [
                 *life_rows("ens", None, None, "failed"),
                 Row("life", "rib", "utilisation_ens", 2.6, "1", basis="ens"),
@@ -236,3 +228,78 @@ def test_the_tables_are_written_even_if_the_report_cannot_be_made(tmp_path, monk
     with pytest.raises(ZeroDivisionError):
         run({"geometry": STUDY["geometry"], "analysis": {"methods": ["psm"]}}, tmp_path)
     assert "psm,toe," in (tmp_path / "results.csv").read_text()
+
+
+CRACKED = {
+    "geometry": {"kind": "tee", "thickness": 12, "leg": 8, "penetration": 1, "toe_radius": 1},
+    "material": {"name": "350W"},
+    "analysis": {"methods": ["ens", "life", "crack_growth"]},
+    "life": {"code": "iiw", "design_cycles": 1e6},
+    "sweep": {"crack_growth.crack_depth": [1.0, 2.0]},
+}
+
+
+def crack_rows(cycles, error=0.01, status="ok", run_out=0.0):
+    life = Row("crack_growth", "toe_1", "cycles", cycles, "cycles", error, status, harm="low")
+    return [life, Row("crack_growth", "toe_1", "run_out", run_out, "1")]
+
+
+@pytest.mark.parametrize(
+    ("rows", "heading", "words"),
+    [
+        (crack_rows(3e6), "Passes", "highest utilisation"),
+        (crack_rows(1e6, run_out=1.0), "Passes", "highest utilisation"),
+        (crack_rows(2e5), "Fails", "short of the design life"),
+        (crack_rows(2e5, run_out=1.0), "Cannot be judged", "Raise crack_growth.run_out"),
+        ([failed_row("crack_growth", "no mesh", "toe_1")], "Cannot be judged", "no life could be found"),
+        (crack_rows(1.005e6), "Too close to tell", "too close to the design life"),
+        (crack_rows(3e6, 0.2, "unconverged"), "Too close to tell", "too close to the design life"),
+        (
+            [*crack_rows(3e6), Row("crack_growth", "toe_1", "cycles_95_at_50", 7e5, "cycles")],
+            "Passes",
+            "Monte Carlo lives do not enter",
+        ),
+    ],
+)
+def test_a_pass_needs_every_crack_to_outlast_the_design_life_for_certain(rows, heading, words):
+    study = load_study(CRACKED)
+    results = [CaseResult(life_rows("ens", 0.7) + crack_rows(5e6)), CaseResult(life_rows("ens", 0.5) + rows)]
+    verdict = study_verdict(study, results)
+    assert verdict.heading == heading and words in " ".join(verdict.sentences)
+    assert verdict.case == (0 if heading == "Passes" else 1)
+
+
+def test_the_shortest_crack_life_governs_where_only_cracks_fail():
+    results = [CaseResult(life_rows("ens", 0.7) + crack_rows(cycles)) for cycles in (9e5, 2e5)]
+    assert study_verdict(load_study(CRACKED), results).case == 1
+
+
+def test_the_table_of_lives_shows_the_crack_that_fails_the_joint():
+    study = {key: CRACKED[key] for key in ("geometry", "life")} | {
+        "material": {"name": "350W", "threshold_mpa_sqrt_m": 0.05},
+        "load": {"membrane": 70},
+        "analysis": CRACKED["analysis"] | {"tolerance": 0.1},
+        "crack_growth": {"crack_depth": 2.0, "closure": False},
+    }
+    assert re.search(r"^Fails\..* ens toe_.* passes crack_growth toe_\S+ \S+ \S+ fails", summary_of(study))
+
+
+def test_a_sweeps_table_shows_the_utilisation_that_fails_a_joint_with_a_site_that_has_no_life():
+    study = load_study(STUDY | {"sweep": {"geometry.leg": [3.0, 4.0]}})
+    rows = [
+        *life_rows("ens", None, None, "failed"),
+        Row("life", "rib", "utilisation_ens", 2.6, "1", basis="ens"),
+    ]
+    shown = on_a_terminal(study, [CaseResult(life_rows("ens", 0.7), ["joint"]), CaseResult(rows, ["joint"])])
+    assert "that was found is 2.600" in " ".join(shown.split()) and re.search(r"fails +2\.600", shown)
+
+
+def test_a_defects_verdict_gives_the_limit_by_every_method():
+    study = {
+        "geometry": {"kind": "groove", "diameter": 10, "depth": 1, "radius": 0.05},
+        "material": {"name": "410NiMo", "hardness": 300},
+        "load": {"membrane": 140, "ratio": 0.1},
+        "analysis": {"methods": ["murakami", "singularity"], "tolerance": 0.1},
+    }
+    assert re.search(r"By murakami, the largest utilisation.*By singularity, the least", summary_of(study))
+    assert build.sketch(load_study(study).cases[0])  # its flanks are parallel, so its angle has no arc

@@ -117,6 +117,8 @@ def test_a_modelled_misalignment_that_is_milder_than_the_codes_allowance_is_warn
         ({"force": 1}, "range (kN),cycles\n180,1000\n90,10000", "force that 1 kN stands for, which is 1000"),
         ({"force": 1}, "force (kN)\n0\n180\n20\n90", "force that 1 kN stands for, which is 1000"),
         ({"force": 1, "moment": 500}, "force (kN)\n0\n180\n20\n90", "force that 1 kN stands for"),
+        ({"moment": 100}, "force (kN)\n0\n180\n20\n90", "moment that 1 kN stands for"),
+        ({"force": 1}, "range (kN m),cycles\n4,1000\n2,10000", "force that 1 kN m stands for"),
         ({"channels": [{"moment": 1}]}, "moment (N m)\n0\n180\n20\n90", "which is 1000"),
         ({"channels": [{"membrane": 80, "shear": 60}], "phase": 90}, "0\n1\n0\n0.5", "leave out phase"),
     ],

@@ -57,7 +57,7 @@ class _Detailed:
 
     def governing_grids(self) -> list[Grid]:
         return [
-            life_grid(self.result),
+            life_grid(self.case, self.result),
             weld_grid(self.case, self.result, _MOST_WELDS) or stress_grid(self.case, self.result),
         ]
 
