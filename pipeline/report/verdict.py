@@ -46,7 +46,7 @@ def study_verdict(study: Study, results: Sequence[CaseResult]) -> Verdict:
         for number, pair in enumerate(zip(study.cases, results, strict=True))
         if (crack := worst_crack_life(*pair)) and crack.outcome != "passes"
     }
-    by_curves = [_outcome(case, own) for case, own in zip(study.cases, lives, strict=True)]
+    by_curves: list[Outcome] = [_outcome(case, own) for case, own in zip(study.cases, lives, strict=True)]
     outcomes: list[Outcome] = [
         most_severe([own, cracks[number].outcome]) if number in cracks else own
         for number, own in enumerate(by_curves)
@@ -144,7 +144,8 @@ def _of_a_life(study: Study, number: int, life: JointLife, result: CaseResult) -
             else f"{written(table.design_repeats or 0)} repeats"
         )
         is_partial = any(row.basis and row.value is None for row in result.rows)
-        yield f"The highest utilisation {'that was found ' if is_partial else ''}is {size} {where}, for a design life of {wanted}."
+        highest = "The highest utilisation that was found" if is_partial else "The highest utilisation"
+        yield f"{highest} is {size} {where}, for a design life of {wanted}."
     else:
         yield f"The shortest life is {size} {main.unit} {where}. A verdict needs life.design_cycles or design_repeats."
     curves = [note for note in main.notes if note.kind == "curve"]
