@@ -36,9 +36,7 @@ def sn_plot(working: Working) -> bytes:
             if 9e3 < own < 2e9
         ]
         axes.set(xlim=(first, last), ylim=(0.7 * min(shown + ranges), 1.5 * max(shown + ranges)))
-        axes.set_xlabel(
-            "cycles" if len(cycles) == 1 else "cycles\nfor the spectrum, those that reach the range", size=9
-        )
+        axes.set_xlabel("cycles" if len(cycles) == 1 else "cycles, cumulative for the spectrum", size=9)
         axes.set_ylabel(f"{diagram.stress} (MPa)", size=9)
         axes.yaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=FormatStrFormatter("%g"))
         axes.yaxis.set_minor_formatter(NullFormatter())

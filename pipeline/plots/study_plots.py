@@ -51,7 +51,8 @@ def profile_plot(folder: Path, result: CaseResult) -> bytes | None:
 
 
 def ladder_plot(result: CaseResult, tolerance: float) -> bytes | None:
-    models = [model for model in result.models if len(model["ladder"]["unknowns"]) > 1]
+    # A ladder holds its unknowns, and then a curve for each main number that the model gives.
+    models = [own for own in result.models if len(own["ladder"]["unknowns"]) > 1 and len(own["ladder"]) > 1]
     if not models:
         return None
     figure, panels = panel_grid(len(models))

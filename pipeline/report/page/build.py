@@ -159,6 +159,9 @@ def _css_text(text: str) -> str:
     return "".join(f"\\{ord(character):06x}" for character in text)
 
 
-def _breakable(name: str) -> Markup:
+def _breakable(text: str) -> Markup:
     """Lets a long name wrap after its underscores, rather than inside a word."""
-    return Markup("_<wbr>").join(name.split("_")) if len(name) > 16 else Markup.escape(name)
+    return Markup(" ").join(
+        Markup("_<wbr>").join(word.split("_")) if len(word.rstrip(",")) > 16 else word
+        for word in text.split(" ")
+    )
