@@ -285,7 +285,7 @@ MUTATIONS = {
     "The report": [
         Mutation(
             "The least severe case gives the verdict",
-            "pipeline/report/verdict.py",
+            "pipeline/report/outcomes.py",
             "min(outcomes, key=",
             "max(outcomes, key=",
             "pipeline/test_report.py::test_a_pass_needs_every_life_to_be_found_certain_and_complete",
