@@ -13,7 +13,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 _PACKAGE = ("geometries", "solvers", "postproc", "pipeline", "examples")
-_BESIDE_IT = ("tests", "validation", "examples")
+_BESIDE_IT = ("tests", "validation", "manual", "examples")
 
 
 @dataclass(frozen=True)
