@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...geometries.outlines.curves import cross
+
 _DISTANCES = np.array([3, 9, 17, 27, 39, 53, 70, 90, 115, 145])
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
 _PADDING = 1.5
@@ -72,8 +74,5 @@ def _within(offsets: np.ndarray, half: complex) -> np.ndarray:
 
 
 def _crosses(anchor: complex, ends: np.ndarray, start: complex, end: complex) -> np.ndarray:
-    def turn(way: np.ndarray | complex, to_point: np.ndarray | complex) -> np.ndarray:
-        return np.imag(np.conjugate(way) * to_point)
-
-    parts_them = turn(ends - anchor, start - anchor) * turn(ends - anchor, end - anchor) < 0
-    return parts_them & (turn(end - start, anchor - start) * turn(end - start, ends - start) < 0)
+    parts_them = cross(ends - anchor, start - anchor) * cross(ends - anchor, end - anchor) < 0
+    return parts_them & (cross(end - start, anchor - start) * cross(end - start, ends - start) < 0)
