@@ -10,7 +10,7 @@ demo: .venv/installed
 install: .venv/installed
 
 test: .venv/installed-dev
-	$(BIN)/python -m compileall -q geometries solvers postproc pipeline  # or each worker may compile them again
+	$(BIN)/python -m compileall -q base readers geometries solvers postproc pipeline  # or each worker may compile them again
 	$(BIN)/pytest -n auto --dist loadgroup -m "not slow"
 
 lint: .venv/installed-dev
@@ -24,7 +24,7 @@ validation: .venv/installed-dev
 
 bench: .venv/installed-dev
 	$(BIN)/pip install --quiet --editable '.[peers]'
-	$(BIN)/python -m compileall -q geometries solvers postproc pipeline  # as pip does when it installs
+	$(BIN)/python -m compileall -q base readers geometries solvers postproc pipeline  # as pip does when it installs
 	$(BIN)/python -m benchmarks $(PARTS)
 
 docs: .venv/installed-dev

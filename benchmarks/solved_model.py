@@ -8,8 +8,8 @@ import numpy as np
 from scipy.signal import lfilter
 
 from validation.check import markdown
-from weldfe.geometries.imported.formats.element_types import HEXAHEDRON
-from weldfe.solvers.readers.reference_elements import reference_element
+from weldfe.readers.element_types import HEXAHEDRON
+from weldfe.readers.surfaces.reference_elements import reference_element
 
 from .measure import HEADER, WELDFE, once, row, run_study
 

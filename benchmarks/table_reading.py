@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from validation.check import markdown
-from weldfe.geometries.files.input_file import InputFile
-from weldfe.geometries.files.tables.table_reader import read_table
+from weldfe.base.input_file import InputFile
+from weldfe.base.tables.table_reader import read_table
 from weldfe.postproc.fatigue.loading.history_file import read_history
 
 _ROWS = 1_000_000

@@ -2,9 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from .lazy import on_first_use
+from ..base.lazy import on_first_use
 
 if TYPE_CHECKING:
+    from ..base.parameters import StudyTable
     from .defects.groove import Groove
     from .defects.plate import PlainPlate
     from .defects.void import Void
@@ -19,7 +20,6 @@ if TYPE_CHECKING:
     from .joints.outline_joint import OutlineJoint
     from .joints.scanned_butt import ScannedButt
     from .joints.tee import Tee
-    from .parameters import StudyTable
     from .plane.buried import Defect
     from .plane.joint import Dent, Hfmi, Misalignment
     from .scans.scan_table import FilletScan
@@ -82,7 +82,7 @@ __getattr__, __dir__ = on_first_use(
         "Site": ".sites",
         "SolvedModel": ".solved.solved_model",
         "WeldLine": ".solved.solved_model",
-        "StudyTable": ".parameters",
+        "StudyTable": "..base.parameters",
         "Support": ".imported.selections",
         "SurfaceLoad": ".imported.selections",
         "Tee": ".joints.tee",

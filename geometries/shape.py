@@ -5,10 +5,10 @@ from abc import abstractmethod
 from dataclasses import dataclass
 from typing import ClassVar, Literal, NamedTuple, Self
 
+from ..base.errors import GeometryError
+from ..base.notes import Notes
+from ..base.parameters import StudyTable
 from .body import Body
-from .errors import GeometryError
-from .notes import Notes
-from .parameters import StudyTable
 from .sites import Site
 
 Family = Literal["joint", "defect", "mesh", "results"]

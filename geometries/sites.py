@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .notes import Notes, left_out
+from ..base.notes import Notes, left_out
 
 DEFECT = "defect"
 """The group of the buried defects' sites."""

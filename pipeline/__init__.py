@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from ..geometries.lazy import on_first_use
+from ..base.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from ..geometries.errors import StudyError
+    from ..base.errors import StudyError
     from .execution.runner import run
     from .execution.solved_case import SolvedCase, solve
     from .results.results import Results, load_results
@@ -33,7 +33,7 @@ __getattr__, __dir__ = on_first_use(
         "Results": ".results.results",
         "SolvedCase": ".execution.solved_case",
         "Study": ".study.study",
-        "StudyError": "..geometries.errors",
+        "StudyError": "..base.errors",
         "load_results": ".results.results",
         "load_study": ".study.study",
         "register": ".study.registry",

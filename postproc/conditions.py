@@ -7,9 +7,9 @@ from typing import TypeVar, cast
 
 import numpy as np
 
-from ..geometries.errors import MethodError
-from ..geometries.notes import Notes, outside_validity
-from ..geometries.parameters import StudyTable
+from ..base.errors import MethodError
+from ..base.notes import Notes, outside_validity
+from ..base.parameters import StudyTable
 from ..geometries.sites import Site
 from ..solvers.loads.load_table import Load
 from ..solvers.loads.nominal import Nominal

@@ -6,8 +6,8 @@ from enum import Flag, auto
 from fnmatch import fnmatchcase
 from typing import Literal
 
-from ..geometries.notes import Notes
-from ..geometries.parameters import StudyTable
+from ..base.notes import Notes
+from ..base.parameters import StudyTable
 from ..geometries.shape import Shape
 from ..solvers.loads.load_table import Load
 from .conditions import Conditions

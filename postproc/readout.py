@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..base.notes import Notes
 from ..geometries.body import Body
 from ..geometries.mesh.refinements import Refinement
-from ..geometries.notes import Notes
 from ..geometries.sites import Site
 from ..solvers.fields.response import Response
 from ..solvers.fields.stress_field import StressField

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..geometries.notes import Notes
+from ..base.notes import Notes
 from ..geometries.sites import Site
 from .convergence.error_estimate import Estimate
 

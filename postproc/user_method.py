@@ -6,9 +6,9 @@ from functools import partial
 from numbers import Real
 from typing import Any
 
-from ..geometries.errors import MethodError
+from ..base.errors import MethodError
+from ..base.parameters import StudyTable
 from ..geometries.mesh.locate import OutsideError
-from ..geometries.parameters import StudyTable
 from ..geometries.shape import Shape
 from ..geometries.sites import Site
 from ..solvers.errors import SolveError

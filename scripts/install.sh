@@ -23,7 +23,7 @@ apt_install() {
 .venv/bin/pip install --quiet --editable ".${1:-}"
 
 # When Gmsh cannot load, weldfe's own message names the packages.
-load_gmsh='from weldfe.geometries.meshing.gmsh_session import load_gmsh; load_gmsh()'
+load_gmsh='from weldfe.base.gmsh_session import load_gmsh; load_gmsh()'
 packages=$(.venv/bin/python -c "$load_gmsh" 2>&1 | sed -n 's/^  sudo apt-get install //p')
 # shellcheck disable=SC2086
 [ -z "$packages" ] || apt_install $packages

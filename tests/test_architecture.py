@@ -14,129 +14,129 @@ from weldfe.pipeline.study.registry import SHAPES, name_of
 from weldfe.postproc.built_in import BUILT_IN_METHODS
 
 ROOT = Path(__file__).parents[1]
-LAYERS = ["geometries", "solvers", "postproc", "pipeline"]
+LAYERS = ["base", "readers", "geometries", "solvers", "postproc", "pipeline"]
 SOURCES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path
     for layer in LAYERS
     for path in sorted((ROOT / layer).rglob("*.py"))
 }
 
-# What each folder may import. The files that stand directly in a layer are its contracts, and are named as the layer.
-# A folder that is not listed belongs to its parent.
+# What each folder may import besides `base`. The files that stand directly in a layer are its contracts, and are named
+# as the layer. A folder that is not listed belongs to its parent.
 MAY_IMPORT = {
-    "geometries": ("geometries/files geometries/mesh"),
-    "geometries/files": ("geometries"),
-    "geometries/outlines": ("geometries"),
-    "geometries/mesh": ("geometries"),
-    "geometries/meshing": ("geometries geometries/outlines geometries/mesh"),
-    "geometries/plane": (
-        "geometries geometries/files geometries/outlines geometries/mesh geometries/meshing"
-    ),
-    "geometries/scans": ("geometries geometries/files geometries/outlines geometries/plane"),
-    "geometries/joints": (
-        "geometries geometries/files geometries/outlines geometries/plane geometries/scans"
-    ),
+    "base": "",
+    "base/tables": "",
+    "readers": "readers/deck readers/gmsh readers/vtk",
+    "readers/ansys": "readers readers/vtk",
+    "readers/calculix": "readers readers/deck",
+    "readers/deck": "readers",
+    "readers/gmsh": "readers",
+    "readers/surfaces": "readers",
+    "readers/vtk": "readers readers/surfaces",
+    "geometries": "geometries/mesh",
     "geometries/defects": (
-        "geometries geometries/outlines geometries/mesh geometries/meshing geometries/plane"
+        "geometries geometries/mesh geometries/meshing geometries/outlines geometries/plane"
     ),
     "geometries/details": (
-        "geometries geometries/outlines geometries/mesh geometries/meshing geometries/plane "
-        "geometries/defects"
+        "geometries geometries/defects geometries/mesh geometries/meshing geometries/outlines "
+        "geometries/plane"
     ),
-    "geometries/imported": ("geometries geometries/files geometries/mesh geometries/meshing"),
-    "geometries/solved": ("geometries geometries/files"),
-    "solvers": ("geometries/mesh"),
-    "solvers/materials": ("geometries solvers"),
-    "solvers/fem": ("geometries/mesh solvers solvers/materials"),
-    "solvers/loads": (
-        "geometries geometries/files geometries/outlines geometries/plane geometries/defects "
-        "geometries/details geometries/imported solvers solvers/fem"
+    "geometries/imported": "readers geometries geometries/mesh",
+    "geometries/joints": "geometries geometries/outlines geometries/plane geometries/scans",
+    "geometries/mesh": "geometries",
+    "geometries/meshing": "geometries geometries/mesh geometries/outlines",
+    "geometries/outlines": "base/tables geometries",
+    "geometries/plane": "geometries geometries/mesh geometries/meshing geometries/outlines",
+    "geometries/scans": "geometries geometries/outlines geometries/plane",
+    "geometries/solved": (
+        "readers readers/ansys readers/calculix readers/surfaces readers/vtk geometries geometries/mesh"
     ),
-    "solvers/fields": ("geometries/mesh solvers solvers/materials solvers/fem solvers/loads"),
+    "solvers": "geometries/mesh",
     "solvers/analyses": (
-        "geometries/mesh solvers solvers/materials solvers/fem solvers/loads solvers/fields"
+        "geometries/mesh solvers solvers/fem solvers/fields solvers/loads solvers/materials"
     ),
-    "solvers/readers": (
-        "geometries geometries/files geometries/mesh geometries/imported geometries/solved solvers solvers/fields"
+    "solvers/fem": "geometries/mesh solvers solvers/materials",
+    "solvers/fields": (
+        "readers readers/surfaces geometries/mesh geometries/solved solvers solvers/fem solvers/loads "
+        "solvers/materials"
     ),
+    "solvers/loads": (
+        "geometries geometries/defects geometries/details geometries/imported geometries/outlines "
+        "geometries/plane solvers solvers/fem"
+    ),
+    "solvers/materials": "solvers",
     "postproc": (
-        "geometries geometries/mesh solvers solvers/materials solvers/loads solvers/fields "
-        "postproc/convergence postproc/fatigue/loading postproc/fatigue/codes postproc/stress "
-        "postproc/fatigue/life postproc/fatigue/defects postproc/fatigue/cracks"
+        "geometries geometries/mesh solvers solvers/fields solvers/loads solvers/materials "
+        "postproc/convergence postproc/fatigue/codes postproc/fatigue/cracks postproc/fatigue/defects "
+        "postproc/fatigue/life postproc/fatigue/loading postproc/stress"
     ),
-    "postproc/convergence": ("geometries postproc"),
-    "postproc/fatigue/sn": (""),
-    "postproc/fatigue/loading": ("geometries geometries/files solvers/loads postproc/fatigue/sn"),
-    "postproc/fatigue/codes": ("postproc/fatigue/sn"),
-    "postproc/fatigue/multiaxial": ("solvers"),
-    "postproc/stress": (
-        "geometries geometries/mesh solvers solvers/materials solvers/fields postproc "
-        "postproc/fatigue/multiaxial postproc/fatigue/loading"
-    ),
-    "postproc/welds": (
-        "geometries geometries/imported geometries/solved solvers solvers/materials solvers/readers postproc "
-        "postproc/convergence postproc/fatigue/loading postproc/stress"
-    ),
-    "postproc/fatigue/life": (
-        "geometries postproc postproc/convergence postproc/fatigue/sn postproc/fatigue/loading "
-        "postproc/fatigue/codes postproc/stress"
+    "postproc/convergence": "postproc",
+    "postproc/fatigue/codes": "postproc/fatigue/sn",
+    "postproc/fatigue/cracks": (
+        "geometries geometries/mesh geometries/meshing geometries/outlines geometries/plane solvers "
+        "solvers/analyses solvers/fem solvers/fields solvers/materials postproc postproc/fatigue/loading "
+        "postproc/fatigue/sn postproc/stress"
     ),
     "postproc/fatigue/defects": (
-        "geometries geometries/mesh geometries/defects solvers solvers/loads solvers/fields postproc "
+        "geometries geometries/defects geometries/mesh solvers solvers/fields solvers/loads postproc "
         "postproc/fatigue/multiaxial postproc/stress"
     ),
-    "postproc/fatigue/cracks": (
-        "geometries geometries/outlines geometries/mesh geometries/meshing geometries/plane solvers "
-        "solvers/materials solvers/fem solvers/fields solvers/analyses postproc postproc/fatigue/sn "
-        "postproc/fatigue/loading postproc/stress"
+    "postproc/fatigue/life": (
+        "geometries postproc postproc/convergence postproc/fatigue/codes postproc/fatigue/loading "
+        "postproc/fatigue/sn postproc/stress"
     ),
-    "pipeline/study": (
-        "geometries geometries/files geometries/joints geometries/defects geometries/imported "
-        "geometries/details geometries/solved solvers solvers/materials solvers/loads postproc postproc/fatigue/codes "
-        "postproc/fatigue/life"
+    "postproc/fatigue/loading": "base/tables geometries solvers/loads postproc/fatigue/sn",
+    "postproc/fatigue/multiaxial": "solvers",
+    "postproc/fatigue/sn": "",
+    "postproc/stress": (
+        "geometries geometries/mesh solvers solvers/fields solvers/materials postproc "
+        "postproc/fatigue/loading postproc/fatigue/multiaxial"
     ),
-    "pipeline/results": (
-        "geometries geometries/files geometries/meshing postproc postproc/fatigue/loading pipeline/study"
+    "postproc/welds": (
+        "readers readers/surfaces geometries geometries/solved solvers solvers/fields solvers/materials "
+        "postproc postproc/convergence postproc/fatigue/loading postproc/stress"
     ),
     "pipeline/analysis": (
-        "geometries geometries/mesh geometries/imported solvers solvers/materials solvers/fem solvers/loads "
-        "solvers/fields solvers/analyses postproc postproc/convergence postproc/fatigue/loading "
-        "postproc/fatigue/life geometries/solved solvers/readers postproc/welds pipeline/study pipeline/results"
-    ),
-    "pipeline/export": (
-        "geometries geometries/mesh solvers solvers/fem solvers/analyses postproc postproc/convergence "
-        "postproc/stress postproc/welds pipeline/study pipeline/results pipeline/analysis"
-    ),
-    "pipeline/plots": (
-        "geometries geometries/outlines geometries/mesh geometries/scans geometries/defects "
-        "geometries/details geometries/imported solvers solvers/analyses postproc postproc/stress "
-        "geometries/solved solvers/readers postproc/welds "
-        "postproc/fatigue/defects postproc/fatigue/loading pipeline/study pipeline/results pipeline/analysis "
-        "pipeline/export"
-    ),
-    "pipeline/drawings": (
-        "geometries geometries/outlines geometries/plane geometries/joints geometries/defects geometries/details "
-        "geometries/imported geometries/solved solvers/loads solvers/readers postproc/welds pipeline/study "
-        "pipeline/analysis pipeline/plots"
-    ),
-    "pipeline/report": (
-        "geometries geometries/files solvers/materials postproc/fatigue/codes pipeline/study pipeline/results "
-        "geometries/imported geometries/solved solvers/readers postproc/welds pipeline/analysis pipeline/plots "
-        "pipeline/drawings solvers/loads postproc postproc/fatigue/loading postproc/fatigue/life"
+        "readers geometries geometries/imported geometries/mesh geometries/solved solvers solvers/analyses "
+        "solvers/fem solvers/fields solvers/loads solvers/materials postproc postproc/convergence "
+        "postproc/fatigue/life postproc/fatigue/loading postproc/welds pipeline/results pipeline/study"
     ),
     "pipeline/calibration": (
-        "geometries geometries/files solvers/loads postproc postproc/fatigue/sn pipeline/study "
-        "pipeline/results pipeline/plots"
-    ),
-    "pipeline/execution": (
-        "geometries geometries/mesh geometries/meshing solvers solvers/fields solvers/analyses postproc "
-        "postproc/welds pipeline/study pipeline/results pipeline/analysis pipeline/export pipeline/plots "
-        "pipeline/drawings pipeline/report"
+        "base/tables solvers/loads postproc postproc/fatigue/sn pipeline/plots pipeline/results "
+        "pipeline/study"
     ),
     "pipeline/cli": (
-        "geometries geometries/files geometries/solved solvers solvers/readers "
-        "pipeline/study pipeline/results pipeline/analysis "
-        "pipeline/export pipeline/drawings pipeline/report pipeline/calibration pipeline/execution"
+        "geometries/solved solvers pipeline/analysis pipeline/calibration pipeline/drawings "
+        "pipeline/execution pipeline/export pipeline/report pipeline/results pipeline/study"
+    ),
+    "pipeline/drawings": (
+        "geometries geometries/defects geometries/details geometries/imported geometries/joints "
+        "geometries/outlines geometries/plane geometries/solved solvers/loads postproc/welds "
+        "pipeline/analysis pipeline/plots pipeline/study"
+    ),
+    "pipeline/execution": (
+        "geometries/mesh solvers solvers/analyses solvers/fields postproc postproc/welds pipeline/analysis "
+        "pipeline/drawings pipeline/export pipeline/plots pipeline/report pipeline/results pipeline/study"
+    ),
+    "pipeline/export": (
+        "geometries geometries/mesh solvers solvers/analyses solvers/fem postproc postproc/convergence "
+        "postproc/stress postproc/welds pipeline/analysis pipeline/results pipeline/study"
+    ),
+    "pipeline/plots": (
+        "readers readers/surfaces geometries geometries/defects geometries/details geometries/mesh "
+        "geometries/outlines geometries/scans geometries/solved solvers solvers/analyses postproc "
+        "postproc/fatigue/defects postproc/fatigue/loading postproc/stress postproc/welds pipeline/analysis "
+        "pipeline/export pipeline/results pipeline/study"
+    ),
+    "pipeline/report": (
+        "readers geometries/solved solvers/loads solvers/materials postproc postproc/fatigue/codes "
+        "postproc/fatigue/life postproc/fatigue/loading postproc/welds pipeline/analysis pipeline/drawings "
+        "pipeline/plots pipeline/results pipeline/study"
+    ),
+    "pipeline/results": "postproc postproc/fatigue/loading pipeline/study",
+    "pipeline/study": (
+        "base/tables readers geometries solvers solvers/loads solvers/materials postproc "
+        "postproc/fatigue/codes postproc/fatigue/life"
     ),
 }
 
@@ -174,7 +174,7 @@ def test_a_folder_imports_only_what_it_may(folder):
         if folder_of(module) == folder
         for name in names & SOURCES.keys()
     }
-    assert used - {folder} <= set(MAY_IMPORT[folder].split())
+    assert used - {folder, "base"} <= set(MAY_IMPORT[folder].split())
 
 
 def test_no_layer_imports_a_later_one():
@@ -192,9 +192,9 @@ def test_no_folders_import_each_other_in_a_circle():
     assert set(TopologicalSorter(graph).static_order()) == set(MAY_IMPORT)
 
 
-def test_only_geometries_drives_gmsh():
+def test_no_layer_after_geometries_drives_gmsh():
     drivers = {module for module, path in SOURCES.items() if "gmsh_model" in path.read_text(encoding="utf-8")}
-    assert {module.split(".")[0] for module in drivers} == {"geometries"}
+    assert {module.split(".")[0] for module in drivers} == {"base", "readers", "geometries"}
 
 
 def test_the_pipeline_names_no_method():
@@ -221,7 +221,7 @@ def test_every_folder_is_installed():
 
 def test_the_diagram_shows_every_folder():
     diagram = re.search(
-        r"```text\n(geometries/.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.DOTALL
+        r"```text\n(base/.*?)```", (ROOT / "docs/architecture.md").read_text("utf-8"), re.DOTALL
     )
     drawn, parents = set(), []
     for indent, name in re.findall(r"^( *)(\w+)/", diagram[1], re.MULTILINE):

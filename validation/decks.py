@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
-from weldfe.geometries.imported.formats.element_types import HEXAHEDRON, QUADRILATERAL, TETRAHEDRON, Family
-from weldfe.solvers.readers.reference_elements import reference_element
+from weldfe.readers.element_types import HEXAHEDRON, QUADRILATERAL, TETRAHEDRON, Family
+from weldfe.readers.surfaces.reference_elements import reference_element
 
 Mapping = Callable[[np.ndarray], np.ndarray]
 

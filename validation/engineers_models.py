@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from weldfe.geometries.meshing.gmsh_session import gmsh_model
+from weldfe.base.gmsh_session import gmsh_model
 
 from .decks import Deck
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from weldfe.geometries.meshing.gmsh_session import gmsh_model
+from weldfe.base.gmsh_session import gmsh_model
 
 # From Abaqus' element library: the edges in the order of their mid-side nodes, and the sides S1, S2, …
 EDGES = {

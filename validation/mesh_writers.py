@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from weldfe.geometries.meshing.gmsh_session import gmsh_model
+from weldfe.base.gmsh_session import gmsh_model
 
 from .mesh_models import EDGES, Element, Plate, columns, save
 

@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from weldfe.base.errors import MeshError
+from weldfe.base.gmsh_session import gmsh_model
 from weldfe.geometries import Butt, Cruciform, Tee
-from weldfe.geometries.errors import MeshError
 from weldfe.geometries.mesh.arrays import Mesh
 from weldfe.geometries.mesh.lagrange import lattice
 from weldfe.geometries.mesh.refinements import FineSpot
-from weldfe.geometries.meshing.gmsh_session import add_chain, generate, gmsh_model
+from weldfe.geometries.meshing.gmsh_shapes import add_chain, generate
 from weldfe.geometries.meshing.sizing import Sizing
 from weldfe.geometries.outlines.curves import Arc, PlaneCurve, polygon
 from weldfe.geometries.plane.joint import Joint

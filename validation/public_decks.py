@@ -14,13 +14,13 @@ from pathlib import Path
 
 import numpy as np
 
-from weldfe.geometries.errors import StudyError
-from weldfe.geometries.files.input_file import InputFile
-from weldfe.geometries.imported.formats.includes import with_included_files
+from weldfe.base.errors import StudyError
+from weldfe.base.input_file import InputFile
 from weldfe.geometries.imported.picking import pick
 from weldfe.geometries.imported.selections import MeshSelection
 from weldfe.geometries.imported.solid import Solid, read_solid
 from weldfe.geometries.mesh.surface import MeshSurface
+from weldfe.readers.includes import with_included_files
 from weldfe.solvers.fem.space import Space
 
 from .deck_census import deck_text, is_one_body

@@ -14,12 +14,13 @@ from pathlib import Path
 import numpy as np
 from scipy.spatial import KDTree
 
+from weldfe.base.errors import StudyError
+from weldfe.base.input_file import InputFile
 from weldfe.geometries import SolvedModel
-from weldfe.geometries.errors import StudyError
-from weldfe.geometries.files.input_file import InputFile
-from weldfe.solvers.readers.interior import Interior
-from weldfe.solvers.readers.reading import read_model
-from weldfe.solvers.readers.result_field import ResultField, ResultModel
+from weldfe.geometries.solved.interior import Interior
+from weldfe.geometries.solved.reading import read_model
+from weldfe.geometries.solved.result_model import ResultModel
+from weldfe.solvers.fields.result_field import ResultField
 
 from .limits import NONE, Context, Figure, Limit
 from .page_table import PageTable

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import openpyxl
 
-from weldfe.geometries.files.input_file import InputFile
-from weldfe.geometries.files.scan_file import read_scan
+from weldfe.base.input_file import InputFile
+from weldfe.geometries.outlines.scan_file import read_scan
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.calibration.fatigue_tests import Tests, read_tests
 from weldfe.postproc.fatigue import fit_sn_curve

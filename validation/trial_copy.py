@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
-_PACKAGE = ("geometries", "solvers", "postproc", "pipeline", "examples")
+_PACKAGE = ("base", "readers", "geometries", "solvers", "postproc", "pipeline", "examples")
 _BESIDE_IT = ("tests", "validation", "manual", "examples")
 
 

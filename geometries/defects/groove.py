@@ -7,9 +7,9 @@ from typing import Annotated, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..errors import GeometryError
+from ...base.errors import GeometryError
+from ...base.parameters import SMALLEST_LENGTH, Length, Radius
 from ..outlines.curves import Arc, Line
-from ..parameters import SMALLEST_LENGTH, Length, Radius
 from ..plane.section import Section
 from ..shape import Family, LoadedSection, Shape
 from ..sites import Site

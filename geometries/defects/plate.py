@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
+from ...base.parameters import Length
 from ..outlines.curves import polygon
-from ..parameters import Length
 from ..plane.buried import Defect
 from ..plane.joint import Joint
 from ..plane.section import Section

@@ -6,9 +6,9 @@ from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ..errors import GeometryError
-from ..notes import Notes, assumption
-from ..parameters import ANY_CASE, Length
+from ...base.errors import GeometryError
+from ...base.notes import Notes, assumption
+from ...base.parameters import ANY_CASE, Length
 from ..shape import Family, Shape
 from .cavity import Cavity, drilled_profile
 

@@ -4,9 +4,9 @@ from typing import Any, Literal
 
 from pydantic import Field
 
+from ...base.errors import GeometryError
+from ...base.parameters import Length
 from ..body import Body
-from ..errors import GeometryError
-from ..parameters import Length
 from ..plane.joint import MOST_SLENDER, leg_of
 from ..shape import REAL, JointType, Notches
 from .detail import Detail

@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from ...base.notes import Notes, assumption, left_out
+from ...base.parameters import Length, Radius
 from ..body import Body
-from ..notes import Notes, assumption, left_out
-from ..parameters import Length, Radius
 from ..plane.joint import Dent, OptionalHfmi, check_weld_size, leg_of
 from ..shape import Family, Form, JointType, LoadedSection, Shape
 

@@ -8,11 +8,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..errors import MeshError
+from ...base.errors import MeshError
+from ...base.gmsh_session import gmsh_model
 from ..mesh.arrays import Mesh
 from ..mesh.lagrange import barycentric, lattice
 from ..mesh.refinements import FineSpot
-from ..meshing.gmsh_session import add_chain, generate, gmsh_model
+from ..meshing.gmsh_shapes import add_chain, generate
 from ..meshing.sizing import Sizing
 from ..meshing.triangles import GEOMETRY_ORDER
 from ..outlines.curves import Arc, Line, to_complex, to_vector

@@ -7,10 +7,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..errors import GeometryError
-from ..notes import left_out
+from ...base.errors import GeometryError
+from ...base.notes import left_out
+from ...base.parameters import SMALLEST_LENGTH
 from ..outlines.curves import Arc, Line, polygon, to_vector
-from ..parameters import SMALLEST_LENGTH
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section
 from ..shape import Notches

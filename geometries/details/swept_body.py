@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...base.errors import MeshError
 from ..body import Body, MeshRequest, ScaledMesh
-from ..errors import MeshError
 from ..mesh.arrays import Mesh
 from ..mesh.refinements import FineSpot
 from ..meshing.rings import ring_vertices

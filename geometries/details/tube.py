@@ -7,9 +7,9 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..errors import GeometryError
+from ...base.errors import GeometryError
+from ...base.parameters import SMALLEST_LENGTH, Length, Radius
 from ..outlines.curves import Line, polygon
-from ..parameters import SMALLEST_LENGTH, Length, Radius
 from ..plane.joint import Dent, OptionalHfmi, check_weld_size, leg_of
 from ..plane.section import Section
 from ..plane.welds import MOUTH, Toe, UnfusedFace, weld_section

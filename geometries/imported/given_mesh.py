@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...base.errors import GeometryError
 from ..body import Body, MeshRequest, ScaledMesh
-from ..errors import GeometryError
 from ..mesh.arrays import Mesh
 from ..mesh.lagrange import shape_functions
 from ..mesh.locate import OutsideError, contains, locate

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import GeometryError
+from ...base.errors import GeometryError
 from ..sites import Plate, Site
 from .given_mesh import GivenMesh
 from .selections import MeshSite

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import GeometryError
+from ...base.errors import GeometryError
+from ...readers.raw_mesh import Group, counted, listed
 from ..mesh.arrays import Mesh, quadratic_ends
 from ..mesh.surface import MeshSurface, written
-from .formats.raw_mesh import Group, counted, listed
 from .selections import MeshSelection, describe
 from .solid import Solid
 

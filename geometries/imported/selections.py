@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..parameters import ANY_CASE, WORDS, Length, StudyTable
+from ...base.parameters import ANY_CASE, WORDS, Length, StudyTable
 
 Vector = Annotated[list[float], Field(min_length=2, max_length=3)]
 

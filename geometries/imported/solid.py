@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import GeometryError
-from ..files.input_file import InputFile
+from ...base.errors import GeometryError
+from ...base.input_file import InputFile
+from ...base.parameters import LARGEST_LENGTH, MILLIMETRES, MOST_UNKNOWNS
+from ...readers.mesh_file import read_mesh
+from ...readers.raw_mesh import Block, RawMesh, counted, listed
 from ..mesh.arrays import Mesh, determinant
 from ..mesh.lagrange import lattice, shape_functions
 from ..mesh.surface import MeshSurface, written
-from ..parameters import LARGEST_LENGTH, MILLIMETRES, MOST_UNKNOWNS
-from .formats.mesh_file import read_mesh
-from .formats.raw_mesh import Block, RawMesh, counted, listed
 from .splitting import SplitMesh, split_elements, unshared_middle
 
 _ROUNDING = 1e-6

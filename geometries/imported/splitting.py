@@ -6,10 +6,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import GeometryError
+from ...base.errors import GeometryError
+from ...readers.element_types import HEXAHEDRON, Corners
+from ...readers.raw_mesh import Block
 from ..mesh.arrays import Mesh, quadratic_numbering
-from .formats.element_types import HEXAHEDRON, Corners
-from .formats.raw_mesh import Block
 
 # Nodes are ranked along a direction that no regular mesh follows, so the cuts do not depend on their numbers.
 _RANKING = np.array([1.0, 0.5772156649, 0.3183098862])

@@ -10,15 +10,15 @@ from typing import Annotated, ClassVar, Literal
 import numpy as np
 from pydantic import Field
 
-from ..errors import GeometryError
-from ..files.input_file import File
+from ...base.errors import GeometryError
+from ...base.input_file import File
+from ...base.notes import Notes, assumption, definition, inaccuracy, left_out
+from ...base.parameters import MILLIMETRES, Units
+from ...readers.raw_mesh import listed
 from ..mesh.arrays import Mesh
 from ..mesh.surface import MeshSurface
-from ..notes import Notes, assumption, definition, inaccuracy, left_out
-from ..parameters import MILLIMETRES, Units
 from ..shape import Family, Shape
 from ..sites import Site
-from .formats.raw_mesh import listed
 from .given_mesh import GivenMesh
 from .mesh_site import SiteRegion, site_region
 from .picking import Picked, pick

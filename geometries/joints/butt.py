@@ -7,11 +7,11 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..errors import GeometryError
-from ..notes import Notes, assumption
+from ...base.errors import GeometryError
+from ...base.notes import Notes, assumption
+from ...base.parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..outlines.curves import Arc, Line, PlaneCurve, cross
 from ..outlines.spline import bridge
-from ..parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..plane.joint import ALIGNED, ParametricJoint, corner_name
 from ..plane.section import Section
 from ..plane.welds import Toe, fillet_radius, weld_section

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from ..errors import GeometryError, MissingKeyError
-from ..notes import Notes, assumption, distinct, inaccuracy, left_out
+from ...base.errors import GeometryError, MissingKeyError
+from ...base.notes import Notes, assumption, distinct, inaccuracy, left_out
+from ...base.parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..outlines.curves import Line, PlaneCurve, bowed
 from ..outlines.spline import bridge
-from ..parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..plane.joint import ALIGNED, LEVELS, MOST_SLENDER, SIDES, ParametricJoint, corner_name
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ..errors import GeometryError, StudyError
+from ...base.errors import GeometryError, StudyError
+from ...base.parameters import SMALLEST_LENGTH, Radius
 from ..outlines.curves import Line, cross
 from ..outlines.region import Region
-from ..parameters import SMALLEST_LENGTH, Radius
 from ..plane.joint import Dent, Joint, OptionalHfmi, corner_name
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section

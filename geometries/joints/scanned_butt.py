@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, ClassVar, Literal, Self
 
 from pydantic import model_validator
 
-from ..errors import GeometryError
-from ..files.input_file import NO_FILE, OptionalFile
-from ..notes import Note, Notes, assumption, distinct, inaccuracy, left_out
+from ...base.errors import GeometryError
+from ...base.input_file import NO_FILE, OptionalFile
+from ...base.notes import Note, Notes, assumption, distinct, inaccuracy, left_out
+from ...base.parameters import ANY_CASE, Length
 from ..outlines.curves import Line
-from ..parameters import ANY_CASE, Length
 from ..plane.joint import LEVELS, SIDES, Joint, corner_name
 from ..plane.section import Section
 from ..plane.welds import weld_section

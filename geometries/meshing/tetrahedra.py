@@ -6,11 +6,12 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..errors import MeshError
+from ...base.errors import MeshError
+from ...base.gmsh_session import gmsh_model
 from ..mesh.arrays import Mesh, mirror_images
 from ..mesh.refinements import FineSpot
 from ..outlines.curves import Arc, Line, PlaneCurve, to_vector
-from .gmsh_session import add_chain, generate, gmsh_model
+from .gmsh_shapes import add_chain, generate
 from .sizing import SHRINK, Sizing
 
 _GROWTH = 0.55

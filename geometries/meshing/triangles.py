@@ -10,13 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import MeshError
+from ...base.errors import MeshError
+from ...base.gmsh_session import gmsh_model
 from ..mesh.arrays import Mesh, mirror_images
 from ..mesh.lagrange import lattice
 from ..mesh.refinements import FAN_CELLS, ControlVolume, Fan, FineSpot, Refinement
 from ..outlines.curves import Arc, Line, PlaneCurve, cross, distance, plain_curves, to_complex, to_vector
 from ..outlines.region import Region
-from .gmsh_session import add_chain, generate, gmsh_model
+from .gmsh_shapes import add_chain, generate
 from .sizing import GROWTH, SHRINK, Sizing, section_sizing
 
 GEOMETRY_ORDER = 4

@@ -10,13 +10,13 @@ from typing import Annotated, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..errors import GeometryError
-from ..files.input_file import NO_FILE, OptionalFile
-from ..notes import Note, assumption, left_out
+from ...base.errors import GeometryError
+from ...base.input_file import NO_FILE, OptionalFile
+from ...base.notes import Note, assumption, left_out
+from ...base.parameters import SMALLEST_LENGTH, Length, Radius, StudyTable, Units
 from ..outlines.curves import Line, PlaneCurve, to_vector
 from ..outlines.oval import Oval
 from ..outlines.region import winds_round
-from ..parameters import SMALLEST_LENGTH, Length, Radius, StudyTable, Units
 from ..shape import Notches
 from ..sites import DEFECT, Site
 from .section import Section

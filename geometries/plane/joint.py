@@ -6,9 +6,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ..errors import GeometryError, MissingKeyError
-from ..notes import Notes
-from ..parameters import Length, StudyTable
+from ...base.errors import GeometryError, MissingKeyError
+from ...base.notes import Notes
+from ...base.parameters import Length, StudyTable
 from ..shape import REAL, Family, LoadedSection, Notches, Shape
 from .buried import Defect, defect_notes, with_defects
 from .section import Section

@@ -9,10 +9,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..errors import GeometryError
-from ..notes import Note, left_out
+from ...base.errors import GeometryError
+from ...base.notes import Note, left_out
+from ...base.parameters import SMALLEST_LENGTH
 from ..outlines.curves import Arc, Line, PlaneCurve, cross, to_vector
-from ..parameters import SMALLEST_LENGTH
 from ..shape import Notches
 from ..sites import Plate, Site
 from .joint import Dent, Hfmi

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import root_scalar
 
-from ..errors import GeometryError
+from ...base.errors import GeometryError
 from ..outlines.arc_chain import ArcChain
 from .butt_surfaces import ButtSurfaces, heights_over_plates, mean_angle, no_plate_error
 from .plates import PlateLine, WeldSide

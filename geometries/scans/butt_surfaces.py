@@ -7,8 +7,8 @@ from typing import Literal
 
 import numpy as np
 
-from ..errors import GeometryError
-from ..files.input_file import InputFile
+from ...base.errors import GeometryError
+from ...base.input_file import InputFile
 from ..outlines.curves import Points, to_vector
 from .arc_fit import Unrolled
 from .plates import NoPlateError, end_line, plate_line

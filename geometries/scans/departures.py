@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.ndimage import median_filter
 
-from ..errors import GeometryError
+from ...base.errors import GeometryError
 from ..outlines.curves import Points, cross
 from ..plane.section import Section
 from .surface import Surface

@@ -7,7 +7,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ..errors import GeometryError
+from ...base.errors import GeometryError
 from ..outlines.curves import cross
 from ..shape import Measurement
 from .departures import count_outliers

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from pydantic import Field
 
-from ..errors import GeometryError
-from ..files.input_file import File, InputFile
+from ...base.errors import GeometryError
+from ...base.input_file import File, InputFile
+from ...base.parameters import ANY_CASE, Length, StudyTable, Units
 from ..outlines.curves import Points, to_complex
-from ..parameters import ANY_CASE, Length, StudyTable, Units
 
 if TYPE_CHECKING:
-    from ..files.scan_file import ScanFile
+    from ..outlines.scan_file import ScanFile
 
 Column = Annotated[int, Field(ge=1)] | str
 _SHORTEST_SCAN = 1.0
@@ -82,6 +82,8 @@ class FilletScan(ScanKeys):
 def _read(
     file: InputFile, columns: tuple[int | str, ...], sheet: str | None, units: str | None, table: str
 ) -> "ScanFile":
-    from ..files.scan_file import read_scan  # a study without a scan starts sooner without the table reader
+    from ..outlines.scan_file import (
+        read_scan,  # a study without a scan starts sooner without the table reader
+    )
 
     return read_scan(file, columns, sheet, units, table)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import GeometryError
+from ...base.errors import GeometryError
 from ..outlines.arc_chain import ArcChain
 from ..outlines.curves import Points, cross
 from .arc_fit import Unrolled, fit_arcs, smoothed_arcs

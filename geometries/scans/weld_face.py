@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 import numpy as np
 
-from ..errors import GeometryError
+from ...base.errors import GeometryError
 from ..outlines.arc_chain import ArcChain
 from ..outlines.curves import Line, PlaneCurve, Points, to_vector
 from ..plane.joint import Dent, Hfmi

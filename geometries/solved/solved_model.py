@@ -4,10 +4,10 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import Field, model_validator
 
+from ...base.errors import GeometryError, MissingKeyError
+from ...base.input_file import NO_FILE, File, OptionalFile
+from ...base.parameters import ANY_CASE, WORDS, Length, Name, StudyTable, Units
 from ..body import Body
-from ..errors import GeometryError, MissingKeyError
-from ..files.input_file import NO_FILE, File, OptionalFile
-from ..parameters import ANY_CASE, WORDS, Length, Name, StudyTable, Units
 from ..shape import Family, Form, JointType, LoadedSection, Shape
 from ..sites import Site
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import replace
 
-from ...geometries.notes import Note, as_message, distinct
+from ...base.notes import Note, as_message, distinct
 from ...postproc.governing import worst_site
 from ...postproc.method import Derived, Method, Solved, Trait
 from ...postproc.readout import Chart

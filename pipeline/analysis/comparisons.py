@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ...geometries.errors import StudyError
-from ...geometries.notes import definition
+from ...base.errors import StudyError
+from ...base.notes import definition
 from ...geometries.shape import Shape
 from ...postproc.convergence.error_estimate import Estimate
 from ...postproc.fatigue.life.joint_life import MAGNIFICATION

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
-from ...geometries.errors import StudyError
-from ...geometries.notes import Note, assumption, definition, distinct, inaccuracy
+from ...base.errors import StudyError
+from ...base.notes import Note, assumption, definition, distinct, inaccuracy
 from ...postproc.convergence.crossing import Crossing, CrossingSearch, Sample
 from ..results.case_result import FOUND, WHOLE_JOINT, CaseResult, Row, failed_row, from_method
 from ..study.find_table import Question

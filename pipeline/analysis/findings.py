@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import TYPE_CHECKING
 
-from ...geometries.errors import MeshError
+from ...base.errors import MeshError
 from ...postproc.method import Method
 from ...postproc.readout import Readings
 from ...postproc.site_result import SiteResult

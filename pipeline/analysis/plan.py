@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 from functools import cache, partial
 from typing import TYPE_CHECKING, NoReturn
 
+from ...base.errors import GeometryError, StudyError
+from ...base.notes import Note, Notes, assumption, definition, file_note, inaccuracy, left_out
+from ...base.parameters import MOST_UNKNOWNS
 from ...geometries.body import Body
-from ...geometries.errors import GeometryError, StudyError
-from ...geometries.notes import Note, Notes, assumption, definition, file_note, inaccuracy, left_out
-from ...geometries.parameters import MOST_UNKNOWNS
 from ...geometries.shape import Shape
 from ...postproc.conditions import Conditions
 from ...postproc.fatigue.life.checks import is_assessed

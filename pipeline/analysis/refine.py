@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.errors import MeshError
+from ...base.notes import Note, Notes, left_out
 from ...geometries.body import FIRST_TRY, ORDERS, Body
-from ...geometries.errors import MeshError
 from ...geometries.mesh.locate import OutsideError
 from ...geometries.mesh.refinements import Refinement
-from ...geometries.notes import Note, Notes, left_out
 from ...geometries.sites import Site
 from ...postproc.convergence.error_estimate import (
     Estimate,

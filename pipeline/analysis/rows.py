@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 
-from ...geometries.notes import Note, Notes, distinct
+from ...base.notes import Note, Notes, distinct
 from ...geometries.sites import DEFECT
 from ...postproc.governing import governing_sites, worst_site
 from ...postproc.method import Derived, Method, Trait

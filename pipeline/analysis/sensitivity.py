@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from ...geometries.errors import MeshError, StudyError
+from ...base.errors import MeshError, StudyError
 from ...geometries.mesh.bisection import halved
 from ...geometries.mesh.locate import OutsideError
 from ...postproc.convergence.richardson import Trend, domain_trend, trend

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from pydantic import InstanceOf
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from ...geometries.imported.given_mesh import GivenMesh
 from ...geometries.imported.mesh_site import is_in_notch, is_plate_end
 from ...geometries.imported.user_mesh import UserMesh

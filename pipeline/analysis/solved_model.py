@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...geometries.errors import StudyError
-from ...geometries.imported.formats.raw_mesh import listed
-from ...geometries.notes import Note, Notes, assumption, definition, file_note, left_out, outside_validity
-from ...geometries.parameters import show
+from ...base.errors import StudyError
+from ...base.notes import Note, Notes, assumption, definition, file_note, left_out, outside_validity
+from ...base.parameters import show
+from ...geometries.solved.reading import read_model
 from ...geometries.solved.solved_model import SolvedModel
 from ...postproc.conditions import Conditions
 from ...postproc.fatigue.loading.load_files import load_file_notes
@@ -19,10 +19,10 @@ from ...postproc.welds.hot_spot import gap_notes
 from ...postproc.welds.mesh_flaws import mesh_flaws, rule_notes, thickness_notes
 from ...postproc.welds.methods import SolvedWelds
 from ...postproc.welds.welds import Weld, welds_of
+from ...readers.raw_mesh import listed
+from ...readers.result_file import Step
 from ...solvers.loads.nominal import Nominal
 from ...solvers.materials.laws import MaterialLaws
-from ...solvers.readers.reading import read_model
-from ...solvers.readers.result_file import Step
 from ..study.keys import flatten
 from ..study.schema import Inputs
 from ..study.validate import validate

@@ -8,15 +8,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ...geometries.errors import StudyError
-from ...geometries.files.cells import has_value, quoted
-from ...geometries.files.input_file import InputFile
-from ...geometries.files.tables.column_names import load_role, says_force, says_stress
-from ...geometries.files.tables.column_values import read_cycles, read_values, refuse_unless
-from ...geometries.files.tables.table_file import Column, TableFile, span
-from ...geometries.files.tables.table_reader import read_table
-from ...geometries.files.units import split_heading, unknown_unit
-from ...geometries.parameters import LARGEST_STRESS
+from ...base.errors import StudyError
+from ...base.input_file import InputFile
+from ...base.parameters import LARGEST_STRESS
+from ...base.tables.cells import has_value, quoted
+from ...base.tables.column_names import load_role, says_force, says_stress
+from ...base.tables.column_values import read_cycles, read_values, refuse_unless
+from ...base.tables.table_file import Column, TableFile, span
+from ...base.tables.table_reader import read_table
+from ...base.units import split_heading, unknown_unit
 from ...postproc.built_in import BUILT_IN_METHODS
 from ...postproc.method import Trait
 from ...solvers.loads.load_table import Load

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from rich import box
 from rich import table as rich_table
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from ...postproc.fatigue.sn.misalignment_fit import FORMS, Calibration, calibrate
 from ...postproc.fatigue.sn.regression import survival_line
 from ..plots.drawing import png

@@ -5,9 +5,9 @@ from collections import Counter
 
 import numpy as np
 
-from ...geometries.errors import StudyError
-from ...geometries.files.cells import kind_of, quoted, to_number
-from ...geometries.files.tables.table_file import Column, TableFile
+from ...base.errors import StudyError
+from ...base.tables.cells import kind_of, quoted, to_number
+from ...base.tables.table_file import Column, TableFile
 
 _RUN_OUT = (
     r"run[ _-]?outs?|ran out|durchl(?:ä|ae|a)ufer|(?:right[ -])?censored|suspen(?:ded|sion)|surviv(?:ed|or|al)"

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from ...geometries.errors import StudyError
-from ...geometries.files.textfile import printable
-from ...geometries.notes import definition, file_note
+from ...base.errors import StudyError
+from ...base.notes import definition, file_note
+from ...base.textfile import printable
 from .terminal import console, plain_errors, print_notes, progress, say
 
 if TYPE_CHECKING:
@@ -262,7 +262,7 @@ def _show_solved_model(study: "Study", folder: Path) -> bool:
     case = study.cases[0]
     if not isinstance(shape := case.inputs.geometry, SolvedModel):
         return True
-    from ...solvers.readers.reading import read_model
+    from ...geometries.solved.reading import read_model
     from ..drawings.sketch import sketches
     from ..report.model_contents import model_contents
     from ..results.writing import folder_names, write_files

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from ...geometries.errors import GmshUnavailableError, MeshError, StudyError
-from ...geometries.files.textfile import printable
-from ...geometries.notes import Note
+from ...base.errors import GmshUnavailableError, MeshError, StudyError
+from ...base.notes import Note
+from ...base.textfile import printable
 from ...solvers.errors import SolveError
 
 if TYPE_CHECKING:

@@ -5,12 +5,12 @@ import math
 
 import numpy as np
 
+from ...base.parameters import show
 from ...geometries.joints.butt import Butt
 from ...geometries.joints.fillet_joint import FilletJoint
 from ...geometries.joints.lap import Lap
 from ...geometries.joints.outline_joint import OutlineJoint
 from ...geometries.outlines.curves import to_complex
-from ...geometries.parameters import show
 from ...geometries.plane.buried import Defect
 from ...geometries.plane.joint import SIDES, Joint, Misalignment, corner_name, leg_of
 from ...geometries.plane.section import Section

@@ -42,8 +42,8 @@ def sketches(case: Case, name: str) -> dict[str, bytes]:
 
 def sketch(case: Case, title: str = "", shows_proposals: bool = False) -> bytes:
     if isinstance(shape := case.inputs.geometry, SolvedModel):
+        from ...geometries.solved.reading import read_model
         from ...postproc.welds.welds import placed_welds  # other studies start sooner without the readers
-        from ...solvers.readers.reading import read_model
         from ..plots.solved_model_plots import line_figure
 
         return png(line_figure(read_model(shape), placed_welds(shape), shows_proposals), title)

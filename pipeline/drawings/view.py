@@ -5,9 +5,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from ...base.parameters import show
 from ...geometries.outlines.curves import to_vector
 from ...geometries.outlines.region import Region
-from ...geometries.parameters import show
 
 Fill = Literal["steel", "weld", "air"]
 Pen = Literal["edge", "slit", "hidden", "axis", "site", "hidden site", "dimension", "load", "support"]

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
-from ...geometries.errors import StudyError
-from ...geometries.notes import Note
+from ...base.errors import StudyError
+from ...base.notes import Note
 from ..analysis.plan import plan_case
 from ..drawings.sketch import sketches
 from ..results.writing import folder_names

@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from ..results.case_result import CaseResult
 from ..results.fingerprint import code_fingerprint
 from ..study.study import Case

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from ..results.case_result import CaseResult
 from ..results.fingerprint import versions
 from ..results.folder import ResultFolder

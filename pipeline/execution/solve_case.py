@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from ...geometries.mesh.locate import OutsideError
 from ...postproc.method import Trait
 from ...postproc.readout import Chart

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, cast
 
 from threadpoolctl import threadpool_limits
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from ...geometries.mesh.locate import OutsideError
 from ...postproc.method import Trait
 from ...solvers.errors import SolveError

@@ -16,7 +16,7 @@ from typing import Any, NoReturn
 
 import cloudpickle
 
-from ...geometries.errors import GmshUnavailableError
+from ...base.errors import GmshUnavailableError
 from .process import postpone_numpy_extras, prepare_to_import, prepare_to_solve
 
 PipeEnd = Any
@@ -39,7 +39,7 @@ def serve(parent: PipeEnd) -> NoReturn:
 
 def load_libraries() -> None:
     postpone_numpy_extras()
-    from ...geometries.meshing.gmsh_session import load_gmsh
+    from ...base.gmsh_session import load_gmsh
     from . import solve_case  # noqa: F401
 
     with suppress(GmshUnavailableError):  # The first task reports it.
@@ -74,7 +74,7 @@ def _solve(pickled_task: bytes) -> object:
 
     A task may also be a function to call.
     """
-    from ...geometries.meshing.gmsh_session import load_gmsh
+    from ...base.gmsh_session import load_gmsh
     from .solve_case import solve_case
 
     try:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
-from ...geometries.parameters import show
+from ...base.parameters import show
 from ...postproc.fatigue.defects.affected_depth import METHOD, AffectedDepth
 from ..results.case_result import CaseResult
 from ..study.keys import flatten, with_entries

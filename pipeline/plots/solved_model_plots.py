@@ -13,13 +13,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
+from ...geometries.solved.result_model import ResultModel
 from ...postproc.welds.creases import creases_of
 from ...postproc.welds.methods import SolvedWelds
 from ...postproc.welds.sides import RULE_POINTS
 from ...postproc.welds.welds import Weld
-from ...solvers.readers.result_field import ResultModel
-from ...solvers.readers.result_file import as_tensors
-from ...solvers.readers.skin import dot, unit
+from ...readers.result_file import as_tensors
+from ...readers.surfaces.skin import dot, unit
 from ...solvers.tensors import Stress
 from ..export.weld_files import weld_of
 from ..results.weld_lines import Line, worst_rows

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 
-from ...geometries.parameters import show
+from ...base.parameters import show
 from ..results.case_result import WHOLE_JOINT, CaseResult, Row, common_unit
 from ..study.keys import Flat, flatten, with_entries
 from ..study.study import Study

@@ -7,7 +7,7 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from ...geometries.files.textfile import printable
+from ...base.textfile import printable
 from ...postproc.fatigue.codes.design_code import ANY_CLASS, EVIDENCE, DesignCode, DesignCurve
 from ...postproc.fatigue.codes.iiw import GOUGH_POLLARD
 

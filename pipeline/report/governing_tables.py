@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...geometries.parameters import show
+from ...base.parameters import show
 from ..results.case_result import WHOLE_JOINT, CaseResult, Row, Slot, common_unit
 from ..study.keys import flatten, with_entries
 from ..study.study import Case, Study

@@ -7,13 +7,13 @@ from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
-from ...geometries.files.textfile import printable
-from ...geometries.imported.formats.raw_mesh import counted, listed
-from ...geometries.parameters import MILLIMETRES
+from ...base.parameters import MILLIMETRES
+from ...base.textfile import printable
+from ...geometries.solved.reading import read_model
 from ...geometries.solved.solved_model import SolvedModel
 from ...postproc.welds.creases import creases_of
 from ...postproc.welds.lines import written
-from ...solvers.readers.reading import read_model
+from ...readers.raw_mesh import counted, listed
 
 _MOST_LISTED = 40
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ...geometries.notes import SEVERITIES, Note, as_message, failure, file_note
+from ...base.notes import SEVERITIES, Note, as_message, failure, file_note
 from ..results.case_result import CaseResult, Row
 from ..results.worst_section import worst_section_notes
 from ..study.study import Study

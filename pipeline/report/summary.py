@@ -7,8 +7,8 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from ...geometries.files.textfile import printable
-from ...geometries.parameters import show
+from ...base.parameters import show
+from ...base.textfile import printable
 from ...solvers.materials.named_materials import MATERIALS
 from ..results.case_result import CaseResult
 from ..study.study import Study

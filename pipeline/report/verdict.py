@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...geometries.notes import as_message
+from ...base.notes import as_message
 from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
 from ...postproc.method import Trait
 from ...postproc.working import written

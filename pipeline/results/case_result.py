@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple
 
-from ...geometries.notes import Note, Notes, as_message, failure
+from ...base.notes import Note, Notes, as_message, failure
 from ...postproc.governing import severity
 from ...postproc.method import Harm
 from ...postproc.working import Working

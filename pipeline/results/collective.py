@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from ...postproc.fatigue.loading.collective import stress_cycles
 from ...postproc.fatigue.loading.load_path import OneSignal
 from ...postproc.fatigue.loading.paths import load_path

@@ -14,7 +14,7 @@ from ..study.study import Case
 def code_fingerprint() -> str:
     """Of the source itself, since a checkout changes without its version number."""
     digest = hashlib.sha256()
-    for name in ("geometries", "solvers", "postproc", "pipeline"):
+    for name in ("base", "readers", "geometries", "solvers", "postproc", "pipeline"):
         folder = Path(import_module(f"weldfe.{name}").__path__[0])
         for path in sorted(
             path for path in folder.rglob("*") if path.suffix in (".py", ".json", ".html", ".css")
@@ -29,7 +29,7 @@ def versions() -> dict[str, str]:
     try:
         found["gmsh"] = version("gmsh")
     except PackageNotFoundError:  # it is the system's
-        from ...geometries.meshing.gmsh_session import load_gmsh
+        from ...base.gmsh_session import load_gmsh
 
         found["gmsh"] = load_gmsh().__version__
     return found | {"weldfe_source": code_fingerprint()}

@@ -12,9 +12,9 @@ from typing import Any
 from filelock import FileLock, Timeout
 from pydantic import TypeAdapter
 
-from ...geometries.errors import StudyError
-from ...geometries.files.input_file import InputFile
-from ...geometries.notes import Note
+from ...base.errors import StudyError
+from ...base.input_file import InputFile
+from ...base.notes import Note
 from ...postproc.working import Working
 from ..study.results_file import FORMAT, FORMAT_VERSION
 from ..study.study import Case, Study

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from ..study.results_file import read_results_file
 from ..study.study import stored_cases
 from .case_result import COLUMNS

@@ -5,7 +5,7 @@ import io
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
-from ...geometries.parameters import show
+from ...base.parameters import show
 from ...postproc.readout import STATION
 from ..study.keys import flatten, with_entries
 from ..study.study import Study

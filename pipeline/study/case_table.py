@@ -10,15 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from ...geometries.errors import StudyError
-from ...geometries.files.cells import quoted
-from ...geometries.files.input_file import InputFile
-from ...geometries.files.tables.column_values import unit_size
-from ...geometries.files.tables.table_file import Column, TableFile, span
-from ...geometries.files.tables.table_reader import read_table
-from ...geometries.files.textfile import printable
-from ...geometries.files.units import split_heading, unknown_unit
-from ...geometries.parameters import StudyTable
+from ...base.errors import StudyError
+from ...base.input_file import InputFile
+from ...base.parameters import StudyTable
+from ...base.tables.cells import quoted
+from ...base.tables.column_values import unit_size
+from ...base.tables.table_file import Column, TableFile, span
+from ...base.tables.table_reader import read_table
+from ...base.textfile import printable
+from ...base.units import split_heading, unknown_unit
 from .key_units import quantity_of
 from .keys import CaseRow, Flat, parse_value, tidy, without_numbers
 from .validate import check_table, known_keys, unknown_key

@@ -5,7 +5,7 @@ import re
 from importlib.resources import files
 from pathlib import Path
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 
 
 def example_names() -> list[str]:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from ...geometries.parameters import ANY_CASE, StudyTable
+from ...base.parameters import ANY_CASE, StudyTable
 from .keys import Flat, tidy
 
 Word = Annotated[str, ANY_CASE]

@@ -3,7 +3,7 @@
 import math
 import re
 
-from ...geometries.parameters import LARGEST_LENGTH, LARGEST_STRESS
+from ...base.parameters import LARGEST_LENGTH, LARGEST_STRESS
 from .keys import without_numbers
 
 # The last part of a key's name, what it measures, and the greatest value that is believable.

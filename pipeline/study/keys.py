@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from ...geometries.errors import StudyError
-from ...geometries.parameters import StudyTable
+from ...base.errors import StudyError
+from ...base.parameters import StudyTable
 
 Flat = dict[str, Any]
 

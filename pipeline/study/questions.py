@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from .find_table import Find, Question
 from .keys import Flat, nest, take_table, without_numbers
 from .registry import METHODS, is_built_in, register

@@ -6,7 +6,7 @@ from collections.abc import Iterable, MutableMapping
 from functools import cache
 from typing import TypeVar
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from ...geometries.kinds import BUILT_IN_KINDS, ShapesByKind
 from ...geometries.shape import Shape
 from ...postproc.built_in import BUILT_IN_METHODS, SOLVED_MODEL_METHODS

@@ -4,8 +4,8 @@ import json
 from pathlib import Path
 from typing import Any
 
-from ...geometries.errors import StudyError
-from ...geometries.files.textfile import read_bytes
+from ...base.errors import StudyError
+from ...base.textfile import read_bytes
 
 FORMAT = "weldfe-results"
 FORMAT_VERSION = 1

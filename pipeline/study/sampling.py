@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ...geometries.errors import StudyError
-from ...geometries.parameters import StudyTable
+from ...base.errors import StudyError
+from ...base.parameters import StudyTable
 from .keys import CaseRow, Flat
 from .validate import check_table
 

@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
-from ...geometries.errors import StudyError
-from ...geometries.parameters import ANY_CASE, WORDS, Length, StudyTable
+from ...base.errors import StudyError
+from ...base.parameters import ANY_CASE, WORDS, Length, StudyTable
 from ...geometries.shape import Shape
 from ...postproc.fatigue.codes.design_code import DesignCode
 from ...postproc.method import Method, Trait

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import takewhile
 from pathlib import Path, PurePosixPath
 
-from ...geometries.errors import StudyError
+from ...base.errors import StudyError
 from .keys import CaseRow, Flat
 
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?")

@@ -11,12 +11,12 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ...geometries.errors import StudyError
-from ...geometries.files.input_file import InputFile
-from ...geometries.files.textfile import read_text
-from ...geometries.imported.formats.includes import with_included_files
-from ...geometries.parameters import StudyTable, show
+from ...base.errors import StudyError
+from ...base.input_file import InputFile
+from ...base.parameters import StudyTable, show
+from ...base.textfile import read_text
 from ...geometries.shape import Shape
+from ...readers.includes import with_included_files
 from ...solvers.loads.load_table import LOAD_KEYS
 from .keys import CaseRow, Flat, flatten, take_table, tidy
 from .questions import validate_case

@@ -7,9 +7,9 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from ...geometries.errors import MissingKeyError, StudyError
-from ...geometries.files.input_file import InputFile
-from ...geometries.parameters import StudyTable, show
+from ...base.errors import MissingKeyError, StudyError
+from ...base.input_file import InputFile
+from ...base.parameters import StudyTable, show
 from ...geometries.shape import Shape
 from ...postproc.built_in import SOLVED_MODEL_METHODS
 from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES

@@ -6,7 +6,7 @@ from typing import Any, Self, TypeVar
 
 import numpy as np
 
-from ...geometries.notes import Note, Notes
+from ...base.notes import Note, Notes
 from ..readout import Reading
 
 # Rounding, quadrature and the sampling of peaks leave about this much, which the orders do not show.

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ...geometries.lazy import on_first_use
+from ...base.lazy import on_first_use
 
 if TYPE_CHECKING:
     from .codes.design_code import DesignCode, DesignCurve

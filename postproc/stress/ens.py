@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
+from ...base.notes import Note, Notes, definition, outside_validity
+from ...base.parameters import Length, StudyTable
 from ...geometries.body import Body
-from ...geometries.notes import Note, Notes, definition, outside_validity
-from ...geometries.parameters import Length, StudyTable
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
 from ..conditions import Conditions

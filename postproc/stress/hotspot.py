@@ -6,10 +6,10 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from ...base.errors import GeometryError
+from ...base.notes import Notes, left_out
 from ...geometries.body import Body
-from ...geometries.errors import GeometryError
 from ...geometries.mesh.refinements import FineSpot
-from ...geometries.notes import Notes, left_out
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Plate, Site
 from ...solvers.fields.response import Response

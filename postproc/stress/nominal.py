@@ -8,10 +8,10 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import PlainValidator
 
+from ...base.errors import MethodError
+from ...base.notes import definition
+from ...base.parameters import StudyTable
 from ...geometries.body import Body
-from ...geometries.errors import MethodError
-from ...geometries.notes import definition
-from ...geometries.parameters import StudyTable
 from ...geometries.shape import Shape
 from ...geometries.sites import Site
 from ...solvers.fields.response import Response

@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from ...base.notes import definition, left_out
 from ...geometries.mesh.refinements import FineSpot
-from ...geometries.notes import definition, left_out
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
 from ...solvers.fields.response import Response

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...base.notes import Notes, definition, inaccuracy
 from ...geometries.body import Body
-from ...geometries.notes import Notes, definition, inaccuracy
 from ...geometries.sites import Site
 from ...solvers.fields.response import Response
 from ...solvers.fields.stress_field import StressField

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ...geometries.errors import GeometryError, MeshError, MethodError
+from ...base.errors import GeometryError, MeshError, MethodError
+from ...base.notes import definition, inaccuracy
+from ...base.parameters import Length, StudyTable
 from ...geometries.mesh.refinements import FAN_CELLS, Fan
-from ...geometries.notes import definition, inaccuracy
-from ...geometries.parameters import Length, StudyTable
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
 from ...solvers.fields.response import Response

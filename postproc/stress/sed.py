@@ -6,10 +6,10 @@ from functools import partial
 
 import numpy as np
 
+from ...base.notes import Notes, outside_validity
+from ...base.parameters import Length, StudyTable
 from ...geometries.body import Body
 from ...geometries.mesh.refinements import ControlVolume, FineSpot, Refinement
-from ...geometries.notes import Notes, outside_validity
-from ...geometries.parameters import Length, StudyTable
 from ...geometries.shape import Shape
 from ...geometries.sites import Site
 from ...solvers.fields.response import Response

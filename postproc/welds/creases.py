@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import coo_array, csr_array
 from scipy.sparse.csgraph import connected_components, depth_first_order
 
-from ...solvers.readers.boxes import Boxes, least_of_each
-from ...solvers.readers.skin import Skin, dot, unit
+from ...readers.surfaces.boxes import Boxes, least_of_each
+from ...readers.surfaces.skin import Skin, dot, unit
 
 # Faces that meet at a smaller angle are taken as one curved surface.
 _LEAST_TURN = math.radians(18)

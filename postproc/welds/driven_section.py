@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ...geometries.errors import GeometryError
-from ...geometries.notes import Note, assumption, distinct, left_out, outside_validity
+from ...base.errors import GeometryError
+from ...base.notes import Note, assumption, distinct, left_out, outside_validity
 from ...solvers.materials.elastic import Elastic
 from ...solvers.tensors import Stress
 from ..fatigue.loading.step_path import StepPath

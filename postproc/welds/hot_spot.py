@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ...geometries.notes import Note, definition, left_out, outside_validity
-from ...solvers.readers.result_file import Step
+from ...base.notes import Note, definition, left_out, outside_validity
+from ...readers.result_file import Step
 from ...solvers.tensors import Stress
 from ..fatigue.loading.step_path import StepPath
 from ..readout import HOT_SPOT, SHEAR

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solvers.readers.interior import InnerPoints
-from ...solvers.readers.skin import SkinPoints
+from ...geometries.solved.interior import InnerPoints
+from ...readers.surfaces.skin import SkinPoints
 from .sides import Sides
 from .trails import THROUGH, Trails, walk
 from .welds import Weld

@@ -9,13 +9,13 @@ import numpy as np
 from scipy.sparse.csgraph import dijkstra, minimum_spanning_tree
 from scipy.spatial import KDTree
 
-from ...geometries.errors import GeometryError
-from ...geometries.imported.formats.raw_mesh import listed
-from ...geometries.notes import Notes, assumption
+from ...base.errors import GeometryError
+from ...base.notes import Notes, assumption
+from ...geometries.solved.result_model import ResultModel
 from ...geometries.solved.solved_model import WeldLine
-from ...solvers.readers.boxes import least_of_each
-from ...solvers.readers.result_field import ResultModel
-from ...solvers.readers.skin import Skin, dot, unit
+from ...readers.raw_mesh import listed
+from ...readers.surfaces.boxes import least_of_each
+from ...readers.surfaces.skin import Skin, dot, unit
 from .creases import as_segments, creases_of, facet_edges, length_graph, runs
 
 MOST_STATIONS = 20_000

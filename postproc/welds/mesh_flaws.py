@@ -4,8 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...geometries.notes import assumption, definition, inaccuracy, outside_validity
-from ...solvers.readers.skin import dot
+from ...base.notes import assumption, definition, inaccuracy, outside_validity
+from ...readers.surfaces.skin import dot
 from ..stress.hotspot import RULES
 from .linearising import SAME_THICKNESS
 from .sides import RULE_POINTS, Sides, pairs_at_stations

@@ -6,11 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
-from ...geometries.errors import StudyError
-from ...geometries.notes import Note, Notes, left_out, outside_validity
+from ...base.errors import StudyError
+from ...base.notes import Note, Notes, left_out, outside_validity
 from ...geometries.sites import Site
-from ...solvers.readers.result_field import ResultField
-from ...solvers.readers.result_file import Step
+from ...readers.result_file import Step
+from ...solvers.fields.result_field import ResultField
 from ..conditions import Conditions
 from ..fatigue.loading.step_path import StepPath
 from ..governing import worst_site

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometries.notes import Note, definition, inaccuracy, left_out, outside_validity
-from ...solvers.readers.skin import dot, unit
+from ...base.notes import Note, definition, inaccuracy, left_out, outside_validity
+from ...readers.surfaces.skin import dot, unit
 from ...solvers.tensors import Stress
 from ..fatigue.loading.step_path import StepPath
 from ..readout import HOT_SPOT, NOTCH_FACTOR, SHEAR

@@ -13,8 +13,8 @@ from scipy.sparse import coo_array, diags_array
 from scipy.sparse.linalg import spsolve
 from scipy.spatial import KDTree
 
-from ...solvers.readers.result_file import Step
-from ...solvers.readers.skin import dot
+from ...readers.result_file import Step
+from ...readers.surfaces.skin import dot
 from .sides import Sides
 from .welds import Weld
 

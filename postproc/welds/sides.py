@@ -11,12 +11,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ...geometries.errors import GeometryError
-from ...geometries.notes import Note, assumption, left_out
+from ...base.errors import GeometryError
+from ...base.notes import Note, assumption, left_out
+from ...geometries.solved.result_model import ResultModel
 from ...geometries.solved.solved_model import WeldLine
-from ...solvers.readers.boxes import least_of_each
-from ...solvers.readers.result_field import ResultModel
-from ...solvers.readers.skin import SkinPoints, dot, unit
+from ...readers.surfaces.boxes import least_of_each
+from ...readers.surfaces.skin import SkinPoints, dot, unit
 from ..stress.hotspot import RULES
 from .lines import Line, unit_vector
 from .trails import Trails, walk

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...geometries.notes import Note, Notes, distinct
+from ...base.notes import Note, Notes, distinct
 from ...geometries.sites import Plate, Site
 from ..convergence.error_estimate import Estimate
 from ..readout import NOTCH_FACTOR, STATION, Reading

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...solvers.readers.result_file import as_tensors
-from ...solvers.readers.skin import Skin, SkinPoints, dot, unit
+from ...readers.result_file import as_tensors
+from ...readers.surfaces.skin import Skin, SkinPoints, dot, unit
 
 ACROSS, ALONG, THROUGH = range(3)
 """A weld's own axes: across it in the plate's surface, along it, and out of that surface."""

@@ -7,12 +7,12 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ...geometries.errors import GeometryError
-from ...geometries.notes import Notes
-from ...geometries.parameters import MILLIMETRES
+from ...base.errors import GeometryError
+from ...base.notes import Notes
+from ...base.parameters import MILLIMETRES
+from ...geometries.solved.reading import read_model
+from ...geometries.solved.result_model import ResultModel
 from ...geometries.solved.solved_model import SolvedModel, WeldLine
-from ...solvers.readers.reading import read_model
-from ...solvers.readers.result_field import ResultModel
 from .lines import Line, LineFinder, written
 from .sides import SideFinder, Sides
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from ...geometries.files.input_file import NO_FILE, OptionalFile
-from ...geometries.parameters import ANY_CASE, Name, StudyTable
+from ...base.input_file import NO_FILE, OptionalFile
+from ...base.parameters import ANY_CASE, Name, StudyTable
 
 NominalStress = Annotated[float, Field(ge=-1e6, le=1e6)]
 

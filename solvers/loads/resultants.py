@@ -2,9 +2,9 @@
 
 import math
 
-from ...geometries.errors import StudyError
-from ...geometries.files.units import find_unit, in_newtons
-from ...geometries.notes import Notes, definition
+from ...base.errors import StudyError
+from ...base.notes import Notes, definition
+from ...base.units import find_unit, in_newtons
 from ...geometries.shape import Shape
 from .load_table import RESULTANTS, Channel, Load
 

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar, cast
 
 import numpy as np
 
+from ...base.errors import GeometryError
+from ...base.notes import Notes, inaccuracy
 from ...geometries.body import Body
 from ...geometries.defects.groove import Groove
 from ...geometries.defects.void import Void
 from ...geometries.details.detail import Detail
 from ...geometries.details.tube import HELD, Tube
-from ...geometries.errors import GeometryError
-from ...geometries.notes import Notes, inaccuracy
 from ...geometries.plane.joint import Joint
 from ...geometries.plane.section import Section
 from ...geometries.shape import Shape

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from ...geometries.errors import MethodError
-from ...geometries.notes import Note, assumption
-from ...geometries.parameters import show
+from ...base.errors import MethodError
+from ...base.notes import Note, assumption
+from ...base.parameters import show
 from .chaboche import Chaboche
 from .elastic import Elastic
 from .material_table import Material

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ModelWrapValidatorHandler, field_validator, model_validator
 
-from ...geometries.parameters import Strength, StudyTable
+from ...base.parameters import Strength, StudyTable
 from .named_materials import MATERIALS, Constant
 
 Pair = Annotated[list[float], Field(min_length=2, max_length=2)]

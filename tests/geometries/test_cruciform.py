@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from validation.honesty import random_joint
-from weldfe.geometries.errors import GeometryError
+from weldfe.base.errors import GeometryError
 from weldfe.geometries.joints.cruciform import Cruciform
 from weldfe.geometries.meshing.triangles import mesh_section
 from weldfe.geometries.shape import REAL, Notches

@@ -8,7 +8,7 @@ import meshio
 import numpy as np
 import pytest
 
-from weldfe.geometries.meshing.gmsh_session import gmsh_model
+from weldfe.base.gmsh_session import gmsh_model
 from weldfe.pipeline import StudyError, run
 
 SYMMETRY = [{"x": 0, "fix": ["x"]}, {"y": 0, "fix": ["y"]}]

@@ -12,8 +12,8 @@ import pytest
 from validation import meshes, public_decks
 from validation.mesh_models import holed_plate
 from validation.mesh_writers import write_msh, write_vtu
-from weldfe.geometries.meshing.gmsh_session import gmsh_model
-from weldfe.geometries.notes import as_message
+from weldfe.base.gmsh_session import gmsh_model
+from weldfe.base.notes import as_message
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.solvers.fem.space import Space

@@ -10,10 +10,10 @@ import pytest
 from validation.mesh_errors import butt_study, compare, plate_study
 from validation.mesh_models import STEPPED_BUTT, STEPPED_BUTT_GROUPS, holed_plate, write_polygon
 from validation.mesh_writers import write_deck
+from weldfe.base.notes import as_message
 from weldfe.geometries.imported import refining
 from weldfe.geometries.imported.given_mesh import GivenMesh
 from weldfe.geometries.mesh.bisection import bisected
-from weldfe.geometries.notes import as_message
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.drawings.mesh_plot import mesh_figure

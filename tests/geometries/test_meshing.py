@@ -9,12 +9,12 @@ import pytest
 
 from validation.elasticity import STEEL
 from validation.mapped import mapped_mesh
-from weldfe.geometries.errors import GmshUnavailableError
+from weldfe.base import gmsh_session
+from weldfe.base.errors import GmshUnavailableError
 from weldfe.geometries.joints.cruciform import Cruciform
 from weldfe.geometries.mesh.lagrange import shape_functions
 from weldfe.geometries.mesh.locate import locate
 from weldfe.geometries.mesh.refinements import ControlVolume
-from weldfe.geometries.meshing import gmsh_session
 from weldfe.geometries.meshing.triangles import mesh_section
 from weldfe.geometries.shape import REAL
 from weldfe.solvers.analyses.elasticity import solve_elastic
@@ -62,7 +62,7 @@ def test_meshes_are_the_same_from_any_thread():
 
 def test_the_callers_own_gmsh_model_survives():
     script = """
-from weldfe.geometries.meshing.gmsh_session import load_gmsh
+from weldfe.base.gmsh_session import load_gmsh
 from weldfe.pipeline import run
 gmsh = load_gmsh()
 gmsh.initialize()

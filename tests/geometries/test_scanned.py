@@ -9,8 +9,8 @@ from scipy.ndimage import gaussian_filter1d
 from validation import scans
 from validation.check import failures
 from validation.joints import IWM_BUTT, scan_of
-from weldfe.geometries.files.tables.text_rows import MOST_LINES
-from weldfe.geometries.notes import as_message
+from weldfe.base.notes import as_message
+from weldfe.base.tables.text_rows import MOST_LINES
 from weldfe.pipeline import StudyError, load_study, run
 
 POINTS = scan_of(IWM_BUTT)

@@ -1,7 +1,7 @@
 import pytest
 
 from validation import honesty, honesty_elsewhere
-from weldfe.geometries.errors import MeshError
+from weldfe.base.errors import MeshError
 from weldfe.geometries.plane import section
 from weldfe.pipeline import load_study, run
 from weldfe.pipeline.analysis.plan import plan_case

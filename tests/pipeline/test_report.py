@@ -7,7 +7,7 @@ import pytest
 from rich.console import Console
 
 from validation.printing import PAPERS, can_print, printed
-from weldfe.geometries.notes import Note
+from weldfe.base.notes import Note
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.execution.runner import run_study
 from weldfe.pipeline.plots.sweep_plot import Panel, crossings, sweep_panels

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from weldfe.geometries.meshing.gmsh_session import gmsh_model
+from weldfe.base.gmsh_session import gmsh_model
 from weldfe.pipeline import load_study, run
 from weldfe.pipeline.report.page import build
 

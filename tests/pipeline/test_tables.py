@@ -11,9 +11,9 @@ import openpyxl
 import pytest
 
 from validation.table_files import JOINT, TRIALS, fault_outcomes, saved_and_read
-from weldfe.geometries.files.input_file import InputFile
-from weldfe.geometries.files.scan_file import read_scan
-from weldfe.geometries.files.textfile import decode
+from weldfe.base.input_file import InputFile
+from weldfe.base.textfile import decode
+from weldfe.geometries.outlines.scan_file import read_scan
 from weldfe.pipeline import StudyError, load_results, load_study, run
 from weldfe.pipeline.calibration.fatigue_tests import read_tests
 from weldfe.pipeline.study.schema import Load

@@ -10,13 +10,14 @@ from validation import engineers_models as models
 from validation.calculix import nodal_stresses
 from validation.decks import Deck, calculix
 from validation.solved_models import worst
-from weldfe.geometries.imported.formats.element_types import HEXAHEDRON, TETRAHEDRON, WEDGE
+from weldfe.geometries.solved.reading import read_model
+from weldfe.geometries.solved.result_model import ResultModel
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.solvers.readers import rst_file
-from weldfe.solvers.readers.reading import read_model
-from weldfe.solvers.readers.reference_elements import reference_element
-from weldfe.solvers.readers.result_field import ResultField, ResultModel
-from weldfe.solvers.readers.result_file import Elements, ResultFile, Step
+from weldfe.readers.ansys import rst_file
+from weldfe.readers.element_types import HEXAHEDRON, TETRAHEDRON, WEDGE
+from weldfe.readers.result_file import Elements, ResultFile, Step
+from weldfe.readers.surfaces.reference_elements import reference_element
+from weldfe.solvers.fields.result_field import ResultField
 
 
 def model_of(geometry, **keys):

@@ -11,9 +11,9 @@ from validation import engineers_models as models
 from validation import solved_models
 from validation.decks import Deck
 from validation.solved_models import along, worst
+from weldfe.geometries.solved.reading import read_model
 from weldfe.pipeline import StudyError, load_study, run, solve
-from weldfe.solvers.readers.reading import read_model
-from weldfe.solvers.readers.result_file import as_tensors
+from weldfe.readers.result_file import as_tensors
 from weldfe.solvers.tensors import Stress
 
 

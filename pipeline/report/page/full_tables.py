@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ....geometries.parameters import show
+from ....base.parameters import show
 from ...results.case_result import CaseResult, Row, common_unit
 from ...study.keys import flatten
 from ...study.study import Case

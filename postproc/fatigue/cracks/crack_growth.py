@@ -9,10 +9,10 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ....base.errors import MethodError
+from ....base.notes import Note, Notes, assumption, definition
+from ....base.parameters import Length
 from ....geometries.body import Body
-from ....geometries.errors import MethodError
-from ....geometries.notes import Note, Notes, assumption, definition
-from ....geometries.parameters import Length
 from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response

@@ -7,7 +7,7 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
-from ....geometries.parameters import Strength, StudyTable
+from ....base.parameters import Strength, StudyTable
 from .growth import Growth
 from .growth_rate import GrowthLaw
 

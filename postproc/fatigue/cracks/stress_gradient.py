@@ -6,8 +6,8 @@ from functools import partial
 
 import numpy as np
 
+from ....base.notes import Notes, definition, left_out
 from ....geometries.body import Body
-from ....geometries.notes import Notes, definition, left_out
 from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 from pydantic import Field
 
+from ....base.errors import MethodError
+from ....base.notes import Notes, inaccuracy
+from ....base.parameters import Length, StudyTable
 from ....geometries.body import Body
-from ....geometries.errors import MethodError
-from ....geometries.notes import Notes, inaccuracy
-from ....geometries.parameters import Length, StudyTable
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response
 from ...conditions import Conditions

@@ -9,11 +9,11 @@ from typing import Annotated, Literal, Self, cast
 import numpy as np
 from pydantic import Field, model_validator
 
+from ....base.errors import MethodError
+from ....base.notes import Notes, definition, outside_validity
+from ....base.parameters import ANY_CASE, WORDS, Length, Strength, StudyTable
 from ....geometries.body import Body
 from ....geometries.defects.void import Void
-from ....geometries.errors import MethodError
-from ....geometries.notes import Notes, definition, outside_validity
-from ....geometries.parameters import ANY_CASE, WORDS, Length, Strength, StudyTable
 from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.errors import SolveError

@@ -6,9 +6,9 @@ from typing import Annotated, Literal
 
 import numpy as np
 
+from ....base.notes import Notes, outside_validity
+from ....base.parameters import ANY_CASE
 from ....geometries.body import Body
-from ....geometries.notes import Notes, outside_validity
-from ....geometries.parameters import ANY_CASE
 from ....geometries.sites import Site
 from ....solvers.errors import SolveError
 from ....solvers.fields.response import Response

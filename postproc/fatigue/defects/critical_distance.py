@@ -8,10 +8,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field
 
+from ....base.errors import MethodError
+from ....base.parameters import WORDS, Length, StudyTable
 from ....geometries.body import Body
-from ....geometries.errors import MethodError
 from ....geometries.mesh.refinements import FineSpot
-from ....geometries.parameters import WORDS, Length, StudyTable
 from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response

@@ -3,9 +3,9 @@
 import math
 from collections.abc import Iterator
 
+from ....base.errors import MethodError
+from ....base.notes import Note, definition, outside_validity
 from ....geometries.body import Body
-from ....geometries.errors import MethodError
-from ....geometries.notes import Note, definition, outside_validity
 from ....geometries.shape import Shape
 from ...conditions import Conditions
 from ...method import Method, Quantity

@@ -9,11 +9,11 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ....base.errors import MethodError
+from ....base.notes import assumption, definition, inaccuracy, left_out
+from ....base.parameters import Length, StudyTable
 from ....geometries.body import Body
-from ....geometries.errors import MethodError
 from ....geometries.mesh.refinements import FineSpot
-from ....geometries.notes import assumption, definition, inaccuracy, left_out
-from ....geometries.parameters import Length, StudyTable
 from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.errors import SolveError

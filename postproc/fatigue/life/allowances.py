@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ....geometries.notes import Note, assumption, left_out
+from ....base.notes import Note, assumption, left_out
 from ....geometries.shape import Shape
 from ...conditions import Conditions
 from ..codes.default_curves import DEFAULT_CURVES

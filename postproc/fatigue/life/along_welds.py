@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from ....geometries.errors import MethodError
-from ....geometries.notes import distinct, left_out
+from ....base.errors import MethodError
+from ....base.notes import distinct, left_out
 from ...conditions import Conditions
 from ...governing import worst_site
 from ...method import Method, Solved

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from ....geometries.errors import MethodError
-from ....geometries.notes import Note, Notes, inaccuracy, left_out
+from ....base.errors import MethodError
+from ....base.notes import Note, Notes, inaccuracy, left_out
 from ....geometries.shape import Shape
 from ...conditions import Conditions
 from ...influences import can_follow_path

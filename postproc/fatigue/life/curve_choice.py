@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ....geometries.errors import MethodError
-from ....geometries.notes import Note, assumption, outside_validity
+from ....base.errors import MethodError
+from ....base.notes import Note, assumption, outside_validity
 from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ...conditions import Conditions

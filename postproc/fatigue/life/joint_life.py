@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
-from ....geometries.errors import MethodError
-from ....geometries.notes import Note, Notes, left_out, outside_validity
+from ....base.errors import MethodError
+from ....base.notes import Note, Notes, left_out, outside_validity
 from ...conditions import Conditions
 from ...governing import worst_site
 from ...method import Derived, Method, Quantity, Solved, Trait

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from ....geometries.parameters import ANY_CASE, Length, Strength, StudyTable
+from ....base.parameters import ANY_CASE, Length, Strength, StudyTable
 from ..codes.design_code import DesignCurve
 from ..sn.sn_curve import SNCurve
 

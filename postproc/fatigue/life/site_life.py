@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ....geometries.errors import MethodError
-from ....geometries.notes import Note, assumption, definition, distinct, inaccuracy, outside_validity
+from ....base.errors import MethodError
+from ....base.notes import Note, assumption, definition, distinct, inaccuracy, outside_validity
 from ...convergence.error_estimate import Estimate
 from ...method import Trait
 from ...readout import CLAMPING, HOT_SPOT, SHEAR, STATION, Reading

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ....geometries.errors import StudyError
+from ....base.errors import StudyError
 from ....solvers.loads.load_table import RESULTANTS, Channel, Load
 from .history_file import History, history_of, shared_table
 

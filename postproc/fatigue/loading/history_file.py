@@ -6,15 +6,15 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ....geometries.errors import StudyError
-from ....geometries.files.cells import to_number
-from ....geometries.files.input_file import InputFile
-from ....geometries.files.tables.column_names import load_role, says_stress
-from ....geometries.files.tables.layout import may_be_numbered_header
-from ....geometries.files.tables.table_file import AmbiguousNumberError, Column, TableFile, span
-from ....geometries.files.tables.table_reader import read_table
-from ....geometries.files.units import find_unit, unknown_unit
-from ....geometries.parameters import LARGEST_STRESS
+from ....base.errors import StudyError
+from ....base.input_file import InputFile
+from ....base.parameters import LARGEST_STRESS
+from ....base.tables.cells import to_number
+from ....base.tables.column_names import load_role, says_stress
+from ....base.tables.layout import may_be_numbered_header
+from ....base.tables.table_file import AmbiguousNumberError, Column, TableFile, span
+from ....base.tables.table_reader import read_table
+from ....base.units import find_unit, unknown_unit
 from ....solvers.loads.load_table import Load
 from ....solvers.loads.resultants import check_unit_of_resultants
 from .counting import Cycles, count

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ....geometries.errors import StudyError
+from ....base.errors import StudyError
 from ....solvers.loads.load_table import LOAD_KEYS, Load
 from ....solvers.loads.resultants import check_unit_of_resultants
 from .load_block import LoadBlock

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....geometries.errors import MethodError
+from ....base.errors import MethodError
 from ....solvers.loads.load_table import Load
 from .counting import Cycles, count
 from .load_block import LoadBlock

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ....geometries.errors import StudyError
+from ....base.errors import StudyError
 from ....geometries.shape import Shape
 from ....solvers.loads.load_table import Load
 from .load_path import LoadPath, OneSignal

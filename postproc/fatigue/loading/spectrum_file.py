@@ -7,20 +7,20 @@ from functools import lru_cache
 
 import numpy as np
 
-from ....geometries.errors import StudyError
-from ....geometries.files.input_file import InputFile
-from ....geometries.files.tables.column_names import (
+from ....base.errors import StudyError
+from ....base.input_file import InputFile
+from ....base.parameters import LARGEST_STRESS
+from ....base.tables.column_names import (
     load_role,
     says_force,
     says_life,
     says_relative,
     says_stress,
 )
-from ....geometries.files.tables.column_values import read_cycles, read_values, refuse_unless
-from ....geometries.files.tables.table_file import Column, TableFile, span
-from ....geometries.files.tables.table_reader import read_table
-from ....geometries.files.units import find_unit
-from ....geometries.parameters import LARGEST_STRESS
+from ....base.tables.column_values import read_cycles, read_values, refuse_unless
+from ....base.tables.table_file import Column, TableFile, span
+from ....base.tables.table_reader import read_table
+from ....base.units import find_unit
 
 _MOST_BLOCKS = 200_000
 _SIZES = ("share", "range", "amplitude", "max", "min", "mean", "from", "to")

@@ -5,10 +5,10 @@ import warnings
 
 import numpy as np
 
-from ....geometries.errors import StudyError
-from ....geometries.files.cells import CLOCK, to_number
-from ....geometries.files.tables.rows import spread
-from ....geometries.files.tables.table_file import Column, TableFile
+from ....base.errors import StudyError
+from ....base.tables.cells import CLOCK, to_number
+from ....base.tables.rows import spread
+from ....base.tables.table_file import Column, TableFile
 
 _DAY = 86_400
 _MOST_CHECKED = 20_000

@@ -1,0 +1,68 @@
+"""Building blocks for the tables of a study file."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+
+from .textfile import printable
+
+# Gmsh's geometry kernel merges points closer than 1e-7, so features stay well above that.
+SMALLEST_LENGTH = 0.001
+LARGEST_LENGTH = 100_000.0
+LARGEST_STRESS = 3000.0
+"""No nominal stress of a metal part is higher than this many MPa, so a reading that gives more is wrong."""
+MOST_UNKNOWNS = 1_500_000
+
+
+class StudyTable(BaseModel):
+    """The base of every table of a study. Subclass it for the settings of a method of your own, in mm and MPa.
+
+    It is a frozen pydantic model. It refuses unknown keys, NaN, and text or booleans in place of numbers.
+
+    Example:
+        >>> class Depth(StudyTable):
+        ...     depth: float = 1.0
+        >>> Depth(depth=2).depth
+        2.0
+    """
+
+    model_config = ConfigDict(extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True)
+
+
+def _zero_or_meshable(radius: float) -> float:
+    if 0 < radius < SMALLEST_LENGTH:
+        raise ValueError(f"should be 0 (sharp) or at least {SMALLEST_LENGTH} mm")
+    return radius
+
+
+def _lower_case(word: Any) -> Any:
+    return word.strip().lower() if isinstance(word, str) else word
+
+
+def _as_list(words: Any) -> Any:
+    """`--set` and case tables give a list as one text."""
+    return words.strip("[] ").replace(",", " ").split() if isinstance(words, str) else words
+
+
+def _as_text(name: Any) -> Any:
+    return f"{name:g}" if type(name) in (int, float) else name
+
+
+Name = Annotated[str, BeforeValidator(_as_text)]
+"""That of a step or a set, which may be written as a number."""
+WORDS = BeforeValidator(_as_list)
+ANY_CASE = BeforeValidator(_lower_case)
+Length = Annotated[float, Field(ge=SMALLEST_LENGTH, le=LARGEST_LENGTH)]
+Strength = Annotated[float, Field(ge=1, le=20_000)]
+MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "in": 25.4, "inch": 25.4, "inches": 25.4}
+Units = Annotated[Literal["mm", "cm", "m", "um", "in", "inch", "inches"], ANY_CASE]
+Radius = Annotated[float, Field(ge=0, le=LARGEST_LENGTH), AfterValidator(_zero_or_meshable)]
+
+
+def show(value: Any) -> str:
+    """Writes a value as a study file would, but without quotes."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list):
+        return "[" + ", ".join(map(show, value)) + "]"
+    return f"{value:.12g}" if isinstance(value, float) else printable(str(value))

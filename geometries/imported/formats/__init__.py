@@ -1,1 +1,0 @@
-"""One reader for each format of mesh file. Each gives a `RawMesh`."""

@@ -1,0 +1,104 @@
+"""Plane and axisymmetric models, which are read as one layer of solids."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...base.errors import StudyError
+from ...base.notes import assumption
+from ...readers.element_types import HEXAHEDRON, TRIANGLE, WEDGE
+from ...readers.result_file import Elements, ResultFile, Step
+
+# CalculiX turns an axisymmetric model into a sector of 2°, and gives a plane one a thickness of 1 by default.
+_SECTOR, _DEFAULT_THICKNESS = 2 * math.tan(math.radians(1)), 1.0
+_IN_PLANE = [0, 1, 3]
+
+
+class WeldHints(NamedTuple):
+    """What the welds say of a flat model, whose stresses are the same for plane stress and for an unbent shell."""
+
+    has_lines: bool
+    thicknesses: frozenset[float]
+
+
+def without_plane_shells(model: ResultFile, hints: WeldHints) -> ResultFile:
+    """CalculiX writes plane elements just as it writes shells."""
+    if not all(block.is_shell and block.thickness is not None for block in model.blocks):
+        return model
+    nodes, tops, bottoms = (
+        np.concatenate([np.ravel(getattr(block, name)) for block in model.blocks])
+        for name in ("nodes", "rows", "bottom_rows")
+    )
+    if np.abs(model.points[nodes, 2]).max() > 1e-6 * np.ptp(model.points[nodes]):
+        return model
+    top, bottom = (
+        np.nan_to_num(np.vstack([step.stress[rows] for step in model.steps[-3:]])) for rows in (tops, bottoms)
+    )
+    sizes = np.abs(top[:, _IN_PLANE]).max(axis=1)
+    if np.abs(top - bottom)[:, _IN_PLANE].max() > 0.002 * sizes.max():
+        return model
+    thickness = np.concatenate(
+        [np.ravel(block.thickness) for block in model.blocks if block.thickness is not None]
+    )
+    radii = np.concatenate([model.points[block.nodes, 0].mean(axis=1) for block in model.blocks])
+    is_sector = np.allclose(thickness, _SECTOR * radii, rtol=0.01)
+    is_plane_strain = np.median(np.abs(top[:, 2]) - 0.05 * sizes) > 0
+    is_section = thickness.max() <= 1.001 * _DEFAULT_THICKNESS or any(
+        not np.isclose(given, thickness, rtol=0.05).any() for given in hints.thicknesses
+    )
+    if not (is_sector or is_plane_strain or (is_section and not hints.has_lines)):
+        return model
+
+    def in_the_middle(step: Step) -> Step:
+        def read() -> np.ndarray:
+            stress = np.full((len(model.points), 6), np.nan)
+            stress[nodes] = (step.stress[tops] + step.stress[bottoms]) / 2
+            return stress
+
+        return Step(step.names, read)
+
+    return replace(
+        model,
+        blocks=[Elements(block.family, block.nodes, block.nodes) for block in model.blocks],
+        steps=[in_the_middle(step) for step in model.steps],
+    )
+
+
+def drawn_out(model: ResultFile) -> ResultFile:
+    """The layer lies about z = 0, and has the same stresses all through it."""
+    nodes = np.unique(np.concatenate([block.nodes.ravel() for block in model.blocks]))
+    extent, count = np.ptp(model.points[nodes], axis=0), len(model.points)
+    if extent[2] > 1e-6 * extent.max():
+        raise StudyError(
+            f"{model.name} has shells with only one stress at each node, which leaves out their bending. weldfe needs "
+            "those of the top and the bottom face: in CalculiX, *EL FILE, OUTPUT=3D; in a .vtu file, see "
+            "geometry.stress"
+        )
+    blocks = []
+    for block in model.blocks:
+        corners, between = np.split(
+            block.nodes[:, : 2 * block.family.corner_count], [block.family.corner_count], axis=1
+        )
+        layers = [corners + count, corners + 2 * count]
+        if block.is_quadratic:
+            layers += [between + count, between + 2 * count, corners]
+        blocks.append(
+            Elements(
+                WEDGE if block.family is TRIANGLE else HEXAHEDRON,
+                np.hstack(layers),
+                np.hstack(layers) % count,
+            )
+        )
+    flat, depth = model.points * [1, 1, 0], np.array([0, 0, 0.02 * extent.max()])
+    note = assumption(f"{model.name} is taken as a plane or axisymmetric model, and not as a flat shell")
+    return replace(
+        model,
+        points=np.vstack([flat, flat - depth, flat + depth]),
+        blocks=blocks,
+        steps=[Step(step.names, step.read_stress) for step in model.steps],
+        sets={name: points * [1, 1, 0] for name, points in model.sets.items()},
+        notes=[*model.notes, note],
+        is_plane=True,
+    )

@@ -1,0 +1,108 @@
+"""From a study's keys to a solved model in mm and MPa, whose every element is a solid or a shell."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from ...base.errors import StudyError
+from ...base.input_file import InputFile
+from ...base.notes import file_note
+from ...base.parameters import MILLIMETRES
+from ...readers.ansys.rst_file import read_rst
+from ...readers.calculix.frd_file import read_frd
+from ...readers.element_types import HEXAHEDRON, PYRAMID
+from ...readers.raw_mesh import counted
+from ...readers.result_file import Elements, ResultFile, Step
+from ...readers.vtk.vtu_results import ArrayKeys, read_vtu_results
+from .plane_models import WeldHints, drawn_out, without_plane_shells
+from .result_model import ResultModel
+from .solved_model import SolvedModel
+
+MOST_NODES = 3_000_000
+# A pyramid is a brick whose top has shrunk to a point.
+_PYRAMID_AS_BRICK = [0, 1, 2, 3, 4, 4, 4, 4, 5, 6, 7, 8, 4, 4, 4, 4, 9, 10, 11, 12]
+
+
+def read_model(shape: SolvedModel) -> ResultModel:
+    stress = (shape.stress,) if isinstance(shape.stress, str) else tuple(shape.stress or ())
+    keys = ArrayKeys(stress, tuple(shape.components or ()), shape.forces or "")
+    has_lines = any(
+        weld.edge or len({tuple(point[:2]) for point in weld.path or ()}) > 1 for weld in shape.welds
+    )
+    hints = WeldHints(has_lines, frozenset(weld.thickness for weld in shape.welds if weld.thickness))
+    return _as_model(
+        _read(shape.file, shape.deck_file, keys, MILLIMETRES[shape.units], shape.megapascals), hints
+    )
+
+
+@lru_cache(maxsize=1)
+def _read(
+    file: InputFile, deck: InputFile | None, keys: ArrayKeys, length: float, stress: float
+) -> ResultFile:
+    """The cases of a sweep share it."""
+    readers: dict[str, Callable[[], ResultFile]] = {
+        ".frd": lambda: read_frd(file, deck),
+        ".vtu": lambda: read_vtu_results(file, keys),
+        ".rst": lambda: read_rst(file),
+    }
+    if file.suffix not in readers:
+        raise StudyError(f"geometry.file = {file.name} should be a result file: {', '.join(readers)}")
+    found = readers[file.suffix]()
+    if len(found.points) > MOST_NODES:
+        raise StudyError(f"{file.name} has {len(found.points)} nodes; the limit is {MOST_NODES}")
+    if not np.isfinite(found.points).all():
+        raise StudyError(f"{file.name} has a node whose position is no number")
+    return _in_millimetres(found, length, stress)
+
+
+@lru_cache(maxsize=1)
+def _as_model(file: ResultFile, hints: WeldHints) -> ResultModel:
+    return ResultModel(_as_solids_and_shells(without_plane_shells(file, hints)))
+
+
+def _in_millimetres(model: ResultFile, length: float, stress: float) -> ResultFile:
+    def converted(step: Step) -> Step:
+        force, read_forces = stress * length**2 * np.repeat([1, length], 3), step.read_forces
+        return Step(
+            step.names, lambda: stress * step.read_stress(), read_forces and (lambda: force * read_forces())
+        )
+
+    return replace(
+        model,
+        points=length * model.points,
+        blocks=[
+            b if b.thickness is None else replace(b, thickness=length * b.thickness) for b in model.blocks
+        ],
+        steps=[converted(step) for step in model.steps],
+        sets={name: length * points for name, points in model.sets.items()},
+    )
+
+
+def _as_solids_and_shells(model: ResultFile) -> ResultFile:
+    used = [block for block in model.blocks if block.family.dimension == 3 or block.is_shell]
+    is_plane = not used
+    used = used or [block for block in model.blocks if block.family.dimension == 2]
+    if not used:
+        raise StudyError(f"{model.name} has no solid, shell or plane elements")
+    contents = ", ".join(_described(block) for block in used)
+    notes = [file_note(f"{model.name}: {counted(len(model.points), 'node')} and {contents}"), *model.notes]
+    if others := [_described(block) for block in model.blocks if block not in used]:
+        notes.append(
+            file_note(f"{model.name}: left out, since they have no stresses on faces: {', '.join(others)}")
+        )
+    model = replace(model, blocks=[_without_pyramids(block) for block in used], notes=notes)
+    return drawn_out(model) if is_plane else model
+
+
+def _described(block: Elements) -> str:
+    name = block.family.name if len(block.nodes) == 1 else block.family.plural
+    return f"{len(block.nodes)} {'quadratic' if block.is_quadratic else 'linear'} {name}{' as shells' * block.is_shell}"
+
+
+def _without_pyramids(block: Elements) -> Elements:
+    if block.family is not PYRAMID:
+        return block
+    columns = _PYRAMID_AS_BRICK[: 20 if block.is_quadratic else 8]
+    return Elements(HEXAHEDRON, block.nodes[:, columns], block.rows[:, columns])

@@ -1,0 +1,1 @@
+"""Reads the meshes and the results that other programs have written."""

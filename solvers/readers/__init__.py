@@ -1,1 +1,0 @@
-"""Reads the result files of other programs into stress fields."""
