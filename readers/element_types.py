@@ -1,4 +1,4 @@
-"""The elements that a user's mesh may hold, with their nodes in VTK's order."""
+"""The elements that a file may hold, with their nodes in VTK's order."""
 
 from dataclasses import dataclass
 
@@ -19,11 +19,9 @@ class Family:
     quadrilaterals: tuple[Corners, ...] = ()
     """The four-cornered faces, in the order of their centre nodes."""
 
-    @property
-    def node_counts(self) -> set[int]:
-        """How many nodes a linear, a quadratic and a complete quadratic element have."""
-        quadratic = self.corner_count + len(self.edges)
-        return {self.corner_count, quadratic, quadratic + len(self.quadrilaterals) + (self.corner_count == 8)}
+    def middles_among(self, corners: Corners) -> list[int]:
+        """The places in an element of the mid-side nodes on the edges between these corners."""
+        return [self.corner_count + i for i, edge in enumerate(self.edges) if set(edge) <= set(corners)]
 
 
 def _corners(text: str) -> tuple[Corners, ...]:

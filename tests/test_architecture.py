@@ -26,7 +26,7 @@ SOURCES = {
 MAY_IMPORT = {
     "base": "",
     "base/tables": "",
-    "readers": "readers/deck readers/gmsh readers/vtk",
+    "readers": "",
     "readers/ansys": "readers readers/vtk",
     "readers/calculix": "readers readers/deck",
     "readers/deck": "readers",
@@ -48,9 +48,7 @@ MAY_IMPORT = {
     "geometries/outlines": "base/tables geometries",
     "geometries/plane": "geometries geometries/mesh geometries/meshing geometries/outlines",
     "geometries/scans": "geometries geometries/outlines geometries/plane",
-    "geometries/solved": (
-        "readers readers/ansys readers/calculix readers/surfaces readers/vtk geometries geometries/mesh"
-    ),
+    "geometries/solved": "readers readers/surfaces geometries geometries/mesh",
     "solvers": "geometries/mesh",
     "solvers/analyses": (
         "geometries/mesh solvers solvers/fem solvers/fields solvers/loads solvers/materials"
@@ -129,7 +127,7 @@ MAY_IMPORT = {
         "pipeline/export pipeline/results pipeline/study"
     ),
     "pipeline/report": (
-        "readers geometries/solved solvers/loads solvers/materials postproc postproc/fatigue/codes "
+        "geometries/solved solvers/loads solvers/materials postproc postproc/fatigue/codes "
         "postproc/fatigue/life postproc/fatigue/loading postproc/welds pipeline/analysis pipeline/drawings "
         "pipeline/plots pipeline/results pipeline/study"
     ),

@@ -20,7 +20,7 @@ from weldfe.geometries.imported.picking import pick
 from weldfe.geometries.imported.selections import MeshSelection
 from weldfe.geometries.imported.solid import Solid, read_solid
 from weldfe.geometries.mesh.surface import MeshSurface
-from weldfe.readers.includes import with_included_files
+from weldfe.readers.formats import with_included_files
 from weldfe.solvers.fem.space import Space
 
 from .deck_census import deck_text, is_one_body
@@ -59,24 +59,26 @@ def agreement(text: str, solid: Solid) -> Agreement | None:
     None if it cannot run the deck.
     """
     cards = re.findall(r"(?m)^\*(?:NODE|ELEMENT|NSET|ELSET|SURFACE)(?:,.*)?\n(?:[^*].*\n)*", text)
-    raw = solid.raw
-    assert raw.node_numbers is not None
-    usable = [group for group in raw.groups if not group.fault and len(group.all_nodes)]
-    in_body = np.unique(np.concatenate([block.nodes.ravel() for block in raw.blocks]))
+    deck = solid.file
+    assert deck.node_numbers is not None
+    usable = [group for group in deck.groups if not group.fault and len(group.all_nodes)]
+    in_body = np.unique(np.concatenate([block.nodes.ravel() for block in deck.blocks]))
     sets = [group for group in usable if group.kind == "nset" and np.isin(group.nodes, in_body).all()]
-    surfaces = [group for group in usable if group.kind == "surface" and group.patches and raw.dimension == 3]
+    surfaces = [
+        group for group in usable if group.kind == "surface" and group.patches and deck.dimension == 3
+    ]
     model = re.sub(r"(?m)^(\*ELEMENT.*),PARENT=\d+", r"\1", "".join(cards))
     lines = [
         "*ELSET,ELSET=CHECK",
         *_element_numbers(cards),
         "*NSET,NSET=CHECK",
-        *map(str, raw.node_numbers[in_body]),
+        *map(str, deck.node_numbers[in_body]),
         *("*MATERIAL,NAME=CHECK", "*ELASTIC", "1,0.3", "*SOLID SECTION,ELSET=CHECK,MATERIAL=CHECK", "1."),
         *(
             "*STEP",
             "*STATIC",
             "*BOUNDARY",
-            f"CHECK,1,{raw.dimension}",
+            f"CHECK,1,{deck.dimension}",
             "*EL PRINT,ELSET=CHECK,TOTALS=ONLY",
             "EVOL",
         ),
@@ -93,7 +95,7 @@ def agreement(text: str, solid: Solid) -> Agreement | None:
     members = dict(re.findall(r"displacements .* for set (\S+) .*\n\n((?:.+\n)+)", printed))
     is_same = [
         {int(line.split()[0]) for line in members[group.name.upper()].splitlines()}
-        == set(raw.node_numbers[group.nodes].tolist())
+        == set(deck.node_numbers[group.nodes].tolist())
         for group in sets
     ]
     areas = re.findall(r"area, .*\s+(\S+)", printed)
@@ -179,7 +181,7 @@ def tables() -> dict[str, PageTable]:
             text
             and kind == "body"
             and "\n*INSTANCE" not in text
-            and len(solid.raw.points) <= _MOST_COMPARED_NODES
+            and len(solid.file.points) <= _MOST_COMPARED_NODES
         ):
             counts["offered"] += 1
             if found := agreement(text, solid):

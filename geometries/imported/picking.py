@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import GeometryError
-from ...readers.raw_mesh import Group, counted, listed
+from ...base.wording import counted, listed
+from ...readers.model_file import Group
 from ..mesh.arrays import Mesh, quadratic_ends
 from ..mesh.surface import MeshSurface, written
 from .selections import MeshSelection, describe
@@ -83,7 +84,7 @@ def _pick_group(name: str, key: str, solid: Solid, surface: MeshSurface) -> Pick
     facets = nodes[surface.nodes].min(axis=1)
     ends = solid.split.ends
     for own_dimension, patches in group.patches:
-        holding = _incidence(patches, len(solid.raw.points))
+        holding = _incidence(patches, len(solid.file.points))
         on_patch = _within(_incidence(ends[surface.corners, 0], holding.shape[1]), holding)
         if key == "loads" and own_dimension == dimension - 1:
             _check_on_surface(where, patches, on_patch[:, 1], solid)
@@ -120,7 +121,7 @@ def _is_of_the_body(group: Group, dimension: int) -> bool:
 
 def _find_group(name: str, key: str, solid: Solid) -> tuple[Group, tuple[str, ...]]:
     """A group's own name counts before an alias. Letter case only tells groups of one kind apart."""
-    groups, wanted = solid.raw.groups, name.strip().lower()
+    groups, wanted = solid.file.groups, name.strip().lower()
     found = (
         [group for group in groups if group.name.lower() == wanted]
         or [group for group in groups if wanted in (alias.lower() for alias in group.aliases)]
@@ -158,7 +159,7 @@ def _nodes_in_set(members: np.ndarray, solid: Solid) -> np.ndarray:
     A set without any mid-side nodes is taken to mean them too.
     """
     ends, sources = solid.split.ends, abs(solid.split.weights)
-    is_member = np.zeros(len(solid.raw.points), dtype=bool)
+    is_member = np.zeros(len(solid.file.points), dtype=bool)
     is_member[members] = True
     is_middle = sources.sum(axis=0) > 0
     is_middle[ends] = False
@@ -187,7 +188,7 @@ def _check_on_surface(where: str, patches: np.ndarray, found: np.ndarray, solid:
     missing = patches[np.setdiff1d(np.arange(len(patches)), found)]
     # The side of a collapsed element may have shrunk to an edge or a point.
     for nodes in (nodes for nodes in missing if len(set(nodes.tolist())) == len(nodes)):
-        place = solid.raw.points[nodes, : solid.mesh.dimension].mean(axis=0)
+        place = solid.file.points[nodes, : solid.mesh.dimension].mean(axis=0)
         raise GeometryError(f"{where} has a side at {written(place)} that is not on the body's surface")
 
 

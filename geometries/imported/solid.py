@@ -9,8 +9,9 @@ import numpy as np
 from ...base.errors import GeometryError
 from ...base.input_file import InputFile
 from ...base.parameters import LARGEST_LENGTH, MILLIMETRES, MOST_UNKNOWNS
-from ...readers.mesh_file import read_mesh
-from ...readers.raw_mesh import Block, RawMesh, counted, listed
+from ...base.wording import counted, listed
+from ...readers.formats import read_mesh
+from ...readers.model_file import Block, ModelFile
 from ..mesh.arrays import Mesh, determinant
 from ..mesh.lagrange import lattice, shape_functions
 from ..mesh.surface import MeshSurface, written
@@ -22,7 +23,9 @@ _ROUNDING = 1e-6
 
 @dataclass(frozen=True, eq=False)
 class Solid:
-    raw: RawMesh
+    """A user's mesh that has passed every check."""
+
+    file: ModelFile
     split: SplitMesh
     """The mesh in the file's own axes and units."""
     mesh: Mesh
@@ -37,15 +40,15 @@ class Solid:
 
 
 @lru_cache(maxsize=2)
-def read_solid(file: InputFile, units: str) -> Solid:
-    raw, name = read_mesh(file), file.name
-    if raw.dimension < 2:
+def read_solid(source: InputFile, units: str) -> Solid:
+    file, name = read_mesh(source), source.name
+    if file.dimension < 2:
         raise GeometryError(
             f"{name} has no solid or plane elements{_physical_hint(file, 'Surface or Volume')}"
         )
-    body = [block for block in raw.blocks if block.family.dimension == raw.dimension and len(block.nodes)]
-    points = _body_points(raw, body, file)
-    notes = [*raw.notes, *_marker_notes(raw, body, file)]
+    body = [block for block in file.blocks if block.family.dimension == file.dimension and len(block.nodes)]
+    points = _body_points(file, body)
+    notes = [*(note.text for note in file.notes), *_marker_notes(file, body)]
     body, doubles = _without_doubles(body)
     if doubles:
         notes.append(f"{name}: elements that the file lists more than once count once ({doubles} repeats)")
@@ -60,31 +63,31 @@ def read_solid(file: InputFile, units: str) -> Solid:
             f"{name} has {unknowns} unknowns once it is quadratic; the limit is {MOST_UNKNOWNS}"
         )
     _check_fit(split.mesh, name)
-    cautions = (*raw.cautions, *_slit_cautions(split.mesh, name))
+    cautions = (*file.cautions, *_slit_cautions(split.mesh, name))
     mesh = replace(
         split.mesh.scaled(MILLIMETRES[units]),
-        is_faceted=all(block.nodes.shape[1] == block.family.corner_count for block in body),
+        is_faceted=not any(block.is_quadratic for block in body),
     )
-    if raw.plane_state == "axisymmetric":
+    if file.plane_state == "axisymmetric":
         mesh = replace(mesh, points=mesh.points[:, ::-1].copy(), axisymmetric=True)
-    return Solid(raw, split, mesh, (_summary(name, body, split.mesh, units), *notes), cautions)
+    return Solid(file, split, mesh, (_summary(name, body, split.mesh, units), *notes), cautions)
 
 
-def _physical_hint(file: InputFile, what: str) -> str:
-    if file.suffix != ".msh":
+def _physical_hint(file: ModelFile, what: str) -> str:
+    if not file.name.lower().endswith(".msh"):
         return ""
     return f". Once a model has physical groups, Gmsh saves only their elements: add a Physical {what} for the body"
 
 
-def _body_points(raw: RawMesh, body: list[Block], file: InputFile) -> np.ndarray:
+def _body_points(file: ModelFile, body: list[Block]) -> np.ndarray:
     """The coordinates that the body has: two for a plane one. Other nodes are put at the origin."""
-    name, used = file.name, _used_nodes(raw, body)
-    if (unknowns := raw.dimension * used.sum()) > MOST_UNKNOWNS:
+    name, used = file.name, _used_nodes(file, body)
+    if (unknowns := file.dimension * used.sum()) > MOST_UNKNOWNS:
         raise GeometryError(f"{name} has {unknowns} unknowns; the limit is {MOST_UNKNOWNS}")
-    if not (np.abs(raw.points[used]) < 1e6 * LARGEST_LENGTH).all():
+    if not (np.abs(file.points[used]) < 1e6 * LARGEST_LENGTH).all():
         raise GeometryError(f"{name} has nodes whose coordinates are not finite, or absurdly large")
-    spans = np.ptp(raw.points[used], axis=0)
-    if raw.dimension == 2 and spans[2] > _ROUNDING * spans.max():
+    spans = np.ptp(file.points[used], axis=0)
+    if file.dimension == 2 and spans[2] > _ROUNDING * spans.max():
         if spans.min() <= _ROUNDING * spans.max():
             raise GeometryError(
                 f"{name} lies in a plane {'xyz'[spans.argmin()]} = constant, but weldfe cannot solve shells, "
@@ -94,8 +97,8 @@ def _body_points(raw: RawMesh, body: list[Block], file: InputFile) -> np.ndarray
             f"{name} has no solid elements, and its surface elements do not lie in one plane z = constant; weldfe "
             f"cannot solve shells{_physical_hint(file, 'Volume')}"
         )
-    points = np.where(used[:, None], raw.points[:, : raw.dimension], 0)
-    if raw.plane_state == "axisymmetric":
+    points = np.where(used[:, None], file.points[:, : file.dimension], 0)
+    if file.plane_state == "axisymmetric":
         if points[:, 0].min() < -_ROUNDING * spans.max():
             raise GeometryError(
                 f"{name} is axisymmetric, but has a node at the radius x = {points[:, 0].min():g}"
@@ -104,22 +107,22 @@ def _body_points(raw: RawMesh, body: list[Block], file: InputFile) -> np.ndarray
     return points
 
 
-def _used_nodes(raw: RawMesh, body: list[Block]) -> np.ndarray:
-    used = np.zeros(len(raw.points), dtype=bool)
+def _used_nodes(file: ModelFile, body: list[Block]) -> np.ndarray:
+    used = np.zeros(len(file.points), dtype=bool)
     for block in body:
         used[block.nodes] = True
     return used
 
 
-def _marker_notes(raw: RawMesh, body: list[Block], file: InputFile) -> list[str]:
+def _marker_notes(file: ModelFile, body: list[Block]) -> list[str]:
     """Elements of a lower dimension only mark groups. A surface that is not on the body is a part of its own."""
-    used, notes, count = _used_nodes(raw, body), [], 0
-    for block in (block for block in raw.blocks if block.family.dimension < raw.dimension):
+    used, notes, count = _used_nodes(file, body), [], 0
+    for block in (block for block in file.blocks if block.family.dimension < file.dimension):
         count += len(block.nodes)
         if block.family.dimension == 2 and not used[block.nodes].all():
             raise GeometryError(
                 f"{file.name} has surface elements that are not on its solid ones, as at "
-                f"{written(raw.points[block.nodes[~used[block.nodes]][0]])}; weldfe cannot solve shells"
+                f"{written(file.points[block.nodes[~used[block.nodes]][0]])}; weldfe cannot solve shells"
                 + _physical_hint(file, "Volume")
             )
     if count:
@@ -204,11 +207,5 @@ def _slit_cautions(mesh: Mesh, name: str) -> list[str]:
 
 
 def _summary(name: str, body: list[Block], mesh: Mesh, units: str) -> str:
-    counts = []
-    for block in body:
-        order = "linear" if block.nodes.shape[1] == block.family.corner_count else "quadratic"
-        counts.append(
-            counted(len(block.nodes), f"{order} {block.family.name}", f"{order} {block.family.plural}")
-        )
     size = " × ".join(f"{span:.4g}" for span in np.ptp(mesh.points, axis=0))
-    return f"{name}: {listed(counts)}, measuring {size} {units}"
+    return f"{name}: {listed(block.description for block in body)}, measuring {size} {units}"

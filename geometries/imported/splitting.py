@@ -8,7 +8,7 @@ import numpy as np
 
 from ...base.errors import GeometryError
 from ...readers.element_types import HEXAHEDRON, Corners
-from ...readers.raw_mesh import Block
+from ...readers.model_file import Block
 from ..mesh.arrays import Mesh, quadratic_numbering
 
 # Nodes are ranked along a direction that no regular mesh follows, so the cuts do not depend on their numbers.
@@ -71,7 +71,7 @@ def split_elements(points: np.ndarray, blocks: Sequence[Block], name: str) -> Sp
 def _rules(block: Block) -> Iterator[_Rule]:
     family, size = block.family, block.nodes.shape[1]
     first_centre = family.corner_count + len(family.edges)
-    is_linear = size == family.corner_count
+    is_linear = not block.is_quadratic
 
     def centre(precedence: int, ends: Corners, corners: Corners, own_node: int) -> _Rule:
         """Of a quadrilateral or a hexahedron, as its shape functions give it."""
@@ -79,9 +79,7 @@ def _rules(block: Block) -> Iterator[_Rule]:
             return _Rule(precedence, ends, [own_node], [1.0])
         if is_linear:
             return _Rule(precedence + 2, ends, corners, [1 / len(corners)] * len(corners))
-        middles = [
-            family.corner_count + i for i, edge in enumerate(family.edges) if set(edge) <= set(corners)
-        ]
+        middles = family.middles_among(corners)
         weights = [-1 / 4] * len(corners) + [2 / len(corners)] * len(middles)
         return _Rule(precedence + 1, ends, [*corners, *middles], weights)
 
@@ -123,7 +121,7 @@ def unshared_middle(points: np.ndarray, blocks: Sequence[Block]) -> np.ndarray |
     rows = [
         np.column_stack([np.sort(block.nodes[:, edge]) @ [len(points), 1], block.nodes[:, column]])
         for block in blocks
-        if block.nodes.shape[1] > block.family.corner_count
+        if block.is_quadratic
         for column, edge in enumerate(block.family.edges, start=block.family.corner_count)
     ]
     if not rows:

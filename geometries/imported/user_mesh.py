@@ -14,7 +14,7 @@ from ...base.errors import GeometryError
 from ...base.input_file import File
 from ...base.notes import Notes, assumption, definition, inaccuracy, left_out
 from ...base.parameters import MILLIMETRES, Units
-from ...readers.raw_mesh import listed
+from ...base.wording import listed
 from ..mesh.arrays import Mesh
 from ..mesh.surface import MeshSurface
 from ..shape import Family, Shape
@@ -102,7 +102,7 @@ class UserMesh(Shape):
 
     def file_notes(self) -> tuple[str, ...]:
         solid = self.solid()
-        groups = listed((g.name for g in solid.raw.groups if not g.name.startswith("_")), 20) or "none"
+        groups = listed((g.name for g in solid.file.groups if not g.name.startswith("_")), 20) or "none"
         picked = (note for place in _prepared(self).picked for note in place.notes)
         return (solid.notes[0], f"{self.file.name}: its groups are: {groups}", *solid.notes[1:], *picked)
 
@@ -152,20 +152,20 @@ class UserMesh(Shape):
         ]
 
     def material_notes(self, youngs_modulus: float, poisson_ratio: float, plane: str) -> Notes:
-        raw, notes = self.solid().raw, []
-        if plane == "stress" and (raw.dimension == 3 or raw.plane_state == "axisymmetric"):
-            kind = "solid" if raw.dimension == 3 else "axisymmetric"
+        given, notes = self.solid().file, []
+        if plane == "stress" and (given.dimension == 3 or given.plane_state == "axisymmetric"):
+            kind = "solid" if given.dimension == 3 else "axisymmetric"
             raise GeometryError(
                 f'analysis.plane = "stress" is for plane meshes, and {self.file.name} is {kind}'
             )
-        if raw.plane_state not in (None, "axisymmetric", f"plane {plane}"):
+        if given.plane_state not in (None, "axisymmetric", f"plane {plane}"):
             notes.append(
-                f"the file's elements are in {raw.plane_state}, but analysis.plane = {plane} decides"
+                f"the file's elements are in {given.plane_state}, but analysis.plane = {plane} decides"
             )
-        if raw.elastic_constants and not np.allclose(
-            raw.elastic_constants, (youngs_modulus, poisson_ratio), 1e-3
+        if given.elastic_constants and not np.allclose(
+            given.elastic_constants, (youngs_modulus, poisson_ratio), 1e-3
         ):
-            modulus, ratio = raw.elastic_constants
+            modulus, ratio = given.elastic_constants
             notes.append(
                 f"the file's material has E = {modulus:g} and ν = {ratio:g}, but the study's "
                 f"{youngs_modulus:g} MPa and {poisson_ratio:g} are used"

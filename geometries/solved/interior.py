@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...readers.result_file import Elements, ResultFile
+from ...readers.model_file import Block, ModelFile
 from ...readers.surfaces.boxes import Boxes, bounds, least_of_each
 from ...readers.surfaces.reference_elements import reference_element
 from ..mesh.arrays import inverse
@@ -28,10 +28,10 @@ class InnerPoints(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Interior:
-    model: ResultFile
+    model: ModelFile
 
     @cached_property
-    def boxes(self) -> dict[Elements, Boxes]:
+    def boxes(self) -> dict[Block, Boxes]:
         return {block: Boxes(*bounds(self.model.points, block.nodes)) for block in self.model.blocks}
 
     def locate(self, points: np.ndarray) -> InnerPoints:
@@ -56,7 +56,7 @@ class Interior:
             rows[taken, :count], weights[taken, :count] = own, element.shape_functions(local[best[taken]])[0]
         return InnerPoints(rows, weights)
 
-    def _local(self, block: Elements, elements: np.ndarray, points: np.ndarray) -> np.ndarray:
+    def _local(self, block: Block, elements: np.ndarray, points: np.ndarray) -> np.ndarray:
         """By Newton's method. They are NaN where it does not settle, as outside an element it may not."""
         element = reference_element(block.family, block.nodes.shape[1])
         nodes = self.model.points[block.nodes[elements]] - points[:, None]

@@ -1,6 +1,5 @@
 """From a study's keys to a solved model in mm and MPa, whose every element is a solid or a shell."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
@@ -10,12 +9,11 @@ from ...base.errors import StudyError
 from ...base.input_file import InputFile
 from ...base.notes import file_note
 from ...base.parameters import MILLIMETRES
-from ...readers.ansys.rst_file import read_rst
-from ...readers.calculix.frd_file import read_frd
+from ...base.wording import counted
 from ...readers.element_types import HEXAHEDRON, PYRAMID
-from ...readers.raw_mesh import counted
-from ...readers.result_file import Elements, ResultFile, Step
-from ...readers.vtk.vtu_results import ArrayKeys, read_vtu_results
+from ...readers.formats import read_results
+from ...readers.model_file import Block, ModelFile
+from ...readers.result_file import ResultKeys, Step
 from .plane_models import WeldHints, drawn_out, without_plane_shells
 from .result_model import ResultModel
 from .solved_model import SolvedModel
@@ -26,30 +24,19 @@ _PYRAMID_AS_BRICK = [0, 1, 2, 3, 4, 4, 4, 4, 5, 6, 7, 8, 4, 4, 4, 4, 9, 10, 11, 
 
 
 def read_model(shape: SolvedModel) -> ResultModel:
+    """The model that a study's result file holds. The cases of a sweep share one reading."""
     stress = (shape.stress,) if isinstance(shape.stress, str) else tuple(shape.stress or ())
-    keys = ArrayKeys(stress, tuple(shape.components or ()), shape.forces or "")
+    keys = ResultKeys(shape.deck_file, stress, tuple(shape.components or ()), shape.forces or "")
     has_lines = any(
         weld.edge or len({tuple(point[:2]) for point in weld.path or ()}) > 1 for weld in shape.welds
     )
     hints = WeldHints(has_lines, frozenset(weld.thickness for weld in shape.welds if weld.thickness))
-    return _as_model(
-        _read(shape.file, shape.deck_file, keys, MILLIMETRES[shape.units], shape.megapascals), hints
-    )
+    return _as_model(_read(shape.file, keys, MILLIMETRES[shape.units], shape.megapascals), hints)
 
 
 @lru_cache(maxsize=1)
-def _read(
-    file: InputFile, deck: InputFile | None, keys: ArrayKeys, length: float, stress: float
-) -> ResultFile:
-    """The cases of a sweep share it."""
-    readers: dict[str, Callable[[], ResultFile]] = {
-        ".frd": lambda: read_frd(file, deck),
-        ".vtu": lambda: read_vtu_results(file, keys),
-        ".rst": lambda: read_rst(file),
-    }
-    if file.suffix not in readers:
-        raise StudyError(f"geometry.file = {file.name} should be a result file: {', '.join(readers)}")
-    found = readers[file.suffix]()
+def _read(file: InputFile, keys: ResultKeys, length: float, stress: float) -> ModelFile:
+    found = read_results(file, keys)
     if len(found.points) > MOST_NODES:
         raise StudyError(f"{file.name} has {len(found.points)} nodes; the limit is {MOST_NODES}")
     if not np.isfinite(found.points).all():
@@ -58,37 +45,40 @@ def _read(
 
 
 @lru_cache(maxsize=1)
-def _as_model(file: ResultFile, hints: WeldHints) -> ResultModel:
+def _as_model(file: ModelFile, hints: WeldHints) -> ResultModel:
     return ResultModel(_as_solids_and_shells(without_plane_shells(file, hints)))
 
 
-def _in_millimetres(model: ResultFile, length: float, stress: float) -> ResultFile:
+def _in_millimetres(model: ModelFile, length: float, stress: float) -> ModelFile:
     def converted(step: Step) -> Step:
         force, read_forces = stress * length**2 * np.repeat([1, length], 3), step.read_forces
-        return Step(
-            step.names, lambda: stress * step.read_stress(), read_forces and (lambda: force * read_forces())
+        return replace(
+            step,
+            read_stress=lambda: stress * step.read_stress(),
+            read_forces=read_forces and (lambda: force * read_forces()),
         )
 
     return replace(
         model,
         points=length * model.points,
         blocks=[
-            b if b.thickness is None else replace(b, thickness=length * b.thickness) for b in model.blocks
+            block if block.thickness is None else replace(block, thickness=length * block.thickness)
+            for block in model.blocks
         ],
         steps=[converted(step) for step in model.steps],
         sets={name: length * points for name, points in model.sets.items()},
     )
 
 
-def _as_solids_and_shells(model: ResultFile) -> ResultFile:
-    used = [block for block in model.blocks if block.family.dimension == 3 or block.is_shell]
+def _as_solids_and_shells(model: ModelFile) -> ModelFile:
+    used = [block for block in model.blocks if block.has_faces]
     is_plane = not used
     used = used or [block for block in model.blocks if block.family.dimension == 2]
     if not used:
         raise StudyError(f"{model.name} has no solid, shell or plane elements")
-    contents = ", ".join(_described(block) for block in used)
+    contents = ", ".join(block.description for block in used)
     notes = [file_note(f"{model.name}: {counted(len(model.points), 'node')} and {contents}"), *model.notes]
-    if others := [_described(block) for block in model.blocks if block not in used]:
+    if others := [block.description for block in model.blocks if block not in used]:
         notes.append(
             file_note(f"{model.name}: left out, since they have no stresses on faces: {', '.join(others)}")
         )
@@ -96,13 +86,8 @@ def _as_solids_and_shells(model: ResultFile) -> ResultFile:
     return drawn_out(model) if is_plane else model
 
 
-def _described(block: Elements) -> str:
-    name = block.family.name if len(block.nodes) == 1 else block.family.plural
-    return f"{len(block.nodes)} {'quadratic' if block.is_quadratic else 'linear'} {name}{' as shells' * block.is_shell}"
-
-
-def _without_pyramids(block: Elements) -> Elements:
+def _without_pyramids(block: Block) -> Block:
     if block.family is not PYRAMID:
         return block
     columns = _PYRAMID_AS_BRICK[: 20 if block.is_quadratic else 8]
-    return Elements(HEXAHEDRON, block.nodes[:, columns], block.rows[:, columns])
+    return Block(HEXAHEDRON, block.nodes[:, columns], block.rows[:, columns])

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from ...readers.result_file import ResultFile
+from ...readers.model_file import ModelFile
 from ...readers.surfaces.skin import Skin
 from .interior import Interior
 
 
 @dataclass(frozen=True, eq=False)
 class ResultModel:
-    file: ResultFile
+    file: ModelFile
 
     @cached_property
     def skin(self) -> Skin:

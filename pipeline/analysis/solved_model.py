@@ -8,6 +8,7 @@ import numpy as np
 from ...base.errors import StudyError
 from ...base.notes import Note, Notes, assumption, definition, file_note, left_out, outside_validity
 from ...base.parameters import show
+from ...base.wording import listed
 from ...geometries.solved.reading import read_model
 from ...geometries.solved.solved_model import SolvedModel
 from ...postproc.conditions import Conditions
@@ -19,7 +20,6 @@ from ...postproc.welds.hot_spot import gap_notes
 from ...postproc.welds.mesh_flaws import mesh_flaws, rule_notes, thickness_notes
 from ...postproc.welds.methods import SolvedWelds
 from ...postproc.welds.welds import Weld, welds_of
-from ...readers.raw_mesh import listed
 from ...readers.result_file import Step
 from ...solvers.loads.nominal import Nominal
 from ...solvers.materials.laws import MaterialLaws

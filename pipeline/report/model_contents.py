@@ -9,11 +9,11 @@ from rich.text import Text
 
 from ...base.parameters import MILLIMETRES
 from ...base.textfile import printable
+from ...base.wording import counted, listed
 from ...geometries.solved.reading import read_model
 from ...geometries.solved.solved_model import SolvedModel
 from ...postproc.welds.creases import creases_of
 from ...postproc.welds.lines import written
-from ...readers.raw_mesh import counted, listed
 
 _MOST_LISTED = 40
 

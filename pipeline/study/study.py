@@ -16,7 +16,7 @@ from ...base.input_file import InputFile
 from ...base.parameters import StudyTable, show
 from ...base.textfile import read_text
 from ...geometries.shape import Shape
-from ...readers.includes import with_included_files
+from ...readers.formats import with_included_files
 from ...solvers.loads.load_table import LOAD_KEYS
 from .keys import CaseRow, Flat, flatten, take_table, tidy
 from .questions import validate_case

@@ -11,9 +11,9 @@ from scipy.spatial import KDTree
 
 from ...base.errors import GeometryError
 from ...base.notes import Notes, assumption
+from ...base.wording import listed
 from ...geometries.solved.result_model import ResultModel
 from ...geometries.solved.solved_model import WeldLine
-from ...readers.raw_mesh import listed
 from ...readers.surfaces.boxes import least_of_each
 from ...readers.surfaces.skin import Skin, dot, unit
 from .creases import as_segments, creases_of, facet_edges, length_graph, runs

@@ -1,18 +1,14 @@
-"""A program that reads `model.rst` in the working folder with Ansys' library, and saves what it found as `model.npz`.
+"""Has Ansys' library read a result file. It runs in a process of its own, because some files crash that library."""
 
-It runs as a process of its own, because some files crash that library. Its arguments are the result sets to read.
-"""
-
-import sys
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 
-def _arrays(wanted: list[int]) -> dict[str, Any]:
-    result = import_module("ansys.mapdl.reader").read_binary("model.rst")
+def result_arrays(path: str, *result_sets: str) -> dict[str, Any]:
+    """The file's mesh, its node components and its table of steps, and the stresses of these result sets."""
+    result = import_module("ansys.mapdl.reader").read_binary(path)
     if type(result).__name__ == "CyclicResult":
         raise ValueError("it is one sector of a cyclic model, whose stresses weldfe cannot expand")
     header = result._resultheader  # the library has no public way to these
@@ -30,18 +26,9 @@ def _arrays(wanted: list[int]) -> dict[str, Any]:
     }
     for name, members in result.node_components.items():
         arrays[f"set {name}"] = np.flatnonzero(np.isin(numbers, members))
-    for index in (index for index in wanted if index < result.nsets):
+    for index in (index for index in map(int, result_sets) if index < result.nsets):
         stressed, stress = result.nodal_stress(index)
         if not np.array_equal(stressed, numbers):
             raise ValueError("its stresses do not match its nodes")
         arrays[f"stress {index}"] = stress
     return arrays
-
-
-if __name__ == "__main__":
-    try:
-        found = _arrays([int(word) for word in sys.argv[1:]])
-    except Exception as error:  # the library raises all kinds
-        Path("error.txt").write_text(str(error), encoding="utf-8")
-    else:
-        np.savez("model.npz", **found)

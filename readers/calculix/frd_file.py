@@ -4,27 +4,20 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.spatial import KDTree
 
 from ...base.errors import StudyError
 from ...base.input_file import InputFile
-from ...base.notes import file_note
+from ...base.notes import Note, file_note
+from ...base.wording import listed
 from ..deck.cards import Card, read_cards
 from ..deck.layout import lay_out
 from ..deck.model import DeckModel
-from ..element_types import (
-    HEXAHEDRON,
-    LINE,
-    PYRAMID,
-    QUADRILATERAL,
-    TETRAHEDRON,
-    TRIANGLE,
-    WEDGE,
-)
-from ..raw_mesh import listed
-from ..result_file import Elements, ResultFile, Step
-from .frd_records import FrdParser, ResultBlock
-from .frd_steps import check_axes, named_steps
+from ..element_types import HEXAHEDRON, LINE, PYRAMID, QUADRILATERAL, TETRAHEDRON, TRIANGLE, WEDGE
+from ..model_file import Block, ModelFile
+from ..result_file import ResultKeys, Step
+from .frd_records import FrdParser, ResultBlock, StepKey
+from .frd_shells import ShellLayer, shell_forces, shell_layer
+from .frd_steps import check_axes, step_labels
 
 _FAMILIES = {
     kind: family
@@ -45,120 +38,80 @@ _COMPONENTS = ["SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX"]
 _STRESS, _TOP, _BOTTOM, _FORCES = "STRESS", "STRPOS", "STRNEG", "FORC"
 
 
-def read_frd(file: InputFile, deck: InputFile | None) -> ResultFile:
+def read_frd(file: InputFile, keys: ResultKeys) -> ModelFile:
     records = FrdParser(file.content, file.name).parse()
     if not (records.nodes and records.elements):
         raise StudyError(f"{file.name} has no nodes or no elements")
-    numbers, points = (
-        np.concatenate(parts) for parts in zip(*(block.read() for block in records.nodes), strict=True)
-    )
+    numbers, points = map(np.concatenate, zip(*(block.read() for block in records.nodes), strict=True))
     nodes = _Nodes(file.name, numbers)
-    increments: dict[tuple[int, int, int], dict[str, ResultBlock]] = {}
-    for block in records.results:
-        key = block.step, block.increment, block.mode
-        while block.name in increments.setdefault(key, {}):  # buckling modes are not numbered in the file
-            key = block.step, block.increment, key[2] + 1
-        increments[key][block.name] = block
-    increments = {key: blocks for key, blocks in increments.items() if {_STRESS, _TOP} & blocks.keys()}
+    increments = _stressed_increments(records.results)
     if not increments:
         raise StudyError(f"{file.name} has no stresses. Ask for them with S under *EL FILE")
-    has_faces = all({_TOP, _BOTTOM} <= blocks.keys() for blocks in increments.values())
+    has_faces = all({_TOP, _BOTTOM} <= results.keys() for results in increments.values())
+    blocks, layers = _element_blocks(records.elements, nodes, points, has_faces)
+    middles = points.copy()
+    for layer in layers:
+        middles[layer.bottom] = (points[layer.bottom] + points[layer.top]) / 2
 
-    middles, blocks, layers = points.copy(), [], []
-    for kind, parts in records.elements.items():
-        own, family = nodes.places(np.vstack(parts)[:, _TO_VTK.get(kind, slice(None))]), _FAMILIES[kind]
-        if family.dimension == 2 and has_faces:
-            blocks.append(Elements(family, own, own + len(points), own + 2 * len(points)))
-            continue
-        is_shell = np.zeros(len(own), dtype=bool)
-        if family in (HEXAHEDRON, WEDGE):
-            bottom, top, between = _faces(own, family.corner_count // 2)
-            is_shell = (numbers[top] == numbers[bottom] + 2).all(axis=1) & ~np.isin(
-                own, _on_both_faces(bottom, top)
-            ).any(axis=1)
-            is_shell[is_shell] = ~_is_a_ply(
-                points[bottom[is_shell]].mean(axis=1), points[top[is_shell]].mean(axis=1)
-            )
-            if is_shell.any():
-                layers.append(_Layers(bottom[is_shell], top[is_shell], between[is_shell]))
-                blocks.append(layers[-1].as_shells(points))
-                middles[bottom[is_shell]] = (points[bottom[is_shell]] + points[top[is_shell]]) / 2
-        if not is_shell.all():
-            blocks.append(Elements(family, own[~is_shell], own[~is_shell]))
+    def read_stress(results: dict[str, ResultBlock]) -> np.ndarray:
+        names = (_STRESS, _TOP, _BOTTOM) if has_faces else (_STRESS,)
+        return np.vstack([nodes.stress(results.get(name)) for name in names])
 
-    cards = list(read_cards(deck)) if deck else []
+    def read_forces(block: ResultBlock) -> np.ndarray:
+        return shell_forces(nodes.values(block)[:, :3], layers, points - middles)
+
+    cards = read_cards(keys.deck_file) if keys.deck_file else []
     check_axes(cards)
-    named = named_steps({key: list(found) for key, found in increments.items()}, records.is_closed, cards)
-    steps = [
-        Step(
-            names,
-            partial(
-                nodes.stresses, [found.get(name) for name in (_STRESS, _TOP, _BOTTOM)[: 1 + 2 * has_faces]]
-            ),
-            partial(nodes.forces, found[_FORCES], layers, points - middles) if _FORCES in found else None,
-        )
-        for names, found in zip(named.names, increments.values(), strict=True)
-    ]
-    notes = []
-    if others := [
-        block.name for block in records.results if block.name not in (_STRESS, _TOP, _BOTTOM, _FORCES)
-    ]:
-        notes.append(file_note(f"{file.name}: these results are not needed: {listed(others, 20)}"))
-    return ResultFile(
-        file.name,
-        middles,
-        blocks,
-        steps,
-        _sets(cards) if deck else {},
-        notes,
-        doubts=named.doubts,
-        cautions=named.cautions,
-        cautions_as_channel=named.cautions_as_channel,
+    steps = []
+    for label, results in zip(
+        step_labels(increments, records.is_closed, cards), increments.values(), strict=True
+    ):
+        forces = partial(read_forces, results[_FORCES]) if _FORCES in results else None
+        steps.append(Step(read_stress=partial(read_stress, results), read_forces=forces, **label._asdict()))
+    return ModelFile(
+        file.name, middles, blocks, steps, sets=_node_sets(cards), notes=_notes(file.name, records.results)
     )
 
 
-def _faces(nodes: np.ndarray, corners: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The nodes of a hexahedron's or a wedge's bottom face, of its top face, and on its upright edges."""
-    bottom, top, on_bottom, on_top, between = np.split(nodes, corners * np.arange(1, 5), axis=1)
-    return np.hstack([bottom, on_bottom]), np.hstack([top, on_top]), between
+def _stressed_increments(results: list[ResultBlock]) -> dict[StepKey, dict[str, ResultBlock]]:
+    """The blocks of each increment that has stresses, by their names."""
+    increments: dict[StepKey, dict[str, ResultBlock]] = {}
+    for block in results:
+        key = block.key
+        while block.name in increments.setdefault(key, {}):  # buckling modes are not numbered in the file
+            key = key._replace(mode=key.mode + 1)
+        increments[key][block.name] = block
+    return {key: blocks for key, blocks in increments.items() if {_STRESS, _TOP} & blocks.keys()}
 
 
-def _on_both_faces(bottom: np.ndarray, top: np.ndarray) -> np.ndarray:
-    """Real solids may happen to be numbered like shells, but they lie in layers, one's top on the next one's bottom."""
-    is_bottom = np.zeros(max(bottom.max(), top.max()) + 1, dtype=bool)
-    is_bottom[bottom] = True
-    return np.unique(top[is_bottom[top]])
+def _element_blocks(
+    elements: dict[int, list[np.ndarray]], nodes: "_Nodes", points: np.ndarray, has_faces: bool
+) -> tuple[list[Block], list[ShellLayer]]:
+    """The file's elements, and the layers that its shells were. With `has_faces`, flat elements are shells too."""
+    blocks, layers = [], []
+    for kind, parts in elements.items():
+        family, rows = _FAMILIES[kind], nodes.places(np.vstack(parts)[:, _TO_VTK.get(kind, slice(None))])
+        if family in (HEXAHEDRON, WEDGE):
+            layer, rows = shell_layer(Block(family, rows), nodes.numbers, points)
+            if len(layer.bottom):
+                layers.append(layer)
+                blocks.append(layer.as_shells(points))
+        if family.dimension == 2 and has_faces:
+            blocks.append(Block(family, rows, rows + len(points), rows + 2 * len(points)))
+        elif len(rows):
+            blocks.append(Block(family, rows))
+    return blocks, layers
 
 
-def _is_a_ply(bottoms: np.ndarray, tops: np.ndarray) -> np.ndarray:
-    """Those of a composite shell lie face to face, and stay solids. The arguments are the centres of those faces."""
-    thickness = np.linalg.norm(tops - bottoms, axis=1, keepdims=True)
-    upwards = (tops - bottoms) / np.maximum(thickness, 1e-300) * np.median(thickness) if len(tops) else tops
-    bottoms, tops, nearness = (
-        np.hstack([bottoms, upwards]),
-        np.hstack([tops, upwards]),
-        0.02 * thickness[:, 0],
-    )
-    return (KDTree(bottoms).query(tops)[0] < nearness) | (KDTree(tops).query(bottoms)[0] < nearness)
-
-
-@dataclass(frozen=True, eq=False)
-class _Layers:
-    """CalculiX turns each node of a shell into three, which it numbers in a row from the bottom face to the top."""
-
-    bottom: np.ndarray
-    top: np.ndarray
-    between: np.ndarray
-
-    def as_shells(self, points: np.ndarray) -> Elements:
-        """Each node of the bottom face stands for the middle surface."""
-        thickness = np.linalg.norm(points[self.top] - points[self.bottom], axis=2).mean(axis=1)
-        family = TRIANGLE if self.top.shape[1] in (3, 6) else QUADRILATERAL
-        return Elements(family, self.bottom, self.top, self.bottom, thickness)
+def _notes(name: str, results: list[ResultBlock]) -> list[Note]:
+    others = [block.name for block in results if block.name not in (_STRESS, _TOP, _BOTTOM, _FORCES)]
+    return [file_note(f"{name}: these results are not needed: {listed(others, 20)}")] if others else []
 
 
 @dataclass(frozen=True, eq=False)
 class _Nodes:
+    """Finds the rows of a file's nodes from their numbers."""
+
     name: str
     numbers: np.ndarray
 
@@ -179,39 +132,25 @@ class _Nodes:
             )
         return places
 
-    def _values(self, block: ResultBlock, missing: float) -> np.ndarray:
-        numbers, values = block.values.read()
-        (places, is_known), found = (
-            self._search(numbers),
-            np.full((len(self.numbers), values.shape[1]), missing),
-        )
-        found[places[is_known]] = values[is_known]
-        return found
+    def values(self, block: ResultBlock) -> np.ndarray:
+        """A block's values at every node, which are NaN where it has none."""
+        numbers, given = block.values.read()
+        places, is_known = self._search(numbers)
+        values = np.full((len(self.numbers), given.shape[1]), np.nan)
+        values[places[is_known]] = given[is_known]
+        return values
 
-    def stresses(self, blocks: list[ResultBlock | None]) -> np.ndarray:
-        parts = []
-        for block in blocks:
-            if block and block.components != _COMPONENTS:
-                raise StudyError(
-                    f"{self.name}: {block.name} has the components {listed(block.components)}, and no tensor's"
-                )
-            parts.append(self._values(block, np.nan) if block else np.full((len(self.numbers), 6), np.nan))
-        return np.vstack(parts)
-
-    def forces(self, block: ResultBlock, layers: list[_Layers], arms: np.ndarray) -> np.ndarray:
-        """A shell's node gathers the forces on all three of its own. `arms` run from there to the bottom face."""
-        given = self._values(block, np.nan)[:, :3]
-        forces = np.hstack([given, np.zeros_like(given)])
-        for own in layers:
-            forces[own.bottom, :3] = given[own.bottom] + given[own.top]
-            forces[own.bottom, 3:] = np.cross(arms[own.bottom], given[own.bottom] - given[own.top])
-        for own in layers:
-            corners = own.bottom[:, : own.between.shape[1]]
-            forces[corners, :3] = given[corners] + given[own.between] + given[own.top[:, : corners.shape[1]]]
-        return forces
+    def stress(self, block: ResultBlock | None) -> np.ndarray:
+        if not block:
+            return np.full((len(self.numbers), 6), np.nan)
+        if block.components != _COMPONENTS:
+            raise StudyError(
+                f"{self.name}: {block.name} has the components {listed(block.components)}, and no tensor's"
+            )
+        return self.values(block)
 
 
-def _sets(deck: list[Card]) -> dict[str, np.ndarray]:
+def _node_sets(deck: list[Card]) -> dict[str, np.ndarray]:
     model = DeckModel(lay_out(deck))
     return {
         found.name: model.points[model.node_rows(found.labels)]

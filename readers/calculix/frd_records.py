@@ -5,17 +5,19 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from ...base.errors import StudyError
 from ...base.textfile import decode
-from ..raw_mesh import listed
+from ...base.wording import listed
 
 NODE_COUNTS = {1: 8, 2: 6, 3: 4, 4: 20, 5: 15, 6: 10, 7: 3, 8: 6, 9: 4, 10: 8, 11: 2, 12: 3, 15: 5, 16: 13}
-"""For each of the format's types of element."""
+"""The number of nodes of each of the format's types of element."""
 _NUMBER = re.compile(rb"[-+]?(?:\d*\.\d+(?:[eE]?[-+]\d{2,3}?(?=[-+\s]|\d\.|$))?|(?i:nan|inf(?:inity)?))")
 _AFTER_ELEMENTS = re.compile(rb"    1P[A-Z]{3}|  100C| 9999\s")
+_EDITORS_MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 _WIDTH = 12
 _SHORT, _LONG, _SINGLE, _DOUBLE = range(4)
 """The encodings of a block: text with node numbers of 5 or 10 digits, and binary."""
@@ -23,7 +25,7 @@ _SHORT, _LONG, _SINGLE, _DOUBLE = range(4)
 
 @dataclass(frozen=True, eq=False)
 class NodalBlock:
-    """A node's number and `width` values in each record."""
+    """A block of records, each with a node's number and `width` values."""
 
     data: memoryview
     encoding: int
@@ -46,7 +48,7 @@ class NodalBlock:
         return 8 if self.encoding == _SHORT else 13
 
     def _in_columns(self) -> tuple[np.ndarray, np.ndarray] | None:
-        """The quick way, for lines of one length. Old programs on Windows wrote wider numbers."""
+        """Reads lines of one length quickly. None for other lines, such as old programs on Windows wrote."""
         length, end = bytes(self.data[:200]).find(b"\n") + 1, self._start + _WIDTH * self.width
         if not (end < length <= end + 2 and len(self.data) % length == 0):
             return None
@@ -75,32 +77,34 @@ class NodalBlock:
         return np.array(numbers, dtype=np.int64), np.reshape(values, (len(numbers), self.width))
 
 
+class StepKey(NamedTuple):
+    step: int
+    increment: int
+    mode: int
+    """The number of a mode of vibration or buckling, and otherwise 0."""
+
+
 @dataclass(frozen=True, eq=False)
 class ResultBlock:
     name: str
     components: list[str]
     values: NodalBlock
-    step: int
-    increment: int
-    mode: int
-    """It is 0 unless the block belongs to a mode of vibration or buckling."""
+    key: StepKey
 
 
 @dataclass(eq=False)
 class FrdRecords:
     nodes: list[NodalBlock] = field(default_factory=list)
     elements: dict[int, list[np.ndarray]] = field(default_factory=dict)
-    """The node numbers, for each type."""
+    """The elements' node numbers, for each type of element."""
     results: list[ResultBlock] = field(default_factory=list)
     is_closed: bool = False
-    """CalculiX writes the closing record only when it has finished the last step."""
+    """Whether the file has its closing record, which CalculiX writes once it has finished the last step."""
 
 
 class FrdParser:
     def __init__(self, content: bytes, name: str) -> None:
-        if content.startswith(
-            (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-        ):  # an editor has saved it
+        if content.startswith(_EDITORS_MARKS):
             content = decode(content, name).content.encode()
         self._content, self._name, self._position, self._start = content, name, 0, 0
         self._records, self._step, self._mode = FrdRecords(), (0, 0), 0
@@ -109,9 +113,9 @@ class FrdParser:
         try:
             for line in self._lines():
                 self._take(line)
-        except (ValueError, IndexError, OverflowError) as error:
-            if isinstance(error, StudyError):
-                raise
+        except StudyError:
+            raise
+        except (ValueError, IndexError, OverflowError):
             raise StudyError(f"{self._where} cannot be read: it is damaged, or is no .frd file") from None
         return self._records
 
@@ -140,15 +144,12 @@ class FrdParser:
 
     def _lines(self) -> Iterator[bytes]:
         while self._position < len(self._content):
-            self._start, end = (
-                self._position,
-                self._content.find(b"\n", self._position) + 1 or len(self._content),
-            )
-            self._position = end
-            yield self._content[self._start : end].rstrip(b"\r\n")
+            self._start = self._position
+            self._position = self._content.find(b"\n", self._start) + 1 or len(self._content)
+            yield self._content[self._start : self._position].rstrip(b"\r\n")
 
     def _data(self, size: int | None) -> memoryview:
-        """So many bytes, or the lines up to the block's end."""
+        """Takes the next `size` bytes, or without a size the lines up to the block's end."""
         start = self._position
         end = self._content.find(b"\n -3", start - 1) + 1 if size is None else start + size
         if not start <= end <= len(self._content):
@@ -171,10 +172,12 @@ class FrdParser:
         name = title[5:13].decode("latin-1").strip()
         values = self._nodal_block(int(header[24:36]), _encoding(header), len(components), name)
         step, increment = self._step if self._step[0] else (int(header[58:63].strip() or 1), 1)
-        self._records.results.append(ResultBlock(name, components, values, step, increment, self._mode))
+        self._records.results.append(
+            ResultBlock(name, components, values, StepKey(step, increment, self._mode))
+        )
 
     def _read_elements(self, encoding: int) -> None:
-        """The header's count is not used, since it leaves out the layers of composite shells."""
+        """Reads a block of elements to its end. The header's count leaves out the layers of composite shells."""
         if encoding >= _SINGLE:
             following = _AFTER_ELEMENTS.search(self._content, self._position)
             self._add_elements(
@@ -195,7 +198,7 @@ class FrdParser:
         self._add_elements(words[words >= 0])
 
     def _add_elements(self, words: np.ndarray) -> None:
-        """Each element is its number, type, group and material, and then its nodes."""
+        """Cuts numbers into elements, which each give their number, type, group and material, and then their nodes."""
         position = 0
         while position < len(words):
             if (kind := int(words[position + 1])) not in NODE_COUNTS:

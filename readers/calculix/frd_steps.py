@@ -1,66 +1,69 @@
 """Names the steps of a CalculiX result file, and finds those that are not what they seem."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Container, Iterator, Mapping, Sequence
+from typing import NamedTuple
 
 from ..deck.cards import Card
 from ..result_file import mode_doubt
+from .frd_records import StepKey
 
-StepKey = tuple[int, int, int]
-"""The numbers of a step, an increment and a mode."""
 _LOADS = ("CLOAD", "DLOAD", "DSLOAD")
 _IMAGINARY_STRESS = "STRESSI"
 
 
-@dataclass(eq=False)
-class NamedSteps:
-    """The three mappings are those of a `ResultFile`."""
+class StepLabel(NamedTuple):
+    """The names of an increment and the warnings on it, as the fields of a `Step`."""
 
-    names: list[tuple[str, ...]] = field(default_factory=list)
-    doubts: dict[str, str] = field(default_factory=dict)
-    cautions: dict[str, str] = field(default_factory=dict)
-    cautions_as_channel: dict[str, str] = field(default_factory=dict)
+    names: tuple[str, ...]
+    doubt: str
+    caution: str
+    caution_as_channel: str
 
 
-def named_steps(blocks: Mapping[StepKey, Sequence[str]], is_closed: bool, deck: Sequence[Card]) -> NamedSteps:
-    """`blocks` has the names of each increment's results. A finished step's number stands for its last increment."""
-    found, carrying = NamedSteps(), set(_steps_that_keep_loads(deck))
-    for key, results in blocks.items():
-        step, increment, mode = key
-        own = [other for other in blocks if other[0] == step]
-        is_unfinished = not is_closed and step == list(blocks)[-1][0]
-        if any(other[2] for other in own):
-            names = (f"{step} mode {mode}",)
-        elif is_unfinished or key != own[-1]:
-            names = (f"{step} increment {increment}",)
-        else:
-            names = (str(step), f"{step} increment {increment}") if len(own) > 1 else (str(step),)
-        label = names[0]
-        found.names.append(names)
-        if mode:
-            found.doubts[label] = mode_doubt(label)
-        elif is_unfinished:
-            found.doubts[label] = (
-                f"the file has no closing record, so its solver stopped early, and "
-                f"step {step} may not have reached its load"
+def step_labels(
+    results: Mapping[StepKey, Container[str]], is_closed: bool, deck: Sequence[Card]
+) -> Iterator[StepLabel]:
+    """Labels each increment. `results` has the names of its blocks of results."""
+    keeping_loads = set(_steps_that_keep_loads(deck))
+    unfinished = None if is_closed else list(results)[-1].step
+    for key, blocks in results.items():
+        of_step = [other for other in results if other.step == key.step]
+        names = _names(key, of_step, key.step == unfinished)
+        doubt = caution = caution_as_channel = ""
+        if key.mode:
+            doubt = mode_doubt(names[0])
+        elif key.step == unfinished:
+            doubt = (
+                "the file has no closing record, so its solver stopped early, and "
+                f"step {key.step} may not have reached its load"
             )
-        if _IMAGINARY_STRESS in results:
-            found.cautions[label] = f"step {label} has complex stresses, and only their real part is read"
-        elif label == str(step) and len(own) > 1:
-            found.cautions[label] = (
-                f"step {step} has {len(own)} increments. Only the last is read, "
+        if _IMAGINARY_STRESS in blocks:
+            caution = f"step {names[0]} has complex stresses, and only their real part is read"
+        elif names[0] == str(key.step) and len(of_step) > 1:
+            caution = (
+                f"step {key.step} has {len(of_step)} increments. Only the last is read, "
                 "and it is scaled as if the model were linear"
             )
-        if step in carrying:
-            found.cautions_as_channel[label] = (
-                f"step {step} keeps loads of an earlier step, since the deck does not give OP=NEW. "
+        if key.step in keeping_loads:
+            caution_as_channel = (
+                f"step {key.step} keeps loads of an earlier step, since the deck does not give OP=NEW. "
                 "As a channel it may count them twice"
             )
-    return found
+        yield StepLabel(names, doubt, caution, caution_as_channel)
+
+
+def _names(key: StepKey, of_step: list[StepKey], is_unfinished: bool) -> tuple[str, ...]:
+    """The names of one increment. A finished step's number stands for its last increment."""
+    if any(other.mode for other in of_step):
+        return (f"{key.step} mode {key.mode}",)
+    in_full = f"{key.step} increment {key.increment}"
+    if is_unfinished or key != of_step[-1]:
+        return (in_full,)
+    return (str(key.step), in_full) if len(of_step) > 1 else (str(key.step),)
 
 
 def check_axes(deck: Sequence[Card]) -> None:
-    """The result file itself does not say in which axes its stresses are."""
+    """Refuses a deck that asks for stresses in local axes. The result file itself does not name its axes."""
     for card in deck:
         if card.keyword in ("ELFILE", "ELEMENTOUTPUT") and card.word("GLOBAL") == "NO":
             raise card.refusal("has GLOBAL=NO, but weldfe needs the stresses in the model's own axes")

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...base.errors import StudyError
 from ...base.input_file import InputFile
 from ...base.textfile import decode
-from ..raw_mesh import listed
+from ...base.wording import listed
 
 MOST_NESTED = 20
 _MOST_LETTERS = 300_000_000

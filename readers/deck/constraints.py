@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...base.errors import StudyError
-from ..raw_mesh import Group, listed
+from ...base.wording import listed
+from ..model_file import Group
 from .cards import Card, Line, squeezed
 from .groups import Surface
 from .model import SCOPE_STEP, DeckModel

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...base.errors import StudyError
+from ...base.wording import listed
 from ..element_types import (
     HEXAHEDRON,
     LINE,
@@ -17,7 +18,7 @@ from ..element_types import (
     WEDGE,
     Family,
 )
-from ..raw_mesh import PlaneState, listed
+from ..model_file import PlaneState
 from .cards import Card
 
 _SOLIDS = {4: TETRAHEDRON, 10: TETRAHEDRON, 5: PYRAMID, 13: PYRAMID, 6: WEDGE, 15: WEDGE}

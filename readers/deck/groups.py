@@ -6,14 +6,13 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...base.wording import listed
 from ..element_types import POINT
-from ..raw_mesh import Group, listed
+from ..model_file import Group, Patches
 from .cards import Card, squeezed
 from .elements import Elements
 from .layout import Scope
 from .model import DeckModel, LabelSet
-
-Patches = list[tuple[int, np.ndarray]]
 
 
 @dataclass(eq=False)
@@ -90,9 +89,7 @@ def _side(block: Elements, rows: np.ndarray, side: str, dimension: int) -> tuple
     corners = family.sides[index]
     columns = list(corners)
     if nodes.shape[1] > family.corner_count:
-        columns += [
-            family.corner_count + i for i, edge in enumerate(family.edges) if set(edge) <= set(corners)
-        ]
+        columns += family.middles_among(corners)
     return family.dimension - 1, nodes[:, columns]
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...base.errors import StudyError
-from ..raw_mesh import listed
+from ...base.wording import listed
 from . import keywords
 from .cards import Card, squeezed
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.errors import StudyError
 from ...base.parameters import MOST_UNKNOWNS
-from ..raw_mesh import listed
+from ...base.wording import listed
 from .cards import Card, Line, is_number, squeezed
 from .elements import Elements, read_elements
 from .layout import Layout, Scope

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...base.errors import StudyError
+from ...base.wording import listed
 from ..element_types import LINE, POINT
-from ..raw_mesh import PlaneState, listed
+from ..model_file import PlaneState
 from . import keywords
 from .cards import Card, squeezed
 from .elements import Elements

@@ -1,10 +1,9 @@
 """Reads Gmsh's `.msh` files through Gmsh itself, which is given only the sections that hold the mesh."""
 
 import re
-import tempfile
 from collections import defaultdict
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +11,14 @@ import numpy as np
 from ...base.errors import StudyError
 from ...base.gmsh_session import load_gmsh
 from ...base.input_file import InputFile
+from ...base.notes import Note, file_note
 from ...base.textfile import decode
+from ...base.wording import listed
 from ..element_types import HEXAHEDRON, LINE, POINT, PYRAMID, QUADRILATERAL, TETRAHEDRON, TRIANGLE, WEDGE
-from ..raw_mesh import Block, Group, RawMesh, body_dimension, listed, region_cautions
-from ..reader_process import run_reader
+from ..model_file import ENTITY_KINDS, Block, Group, ModelFile, Patches, body_dimension
+from ..reader_process import read_apart
+from ..regions import region_cautions
+from .msh_process import mesh_arrays
 
 _LONGEST_READ = 300
 """Gmsh may take this many seconds to read a file."""
@@ -25,7 +28,6 @@ _DATA_SECTIONS = {"NodeData", "ElementData", "ElementNodeData"}
 # These tell how the mesh was made or how to draw it.
 _HARMLESS_SECTIONS = {"Comments", "Comment", "Periodic", "Parametrizations", "GhostElements"}
 _HARMLESS_SECTIONS |= {"InterpolationScheme"}
-_KINDS = ("point", "curve", "surface", "volume")
 _FAMILIES = {
     number: family
     for family, numbers in {
@@ -47,7 +49,7 @@ _NODE_ORDERS = {
     WEDGE: [*range(7), 9, 7, 12, 14, 13, 8, 10, 11, 15, 17, 16],
     PYRAMID: [*range(6), 8, 10, 6, 7, 9, 11, 12, 13],
 }
-Members = dict[tuple[int, int], list[tuple[int, np.ndarray]]]
+Members = dict[tuple[int, int], Patches]
 """The patches of each physical group, by its dimension and number."""
 
 
@@ -58,32 +60,44 @@ class _Section(NamedTuple):
     whole: bytes
 
 
-def read_msh(file: InputFile) -> RawMesh:
+def read_msh(file: InputFile) -> ModelFile:
     is_binary = bool(re.search(rb"\$MeshFormat\s+\S+[ \t]+1\s", file.content[:10_000]))
-    content = file.content
-    if not is_binary:
-        if b"MeshFormat" not in content and b"$NOD" not in content and b"$\0" not in content[:10_000]:
-            raise _not_a_mesh(file.name)
-        content = decode(content, file.name).content.encode()
-    sections = list(_sections(content, file.name))
+    sections = list(_sections(file.content if is_binary else _as_utf8(file), file.name))
     kept = [section for section in sections if section.name in _MESH_SECTIONS]
     version = _version(kept, file.name)
-    arrays = _ask_gmsh(b"".join(section.whole for section in kept), version, file.name)
+    load_gmsh()  # says how to install it, if it is missing
+    bare = replace(file, content=b"".join(section.whole for section in kept))
+    arrays = read_apart(mesh_arrays, [str(version)], bare, "Gmsh", _LONGEST_READ, ", and is probably damaged")
     blocks, members = _elements(arrays, file.name)
     if version < 4 and not is_binary:
         _check_count(kept, blocks)
-    names = _physical_names(sections)
-    dimension = body_dimension(blocks)
-    notes, cautions = [], []
-    if left_out := [f"${s.name}" for s in sections if s.name not in {*_MESH_SECTIONS, "PhysicalNames"}]:
-        notes.append(f"{file.name}: left out, as they do not shape the mesh: {listed(left_out)}")
-    if len(regions := [names.get(key, str(key[1])) for key in members if key[0] == dimension]) > 1:
-        notes.append(f"{file.name}: the regions {listed(regions)} all get the study's one material")
-    for section in sections:
-        if section.name in _DATA_SECTIONS:
-            cautions += _data_cautions(section, is_binary)
-    groups = _groups(members, names, version)
-    return RawMesh(arrays["points"], blocks, groups, notes, cautions, node_numbers=arrays["numbers"])
+    names, dimension = _physical_names(sections), body_dimension(blocks)
+    regions = [names.get(key, str(key[1])) for key in members if key[0] == dimension]
+    views = [section for section in sections if section.name in _DATA_SECTIONS]
+    return ModelFile(
+        file.name,
+        arrays["points"],
+        blocks,
+        groups=_groups(members, names, version),
+        notes=list(_notes(file.name, sections, regions)),
+        cautions=[caution for view in views for caution in _data_cautions(view, is_binary)],
+        node_numbers=arrays["numbers"],
+    )
+
+
+def _as_utf8(file: InputFile) -> bytes:
+    content = file.content
+    if b"MeshFormat" not in content and b"$NOD" not in content and b"$\0" not in content[:10_000]:
+        raise _not_a_mesh(file.name)
+    return decode(content, file.name).content.encode()
+
+
+def _notes(name: str, sections: list[_Section], regions: list[str]) -> Iterator[Note]:
+    used = {*_MESH_SECTIONS, "PhysicalNames"}
+    if left_out := [f"${section.name}" for section in sections if section.name not in used]:
+        yield file_note(f"{name}: left out, as they do not shape the mesh: {listed(left_out)}")
+    if len(regions) > 1:
+        yield file_note(f"{name}: the regions {listed(regions)} all get the study's one material")
 
 
 def _not_a_mesh(name: str) -> StudyError:
@@ -118,7 +132,7 @@ def _sections(content: bytes, name: str) -> Iterator[_Section]:
 
 
 def _version(sections: list[_Section], name: str) -> float:
-    """Gmsh would run a file with any other start as a script."""
+    """The version of the file's format. A file must start with it, or Gmsh would run the file as a script."""
     titles = [section.name for section in sections]
     if not titles or titles[0] not in ("MeshFormat", "NOD"):
         raise _not_a_mesh(name)
@@ -132,29 +146,6 @@ def _version(sections: list[_Section], name: str) -> float:
     if not (found := re.match(rb"\s*([1-4](\.\d+)?)\s+[01]\s", sections[0].body)):
         raise StudyError(f"{sections[0].where}: $MeshFormat should give a version from 1 to 4.1, then 0 or 1")
     return float(found[1])
-
-
-def _ask_gmsh(content: bytes, version: float, name: str) -> dict[str, np.ndarray]:
-    """The copy lies alone in its folder, because Gmsh also runs an options file that lies beside a mesh."""
-    load_gmsh()  # says how to install it, if it is missing
-    with tempfile.TemporaryDirectory() as temporary:
-        folder = Path(temporary)
-        (folder / "mesh.msh").write_bytes(content)
-        if not run_reader(
-            f"{__package__}.msh_process",
-            ["by_element" if version < 3 else "by_entity"],
-            folder,
-            _LONGEST_READ,
-        ):
-            raise StudyError(f"{name} cannot be read: Gmsh did not finish in {_LONGEST_READ} s")
-        if (folder / "mesh.npz").exists():
-            with np.load(folder / "mesh.npz") as arrays:
-                return dict(arrays)
-        reason = "Gmsh crashed on it"
-        if (folder / "error.txt").exists():
-            said = (folder / "error.txt").read_text("utf-8").replace("mesh.msh", name)
-            reason = f'Gmsh says "{listed([said])}"'
-    raise StudyError(f"{name} cannot be read, and is probably damaged: {reason}")
 
 
 def _elements(arrays: dict[str, np.ndarray], name: str) -> tuple[list[Block], Members]:
@@ -183,7 +174,7 @@ def _elements(arrays: dict[str, np.ndarray], name: str) -> tuple[list[Block], Me
 
 
 def _check_count(sections: list[_Section], blocks: list[Block]) -> None:
-    """In the older formats Gmsh stops at the count that a section starts with, whatever follows."""
+    """Refuses a wrong count of elements. In the older formats Gmsh stops at that count, whatever follows."""
     for section in sections:
         if section.name in ("Elements", "ELM"):
             lines = sum(1 for line in section.body.splitlines() if line.strip()) - 1
@@ -209,7 +200,9 @@ def _physical_names(sections: list[_Section]) -> dict[tuple[int, int], str]:
 
 def _groups(members: Members, names: dict[tuple[int, int], str], version: float) -> list[Group]:
     groups = [
-        Group(names.get(key) or str(key[1]), _KINDS[key[0]], patches=members[key], aliases=(str(key[1]),))
+        Group(
+            names.get(key) or str(key[1]), ENTITY_KINDS[key[0]], patches=members[key], aliases=(str(key[1]),)
+        )
         for key in sorted(members)
     ]
     fault = "the file names it, but gives it no elements"
@@ -221,13 +214,13 @@ def _groups(members: Members, names: dict[tuple[int, int], str], version: float)
     filled = {group.name for group in groups}
     empty = {name: key for key, name in names.items() if name not in filled}
     return groups + [
-        Group(name, _KINDS[dimension], aliases=(str(number),), fault=fault)
+        Group(name, ENTITY_KINDS[dimension], aliases=(str(number),), fault=fault)
         for name, (dimension, number) in empty.items()
     ]
 
 
 def _data_cautions(section: _Section, is_binary: bool) -> list[str]:
-    """A view may hold results, which are harmless, or a material or thickness for each element."""
+    """Judges a view, which may hold harmless results, or a material or thickness for each element."""
     lines = section.body.split(b"\n")
     try:
         name, start, tags = lines[1].decode("latin-1").strip('"\r '), 0, []

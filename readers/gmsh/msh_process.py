@@ -1,10 +1,5 @@
-"""A program that has Gmsh read `mesh.msh` in the working folder, and saves what it found as `mesh.npz`.
+"""Has Gmsh read a mesh. It runs in a process of its own, because a damaged file can crash Gmsh."""
 
-It runs as a process of its own, because a damaged file can crash Gmsh.
-"""
-
-import sys
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,14 +7,22 @@ import numpy as np
 from ...base.gmsh_session import gmsh_model
 
 
-def _arrays(gmsh: Any, by_element: bool) -> dict[str, np.ndarray]:
-    """Formats 1 and 2 give each element its own physical group, but Gmsh keeps groups only for whole entities.
+def mesh_arrays(path: str, version: str) -> dict[str, np.ndarray]:
+    """The file's nodes, and the elements and physical groups of each entity. `version` is that of its format."""
+    # Formats 1 and 2 give each element a physical group, but Gmsh keeps groups only for whole entities.
+    # There it must therefore take the physical tags for the entities.
+    by_element = float(version) < 3
+    with gmsh_model() as gmsh:
+        gmsh.option.setNumber("Mesh.SwitchElementTags", by_element)
+        gmsh.option.setNumber("Mesh.PartitionConvertMsh2", 0)
+        try:
+            gmsh.merge(path)
+        except Exception as error:  # Gmsh raises nothing more specific
+            raise ValueError(f'Gmsh says "{error}"') from None
+        return _arrays(gmsh, by_element)
 
-    With `by_element` it therefore takes the physical tags for the entities.
-    """
-    gmsh.option.setNumber("Mesh.SwitchElementTags", by_element)
-    gmsh.option.setNumber("Mesh.PartitionConvertMsh2", 0)
-    gmsh.merge("mesh.msh")
+
+def _arrays(gmsh: Any, by_element: bool) -> dict[str, np.ndarray]:
     numbers, coordinates, _ = gmsh.model.mesh.getNodes()
     arrays = {"numbers": numbers, "points": np.reshape(coordinates, (-1, 3))}
     for dimension, entity in gmsh.model.getEntities():
@@ -33,13 +36,3 @@ def _arrays(gmsh: Any, by_element: bool) -> dict[str, np.ndarray]:
                 arrays[f"nodes {key}"] = np.reshape(nodes, (len(elements), -1))
                 arrays[f"groups {key}"] = np.array(groups, dtype=int)
     return arrays
-
-
-if __name__ == "__main__":
-    with gmsh_model() as session:
-        try:
-            found: dict[str, Any] = _arrays(session, by_element=sys.argv[1] == "by_element")
-        except Exception as error:  # Gmsh raises nothing more specific
-            Path("error.txt").write_text(str(error), encoding="utf-8")
-        else:
-            np.savez("mesh.npz", **found)

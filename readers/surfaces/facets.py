@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from ..result_file import Elements, ResultFile
+from ..model_file import Block, ModelFile
 
 KINDS = (3, 6, 4, 8, 9)
 """How many nodes each kind of facet has."""
@@ -38,7 +38,7 @@ class Facets(NamedTuple):
         return np.where(self.kinds[:, None] < 2, self.nodes[:, [0, 1, 2, 0]], self.nodes[:, :4])
 
 
-def outer_facets(model: ResultFile) -> tuple[Facets, np.ndarray, float]:
+def outer_facets(model: ModelFile) -> tuple[Facets, np.ndarray, float]:
     """The facets, the node that stands for each node at its place, and the distance within which places are one."""
     solids = [block for block in model.blocks if not block.is_shell]
     faces = [(block, side) for block in solids for side in block.family.sides]
@@ -74,7 +74,7 @@ def _padded(numbers: np.ndarray) -> np.ndarray:
     return numbers[:, [*range(numbers.shape[1]), *[0] * (9 - numbers.shape[1])]]
 
 
-def _face(points: np.ndarray, block: Elements, side: tuple[int, ...], is_outer: np.ndarray) -> Facets:
+def _face(points: np.ndarray, block: Block, side: tuple[int, ...], is_outer: np.ndarray) -> Facets:
     family, columns, nodes = block.family, list(side), block.nodes[is_outer]
     if block.is_quadratic:
         edges = [set(edge) for edge in family.edges]
@@ -101,7 +101,7 @@ def _face(points: np.ndarray, block: Elements, side: tuple[int, ...], is_outer: 
     )
 
 
-def _shell_faces(block: Elements) -> Iterator[Facets]:
+def _shell_faces(block: Block) -> Iterator[Facets]:
     ones = np.ones(len(block.nodes), dtype=int)
     thickness = (
         np.nan * ones if block.thickness is None else np.where(block.thickness > 0, block.thickness, np.nan)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..element_types import QUADRILATERAL, TRIANGLE
-from ..result_file import ResultFile
+from ..model_file import ModelFile
 from .boxes import Boxes, bounds, least_of_each
 from .facets import KINDS, Facets, outer_facets
 from .reference_elements import monomials, reference_element
@@ -75,7 +75,7 @@ class Skin:
     """Places that are closer than this are one."""
 
     @classmethod
-    def of(cls, model: ResultFile) -> "Skin":
+    def of(cls, model: ModelFile) -> "Skin":
         return cls(model.points, *outer_facets(model))
 
     def __len__(self) -> int:

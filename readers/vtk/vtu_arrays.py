@@ -7,10 +7,11 @@ import zlib
 from dataclasses import dataclass
 from xml.etree import ElementTree
 
+import lz4.block
 import numpy as np
 
 from ...base.errors import StudyError
-from ..raw_mesh import listed
+from ...base.wording import listed
 
 _MOST_BYTES = 1_000_000_000
 """The largest size of one array, once it is unpacked."""
@@ -47,6 +48,12 @@ class VtkDocument:
             raise StudyError(f"{name} cannot be read: it holds {kind}, not an UnstructuredGrid")
         return cls(name, root, appended, is_raw)
 
+    @property
+    def piece_tags(self) -> list[ElementTree.Element]:
+        """The <Piece> tags that have elements."""
+        tags = self.root.findall("UnstructuredGrid/Piece")
+        return [tag for tag in tags if tag.get("NumberOfCells", "").strip() != "0"]
+
     def numbers(self, array: ElementTree.Element) -> np.ndarray:
         """The flat content of a <DataArray>."""
         where = f"{self.name}: the array {listed([array.get('Name', 'of points')])}"
@@ -64,7 +71,7 @@ class VtkDocument:
                     return np.frombuffer(
                         self._unpacked(self._appended_at(int(array.get("offset", "")))), kind
                     )
-        except (ValueError, IndexError, OverflowError, zlib.error, lzma.LZMAError):
+        except (ValueError, IndexError, OverflowError, zlib.error, lzma.LZMAError, lz4.block.LZ4BlockError):
             raise StudyError(f"{where} cannot be read: it is damaged, cut short or too large") from None
         raise StudyError(f"{where} has the unknown format {listed([array.get('format', '')])}")
 
@@ -77,7 +84,7 @@ class VtkDocument:
         return data if self.is_raw else _from_base64(data)
 
     def _unpacked(self, data: bytes) -> bytes:
-        """Plain data start with their size. Compressed data start with the count and sizes of their blocks."""
+        """An array's bytes. Plain data start with their size, compressed data with the count and sizes of blocks."""
         word = self._dtype("UInt64" if self.root.get("header_type") == "UInt64" else "UInt32")
         first = int(np.frombuffer(data, word, 1)[0])
         if not (compressor := self.root.get("compressor")):
@@ -98,7 +105,7 @@ class VtkDocument:
             case "vtkLZMADataCompressor":
                 return lzma.LZMADecompressor().decompress(block, most + 1)
             case "vtkLZ4DataCompressor":
-                return _from_lz4(block, most)
+                return lz4.block.decompress(block, uncompressed_size=most)
         raise StudyError(f"{self.name} is compressed by {listed([compressor])}. Save it with zlib, or plain")
 
 
@@ -107,36 +114,6 @@ def holds_numbers(array: ElementTree.Element) -> bool:
 
 
 def _from_base64(text: bytes) -> bytes:
-    """A header and its data may be encoded apart, each with its own padding."""
+    """Decodes Base64 in which a header and its data may be encoded apart, each with its padding."""
     runs = re.findall(rb"[^=]+=*", b"".join(text.split()))
     return b"".join(base64.b64decode(run, validate=True) for run in runs)
-
-
-def _from_lz4(block: bytes, most: int) -> bytes:
-    """An LZ4 block alternates between literal bytes and copies of earlier output."""
-    output, position = bytearray(), 0
-
-    def length(nibble: int) -> int:
-        nonlocal position
-        total, goes_on = nibble, nibble == 15
-        while goes_on:
-            total, goes_on = total + block[position], block[position] == 255
-            position += 1
-        return total
-
-    while position < len(block):
-        token = block[position]
-        position += 1
-        literals = length(token >> 4)
-        output += block[position : position + literals]
-        position += literals
-        if position >= len(block):
-            break
-        back = int.from_bytes(block[position : position + 2], "little")
-        position += 2
-        count = length(token & 15) + 4
-        if not 0 < back <= len(output) or len(output) + count > most:
-            raise ValueError("damaged")
-        start = len(output) - back
-        output += (output[start : start + count] * (count // back + 1))[:count]
-    return bytes(output)

@@ -1,10 +1,9 @@
 """Reads stresses from a `.vtu` file. Each array of stresses in it is a step."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -12,24 +11,18 @@ import numpy as np
 from ...base.errors import StudyError
 from ...base.input_file import InputFile
 from ...base.notes import Note, assumption, file_note
-from ..raw_mesh import listed
-from ..result_file import Elements, ResultFile, Step
+from ...base.wording import listed
+from ..model_file import Block, ModelFile
+from ..result_file import ORDER, ResultKeys, Step
 from .component_order import placed, recognised_order, tensor_component
 from .vtu_arrays import VtkDocument, holds_numbers
-from .vtu_file import Piece, array_groups, element_blocks, read_piece
+from .vtu_file import GHOSTS, Piece, element_blocks, node_groups, read_piece
 
 _STRESS = re.compile(r"stress|sigma|cauchy|^s([^a-z]|$)|^s(pos|neg)|^sief|^sigm", re.IGNORECASE)
 _NO_STRESS = re.compile(r"strain|princ|dev|mises|piola|back|error", re.IGNORECASE)
 _TOP, _BOTTOM = re.compile(r"top|upper|pos", re.IGNORECASE), re.compile(r"bot(tom)?|lower|neg", re.IGNORECASE)
+_WHOLE_TENSOR = ("xx", "xy", "xz", "xy", "yy", "yz", "xz", "yz", "zz")
 _ONE_COMPONENT = re.compile(r"(.*?)[ _:.]*([xyz]{2}|[123]{2})((?![a-z\d]).*)", re.IGNORECASE)
-
-
-class ArrayKeys(NamedTuple):
-    """The study's keys of the same names."""
-
-    stress: tuple[str, ...] = ()
-    components: tuple[str, ...] = ()
-    forces: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,55 +30,57 @@ class _Array:
     read: Callable[[], np.ndarray]
     width: int
     components: tuple[str, ...] = ()
-    """They are empty unless the file names them all."""
+    """The names of the array's components, if the file names them all."""
 
 
-def read_vtu_results(file: InputFile, keys: ArrayKeys) -> ResultFile:
+def read_vtu_results(file: InputFile, keys: ResultKeys) -> ModelFile:
     document = VtkDocument.parse(file.content, file.name)
-    tags = [
-        tag
-        for tag in document.root.findall("UnstructuredGrid/Piece")
-        if tag.get("NumberOfCells", "").strip() != "0"
-    ]
-    if len(tags) != 1:
+    if len(tags := document.piece_tags) != 1:
         raise StudyError(
             f"{file.name} has {len(tags)} pieces with elements. Save it as one, with ParaView's Merge Blocks"
         )
     piece = read_piece(document, tags[0])
-    if (ghosts := piece.arrays.get(("CellData", "vtkGhostType"))) is not None and ghosts.any():
-        raise StudyError(f"{file.name} has elements that vtkGhostType hides. Remove them, and save it again")
-    count, arrays = len(piece.points), _arrays(document, tags[0], len(piece.points))
+    if np.any(piece.cell_arrays.get(GHOSTS, 0)):
+        raise StudyError(f"{file.name} has elements that {GHOSTS} hides. Remove them, and save it again")
+    arrays = _arrays(document, tags[0], len(piece.points))
     cases = _load_cases(file.name, arrays, keys, tags[0])
-    is_shell = len(next(iter(cases.values()))) == 2
-    found = element_blocks(piece.connectivity, piece.sizes, piece.types, file.name)
-    blocks = [
-        Elements(
-            block.family,
-            block.nodes,
-            block.nodes,
-            block.nodes + count,
-            _thickness(piece, block.nodes, places),
-        )
-        if is_shell and block.family.dimension == 2
-        else Elements(block.family, block.nodes, block.nodes)
-        for block, places in found.items()
-    ]
-    bare = ResultFile(file.name, piece.points, blocks, [])
+    blocks = element_blocks(piece.connectivity, piece.sizes, piece.types, file.name)
+    if len(next(iter(cases.values()))) == 2:
+        blocks = [_as_shells(block, piece, places) for block, places in blocks.items()]
+    mesh = ModelFile(file.name, piece.points, list(blocks), sets=_node_sets(piece))
     steps, notes = [], []
-    for number, (name, faces) in enumerate(cases.items(), start=1):
-        order, note = _order(bare, name, [arrays[face] for face in faces], keys)
-        read = partial(_stresses, [arrays[face] for face in faces], order)
-        steps.append(Step((name, str(number)), read, _forces(file.name, arrays, keys, len(cases))))
+    for number, (name, face_names) in enumerate(cases.items(), start=1):
+        faces = [arrays[face] for face in face_names]
+        order, note = _order(mesh, name, faces, keys)
+        forces = _forces(file.name, arrays, keys, len(cases))
+        steps.append(Step((name, str(number)), partial(_stresses, faces, order), forces))
         notes.append(note)
-    sets = {
+    return replace(mesh, steps=steps, notes=notes)
+
+
+def _as_shells(block: Block, piece: Piece, places: np.ndarray) -> Block:
+    """Makes shells of flat elements, which lie at `places` in the piece. A step lists the top face first."""
+    if block.family.dimension != 2:
+        return block
+    shells = replace(block, bottom_rows=block.nodes + len(piece.points))
+    for name, values in piece.point_arrays.items():
+        if "thick" in name.lower():
+            return replace(shells, thickness=np.median(values[block.nodes], axis=1))
+    for name, values in piece.cell_arrays.items():
+        if "thick" in name.lower():
+            return replace(shells, thickness=values[places].astype(float))
+    return shells
+
+
+def _node_sets(piece: Piece) -> dict[str, np.ndarray]:
+    count = len(piece.points)
+    return {
         name: piece.points[group.nodes]
-        for (owner, array), values in piece.arrays.items()
-        if owner == "PointData" and values is not None
-        for group in array_groups(array, values, None, np.arange(count))
+        for array, values in piece.point_arrays.items()
+        for group in node_groups(array, values, np.arange(count))
         for name in (group.aliases or (group.name,))
         if len(group.nodes) < count / 2
     }
-    return replace(bare, steps=steps, sets=sets, notes=notes)
 
 
 def _arrays(document: VtkDocument, tag: Element, count: int) -> dict[str, _Array]:
@@ -107,56 +102,75 @@ def _arrays(document: VtkDocument, tag: Element, count: int) -> dict[str, _Array
         arrays[array.get("Name", "")] = _Array(
             partial(read, array, width), width, tuple(names) if all(names) else ()
         )
+    return arrays | _gathered_tensors(arrays)
+
+
+def _gathered_tensors(arrays: dict[str, _Array]) -> dict[str, _Array]:
+    """The tensors that are stored as one array for each component, such as `S_xx` and `S_xy`."""
+
+    def read(parts: dict[str, _Array]) -> np.ndarray:
+        return np.hstack([part.read() for part in parts.values()])
+
     scattered: dict[str, dict[str, _Array]] = {}
     for name, array in arrays.items():
         if array.width == 1 and (found := _ONE_COMPONENT.fullmatch(name)):
             whole = (found[1] + found[3]).removesuffix(" component").strip()
             scattered.setdefault(whole, {})[tensor_component(found[2])] = array
-    for name, parts in scattered.items():
-        if len(parts) >= 3 and name not in arrays:
-            arrays[name] = _Array(
-                lambda own=parts: np.hstack([a.read() for a in own.values()]), len(parts), tuple(parts)
-            )
-    return arrays
+    return {
+        name: _Array(partial(read, parts), len(parts), tuple(parts))
+        for name, parts in scattered.items()
+        if len(parts) >= 3 and name not in arrays
+    }
 
 
 def _load_cases(
-    name: str, arrays: dict[str, _Array], keys: ArrayKeys, tag: Element
+    file_name: str, arrays: dict[str, _Array], keys: ResultKeys, tag: Element
 ) -> dict[str, tuple[str, ...]]:
-    """Each step's name, with its array, or with those of a shell's top and bottom."""
-    tensors = [own for own, array in arrays.items() if array.width in (3, 4, 6, 9)]
-    in_elements = [
-        array.get("Name", "")
-        for array in tag.findall("CellData/*")
-        if array.get("NumberOfComponents") in ("6", "9")
-    ]
-    have = f"Its arrays of several components are: {listed(tensors, 30) or 'none'}"
-    if in_elements:
-        have += f". {listed(in_elements)} has only one value in each element"
-        have += ", and needs ParaView's Cell Data to Point Data"
+    """Each step's name, with the name of its array, or with those of a shell's top and bottom."""
+    tensors = {name: array for name, array in arrays.items() if array.width in (3, 4, 6, 9)}
+    if unknown := [name for name in keys.stress if name not in tensors]:
+        raise StudyError(
+            f"geometry.stress = {listed(unknown[:1])} is not at the nodes of {file_name}. {_choices(tensors, tag)}"
+        )
     if keys.stress:
-        if unknown := [own for own in keys.stress if own not in tensors]:
-            raise StudyError(f"geometry.stress = {listed(unknown[:1])} is not at the nodes of {name}. {have}")
         return {keys.stress[0]: keys.stress}
-    stresses = [own for own in tensors if _STRESS.search(own) and not _NO_STRESS.search(own)]
-    stresses = [own for own in stresses if arrays[own].width > 3 or arrays[own].components or keys.components]
-    bottoms = {_BOTTOM.sub("", own): own for own in stresses if _BOTTOM.search(own)}
-    pairs = {
-        own: (own, bottoms[_TOP.sub("", own)])
-        for own in stresses
-        if _TOP.search(own) and _TOP.sub("", own) in bottoms
-    }
+    stresses = [name for name, array in tensors.items() if _is_a_stress(name, array, keys)]
     if not stresses:
         raise StudyError(
-            f"{name} has no array that is named like a stress. Name one as geometry.stress. {have}"
+            f"{file_name} has no array that is named like a stress. Name one as geometry.stress. "
+            + _choices(tensors, tag)
         )
-    return {**pairs} or {own: (own,) for own in stresses}
+    return _face_pairs(stresses) or {name: (name,) for name in stresses}
+
+
+def _is_a_stress(name: str, array: _Array, keys: ResultKeys) -> bool:
+    could_be_a_vector = array.width == 3 and not (array.components or keys.components)
+    return bool(_STRESS.search(name)) and not _NO_STRESS.search(name) and not could_be_a_vector
+
+
+def _face_pairs(stresses: list[str]) -> dict[str, tuple[str, ...]]:
+    """The names of the arrays of a shell's top and bottom, under the first."""
+    bottoms = {_BOTTOM.sub("", name): name for name in stresses if _BOTTOM.search(name)}
+    tops = {name: _TOP.sub("", name) for name in stresses if _TOP.search(name)}
+    return {top: (top, bottoms[stem]) for top, stem in tops.items() if stem in bottoms}
+
+
+def _choices(tensors: Iterable[str], tag: Element) -> str:
+    """Tells the user which arrays could be a stress."""
+    text = f"Its arrays of several components are: {listed(tensors, 30) or 'none'}"
+    in_cells = tag.findall("CellData/*")
+    if names := [
+        array.get("Name", "") for array in in_cells if array.get("NumberOfComponents") in ("6", "9")
+    ]:
+        text += f". {listed(names)} has only one value in each element, and needs ParaView's Cell Data to Point Data"
+    return text
 
 
 def _order(
-    bare: ResultFile, name: str, faces: Sequence[_Array], keys: ArrayKeys
+    mesh: ModelFile, name: str, faces: Sequence[_Array], keys: ResultKeys
 ) -> tuple[tuple[str, ...], Note]:
-    where, first = f"{bare.name}: {listed([name])}", faces[0]
+    """The order of a step's components, and the note that says where it comes from."""
+    where, first = f"{mesh.name}: {listed([name])}", faces[0]
     if any((face.width, face.components) != (first.width, first.components) for face in faces):
         raise StudyError(f"{where} and the array of the other face differ in their components")
     given = tuple(map(tensor_component, keys.components))
@@ -164,28 +178,19 @@ def _order(
         raise StudyError(
             f"{where} names its components {' '.join(first.components)}, unlike geometry.components"
         )
-    order = (
-        given
-        or first.components
-        or (
-            tuple(map(tensor_component, ["xx", "xy", "xz", "xy", "yy", "yz", "xz", "yz", "zz"]))
-            if first.width == 9
-            else ()
+    order = given or first.components or (_WHOLE_TENSOR if first.width == 9 else ())
+    if not order:
+        order, reason = recognised_order(mesh, np.vstack([face.read() for face in faces]), where)
+        return order, assumption(
+            f"{where} does not name its components. They are taken as {' '.join(order)}, {reason}"
         )
-    )
-    is_plane = len(faces) == 1 and all(block.family.dimension < 3 for block in bare.blocks)
-    if order:
-        needed = {"xx", "yy", "xy"} if is_plane else {"xx", "yy", "zz", "xy", "yz", "xz"}
-        if len(order) != first.width or not all(order) or not needed <= set(order):
-            raise StudyError(
-                f"{where} has {first.width} components, and needs {' '.join(sorted(needed))} in the model's own axes. "
-                "See geometry.components"
-            )
-        return order, file_note(f"{where} is read as {' '.join(order)}")
-    order, reason = recognised_order(bare, np.vstack([face.read() for face in faces]), where)
-    return order, assumption(
-        f"{where} does not name its components. They are taken as {' '.join(order)}, {reason}"
-    )
+    needed = {"xx", "yy", "xy"} if len(faces) == 1 and mesh.dimension < 3 else set(ORDER)
+    if len(order) != first.width or not all(order) or not needed <= set(order):
+        raise StudyError(
+            f"{where} has {first.width} components, and needs {' '.join(sorted(needed))} in the model's own axes. "
+            "See geometry.components"
+        )
+    return order, file_note(f"{where} is read as {' '.join(order)}")
 
 
 def _stresses(faces: Sequence[_Array], order: tuple[str, ...]) -> np.ndarray:
@@ -193,7 +198,7 @@ def _stresses(faces: Sequence[_Array], order: tuple[str, ...]) -> np.ndarray:
 
 
 def _forces(
-    name: str, arrays: dict[str, _Array], keys: ArrayKeys, cases: int
+    name: str, arrays: dict[str, _Array], keys: ResultKeys, cases: int
 ) -> Callable[[], np.ndarray] | None:
     if not keys.forces:
         return None
@@ -205,10 +210,3 @@ def _forces(
         raise StudyError(f"{name} has several stresses, so geometry.forces needs geometry.stress too")
     array = arrays[keys.forces]
     return lambda: np.pad(array.read(), ((0, 0), (0, 6 - array.width)))
-
-
-def _thickness(piece: Piece, nodes: np.ndarray, places: np.ndarray) -> np.ndarray | None:
-    for (owner, name), values in piece.arrays.items():
-        if "thick" in name.lower() and values is not None:
-            return values[places].astype(float) if owner == "CellData" else np.median(values[nodes], axis=1)
-    return None

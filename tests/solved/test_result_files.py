@@ -15,7 +15,8 @@ from weldfe.geometries.solved.result_model import ResultModel
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.readers.ansys import rst_file
 from weldfe.readers.element_types import HEXAHEDRON, TETRAHEDRON, WEDGE
-from weldfe.readers.result_file import Elements, ResultFile, Step
+from weldfe.readers.model_file import Block, ModelFile
+from weldfe.readers.result_file import Step
 from weldfe.readers.surfaces.reference_elements import reference_element
 from weldfe.solvers.fields.result_field import ResultField
 
@@ -50,7 +51,7 @@ def test_an_element_interpolates_every_polynomial_of_its_order(family, count):
         return (at - 50) @ linear + np.einsum("pi,pj,ijc->pc", at - 50, at - 50, square)
 
     nodes, step = np.arange(count)[None], Step(("1",), lambda: stress(points))
-    model = ResultModel(ResultFile("one", points, [Elements(family, nodes, nodes)], [step]))
+    model = ResultModel(ModelFile("one", points, [Block(family, nodes)], [step]))
     inside = random.dirichlet(np.ones(family.corner_count), 20) @ points[: family.corner_count]
     assert ResultField(model, step).stress(inside).components == pytest.approx(stress(inside), abs=1e-6)
     middles = model.skin.middles(np.arange(len(model.skin)))
