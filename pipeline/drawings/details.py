@@ -12,7 +12,7 @@ from .view import Dimension, Pointer, View, frame_round, label
 from .weld_marks import FilletCorners, dent_view, leg_marks, throat_mark, toe_and_root_marks
 
 _MOST_LENGTH = 380
-"""On the paper, in points. It leaves room for the loads, so that both views have one scale."""
+"""The part's greatest length on the paper, in points. It leaves room for the loads, so both views have one scale."""
 
 
 def detail_views(detail: Detail, load: Load) -> list[list[View]]:
@@ -50,10 +50,8 @@ def _side(detail: Detail, body: SweptBody) -> View:
     for place in (np.positive, np.conjugate)[: 1 + detail.double_sided]:
         view.add_solid(place(_box(half, level + detail.weld_height, top)))
         view.add_solid(place(weld), "weld")
-    plate_key, foot = (
-        "width" if detail.is_on_edge else "thickness",
-        level if key == "attachment_thickness" else bottom,
-    )
+    plate_key = "width" if detail.is_on_edge else "thickness"
+    foot = level if key == "attachment_thickness" else bottom
     view.marks = [
         Dimension(label("length", detail.length), complex(-end, top), complex(end, top), 1j),
         Dimension(label(key, getattr(detail, key)), complex(-half / 2, foot), complex(-half / 2, top)),

@@ -60,7 +60,7 @@ def joint_views(joint: Joint, load: Load) -> list[list[View]]:
 
 
 def notch_frame(section: Section, thickness: float) -> tuple[complex, complex]:
-    """The sites and some of the plates round them, but no more than the part."""
+    """The frame that holds the sites and some of the plates round them, but no more than the part."""
     low, high = frame_round([at(site) for site in section.sites], thickness * (1.7 + 1.1j))
     least, greatest = frame_round(to_complex(section.polygon))
     return (
@@ -82,14 +82,18 @@ def _whole(joint: Joint, section: Section, load: Load) -> View:
     view.symbols = [*end_supports(load, left, right), *end_loads(load, left, right)]
     top, overall = 1j * view.frame[1].imag, (right.middle - left.middle).real
     # A user's own shape may mean anything by its keys.
-    is_own = isinstance(joint, OutlineJoint)
-    text = label("overall length", overall) if is_own else label("length", dict(joint)["length"] or overall)
+    is_users_shape = isinstance(joint, OutlineJoint)
+    text = (
+        label("overall length", overall)
+        if is_users_shape
+        else label("length", dict(joint)["length"] or overall)
+    )
     view.marks.append(Dimension(text, left.middle.real + top, right.middle.real + top, 1j))
     return view
 
 
 def _thickness(joint: Joint, section: Section, view: View) -> Dimension:
-    """Across the right plate, near the edge of the view."""
+    """The dimension across the right plate, near the edge of the view."""
     end, face = _ends(section)[1], next(curve for curve in section.outline if curve.name == "end_right")
     across = (face.end - face.start) / 2
     middle = (
@@ -100,8 +104,8 @@ def _thickness(joint: Joint, section: Section, view: View) -> Dimension:
 
 
 def _add_fillets(joint: FilletJoint, section: Section, whole: View, close_up: View) -> list[str]:
-    """Returns the names of the welds that have the joint's own sizes."""
-    keys, half = dict(joint), joint.attachment_thickness / 2
+    """Marks the attachment and its welds, and returns the names of the welds that have the joint's sizes."""
+    half = joint.attachment_thickness / 2
     tip = section.polygon[np.abs(section.polygon[:, 0]) <= half * (1 + 1e-9), 1].max()
     foot = -tip if -1 in joint.levels else -joint.thickness / 2
     whole.marks.append(
@@ -111,38 +115,42 @@ def _add_fillets(joint: FilletJoint, section: Section, whole: View, close_up: Vi
     close_up.marks.append(
         Dimension(label("attachment_thickness", 2 * half), shown_top - half, shown_top + half, 0.6j)
     )
-    sites, plain = {site.name: site for site in section.sites}, []
-    for name in (corner_name(side, up) for up in joint.levels for side in (-1, 1)):
-        own = keys[name].model_dump(exclude_none=True) if keys[name] else {}
-        scan = keys[name].scan if "scan" in own else None if own.keys() & {"leg", "throat"} else joint.scan
-        ends = [at(sites[site]) for site in (f"toe_{name}", f"attachment_toe_{name}") if site in sites]
-        middle = sum(ends) / len(ends)
-        if scan:
-            close_up.marks.append(Pointer(label("scan", scan.file.name), middle, middle))
-        elif own:
-            close_up.marks += [
-                Pointer(label(f"{name}.{key}", value), middle, middle) for key, value in own.items()
-            ]
-        else:
-            plain.append(name)
-    corners = {site.name: at(site) for site in joint.section(_SHARP).sites} if plain else {}
-    welds = []
-    for name in plain:
-        toe, top, along = (
-            corners[f"toe_{name}"],
-            corners[f"attachment_toe_{name}"],
-            sites[f"toe_{name}"].surface,
-        )
-        welds.append(FilletCorners(toe, toe + complex(*along) * (top - toe).real / along[0], top))
-        close_up.lines.append((welds[-1].hidden_faces, "hidden"))
-    if welds:
-        second = welds[min(1, len(welds) - 1)]
-        close_up.marks += [
-            *leg_marks(welds[0], keys),
-            throat_mark(second, keys),
-            *_convexity(second, joint.convexity),
-        ]
+    names = [corner_name(side, up) for up in joint.levels for side in (-1, 1)]
+    pointers = {name: _special_weld_pointers(joint, section, name) for name in names}
+    close_up.marks += [pointer for name in names for pointer in pointers[name]]
+    if plain := [name for name in names if not pointers[name]]:
+        _add_plain_welds(joint, section, plain, close_up)
     return plain
+
+
+def _special_weld_pointers(joint: FilletJoint, section: Section, name: str) -> list[Pointer]:
+    """Pointers to a weld's scan, or to the keys that are given for this weld alone."""
+    weld = getattr(joint, name)
+    given = weld.model_dump(exclude_none=True) if weld else {}
+    ends = [at(site) for site in section.sites if site.name in (f"toe_{name}", f"attachment_toe_{name}")]
+    middle = sum(ends) / len(ends)
+    if "scan" in given:
+        return [Pointer(label("scan", weld.scan.file.name), middle, middle)]
+    if joint.scan and not given.keys() & {"leg", "throat"}:
+        return [Pointer(label("scan", joint.scan.file.name), middle, middle)]
+    return [Pointer(label(f"{name}.{key}", value), middle, middle) for key, value in given.items()]
+
+
+def _add_plain_welds(joint: FilletJoint, section: Section, names: list[str], view: View) -> None:
+    sites = {site.name: site for site in section.sites}
+    corners = {site.name: at(site) for site in joint.section(_SHARP).sites}
+    welds = []
+    for name in names:
+        toe, top = corners[f"toe_{name}"], corners[f"attachment_toe_{name}"]
+        along = sites[f"toe_{name}"].surface
+        welds.append(FilletCorners(toe, toe + complex(*along) * (top - toe).real / along[0], top))
+    view.lines.extend((weld.hidden_faces, "hidden") for weld in welds)
+    keys, second = dict(joint), welds[min(1, len(welds) - 1)]
+    view.marks += [
+        *leg_marks(welds[0], keys),
+        throat_mark(second, keys),
+        *_convexity(second, joint.convexity),
+    ]
 
 
 def _convexity(weld: FilletCorners, bulge: float) -> list[Mark]:
@@ -174,8 +182,7 @@ def _add_lap(lap: Lap, view: View) -> None:
         complex(-half - leg), complex(-half), complex(-half, leg * math.tan(math.radians(lap.flank_angle)))
     )
     opposite, top = FilletCorners(*(-corner for corner in weld)), 1j * lap.thickness
-    for own in (weld, opposite):
-        view.lines.append((own.hidden_faces, "hidden"))
+    view.lines.extend((fillet.hidden_faces, "hidden") for fillet in (weld, opposite))
     view.marks += [*leg_marks(weld, keys), throat_mark(opposite, keys)]
     view.marks.append(Dimension(label("overlap", lap.overlap), top - half, top + half, 1j))
 

@@ -10,7 +10,7 @@ _DISTANCES = np.array([3, 9, 17, 27, 39, 53, 70, 90, 115, 145])
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(16) / 16)
 _PADDING = 1.5
 _SPACING = 2.5
-"""Lines are obstacles as points this far apart."""
+"""The distance between the points that stand for a line, when it is an obstacle."""
 # What a label would rather walk, in points, than do each of these.
 _TURN_BACK, _COVER_A_LINE, _CROSS_A_LEADER = 14.0, 45.0, 35.0
 

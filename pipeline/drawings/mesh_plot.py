@@ -17,7 +17,7 @@ _MARKERS = {"support": ("s", 5), "load": (".", 5), "site": ("o", 3)}
 
 
 def mesh_figure(shape: UserMesh) -> Figure:
-    """A solid mesh is seen along each axis. Coordinates are those of the file."""
+    """Draws the mesh in its file's coordinates. A solid mesh is seen along each axis."""
     body, points = shape.body(), shape.solid().split.mesh.points
     mesh, surface = body.mesh, body.surface
     views = [(0, 1)] if mesh.dimension == 2 else [(0, 1), (0, 2), (2, 1)]

@@ -26,12 +26,8 @@ def _whole(title: str, section: Section) -> View:
 
 def tube_views(tube: Tube, load: Load) -> list[list[View]]:
     section, keys, leg = tube.body(), dict(tube), leg_of(dict(tube))
-    inner, outer, rim, back = (
-        1j * tube.inner_radius,
-        1j * tube.outer_radius,
-        0.5j * tube.flange_diameter,
-        -tube.flange_thickness,
-    )
+    inner, outer = 1j * tube.inner_radius, 1j * tube.outer_radius
+    rim, back = 0.5j * tube.flange_diameter, -tube.flange_thickness
     whole = _whole("The tube and its flange, in section", section)
     whole.symbols = end_loads(load, None, End(complex(tube.length), tube.outer_radius), is_round=True)
     for side, text in ((1, "held"), (-1, "")):

@@ -20,9 +20,9 @@ class End(NamedTuple):
 
 
 def end_supports(load: Load, left: End, right: End) -> list[Symbol]:
-    text = label("load.ends", load.ends)
-    ends = zip(_SUPPORTS[load.ends or "pinned"], (left, right), (-1, 1), (text, ""), strict=False)
-    return [Symbol(kind, end.middle, way, end.half_width, label=own) for kind, end, way, own in ends]
+    texts = label("load.ends", load.ends), ""
+    ends = zip(_SUPPORTS[load.ends or "pinned"], (left, right), (-1, 1), texts, strict=False)
+    return [Symbol(kind, end.middle, way, end.half_width, label=text) for kind, end, way, text in ends]
 
 
 def end_loads(load: Load, left: End | None, right: End, is_round: bool = False) -> list[Symbol]:

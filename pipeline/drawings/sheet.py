@@ -36,7 +36,7 @@ _PENS: dict[Pen, tuple[str, float, str]] = {
 
 
 def sheet_figure(rows: Sequence[Sequence[View]], remarks: Sequence[str]) -> Figure:
-    """The views of a row share the width. The `remarks` stand below them."""
+    """Draws rows of views, with the `remarks` below them. The views of a row share the sheet's width."""
     lines = [line for remark in remarks for line in textwrap.wrap(remark, 125)]
     heights = [max(_Panel.of(view, 0j, _WIDTH / len(row)).needed_height for view in row) for row in rows]
     top = sum(heights) + _LINE * (len(lines) + 1.5)
@@ -62,7 +62,7 @@ class _Panel:
     corner: complex
     size: complex
     scale: float
-    """In points for each mm."""
+    """Points on the paper for each mm of the part."""
     needed_height: float
 
     @classmethod
@@ -82,7 +82,7 @@ class _Panel:
         return np.asarray(self.corner + self.size / 2 + self.scale * (points - sum(self.view.frame) / 2))
 
     def draw(self, axes: Axes) -> int:
-        """Returns how many labels found no room."""
+        """Draws the view, and returns how many of its labels found no room."""
         view, strokes = self.view, Strokes()
         title = self.corner + complex(4, self.size.imag + 4)
         axes.text(title.real, title.imag, view.title, size=_FONT + 1, weight="bold", parse_math=False)
@@ -184,6 +184,6 @@ def _add_lines(axes: Axes, lines: Sequence[tuple[np.ndarray, Pen]], layer: int) 
 
 
 _FINENESS = 2
-"""Pixels for each point."""
+"""The picture's pixels for each typographic point."""
 DOTS_PER_INCH = 72 * _FINENESS
 _MEASURER = RendererAgg(1, 1, DOTS_PER_INCH)

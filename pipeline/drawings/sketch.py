@@ -54,7 +54,7 @@ def sketch(case: Case, title: str = "", shows_proposals: bool = False) -> bytes:
 
 
 def part_figure(shape: Shape, load: Load, more: Sequence[View] = (), remarks: Sequence[str] = ()) -> Figure:
-    """The keys that no view shows are listed below the views."""
+    """Draws the shape's views, and lists below them the keys that no view shows."""
     rows = _views(shape, load)
     drawn = {mark.label.partition(" = ")[0] for row in rows for view in row for mark in view.marks}
     keys = flatten(shape.model_dump(exclude_none=True))

@@ -8,7 +8,7 @@ import numpy as np
 from .view import Pen, SymbolKind
 
 _STEP = 13.0
-"""From the part to a dimension line, and from one of those to the next."""
+"""The distance from the part to a dimension line, and between two dimension lines."""
 _HEAD = np.array([0, -5 + 1.4j, -5 - 1.4j])
 _ANGLE_RADIUS = 19.0
 _ARROW = 19.0
@@ -17,7 +17,10 @@ LOAD_SPACING = 27.0
 
 @dataclass
 class Strokes:
-    """Each method returns where its label belongs, and the way that it should lie from there."""
+    """The lines and arrowheads of one view.
+
+    `dimension`, `angle` and `symbol` return where their label belongs, and the way that it should lie from there.
+    """
 
     lines: list[tuple[np.ndarray, Pen]] = field(default_factory=list)
     heads: list[tuple[np.ndarray, Pen]] = field(default_factory=list)
@@ -34,10 +37,8 @@ class Strokes:
         if outwards:
             way = outwards / abs(outwards)
             level = max((start / way).real, (end / way).real) + _STEP * abs(outwards)
-            feet, (start, end) = (
-                (start, end),
-                (way * complex(level, (point / way).imag) for point in (start, end)),
-            )
+            feet = start, end
+            start, end = (way * complex(level, (foot / way).imag) for foot in feet)
             for foot, top in zip(feet, (start, end), strict=True):
                 self.line("dimension", foot + 1.5 * way, top + 2.5 * way)
         along = (end - start) / abs(end - start) if abs(end - start) > 1e-6 else 1
@@ -66,7 +67,7 @@ class Strokes:
     def symbol(
         self, kind: SymbolKind, at: complex, way: complex, half: float, sign: float
     ) -> tuple[complex, complex]:
-        """`way` leads out of the part, whose end reaches `half` to either side of `at`."""
+        """Draws a support or a load. `way` leads out of the part, whose end reaches `half` to either side of `at`."""
         if kind in ("pin", "roller", "grip", "wall"):
             return self._support(kind, at, way, half)
         reach = float(np.clip(half, 7, 16))

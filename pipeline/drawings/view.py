@@ -21,11 +21,11 @@ class Dimension(NamedTuple):
     start: complex
     end: complex
     outwards: complex = 0
-    """Its line is moved this way, by so many steps, and then measures only the distance across that way."""
+    """The way and the number of steps by which the dimension line is moved. It then measures only across that way."""
 
 
 class Angle(NamedTuple):
-    """It is measured from the direction `first` to the direction `second`."""
+    """An angle, measured from the direction `first` to the direction `second`."""
 
     label: str
     vertex: complex
@@ -59,7 +59,7 @@ class View:
     frame: tuple[complex, complex]
     """The lower left and the upper right corner of what is shown."""
     most_height: float
-    """That of the frame on the paper, in points."""
+    """The greatest height of the frame on the paper, in points."""
     axes: str = "xy"
     areas: list[tuple[np.ndarray, Fill]] = field(default_factory=list)
     lines: list[tuple[np.ndarray, Pen]] = field(default_factory=list)
@@ -73,7 +73,7 @@ class View:
         self.lines.append((points, "edge"))
 
     def add_section(self, section: Region, mirrored: bool = False, cuts: tuple[str, ...] = ("axis",)) -> None:
-        """`mirrored` adds its image in y = 0. The curves named in `cuts` are no edges of the part."""
+        """Draws a section, and its image in y = 0 if `mirrored`. The curves named in `cuts` are no edges."""
         for place in (np.positive, np.conjugate)[: 1 + mirrored]:
             for loop in (section.outline, *section.holes):
                 points = place(np.concatenate([curve.polyline() for curve in loop]))

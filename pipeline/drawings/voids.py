@@ -89,7 +89,9 @@ def _from_above(cavity: Cavity, load: Load) -> View:
     else:
         view.add_solid(outline, "air")
     symbols = end_loads(load, End(complex(-1.5 * reach), reach), End(complex(1.5 * reach), reach))
-    view.symbols = [own._replace(kind="shear in plane") if own.kind == "shear" else own for own in symbols]
+    view.symbols = [
+        symbol._replace(kind="shear in plane") if symbol.kind == "shear" else symbol for symbol in symbols
+    ]
     rim = next(site for site in cavity.sites if site.name == "rim").position
     view.sites = [Pointer("rim", complex(rim[0], rim[2]), complex(rim[0], rim[2]))]
     return view

@@ -18,7 +18,7 @@ Keys = Mapping[str, Any]
 class FilletCorners(NamedTuple):
     toe: complex
     root: complex
-    """Where the faces of the two plates meet."""
+    """The point where the faces of the two plates meet."""
     top: complex
 
     @property
@@ -56,7 +56,7 @@ def toe_and_root_marks(section: Region, keys: Keys, toe: Site | None) -> list[Ma
 
 
 def site_pointers(sites: Iterable[Site]) -> list[Pointer]:
-    """One for each name, at its first station."""
+    """A pointer for each site's name, at its first station."""
     first = {site.name: site for site in reversed(list(sites))}
     return [
         Pointer(site.name, at(site), complex(*site.bisector) * (-1 if site.opening_angle else 1))
@@ -70,9 +70,8 @@ def has_dent(keys: Keys) -> bool:
 
 def dent_view(section: Region, keys: Keys, toe: Site | None) -> list[View]:
     """A close-up of an HFMI groove or an undercut, if the toe has one."""
-    arc = next(
-        (own for own in section.outline if toe and isinstance(own, Arc) and own.name == toe.name), None
-    )
+    arcs = (curve for curve in section.outline if isinstance(curve, Arc))
+    arc = next((arc for arc in arcs if toe and arc.name == toe.name), None)
     if not (has_dent(keys) and arc and toe and toe.plate):
         return []
     name = "hfmi" if keys.get("hfmi") and keys["hfmi"].depth else "undercut"

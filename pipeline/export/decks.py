@@ -28,10 +28,12 @@ from .vtu import quadratic_cells
 
 _ALL_NODES = "NALL"
 _FACET_CELLS = {2: "line3", 3: "triangle6"}
+_Equation = tuple[np.ndarray, np.ndarray, float]
+"""The unknowns of a restraint, their weights, and the value of the weighted sum."""
 
 
 def export_case(case: Case) -> tuple[dict[str, bytes], list[str]]:
-    """Files by name, and notes on what they leave out."""
+    """The case's decks and meshes by file name, and notes on what they leave out."""
     files, notes = {}, []
     for model in ready_plan(case).models:
         if model.plasticity:
@@ -77,15 +79,17 @@ def _exported_mesh(model: Model, tolerance: float) -> Mesh:
 def _set_names(model: Model) -> dict[str, str]:
     """The node set of each site, by its name in lower case."""
     names = {site.name.lower(): site.name.upper() for site in model.body.sites}
-    if own := names.get(_ALL_NODES.lower()):
-        while own in names.values():
-            own = f"SITE_{own}"
-        names[_ALL_NODES.lower()] = own
+    if set_name := names.get(_ALL_NODES.lower()):
+        while set_name in names.values():
+            set_name = f"SITE_{set_name}"
+        names[_ALL_NODES.lower()] = set_name
     return names
 
 
 def _points(space: Space) -> np.ndarray:
-    """Rounding leaves the nodes on an axis a little beside it, and other solvers refuse a negative radius."""
+    """The nodes, with those on the axis put exactly on it: other solvers refuse the negative radii that rounding
+    leaves.
+    """
     points = space.points.copy()
     if space.mesh.axisymmetric:
         points[points[:, 1] < 1e-12 * points[:, 1].max(), 1] = 0
@@ -93,7 +97,7 @@ def _points(space: Space) -> np.ndarray:
 
 
 def remove_stale(folder: Path, files: dict[str, bytes]) -> None:
-    """Decks and meshes of an earlier export would pass for this one's. Files that the user has edited stay."""
+    """Removes an earlier export's decks and meshes, which would pass for this one's. Edited files stay."""
     record = folder / ".exported"
     earlier = record.read_text().split() if record.exists() else []
     for path in (*folder.glob("*.inp"), *folder.glob("*.msh")):
@@ -107,43 +111,15 @@ def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator
     system, forces = SYSTEMS[model.solver].under(space, material, loading)
     # Both solvers turn an axisymmetric model about y, and take its forces for the whole ring.
     axes, ring = ([1, 0], 2 * np.pi) if mesh.axisymmetric else (list(range(mesh.dimension)), 1.0)
-    plane = "CAX6" if mesh.axisymmetric else "CPS6" if material.plane_stress else "CPE6"
-    yield from (
-        "*HEADING",
-        f"weldfe model {model.name} at the peak load, in mm, N and MPa",
-        f"*NODE, NSET={_ALL_NODES}",
-    )
     points = _points(space)[:, axes]
-    yield from (f"{i}, {_numbers(point)}" for i, point in enumerate(points, start=1))
-    yield from (f"*ELEMENT, TYPE={plane if mesh.dimension == 2 else 'C3D10'}, ELSET=EALL",)
-    yield from (
-        f"{i}, " + ", ".join(map(str, cell + 1))
-        for i, cell in enumerate(quadratic_cells(space, axes), start=1)
-    )
-    for line in SiteLine.gather(model.body.sites):
-        site = line.stations[0]
-        if model.twin(site) == site.name:
-            nodes = np.unique(np.concatenate([_nodes_of(station, space) for station in line.stations]))
-            yield from (
-                f"*NSET, NSET={_set_names(model)[site.name.lower()]}",
-                *(f"{node + 1}," for node in nodes),
-            )
+    yield from ("*HEADING", f"weldfe model {model.name} at the peak load, in mm, N and MPa")
+    yield from _mesh_cards(points, quadratic_cells(space, axes), _element_type(mesh, material.plane_stress))
+    yield from _site_cards(model, space)
     equations = list(_equations(system, peak * grip_moves(system, loading), loading, model.clamping))
-    anchors = range(len(points) + 1, len(points) + 1 + len(equations))
-    if equations:
-        yield "** The ends are held on average. Each equation ties one such mean to an anchor node."
-        yield from ("*NODE", *(f"{anchor}, 0, 0" for anchor in anchors))
-    for anchor, (unknowns, weights, _) in zip(anchors, equations, strict=True):
-        yield from ("*EQUATION", str(len(unknowns) + 1))
-        yield from (
-            f"{u // 2 + 1}, {u % 2 + 1}, {_numbers([w])}" for u, w in zip(unknowns, weights, strict=True)
-        )
-        yield f"{anchor}, 1, -1"
-    yield from (
-        "*MATERIAL, NAME=MATERIAL",
-        "*ELASTIC",
-        _numbers([material.youngs_modulus, material.poisson_ratio]),
-    )
+    anchored = dict(enumerate(equations, start=len(points) + 1))
+    yield from _equation_cards(anchored)
+    yield from ("*MATERIAL, NAME=MATERIAL", "*ELASTIC")
+    yield _numbers([material.youngs_modulus, material.poisson_ratio])
     yield "*SOLID SECTION, ELSET=EALL, MATERIAL=MATERIAL"
     # CalculiX draws plane cells out into wedges, which are in plane stress only while they are thin.
     thickness = 1e-3 * float(np.ptp(points, axis=0).min()) if material.plane_stress else 1.0
@@ -151,9 +127,7 @@ def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator
         yield _numbers([thickness])
     yield from ("*STEP, NLGEOM" if model.straightening else "*STEP", "*STATIC", "*BOUNDARY")
     yield from (f"{node + 1}, {axis + 1}, {axis + 1}" for node, axis in np.argwhere(system.held[:, axes]))
-    yield from (
-        f"{anchor}, 1, 1, {_numbers([move])}" for anchor, (*_, move) in zip(anchors, equations, strict=True)
-    )
+    yield from (f"{anchor}, 1, 1, {_numbers([move])}" for anchor, (*_, move) in anchored.items())
     yield "*CLOAD"
     forces = peak * ring * (thickness if mesh.dimension == 2 else 1) * forces[:, axes]
     loaded = np.argwhere(np.abs(forces) > 1e-12 * np.abs(forces).max())
@@ -161,8 +135,41 @@ def _deck(model: Model, space: Space, loading: Loading, peak: float) -> Iterator
     yield from ("*NODE FILE", "U", "*EL FILE, POSITION=AVERAGED AT NODES", "S", "*END STEP")
 
 
+def _element_type(mesh: Mesh, is_plane_stress: bool) -> str:
+    if mesh.dimension == 3:
+        return "C3D10"
+    return "CAX6" if mesh.axisymmetric else "CPS6" if is_plane_stress else "CPE6"
+
+
+def _mesh_cards(points: np.ndarray, cells: np.ndarray, element_type: str) -> Iterator[str]:
+    yield f"*NODE, NSET={_ALL_NODES}"
+    yield from (f"{i}, {_numbers(point)}" for i, point in enumerate(points, start=1))
+    yield f"*ELEMENT, TYPE={element_type}, ELSET=EALL"
+    yield from (f"{i}, " + ", ".join(map(str, cell + 1)) for i, cell in enumerate(cells, start=1))
+
+
+def _site_cards(model: Model, space: Space) -> Iterator[str]:
+    for line in SiteLine.gather(model.body.sites):
+        site = line.stations[0]
+        if model.twin(site) == site.name:
+            nodes = np.unique(np.concatenate([_nodes_of(station, space) for station in line.stations]))
+            yield f"*NSET, NSET={_set_names(model)[site.name.lower()]}"
+            yield from (f"{node + 1}," for node in nodes)
+
+
+def _equation_cards(anchored: dict[int, _Equation]) -> Iterator[str]:
+    if anchored:
+        yield "** The ends are held on average. Each equation ties one such mean to an anchor node."
+        yield from ("*NODE", *(f"{anchor}, 0, 0" for anchor in anchored))
+    for anchor, (unknowns, weights, _) in anchored.items():
+        yield from ("*EQUATION", str(len(unknowns) + 1))
+        for unknown, weight in zip(unknowns, weights, strict=True):
+            yield f"{unknown // 2 + 1}, {unknown % 2 + 1}, {_numbers([weight])}"
+        yield f"{anchor}, 1, -1"
+
+
 def _nodes_of(site: Site, space: Space) -> np.ndarray:
-    """Those on its surface, or else the nearest one."""
+    """The nodes on a site's surface or arc, or else the one nearest to the site."""
     boundary = site.patch or site.surface_name.partition("/")[0]  # the whole of a user's group
     if boundary in space.mesh.boundaries:
         return space.nodes_on(boundary)
@@ -172,7 +179,7 @@ def _nodes_of(site: Site, space: Space) -> np.ndarray:
 
 
 def _arc_nodes(site: Site, points: np.ndarray) -> np.ndarray:
-    """Those round a station's notch, in the nearest layer of nodes."""
+    """The nodes round a station's notch, in the nearest layer of nodes."""
     deeper, across, along = site.triad @ (points - site.position + site.radius * site.bisector).T
     angles = np.arctan2(across, deeper)
     is_on = np.abs(np.hypot(deeper, across) / site.radius - 1) < 0.02
@@ -184,7 +191,7 @@ def _arc_nodes(site: Site, points: np.ndarray) -> np.ndarray:
 
 def _equations(
     system: ElasticSystem, moves: np.ndarray, loading: Loading, clamping: bool
-) -> Iterator[tuple[np.ndarray, np.ndarray, float]]:
+) -> Iterator[_Equation]:
     """The restraints, combined so that each starts with an unknown that no other has, as both solvers require."""
     if not loading.restraints:
         return
@@ -202,7 +209,7 @@ def _numbers(values: Iterable[Any]) -> str:
 
 
 def _msh_file(space: Space) -> bytes:
-    """Writes a Gmsh mesh, with the named boundaries as physical groups."""
+    """A Gmsh mesh file, with the named boundaries as physical groups."""
     dimension = space.mesh.dimension
     blocks = [("triangle6" if dimension == 2 else "tetra10", quadratic_cells(space))]
     weights = np.rint(2 * np.column_stack([1 - space.element.doflocs.sum(axis=1), space.element.doflocs]))

@@ -44,7 +44,7 @@ def charts(solution: Solution) -> dict[str, Chart]:
 
 
 def _along_welds(solution: Solution) -> dict[str, Chart]:
-    """Each method's main number over the stations, with those others that have its unit and describe its parts."""
+    """Charts of each method's main number along each weld, with the stresses that describe its parts."""
     found = {}
     for method, readout in solution.model.meshed_readouts:
         line = solution.along.get((method.name, readout.site.name))

@@ -60,9 +60,8 @@ def quadratic_cells(space: Space, axes: Sequence[int] | slice = slice(None)) -> 
     """The corners and mid-side nodes of an even order, in VTK's sequence and right-handed in `axes`."""
     dimension = space.mesh.dimension
     corners = lattice(dimension, 1)
-    pairs = [(i, i) for i in range(dimension + 1)] + [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)][
-        : 3 * dimension - 3
-    ]
+    sides = [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)][: 3 * dimension - 3]
+    pairs = [(i, i) for i in range(dimension + 1)] + sides
     nodes = [
         np.abs(space.element.doflocs - (corners[a] + corners[b]) / 2).sum(axis=1).argmin() for a, b in pairs
     ]

@@ -51,24 +51,18 @@ def _void_figure(snapshot: Snapshot, cavity: Cavity) -> Figure:
     size, depth = cavity.size * max(cavity.semi_axes), -float(sites["tip"][1])
     reach = max(1.9 * size, min(0.75 * depth, 4 * size))
     middle = np.array([0, -max(depth - 0.65 * reach, depth / 2), 0])
-    if not mesh.mirrors:
-        panels = [Panel(_summary(snapshot), View(np.array([-0.5, 1.6, 0.9]), middle, reach, reach))]
-    else:
+
+    def seen_from(*eye: float) -> View:
+        return View(np.array(eye), middle, reach, reach)
+
+    if mesh.mirrors:
         panels = [
-            Panel(
-                "cut open along the load",
-                View(np.array([-0.35, 0.55, -1]), middle, reach, reach),
-                (0,),
-                False,
-            ),
-            Panel(
-                "cut open across the load",
-                View(np.array([-1, 0.55, -0.35]), middle, reach, reach),
-                (2,),
-                False,
-            ),
-            Panel(_summary(snapshot), View(np.array([-1, 0.7, -1]), middle, reach, reach)),
+            Panel("cut open along the load", seen_from(-0.35, 0.55, -1), (0,), False),
+            Panel("cut open across the load", seen_from(-1, 0.55, -0.35), (2,), False),
+            Panel(_summary(snapshot), seen_from(-1, 0.7, -1)),
         ]
+    else:
+        panels = [Panel(_summary(snapshot), seen_from(-0.5, 1.6, 0.9))]
     return solid_figure(snapshot, panels, marks={name: np.abs(at) * [1, -1, 1] for name, at in sites.items()})
 
 
@@ -77,7 +71,8 @@ def _detail_figure(solution: Solution, snapshot: Snapshot, body: SweptBody) -> F
     toe = next((site for site in sites if site.plate), sites[0])
     # The part is seen from the side of its worst toe.
     side = np.where(toe.position < -1e-9, -1, 1)
-    eye = side * ([0.75, 0.55, 1.0] if toe.plate and toe.plate.is_edge else [0.75, 0.7, 1.0])
+    is_on_edge = toe.plate and toe.plate.is_edge
+    eye = side * [0.75, 0.55 if is_on_edge else 0.7, 1.0]
     corners = View(eye, np.zeros(3), 1, 1).seen(
         mirror_images(mesh.mirrors, 3)[:, None] * mesh.points[mesh.corners].reshape(-1, 3)
     )
@@ -85,18 +80,10 @@ def _detail_figure(solution: Solution, snapshot: Snapshot, body: SweptBody) -> F
     half_height = max(half_height, half_width / 1.7)
     reach = 1.6 * body.weld_leg
     centre = toe.position - 0.35 * reach * toe.surface
-    cut_eye = side * [
-        0.8,
-        -0.25 if toe.plate and toe.plate.is_edge else 0.5,
-        0.6 if toe.plate and toe.plate.is_edge else -0.9,
-    ]
+    cut_eye = side * ([0.8, -0.25, 0.6] if is_on_edge else [0.8, 0.5, -0.9])
+    whole = View(eye, np.zeros(3), max(half_width, half_height), half_height)
     panels = [
-        Panel(
-            "the whole part",
-            View(eye, np.zeros(3), max(half_width, half_height), half_height),
-            mesh.mirrors,
-            False,
-        ),
+        Panel("the whole part", whole, mesh.mirrors, False),
         Panel(f"{_summary(snapshot)}, at the weld's end", View(cut_eye, centre, reach, reach)),
     ]
     lines = [
@@ -114,10 +101,8 @@ def _detail_figure(solution: Solution, snapshot: Snapshot, body: SweptBody) -> F
 
 def _mesh_figure(solution: Solution, snapshot: Snapshot) -> Figure:
     points, (site, *_) = snapshot.space.points, _governing_sites(solution)
-    middle, reach = (
-        (points.min(axis=0) + points.max(axis=0)) / 2,
-        float(np.linalg.norm(np.ptp(points, axis=0))) / 2,
-    )
+    middle = (points.min(axis=0) + points.max(axis=0)) / 2
+    reach = float(np.linalg.norm(np.ptp(points, axis=0))) / 2
     position, inward = (site.position, site.bisector) if site.is_sharp else peak_point(site, solution.field)
     near = min(3 * site.radius or reach, reach / 3)
     panels = [
@@ -133,12 +118,7 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Body) -> Figu
     close_ups = [(_at_peak(solution, site), _reach(solution, site)) for site in _governing_sites(solution)]
 
     # A sharp tip's stress depends on the mesh alone, so it must not set the colour scale.
-    regular = np.ones(len(points), dtype=bool)
-    if section.is_given:
-        regular = _clear_of_corners(points, section, [reach for _, reach in close_ups])
-    else:
-        for site in (site for site in section.sites if site.is_sharp):
-            regular &= np.linalg.norm(points - site.position, axis=1) > 0.1 * _reach(solution, site)
+    regular = _clear_of_tips(solution, points, [reach for _, reach in close_ups])
     levels = np.asarray(MaxNLocator(16).tick_values(stress[regular].min(), stress[regular].max()))
     norm = BoundaryNorm(levels, 256)
     stress = np.clip(stress, levels[0] + 1e-9 * np.ptp(levels), levels[-1] - 1e-9 * np.ptp(levels))
@@ -152,9 +132,7 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Body) -> Figu
     whole.add_collection(
         LineCollection(_edges(space.mesh), colors="white", linewidths=0.2, alpha=0.6, zorder=1.5)
     )
-    whole.set_title(
-        f"{len(space.mesh.cells)} elements of order {space.order}{_part(space.mesh)}", fontsize=9, y=1
-    )
+    whole.set_title(_summary(snapshot), fontsize=9, y=1)
     for axes, (site, reach) in zip(panels, close_ups, strict=True):
         x, y = site.position
         axes.set(xlim=(x - reach, x + reach), ylim=(y - reach, y + reach), aspect="equal", xlabel="x (mm)")
@@ -163,14 +141,7 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Body) -> Figu
         whole.add_patch(
             Rectangle((x - reach, y - reach), 2 * reach, 2 * reach, fill=False, color=MARK, zorder=3)
         )
-        for refinement in solution.refinements:
-            if isinstance(refinement, ControlVolume) and refinement.name == site.surface_name:
-                circle = Circle(
-                    tuple(refinement.centre), refinement.radius, fill=False, color=MARK, lw=1.5, zorder=3
-                )
-                axes.add_patch(circle)
-                if isinstance(section, Region):
-                    circle.set_clip_path(Polygon(section.polygon, transform=axes.transData))
+        _draw_control_volumes(axes, solution, site)
     filled = None
     for axes in (whole, *panels):
         for signs in mirror_images(space.mesh.mirrors, 2):
@@ -187,6 +158,26 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Body) -> Figu
         bar = figure.add_axes((1 - 1.2 / width, 0.13, 0.15 / width, 0.71))
         figure.colorbar(filled, cax=bar, label=f"largest principal stress (MPa){capped}").minorticks_off()
     return figure
+
+
+def _draw_control_volumes(axes: Axes, solution: Solution, site: Site) -> None:
+    for volume in solution.refinements:
+        if isinstance(volume, ControlVolume) and volume.name == site.surface_name:
+            circle = Circle(tuple(volume.centre), volume.radius, fill=False, color=MARK, lw=1.5, zorder=3)
+            axes.add_patch(circle)
+            if isinstance(section := solution.model.body, Region):
+                circle.set_clip_path(Polygon(section.polygon, transform=axes.transData))
+
+
+def _clear_of_tips(solution: Solution, points: np.ndarray, reaches: list[float]) -> np.ndarray:
+    """Which points lie away from every sharp tip, compared with the `reaches` of the close-ups."""
+    if (body := solution.model.body).is_given:
+        return _clear_of_corners(points, body, reaches)
+    is_clear = np.ones(len(points), dtype=bool)
+    for site in body.sites:
+        if site.is_sharp:
+            is_clear &= np.linalg.norm(points - site.position, axis=1) > 0.1 * _reach(solution, site)
+    return is_clear
 
 
 def _clear_of_corners(points: np.ndarray, body: Body, reaches: list[float]) -> np.ndarray:
@@ -214,9 +205,8 @@ def _governing_sites(solution: Solution) -> list[Site]:
 
 
 def _at_peak(solution: Solution, site: Site) -> Site:
-    """A user's site may be a long surface."""
-    is_surface = site.may_peak_anywhere
-    return replace(site, position=peak_point(site, solution.field)[0]) if is_surface else site
+    """The site, moved to its peak stress if it is a long surface, as a user's site may be."""
+    return replace(site, position=peak_point(site, solution.field)[0]) if site.may_peak_anywhere else site
 
 
 def _reach(solution: Solution, site: Site) -> float:

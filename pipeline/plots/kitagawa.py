@@ -25,22 +25,12 @@ Series = list[tuple[float, Case, CaseResult]]
 
 
 def kitagawa_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
-    """One panel for each set of cases that differ in size alone."""
+    """The Kitagawa diagram, with a panel for each set of cases that differ in size alone."""
     panels: dict[str, Series] = defaultdict(list)
     for case, result in zip(study.cases, results, strict=True):
         if METHOD.name in case.inputs.analysis.methods:
-            resolved, size = (
-                with_entries(flatten(case.resolved()), study.varied),
-                case.inputs.geometry.body().sites[0].sqrt_area,
-            )
-            size_keys = _SIZE_KEYS | (
-                {"geometry.diameter"} if resolved.get("geometry.shape") == "hole" else set()
-            )
-            others = [(key, resolved.get(key)) for key in study.varied if key not in size_keys]
-            title = ", ".join(
-                f"{key.partition('.')[2]} = {show(value)}" for key, value in others if value is not None
-            )
-            panels[title] += [(size, case, result)] if size else []
+            size = case.inputs.geometry.body().sites[0].sqrt_area
+            panels[_panel_title(study, case)] += [(size, case, result)] if size else []
     shown = [(title, series) for title, series in panels.items() if series][:_MOST_PANELS]
     if not shown:
         return None
@@ -56,33 +46,46 @@ def kitagawa_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
     return png(figure, f"Fatigue limit by affected depth{caveat}")
 
 
-def _draw(axes: Axes, series: Series) -> None:
+def _panel_title(study: Study, case: Case) -> str:
+    """The case's varied keys, but for those of the defect's size."""
+    resolved = with_entries(flatten(case.resolved()), study.varied)
+    size_keys = _SIZE_KEYS | ({"geometry.diameter"} if resolved.get("geometry.shape") == "hole" else set())
+    others = [(key, resolved.get(key)) for key in study.varied if key not in size_keys]
+    return ", ".join(f"{key.partition('.')[2]} = {show(value)}" for key, value in others if value is not None)
+
+
+def _draw_limits(axes: Axes, series: Series) -> None:
     curves: dict[tuple[str, str], list[tuple[float, float]]] = defaultdict(list)
-    tests = set()
-    for size, case, result in series:
+    for size, _, result in series:
         for row in result.rows:
             if row.method == METHOD.name and row.is_headline and row.value:
                 curves[row.quantity.removeprefix("fatigue_limit_"), row.site].append((size, row.value))
-        if isinstance(settings := case.inputs.method_tables[METHOD.name], AffectedDepth):
-            tests |= {(test.sqrt_area, test.fatigue_limit) for test in settings.tests}
-            tests |= {(size, settings.measured)} if settings.measured else set()
     for (criterion, site), points in curves.items():
         colour, line = _STYLES[criterion]
         marker, label = ("^", f"{criterion}, rim") if site == "rim" else (".", criterion)
         axes.plot(*zip(*points, strict=True), color=colour, linestyle=line, marker=marker, label=label)
+
+
+def _draw_tests(axes: Axes, series: Series) -> None:
+    tests = set()
+    for size, case, _ in series:
+        if isinstance(settings := case.inputs.method_tables[METHOD.name], AffectedDepth):
+            tests |= {(test.sqrt_area, test.fatigue_limit) for test in settings.tests}
+            tests |= {(size, settings.measured)} if settings.measured else set()
     if tests:
         axes.plot(
             *zip(*tests, strict=True), "o", color="black", markerfacecolor="none", markersize=8, label="tests"
         )
-    inputs = series[0][1].inputs
-    if inputs.load.ratio == -1 and not (inputs.load.membrane and inputs.load.shear):
-        plain = (
-            inputs.material.fatigue_limit_torsion
-            if inputs.load.shear
-            else inputs.material.fatigue_limit_tension
-        )
+
+
+def _draw(axes: Axes, series: Series) -> None:
+    _draw_limits(axes, series)
+    _draw_tests(axes, series)
+    load, material = series[0][1].inputs.load, series[0][1].inputs.material
+    if load.ratio == -1 and not (load.membrane and load.shear):
+        plain = material.fatigue_limit_torsion if load.shear else material.fatigue_limit_tension
         axes.axhline(plain or 0, color="grey", linewidth=0.8, label="no defect")
-    stress = "normal" if inputs.load.membrane else "shear"
+    stress = "normal" if load.membrane else "shear"
     axes.set(xscale="log", xlabel="√area (mm)", ylabel=f"{stress} stress amplitude (MPa)", ylim=(0, None))
     axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=FormatStrFormatter("%g"))
     axes.xaxis.set_minor_formatter(NullFormatter())

@@ -14,7 +14,7 @@ class View(NamedTuple):
 
     @property
     def frame(self) -> np.ndarray:
-        """Columns that point to the right, upwards and to the eye."""
+        """The view's axes, as columns that point to the right, upwards and to the eye."""
         eye = self.eye / np.linalg.norm(self.eye)
         right = np.cross([0, 1, 0] if abs(eye[1]) < 0.99 else [0, 0, -1], eye)
         right /= np.linalg.norm(right)
@@ -50,11 +50,8 @@ def rasterised(
     span, x = _ranges(
         np.ceil(np.minimum(left, columns)).astype(int), np.floor(np.maximum(right, -1)).astype(int)
     )
-    weights, triangle, place = (
-        slopes[span] * x[:, None] + offsets[span],
-        shown[owner[span]],
-        y[span] * columns + x,
-    )
+    weights = slopes[span] * x[:, None] + offsets[span]
+    triangle, place = shown[owner[span]], y[span] * columns + x
     depth, nearness = (weights * seen[triangle, :, 2]).sum(axis=1), np.full(rows * columns, -np.inf)
     np.maximum.at(nearness, place, depth)
     in_front, picture = depth == nearness[place], np.zeros((rows * columns, values.shape[2]))
@@ -63,7 +60,7 @@ def rasterised(
 
 
 def _ranges(firsts: np.ndarray, lasts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Every whole number of every range, after the number of its range."""
+    """Spells out ranges of whole numbers: for each number, the index of its range, and the number itself."""
     counts = np.maximum(lasts - firsts + 1, 0)
     owners = np.repeat(np.arange(len(counts)), counts)
     return owners, firsts[owners] + np.arange(len(owners)) - (counts.cumsum() - counts)[owners]

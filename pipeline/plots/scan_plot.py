@@ -14,7 +14,7 @@ _MOST_DRAWN = 3000
 
 
 def scan_plot(shape: Shape, case_name: str) -> bytes | None:
-    """A row for each scanned surface: the whole weld, between close-ups of its toes."""
+    """Plots each scanned surface in a row: the whole weld, between close-ups of its toes."""
     faces = shape.scanned_faces() if isinstance(shape, HasScans) else {}
     # Welds that share one scan look alike, so the first stands for them.
     distinct = {id(face.surface.file_points): (name, face) for name, face in reversed(faces.items())}
@@ -33,7 +33,7 @@ def scan_plot(shape: Shape, case_name: str) -> bytes | None:
 
 def _draw_face(panels: list[Axes], name: str, face: WeldFace) -> None:
     surface, chain = face.surface, face.surface.chain
-    ends = face.placed(chain.point(np.array([own.reach for own in surface.sides.values()])))
+    ends = face.placed(chain.point(np.array([side.reach for side in surface.sides.values()])))
     width = abs(ends[1] - ends[0])
     # What the outline leaves out of the plates is shown too.
     strays = face.placed(surface.points[surface.is_kept & (np.abs(surface.offsets) > tolerance(surface))])

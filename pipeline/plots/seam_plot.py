@@ -15,40 +15,28 @@ from .drawing import MARK, png
 
 _SIZES = {"toe_radius": "toe radius (mm)", "flank_angle": "flank angle (°)", "undercut": "undercut (mm)"}
 Curves = dict[str, dict[float, float]]
-"""Each label has a value at each place along the seam."""
+"""Curves by their label, each with a value at each place along the seam."""
 
 
 def seam_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
-    """Where other keys vary too, each section shows its most severe case."""
+    """Plots sizes and stresses over the sections. Where other keys vary too, a section shows its most severe case."""
     if not study.seam_key or not (worst := worst_sections(study, results)):
         return None
     files = [case.given[study.seam_key] for case in study.cases]
     distinct = list(dict.fromkeys(files))
     numbers = positions(distinct)
     places = dict(zip(distinct, numbers or range(1, len(distinct) + 1), strict=True))
-    sizes: dict[str, Curves] = {quantity: defaultdict(dict) for quantity in _SIZES}
-    stresses: dict[str, dict[str, dict[float, Row]]] = defaultdict(lambda: defaultdict(dict))
-    for file, result in zip(files, results, strict=True):
-        for row in result.rows:
-            if row.quantity in _SIZES and row.value is not None and not row.site.startswith("attachment_"):
-                sizes[row.quantity][row.site][places[file]] = row.value
-        for (method, site, _), row in result.headlines.items():
-            if method in worst and row.value is not None:
-                earlier = stresses[method][site].get(places[file], row)
-                stresses[method][site][places[file]] = max(row, earlier, key=lambda row: row.severity)
+    placed = [(places[file], result) for file, result in zip(files, results, strict=True)]
 
     count = len(_SIZES) + len(worst)
     figure = Figure(figsize=(10, 1.7 * count + 1), layout="constrained")
     panels = list(figure.subplots(count, sharex=True))
     every_place = sorted(places.values())
     for axes, (quantity, label) in zip(panels, _SIZES.items(), strict=False):
-        _draw(axes, _without_twins(sizes[quantity]), every_place, label)
+        _draw(axes, _without_twins(_size_curves(placed, quantity)), every_place, label)
         axes.set_ylim(0, max(1.15 * axes.dataLim.ymax, 0.05))
     for axes, (method, (number, row)) in zip(panels[len(_SIZES) :], worst.items(), strict=True):
-        curves = {
-            site: {x: r.value or 0.0 for x, r in rows.items()} for site, rows in stresses[method].items()
-        }
-        _draw(axes, curves, every_place, f"{method}: {row.quantity}\n({row.unit})")
+        _draw(axes, _stress_curves(placed, method), every_place, f"{method}: {row.quantity}\n({row.unit})")
         axes.plot(
             places[files[number]], row.value or 0.0, "o", color=MARK, markersize=10, fillstyle="none", mew=2
         )
@@ -61,17 +49,36 @@ def seam_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
         )
     for axes in panels:
         axes.axvline(places[files[next(iter(worst.values()))[0]]], color=MARK, linewidth=1, linestyle=":")
-        for file, result in zip(files, results, strict=True):
+        for place, result in placed:
             if all(row.value is None for row in result.rows):
-                axes.axvline(places[file], color="0.85", linewidth=6, zorder=0)
+                axes.axvline(place, color="0.85", linewidth=6, zorder=0)
     panels[-1].set_xlabel(
         "section, by the number in its file's name" if numbers else "section, in the order of the names"
     )
     return png(figure, "Along the seam")
 
 
+def _size_curves(placed: Sequence[tuple[float, CaseResult]], quantity: str) -> Curves:
+    curves: Curves = defaultdict(dict)
+    for place, result in placed:
+        for row in result.rows:
+            if row.quantity == quantity and row.value is not None and not row.site.startswith("attachment_"):
+                curves[row.site][place] = row.value
+    return curves
+
+
+def _stress_curves(placed: Sequence[tuple[float, CaseResult]], method: str) -> Curves:
+    """A method's most severe main number at each site and place."""
+    worst: dict[str, dict[float, Row]] = defaultdict(dict)
+    for place, result in placed:
+        for (row_method, site, _), row in result.headlines.items():
+            if row_method == method and row.value is not None:
+                worst[site][place] = max(row, worst[site].get(place, row), key=lambda row: row.severity)
+    return {site: {place: row.value or 0.0 for place, row in rows.items()} for site, rows in worst.items()}
+
+
 def _without_twins(curves: Curves) -> Curves:
-    """Welds that share a scan have the same sizes."""
+    """The curves less those that repeat an earlier one, as the sizes of welds that share a scan do."""
     distinct: Curves = {}
     for site, curve in curves.items():
         if not any(

@@ -16,24 +16,22 @@ def sn_plot(working: Working) -> bytes:
         for curve in diagram.curves:
             axes.loglog(curve.cycles, curve.ranges, label=curve.label, linewidth=1.3)
         cycles, ranges = diagram.load.cycles, diagram.load.ranges
-        first, last = min([1e4, *(own / 3 for own in cycles)]), max([1e9, *(3 * own for own in cycles)])
+        first, last = (
+            min([1e4, *(count / 3 for count in cycles)]),
+            max([1e9, *(3 * count for count in cycles)]),
+        )
         if len(cycles) == 1:
             axes.plot(cycles, ranges, "o", color=MARK, label=diagram.load.label)
-            axes.plot(
-                [first, *cycles, *cycles],
-                [*ranges, *ranges, 1e-3 * ranges[0]],
-                ":",
-                color=MARK,
-                linewidth=0.8,
-            )
+            guides = [first, *cycles, *cycles], [*ranges, *ranges, 1e-3 * ranges[0]]
+            axes.plot(*guides, ":", color=MARK, linewidth=0.8)
         elif cycles:
             steps = [first, *cycles, cycles[-1]], [ranges[0], *ranges, 1e-3 * ranges[-1]]
             axes.step(*steps, where="pre", color=MARK, label=diagram.load.label)
         shown = [
             size
             for curve in diagram.curves
-            for own, size in zip(curve.cycles, curve.ranges, strict=True)
-            if 9e3 < own < 2e9
+            for count, size in zip(curve.cycles, curve.ranges, strict=True)
+            if 9e3 < count < 2e9
         ]
         axes.set(xlim=(first, last), ylim=(0.7 * min(shown + ranges), 1.5 * max(shown + ranges)))
         axes.set_xlabel("cycles" if len(cycles) == 1 else "cycles, cumulative for the spectrum", size=9)

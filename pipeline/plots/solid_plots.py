@@ -23,7 +23,7 @@ _DIVISIONS = 6
 _ROWS = 640
 _LIGHT = np.array([-0.35, 0.55, 0.76])
 _CREASE = 0.9
-"""Neighbouring pixels whose normals agree less than this lie on an edge of the part."""
+"""The cosine between the normals of neighbouring pixels, below which they lie on an edge of the part."""
 
 
 class Panel(NamedTuple):
@@ -41,7 +41,7 @@ def solid_figure(
     marks: Mapping[str, np.ndarray] | None = None,
     highest: float = np.inf,
 ) -> Figure:
-    """`lines` are weld lines, and `marks` named points. No colour stands for a stress larger than `highest`."""
+    """Draws the largest principal stress, capped at `highest`, with weld `lines` and the named points in `marks`."""
     space, steps = snapshot.space, lattice(2, _DIVISIONS)
     samples, normals = space.sample_facets(space.mesh.outer_facets(), steps / _DIVISIONS)
     normals /= np.linalg.norm(normals, axis=2, keepdims=True)
@@ -82,7 +82,7 @@ def solid_figure(
 
 
 def painted(panel: Panel, nearness: np.ndarray, pixels: np.ndarray, colours: ScalarMappable) -> np.ndarray:
-    """Each pixel has its value, its normal, and its relative distances from its element's sides."""
+    """The shaded RGB image of `pixels`, which hold a value, a normal and relative distances to element sides."""
     normals, is_part = pixels[..., 1:4] @ panel.view.frame, np.isfinite(nearness)
     image = (
         colours.to_rgba(pixels[..., 0])[..., :3] * (0.62 + 0.38 * np.maximum(normals @ _LIGHT, 0))[..., None]

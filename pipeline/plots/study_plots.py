@@ -25,24 +25,22 @@ def panel_grid(count: int) -> tuple[Figure, list[Axes]]:
 
 
 def profile_plot(folder: Path, result: CaseResult) -> bytes | None:
-    """At the governing sites, or at their mirror images in the meshed part."""
-    paths = [
-        (model["name"], name)
+    """Plots the stress over depth at the governing sites, or at their mirror images in the meshed part."""
+    profiles = [name for name in result.files if name.endswith(".csv") and "_attachment_" not in name]
+    by_model = {
+        model["name"]: names
         for model in result.models
-        for name in result.files
-        if name.startswith(model["name"] + "_") and name.endswith(".csv") and "_attachment_" not in name
-    ]
-    by_model = {model: [name for of, name in paths if of == model] for model, _ in paths}
+        if (names := [name for name in profiles if name.startswith(model["name"] + "_")])
+    }
     if not by_model:
         return None
     figure, panels = panel_grid(len(by_model))
     for axes, (model, names) in zip(panels, by_model.items(), strict=True):
         for name in names[:_MOST_CURVES]:
             profile = np.genfromtxt(folder / name, delimiter=",", names=True)
-            column = "max_principal" if "xx" in (profile.dtype.names or ()) else "normal"
-            near = profile["depth"] <= profile["depth"][-1] * (
-                0.2 if "z" in (profile.dtype.names or ()) else 1
-            )
+            columns = profile.dtype.names or ()
+            column = "max_principal" if "xx" in columns else "normal"
+            near = profile["depth"] <= profile["depth"][-1] * (0.2 if "z" in columns else 1)
             axes.plot(profile["depth"][near], profile[column][near], label=name[len(model) + 1 : -4])
             axes.set(xlabel="depth (mm)", ylabel=f"{column} stress (MPa)")
         axes.set_title(model.replace("-", ", "), fontsize=10)
@@ -52,7 +50,9 @@ def profile_plot(folder: Path, result: CaseResult) -> bytes | None:
 
 def ladder_plot(result: CaseResult, tolerance: float) -> bytes | None:
     # A ladder holds its unknowns, and then a curve for each main number that the model gives.
-    models = [own for own in result.models if len(own["ladder"]["unknowns"]) > 1 and len(own["ladder"]) > 1]
+    models = [
+        model for model in result.models if len(model["ladder"]["unknowns"]) > 1 and len(model["ladder"]) > 1
+    ]
     if not models:
         return None
     figure, panels = panel_grid(len(models))
@@ -63,7 +63,7 @@ def ladder_plot(result: CaseResult, tolerance: float) -> bytes | None:
             for name, values in model["ladder"].items()
             if name != "unknowns" and "attachment_" not in name
         }
-        for name, values in sorted(curves.items(), key=lambda item: -abs(item[1][-1]))[:_MOST_CURVES]:
+        for name, values in sorted(curves.items(), key=lambda curve: -abs(curve[1][-1]))[:_MOST_CURVES]:
             axes.plot(unknowns, 100 * (np.array(values) / values[-1] - 1), "o-", label=name, markersize=4)
         axes.axhspan(-100 * tolerance, 100 * tolerance, color="C2", alpha=0.12, label="tolerance")
         axes.set(xlabel="unknowns", ylabel="difference from the result (%)")

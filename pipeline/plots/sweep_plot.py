@@ -23,7 +23,7 @@ class Panel(NamedTuple):
     method: str
     quantity: str
     site: str = ""
-    """It is set where the sites cannot share an axis, since their units differ."""
+    """The panel's only site, where the sites' units differ so that they cannot share an axis. Otherwise empty."""
 
 
 def sweep_plots(study: Study, results: Sequence[CaseResult]) -> list[bytes]:
@@ -32,19 +32,14 @@ def sweep_plots(study: Study, results: Sequence[CaseResult]) -> list[bytes]:
     numeric = [
         key
         for key in study.varied
-        if len({own for given in inputs if type(own := given.get(key)) is float}) > 1
+        if len({value for given in inputs if type(value := given.get(key)) is float}) > 1
     ]
     plots = []
     for key in numeric[:_MOST_KEYS] if panels else ():
         figure, all_axes = panel_grid(len(panels))
         for axes, (panel, rows) in zip(all_axes, panels, strict=True):
-            _draw(
-                axes,
-                panel,
-                [(inputs[number], row) for number, row in rows if key in inputs[number]],
-                key,
-                study.varied,
-            )
+            points = [(inputs[number], row) for number, row in rows if key in inputs[number]]
+            _draw(axes, panel, points, key, study.varied)
         plots.append(png(figure, f"Over {key}"))
     return plots
 
@@ -73,17 +68,8 @@ def crossings(first: Points, second: Points) -> Iterator[float]:
             yield left + (right - left) * before / (before - after)
 
 
-def _draw(
-    axes: Axes, panel: Panel, rows: Sequence[tuple[Flat, Row]], key: str, varied: Sequence[str]
-) -> None:
-    """Each site has a colour. The cases that share their other keys are joined by a line."""
-    series: dict[str, dict[str, Points]] = defaultdict(lambda: defaultdict(dict))
-    for given, row in rows:
-        others = ", ".join(
-            f"{own.partition('.')[2]} = {show(given.get(own))}" for own in varied if own != key
-        )
-        series[others][row.site][given[key]] = row.value or 0.0
-    sites = sorted(dict.fromkeys(row.site for _, row in rows), key=lambda site: site == WHOLE_JOINT)
+def _draw_series(axes: Axes, series: dict[str, dict[str, Points]], sites: Sequence[str]) -> None:
+    """Draws each site in its colour, and each series in its line style, or as dots if there are too many."""
     for colour, site in enumerate(sites):
         # The whole joint's life repeats that of its worst site, so it is drawn broad and pale behind them.
         is_envelope = site == WHOLE_JOINT and len(sites) > 1
@@ -93,18 +79,34 @@ def _draw(
             else {"color": f"C{colour}"}
         )
         if len(series) > _MOST_SERIES:
-            points = [point for own in series.values() for point in own[site].items()]
+            points = [point for by_site in series.values() for point in by_site[site].items()]
             axes.plot(*zip(*points, strict=True), ".", label=site, **pen)
             continue
-        for (others, own), style in zip(series.items(), _STYLES, strict=False):
-            if points := sorted(own[site].items()):
+        for (others, by_site), style in zip(series.items(), _STYLES, strict=False):
+            if points := sorted(by_site[site].items()):
                 marker, label = "." if len(points) < 50 else "", ", ".join(filter(None, [site, others]))
                 axes.plot(*zip(*points, strict=True), linestyle=style, marker=marker, label=label, **pen)
+
+
+def _draw(
+    axes: Axes, panel: Panel, rows: Sequence[tuple[Flat, Row]], key: str, varied: Sequence[str]
+) -> None:
+    """Draws one panel over `key`. The cases that share their other keys form a series."""
+    series: dict[str, dict[str, Points]] = defaultdict(lambda: defaultdict(dict))
+    for given, row in rows:
+        others = (f"{other.partition('.')[2]} = {show(given.get(other))}" for other in varied if other != key)
+        series[", ".join(others)][row.site][given[key]] = row.value or 0.0
+    sites = sorted(dict.fromkeys(row.site for _, row in rows), key=lambda site: site == WHOLE_JOINT)
+    _draw_series(axes, series, sites)
     if len(series) == 1:
-        (own,) = series.values()
-        for at in list(crossings(own["toe"], own["root"]))[:2]:
+        (by_site,) = series.values()
+        for at in list(crossings(by_site["toe"], by_site["root"]))[:2]:
             axes.axvline(at, color="black", linestyle=":", linewidth=0.9, label=f"toe = root near {at:.3g}")
-    unit = common_unit(row for _, row in rows)
+    _label_axes(axes, panel, [row for _, row in rows], key)
+
+
+def _label_axes(axes: Axes, panel: Panel, rows: Sequence[Row], key: str) -> None:
+    unit = common_unit(rows)
     if panel.quantity.startswith("utilisation"):
         axes.axhline(1, color="black", linewidth=0.8)
     axes.set_yscale("log" if unit in ("cycles", "repeats") else "linear")
