@@ -18,7 +18,7 @@ class Sample(NamedTuple):
     value: float
     target: float
     error: float
-    """The relative error of the two together."""
+    """The relative error of the value and the target together."""
 
     @property
     def miss(self) -> float:
@@ -31,9 +31,9 @@ class Sample(NamedTuple):
 class Crossing(NamedTuple):
     at: float
     error: float
-    """In the input's own unit."""
+    """The uncertainty of `at`, in the input's unit."""
     is_rising: bool
-    """The value passes the target as the input rises."""
+    """Whether the value rises through the target as the input rises."""
     beyond_jump: float | None
     """If the value jumps across the target, the nearest input on the other side."""
     is_one_of_several: bool
@@ -45,14 +45,14 @@ class CrossingSearch:
     low: float
     high: float
     tolerance: float
-    """A relative miss of less than this counts as none."""
+    """The relative miss below which the target counts as met."""
     samples: dict[float, Sample] = field(default_factory=dict)
-    """By their input."""
+    """Every sample so far, by its input."""
     _misses: dict[float, float] = field(default_factory=dict)
-    """By their place, from 0 to 1 along the interval."""
+    """The miss of every sample so far, by its place from 0 to 1 along the interval."""
 
     def run(self) -> Crossing | None:
-        """None if the target is on one side of the value at both ends, and at three places between them."""
+        """Finds the crossing, or None if the value misses on the same side at both ends and three places between."""
         from scipy.optimize import brentq  # slow to import
 
         is_bracketed = self._miss(0.0) * self._miss(1.0) <= 0
@@ -71,7 +71,7 @@ class CrossingSearch:
         return Crossing(at, self._uncertainty(near), is_rising, None, not is_bracketed)
 
     def _input(self, place: float) -> float:
-        """An interval of one sign is divided geometrically."""
+        """The input at a place from 0 to 1. An interval of one sign is divided geometrically."""
         if self.low * self.high > 0:
             return self.high if place == 1 else self.low * (self.high / self.low) ** place
         return self.low + place * (self.high - self.low)

@@ -29,30 +29,35 @@ Station = TypeVar("Station")
 class Estimate:
     reading: Reading
     error: float | None
-    """The error is relative to the value, or to `reading.small` if that is larger."""
+    """The error, relative to the value, or to `reading.small` if that is larger."""
     ladder: Sequence[float] = ()
     """The value in each of the model's solutions."""
     missed_tolerance: float | None = None
-    """Set if the finest model is still too coarse for the study."""
+    """The study's tolerance if the finest model is still too coarse for it, and otherwise None."""
     station: float | None = None
-    """Where along a weld it was read."""
+    """The distance along a weld at which the value was read."""
 
     @classmethod
     def of(cls, reading: Reading, ladder: Sequence[float], is_singular: bool, is_fixed: bool) -> Self:
-        """On a mesh that `is_fixed` there is one solution, so only a calibrated method knows its error."""
+        """A reading with its error. On a mesh that `is_fixed`, only a calibrated method knows its error."""
         if reading.band is not None or not reading.has_error or is_fixed:
             return cls(reading, reading.band, ladder)
-        own = float(absolute_error(ladder, is_singular)) / max(abs(reading.value), reading.small, 1e-300)
-        return cls(reading, max(own + reading.inherited_error, _LEAST_ERROR), ladder)
+        from_orders = float(absolute_error(ladder, is_singular)) / max(
+            abs(reading.value), reading.small, 1e-300
+        )
+        return cls(reading, max(from_orders + reading.inherited_error, _LEAST_ERROR), ladder)
 
     def on_a_first_try(self) -> Self:
-        """Its large elements leave order 3 far worse than order 4, but also make the two agree by chance more often."""
+        """The estimate with the error that holds on a section's first, coarse mesh.
+
+        Large elements leave order 3 far worse than order 4, but also make the two agree by chance more often.
+        """
         if self.error is None:
             return self
         return replace(self, error=max(_SHARE_ON_A_FIRST_TRY * self.error, _LEAST_ERROR_OF_A_FIRST_TRY))
 
     def at_least(self, error: float) -> Self:
-        """A number that has no error, or a calibrated one, stays as it is."""
+        """The estimate with at least this error. One that has no error, or a calibrated one, stays as it is."""
         if self.error is None or self.reading.band is not None:
             return self
         return replace(self, error=max(self.error, error))

@@ -22,7 +22,9 @@ class Trend:
 
 
 def trend(values: Sequence[float], ratio: float, small: float, highest_order: float) -> Trend:
-    """Each of `values` is `ratio` times finer than the last. `small` is the least that errors are relative to."""
+    """How `values` converge, each from a mesh `ratio` times finer than the last. Errors are relative to at least
+    `small`.
+    """
     if len(values) < 3:
         return Trend("too few values")
     scale = max(abs(values[-1]), small, 1e-300)

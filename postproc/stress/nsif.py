@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from ...base.notes import definition, left_out
+from ...geometries.body import Body
 from ...geometries.mesh.refinements import FineSpot
 from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
@@ -37,30 +38,27 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
         elif body.is_axisymmetric and site.station is None:
             yield Declined(site, ("k1", "k2"), "nsif needs a plane model, not an axisymmetric one. Use sed")
         elif not site.is_sharp:
-            blunt = (
-                "an HFMI groove"
-                if site.peened
-                else "a rounded defect"
-                if site.is_buried
-                else "an undercut or a rounded notch"
+            yield Declined(
+                site, ("k1", "k2"), f"{_blunt(site)} is blunt and has no NSIF. Use sed or kt there"
             )
-            yield Declined(site, ("k1", "k2"), f"{blunt} is blunt and has no NSIF. Use sed or kt there")
         else:
-            clearance, reach = body.clearance(site), body.straight_reach(site)
-            if site.station is not None:  # the integral takes the weld as straight and evenly loaded
-                reach = clearance = min(reach, _MOST_REACH_ALONG_A_LINE)
-            spots = (
-                []
-                if site.station
-                else [
-                    FineSpot(
-                        site.position, (0.003 if site.station is None or site.is_slice else 0.001) * reach
-                    )
-                ]
-            )
-            read = partial(_read, site, clearance, reach, conditions)
-            notes = (_NEAR_FACE,) if any(other.is_near_face for other in body.sites) else ()
-            yield Readout(body, site, read, lambda _, spots=spots: spots, notes)
+            yield _readout(body, site, conditions)
+
+
+def _blunt(site: Site) -> str:
+    if site.peened:
+        return "an HFMI groove"
+    return "a rounded defect" if site.is_buried else "an undercut or a rounded notch"
+
+
+def _readout(body: Body, site: Site, conditions: Conditions) -> Readout:
+    clearance, reach = body.clearance(site), body.straight_reach(site)
+    if site.station is not None:  # the integral takes the weld as straight and evenly loaded
+        reach = clearance = min(reach, _MOST_REACH_ALONG_A_LINE)
+    size = (0.003 if site.station is None or site.is_slice else 0.001) * reach
+    spots = [] if site.station else [FineSpot(site.position, size)]
+    notes = (_NEAR_FACE,) if any(other.is_near_face for other in body.sites) else ()
+    return Readout(body, site, partial(_read, site, clearance, reach, conditions), lambda _: spots, notes)
 
 
 def small_intensity(
@@ -104,26 +102,24 @@ def _band(site: Site, clearance: float) -> tuple[np.ndarray, np.ndarray, np.ndar
 
 
 def _towards_the_tip(clearance: float) -> tuple[np.ndarray, np.ndarray]:
-    """Along a weld line the integral drifts with the radius. These radii and weights extrapolate it to the tip."""
+    """Radii and weights that extrapolate the integral to the tip, since along a weld line it drifts with the radius."""
     across, weights = np.polynomial.legendre.leggauss(14)
     r, weights = clearance * _WIDTH_OF_THE_BAND ** ((across - 1) / 2), weights * (1 - across**2) ** 2
     return r, weights * (weights @ r**2 - r * (weights @ r))
 
 
 def antiplane_intensity(field: DisplacementField, site: Site, clearance: float) -> float:
-    """K3. The terms of mode III are orthogonal on every arc, so the leading one is found by projection."""
+    """The NSIF K3. The terms of mode III are orthogonal on every arc, so the leading one is found by projection."""
     r, theta, weights = _band(site, clearance)
-    stress, third = (
-        field.stress(site.position + r[..., None] * site.rays(theta)),
-        AntiplaneField.leading(site.opening_angle),
-    )
+    stress = field.stress(site.position + r[..., None] * site.rays(theta))
+    third = AntiplaneField.leading(site.opening_angle)
     exact, weights = third.stress(r, theta), weights * r ** (2 * third.exponent - 1)
     found = np.array([stress.between(site.rays(theta + turn), site.along_weld) for turn in (0, math.pi / 2)])
     return float((weights * found * exact).sum() / (weights * exact**2).sum())
 
 
 def intensities(field: DisplacementField, site: Site, clearance: float) -> tuple[float, float]:
-    """K1 and K2. The integral is the same on every arc within `clearance`, so a band of arcs is averaged."""
+    """The NSIFs K1 and K2. The integral is the same on every arc within `clearance`, so a band of arcs is averaged."""
     modes = [WilliamsField.leading(mode, site.opening_angle) for mode in (1, 2)]
     r, theta, weights = _band(site, clearance)
     radial, hoop = site.rays(theta), site.rays(theta + math.pi / 2)
@@ -132,16 +128,9 @@ def intensities(field: DisplacementField, site: Site, clearance: float) -> tuple
     traction = np.array([stress.along(radial), stress.between(radial, hoop)])
     displacement = np.array([(moved * radial).sum(axis=-1), (moved * hoop).sum(axis=-1)])
     if site.station is not None:  # a stretch along the weld shrinks the section without stressing it
-        material = field.material
-        stretch = (1 + material.poisson_ratio) * stress.along(
-            site.along_weld
-        ) - 3 * material.poisson_ratio * stress.hydrostatic
-        displacement[0] += (
-            material.poisson_ratio
-            * np.average(stretch, weights=np.abs(weights))
-            / material.youngs_modulus
-            * r
-        )
+        nu, modulus = field.material.poisson_ratio, field.material.youngs_modulus
+        stretch = (1 + nu) * stress.along(site.along_weld) - 3 * nu * stress.hydrostatic
+        displacement[0] += nu * np.average(stretch, weights=np.abs(weights)) / modulus * r
 
     def exact(williams: WilliamsField) -> tuple[np.ndarray, np.ndarray]:
         return williams.stress(r, theta)[[0, 2]], williams.displacement(r, theta, field.material)

@@ -25,7 +25,8 @@ _OUT_OF_PHASE = definition("the largest of the whole cycle, since the loads are 
 
 
 def kink_error(body: Body, site: Site) -> float:
-    """A user's curved elements meet at slight kinks, where the peak creeps up for as long as they are refined.
+    """The relative error from the slight kinks between a user's curved elements, where the peak creeps up with
+    refinement.
 
     Over the refinement that is practical it gains about the kink's angle in radians, which no order shows.
     """
@@ -78,7 +79,7 @@ def site_points(site: Site, response: Response) -> np.ndarray:
 
 
 def most_severe(stresses: np.ndarray) -> int:
-    """The place of the largest in size. Shear pulls and pushes alike, and rounding must not decide between the two."""
+    """The index of the stress that is largest in size. A near tie, as under shear, goes to the tension."""
     return int(stresses.argmax() if stresses.max() > -0.995 * stresses.min() else stresses.argmin())
 
 

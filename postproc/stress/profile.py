@@ -24,7 +24,7 @@ class DepthPath:
     depths: np.ndarray
     length: float
     is_three_dimensional: bool
-    """The body is a solid or axisymmetric, so all six components of stress matter."""
+    """Whether the body is a solid or axisymmetric, so that all six components of stress matter."""
 
     @property
     def points(self) -> np.ndarray:
@@ -40,7 +40,7 @@ class DepthPath:
 
 
 def depth_path(body: Body, site: Site, field: StressField) -> DepthPath:
-    """Straight through the loaded plate from a toe's peak stress; along the bisector from any other site."""
+    """The crack's path: through the loaded plate from a toe's peak stress, or along another site's bisector."""
     origin, direction, normal = site.position, site.bisector, site.transverse
     if site.may_peak_anywhere and not site.plate:
         moved = at_peak(body, site, field)
@@ -56,11 +56,5 @@ def depth_path(body: Body, site: Site, field: StressField) -> DepthPath:
     end = origin + ligament * direction
     if any(other.is_sharp and np.linalg.norm(other.position - end) < 1e-3 * ligament for other in body.sites):
         shares = shares[:-1]
-    return DepthPath(
-        origin,
-        direction,
-        normal,
-        ligament * np.minimum(shares, 1 - 1e-7),
-        ligament,
-        body.dimension == 3 or body.is_axisymmetric,
-    )
+    depths = ligament * np.minimum(shares, 1 - 1e-7)
+    return DepthPath(origin, direction, normal, depths, ligament, body.dimension == 3 or body.is_axisymmetric)

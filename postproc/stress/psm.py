@@ -30,7 +30,7 @@ ORDER = 2
 CELLS_IN_CLEARANCE = 14
 """The least a/d that the calibration's band holds for. The default is twice that."""
 WIDEST_IN_MODE_II = 102.5
-"""Past this opening angle mode II is not singular, and the method leaves it out."""
+"""The widest opening angle at which mode II is singular. Past it the method leaves mode II out."""
 _BLUNT_FROM = 1.8
 _POINT_METHOD_FROM = 4.0
 
@@ -68,7 +68,7 @@ def peak_stresses(field: NodalField, site: Site) -> tuple[float, float]:
 
 
 def antiplane_peak(field: NodalField, site: Site) -> float:
-    """σθz at the tip, likewise."""
+    """σθz at the tip: the mean over the elements of its fan."""
     return float(field.at_node(site.position)[0].between(site.transverse, site.along_weld))
 
 
@@ -142,10 +142,8 @@ def _read(site: Site, size: float, clearance: float, conditions: Conditions, res
         density += energy * (per_stress * peak / sed.control_radius(conditions) ** power) ** 2
     if conditions.has_shear_at(site):
         third, band = AntiplaneField.leading(site.opening_angle), _calibration()["mode_3"]["band"]
-        per_stress, peak = (
-            constant(3, site.opening_angle, material) * size**third.exponent,
-            antiplane_peak(field, site),
-        )
+        per_stress = constant(3, site.opening_angle, material) * size**third.exponent
+        peak = antiplane_peak(field, site)
         small = small_intensity(third, clearance, conditions)
         stresses["antiplane_peak"] = Reading(peak, "MPa", small / per_stress, band=band)
         intensities["k3"] = Reading(per_stress * peak, third.unit, small, band=band, exponent=third.exponent)
@@ -160,16 +158,10 @@ def _read(site: Site, size: float, clearance: float, conditions: Conditions, res
         gap = abs(math.sqrt(2 * sed.effective_modulus(material) * max(fuller, 0)) - equivalent)
         if (gap := gap / max(equivalent, conditions.small_stress)) > band:
             band += gap
-            notes = (
-                inaccuracy(
-                    "eq_peak_stress leaves out the stress along the slit, which matters here: prefer sed"
-                ),
-            )
-    return (
-        stresses
-        | intensities
-        | {"eq_peak_stress": Reading(equivalent, "MPa", conditions.small_stress, notes, band)}
-    )
+            text = "eq_peak_stress leaves out the stress along the slit, which matters here: prefer sed"
+            notes = (inaccuracy(text),)
+    reading = Reading(equivalent, "MPa", conditions.small_stress, notes, band)
+    return stresses | intensities | {"eq_peak_stress": reading}
 
 
 def _t_stress_energy(field: NodalField, site: Site, size: float, k1: float, radius: float) -> float:

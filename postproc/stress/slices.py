@@ -35,7 +35,7 @@ def sector(site: Site, radius: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 def crescent(site: Site, centre: np.ndarray, radius: float) -> tuple[np.ndarray, np.ndarray]:
-    """The same for the material within `radius` of a `centre` outside a rounded notch."""
+    """Points and weights for the mean over the material within `radius` of a `centre` outside a rounded notch."""
     axes = np.array([site.bisector, site.transverse])
     turns = np.exp(1j * np.linspace(*site.arc, 200))
     flank = 1j * np.linspace(0, 2 * radius, 200)[1:]
@@ -56,7 +56,7 @@ def crescent(site: Site, centre: np.ndarray, radius: float) -> tuple[np.ndarray,
 
 
 def _is_below_the_flanks(site: Site, points: np.ndarray) -> np.ndarray:
-    """A groove's flanks fall away from its tangents. The points are complex, about the arc's centre."""
+    """Which `points` are in the material beside a groove's flanks. The points are complex, about the arc's centre."""
     is_inside = np.ones(len(points), dtype=bool)
     for side, end in zip((-1, 1), site.arc, strict=True):
         flank = np.exp(1j * side * math.radians(180 - site.opening_angle / 2))

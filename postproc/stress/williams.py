@@ -34,7 +34,7 @@ class WilliamsField:
 
     @property
     def exponent(self) -> float:
-        """The stress falls as the distance to this power."""
+        """The power of the distance with which the stress falls, 1 − λ."""
         return 1 - self.eigenvalue
 
     @property
@@ -139,5 +139,5 @@ class AntiplaneField:
         return r**-self.exponent / math.sqrt(math.tau) * np.array([np.sin(phase), np.cos(phase)])
 
     def energy_coefficient(self, material: Elastic) -> float:
-        """As for the other modes."""
+        """e₃ in the mean energy density of a sector, e₃·K₃²/(E·R0^(2(1−λ)))."""
         return (1 + material.poisson_ratio) / (math.tau * self.eigenvalue)

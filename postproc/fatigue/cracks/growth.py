@@ -14,19 +14,19 @@ from .growth_rate import GrowthLaw, growth_in_one_repeat
 from .surface_crack import DEEPEST_CRACK, TALLEST_CRACK, surface_crack_k
 
 _STEP = 0.05
-"""Each step adds this share to the crack's depth or length, whichever grows faster."""
+"""The share that one step adds to the crack's depth or length, whichever grows faster."""
 _LOADS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True, eq=False)
 class Growth:
-    """`cycles` is infinite for a run-out. `a` and `c` are where each crack failed or stopped."""
+    """The lives of cracks in `cycles`, infinite for a run-out, and the `a` and `c` at which each failed or stopped."""
 
     cycles: np.ndarray
     a: np.ndarray
     c: np.ndarray
     path: np.ndarray
-    """(step, 3): cycles, a and c of the first crack."""
+    """The first crack's cycles, a and c at each step, as (step, 3)."""
 
 
 def grow_crack(
@@ -97,22 +97,16 @@ def grow(
     scale: ArrayLike,
     run_out: float,
 ) -> Growth:
-    """As `grow_crack`, but also for two unit loads that move apart."""
+    """Grows cracks like `grow_crack`, but also under two unit loads that move apart."""
     thickness, half_width = plate.thickness, plate.half_width
     final_depth = final_depth or thickness / 2
     given = {f.name: value for f in fields(law) if (value := getattr(law, f.name)) is not None}
-    a, c, scale, *each = (
+    a, c, scale, *per_crack = (
         np.array(x, dtype=float).ravel() for x in np.broadcast_arrays(a, c, scale, *given.values())
     )
-    varied = {name: values for name, values in zip(given, each, strict=True) if np.ndim(given[name])}
-    for name, values in zip(given, each, strict=True):
-        if not (values >= 0 if name == "threshold" else values > 0).all():
-            raise ValueError(f"the law's {name} must be positive")
-    deepest = DEEPEST_CRACK * thickness * (1 + 1e-9)
-    if not (((a > 0) & (c > 0) & (scale > 0)).all() and 0 < final_depth <= deepest):
-        raise ValueError(
-            f"a, c and scale must be positive, and final_depth at most {DEEPEST_CRACK} thickness"
-        )
+    constants = dict(zip(given, per_crack, strict=True))
+    _check_inputs(constants, np.array([a, c, scale]), final_depth, thickness)
+    varied = {name: values for name, values in constants.items() if np.ndim(given[name])}
     c = np.maximum(c, a / TALLEST_CRACK)
     table = _Intensities(plate, min(a.min(), final_depth / 2), final_depth)
     cycles, path = np.zeros(len(a)), [(0.0, a[0], c[0])]
@@ -120,12 +114,10 @@ def grow(
 
     def rates(rows: np.ndarray, a: np.ndarray, c: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """How much ln a and ln c grow in one cycle."""
-        own = replace(law, **{name: values[rows] for name, values in varied.items()})
+        laws = replace(law, **{name: values[rows] for name, values in varied.items()})
         *units, residual, shape = table(a, c)
-        rate = (
-            growth_in_one_repeat(own, blocks, scale[rows] * np.array(units), residual, shape, a)
-            / cycles_per_repeat
-        )
+        growth = growth_in_one_repeat(laws, blocks, scale[rows] * np.array(units), residual, shape, a)
+        rate = growth / cycles_per_repeat
         return rate[0] / a, rate[1] / c
 
     for first in range(0, len(a), batch):
@@ -152,8 +144,20 @@ def grow(
     return Growth(cycles, a, c, np.array(path))
 
 
+def _check_inputs(
+    constants: dict[str, np.ndarray], sizes_and_scales: np.ndarray, final_depth: float, thickness: float
+) -> None:
+    for name, values in constants.items():
+        if not (values >= 0 if name == "threshold" else values > 0).all():
+            raise ValueError(f"the law's {name} must be positive")
+    if not ((sizes_and_scales > 0).all() and 0 < final_depth <= DEEPEST_CRACK * thickness * (1 + 1e-9)):
+        raise ValueError(
+            f"a, c and scale must be positive, and final_depth at most {DEEPEST_CRACK} thickness"
+        )
+
+
 class _Intensities:
-    """Tables over ln a and a/c. Each is (2, …), for the deepest point and the surface."""
+    """A plate's stress intensities at a crack's deepest point and at the surface, tabulated over ln a and a/c."""
 
     def __init__(self, plate: CrackedPlate, least: float, most: float) -> None:
         from scipy.interpolate import NdBSpline  # slow to import

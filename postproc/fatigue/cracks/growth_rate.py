@@ -12,7 +12,7 @@ from ..loading.mixed_blocks import MixedBlocks
 _CONSTRAINT = 2.0
 """Newman's α, between plane stress (1) and plane strain (3)."""
 Values = Any
-"""One number, or an array with one for each crack."""
+"""A constant of the growth law: one number, or an array with one for each crack."""
 
 
 @dataclass(frozen=True)
@@ -25,9 +25,9 @@ class GrowthLaw:
         coefficient: C, for mm a cycle and MPa√mm.
         exponent: m.
         threshold: The threshold of the effective range, in MPa√mm.
-        youngs_modulus: In MPa.
+        youngs_modulus: Young's modulus in MPa.
         cyclic_strength: Ramberg and Osgood's K′ in MPa, for the local strains.
-        cyclic_exponent: Their n′.
+        cyclic_exponent: Ramberg and Osgood's n′.
         fatigue_range: The plain material's fatigue limit as a range in MPa, which sets El Haddad's length.
         flow_stress: The mean of yield and tensile strength in MPa, for Newman's opening stress.
 
@@ -76,7 +76,7 @@ def _growth(
     shape: np.ndarray,
     a: np.ndarray,
 ) -> np.ndarray:
-    """The sum over the block's cycles. Strains are kept as E·ε, and arrays are (turn or cycle, point, crack)."""
+    """The growth over one block. Strains are kept as E·ε, and arrays are (turn or cycle, point, crack)."""
     elastic = block.turns[:, None, None] * local + residual
     steps = elastic - elastic[block.origins]
     stress, strain = (2 * part for part in neuber(steps / 2, law))
@@ -91,9 +91,8 @@ def _growth(
 
     ends = stress[block.highs], stress[block.lows]
     top, bottom = np.maximum(*ends), np.minimum(*ends)
-    effective = np.abs(
-        strain[np.maximum(block.highs, block.lows)]
-    )  # the later end's branch starts at the earlier
+    # The later end's branch starts at the earlier end.
+    effective = np.abs(strain[np.maximum(block.highs, block.lows)])
     if law.flow_stress is not None:
         opening = opening_stress(top, bottom, law.flow_stress)
         if len(block.counts) > 1:  # the largest cycle flattens the crack's faces for the others
@@ -127,7 +126,7 @@ def neuber(elastic: np.ndarray, law: GrowthLaw) -> tuple[np.ndarray, np.ndarray]
 
 
 def opening_stress(top: np.ndarray, bottom: np.ndarray, flow_stress: Values) -> np.ndarray:
-    """Newman's 1984 equation. A cycle that never pulls stays shut."""
+    """The crack's opening stress, by Newman's 1984 equation. A cycle that never pulls stays shut."""
     pulled = np.maximum(top, 1e-9)
     level, ratio = np.minimum(pulled / flow_stress, 0.999), np.maximum(bottom / pulled, -2)
     a0 = (0.825 - 0.34 * _CONSTRAINT + 0.05 * _CONSTRAINT**2) * np.cos(math.pi / 2 * level) ** (

@@ -57,13 +57,10 @@ def irregular_crack_k(
     intensities = []
     for middle, inward, surface in zip(middles, inwards, surfaces, strict=True):
         points, weights = _polar_rule(outline, middle, inward)
-        own = inverted_length(line, points)
+        to_front = inverted_length(line, points)
         loads = np.asarray(stress(points.real, points.imag)) * weights
-        intensities.append(
-            math.sqrt(2)
-            / math.pi
-            * np.sum(loads * np.sqrt(own + surface) / own / np.abs(points - middle) ** 2)
-        )
+        terms = loads * np.sqrt(to_front + surface) / to_front / np.abs(points - middle) ** 2
+        intensities.append(math.sqrt(2) / math.pi * np.sum(terms))
     return np.array(intensities)
 
 

@@ -19,7 +19,7 @@ Variation = Annotated[float, Field(ge=0, le=1)]
 
 
 class Scatter(StudyTable):
-    """Miranda and Oliveira Júnior 2023, Table 2, read as coefficients of variation; for ln C, a deviation."""
+    """The inputs' coefficients of variation (for ln C, a deviation), from Miranda and Oliveira Júnior 2023, Table 2."""
 
     paris_ln_c: Annotated[float, Field(ge=0, le=3)] = 0.4
     threshold: Variation = 0.07

@@ -43,9 +43,8 @@ def stiffening(
     depths = _DEPTHS * path.length
     stresses = field.stress(path.points).along(path.normal)
     flat = surface_crack_k(path.depths, stresses, depths, math.inf, path.length)[0]
-    return depths, np.array(
-        [meshed_crack_k(section, material, bending, path, depth, solver) for depth in depths]
-    ) / flat
+    meshed = np.array([meshed_crack_k(section, material, bending, path, depth, solver) for depth in depths])
+    return depths, meshed / flat
 
 
 def meshed_crack_k(

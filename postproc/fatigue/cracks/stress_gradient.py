@@ -81,7 +81,7 @@ def _plain_stresses(site: Site, thickness: float, conditions: Conditions) -> np.
 
 
 def _over_the_cycle(k_at_peak: float, conditions: Conditions) -> tuple[float, Notes]:
-    """The crack may open more at the cycle's other end. With straightening, only the peak is solved."""
+    """The K that opens the crack most, at either end of the cycle. With straightening, only the peak is solved."""
     other = conditions.load.cycle_ratio * k_at_peak
     if other > max(k_at_peak, 0) and not (conditions.straightening or conditions.load.is_varying):
         return other, (definition("at the cycle's other end, which opens the crack more", "note"),)

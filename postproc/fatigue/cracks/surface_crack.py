@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 DEEPEST_CRACK = 0.8
-"""a/t"""
+"""The largest a/t that the weight functions hold for."""
 TALLEST_CRACK = 2.0
-"""a/c"""
+"""The largest a/c that the weight functions hold for."""
 _ASPECTS = np.array([0, 0.2, 0.4, 0.6, 0.8, 1.0, 2.0])
 # Rows are a/t = 0, 0.1, … 0.8 and columns are _ASPECTS. The first column is an edge crack in weldfe's own model, the
 # last is after Shiratori 1990, and the others are from ASME BPVC Section XI, Appendix A (Cipolla 1995).
@@ -93,7 +93,7 @@ def surface_crack_k(
         depths: Rising depths below the surface. If the first is not zero, the stress is continued as a power law.
         stresses: The uncracked plate's stress across the crack's plane at each depth, in MPa.
         a: The crack's depth, or an array of them.
-        c: Its half length. It is infinite for an edge crack.
+        c: The crack's half length. It is infinite for an edge crack.
         thickness: The plate's thickness.
         half_width: Half the plate's width.
         stiffening: A pair of crack depths and factors: the K of an edge crack in the real joint, over that in a plate.
@@ -108,15 +108,7 @@ def surface_crack_k(
     """
     depths, stresses = np.asarray(depths, dtype=float), np.asarray(stresses, dtype=float)
     a, c = np.asarray(a, dtype=float), np.asarray(c, dtype=float)
-    if (
-        depths.ndim != 1
-        or depths.shape != stresses.shape
-        or len(depths) < 2
-        or not np.isfinite([depths, stresses]).all()
-    ):
-        raise ValueError("depths and stresses should be two lists of finite numbers, of one length")
-    if depths[0] < 0 or (np.diff(depths) <= 0).any():
-        raise ValueError("depths should rise, from zero or more")
+    _check_profile(depths, stresses)
     if not (
         (a > 0) & (a <= DEEPEST_CRACK * thickness * (1 + 1e-9)) & (a <= TALLEST_CRACK * c * (1 + 1e-9))
     ).all():
@@ -134,11 +126,9 @@ def surface_crack_k(
     loads = _interpolate(depths, stresses, a[..., None] * share) * weights
     deepest, surface = (loads @ distance[:, None] ** _POWERS for distance in (rest, share))
     at_deepest, at_surface = _coefficients(*np.broadcast_arrays(a / thickness, a / c))
-    width = (
-        1 / np.sqrt(np.cos(math.pi / 2 * c / half_width * np.sqrt(a / thickness)))
-        if np.isfinite(half_width)
-        else 1
-    )
+    width = 1.0
+    if np.isfinite(half_width):
+        width = 1 / np.sqrt(np.cos(math.pi / 2 * c / half_width * np.sqrt(a / thickness)))
     held = 1.0
     if stiffening is not None:
         at, factors = (np.asarray(part, dtype=float) for part in stiffening)
@@ -149,6 +139,14 @@ def surface_crack_k(
         held * width * np.sqrt(2 * a / math.pi) * (deepest * at_deepest).sum(axis=-1),
         width * np.sqrt(4 * a / math.pi) * (surface * at_surface).sum(axis=-1),
     )
+
+
+def _check_profile(depths: np.ndarray, stresses: np.ndarray) -> None:
+    are_paired = depths.ndim == 1 and depths.shape == stresses.shape
+    if not (are_paired and len(depths) >= 2 and np.isfinite([depths, stresses]).all()):
+        raise ValueError("depths and stresses should be two lists of finite numbers, of one length")
+    if depths[0] < 0 or (np.diff(depths) <= 0).any():
+        raise ValueError("depths should rise, from zero or more")
 
 
 def _interpolate(depths: np.ndarray, stresses: np.ndarray, at: np.ndarray) -> np.ndarray:

@@ -39,11 +39,8 @@ def plate_thickness(site: Site) -> float:
 
 def toes(body: Body) -> Iterator[Site | Declined]:
     for site in body.sites:
-        yield (
-            site
-            if site.plate
-            else Declined(site, ("",), "cracks are modelled only at the toes of the loaded plate")
-        )
+        reason = "cracks are modelled only at the toes of the loaded plate"
+        yield site if site.plate else Declined(site, ("",), reason)
 
 
 def crack_profile(body: Body, site: Site, response: Response) -> tuple[np.ndarray, np.ndarray, float]:
@@ -53,7 +50,7 @@ def crack_profile(body: Body, site: Site, response: Response) -> tuple[np.ndarra
 
 
 def weld_stiffening(body: Body, site: Site, conditions: Conditions) -> tuple[np.ndarray, np.ndarray] | None:
-    """A user's mesh cannot be cracked, so its K stays that of a flat plate, which is the higher."""
+    """The weld's stiffening of a crack. A user's mesh cannot be cracked, so it gets None, which is the safe side."""
     from .stiffening import stiffening  # the solver is slow to import
 
     return None if body.is_given else stiffening(body, site, conditions.material, conditions.solver)

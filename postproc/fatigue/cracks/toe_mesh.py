@@ -5,5 +5,5 @@ from ....geometries.sites import Site
 
 
 def toe_refinements(site: Site) -> list[FineSpot]:
-    """The stress profile below a sharp toe needs very small elements."""
+    """The very small elements that the stress profile below a sharp toe needs."""
     return [FineSpot(site.position, 2e-4 * site.plate.thickness)] if site.plate and site.is_sharp else []

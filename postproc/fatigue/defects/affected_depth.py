@@ -74,13 +74,9 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
     names = {site.name for site in body.sites}
     if "rim" in settings.paths and "rim" not in names:
         raise MethodError("affected_depth.paths: only a void has a rim")
+    wanted = {"top", *(_SITES[path] for path in settings.paths)}
     for site in body.sites:
-        if (
-            site.name in (_SITES[path] for path in settings.paths)
-            or "tip" not in names
-            or site.boundary
-            or site.name == "top"
-        ):
+        if site.name in wanted or "tip" not in names or site.boundary:
             search = _Search(body, site, criteria, depths, conditions)
             yield Readout(
                 body,
@@ -93,7 +89,7 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
 
 
 def _reference_test(conditions: Conditions) -> ReferenceTest | None:
-    """It is a hemispherical void under fully reversed tension."""
+    """The test that identifies the affected depth: a hemispherical void under fully reversed tension."""
     if not (test := conditions.settings(AffectedDepth).reference):
         return None
     return ReferenceTest(
@@ -147,7 +143,7 @@ class _Search:
 
         @cache
         def usage(amplitude: float) -> np.ndarray:
-            """(criterion, 3): the equivalent stress over β, at the criterion's own depths."""
+            """The equivalent stress over β, at each criterion's three depths, as (criterion, 3)."""
             values = self.criteria(self._at(response, amplitude).stress(points).tensor).reshape(
                 len(spread), -1, 3
             )
@@ -188,12 +184,8 @@ class _Search:
             "Fatigue limit", "At the fatigue limit, the criterion is just met at the affected depth."
         )
         working.given("Affected depth", "aw", depth, "mm")
-        working.given(
-            "The criterion's limit, which is the fatigue limit in torsion",
-            "β",
-            self.criteria.torsion_limit,
-            "MPa",
-        )
+        meaning = "The criterion's limit, which is the fatigue limit in torsion"
+        working.given(meaning, "β", self.criteria.torsion_limit, "MPa")
         meaning = "Elastic equivalent stress at that depth over the nominal amplitude, from the model"
         working.given(meaning, "K", elastic / self.conditions.nominal.amplitude)
         if self.conditions.plasticity:

@@ -91,7 +91,7 @@ def _read(
 
 
 def _carried_to_the_tip(profiles: np.ndarray, depths: np.ndarray, near: float) -> np.ndarray:
-    """No mesh resolves a sharp tip itself, so within `near` the local power law is carried on to it."""
+    """The profiles with their local power law carried on within `near` of a sharp tip, which no mesh resolves."""
     first = int(np.argmax(depths > 3 * near))
     at_near, further = np.log(np.abs(profiles[:, [0, first]]) + 1e-300).T
     powers = np.clip((at_near - further) / math.log(depths[first] / near), 0, 0.5)

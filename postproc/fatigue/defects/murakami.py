@@ -39,7 +39,7 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
 
 
 def _size_and_coefficient(body: Body, sqrt_area: float) -> tuple[float, float]:
-    """A ligament under half the pore's height soon cracks, so its area then counts as the defect's."""
+    """Murakami's √area and coefficient. A ligament under half the pore's height soon cracks, so it counts as defect."""
     top = next((site for site in body.sites if site.name == "top"), None)
     if not top:
         return sqrt_area, _AT_THE_SURFACE

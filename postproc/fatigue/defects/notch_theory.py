@@ -7,7 +7,7 @@ import numpy as np
 # Murakami's K = 0.65 σ √(π √area) for a surface defect. A buried one has 0.5.
 _AT_THE_SURFACE, _BURIED = 0.65, 0.5
 STEEPEST = 0.51
-"""A crack's exponent, with room for the error of a fit."""
+"""The largest exponent that is accepted: a crack's 0.5, with room for the error of a fit."""
 
 
 def notch_threshold(exponent: float, fatigue_range: float, threshold: float) -> float:

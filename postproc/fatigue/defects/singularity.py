@@ -26,7 +26,9 @@ from .notch_theory import STEEPEST, lefm_strength, notch_strength, notch_thresho
 
 _PER_DECADE = 20
 _MM_PER_M = 1000.0
-_OWN_RATIO = assumption("the strengths hold at the load ratio of the material's fatigue_range and threshold")
+_MATERIALS_RATIO = assumption(
+    "the strengths hold at the load ratio of the material's fatigue_range and threshold"
+)
 _POOR_FIT = inaccuracy("the stress follows a power law poorly (r_squared under 0.95)")
 _NOMINAL_RANGE = definition("a nominal stress range")
 
@@ -60,7 +62,7 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout]:
     strength = [conditions.constant(key) for key in keys]
     material = (strength[0], strength[1] * math.sqrt(_MM_PER_M)) if strength[0] and strength[1] else None
     lacking = " and ".join(f"material.{key}" for key, value in zip(keys, strength, strict=True) if not value)
-    notes = (_OWN_RATIO if material else left_out(f"the fatigue strengths need {lacking}"),)
+    notes = (_MATERIALS_RATIO if material else left_out(f"the fatigue strengths need {lacking}"),)
     for site in body.sites:
         if site.has_path:
             fitter = _Fitter(
@@ -127,9 +129,8 @@ class _Fitter:
         dx, dy = (values[usable] - values[usable].mean(axis=1, keepdims=True) for values in (x, y))
         slopes = (dx * dy).sum(axis=1) / (dx**2).sum(axis=1)
         if self.site.is_buried and not self.site.is_sharp and (slopes > -0.5).any():
-            slopes = np.where(
-                slopes > -0.5, slopes, 0
-            )  # just ahead of a slender tip, it falls faster than a crack's
+            # Just ahead of a slender tip, the stress falls faster than a crack's.
+            slopes = np.where(slopes > -0.5, slopes, 0)
         i = int(slopes.argmin())
         intensity = math.copysign(
             math.sqrt(math.tau) * math.exp(y[i].mean() - slopes[i] * x[i].mean()), stress[0]

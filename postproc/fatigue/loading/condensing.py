@@ -28,9 +28,9 @@ def typical_cycles(
 
     def described(members: np.ndarray) -> tuple[float, int, np.ndarray, np.ndarray]:
         """The group's priority for splitting, and how far each member lies from its centre."""
-        own, weights = features[:, members], importance[members]
-        centre = own @ weights / weights.sum()
-        offsets = (own - centre[:, None]) / centre[0]
+        traits, weights = features[:, members], importance[members]
+        centre = traits @ weights / weights.sum()
+        offsets = (traits - centre[:, None]) / centre[0]
         return -float((offsets**2 @ weights).max()), next(serial), members, offsets
 
     groups = [described(np.arange(len(ranges)))]

@@ -11,7 +11,7 @@ from .condensing import typical_cycles
 from .counting import turning_points
 
 MOST_TURNS = 2000
-"""A history with more turning points is condensed."""
+"""The most turning points that a history keeps. One with more is condensed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,14 +19,16 @@ class LoadBlock:
     turns: np.ndarray
     """The turning points, starting with the highest."""
     origins: np.ndarray
-    """For each turn, the one from which its branch of the loop starts (Masing's memory). The first is its own."""
+    """For each turn, the turn from which its branch of the loop starts (Masing's memory). The first starts at itself.
+    """
     highs: np.ndarray
+    """The place in `turns` of each cycle's peak."""
     lows: np.ndarray
-    """`highs` and `lows` are the places in `turns` of each cycle's two ends."""
+    """The place in `turns` of each cycle's valley."""
     counts: np.ndarray
     is_ordered: bool = True
     condensed_from: float = 0.0
-    """If typical cycles stand for those of a long history, how many that has."""
+    """The number of cycles in the long history that this block stands for, or 0 if it is not condensed."""
 
     @classmethod
     def of_history(cls, history: ArrayLike) -> "LoadBlock":
@@ -71,14 +73,13 @@ class LoadBlock:
 
     @classmethod
     def of_spectrum(cls, highs: np.ndarray, lows: np.ndarray, counts: np.ndarray) -> "LoadBlock":
-        """The order is unknown, so each smaller cycle is taken to start while the load rises in the largest."""
+        """The block of a spectrum. Its order is unknown, so each smaller cycle starts while the largest one rises."""
         if len(counts) == 1:
             return cls(np.array([highs[0], lows[0]]), np.array([0, 0]), np.array([0]), np.array([1]), counts)
-        own = 2 + np.arange(len(counts))
+        peaks = 2 + np.arange(len(counts))
         turns = np.concatenate([[highs.max(), lows.min()], highs, lows])
-        return cls(
-            turns, np.concatenate([[0, 0], np.ones_like(own), own]), own, own + len(own), counts, False
-        )
+        origins = np.concatenate([[0, 0], np.ones_like(peaks), peaks])
+        return cls(turns, origins, peaks, peaks + len(peaks), counts, False)
 
     @property
     def cycles_per_repeat(self) -> float:

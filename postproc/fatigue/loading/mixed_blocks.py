@@ -30,7 +30,7 @@ class Share(NamedTuple):
     factors: np.ndarray
     """What the block is multiplied by, for each of the mixes that were asked for."""
     weights: np.ndarray
-    """How much it counts for each of them."""
+    """How much the block counts for each of the mixes that were asked for."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +41,11 @@ class MixedBlocks:
 
     @cached_property
     def means(self) -> np.ndarray:
-        """The blocks leave out these steady stresses."""
+        """The mean membrane and bending stress, which the blocks leave out."""
         return self.signals.mean(axis=0)
 
     def shares(self, mixes: np.ndarray) -> Iterator[Share]:
-        """`mixes` are factors on the membrane and the bending stress, as (mix, 2)."""
+        """The blocks that make up `mixes`, which are factors on the membrane and the bending stress, as (mix, 2)."""
         x, y = (mixes @ self._spread).T
         angles = np.arctan2(y, x)
         # A mix and its negative have one block.
@@ -64,7 +64,7 @@ class MixedBlocks:
         return int(np.clip(_POINTS_FOR_ALL_MIXES / len(self.signals), *_MIXES))
 
     def _block(self, node: int) -> LoadBlock | None:
-        """None for a mix in which the two stresses cancel."""
+        """The block of one of the evenly spaced mixes, or None if the two stresses cancel in it."""
         if node not in self._counted:
             angle = math.pi * node / self._number
             mix = np.array([math.cos(angle), math.sin(angle)]) @ np.linalg.inv(self._spread)

@@ -19,7 +19,7 @@ def equivalent_stress(
         criterion: "crossland", "dang_van" or "papadopoulos".
         history: Symmetric stress tensors in MPa, of shape (instant, …, 3, 3).
         tension_limit: The plain material's fully reversed fatigue limit in tension, as an amplitude in MPa.
-        torsion_limit: The same in torsion.
+        torsion_limit: The plain material's fully reversed fatigue limit in torsion, as an amplitude in MPa.
 
     Returns:
         The equivalent stress in MPa at each point. The criterion is met where it is at most `torsion_limit`.
@@ -85,7 +85,10 @@ def longest_chord(paths: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def smallest_ball(points: np.ndarray) -> tuple[np.ndarray, float]:
-    """Centre and radius. The point farthest outside joins the few that hold the ball, until none is outside."""
+    """The centre and radius of the smallest ball that holds `points`.
+
+    The point farthest outside joins the few that hold the ball, until none is outside.
+    """
     support, centre, radius = points[:1], points[0], 0.0
     slack = 1e-9 * float(np.ptp(points, axis=0).max())
     while (distances := np.linalg.norm(points - centre, axis=1)).max() > radius + slack:
