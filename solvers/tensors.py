@@ -35,7 +35,7 @@ def from_mandel(vectors: np.ndarray) -> np.ndarray:
 @dataclass(frozen=True, eq=False)
 class Stress:
     tensor: np.ndarray
-    """(…, 3, 3), in plane models too."""
+    """The stress tensors, as (…, 3, 3) in plane models too."""
 
     def __getitem__(self, index: Any) -> "Stress":
         return Stress(self.tensor[index])
@@ -50,7 +50,7 @@ class Stress:
 
     @property
     def components(self) -> np.ndarray:
-        """(…, 6) in the order of `COMPONENTS`, which is also VTK's."""
+        """The six components, as (…, 6) in the order of `COMPONENTS`, which is also VTK's."""
         return np.stack([self.tensor[..., i, j] for i, j in COMPONENTS.values()], axis=-1)
 
     @cached_property

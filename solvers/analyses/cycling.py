@@ -19,7 +19,7 @@ from .plasticity import Equilibrium, PlasticBody
 
 MOST_CYCLES = 60
 _ROUGHEST_BALANCE = 1e-4
-"""Newton's method need not balance a step much better than the loop is to settle."""
+"""The roughest tolerance of Newton's method, which need not balance a step much better than the loop is to settle."""
 _LONG_LIFE = 1e4
 """Cycles that the isotropic hardening is aged by at once, before it counts as settled."""
 
@@ -29,7 +29,7 @@ class Step:
     factors: np.ndarray
     """The factor on each load."""
     plastic_displacement: np.ndarray
-    """(node, component): the displacement less the elastic one under the same load."""
+    """The displacement less the elastic one under the same load, as (node, component)."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,7 +37,7 @@ class CyclingHistory:
     space: Space
     law: Chaboche
     responses: np.ndarray
-    """(load, node, component): the elastic displacements."""
+    """The elastic displacements of the unit loads, as (load, node, component)."""
     ramp: Sequence[Step]
     """The steps from no load to the start of the first cycle."""
     cycles: Sequence[Sequence[Step]]
@@ -58,7 +58,7 @@ def cycle_until_stable(
     most_cycles: int = MOST_CYCLES,
     solver: Solver = "batched",
 ) -> CyclingHistory:
-    """`loads` share their supports. Raises CollapseError or RatchetingError if no loop settles."""
+    """Cycles `loads`, which share their supports. Raises CollapseError or RatchetingError if no loop settles."""
     driver = _Driver(Space(mesh, order), law, loads, waveform.factors(steps), solver)
     driver.body.tolerance = max(driver.body.tolerance, min(tolerance / 5, _ROUGHEST_BALANCE))
     ramp = driver.follow(np.linspace(0, 1, 3)[1:, None] * driver.factors[-1])
@@ -90,15 +90,8 @@ def cycle_until_stable(
             f"the part ratchets: after {len(cycles)} cycles it still stretches by {100 * drifts[-1]:.2g} % of its "
             "elastic displacement in each, so there is no stabilised loop"
         )
-    return CyclingHistory(
-        driver.space,
-        law,
-        driver.responses.reshape(len(loads), -1, driver.space.components),
-        ramp,
-        cycles,
-        skips,
-        unsettled,
-    )
+    responses = driver.responses.reshape(len(loads), -1, driver.space.components)
+    return CyclingHistory(driver.space, law, responses, ramp, cycles, skips, unsettled)
 
 
 def _largest(stress: np.ndarray) -> float:
@@ -153,7 +146,7 @@ class _Driver:
         return steps
 
     def _elastic_step(self, target: np.ndarray) -> list[Step]:
-        """Most steps make no point yield, and need no iteration. For any other the list is empty."""
+        """Takes the step without iteration if no point yields in it, as in most. Otherwise the list is empty."""
         change, now = target - self._at, self.now
         stress = now.stress + np.tensordot(change, self._unit_stresses, axes=1)
         if len(self.body.law.yielding(now.state, stress @ DEVIATORIC)):

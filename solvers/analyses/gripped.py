@@ -72,9 +72,8 @@ def _straighten(system: ElasticSystem, forces: np.ndarray, moved: np.ndarray) ->
     for _ in range(_MOST_ITERATIONS):
         step = solve(load - matrix @ moved.ravel()).reshape(moved.shape)
         moved = moved + step
-        if np.linalg.norm(strain(space, samples, step)) < 1e-5 * np.linalg.norm(
-            strain(space, samples, moved)
-        ):
+        change, total = (np.linalg.norm(strain(space, samples, part)) for part in (step, moved))
+        if change < 1e-5 * total:
             break
         matrix = stiffness(moved)
     else:

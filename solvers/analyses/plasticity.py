@@ -42,7 +42,7 @@ class PlasticZone(Protocol):
     """The elements that may yield, as one of the solvers integrates them."""
 
     def strain(self, moved: np.ndarray) -> np.ndarray:
-        """(point, 6): Mandel vectors at the quadrature points, with the projected dilatation."""
+        """The strains at the quadrature points, with the projected dilatation, as Mandel vectors (point, 6)."""
         ...
 
     def residual(self, load: np.ndarray, moved: np.ndarray, update: Update) -> np.ndarray:
@@ -50,12 +50,12 @@ class PlasticZone(Protocol):
         ...
 
     def tangent(self, update: Update) -> Matrix:
-        """The derivative of those internal forces, where at least one point yields."""
+        """The derivative of the body's internal forces, for an `update` in which at least one point yields."""
         ...
 
 
 class PlasticBody:
-    """Vectors are flat, over (node, component)."""
+    """An elastic-plastic body, brought to equilibrium step by step. Vectors are flat, over (node, component)."""
 
     def __init__(
         self,
@@ -118,7 +118,7 @@ class PlasticBody:
         return path[1:]
 
     def newton(self, start: Equilibrium, load: np.ndarray, guess: np.ndarray) -> Equilibrium | None:
-        """`guess` is the expected change of displacement. None if the iteration fails."""
+        """The equilibrium under `load`, or None if iteration fails. `guess` is the expected change of displacement."""
         try:
             with np.errstate(all="ignore"):  # a diverging step is rejected below
                 return self._iterate(start, load, start.displacement + guess)
@@ -132,9 +132,8 @@ class PlasticBody:
             history.append(float(np.abs(residual * self._per_area).max()) / self._scale)
             if not abs(self._largest_load @ moved) < _MOST_COMPLIANCE * self._elastic_work:
                 return None
-            if history[-1] < self.tolerance and np.linalg.norm(residual) < 1e-3 * np.linalg.norm(
-                self._largest_load
-            ):
+            is_balanced = np.linalg.norm(residual) < 1e-3 * np.linalg.norm(self._largest_load)
+            if history[-1] < self.tolerance and is_balanced:
                 return Equilibrium(load, moved, update.state, update.stress, tuple(history))
             step = self._step(update, residual, history[-1])
             downhill = residual @ step
@@ -172,7 +171,7 @@ class PlasticBody:
 
 
 class _EarlierSteps:
-    """Each cycle needs much the same corrections as the one before, so a mix of those is a good start for iteration."""
+    """The latest Newton corrections. Each cycle needs much the same ones, so a mix of them starts iteration well."""
 
     def __init__(self, size: int) -> None:
         self._residuals, self._steps = np.zeros((2, _REMEMBERED_STEPS, size))
@@ -185,6 +184,6 @@ class _EarlierSteps:
         self._count += 1
 
     def guess(self, residual: np.ndarray) -> np.ndarray:
-        """The mix whose residuals come nearest to this one. Damping keeps similar ones from cancelling each other."""
+        """The mix of earlier steps whose residuals come nearest to `residual`. Damping keeps them from cancelling."""
         damped = self._products + _DAMPING * np.eye(_REMEMBERED_STEPS)
         return np.linalg.solve(damped, self._residuals @ residual) @ self._steps

@@ -69,7 +69,7 @@ class ElasticResponse(Response):
 
 @dataclass(frozen=True, eq=False)
 class PlasticResponse(ElasticResponse):
-    """The strain at a point is that of the elastic fields, plus what plastic flow adds in a coarser model.
+    """The response of a part that yields. A point's strain is the elastic one, plus what flow adds in a coarser model.
 
     The hardening law is then run through that strain history. So the stress lies on the yield surface even at the
     free surface, and where nothing yields it has the full accuracy of the elastic fields.
@@ -77,7 +77,7 @@ class PlasticResponse(ElasticResponse):
 
     history_for: Callable[[Waveform], CyclingHistory]
     size: float = 1.0
-    """The body is this many times as large as the similar one that `history_for` solves."""
+    """The body's size over that of the similar body that `history_for` solves."""
 
     @property
     def history(self) -> CyclingHistory:
@@ -95,7 +95,7 @@ class PlasticResponse(ElasticResponse):
         return points, self.stress(points)
 
     def surface_points(self, boundary: str) -> np.ndarray:
-        """Yielding flattens the peak and moves it, so the points are spread over the whole boundary too."""
+        """The most stressed points and others all over the boundary, since yielding flattens the peak and moves it."""
         everywhere = self.fields[0].surface(boundary).positions
         everywhere = everywhere[:: len(everywhere) // 1000 + 1]
         if everywhere.shape[1] == 3 and any(field.parity < 0 for field in self.fields):
@@ -110,7 +110,7 @@ class PlasticResponse(ElasticResponse):
 
     @cached_property
     def _loops(self) -> dict[tuple[bytes, int], Loop]:
-        """A method's chart asks for the same loops as its numbers."""
+        """The loops found so far, since a method's chart asks for the same ones as its numbers."""
         return {}
 
     def _loop(self, points: np.ndarray, between: int) -> Loop:
@@ -172,7 +172,7 @@ class Cycling:
     steps: int
     settled_within: float
     cycles: int | None = None
-    """Fixes the number of cycles, settled or not."""
+    """A fixed number of cycles, settled or not. With None, cycling goes on until the loop settles."""
     solver: Solver = "batched"
 
     def history(self, waveform: Waveform) -> CyclingHistory:
@@ -185,7 +185,7 @@ class Cycling:
 
 @lru_cache(maxsize=48)
 def _outcome(cycling: Cycling, waveform: Waveform) -> CyclingHistory | SolveError:
-    """A failure is remembered too, since finding it takes as long as a solution."""
+    """The history, or the error that ended it. Both are cached, since a failure takes as long as a solution."""
     try:
         return cycle_until_stable(
             cycling.mesh,

@@ -1,4 +1,4 @@
-"""From cell matrices to one sparse matrix."""
+"""Sums cell matrices into one sparse matrix."""
 
 from typing import Any
 
@@ -31,7 +31,7 @@ class Assembler:
         return sum_into(slots, blocks.reshape(len(slots), *blocks.shape[-2:]), len(self._rows))
 
     def less(self, matrix: Matrix, blocks: np.ndarray, cells: np.ndarray) -> Matrix:
-        """One of its matrices, less the `blocks` of a few cells."""
+        """A `matrix` of this assembler, less the `blocks` of a few cells."""
         is_changed = np.zeros(len(self._rows), dtype=bool)
         is_changed[self._slots[cells]] = True
         slots, numbers = np.flatnonzero(is_changed), np.empty(len(self._rows), dtype=np.int32)
@@ -43,7 +43,7 @@ class Assembler:
         return sparse.bsr_array((entries, self._columns, self._starts), shape=matrix.shape)
 
     def matrix(self, entries: np.ndarray) -> Matrix:
-        """Takes `entries` over, and changes them."""
+        """The sparse matrix of `entries`, with the supports applied. It takes `entries` over, and changes them."""
         free, touched = ~self.held, self._touched
         entries[touched] *= free[self._rows[touched], :, None] & free[self._columns[touched], None, :]
         node, component = np.nonzero(self.held)
@@ -59,7 +59,7 @@ def node_graph(cells: np.ndarray) -> Matrix:
 
 
 def sum_into(places: np.ndarray, values: np.ndarray, count: int) -> np.ndarray:
-    """`count` sums, to which each of `values` adds at its place. Several times quicker than `np.add.at`."""
+    """Adds each of `values` to one of `count` sums, at its place. Several times quicker than `np.add.at`."""
     starts = np.arange(len(places) + 1, dtype=np.int32)
     gather = sparse.csc_array((np.ones(len(places)), places, starts), shape=(count, len(places)))
     return (gather @ values.reshape(len(places), -1)).reshape(count, *values.shape[1:])

@@ -16,7 +16,7 @@ from .system import ElasticSystem
 
 
 class BatchedSystem(ElasticSystem):
-    """Each held unknown has a row and a column of the identity in every matrix."""
+    """The batched solver's equations. Each held unknown has a row and a column of the identity in every matrix."""
 
     @staticmethod
     def forces(space: Space, loading: Loading) -> np.ndarray:
@@ -67,7 +67,7 @@ class BatchedSystem(ElasticSystem):
 
     @cached_property
     def _stiffness(self) -> Stiffness | None:
-        """None where the strains are more than the gradient of the displacement."""
+        """The quick stiffness kernels, or None where the strains are more than the gradient of the displacement."""
         is_plain = not (self.for_plasticity or self.space.components > self.space.mesh.dimension)
         return Stiffness(self.space, self.material) if is_plain else None
 
@@ -103,7 +103,7 @@ class BatchedPlasticZone:
         return (self._stacked(slice(None)) @ moved[self._unknowns, None]).reshape(-1, 6)
 
     def residual(self, load: np.ndarray, moved: np.ndarray, update: Update) -> np.ndarray:
-        """The elastic matrix carries the whole body; only cells with plastic strain add to it."""
+        """The unbalanced forces. The elastic matrix carries the body; only cells with plastic strain add to it."""
         cells = np.unique(update.state.hardened // self._volumes.shape[1])
         plastic = update.state.plastic_strain.reshape(*self._volumes.shape, 6)[cells]
         relief = 2 * self._elastic.material.shear_modulus * plastic * self._volumes[cells, :, None]

@@ -11,7 +11,7 @@ from .space import Space
 
 
 def factorise_plane(space: Space, blocks: np.ndarray, held: np.ndarray, springs: Matrix) -> Solve:
-    """`blocks` are the cell matrices. `held` and the matrix `springs` touch no inner node."""
+    """Factorises the cell matrices `blocks`. `held` and the matrix `springs` must touch no inner node."""
     count, components, outer = len(blocks), space.components, 3 * space.order
     rows = blocks[:, outer:].swapaxes(2, 3).reshape(count, -1, components * blocks.shape[1])
     coupling, inverse = rows[..., : components * outer], np.linalg.inv(rows[..., components * outer :])
@@ -42,7 +42,7 @@ def factorise_plane(space: Space, blocks: np.ndarray, held: np.ndarray, springs:
 
 
 def _in_elimination_order(space: Space, outer: int) -> np.ndarray:
-    """The vertices and the nodes on edges. Those of one edge take the turn of its middle in quadratic cells."""
+    """The vertices and edge nodes in the order of elimination. Nodes on an edge take its quadratic middle's turn."""
     quadratic, turns = _quadratic_turns(space.mesh)
     turn = np.empty(space.cells[:, :outer].max() + 1, dtype=int)
     turn[space.cells[:, :outer]] = turns[quadratic.cells[:, space.twins(quadratic)[:outer]]]
@@ -51,6 +51,6 @@ def _in_elimination_order(space: Space, outer: int) -> np.ndarray:
 
 @lru_cache(maxsize=2)
 def _quadratic_turns(mesh: Mesh) -> tuple[Space, np.ndarray]:
-    """Every order on one mesh shares them."""
+    """The quadratic space and each of its nodes' turn in the elimination, which all orders on a mesh share."""
     space = Space(mesh, 2)
     return space, elimination_order(node_graph(space.cells))

@@ -66,7 +66,7 @@ def factorise_solid(space: Space, stiffness: Stiffness, held: np.ndarray) -> Sol
 
 
 class _Elimination:
-    """Nodes are numbered by their turn, so the inner ones of every piece come before its outer ones."""
+    """A solid's factors. Nodes are numbered by their turn, so each piece's inner ones come before its outer ones."""
 
     def __init__(self, space: Space, stiffness: Stiffness, held: np.ndarray) -> None:
         self._leaf_size = _CELLS_IN_A_LEAF[space.order]
@@ -104,8 +104,8 @@ class _Elimination:
     def _leaf(self, piece: _Piece) -> tuple[np.ndarray, np.ndarray]:
         nodes, places = np.unique(self._cells[piece.cells], return_inverse=True)
         blocks = np.zeros((len(nodes), len(nodes), 3, 3))
-        for own, matrix in zip(places.reshape(len(piece.cells), -1), self._matrices, strict=False):
-            blocks[own[:, None], own] += matrix
+        for cell, matrix in zip(places.reshape(len(piece.cells), -1), self._matrices, strict=False):
+            blocks[cell[:, None], cell] += matrix
         unknowns = (3 * nodes[:, None] + np.arange(3)).ravel()
         front = blocks.swapaxes(1, 2).reshape(len(unknowns), -1).T
         is_held = ~self._free[unknowns]
@@ -115,7 +115,7 @@ class _Elimination:
     def _eliminated(
         self, unknowns: np.ndarray, front: np.ndarray, count: int
     ) -> tuple[np.ndarray, np.ndarray]:
-        """Eliminates the first `count`, and returns the others with their matrix. Only lower triangles are valid."""
+        """Eliminates the first `count` unknowns, and returns the others with their matrix's lower triangle."""
         if not count:
             return unknowns, front
         held = np.flatnonzero(~self._free[unknowns[:count]])
@@ -137,8 +137,8 @@ class _Elimination:
 def _joined(*halves: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
     unknowns = np.union1d(halves[0][0], halves[1][0])
     front = np.zeros((len(unknowns),) * 2, order="F")
-    for own, matrix in halves:
-        places = np.searchsorted(unknowns, own)
+    for half_unknowns, matrix in halves:
+        places = np.searchsorted(unknowns, half_unknowns)
         starts = np.append(0, np.flatnonzero(np.diff(places) > 1) + 1).tolist()
         runs = [
             (slice(first, last), slice(places[first], places[first] + last - first))
@@ -156,7 +156,7 @@ def _joined(*halves: tuple[np.ndarray, np.ndarray]) -> tuple[np.ndarray, np.ndar
 
 @lru_cache(maxsize=2)
 def _dissected(mesh: Mesh) -> _Piece:
-    """Every order on one mesh shares it."""
+    """The mesh cut in halves again and again, which all orders on it share."""
     assert mesh.sweep_places is not None
     _, prisms = np.unique(np.column_stack([mesh.sweep_places, mesh.centres > 0]), axis=0, return_inverse=True)
     centres = np.column_stack([np.bincount(prisms, axis) / np.bincount(prisms) for axis in mesh.centres.T])
@@ -172,7 +172,7 @@ def _dissected(mesh: Mesh) -> _Piece:
 
 
 def _best_cut(corners: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """Of the cuts at any value of any place, the one that the fewest vertices lie on, for its balance."""
+    """Which cells lie before the best cut at any value of any place: that through fewest vertices, for its balance."""
     count = len(corners)
     by_vertex = np.argsort(corners.ravel(), kind="stable")
     starts = np.flatnonzero(np.diff(corners.ravel()[by_vertex], prepend=-1))

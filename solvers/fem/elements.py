@@ -18,7 +18,7 @@ Tables = tuple[np.ndarray, np.ndarray]
 
 
 class _HighTet(ElementH1):
-    """scikit-fem lacks cubic and quartic tetrahedra. These follow its layout of vertices, edges, faces and interior."""
+    """The cubic and quartic tetrahedra that scikit-fem lacks, in its layout of vertices, edges, faces and interior."""
 
     refdom = RefTet
     nodal_dofs = 1
@@ -66,7 +66,7 @@ _ELEMENTS = {
 class _QuickEntities:
     @staticmethod
     def build_entities(t: np.ndarray, indices: Any, sort: bool = True) -> tuple[np.ndarray, np.ndarray]:
-        """scikit-fem's edges and faces in its own order, from one key for each: it sorts whole columns."""
+        """scikit-fem's edges and faces, in its order. Sorting one key for each is quicker than its sort of columns."""
         vertices = np.sort(np.hstack([t[entity] for entity in indices]), axis=0)
         keys = np.ravel_multi_index(tuple(vertices), (int(t.max()) + 1,) * len(vertices))
         _, first, numbers = np.unique(keys, return_index=True, return_inverse=True)
@@ -83,7 +83,7 @@ class _Tetrahedra(_QuickEntities, skfem.MeshTet):  # pyright: ignore[reportIncom
 
 @cache
 def facet_vertices(dimension: int) -> np.ndarray:
-    """(the vertex opposite, vertex, local axis)"""
+    """The local coordinates of each facet's vertices, as (the vertex opposite, vertex, local axis)."""
     return np.array([np.delete(lattice(dimension, 1), v, axis=0) for v in range(dimension + 1)], dtype=float)
 
 
@@ -122,7 +122,7 @@ def tabulate(element: Any, packed: bytes) -> Tables:
 
 
 def evaluate(element: Any, local: np.ndarray) -> Tables:
-    """Like `tabulate`, for points that are used once. It evaluates all functions together, unlike scikit-fem."""
+    """The shape functions at points that are used once. It evaluates all functions together, unlike scikit-fem."""
     values, slopes = shape_functions(element.maxdeg, local)
     return values[..., _lattice_nodes(element)], slopes[..., _lattice_nodes(element), :]
 

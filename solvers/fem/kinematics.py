@@ -14,7 +14,7 @@ _HOOP_GRADIENTS = [np.array([[-n, 0, 0], [0, -n, -1], [0, 1, n]]) for n in (0, 1
 
 
 def strain(space: Space, samples: Samples, displacement: np.ndarray) -> np.ndarray:
-    """(cell, point, 3, 3) from (node, component)."""
+    """The strain tensors (cell, point, 3, 3) of a `displacement` (node, component)."""
     moved = displacement[samples.nodes]
     slopes = (moved - moved[:, :1]).mT[:, None] @ samples.slopes @ samples.to_local
     gradient = np.zeros((*slopes.shape[:2], 3, 3))

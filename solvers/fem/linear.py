@@ -12,9 +12,9 @@ from ..errors import SolveError
 from .assembly import Matrix
 
 Apply = Callable[[np.ndarray], np.ndarray]
-"""Forces from displacements."""
+"""A function that gives forces from displacements."""
 Solve = Callable[[np.ndarray], np.ndarray]
-"""Displacements from forces."""
+"""A function that gives displacements from forces."""
 _LARGEST_RESIDUAL = 1e-5
 
 
@@ -38,7 +38,7 @@ def factorise_roughly(matrix: Matrix, load: np.ndarray) -> Solve:
 
 
 def factorise_definite(matrix: Matrix) -> Solve | None:
-    """None unless the symmetric `matrix` is positive definite."""
+    """Factorises a symmetric `matrix`, or returns None if it is not positive definite."""
     factors = _factors(matrix)
     return factors.solve if (factors.U.diagonal() > 0).all() else None
 

@@ -22,34 +22,34 @@ class Restraint:
     boundary: str
     pattern: Traction
     closing: float = 0.0
-    """What that mean becomes when grips close on a crooked body."""
+    """The value that the restrained mean takes when grips close on a crooked body."""
 
 
 @dataclass(frozen=True, eq=False)
 class Loading:
-    """Keys are boundary names. The mesh's mirror planes are held as planes of symmetry by themselves."""
+    """Tractions and supports, by the names of their boundaries. The mesh's mirror planes are held without asking."""
 
     tractions: Mapping[str, Traction]
     supports: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
     """The displacement components that are held at zero."""
     parity: int = 1
-    """−1 if each mirror reverses the load, so that its plane is held the other way round."""
+    """The load's symmetry: −1 if each mirror reverses the load, so that its plane is held the other way round."""
     grips: tuple[str, ...] = ()
     """Boundaries whose cells stay elastic, since their tractions are distributed as in an elastic bar."""
 
     restraints: tuple[Restraint, ...] = ()
     follows: "Loading | None" = None
-    """The restraints move as they would under this loading."""
+    """A loading under which the restraints are free, and whose movement they follow."""
     motion: Motion = "plain"
     also: "Loading | None" = None
-    """Acts at the same time, but is solved apart, since it has another `motion`."""
+    """A loading that acts at the same time, but is solved apart, since it has another `motion`."""
 
     def gripped_cells(self, mesh: Mesh) -> np.ndarray:
         facets = np.vstack([np.zeros((0, 2), dtype=int), *(mesh.boundaries[name] for name in self.grips)])
         return np.flatnonzero(np.isin(mesh.corners, mesh.facet_corners(facets)).any(axis=1))
 
     def forces(self, space: Space) -> np.ndarray:
-        """(node, axis)"""
+        """The nodal forces of the tractions, as (node, component)."""
         forces = np.zeros((len(space.points), space.components))
         on_facet, weights = space.facet_quadrature()
         for boundary, traction in self.tractions.items():
@@ -60,7 +60,7 @@ class Loading:
         return forces
 
     def held(self, space: Space, forces: np.ndarray) -> np.ndarray:
-        """(node, axis): true where the displacement is zero."""
+        """Which displacements are held at zero, as (node, component)."""
         held = np.zeros(forces.shape, dtype=bool)
         mirrors = {f"mirror_{'xyz'[axis]}": self._held_on_mirror(axis, space) for axis in space.mesh.mirrors}
         for boundary, axes in {**mirrors, **self.supports}.items():
@@ -95,7 +95,7 @@ def _stop_drift(held: np.ndarray, space: Space, forces: np.ndarray) -> None:
 
 
 def rigid_motions(space: Space) -> np.ndarray:
-    """(node, component, motion)"""
+    """The displacements of each rigid motion, as (node, component, motion)."""
     points = space.points
     if space.mesh.axisymmetric:
         slide_and_spin = np.zeros((len(points), 3, 2))

@@ -76,7 +76,7 @@ def _curved_mesh(space: Space) -> skfem.Mesh:
 
 
 class _CurvedMapping(skfem.MappingIsoparametric):
-    """scikit-fem maps facets only up to order 2. Here a facet is mapped as a side of its element, at any order."""
+    """A mapping that takes a facet as a side of its element, at any order. scikit-fem's maps facets only to order 2."""
 
     mesh: Any
 
@@ -146,5 +146,5 @@ class CurvedTetrahedra(_Curved, skfem.MeshTet2):
 
     @property
     def bndelem(self) -> Any:
-        """Without it, `get_dofs` would leave out the nodes on a boundary's edges."""
+        """The facets' element, without which `get_dofs` would leave out the nodes on a boundary's edges."""
         return elements.element(2, self.elem.maxdeg)

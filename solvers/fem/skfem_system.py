@@ -26,7 +26,7 @@ _POINTS_AT_ONCE = 10_000
 
 
 class SkfemSystem(ElasticSystem):
-    """The matrices are those of the unsupported body. `skfem.condense` takes the held unknowns out."""
+    """The skfem solver's equations. Its matrices are the unsupported body's, and `skfem.condense` applies supports."""
 
     @staticmethod
     def forces(space: Space, loading: Loading) -> np.ndarray:
@@ -86,7 +86,7 @@ class SkfemSystem(ElasticSystem):
         return self._condense_and_solve(self.operator, load, None if self.is_direct else cg)
 
     def _condense_and_solve(self, matrix: Matrix, load: np.ndarray, solver: Any) -> np.ndarray:
-        """Without a `solver`, scikit-fem uses SciPy's `spsolve`."""
+        """Solves for the free unknowns. Without a `solver`, scikit-fem uses SciPy's `spsolve`."""
         condensed: Any = skfem.condense(matrix, load, I=self._free)
         with warnings.catch_warnings(action="error", category=MatrixRankWarning):
             try:
@@ -95,7 +95,7 @@ class SkfemSystem(ElasticSystem):
                 raise SolveError(f"the stiffness matrix is singular ({error})") from error
 
     def _on_free(self, solve: Solve) -> Solve:
-        """`solve` for condensed vectors, which have only the free unknowns."""
+        """Wraps `solve` for condensed vectors, which have only the free unknowns."""
 
         def condensed(free_load: np.ndarray) -> np.ndarray:
             load = np.zeros(self.held.size)
@@ -148,7 +148,7 @@ class SkfemPlasticZone:
         return load - internal - self._elastic_rest @ moved
 
     def tangent(self, update: Update) -> Matrix:
-        """Only the elements that yield in this step are assembled again."""
+        """The consistent tangent, for which only the elements that yield in this step are assembled again."""
         points = self._basis.dx.shape[1]
         cell, point = np.divmod(update.yielding, points)
         cells, row = np.unique(cell, return_inverse=True)

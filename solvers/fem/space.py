@@ -17,7 +17,7 @@ from .elements import Tables
 _TETRAHEDRON_RULES = {2: 2, 3: 5, 4: 7}
 ALL = slice(None)
 Motion = Literal["plain", "along the weld", "bending"]
-"""A cross-section may also move along its weld. An axisymmetric model may bend, as the first harmonic round it."""
+"""How a model moves: plainly, along its weld too, or by bending as the first harmonic round its axis."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +27,10 @@ class Samples:
     cells: np.ndarray | slice
     local: np.ndarray
     nodes: np.ndarray
-    """(cell, node): the global numbers."""
+    """The global numbers of the nodes, as (cell, node)."""
     values: np.ndarray
     slopes: np.ndarray
-    """(…, node, local axis)"""
+    """The shape functions' slopes in local coordinates, as (…, node, local axis)."""
     positions: np.ndarray
     to_local: np.ndarray
     """The inverse Jacobian, (cell, point, local axis, axis)."""
@@ -39,7 +39,7 @@ class Samples:
 
     @cached_property
     def gradients(self) -> np.ndarray:
-        """(cell, point, node, axis)"""
+        """The shape functions' gradients, as (cell, point, node, axis)."""
         return self.slopes @ self.to_local
 
 
@@ -48,7 +48,7 @@ class Space:
     mesh: Mesh
     order: int
     similar: "Space | None" = None
-    """Of this order on a mesh with the same cells, whose numbering it takes over."""
+    """A space of the same order on a mesh with the same cells, whose numbering this one takes over."""
     motion: Motion = "plain"
 
     @cached_property
@@ -57,7 +57,7 @@ class Space:
 
     @cached_property
     def cells(self) -> np.ndarray:
-        """(cell, node), in the order of the element's shape functions."""
+        """The node numbers of each cell, as (cell, node), in the order of the element's shape functions."""
         return self.similar.cells if self.similar else elements.numbering(self.mesh, self.order)
 
     @cached_property
@@ -77,7 +77,7 @@ class Space:
         return int(self.motion == "bending")
 
     def unknowns(self, cells: np.ndarray | slice) -> np.ndarray:
-        """(cell, unknown): positions in a flat (node, component) vector."""
+        """The places of the cells' unknowns in a flat (node, component) vector, as (cell, unknown)."""
         numbers = self.components * self.cells[cells][..., None] + np.arange(self.components)
         return numbers.reshape(len(numbers), -1)
 
@@ -118,8 +118,8 @@ class Space:
 
     def twins(self, other: "Space") -> np.ndarray:
         """For each node of the element, one of `other`'s on the same vertex or edge, where it has one."""
-        own, others = (barycentric(of.element.doflocs) > 1e-9 for of in (self, other))
-        return (own[:, None] == others).all(axis=2).argmax(axis=1)
+        these, others = (barycentric(space.element.doflocs) > 1e-9 for space in (self, other))
+        return (these[:, None] == others).all(axis=2).argmax(axis=1)
 
     def tabulate(self, local: np.ndarray) -> Tables:
         """The shape functions at points that are used again and again."""
@@ -128,7 +128,7 @@ class Space:
     def sample(
         self, local: np.ndarray, cells: np.ndarray | slice = ALL, tables: Tables | None = None
     ) -> Samples:
-        """`local` is (point, axis) for the same points in every cell, or (cell, point, axis)."""
+        """The shape functions at `local`: (point, axis) for the same points in every cell, or (cell, point, axis)."""
         if local.ndim == 2:
             values, slopes = self.tabulate(local)
         else:
@@ -161,11 +161,9 @@ class Space:
 
     def nodes_on(self, boundary: str) -> np.ndarray:
         facets = self.mesh.boundaries.get(boundary, np.zeros((0, 2), dtype=int))
-        pins = (
-            np.searchsorted(np.unique(self.mesh.corners), self.mesh.pins[boundary])
-            if boundary in self.mesh.pins
-            else facets[:0, 0]
-        )
+        pins = facets[:0, 0]
+        if boundary in self.mesh.pins:
+            pins = np.searchsorted(np.unique(self.mesh.corners), self.mesh.pins[boundary])
         on_facet = np.abs(barycentric(self.element.doflocs).T) < 1e-12
         if boundary in self.mesh.held_parts:
             parts = self.mesh.held_parts[boundary]

@@ -17,9 +17,9 @@ _POINTS_AT_ONCE = 10_000
 @dataclass(frozen=True, eq=False)
 class _Batch:
     unknowns: np.ndarray
-    """(component, node, cell)"""
+    """The places of the batch's unknowns in a flat vector, as (component, node, cell)."""
     to_local: np.ndarray
-    """(local axis, axis, point, cell): the inverse Jacobian, times the root of the point's volume."""
+    """The inverse Jacobian times the root of the point's volume, as (local axis, axis, point, cell)."""
 
 
 class Stiffness:
@@ -32,7 +32,7 @@ class Stiffness:
         self.space, self.material = space, material
         local, weights = space.quadrature()
         self._slopes = np.ascontiguousarray(space.tabulate(local)[1].transpose(2, 0, 1))
-        """(local axis, point, node)"""
+        """The shape functions' slopes, as (local axis, point, node)."""
         self._weights = weights
 
     @cached_property
@@ -40,7 +40,7 @@ class Stiffness:
         return list(self._cut(self.space.cells))
 
     def __call__(self, displacement: np.ndarray) -> np.ndarray:
-        """The nodal forces. Both are flat, over (node, component)."""
+        """The nodal forces of a `displacement`. Both are flat, over (node, component)."""
         slopes = self._slopes.reshape(-1, self._slopes.shape[2])
         mu, lame, axes = self.material.shear_modulus, self.material.lame, range(len(self._slopes))
         forces = np.zeros(len(displacement))
@@ -55,7 +55,7 @@ class Stiffness:
         return mu * forces
 
     def cell_matrices(self) -> np.ndarray:
-        """(cell, node, node, component, component)"""
+        """The stiffness of every cell, as (cell, node, node, component, component)."""
         return self._integrate(self._pairs, self._batches)
 
     def cell_matrices_of(self, cells: np.ndarray) -> Iterator[np.ndarray]:
@@ -64,16 +64,16 @@ class Stiffness:
             yield from self._from_gradients(batch)
 
     def _from_gradients(self, batch: _Batch) -> Iterator[np.ndarray]:
-        """For tetrahedra of high order, this takes a tenth of the operations of `_integrate`."""
+        """A batch's cell matrices, in a tenth of the operations of `_integrate` for tetrahedra of high order."""
         dimension, points, nodes = self._slopes.shape
         gradients = np.einsum("kpa,kipc->cpia", self._slopes, batch.to_local, optimize=True)
-        for own in np.ascontiguousarray(gradients).reshape(-1, points, dimension * nodes):
-            products = (own.T @ own).reshape(dimension, nodes, dimension, nodes).transpose(1, 3, 0, 2)
+        for in_cell in np.ascontiguousarray(gradients).reshape(-1, points, dimension * nodes):
+            products = (in_cell.T @ in_cell).reshape(dimension, nodes, dimension, nodes).transpose(1, 3, 0, 2)
             yield (products.reshape(nodes**2, -1) @ self._law).reshape(products.shape)
 
     @cached_property
     def _law(self) -> np.ndarray:
-        """Takes ∫ ∂ₖNₐ ∂ₗN_b to the block of the nodes a and b."""
+        """The matrix that takes ∫ ∂ₖNₐ ∂ₗN_b to the block of the nodes a and b."""
         d = np.eye(len(self._slopes))
         swaps = np.einsum("il,jk->ijkl", d, d) + np.einsum("ij,kl->ijkl", d, d)
         return self.material.lame * np.eye(d.size) + self.material.shear_modulus * swaps.reshape(d.size, -1)
@@ -83,7 +83,7 @@ class Stiffness:
         return np.einsum("kpa,lpb->klpab", self._slopes, self._slopes)
 
     def node_blocks(self) -> np.ndarray:
-        """(node, component, component): the diagonal of the assembled matrix."""
+        """The diagonal blocks of the assembled matrix, as (node, component, component)."""
         return self.space.total(
             self._integrate(np.einsum("kpa,lpa->klpa", self._slopes, self._slopes), self._batches)
         )
@@ -94,10 +94,10 @@ class Stiffness:
         table = pairs.reshape(size * pairs.shape[2], -1)
         ends = np.cumsum([batch.unknowns.shape[2] for batch in batches])
         blocks = np.empty((ends[-1], *pairs.shape[3:], dimension, dimension))
-        for batch, own in zip(batches, np.split(blocks, ends[:-1]), strict=True):
+        for batch, batch_blocks in zip(batches, np.split(blocks, ends[:-1]), strict=True):
             metric = np.einsum("kipc,ljpc->ijklpc", batch.to_local, batch.to_local, order="C")
             products = metric.reshape(size, len(table), -1).mT @ table
-            np.matmul(products.reshape(size, -1).T, self._law, out=own.reshape(-1, size))
+            np.matmul(products.reshape(size, -1).T, self._law, out=batch_blocks.reshape(-1, size))
         return blocks
 
     def _cut(self, cells: np.ndarray) -> Iterator[_Batch]:

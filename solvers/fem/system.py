@@ -28,11 +28,11 @@ class ElasticSystem(ABC):
     space: Space
     material: Elastic
     held: np.ndarray
-    """(node, component)"""
+    """Which unknowns are held at zero, as (node, component)."""
     for_plasticity: bool = False
-    """Uses the strains that do not lock."""
+    """Whether the dilatation is projected, so that the elements do not lock in plastic flow."""
     springs: Matrix = None
-    """(unknown, restraint): the weights of each restrained mean."""
+    """The weights of each restrained mean, as (unknown, restraint)."""
 
     @classmethod
     def under(cls, space: Space, material: Elastic, loading: Loading) -> tuple[Self, np.ndarray]:
@@ -59,7 +59,7 @@ class ElasticSystem(ABC):
     @staticmethod
     @abstractmethod
     def forces(space: Space, loading: Loading) -> np.ndarray:
-        """(node, component): the nodal forces of the loading's tractions."""
+        """The nodal forces of the loading's tractions, as (node, component)."""
 
     @cached_property
     @abstractmethod
@@ -72,11 +72,11 @@ class ElasticSystem(ABC):
 
     @abstractmethod
     def factorise_definite(self, matrix: Matrix) -> Solve | None:
-        """For a matrix from `stiffened`. None unless it is positive definite in the free unknowns."""
+        """Factorises a matrix from `stiffened`, or returns None if it is not positive definite in the free unknowns."""
 
     @abstractmethod
     def solve_tangent(self, tangent: Matrix, load: np.ndarray, accuracy: float) -> np.ndarray:
-        """For a plastic tangent. In 3D the solution may leave the share `accuracy` of the load unbalanced."""
+        """Solves with a plastic `tangent`. In 3D the solution may leave the share `accuracy` of the load unbalanced."""
 
     @abstractmethod
     def _solve(self, load: np.ndarray) -> np.ndarray:
@@ -88,7 +88,7 @@ class ElasticSystem(ABC):
 
     @abstractmethod
     def _node_blocks(self) -> np.ndarray:
-        """(node, component, component): the diagonal of the `matrix`."""
+        """The diagonal blocks of the `matrix`, as (node, component, component)."""
 
     @abstractmethod
     def _matrix_with_supports(self) -> Matrix:
@@ -105,12 +105,12 @@ class ElasticSystem(ABC):
         return matrix if self._spring_matrix is None else matrix.tocsr() + self._spring_matrix
 
     def spring_forces(self, moves: np.ndarray) -> np.ndarray:
-        """What takes each restrained mean to its value in `moves`."""
+        """The nodal forces that take each restrained mean to its value in `moves`."""
         return (self._spring_rate * self.springs @ moves).reshape(self.held.shape)
 
     @property
     def _spring_rate(self) -> float:
-        """Restraints are springs, this much stiffer than the body."""
+        """The stiffness of the springs that stand for restraints, which is far above the body's."""
         return 1e4 * self.material.youngs_modulus
 
     @cached_property
@@ -129,7 +129,7 @@ class ElasticSystem(ABC):
 
     @property
     def is_direct(self) -> bool:
-        """Factorisation fills in little in the plane, and much in 3D. But iteration stalls on stretched elements."""
+        """Whether to factorise: in the plane, at order 1, and in swept solids, whose long cells stall iteration."""
         mesh = self.space.mesh
         return mesh.dimension == 2 or self.space.order == 1 or mesh.sweep_places is not None
 
@@ -166,7 +166,7 @@ class ElasticSystem(ABC):
 def _coarse_solver(
     kind: type[ElasticSystem], mesh: Mesh, order: int, material: Elastic, held: bytes, is_exact: bool
 ) -> Solve:
-    """Every order on one mesh shares it. GMRES needs it to be exactly linear; conjugate gradients do not."""
+    """The coarse level's solver, which all orders on a mesh share. Only GMRES needs one that `is_exact`."""
     space, is_held = Space(mesh, order), np.frombuffer(held, bool)
     matrix = kind(space, material, is_held.reshape(-1, 3))._matrix_with_supports()
     # PyAMG is not installed on Linux on ARM, where it might have to be compiled.

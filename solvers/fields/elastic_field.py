@@ -21,13 +21,13 @@ from .stress_field import Surface
 
 @dataclass(frozen=True, eq=False)
 class ElasticField:
-    """Points may lie on the surface, and in the mirror images of the meshed part."""
+    """The stresses and displacements of one load, at any point of the meshed part, its surface or its mirror images."""
 
     space: Space
     material: Elastic
     nodal_displacement: np.ndarray
     parity: int = 1
-    """−1 if each mirror reverses the load."""
+    """The load's symmetry: −1 if each mirror reverses the load, and otherwise 1."""
 
     @property
     def mesh(self) -> Mesh:
@@ -88,7 +88,7 @@ class ElasticField:
         return replace(self, nodal_displacement=factor * self.nodal_displacement)
 
     def tensor_signs(self, signs: np.ndarray, mesh: Mesh) -> np.ndarray:
-        """What takes a stress or strain back from a point's image in `mesh`, for the `signs` of `mesh.folded`."""
+        """The signs that take a stress or strain back from a point's image, for the `signs` of `mesh.folded`."""
         return signs[:, :, None] * signs[:, None, :] * self._flips(signs, mesh)[:, None, None]
 
     def _flips(self, signs: np.ndarray, mesh: Mesh) -> np.ndarray:
@@ -96,7 +96,7 @@ class ElasticField:
         return np.where(signs[:, list(mesh.mirrors)] < 0, self.parity, 1).prod(axis=1)
 
     def surface(self, boundary: str, is_free: bool = False) -> Surface:
-        """Where it `is_free` of traction, the stress follows from the strain along it, which is more accurate."""
+        """The stresses all over a boundary. If it `is_free`, they follow more accurately from the strains along it."""
         is_free = is_free or boundary in self.mesh.free_boundaries
         facets, flat = self.mesh.boundaries[boundary], self.mesh.flat_facets.get(boundary)
         is_flat = flat.owners >= 0 if flat else np.zeros(len(facets), dtype=bool)
@@ -129,7 +129,7 @@ class ElasticField:
     def _facet_means(
         self, facets: np.ndarray, owners: np.ndarray, spots: np.ndarray, is_free: bool
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The kinks between flat facets make the stress at their corners singular, but hardly change its mean.
+        """The mean stress on each flat facet, since the kinks between facets make their corners singular.
 
         Each mean is placed at the facet's spot towards its more stressed end.
         """
@@ -183,7 +183,7 @@ class ElasticField:
         return energy / size
 
     def on(self, mesh: Mesh, size: float) -> "ElasticField":
-        """The same stresses in `mesh`, which is this field's scaled by `size`."""
+        """The same stresses in `mesh`, which is this field's mesh scaled by `size`."""
         space = Space(mesh, self.space.order, similar=self.space)
         return replace(self, space=space, nodal_displacement=size * self.nodal_displacement)
 

@@ -32,7 +32,7 @@ class Response:
     """The field of each unit load."""
     signals: Signals
     path_fields: Callable[[], Sequence[StressField]] = dataclasses.field(default=tuple, kw_only=True)
-    """Solves the further unit fields from which a life adds up the stress along the load's path."""
+    """A function that solves the further unit fields, from which a life adds up the stress along the load's path."""
 
     @property
     def field(self) -> StressField:
@@ -74,7 +74,7 @@ class Response:
         return Response([Superposition(self.path_fields(), weights)], STEADY)
 
     def loop(self, points: np.ndarray, between: int = 1) -> Loop:
-        """`between` cuts each load step into as many, for a smooth curve."""
+        """The stabilised loop at `points`. `between` cuts each load step into as many, for a smooth curve."""
         raise SolveError("the model is elastic, so it has no hysteresis loop")
 
     def at_peak(self, history: Stress) -> Stress:

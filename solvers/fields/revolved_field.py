@@ -14,7 +14,7 @@ from .elastic_field import ElasticField
 
 @dataclass(frozen=True, eq=False)
 class RevolvedField(ElasticField):
-    """`nodal_displacement` is the part that is the same all round the tube."""
+    """The field of a bent tube, whose `nodal_displacement` is the part that is the same all round it."""
 
     bending: np.ndarray = field(kw_only=True)
     """The amplitudes of the part that varies as cos φ, or for the twist as sin φ."""

@@ -22,7 +22,7 @@ class Surface:
     """Unit vectors that point out of the material."""
     stress: Stress
     is_reversed_in_z: bool = False
-    """The points cover z > 0 only, and the load has the other sign beyond, as shear has at a void."""
+    """Whether the points cover z > 0 only and the load has the other sign beyond, as shear has at a void."""
 
     def with_mirror_image(self) -> "Surface":
         sign = -1 if self.is_reversed_in_z else 1
@@ -86,7 +86,7 @@ Extended = TypeVar("Extended")
 
 
 def require(field: StressField, kind: type[Extended], what: str) -> Extended:
-    """The same field, for a method that needs more than stresses. `what` names that for the error."""
+    """Returns `field` if it is of the `kind` that a method needs. `what` names that need for the error."""
     if not isinstance(field, kind):
         raise SolveError(f"the method needs {what}, which this field lacks")
     return field

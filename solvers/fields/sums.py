@@ -10,7 +10,7 @@ from .revolved_field import RevolvedField
 
 
 def summed(fields: Sequence[ElasticField], factors: Sequence[float] | np.ndarray) -> ElasticField:
-    """A field that moves only in its plane may be added to one that moves along the weld too."""
+    """The sum of `fields` times `factors`. Some may move along the weld, and others only in their plane."""
     if len(fields) == 1:
         return fields[0].scaled(factors[0])
     first = max(fields, key=lambda field: (isinstance(field, RevolvedField), field.space.components))

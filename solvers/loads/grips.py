@@ -29,7 +29,7 @@ class _End:
         return 2 * float(np.linalg.norm(self.upwards))
 
     def height(self, points: np.ndarray) -> np.ndarray:
-        """−1 on the lower surface and 1 on the upper, (…, 1)."""
+        """The height of `points` on the end face, as (…, 1): −1 on the lower surface and 1 on the upper."""
         return ((points - self.middle) @ self.upwards / (self.upwards @ self.upwards))[..., None]
 
     def slide(self) -> Restraint:
@@ -43,7 +43,7 @@ class _End:
         )
 
     def turn(self) -> Restraint:
-        """It measures the anticlockwise turn times the thickness. Closing the grip makes the end upright."""
+        """The restraint of the anticlockwise turn times the thickness. Closing the grip makes the end upright."""
         axis = 2 * np.array([self.upwards[1], -self.upwards[0]]) / self.thickness
         closing = -np.arctan2(axis[1], axis[0]) * self.thickness
         return Restraint(

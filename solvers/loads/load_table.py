@@ -40,15 +40,15 @@ class Channel(StudyTable):
     """One load of several that move apart, with its own history. Its sizes are those for a history value of 1.
 
     Args:
-        membrane: Its membrane stress, in MPa.
-        bending: Its bending stress, in MPa.
-        shear: Its shear stress along the weld, in MPa.
+        membrane: The channel's membrane stress, in MPa.
+        bending: The channel's bending stress, in MPa.
+        shear: The channel's shear stress along the weld, in MPa.
         force: A force in N, instead of `membrane`.
         moment: A moment in N mm, instead of `bending`.
         torque: A tube's torque in N mm, instead of `shear`.
-        history_column: Its column, by its heading or its number from 1.
-        history_file: The path of its history. By default it is the `Load`'s.
-        sheet: Its sheet, if that file is a workbook.
+        history_column: The history's column, by its heading or its number from 1.
+        history_file: The path of the channel's history. By default it is the `Load`'s.
+        sheet: The sheet, if the history's file is a workbook.
         step: For a solved model, the number or name of its step. `membrane` is then a factor, and 1 by default.
 
     Example:
@@ -92,14 +92,14 @@ class Load(StudyTable):
         bending: A joint's bending stress, positive where it pulls the upper surface.
         shear: The shear along a plane joint's weld or on a void, or the torsional stress in a tube or a grooved bar.
         membrane_range: The range of the membrane stress, instead of its peak. The peak is the range over 1 − `ratio`.
-        bending_range: Likewise.
-        shear_range: Likewise.
+        bending_range: The range of the bending stress, instead of its peak.
+        shear_range: The range of the shear stress, instead of its peak.
         force: The axial force in N, instead of `membrane`. A joint then needs its `width`.
         moment: The bending moment in N mm, instead of `bending`.
         torque: A tube's or a grooved bar's torque in N mm, instead of `shear`.
         force_range: The range of the force, instead of its peak.
-        moment_range: Likewise.
-        torque_range: Likewise.
+        moment_range: The range of the moment, instead of its peak.
+        torque_range: The range of the torque, instead of its peak.
         phase: The lag of the shear behind the normal stress, in degrees.
         ratio: The other end of the cycle over its peak. By default it is −1 for voids and grooves, and else 0.
         spectrum: Blocks of [share of the peak load, cycles] or [share, cycles, ratio].
@@ -158,6 +158,10 @@ class Load(StudyTable):
             )
         if self.ratio == 1:
             raise ValueError("ratio = 1 is a load that never changes")
+        self._check_variation()
+        return self
+
+    def _check_variation(self) -> None:
         given = [
             key for key in ("spectrum", "spectrum_file", "history_file") if getattr(self, key) is not None
         ]
@@ -169,13 +173,11 @@ class Load(StudyTable):
             )
         if self.sheet is not None and not (self.spectrum_file or self.history_file):
             raise ValueError("sheet needs a spectrum_file or a history_file")
-        if self.spectrum == [] or any(
-            min(block[:2]) <= 0 or block[2:] == [1] for block in self.spectrum or ()
-        ):
+        has_bad_block = any(min(block[:2]) <= 0 or block[2:] == [1] for block in self.spectrum or ())
+        if self.spectrum == [] or has_bad_block:
             raise ValueError(
                 "spectrum holds blocks [share of the peak load, cycles] or [share, cycles, ratio]"
             )
-        return self
 
     def _check_channels(self, channels: list[Channel], sizes: list[str]) -> None:
         others = [
@@ -199,7 +201,7 @@ class Load(StudyTable):
 
     @property
     def cycle_ratio(self) -> float:
-        """`ratio`, once a study has filled in the default of its part."""
+        """The cycle's `ratio`, once a study has filled in the default of its part."""
         assert self.ratio is not None
         return self.ratio
 
@@ -210,16 +212,14 @@ class Load(StudyTable):
 
     @property
     def reported_at(self) -> str:
-        """In words, the load at which the stress methods report."""
+        """The load at which the stress methods report, in words."""
         if self.channels:
             return "at the most stressed instant"
         if self.history_file:
             return "for a value of 1 in the history"
-        return (
-            "at the load that the study gives, before its spectrum"
-            if self.is_varying
-            else "at the load's peak"
-        )
+        if self.is_varying:
+            return "at the load that the study gives, before its spectrum"
+        return "at the load's peak"
 
     @property
     def is_proportional(self) -> bool:

@@ -22,7 +22,7 @@ class Nominal:
 
     @classmethod
     def of_joint(cls, load: Load) -> "Nominal":
-        """Membrane and bending stress move together, so they are one load."""
+        """The nominal stress of a joint, whose membrane and bending stress move together as one load."""
         return cls._of(load.surface, load)
 
     @classmethod
@@ -42,7 +42,7 @@ class Nominal:
 
     @property
     def amplitude(self) -> float:
-        """A fatigue limit is a value of this: the amplitude of normal stress, or of shear if there is no other."""
+        """The amplitude of normal stress, or of shear if there is no other. Fatigue limits are values of it."""
         return abs(self.waveform.peaks[0] * (1 - self.waveform.ratio) / 2)
 
     @cached_property

@@ -32,7 +32,7 @@ def conversion_notes(load: Load) -> Notes:
 
 
 def check_unit_of_resultants(load: Load, where: str, unit: str) -> None:
-    """A file's values multiply the study's force. With force = 1, a column in kN would count as one in N."""
+    """Refuses a file in a larger unit than the study's force: with force = 1, a column in kN would count as N."""
     found = find_unit(unit)
     given = {key: abs(getattr(load, key)) for key in RESULTANTS.values() if getattr(load, key)}
     is_force = found is not None and found.quantity == "force"

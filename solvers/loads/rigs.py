@@ -43,7 +43,7 @@ class Rig(ABC, Generic[Part]):
     load: Load
     straightening: bool
     is_ever_compressed: bool
-    """The membrane stress is negative at some load that will be solved."""
+    """Whether the membrane stress is negative at some load that will be solved."""
 
     @cached_property
     def nominal(self) -> Nominal:
@@ -64,11 +64,13 @@ class Rig(ABC, Generic[Part]):
         return tuple(unit for unit, peak in ((tension, self.load.membrane), (shear, self.load.shear)) if peak)
 
 
-class _JointRig(Rig[Joint]):
+class _WeldedRig(Rig[Part]):
     @cached_property
     def nominal(self) -> Nominal:
         return Nominal.of_joint(self.load)
 
+
+class _JointRig(_WeldedRig[Joint]):
     def notes(self) -> Notes:
         if np.ptp(self.shape.body().polygon[:, 0]) <= _SLENDER * self.shape.thickness:
             return ()
@@ -88,11 +90,7 @@ class _JointRig(Rig[Joint]):
         return (*normal, shear_loading(body)) if self.load.shear else normal
 
 
-class _DetailRig(Rig[Detail]):
-    @cached_property
-    def nominal(self) -> Nominal:
-        return Nominal.of_joint(self.load)
-
+class _DetailRig(_WeldedRig[Detail]):
     def mirror_planes(self, body: Body, is_plastic: bool) -> tuple[int, ...]:
         return tuple(axis for axis in body.mirrors if axis != 1 or not self.load.has_bending)
 
@@ -102,11 +100,7 @@ class _DetailRig(Rig[Detail]):
         return (detail_loading(self.load, self.shape.thickness),)
 
 
-class _TubeRig(Rig[Tube]):
-    @cached_property
-    def nominal(self) -> Nominal:
-        return Nominal.of_joint(self.load)
-
+class _TubeRig(_WeldedRig[Tube]):
     def unit_loads(self, body: Body, mirrors: tuple[int, ...]) -> tuple[Loading, ...]:
         return tube_loadings(self.load, self.shape.outer_radius, HELD)
 

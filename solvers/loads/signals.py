@@ -14,11 +14,11 @@ class Signals(Protocol):
 
     @property
     def is_proportional(self) -> bool:
-        """All loads rise and fall together, so the stress has its extremes when they have theirs."""
+        """Whether all loads rise and fall together, so that the stress has its extremes when they have theirs."""
         ...
 
     def factors(self, steps: int) -> np.ndarray:
-        """(instant, load) at about `steps` instants, of which the last is the first load's peak."""
+        """The loads' factors (instant, load) at about `steps` instants, of which the last is the first load's peak."""
         ...
 
     def scaled(self, factor: float) -> Self: ...
@@ -26,7 +26,7 @@ class Signals(Protocol):
 
 @dataclass(frozen=True)
 class Waveform:
-    """Each load swings as a cosine between its peak and `ratio` times that."""
+    """Signals in which each load swings as a cosine between its peak and `ratio` times that."""
 
     peaks: tuple[float, ...]
     ratio: float
@@ -38,7 +38,7 @@ class Waveform:
         return len({phase % 360 for phase in self.phases}) == 1
 
     def factors(self, steps: int) -> np.ndarray:
-        """(step, load) over one cycle, which ends at the first load's peak. `steps` is even."""
+        """The loads' factors (step, load) over one cycle, which ends at the first load's peak. `steps` is even."""
         time = np.arange(1, steps + 1)[:, None] / steps
         swing = np.cos(2 * np.pi * time - np.radians(self.phases))
         if self.is_proportional:  # only the path matters, so it is cut into equal steps
@@ -54,4 +54,4 @@ class Waveform:
 
 
 STEADY = Waveform((1.0,), 0.0, (0.0,))
-"""Takes one field as it is."""
+"""The waveform that takes one field as it is."""

@@ -18,7 +18,7 @@ class State:
 
     plastic_strain: np.ndarray
     backstresses: np.ndarray
-    """(point, term, 6)"""
+    """The backstresses, as (point, term, 6)."""
     accumulated: np.ndarray
 
     @cached_property
@@ -34,7 +34,7 @@ class Update:
     yielding: np.ndarray
     """The numbers of the points that flow."""
     softening: np.ndarray
-    """The elastic moduli of those points less their consistent tangents, as (point, 6, 6)."""
+    """The yielding points' elastic moduli less their consistent tangents, as (point, 6, 6)."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +42,9 @@ class Chaboche:
     elastic: Elastic
     yield_stress: float
     backstresses: tuple[tuple[float, float], ...] = ()
-    """(C, γ) in dX = ⅔ C dεp − γ X dp."""
+    """The pairs (C, γ) in dX = ⅔ C dεp − γ X dp."""
     voce: tuple[tuple[float, float], ...] = ()
-    """(Q, b): the yield stress gains Q (1 − exp(−b p))."""
+    """The pairs (Q, b), by each of which the yield stress gains Q (1 − exp(−b p))."""
 
     @cached_property
     def _isotropic_terms(self) -> np.ndarray:

@@ -12,7 +12,7 @@ class Elastic:
     youngs_modulus: float
     poisson_ratio: float
     plane_stress: bool = False
-    """Plane models are in plane strain otherwise."""
+    """Whether plane models are in plane stress, and not in plane strain."""
 
     @property
     def shear_modulus(self) -> float:
@@ -33,7 +33,7 @@ class Elastic:
         return 2 * self.shear_modulus * np.eye(6) + self.lame * np.outer(IDENTITY, IDENTITY)
 
     def stress(self, strain: np.ndarray) -> np.ndarray:
-        """From (…, 3, 3) strains, whose zz component is left at zero in plane models."""
+        """The stresses of (…, 3, 3) strains, whose zz component is left at zero in plane models."""
         dilatation = np.trace(strain, axis1=-2, axis2=-1)[..., None, None]
         normal = np.diag([1.0, 1.0, 0.0 if self.plane_stress else 1.0])
         return 2 * self.shear_modulus * strain + self.lame * dilatation * normal

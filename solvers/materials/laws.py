@@ -17,14 +17,13 @@ class MaterialLaws:
     assumed: dict[Note, None] = field(default_factory=dict)
     """The assumed constants that have been looked up so far."""
     fit: Note | None = None
-    """Describes the hardening law, once one has been fitted."""
+    """The note that describes the hardening law, once one has been fitted."""
 
     def constant(self, key: str) -> float | None:
         source = self.table.sources.get(key)
         if source and source.is_assumed:
-            self.assumed[
-                assumption(f"{self.table.name}'s {key} = {show(source.value)} is {source.source}")
-            ] = None
+            note = assumption(f"{self.table.name}'s {key} = {show(source.value)} is {source.source}")
+            self.assumed[note] = None
         return getattr(self.table, key)
 
     def elastic(self) -> Elastic:

@@ -17,21 +17,21 @@ class Material(StudyTable):
 
     Args:
         name: A material that `weldfe materials` lists. It fills the constants that you leave out.
-        youngs_modulus: By default that of steel.
-        poisson_ratio: From 0 to 0.45.
+        youngs_modulus: Young's modulus, by default that of steel.
+        poisson_ratio: Poisson's ratio, from 0 to 0.45.
         yield_stress: The initial yield stress of Chaboche's law.
-        backstresses: That law's pairs [C, γ].
-        voce: Its isotropic pairs [Q, b].
+        backstresses: The pairs [C, γ] of Chaboche's law.
+        voce: The pairs [Q, b] of isotropic hardening.
         cyclic_curve: Pairs [total strain amplitude, stress amplitude], to which the law is fitted instead.
-        cyclic_strength: Ramberg and Osgood's K′, to which it can be fitted too.
-        cyclic_exponent: Their n′.
+        cyclic_strength: Ramberg and Osgood's K′, to which the law can be fitted too.
+        cyclic_exponent: Ramberg and Osgood's n′.
         fatigue_limit_tension: The plain material's fully reversed amplitude in tension.
-        fatigue_limit_torsion: The same in torsion.
+        fatigue_limit_torsion: The plain material's fully reversed amplitude in torsion.
         yield_strength: The static yield strength.
         tensile_strength: The static tensile strength.
         hardness: The Vickers hardness HV, for Murakami's estimate of a defect's fatigue limit.
         paris_ln_c: ln C of Paris' law, for mm a cycle and MPa√mm.
-        paris_exponent: Its exponent m.
+        paris_exponent: The exponent m of Paris' law.
         fatigue_range: The plain material's fatigue limit, as a range.
         threshold_mpa_sqrt_m: The threshold of a long crack in MPa√m, at the same load ratio.
 
@@ -93,6 +93,13 @@ class Material(StudyTable):
             raise ValueError("cyclic_strength and cyclic_exponent go together")
         if any(c <= 0 or gamma < 0 for c, gamma in self.backstresses or ()):
             raise ValueError("backstresses are pairs [C, γ] with C > 0 and γ ≥ 0")
+        self._check_voce()
+        self._check_fatigue_limits()
+        if self.cyclic_curve:
+            self._check_curve(sorted(self.cyclic_curve))
+        return self
+
+    def _check_voce(self) -> None:
         if any(b <= 0 for _, b in self.voce or ()):
             raise ValueError("voce terms are pairs [Q, b] with b > 0")
         softening = [(q, b) for q, b in self.voce or () if q < 0]
@@ -100,11 +107,10 @@ class Material(StudyTable):
             raise ValueError("the voce terms soften by more than yield_stress")
         if -sum(q * b for q, b in softening) >= self.youngs_modulus:
             raise ValueError("the voce terms soften faster than youngs_modulus, which has no unique solution")
+
+    def _check_fatigue_limits(self) -> None:
         if (self.fatigue_limit_torsion or 0) > (self.fatigue_limit_tension or 1e9):
             raise ValueError("fatigue_limit_torsion cannot exceed fatigue_limit_tension")
-        if self.cyclic_curve:
-            self._check_curve(sorted(self.cyclic_curve))
-        return self
 
     def _check_curve(self, curve: list[list[float]]) -> None:
         strains, stresses = zip(*curve, strict=True)
