@@ -19,7 +19,7 @@ _MOST_ELEMENTS = 7000
 
 @dataclass(frozen=True)
 class Cavity(Body):
-    """Cavities of the same proportions are equal, whatever their `size`, and share their solutions."""
+    """A void as a body. Cavities of the same proportions are equal, whatever their `size`, and share solutions."""
 
     semi_axes: tuple[float, float, float]
     """The semi-axes along x, y and z, divided by `size`."""
@@ -46,7 +46,7 @@ class Cavity(Body):
         return self.extent * max(self.semi_axes) + self.sunk
 
     def with_sites(self, sqrt_area: float, load_angle: float) -> "Cavity":
-        """`load_angle` is that of the largest nominal principal stress, in degrees from x towards z."""
+        """The cavity with its sites. `load_angle` is the largest nominal principal stress's, in degrees from x to z."""
         axes = self.size * np.array(self.semi_axes)
         pull = np.array([math.cos(math.radians(load_angle)), 0, math.sin(math.radians(load_angle))])
         across = np.array([-pull[2], 0, pull[0]])
@@ -89,7 +89,7 @@ class Cavity(Body):
         return 25 * order**3 * (self.size * max(self.semi_axes) / size) ** 2.3 if size else 0.0
 
     def _unit_mesh(self, request: MeshRequest, order: int) -> ScaledMesh:
-        """Its elements are curved to `order`."""
+        """The mesh of the cavity at unit size, with elements that are curved to `order`."""
         level, size = (0, request.size / self.size) if request.size else (request.level, None)
         return ScaledMesh(_remembered_mesh(self, request.mirrors, level, order, size), self.size)
 
@@ -99,7 +99,7 @@ _remembered_mesh = lru_cache(maxsize=16)(mesh_cavity)
 
 
 def drilled_profile(radius: float, depth: float, tip_angle: float, rounding: float) -> tuple[PlaneCurve, ...]:
-    """Cone and cylinder, both rounded. `depth` is that of the rounded tip."""
+    """The profile of a drilled hole: a cone and a cylinder, both rounded. `depth` is that of the rounded tip."""
     slope = math.radians(90 - tip_angle / 2)
     tip = Arc(complex(0, rounding - depth), rounding, -math.pi / 2, slope)
     reach = radius - rounding

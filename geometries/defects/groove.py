@@ -26,7 +26,7 @@ class Groove(Shape):
         depth: The groove's depth. Give it or `sqrt_area`.
         sqrt_area: Murakami's equivalent size, which is √10 times the depth.
         radius: The radius at the groove's bottom. At 0 it is sharp.
-        opening_angle: The angle between its flanks, in degrees. At 0 it is a U.
+        opening_angle: The angle between the groove's flanks, in degrees. At 0 the groove is a U.
         shank: The length of plain bar that is modelled on each side, in diameters.
         kind: The shape's name in study files. Leave it out.
 
@@ -56,7 +56,7 @@ class Groove(Shape):
         return self.diameter / 2 - (self.depth or (self.sqrt_area or 0) / _SQRT_AREA_PER_DEPTH)
 
     def body(self, load_angle: float = 0.0) -> Section:
-        """The half-plane y > 0, to be turned about x."""
+        """The bar's section in the half-plane y > 0, to be turned about x."""
         outer, depth = self.diameter / 2, self.diameter / 2 - self.net_radius
         if self.net_radius < 0.05 * outer:
             key = "depth" if self.depth else "sqrt_area"

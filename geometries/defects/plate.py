@@ -23,20 +23,10 @@ def _strip(thickness: float, length: float) -> Section:
 
 def plain_strip(thickness: float) -> Section:
     """A short piece of plate, with a site on each face."""
-    along = np.array([1.0, 0.0])
-    sites = (
-        Site(
-            name,
-            "plate",
-            np.array([0, up * thickness / 2]),
-            np.array([0.0, -up]),
-            along,
-            180,
-            np.inf,
-            has_path=False,
-        )
-        for name, up in (("upper", 1), ("lower", -1))
-    )
+    along, sites = np.array([1.0, 0.0]), []
+    for name, up in (("upper", 1), ("lower", -1)):
+        position, inward = np.array([0, up * thickness / 2]), np.array([0.0, -up])
+        sites.append(Site(name, "plate", position, inward, along, 180, np.inf, has_path=False))
     return replace(_strip(thickness, 4 * thickness), sites=tuple(sites), mirrors=(0,))
 
 
@@ -48,8 +38,8 @@ class PlainPlate(Joint):
     """The cross-section of a plate along x, with buried defects and no weld. Lengths are in mm.
 
     Args:
-        thickness: Its thickness. The origin is in its middle.
-        defects: The pores, slag lines or slits inside it.
+        thickness: The plate's thickness. The origin is in its middle.
+        defects: The pores, slag lines or slits inside the plate.
         length: The length between the grips. By default it is long enough not to matter.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.

@@ -15,7 +15,7 @@ from .cavity import Cavity, drilled_profile
 ASSUMED_ASPECT_RATIO = 1.75
 _MOST_ELONGATED = 5.0
 _LIGAMENTS = (0.02, 100.0)
-"""Over the semi-axis in depth."""
+"""The least and the greatest ligament, over the pore's semi-axis in depth."""
 _KEYS = {
     "sphere": {"sqrt_area", "radius"},
     "ellipsoid": {"sqrt_area", "semi_axes", "orientation", "aspect_ratio"},

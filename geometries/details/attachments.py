@@ -41,9 +41,9 @@ class Stiffener(_Swept):
 
     Args:
         thickness: The thickness of the loaded plate.
-        width: Its width.
+        width: The width of the loaded plate.
         attachment_length: The stiffener's length, without its welds.
-        attachment_thickness: By default, that of the plate.
+        attachment_thickness: The stiffener's thickness. By default, that of the plate.
         attachment_height: The overall height, with the plate. By default each stiffener stands a quarter of its length.
         leg: The length of the weld along the plate. Give it or `throat`.
         throat: The distance from the corner between the plates to the weld's face, instead of `leg`.
@@ -52,7 +52,7 @@ class Stiffener(_Swept):
         toe_radius: The real radius of the toe on the plate. Each method replaces it as it prescribes.
         hfmi: A peening treatment of that toe.
         undercut: An undercut at that toe.
-        double_sided: There is a stiffener on each face.
+        double_sided: Whether there is a stiffener on each face.
         length: The length between the grips. By default it is long enough not to matter.
         kind: The shape's name in study files. Leave it out.
 
@@ -81,10 +81,10 @@ class CoverPlate(_Swept):
 
     Args:
         thickness: The thickness of the loaded plate.
-        width: Its width.
+        width: The width of the loaded plate.
         attachment_length: The cover plate's length, without its welds.
-        attachment_width: Its width. By default it is half that of the loaded plate.
-        attachment_thickness: Its thickness. By default, that of the loaded plate.
+        attachment_width: The cover plate's width. By default it is half that of the loaded plate.
+        attachment_thickness: The cover plate's thickness. By default, that of the loaded plate.
         leg: The length of the weld along the loaded plate. Give it or `throat`.
         throat: The distance from the corner between the plates to the weld's face, instead of `leg`.
         flank_angle: The angle between the loaded plate and the weld's face, in degrees.
@@ -92,7 +92,7 @@ class CoverPlate(_Swept):
         toe_radius: The real radius of the toe on the loaded plate. Each method replaces it as it prescribes.
         hfmi: A peening treatment of that toe.
         undercut: An undercut at that toe.
-        double_sided: There is a cover plate on each face.
+        double_sided: Whether there is a cover plate on each face.
         length: The length between the grips. By default it is long enough not to matter.
         kind: The shape's name in study files. Leave it out.
 
@@ -122,9 +122,9 @@ class Gusset(_Swept):
 
     Args:
         thickness: The thickness of the loaded plate.
-        width: Its width.
+        width: The width of the loaded plate.
         attachment_length: The gusset's length, without its welds.
-        attachment_thickness: By default, that of the plate.
+        attachment_thickness: The gusset's thickness. By default, that of the plate.
         attachment_height: The overall width, with the plate. By default each gusset stands a quarter of its length.
         leg: The length of the weld along the plate's edge. Give it or `throat`.
         throat: The distance from the corner between the plates to the weld's face, instead of `leg`.
@@ -133,7 +133,7 @@ class Gusset(_Swept):
         toe_radius: The real radius of the toe on the edge. Each method replaces it as it prescribes.
         hfmi: A peening treatment of that toe.
         undercut: An undercut at that toe.
-        double_sided: There is a gusset on each edge.
+        double_sided: Whether there is a gusset on each edge.
         length: The length between the grips. By default it is long enough not to matter.
         kind: The shape's name in study files. Leave it out.
 
@@ -167,5 +167,5 @@ class Gusset(_Swept):
 
     @property
     def has_loaded_welds(self) -> bool:
-        """The end of a long gusset takes the codes' lower hot-spot class, as load-carrying welds do."""
+        """Always true, since a long gusset's end takes the codes' lower hot-spot class, as load-carrying welds do."""
         return True

@@ -9,12 +9,13 @@ from pydantic import Field, model_validator
 from ...base.notes import Notes, assumption, left_out
 from ...base.parameters import Length, Radius
 from ..body import Body
+from ..defects.plate import plain_strip
 from ..plane.joint import Dent, OptionalHfmi, check_weld_size, leg_of
 from ..shape import Family, Form, JointType, LoadedSection, Shape
 
 
 def _long_enough(given: dict[str, Any]) -> float:
-    """A longer plate no longer changes the stresses."""
+    """The length past which a longer plate no longer changes the stresses."""
     return round(
         given["attachment_length"] + 2 * leg_of(given) + 2 * given["width"] + 8 * given["thickness"] + 20, 6
     )
@@ -60,7 +61,7 @@ class Detail(Shape):
     @property
     @abstractmethod
     def attachment_keys(self) -> tuple[str, str]:
-        """The keys that set those two sizes."""
+        """The keys that set the two `attachment_sizes`."""
 
     @property
     def is_on_edge(self) -> bool:
@@ -71,8 +72,6 @@ class Detail(Shape):
         return "two faces" if self.double_sided else "tee"
 
     def plain_part(self) -> Body:
-        from ..defects.plate import plain_strip
-
         return plain_strip(self.thickness)
 
     @property

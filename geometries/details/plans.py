@@ -47,13 +47,9 @@ def core_plan(rim: np.ndarray, corner: np.ndarray) -> Mesh:
 
 
 def outer_plan(rim: np.ndarray, corner: np.ndarray, plate: complex, scale: float, layer: float) -> Mesh:
-    """`plate` is the far corner of the plate's quarter. The weld's own stresses fade over about a `layer`."""
+    """Meshes the plate round the weld, up to its far corner `plate`. The weld's stresses fade over about a `layer`."""
     vertices = to_complex(rim[::GEOMETRY_ORDER]).tolist()
-    centre = complex(vertices[corner[1]].real, vertices[corner[0]].imag)
-    shared = [
-        Arc.clockwise(centre, second, first) if corner[0] <= i < corner[1] else Line(second, first)
-        for i, (first, second) in enumerate(pairwise(vertices))
-    ][::-1]
+    shared = _rim_curves(vertices, corner)
     # Where the plate's edge is near, it is divided like the rim, or the triangles between them would be obtuse.
     opposite = [complex(vertex.real, plate.imag) for vertex in vertices[corner[1] :]]
     edge = [Line(first, second) for first, second in pairwise(opposite)]
@@ -86,6 +82,15 @@ def outer_plan(rim: np.ndarray, corner: np.ndarray, plate: complex, scale: float
     return _with_rim_first(mesh.points[mesh.cells], rim)
 
 
+def _rim_curves(vertices: list[complex], corner: np.ndarray) -> list[Arc | Line]:
+    """The lines and arcs between the rim's vertices, from the weld's side back to its end."""
+    centre = complex(vertices[corner[1]].real, vertices[corner[0]].imag)
+    return [
+        Arc.clockwise(centre, second, first) if corner[0] <= i < corner[1] else Line(second, first)
+        for i, (first, second) in enumerate(pairwise(vertices))
+    ][::-1]
+
+
 def _apron(straight: list[complex], offsets: np.ndarray) -> list[list[complex]]:
     """Rows of vertices that give long elements of the rim thin neighbours. `straight` starts in a mirror."""
     lengths = np.abs(np.diff(straight))
@@ -116,6 +121,6 @@ def _first_twins(points: np.ndarray, nearness: float) -> np.ndarray:
         if (along[later] - along[earlier]).min() > nearness:
             break
         is_twin = np.abs(points[earlier] - points[later]) <= nearness
-        for own, twin in ((earlier[is_twin], later[is_twin]), (later[is_twin], earlier[is_twin])):
-            firsts[own] = np.minimum(firsts[own], twin)
+        for point, twin in ((earlier[is_twin], later[is_twin]), (later[is_twin], earlier[is_twin])):
+            firsts[point] = np.minimum(firsts[point], twin)
     return firsts

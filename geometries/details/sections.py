@@ -33,7 +33,7 @@ def detail_body(detail: Detail, notches: Notches) -> SweptBody:
 
 @dataclass(frozen=True)
 class _Builder:
-    """A section's axes are the distance from the attachment's face, and the height over the plate's middle."""
+    """Builds a detail's body. A section's axes are the distance from the attachment and the height over mid-plate."""
 
     detail: Detail
     notches: Notches
@@ -106,7 +106,7 @@ class _Builder:
 
     @property
     def _margin(self) -> float:
-        """It is the same for every method's toe of up to 1 mm, so that all of them model one kind of weld."""
+        """The plate needed beyond the weld. It is equal for all toes of up to 1 mm, so all methods model one weld."""
         usual = math.tan(math.radians(self.detail.flank_angle) / 2)
         return max(self._rounding[1], usual) + _LEAST_MARGIN * self.detail.weld_leg
 
@@ -129,17 +129,8 @@ class _Builder:
         toes, faces = [], []
         for up, name in ((1, "upper"), (-1, "lower"))[: 1 + detail.double_sided]:
             corner = complex(detail.weld_leg + shift, up * level)
-            toes.append(
-                Toe(
-                    f"toe_{name}",
-                    corner,
-                    1,
-                    detail.toe_radius,
-                    detail.thickness,
-                    detail.hfmi,
-                    detail.undercut,
-                )
-            )
+            sizes = detail.toe_radius, detail.thickness, detail.hfmi, detail.undercut
+            toes.append(Toe(f"toe_{name}", corner, 1, *sizes))
             if root is not None:
                 face = Line(complex(inner, up * level), complex(root, up * level))
                 faces.append(UnfusedFace(face, ("", f"root_{name}"), up * 1j))
@@ -174,7 +165,7 @@ class _Builder:
         return self._swept(section, path)
 
     def _with_root(self, half: float, outer: float, cone: float) -> tuple[Section, tuple[Knot, ...]]:
-        """The unfused face is the attachment's foot, less the penetration all round. Its corners are rounded."""
+        """The section and knots of a weld with a root, whose unfused face is the attachment's foot less penetration."""
         detail, slot = self.detail, self.notches.root_radius
         given = (1 - detail.penetration) * half
         unfused = max(given, 1.5 * slot)
@@ -240,7 +231,7 @@ class _Builder:
 
 
 def _upper_corner(position: complex, flank_angle: float) -> Site:
-    """Where the weld meets the gusset. It is not read, but the load passes it, so the mesh must follow it."""
+    """The site where the weld meets the gusset. It is not read, but the load passes it, so the mesh must follow it."""
     bisector = -cmath.rect(1, math.radians(45 - flank_angle / 2))
     at, inwards, upwards = to_vector(np.array([position, bisector, 1j]))
     return Site(_UNREAD, _UNREAD, at, inwards, upwards, opening_angle=90 + flank_angle, radius=0.0)

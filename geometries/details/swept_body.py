@@ -24,7 +24,7 @@ _LEAST_DISTORTION = 0.02
 @dataclass(frozen=True)
 class SweptBody(Body):
     section: Section
-    """Its own mirror is in the plate's middle plane."""
+    """The cross-section that is swept. Its mirror, if it has one, is the plate's middle plane."""
     path: WeldPath
     half_sizes: tuple[float, float, float]
     """The plate's half length, thickness and width."""
@@ -43,11 +43,11 @@ class SweptBody(Body):
 
     @property
     def has_first_try(self) -> bool:
-        """Only on a fused stiffener does it suffice often enough to save time."""
+        """Whether a coarse mesh is tried first. Only on a fused stiffener does it suffice often enough to save time."""
         return self.is_stiffener and not (self.section.holes or self.singular_points)
 
     def with_stations(self, names: Mapping[str, Mapping[int, str]]) -> "SweptBody":
-        """Each site of the section gets a line for each of its `names`: on the path (1), or on its image in y (−1)."""
+        """The body with a line of stations for each of a site's `names`: on the path (1), or on its image in y (−1)."""
         parameters = self.path.stations()
         dense, found, lines = np.union1d(parameters, np.linspace(0, parameters[-1], 601)), {}, {}
         for site in self.section.sites:
@@ -120,7 +120,7 @@ class SweptBody(Body):
         )
 
     def _spots(self, request: MeshRequest) -> list[FineSpot]:
-        """What the methods ask for at any station of a notch, they get all along it."""
+        """The fine spots in the section. What a method asks for at one station of a notch, it gets all along it."""
         spots = (refinement for refinement in request.refinements if isinstance(refinement, FineSpot))
         return [FineSpot(self._into_section(spot.position)[0], spot.size) for spot in spots]
 
@@ -128,14 +128,16 @@ class SweptBody(Body):
         """Where a point near a station lies in the section, and the matrix that takes vectors there."""
 
         def remoteness(site: Site) -> tuple[float, float]:
-            return round(abs(float((point - site.position) @ site.along_weld)), 6), math.dist(
-                site.position, point
-            )
+            along = abs(float((point - site.position) @ site.along_weld))
+            return round(along, 6), math.dist(site.position, point)
 
         station = min(self.sites, key=remoteness)
-        own = self.in_section[station]
-        to_section = np.column_stack([own.bisector, own.transverse]) @ [station.bisector, station.transverse]
-        return own.position + to_section @ (point - station.position), to_section
+        site = self.in_section[station]
+        to_section = np.column_stack([site.bisector, site.transverse]) @ [
+            station.bisector,
+            station.transverse,
+        ]
+        return site.position + to_section @ (point - station.position), to_section
 
     def _with_boundaries(self, mesh: Mesh, mirrors: tuple[int, ...]) -> Mesh:
         facets = mesh.outer_facets()

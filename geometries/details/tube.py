@@ -21,7 +21,7 @@ HELD = "underside"
 
 
 def _long_enough(given: dict[str, Any]) -> float:
-    """The wall's own bending has died away by then."""
+    """The length over which the wall's local bending has died away."""
     return round(leg_of(given) + 4 * math.sqrt(given["diameter"] * given["thickness"]) + 20, 3)
 
 
@@ -32,7 +32,7 @@ class Tube(Shape):
 
     Args:
         diameter: The tube's outer diameter.
-        thickness: Its wall thickness.
+        thickness: The tube's wall thickness.
         leg: The length of the weld along the tube. Give it or `throat`.
         throat: The distance from the corner between tube and flange to the weld's face, instead of `leg`.
         flank_angle: The angle between the tube and the weld's face.
@@ -40,8 +40,8 @@ class Tube(Shape):
         toe_radius: The real radius of the toes. Each method replaces it as it prescribes.
         hfmi: A peening treatment of the toe on the tube.
         undercut: An undercut at that toe.
-        flange_thickness: By default it is 2.5 times the wall's.
-        flange_diameter: By default the flange reaches four of the weld's legs or wall thicknesses past the tube.
+        flange_thickness: The flange's thickness. By default it is 2.5 times the wall's.
+        flange_diameter: The flange's diameter. By default it reaches four legs or wall thicknesses past the tube.
         length: The tube's length from the flange. By default it is long enough not to matter.
         kind: The shape's name in study files. Leave it out.
 
@@ -96,13 +96,9 @@ class Tube(Shape):
         return self.idealised(REAL)
 
     def idealised(self, notches: Notches) -> Section:
-        """The half-plane y > 0, to be turned about x."""
-        leg, inner, outer, rim = (
-            leg_of(dict(self)),
-            self.inner_radius,
-            self.outer_radius,
-            self.flange_diameter / 2,
-        )
+        """The tube's section in the half-plane y > 0, to be turned about x."""
+        leg, rim = leg_of(dict(self)), self.flange_diameter / 2
+        inner, outer = self.inner_radius, self.outer_radius
         foot = outer + leg * math.tan(math.radians(self.flank_angle))
         if foot > rim - SMALLEST_LENGTH:
             raise GeometryError(
@@ -147,7 +143,7 @@ class Tube(Shape):
 
 
 def _round_the_tube(sites: tuple[Site, ...]) -> tuple[Site, ...]:
-    """The stations start on the side that a positive moment pulls. With a torque, the two halves differ."""
+    """The sites' stations all round the tube, from the side that a positive moment pulls. A torque spoils symmetry."""
     return tuple(
         replace(site, turn=turn, station=round(turn * float(site.position[1]), 3))
         for site in sites

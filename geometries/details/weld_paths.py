@@ -23,15 +23,15 @@ INNER, OUTER = "mouth", "outer"
 
 
 class WeldPath(Protocol):
-    """A section's points are (across, up). A path parameter says how far along the weld they are."""
+    """The way along a weld, on which a parameter says how far. The points of its section are (across, up)."""
 
     @property
     def extra_levels(self) -> float:
-        """How much finer than usual its section is meshed."""
+        """How many levels finer than usual the path's section is meshed."""
         return 0.0
 
     def positions(self, points: np.ndarray, parameters: np.ndarray) -> np.ndarray:
-        """(point, parameter, axis) in the part's axes."""
+        """The section's `points` at these `parameters`, as (point, parameter, axis) in the part's axes."""
         ...
 
     def axes(self, parameter: float) -> np.ndarray:
@@ -47,7 +47,7 @@ class WeldPath(Protocol):
         ...
 
     def meshed(self, section: Mesh, reach: np.ndarray, level: float) -> Mesh:
-        """`reach` says how far each triangle of the section is from the toe."""
+        """The solid mesh of a swept `section`. `reach` says how far each of its triangles is from the toe."""
         ...
 
 
@@ -65,12 +65,13 @@ class Wrap(WeldPath):
     """
 
     half_length: float
+    """Half the attachment's length."""
     half_width: float
-    """Those two are the attachment's."""
+    """Half the attachment's width."""
     plate_end: float
     plate_side: float
     knots: tuple[Knot, ...]
-    """They give each rectangle's corner radius, from the inner cut to the outer one."""
+    """The knots that give each rectangle's corner radius, from the inner cut to the outer one."""
     shortest: float
     """The length of the elements beside the corner."""
     layer: float
@@ -164,16 +165,16 @@ class Wrap(WeldPath):
 
 @dataclass(frozen=True)
 class Across(WeldPath):
-    """From a plate's middle (0) to its upper face (1). The section is the part's outline in x and z."""
+    """The path from a plate's middle (0) to its upper face (1). The section is the part's outline in x and z."""
 
     half_thickness: float
     taper: tuple[float, float, float]
-    """Between the first two values of |z|, the thickness shrinks to the share that is the third."""
+    """Two values of |z|, and the share of the thickness to which the part shrinks between them."""
     shortest: float
 
     @property
     def extra_levels(self) -> float:
-        """The section is the whole part, whose stress changes also far from the toe."""
+        """Half a level, since the section is the whole part, whose stress changes also far from the toe."""
         return 0.5
 
     def positions(self, points: np.ndarray, parameters: np.ndarray) -> np.ndarray:

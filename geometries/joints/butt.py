@@ -25,10 +25,10 @@ class Cap(StudyTable):
     """What the lower cap of a double-sided `Butt` has of its own. Whatever is left out is the upper cap's.
 
     Args:
-        cap_height: Its height above the plate, in mm.
-        flank_angle: Its slope at the toes, in degrees.
-        cap_width: Its width from toe to toe in mm, instead of `flank_angle`.
-        toe_radius: The real radius of its toes, in mm.
+        cap_height: The cap's height above the plate, in mm.
+        flank_angle: The cap's slope at the toes, in degrees.
+        cap_width: The cap's width from toe to toe in mm, instead of `flank_angle`.
+        toe_radius: The real radius of the cap's toes, in mm.
 
     Example:
         >>> Cap(cap_height=0.8, cap_width=6).toe_radius is None
@@ -68,7 +68,7 @@ class Butt(ParametricJoint):
         hfmi: A peening treatment of each toe.
         undercut: An undercut at each toe.
         misalignment: The offset and kink of the plates. It needs `length`.
-        defects: Pores, slag lines and lack of fusion inside it.
+        defects: Pores, slag lines and lack of fusion inside the joint.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 
@@ -145,14 +145,14 @@ class Butt(ParametricJoint):
         return weld_section(outline, toes, (), notches, mirrors, _SIZE_KEYS)
 
     def _cap(self, up: int) -> tuple[float, float, float]:
-        """Height, width and toe radius."""
-        own = (up < 0 and self.lower) or Cap()
-        height = own.cap_height or self.cap_height
-        shaped = own if own.flank_angle or own.cap_width else self
+        """The height, width and toe radius of the upper (1) or the lower (−1) cap."""
+        cap = (up < 0 and self.lower) or Cap()
+        height = cap.cap_height or self.cap_height
+        shaped = cap if cap.flank_angle or cap.cap_width else self
         width = _width(height, shaped.flank_angle, shaped.cap_width)
         if not 2.9 < 2 * math.degrees(math.atan(2 * height / width)) < 85.1:
             raise GeometryError(f"geometry.cap_width = {width:g} gives a flank angle outside 3° to 85°")
-        return height, width, self.toe_radius if own.toe_radius is None else own.toe_radius
+        return height, width, self.toe_radius if cap.toe_radius is None else cap.toe_radius
 
     def _on_plate(self, side: int, up: int, distance: float) -> tuple[complex, complex]:
         """A point of the plate's surface, and the direction away from the weld."""

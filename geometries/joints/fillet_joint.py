@@ -13,7 +13,7 @@ from ...base.notes import Notes, assumption, distinct, inaccuracy, left_out
 from ...base.parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..outlines.curves import Line, PlaneCurve, bowed
 from ..outlines.spline import bridge
-from ..plane.joint import ALIGNED, LEVELS, MOST_SLENDER, SIDES, ParametricJoint, corner_name
+from ..plane.joint import ALIGNED, LEVELS, MOST_SLENDER, SIDES, ParametricJoint, corner_name, leg_of
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section
 from ..scans.scan_table import FilletScan
@@ -26,6 +26,7 @@ if TYPE_CHECKING:
 
 FlankAngle = Annotated[float, Field(ge=5, le=85)]
 _SIZES = ("leg", "throat", "flank_angle", "toe_radius", "convexity")
+_UNSIZED = {"leg": None, "throat": None, "flank_angle": 45, "toe_radius": 0, "convexity": 0, "undercut": None}
 _SIZE_KEYS = (
     "the size that limits it: geometry.leg, thickness, attachment_thickness, attachment_height or length"
 )
@@ -36,11 +37,11 @@ class Fillet(StudyTable):
 
     Args:
         leg: The weld's length along the loaded plate, in mm.
-        throat: The distance from the corner between the plates to its chord in mm, instead of `leg`.
+        throat: The distance from the corner between the plates to the weld's chord in mm, instead of `leg`.
         flank_angle: The angle between the loaded plate and the weld's face, in degrees.
-        toe_radius: The real radius of its toes, in mm.
-        convexity: How far its face bulges from the chord, in mm.
-        scan: Its measured surface, instead of those sizes.
+        toe_radius: The real radius of the weld's toes, in mm.
+        convexity: How far the weld's face bulges from the chord, in mm.
+        scan: The weld's measured surface, instead of its sizes.
 
     Example:
         >>> from weldfe.geometries import Tee
@@ -64,31 +65,26 @@ class Fillet(StudyTable):
         return self
 
 
-def _leg(leg: float | None, throat: float | None, flank_angle: float) -> float:
-    """The leg along the loaded plate, or 0 if neither size is given."""
-    return leg or (throat or 0.0) / math.sin(math.radians(flank_angle))
-
-
 def _tall_enough(thickness: float, attachment_thickness: float, weld_height: float) -> float:
-    """A taller attachment no longer changes the stresses."""
+    """The height past which a taller attachment no longer changes the stresses."""
     return round(thickness + 2 * weld_height + 4 * attachment_thickness + 4, 6)
 
 
 def _long_enough(thickness: float, attachment_thickness: float, leg: float) -> float:
-    """A longer plate no longer changes the stresses, and every hot-spot point lies on it."""
+    """The length past which a longer plate no longer changes the stresses. Every hot-spot point lies on it."""
     return round(attachment_thickness + 2 * leg + 10 * thickness + 40, 6)
 
 
 def _default_height(given: dict[str, Any]) -> float | None:
-    """None where it follows from a scan, which is fitted only when it is needed."""
-    if not (leg := _leg(given["leg"], given["throat"], given["flank_angle"])):
+    """The default attachment height, or None where it follows from a scan, which is fitted only when it is needed."""
+    if not (leg := leg_of(given)):
         return None
     weld_height = leg * math.tan(math.radians(given["flank_angle"]))
     return _tall_enough(given["thickness"], given["attachment_thickness"], weld_height)
 
 
 def _default_length(given: dict[str, Any]) -> float | None:
-    if not (leg := _leg(given["leg"], given["throat"], given["flank_angle"])):
+    if not (leg := leg_of(given)):
         return None
     return _long_enough(given["thickness"], given["attachment_thickness"], leg)
 
@@ -112,7 +108,7 @@ class _Arm:
 
 class FilletJoint(ParametricJoint):
     levels: ClassVar[tuple[int, ...]]
-    """1 for an attachment above the plate, −1 for one below."""
+    """The sides that have an attachment: 1 above the plate, and −1 below it."""
     is_scanned_in_sections: ClassVar[bool] = True
 
     load_carrying: bool
@@ -133,32 +129,28 @@ class FilletJoint(ParametricJoint):
     def _has_one_shape_for_each_weld(self) -> Self:
         if self.leg and self.throat:
             raise ValueError("give either leg or throat")
-        sized = [corner for corner in self._corners if not self._scan_of(*corner)]
-        for corner in sized:
-            if not (self.leg or self.throat or self._has_own_size(*corner)):
+        for corner in self._corners:
+            if not (self.leg or self.throat or self._has_own_size(*corner) or self._scan_of(*corner)):
                 raise MissingKeyError("leg", "give it, or a throat, or a [geometry.scan] of the welds")
-        for corner in set(self._corners) - set(sized):
-            own = self._own(*corner)
-            if sizes := [key for key in _SIZES if getattr(own, key) is not None]:
-                name = corner_name(*corner)
-                raise ValueError(
-                    f"{name}.{sizes[0]} needs {name}.leg, since scan gives the other welds' shape"
-                )
-        plain = {
-            "leg": None,
-            "throat": None,
-            "flank_angle": 45,
-            "toe_radius": 0,
-            "convexity": 0,
-            "undercut": None,
-        }
-        if not sized and (unused := [key for key, value in plain.items() if getattr(self, key) != value]):
-            raise ValueError(f"scan gives the shape of every weld, so leave out {unused[0]}")
+        if self._scans:
+            self._check_keys_beside_scans()
         if self.scan and all(
-            self._has_own_size(*corner) or self._own(*corner).scan for corner in self._corners
+            self._has_own_size(*corner) or self._fillet(*corner).scan for corner in self._corners
         ):
             raise ValueError("every weld has a leg or a scan of its own, so leave out scan")
         return self
+
+    def _check_keys_beside_scans(self) -> None:
+        """Refuses the sizes that a scan would leave without effect."""
+        for corner in self._scans:
+            fillet, name = self._fillet(*corner), corner_name(*corner)
+            if sizes := [key for key in _SIZES if getattr(fillet, key) is not None]:
+                raise ValueError(
+                    f"{name}.{sizes[0]} needs {name}.leg, since scan gives the other welds' shape"
+                )
+        unused = [key for key, value in _UNSIZED.items() if getattr(self, key) != value]
+        if unused and len(self._scans) == len(self._corners):
+            raise ValueError(f"scan gives the shape of every weld, so leave out {unused[0]}")
 
     def __hash__(self) -> int:
         return hash((self.thickness, self.leg, self.scan))
@@ -169,7 +161,7 @@ class FilletJoint(ParametricJoint):
 
     @property
     def has_loaded_welds(self) -> bool:
-        """With full penetration there is one solid, whichever plate was cut."""
+        """Whether the welds carry the load. With full penetration there is one solid, whichever plate was cut."""
         return self.load_carrying and self.penetration < 1
 
     def section(self, notches: Notches) -> Section:
@@ -213,7 +205,7 @@ class FilletJoint(ParametricJoint):
             smoothing = share * self._scanned(*corner).surface.customary_smoothing
             scan = scan.model_copy(update={"smoothing": smoothing})
             changes |= (
-                {corner_name(*corner): Fillet(scan=scan)} if self._own(*corner).scan else {"scan": scan}
+                {corner_name(*corner): Fillet(scan=scan)} if self._fillet(*corner).scan else {"scan": scan}
             )
         return self.model_copy(update=changes)
 
@@ -237,11 +229,8 @@ class FilletJoint(ParametricJoint):
         for corner, scan in self._scans.items():
             weld, table = self._scanned(*corner), self._scan_table(*corner)
             if not scan.plate:
-                notes.append(
-                    assumption(
-                        f"the scan is assumed to end on the loaded plate, since {table}.plate is not given"
-                    )
-                )
+                text = f"the scan is assumed to end on the loaded plate, since {table}.plate is not given"
+                notes.append(assumption(text))
             notes += map(inaccuracy, scan.scale_notes(math.hypot(*weld.legs), self.thickness, table))
             notes += map(left_out, weld.skew_notes())
             notes += map(inaccuracy, check_face(self._face(*corner), section, self.thickness))
@@ -288,22 +277,27 @@ class FilletJoint(ParametricJoint):
         length = (self._length - self.attachment_thickness) / 2
         return _Arm(root, complex(side * rise.real, rise.imag), length, self.thickness)
 
-    def _own(self, side: int, up: int) -> Fillet:
+    def _fillet(self, side: int, up: int) -> Fillet:
         return getattr(self, corner_name(side, up)) or _LIKE_THE_OTHERS
 
     def _has_own_size(self, side: int, up: int) -> bool:
-        own = self._own(side, up)
-        return bool(own.leg or own.throat)
+        fillet = self._fillet(side, up)
+        return bool(fillet.leg or fillet.throat)
 
     def _sizes(self, side: int, up: int) -> tuple[float, float, float, float]:
         """Leg, flank angle, toe radius and convexity, of a weld that is not scanned."""
-        own = self._own(side, up)
-        sized = own if self._has_own_size(side, up) else self
+        fillet = self._fillet(side, up)
+        sized = fillet if self._has_own_size(side, up) else self
         angle, radius, convexity = (
-            getattr(self if getattr(own, key) is None else own, key)
+            getattr(self if getattr(fillet, key) is None else fillet, key)
             for key in ("flank_angle", "toe_radius", "convexity")
         )
-        return _leg(sized.leg, sized.throat, angle), angle, radius, convexity
+        return (
+            leg_of({"leg": sized.leg, "throat": sized.throat, "flank_angle": angle}),
+            angle,
+            radius,
+            convexity,
+        )
 
     def _legs(self, side: int, up: int) -> tuple[float, float]:
         """The weld's legs along the loaded plate and along the attachment."""
@@ -313,11 +307,11 @@ class FilletJoint(ParametricJoint):
         return leg, leg * math.tan(math.radians(angle))
 
     def _scan_of(self, side: int, up: int) -> FilletScan | None:
-        own = self._own(side, up)
-        return own.scan or (None if self._has_own_size(side, up) else self.scan)
+        fillet = self._fillet(side, up)
+        return fillet.scan or (None if self._has_own_size(side, up) else self.scan)
 
     def _scan_table(self, side: int, up: int) -> str:
-        return f"geometry.{corner_name(side, up)}.scan" if self._own(side, up).scan else "geometry.scan"
+        return f"geometry.{corner_name(side, up)}.scan" if self._fillet(side, up).scan else "geometry.scan"
 
     def _scanned(self, side: int, up: int) -> "ScannedFillet":
         from ..scans.fillet_scan import scanned_fillet  # SciPy is slow to import

@@ -19,7 +19,7 @@ def _usual_length(given: dict[str, Any]) -> float:
 
 
 class Lap(Joint):
-    """The left plate lies below y = 0 and the right one above it. Lengths are in mm and angles in degrees.
+    """A lap joint, with its left plate below y = 0 and its right one above. Lengths are in mm and angles in degrees.
 
     The offset bends the plates, by an amount that depends on `length` and on `load.ends`.
 
@@ -34,7 +34,7 @@ class Lap(Joint):
         hfmi: A peening treatment of the toes on the loaded plates.
         undercut: An undercut at those toes.
         length: The length between the grips.
-        defects: Pores, slag lines and lack of fusion inside it.
+        defects: Pores, slag lines and lack of fusion inside the joint.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 

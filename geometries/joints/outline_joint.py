@@ -1,17 +1,16 @@
 """The base of a user's own joint, which is given by the corners of its cross-section."""
 
 import cmath
-import math
 from abc import abstractmethod
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from ...base.errors import GeometryError, StudyError
 from ...base.parameters import SMALLEST_LENGTH, Radius
 from ..outlines.curves import Line, cross
-from ..outlines.region import Region
+from ..outlines.region import Region, winds_round
 from ..plane.joint import Dent, Joint, OptionalHfmi, corner_name
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section
@@ -35,7 +34,7 @@ class OutlineJoint(Joint):
         toe_radius: The real radius of every toe, in mm. At 0 they are sharp.
         hfmi: A peening treatment of the toes on the loaded plate.
         undercut: An undercut at those toes.
-        defects: Pores, slag lines and lack of fusion inside it.
+        defects: Pores, slag lines and lack of fusion inside the joint.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         load_carrying: Whether the load passes round the unfused faces. It picks the hot-spot S-N curve.
 
@@ -80,9 +79,8 @@ class OutlineJoint(Joint):
         corners, faces = self._drawn()
         sides = self._sides(corners)
         self.check_slenderness(float(np.ptp(np.real(corners))))
-        if Region(tuple(sides), slits=tuple(faces)).crossing() or not all(
-            _is_inside(f.start, sides) for f in faces
-        ):
+        are_inside = all(winds_round(sides, face.start) for face in faces)
+        if Region(tuple(sides), slits=tuple(faces)).crossing() or not are_inside:
             raise self._refusal("its outline must not cross itself, and its unfused faces must lie inside it")
         names = _Names()
         toes = [toe for number in range(len(sides)) if (toe := self._toe_before(number, sides, names))]
@@ -175,12 +173,6 @@ def _turning_points(points: list[complex]) -> list[complex]:
         for i, point in enumerate(points)
         if abs(cmath.phase((following[i] - point) / (point - points[i - 1]))) > _STRAIGHT
     ]
-
-
-def _is_inside(point: complex, sides: Iterable[Line]) -> bool:
-    """Seen from a point inside it, the outline goes once all the way round."""
-    turns = (cmath.phase((side.end - point) * (side.start - point).conjugate()) for side in sides)
-    return abs(sum(turns)) > math.pi
 
 
 def _unfused_face(face: Line, names: _Names) -> UnfusedFace:

@@ -42,11 +42,11 @@ class ScannedButt(ScanKeys, Joint):
         smoothing: The wavelength in mm that a plain filter halves. By default, arcs are fitted instead.
         lower_file: The path of a scan of the lower surface, unless `file` holds both.
         outwards: The way out of the material in `file`, "up" or "down". By default, the way that the weld points.
-        lower_outwards: The same for `lower_file`.
+        lower_outwards: The way out of the material in `lower_file`.
         double_sided: Whether the lower surface copies the upper.
         mirror: Whether the file holds half a weld, from its middle outwards.
         length: The length between the grips, in mm. Without it, a kink between the plates is left out.
-        defects: Pores, slag lines and lack of fusion inside it.
+        defects: Pores, slag lines and lack of fusion inside the joint.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 
@@ -136,7 +136,7 @@ class ScannedButt(ScanKeys, Joint):
 
     @property
     def models_misalignment(self) -> bool:
-        """Without the length between the grips, the kink is left out."""
+        """Whether the model holds all the misalignment. Without the length between the grips, a kink is left out."""
         return self.length is not None and self.is_misaligned
 
     @property

@@ -20,16 +20,16 @@ class Tee(FilletJoint):
         convexity: How far each weld's face bulges from its chord. It is negative for a concave weld.
         toe_radius: The real radius of the toes. Each method replaces it as it prescribes.
         penetration: The fused share of the cut plate's end: 0 is a fillet weld, and 1 leaves no root.
-        attachment_thickness: By default, that of the loaded plate.
-        attachment_height: From the plate's underside to the tip. By default it is tall enough not to matter.
+        attachment_thickness: The attachment's thickness. By default, that of the loaded plate.
+        attachment_height: The height from the plate's underside to the tip. By default it is tall enough not to matter.
         length: The length between the grips. By default it is long enough not to matter.
         load_carrying: Always False, since the load passes through the plate.
         hfmi: A peening treatment of each toe of the loaded plate.
         undercut: An undercut at each of those toes.
         misalignment: The offset and kink of the loaded plate. It needs `length`.
-        upper_right: That weld's own sizes or scan.
-        upper_left: Likewise.
-        defects: Pores, slag lines and lack of fusion inside it.
+        upper_right: The upper right weld's own sizes or scan.
+        upper_left: The upper left weld's own sizes or scan.
+        defects: Pores, slag lines and lack of fusion inside the joint.
         width: The plate's width in mm, which is needed only to turn a force or a moment into a stress.
         kind: The shape's name in study files. Leave it out.
 

@@ -18,10 +18,10 @@ class FlatFacets:
     owners: np.ndarray
     """Each facet's number among the flat ones that it was cut from; −1 if it is read point by point."""
     spots: np.ndarray
-    """(flat facet, corner, axis): a point towards each corner, where the stress is about the facet's mean."""
+    """A point towards each corner where the stress is about the facet's mean, as (flat facet, corner, axis)."""
 
     def spot_near(self, position: np.ndarray) -> np.ndarray | None:
-        """None if the boundary is not flat there."""
+        """The nearest of the `spots`, or None if the boundary is not flat there."""
         gaps = np.linalg.norm(self.spots - position, axis=2)
         facet, corner = np.unravel_index(gaps.argmin(), gaps.shape)
         return self.spots[facet, corner] if facet in self.owners else None
@@ -31,26 +31,26 @@ class FlatFacets:
 class Mesh:
     points: np.ndarray
     cells: np.ndarray
-    """Nodes in the order of `lagrange.lattice`. Vertex numbers ascend, so neighbours agree on their edges."""
+    """Each cell's nodes, in the order of `lagrange.lattice`. Vertex numbers ascend, so neighbours agree on edges."""
     order: int
     boundaries: Mapping[str, np.ndarray] = field(default_factory=dict)
-    """Facets, as rows of (cell, the vertex opposite the facet)."""
+    """The facets of each named boundary, as rows of (cell, the vertex opposite the facet)."""
     control_volumes: Mapping[str, ControlVolume] = field(default_factory=dict)
     mirrors: tuple[int, ...] = ()
     """The axes of which only the positive side is meshed."""
     axisymmetric: bool = False
-    """The mesh is turned about x."""
+    """Whether the mesh is turned about x."""
     pins: Mapping[str, np.ndarray] = field(default_factory=dict)
     """Vertices that belong to a boundary without being on any of its facets."""
     held_parts: Mapping[str, np.ndarray] = field(default_factory=dict)
-    """Likewise edges, inner faces and whole cells, as rows of the cell and a 0 or 1 for each of its vertices."""
+    """A boundary's edges, inner faces and whole cells, as rows of the cell and a 0 or 1 for each of its vertices."""
     is_faceted: bool = False
-    """It was made from linear elements."""
+    """Whether the mesh was made from linear elements."""
     flat_facets: Mapping[str, FlatFacets] = field(default_factory=dict)
     free_boundaries: tuple[str, ...] = ()
     """The user's surfaces that are neither loaded nor held."""
     sweep_places: np.ndarray | None = None
-    """In a mesh of elements that are stretched along a weld: (cell, number), some numbers that say where each lies.
+    """Numbers that say where each cell lies, as (cell, number), in a mesh of elements that are stretched along a weld.
 
     Cells that are close in any of them are neighbours, which tells a direct solver where to cut the mesh.
     """
@@ -85,19 +85,19 @@ class Mesh:
         return self.positions(np.full((1, self.dimension), 1 / (self.dimension + 1)))[:, 0]
 
     def positions(self, local: np.ndarray) -> np.ndarray:
-        """(cell, point, axis) for the same local points in every cell."""
+        """The positions (cell, point, axis) of the same local points in every cell."""
         return (shape_functions(self.order, local)[0] @ self._nodes).T
 
     @property
     def _nodes(self) -> np.ndarray:
-        """(axis, node, cell), in which sums over the nodes are large matrix products."""
+        """The nodes' positions as (axis, node, cell), in which sums over the nodes are large matrix products."""
         return np.take(self.points.T, self.cells.T, axis=1)
 
     def scaled(self, factor: float) -> "Mesh":
         return replace(self, points=factor * self.points)
 
     def with_mirror_image(self, axis: int) -> "Mesh":
-        """The same mesh and its image in the plane where that coordinate is zero. It has no boundaries yet."""
+        """The mesh joined to its image in the plane where that coordinate is zero. It has no boundaries yet."""
         images = self.points * np.where(np.arange(self.dimension) == axis, -1, 1)
         numbers = np.arange(len(self.points))
         twins = np.where(np.abs(self.points[:, axis]) < 1e-9, numbers, len(numbers) + numbers)

@@ -87,9 +87,9 @@ def _bisect(
     chosen_keys, origins = ends[chosen] @ [total, 1], np.arange(len(corners))
     done = []
     while len(corners):
-        own = np.sort(corners[:, pairs]) @ [total, 1]
-        found = np.minimum(np.searchsorted(chosen_keys, own), len(chosen) - 1)
-        urgency = np.where(chosen_keys[found] == own, ranks[chosen[found]], -1)
+        edge_keys = np.sort(corners[:, pairs]) @ [total, 1]
+        found = np.minimum(np.searchsorted(chosen_keys, edge_keys), len(chosen) - 1)
+        urgency = np.where(chosen_keys[found] == edge_keys, ranks[chosen[found]], -1)
         is_done = urgency.max(axis=1) < 0
         done.append((corners[is_done], origins[is_done], inside[is_done]))
         rows = np.flatnonzero(~is_done)
@@ -103,7 +103,7 @@ def _bisect(
 
 
 def _inheriting(mesh: Mesh, fine: Mesh, parents: np.ndarray, inside: np.ndarray) -> Mesh:
-    """`fine` with all that is named on `mesh`. `inside` holds each cell's vertices as weights of its parent's."""
+    """Gives `fine` all that is named on `mesh`. `inside` holds each cell's vertices as weights of its parent's."""
     by_parent, counts = np.argsort(parents, kind="stable"), np.bincount(parents)
 
     def children(cells: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -17,7 +17,7 @@ _MOST_REMEMBERED = 256
 
 
 Mean = Callable[[np.ndarray], np.ndarray]
-"""Averages the values of the elements that were found into one value for each point."""
+"""A function that averages the values of the elements that were found into one value for each point."""
 Located = tuple[np.ndarray, np.ndarray, np.ndarray]
 """Each point's element, its local coordinates there, and how far inside it lies."""
 _located: WeakKeyDictionary[Mesh, dict[bytes, Located]] = WeakKeyDictionary()
@@ -37,7 +37,7 @@ def locate(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def locate_all(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, Mean]:
-    """Like `locate`, but a point on a vertex gets every element round it, since their stresses there disagree."""
+    """Every cell that holds each point, the local coordinates, and their mean. The cells round a vertex disagree."""
     cells, local = locate(mesh, points)
     weights = barycentric(local)
     on_vertex = np.flatnonzero(weights.max(axis=1) > 1 - 1e-7)
@@ -63,7 +63,7 @@ def contains(mesh: Mesh, points: np.ndarray) -> np.ndarray:
 
 
 def _locate(mesh: Mesh, packed: bytes) -> Located:
-    """Every element order is read at the same points, so the answers are kept for as long as their mesh lives."""
+    """Locates points, and keeps the answer while the mesh lives, since every order is read at the same points."""
     known = _located.setdefault(mesh, {})
     if packed not in known:
         if len(known) == _MOST_REMEMBERED:
@@ -115,7 +115,7 @@ def _in_any_needle(mesh: Mesh, point: np.ndarray) -> tuple[int, np.ndarray, floa
 
 
 def _cells_near(mesh: Mesh, points: np.ndarray) -> np.ndarray:
-    """In a large mesh, only the cells that reach into the box round the points."""
+    """The cells that may hold the points: in a large or swept mesh, only those that reach into the box round them."""
     if (len(mesh.cells) < _MANY_CELLS and mesh.sweep_places is None) or not len(points):
         return np.arange(len(mesh.cells))
     low, high = _boxes(mesh)

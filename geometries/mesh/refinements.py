@@ -28,7 +28,7 @@ class ControlVolume:
 
 @dataclass(frozen=True, eq=False)
 class Fan:
-    """`FAN_CELLS` equal cells of radius `size` round a sharp site, instead of grading towards it."""
+    """A pattern of `FAN_CELLS` equal cells of radius `size` round a sharp site, instead of grading towards it."""
 
     site: Site
     size: float

@@ -19,13 +19,13 @@ _MOST_FITTED_FACETS = 40
 
 
 class Joints(NamedTuple):
-    """Where two facets meet."""
+    """The places where two facets meet."""
 
     shared: np.ndarray
     """The vertices that each two facets have in common."""
     facets: np.ndarray
     far: np.ndarray
-    """The other vertex of each."""
+    """The vertex of each of the two facets that they do not share."""
     angles: np.ndarray
     """The angle between each two facets, measured through the material."""
 
@@ -35,7 +35,7 @@ class Corner(NamedTuple):
     opening_angle: float
     bisector: np.ndarray
     is_mirrored: bool
-    """A support is one of its flanks."""
+    """Whether a support is one of the corner's flanks."""
 
 
 def written(point: np.ndarray) -> str:
@@ -46,7 +46,7 @@ def written(point: np.ndarray) -> str:
 
 @dataclass(frozen=True, eq=False)
 class MeshSurface:
-    """Facets are referred to by their row in `facets`."""
+    """The outer surface of a mesh. Facets are referred to by their row in `facets`."""
 
     mesh: Mesh
     held: tuple[str, ...] = ()
@@ -178,7 +178,7 @@ class MeshSurface:
         return self._most_at_vertices(np.where((turns < _CORNER) & ~self.is_sharp, turns, 0))
 
     def kink_near(self, position: np.ndarray) -> float:
-        """The largest at the vertex nearest to a point, unless the facets there are read by their means."""
+        """The largest kink at the vertex nearest to a point, unless the facets there are read by their means."""
         gaps = np.linalg.norm(self.mesh.points[self.corners] - position, axis=2)
         is_nearest = gaps == gaps.min()
         is_nearest[self.kinks > 0] = False
@@ -232,7 +232,7 @@ class MeshSurface:
         return 1 / max(float(np.percentile(curvatures, 90, method="nearest")), 1 / extent)
 
     def _curvature(self, row: int) -> float:
-        """The largest concave one, of a paraboloid through a curved facet's nodes or a flat one's neighbours."""
+        """The largest concave curvature of a paraboloid through a curved facet's nodes, or a flat one's neighbours."""
         normal, nodes = self.middle_normals[row], self.nodes[row]
         if self.mesh.is_faceted or self.kinks[row]:
             is_near = np.isin(self.corners, self.corners[row]).any(axis=1)
@@ -263,10 +263,8 @@ class MeshSurface:
         gaps = np.linalg.norm(offsets - (local[:, None] @ edges)[:, 0], axis=1)
         # The two faces of a thin wall look away from each other, but lie apart.
         slack = np.where((offsets * self.middle_normals[second]).sum(axis=1) < 0, 1e-5, 1e-3)
-        is_on = (gaps < slack * np.linalg.norm(edges, axis=2).min(axis=1)) & (barycentric(local) > -1e-3).all(
-            axis=1
-        )
-        return np.column_stack([first, second])[is_on]
+        is_close = gaps < slack * np.linalg.norm(edges, axis=2).min(axis=1)
+        return np.column_stack([first, second])[is_close & (barycentric(local) > -1e-3).all(axis=1)]
 
 
 def _unit(vectors: np.ndarray) -> np.ndarray:

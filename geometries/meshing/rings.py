@@ -17,9 +17,9 @@ from ..outlines.region import Region
 from ..sites import Site
 
 _GROWTH = 2.3
-"""Each ring lies this many times as far from its notch as the one before."""
+"""How many times as far from its notch each ring lies as the one before."""
 _GROWTH_AT_A_TIP = (4.5, 3.2)
-"""Nothing is read in the innermost rings of a sharp notch, so they may grow faster."""
+"""The growth of a sharp notch's innermost rings, which is faster since nothing is read in them."""
 _GROWTH_AT_A_SPOT = 1.65
 """The growth near a point at which a stress is read."""
 _STEPS_IN_45_DEGREES = 3
@@ -29,7 +29,7 @@ _TOWARDS_THE_ENDS = {"toe": 0.0, "root": 0.5}
 """How much shorter an arc's elements are at its ends. A slot's stress peaks near them, where the curvature jumps."""
 _UNREAD_TIP = 0.4
 _FINER = 1.3
-"""Each level divides the steps by this."""
+"""The factor by which each level divides the steps."""
 _CROWDING = 0.42
 _WIDEST_ANGLE = math.radians(100)
 
@@ -40,7 +40,7 @@ class _Notch:
     arc: Arc | None
     arc_steps: int
     depths: np.ndarray
-    """The distances of its rings."""
+    """The distances of the rings from the notch."""
     sizes: np.ndarray
     """The distance between the vertices of each ring."""
 
@@ -59,7 +59,7 @@ class _Notch:
         ).tolist()
 
     def ring(self, depth: float) -> np.ndarray:
-        """Its vertices between the flanks."""
+        """The vertices of the ring at this depth, between the flanks."""
         s = np.linspace(0, 1, 30)
         if self.arc:
             first, last = (1j * self.arc.tangent(end) for end in (0.0, 1.0))
@@ -91,33 +91,42 @@ def ring_vertices(
     low, high = section.polygon.min(axis=0), section.polygon.max(axis=0)
     curves = [*section.curves, *creases, *([Line(complex(low[0]), complex(high[0]))] if mirrors else [])]
     corners = [end for curve in curves for end in (curve.start, curve.end)]
-    added = [vertex for notch in notches for vertex in notch.on_the_arc()]
-
-    def offer(point: complex, size: float, is_inner: bool) -> None:
-        """A vertex is left out where another notch's rings are closer together, or where it would crowd others."""
-        sizes = [notch.size(notch.distance(np.array(point))) for notch in notches]
-        if min(sizes) < 0.7 * size or (mirrors and point.imag < -1e-9) or point.real < low[0] - 1e-9:
-            return
-        if np.abs(np.array([*corners, *added]) - point).min() < _CROWDING * size:
-            return
-        if is_inner and (
-            min(distance(curve, np.array(point)) for curve in curves) < 0.55 * _CROWDING * size
-            or not section.contains(point)
-        ):
-            return
-        added.append(point)
-
-    rings = sorted(
-        ((notch, depth) for notch in notches for depth in notch.depths), key=lambda r: r[0].size(r[1])
-    )
-    for notch, depth in rings:
-        for point in _crossings(notch, depth, curves):
-            offer(point, notch.size(depth), is_inner=False)
-    for notch, depth in rings:
-        for point in notch.ring(depth).tolist():
-            offer(point, notch.size(depth), is_inner=True)
+    added = _uncrowded_vertices(section, notches, curves, corners)
     both_sides = [*curves, *(crease.part(1, 0) for crease in creases)]
     return _without_flat_triangles(added, corners, both_sides, mirrors)
+
+
+def _candidates(
+    notches: Sequence[_Notch], curves: Sequence[PlaneCurve]
+) -> Iterator[tuple[complex, float, bool]]:
+    """The rings' vertices, with their spacing and whether they are inner ones. The finest rings come first."""
+    rings = [(notch, depth, notch.size(depth)) for notch in notches for depth in notch.depths]
+    rings.sort(key=lambda ring: ring[2])
+    for notch, depth, size in rings:
+        yield from ((point, size, False) for point in _crossings(notch, depth, curves))
+    for notch, depth, size in rings:
+        yield from ((point, size, True) for point in notch.ring(depth).tolist())
+
+
+def _uncrowded_vertices(
+    section: Region, notches: Sequence[_Notch], curves: Sequence[PlaneCurve], corners: Sequence[complex]
+) -> list[complex]:
+    """The vertices on the arcs and rings, but for those that crowd others or lie among another notch's finer rings."""
+    added = [vertex for notch in notches for vertex in notch.on_the_arc()]
+    left = section.polygon[:, 0].min()
+    for point, size, is_inner in _candidates(notches, curves):
+        if (section.mirrors and point.imag < -1e-9) or point.real < left - 1e-9:
+            continue
+        finest = min(notch.size(notch.distance(np.array(point))) for notch in notches)
+        if finest < 0.7 * size or np.abs(np.array([*corners, *added]) - point).min() < _CROWDING * size:
+            continue
+        if not is_inner or _is_well_inside(point, section, curves, 0.55 * _CROWDING * size):
+            added.append(point)
+    return added
+
+
+def _is_well_inside(point: complex, section: Region, curves: Sequence[PlaneCurve], margin: float) -> bool:
+    return min(distance(curve, np.array(point)) for curve in curves) >= margin and section.contains(point)
 
 
 def _without_flat_triangles(
@@ -141,32 +150,31 @@ def _without_flat_triangles(
     return added
 
 
-def _notch(section: Region, site: Site, spots: Sequence[FineSpot], scale: float) -> _Notch:
-    arc = next(
-        (curve for curve in section.curves if isinstance(curve, Arc) and curve.name == site.name), None
-    )
+def _spots_beside(site: Site, spots: Sequence[FineSpot]) -> list[tuple[float, float]]:
+    """The distance and the size of each spot that lies at the site, or on the surface that runs from it."""
     offsets = (
         (to_complex(spot.position - site.position) / to_complex(site.surface), spot.size) for spot in spots
     )
-    gaps = [
+    return [
         (float(offset.real), size)
         for offset, size in offsets
         if abs(offset.imag) < 1e-7 and offset.real > -1e-7
     ]
+
+
+def _notch(section: Region, site: Site, spots: Sequence[FineSpot], scale: float) -> _Notch:
+    arc = next(
+        (curve for curve in section.curves if isinstance(curve, Arc) and curve.name == site.name), None
+    )
+    gaps, steps = _spots_beside(site, spots), 0
     if arc:
         steps = max(round(_STEPS_IN_45_DEGREES * (abs(arc.sweep) / math.radians(45)) ** 0.6 / scale), 2)
-        depths, first_growths = (
-            [min(arc.length / steps, _FIRST_LAYER[site.group] * scale * arc.radius)],
-            (1 + _GROWTH,),
-        )
+        depths = [min(arc.length / steps, _FIRST_LAYER[site.group] * scale * arc.radius)]
+        first_growths = (1 + _GROWTH,)
     elif at_tip := [size for gap, size in gaps if gap < 1e-7]:
-        steps, depths, first_growths = 0, [scale**4 * min(at_tip)], _GROWTH_AT_A_TIP
+        depths, first_growths = [scale**4 * min(at_tip)], _GROWTH_AT_A_TIP
     else:
-        steps, depths, first_growths = (
-            0,
-            [scale**4 * _UNREAD_TIP * section.clearance(site)],
-            _GROWTH_AT_A_TIP[1:] * 2,
-        )
+        depths, first_growths = [scale**4 * _UNREAD_TIP * section.clearance(site)], _GROWTH_AT_A_TIP[1:] * 2
     spacings, growths = [1.0], iter(first_growths)
     while depths[-1] < np.ptp(section.polygon, axis=0).max():
         is_read = bool(site.plate) and any(gap / 4 < depths[-1] < 2 * gap for gap, _ in gaps)

@@ -11,7 +11,7 @@ import numpy as np
 from ..mesh.arrays import fold
 from ..mesh.refinements import ControlVolume, Fan, FineSpot, Refinement
 from ..outlines.arc_chain import ArcChain
-from ..outlines.curves import Arc, to_vector
+from ..outlines.curves import Arc, Line, PlaneCurve, to_vector
 from ..outlines.oval import Oval
 from ..outlines.region import Region
 from ..outlines.spline import Spline
@@ -19,9 +19,9 @@ from ..outlines.spline import Spline
 GROWTH = 0.6
 """Cell size per unit distance from a notch, at level 0."""
 SHRINK = 1.5
-"""Each level divides every size by this…"""
+"""The factor by which each level divides every size."""
 _TIP_SHRINK = 3.0
-"""…and the size at a singular point by this as well, since only grading reduces the error there."""
+"""The further factor for the size at a singular point, since only grading reduces the error there."""
 _ARC_STEP = 0.25
 _TIP_SHARE = 0.01
 _UNREAD_TIP_SHARE = 0.1
@@ -36,7 +36,7 @@ class Sizing:
     """How far round each spot its size holds before it grows."""
 
     def fixed(self, size: float) -> "Sizing":
-        """`size` throughout what the spots covered."""
+        """The sizing that has `size` throughout what the spots covered."""
         spots = tuple(FineSpot(spot.position, size) for spot in self.spots)
         return Sizing(spots, 0.4, plateaus=tuple(max(spot.size, size) for spot in self.spots))
 
@@ -46,7 +46,7 @@ class Sizing:
         )
 
     def apply(self, gmsh: Any, largest: float) -> None:
-        """Gmsh's balls are several times quicker than its formulas."""
+        """Sets Gmsh's size field. It is made of balls, which are several times quicker than formulas."""
         field, balls = gmsh.model.mesh.field, []
         for spot, plateau in zip(self.spots, self.plateaus or repeat(0.0), strict=False):
             if spot.size < largest:
@@ -64,29 +64,44 @@ def section_sizing(
     section: Region, refinements: Sequence[Refinement], mirrors: tuple[int, ...], level: float, growth: float
 ) -> Sizing:
     scale = SHRINK**-level
-    fans = {
-        refinement.site.surface_name: refinement for refinement in refinements if isinstance(refinement, Fan)
-    }
     volumes = [refinement for refinement in refinements if isinstance(refinement, ControlVolume)]
     spots = [refinement for refinement in refinements if isinstance(refinement, FineSpot)]
     spots += [FineSpot(volume.centre, 0.4 * volume.radius) for volume in volumes]
-    for curve in section.curves:
-        if isinstance(curve, Arc) and _is_meshed(to_vector(curve.at(0.5)), mirrors):
-            spots += _along_arc(section, curve)
-        elif isinstance(curve, Spline | Oval):
-            spots += [spot for spot in _along_spline(curve) if _is_meshed(spot.position, mirrors)]
-        elif isinstance(curve, ArcChain):
-            spots += [spot for spot in _along_chain(curve) if _is_meshed(spot.position, mirrors)]
+    spots += [spot for curve in section.curves for spot in _along_curve(section, curve, mirrors)]
     spots = [FineSpot(fold(spot.position, mirrors), scale * spot.size) for spot in spots]
+    _add_tips(spots, section, refinements, mirrors, level)
+    return Sizing(tuple(spots), growth * scale)
+
+
+def _add_tips(
+    spots: list[FineSpot],
+    section: Region,
+    refinements: Sequence[Refinement],
+    mirrors: tuple[int, ...],
+    level: float,
+) -> None:
+    """Adds a spot at each fan and each sharp site. A tip that has a spot already is read, and gets a finer one."""
+    fans = {fan.site.surface_name: fan for fan in refinements if isinstance(fan, Fan)}
+    radii = [volume.radius for volume in refinements if isinstance(volume, ControlVolume)]
     for site in section.sites:
         if site.surface_name in fans:
             spots.append(FineSpot(site.position, 0.5 * fans[site.surface_name].size))
         elif site.is_sharp and _is_meshed(site.position, mirrors):
-            reach = min([section.clearance(site) / 4, *(volume.radius for volume in volumes)])
+            reach = min([section.clearance(site) / 4, *radii])
             is_read = any(math.dist(spot.position, site.position) < 1e-9 for spot in spots)
-            size = (_TIP_SHARE if is_read else _UNREAD_TIP_SHARE) * reach * scale * _TIP_SHRINK**-level
+            size = (
+                (_TIP_SHARE if is_read else _UNREAD_TIP_SHARE) * reach * SHRINK**-level * _TIP_SHRINK**-level
+            )
             spots.append(FineSpot(site.position, max(size, _SMALLEST)))
-    return Sizing(tuple(spots), growth * scale)
+
+
+def _along_curve(section: Region, curve: PlaneCurve, mirrors: tuple[int, ...]) -> list[FineSpot]:
+    if isinstance(curve, Line):
+        return []
+    if isinstance(curve, Arc):
+        return _along_arc(section, curve) if _is_meshed(to_vector(curve.at(0.5)), mirrors) else []
+    spots = _along_chain(curve) if isinstance(curve, ArcChain) else _along_spline(curve)
+    return [spot for spot in spots if _is_meshed(spot.position, mirrors)]
 
 
 def _is_meshed(point: np.ndarray, mirrors: tuple[int, ...]) -> bool:
@@ -94,7 +109,7 @@ def _is_meshed(point: np.ndarray, mirrors: tuple[int, ...]) -> bool:
 
 
 def _along_arc(section: Region, arc: Arc) -> list[FineSpot]:
-    """Cells follow the curvature, and shrink where little material lies behind the arc."""
+    """Spots that follow an arc's curvature, and shrink where little material lies behind it."""
     count = max(4, math.ceil(abs(arc.sweep) / _ARC_STEP))
     s = np.linspace(0, 1, count + 1)
     ligament = section.ligament(arc.at(s), 1j * arc.tangent(s))
@@ -104,7 +119,7 @@ def _along_arc(section: Region, arc: Arc) -> list[FineSpot]:
 
 
 def _along_spline(spline: Spline | Oval) -> list[FineSpot]:
-    """Cells follow the curvature, and its changes."""
+    """Spots that follow a spline's curvature, and its changes."""
     s = np.linspace(0, 1, 2 * len(spline.knots) + 20)
     points, curvature = spline.at(s), spline.curvature(s)
     lengths = np.abs(np.diff(points))
@@ -114,7 +129,7 @@ def _along_spline(spline: Spline | Oval) -> list[FineSpot]:
 
 
 def _along_chain(chain: ArcChain) -> list[FineSpot]:
-    """Cells follow the notches closely if the chain is a site's surface, and otherwise only keep its shape."""
+    """Spots that follow the notches closely if the chain is a site's surface, and otherwise only keep its shape."""
     curvatures = chain.curvatures
     jumps = np.abs(np.diff(curvatures, prepend=0, append=0))
     along = np.linspace(chain.stations[:-1], chain.stations[1:], 7)[1:-1].ravel()

@@ -25,13 +25,13 @@ class Prisms(NamedTuple):
     """Every triangle, swept along every line."""
 
     triangles: np.ndarray
-    """(triangle, node), in the order of a `Mesh`."""
+    """The triangles' nodes as (triangle, node), in the order of a `Mesh`."""
     lines: np.ndarray
-    """(line, node), from its start to its end."""
+    """The lines' nodes as (line, node), each from its start to its end."""
     numbers: np.ndarray
     """The solid's node for each node of the triangles and each of the lines."""
     places: np.ndarray
-    """(triangle, line, number): the `Mesh.sweep_places` of each prism."""
+    """The `Mesh.sweep_places` of each prism, as (triangle, line, number)."""
 
 
 def between(steps: np.ndarray) -> np.ndarray:
@@ -62,7 +62,7 @@ def solid_mesh(points: np.ndarray, parts: Sequence[Prisms]) -> Mesh:
         part.numbers[part.triangles[:, None, in_triangle], part.lines[None, :, on_line]] for part in parts
     ]
     mesh = Mesh.from_nodes(
-        points, np.vstack([own.reshape(-1, len(local)) for own in cells]), local, GEOMETRY_ORDER
+        points, np.vstack([block.reshape(-1, len(local)) for block in cells]), local, GEOMETRY_ORDER
     )
     places = np.vstack([part.places.reshape(-1, part.places.shape[-1]) for part in parts])
     return replace(mesh, sweep_places=np.repeat(places, len(_TETRAHEDRA), axis=0))

@@ -36,7 +36,7 @@ class Hollow(Protocol):
 def mesh_cavity(
     cavity: Hollow, mirrors: tuple[int, ...], level: float, order: int, size: float | None = None
 ) -> Mesh:
-    """`size` fixes the cells on the wall. Boundaries: `wall`, `surface`, `outer` and the mirrors'."""
+    """Meshes a cavity, with the boundaries `wall`, `surface`, `outer` and the mirrors'. `size` fixes wall cells."""
     for retry in (0.0, 0.1, 0.2, 0.35, 0.5, 0.8):
         mesh = _tetrahedralise(cavity, mirrors, level + retry, order, size)
         if mesh.worst_distortion() > _LEAST_DISTORTION:
@@ -59,7 +59,7 @@ def mesh_cavity(
 def _tetrahedralise(
     cavity: Hollow, mirrors: tuple[int, ...], level: float, order: int, size: float | None
 ) -> Mesh:
-    """An ellipsoid is meshed as a sphere and then stretched, which keeps Gmsh on surfaces that it knows exactly."""
+    """Has Gmsh mesh the block. An ellipsoid is meshed as a sphere, which Gmsh knows exactly, and then stretched."""
     stretch = np.ones(3) if cavity.profile else np.array(cavity.semi_axes)
     high = cavity.half_width / stretch * [1, 0, 1]
     low = -cavity.half_width / stretch * [axis not in mirrors for axis in range(3)]
@@ -85,7 +85,7 @@ def _tetrahedralise(
 
 
 def _add_sphere(occ: Any) -> tuple[int, int]:
-    """Its poles and seam lie in the plane z = 0 and outside the material, away from the peak stress."""
+    """Adds a sphere whose poles and seam lie in the plane z = 0 and outside the material, away from the peak stress."""
     sphere = (3, occ.addSphere(0, 0, 0, 1))
     occ.rotate([sphere], 0, 0, 0, 0, 0, 1, math.pi / 2)
     occ.rotate([sphere], 0, 0, 0, 0, 1, 0, math.pi / 2)
@@ -103,7 +103,7 @@ def _add_hole(occ: Any, cavity: Hollow) -> tuple[int, int]:
 
 
 def _sphere_spots(stretch: np.ndarray) -> list[FineSpot]:
-    """Smaller where the stretched surface turns faster, and at the tip, from which the profile starts."""
+    """Spots on the sphere: smaller where the stretched surface turns faster, and at the tip, where profiles start."""
     spots = [FineSpot(np.array([0.0, -1.0, 0.0]), 0.4 * _TURN * stretch.min() / stretch[1])]
     for latitude in np.linspace(0, math.pi / 2, 6):
         for longitude in np.linspace(0, math.pi / 2, 1 + round(5 * math.cos(latitude))):
@@ -115,7 +115,7 @@ def _sphere_spots(stretch: np.ndarray) -> list[FineSpot]:
 
 
 def _pore_spots(lower_half: list[FineSpot], sunk: float) -> list[FineSpot]:
-    """Both halves of the wall, and a thin ligament above it."""
+    """Spots on both halves of a pore's wall, and in a thin ligament above it."""
     spots = [
         FineSpot(spot.position * [1, up, 1] - [0, sunk, 0], spot.size)
         for spot in lower_half

@@ -35,9 +35,9 @@ def mesh_section(
     creases: Sequence[Line] = (),
     growth: float = GROWTH,
 ) -> Mesh:
-    """Only the positive side of each axis in `mirrors` is meshed; its cut is the boundary `mirror_<axis>`.
+    """Meshes the positive side of each axis in `mirrors`, whose cut becomes the boundary `mirror_<axis>`.
 
-    `size` fixes the cells at the notches and wherever `needs` ask for small ones. Their edges follow the `creases`.
+    `size` fixes the cells at the notches and wherever `refinements` ask for small ones. Edges follow the `creases`.
     """
     volumes = [refinement for refinement in refinements if isinstance(refinement, ControlVolume)]
     mesh = _sound_mesh(section, refinements, mirrors, level, size, creases, growth, follow_volumes=True)
@@ -75,15 +75,8 @@ def _sound_mesh(
     ]
     for retry in (0.0, 0.3, 0.7) if follow_volumes else (0.5, 1.0):
         with suppress(MeshError):
-            mesh = _triangulate(
-                section,
-                refinements,
-                [*creases, *_inner_curves(followed, mirrors)],
-                mirrors,
-                level + retry,
-                size,
-                growth,
-            )
+            inner = [*creases, *_inner_curves(followed, mirrors)]
+            mesh = _triangulate(section, refinements, inner, mirrors, level + retry, size, growth)
             if mesh.worst_distortion() > _LEAST_DISTORTION:
                 return mesh
     return None

@@ -15,7 +15,7 @@ _POINTS_AT_ONCE = 2000
 
 @dataclass(frozen=True)
 class ArcChain:
-    """Angles are in radians. A straight piece is an arc that does not turn.
+    """Arcs that follow each other without a kink. Angles are in radians, and a straight piece is an arc without turn.
 
     `along` is a distance from the start; past either end, the last arc runs on. The methods that take `s`,
     from 0 to 1, are those that lines and arcs have too.
@@ -30,7 +30,7 @@ class ArcChain:
 
     @classmethod
     def from_angles(cls, start: complex, lengths: np.ndarray, angles: np.ndarray) -> Self:
-        """`angles` are the directions at the start, at each joint and at the end."""
+        """The chain whose directions at the start, at each joint and at the end are `angles`."""
         return cls(complex(start), float(angles[0]), tuple(lengths.tolist()), tuple(np.diff(angles).tolist()))
 
     @classmethod
@@ -118,7 +118,7 @@ class ArcChain:
         return replace(self.from_angles(self.point(first), np.abs(np.diff(along)), angles), name=self.name)
 
     def then(self, *others: "ArcChain") -> Self:
-        """This chain with the arcs of `others` added, each turned and moved so that it runs on smoothly."""
+        """The chain with the arcs of `others` added, each turned and moved so that it runs on smoothly."""
         chains = (self, *others)
         return replace(
             self,
@@ -130,12 +130,12 @@ class ArcChain:
         return self.between(self.length, 0.0)
 
     def flipped(self) -> Self:
-        """Mirrored in the x axis."""
+        """The chain, mirrored in the x axis."""
         turns = tuple(-turn for turn in self.turns)
         return replace(self, start=self.start.conjugate(), start_angle=-self.start_angle, turns=turns)
 
     def moved(self, turn: float = 0.0, shift: complex = 0j) -> Self:
-        """Turned about the origin, and then shifted."""
+        """The chain, turned about the origin and then shifted."""
         start = complex(self.start * cmath.rect(1, turn) + shift)
         return replace(self, start=start, start_angle=float(self.start_angle + turn))
 

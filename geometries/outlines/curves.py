@@ -47,7 +47,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Arc:
-    """Angles are in radians; a positive `sweep` runs anticlockwise."""
+    """A circular arc. Angles are in radians; a positive `sweep` runs anticlockwise."""
 
     centre: complex
     radius: float

@@ -42,7 +42,7 @@ class Oval:
         return self.at(s, 1) / np.abs(self.at(s, 1))
 
     def curvature(self, s: Any) -> Any:
-        """The curvature is positive where the curve turns left."""
+        """The curvature, which is positive where the curve turns left."""
         return (self.at(s, 2) / self.at(s, 1)).imag / np.abs(self.at(s, 1))
 
     def foot(self, points: Any) -> Any:

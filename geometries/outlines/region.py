@@ -16,7 +16,7 @@ _TOUCHING = 1e-9
 
 @dataclass(frozen=True)
 class Region:
-    """Material lies to the left of every curve. Regions with the same curves are equal."""
+    """A plane region, whose material lies to the left of every curve. Regions with the same curves are equal."""
 
     outline: tuple[PlaneCurve, ...]
     holes: tuple[tuple[PlaneCurve, ...], ...] = ()
@@ -25,7 +25,7 @@ class Region:
     mirrors: tuple[int, ...] = ()
     """The axes (0 = x, 1 = y) whose reversal leaves the shape as it is."""
     axisymmetric: bool = False
-    """The region is turned about x."""
+    """Whether the region is turned about x."""
 
     @cached_property
     def curves(self) -> tuple[PlaneCurve, ...]:
@@ -33,7 +33,7 @@ class Region:
 
     @cached_property
     def polygon(self) -> np.ndarray:
-        """(point, axis) along the outline."""
+        """Points along the outline, as (point, axis)."""
         return to_vector(np.concatenate([curve.polyline() for curve in self.outline]))
 
     def contains(self, point: complex) -> bool:
@@ -102,12 +102,12 @@ class Region:
         start, step, owner = start[counts], step[counts], owner[counts]
         middle, reach = start + step / 2, 0.51 * np.abs(step) + _TOUCHING
         first, second = np.nonzero(np.abs(middle - middle[:, None]) <= reach + reach[:, None])
-        offset, own, other = start[second] - start[first], step[first], step[second]
-        facing = cross(own, other)
-        skew = np.abs(facing) > 1e-9 * np.abs(own * other)
+        offset, one, other = start[second] - start[first], step[first], step[second]
+        facing = cross(one, other)
+        skew = np.abs(facing) > 1e-9 * np.abs(one * other)
         facing = np.where(skew, facing, 1)
-        off_centre = np.maximum(*(np.abs(cross(offset, way) / facing - 0.5) for way in (own, other)))
-        follows = (np.abs(offset - own) < _TOUCHING) | (np.abs(offset + other) < _TOUCHING)
+        off_centre = np.maximum(*(np.abs(cross(offset, way) / facing - 0.5) for way in (one, other)))
+        follows = (np.abs(offset - one) < _TOUCHING) | (np.abs(offset + other) < _TOUCHING)
         cuts = skew & (off_centre <= 0.5 + _TOUCHING) & ~follows
         cuts |= (np.abs(offset) < _TOUCHING) & (owner[first] != owner[second])
         for pair in np.flatnonzero(cuts):

@@ -38,7 +38,7 @@ class Spline:
 
     @cached_property
     def knots(self) -> np.ndarray:
-        """Rising, with both ends."""
+        """The rising x of the knots, with both ends of the curve."""
         low, high = sorted((self.first, self.last))
         inner = np.unique(self.function.t)
         return np.concatenate([[low], inner[(inner > low + 1e-4) & (inner < high - 1e-4)], [high]])
@@ -52,7 +52,7 @@ class Spline:
         return direction / np.abs(direction)
 
     def curvature(self, s: Any) -> Any:
-        """The curvature is positive where the curve turns left."""
+        """The curvature, which is positive where the curve turns left."""
         x = self._x(s)
         return np.sign(self.last - self.first) * self.function(x, 2) / (1 + self.function(x, 1) ** 2) ** 1.5
 
@@ -76,7 +76,7 @@ class Spline:
         return self.at(np.linspace(0, 1, int(np.clip(len(self.knots), 24, 200))))
 
     def control_points(self) -> np.ndarray:
-        """(point, axis) from start to end, of the clamped cubic on `knots` that is this curve."""
+        """The control points (point, axis) from start to end, of the clamped cubic on `knots` that is this curve."""
         x = self.knots
         piece = Spline.through(
             x, self.function(x), (self.function(x[0], 1), self.function(x[-1], 1))

@@ -31,10 +31,10 @@ class Defect(StudyTable):
     """A defect inside a plane joint or a plate. Lengths are in mm.
 
     Args:
-        at: The x and y of its centre.
+        at: The x and y of the defect's centre.
         semi_axes: An ellipse's semi-axes along x and y, before it is turned. With one of them 0 it is a slit.
         file: Instead, the path of a closed outline about `at`, as a table of x and y.
-        angle: How far it is turned anticlockwise, in degrees.
+        angle: How far the defect is turned anticlockwise, in degrees.
         units: The file's unit of length.
         smoothing: The wavelength along the outline at which its roughness is halved. By default it is four times the
             spacing of its points.
@@ -138,7 +138,7 @@ def _slit(centre: complex, half: complex, name: str) -> _Drawn:
 
 
 def _hole(terms: tuple[complex, ...], name: str) -> _Drawn:
-    """The terms run anticlockwise. The hole is cut at its left and right ends, into halves that run clockwise."""
+    """A hole from anticlockwise Fourier `terms`. It is cut at its left and right ends, into clockwise halves."""
     turns = np.linspace(0, math.tau, 4096, endpoint=False)
     points = Oval(terms, 0, 1).at(turns)
     left = float(turns[points.real.argmin()])
@@ -157,15 +157,7 @@ def _station(
     name: str, end: str, at: complex, inwards: complex, across: complex, radius: float, size: float
 ) -> Site:
     position, bisector, surface = (to_vector(np.array(point)) for point in (at, inwards, across))
+    patch = f"{name}/{end}"
     return Site(
-        name,
-        DEFECT,
-        position,
-        bisector,
-        surface,
-        0.0,
-        radius,
-        sqrt_area=size,
-        is_buried=True,
-        patch=f"{name}/{end}",
+        name, DEFECT, position, bisector, surface, 0.0, radius, sqrt_area=size, is_buried=True, patch=patch
     )

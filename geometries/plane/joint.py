@@ -42,8 +42,8 @@ class Dent(StudyTable):
     """An undercut: a circular groove at a toe, tangent to the weld's face.
 
     Args:
-        depth: How far it dips below the plate, in mm.
-        radius: Its radius in mm, which must exceed the depth.
+        depth: How far the groove dips below the plate, in mm.
+        radius: The groove's radius in mm, which must exceed the depth.
 
     Example:
         >>> Dent(depth=0.3, radius=3).radius
@@ -106,7 +106,7 @@ class Misalignment(StudyTable):
     Args:
         axial: How much higher the right plate lies than the left, in mm.
         angle_left: The left arm's tilt in degrees, positive if it rises away from the joint.
-        angle_right: The right arm's. A kink has two angles of one sign.
+        angle_right: The right arm's tilt in degrees, measured alike. A kink has two angles of one sign.
 
     Example:
         >>> Misalignment(axial=1.0).angle_left
@@ -114,10 +114,8 @@ class Misalignment(StudyTable):
     """
 
     axial: float = 0.0
-    """How much higher the right plate lies than the left."""
     angle_left: Tilt = 0.0
     angle_right: Tilt = 0.0
-    """An angle is positive if the arm rises away from the joint."""
 
     def angle(self, side: int) -> float:
         return self.angle_right if side > 0 else self.angle_left

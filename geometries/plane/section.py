@@ -19,7 +19,7 @@ _MOST_ELEMENTS = 20_000
 @dataclass(frozen=True)
 class Section(Region, Body):
     def __hash__(self) -> int:
-        """Hashing every curve would take longer than all the comparisons that it saves."""
+        """A hash of a few features, since hashing every curve would take longer than the comparisons that it saves."""
         return hash((len(self.outline), self.outline[0], len(self.holes)))
 
     @property

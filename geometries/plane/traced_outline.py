@@ -22,7 +22,7 @@ _FEWEST_WAVES = 6
 
 class TracedOutline(NamedTuple):
     terms: np.ndarray
-    """Those of an anticlockwise `Oval`, in mm."""
+    """The Fourier terms of an anticlockwise `Oval`, in mm."""
     smoothing: float
     departure: float
     least_radius: float

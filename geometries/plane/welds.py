@@ -34,12 +34,12 @@ class Toe:
     """Direction along the plate, away from the weld."""
     radius: float
     plate_thickness: float | None = None
-    """None where the plate carries no load."""
+    """The thickness of the toe's plate, or None where that plate carries no load."""
     hfmi: Hfmi | None = None
     undercut: Dent | None = None
     group: str = "toe"
     is_measured: bool = False
-    """Its sizes come from a scan, and not from the study's keys."""
+    """Whether the toe's sizes come from a scan, and not from the study's keys."""
 
 
 @dataclass(frozen=True)
@@ -51,14 +51,14 @@ class UnfusedFace:
     A face that opens onto the outline's `MOUTH` starts there, and has no name for that end.
     """
     normal: complex
-    """Points to the plate that ends on this face."""
+    """The direction towards the plate that ends on this face."""
 
 
 @dataclass(frozen=True)
 class _Rounding:
     radius: float
     cause: str = field(compare=False)
-    """The keys that asked for it, with their values."""
+    """The keys that asked for this rounding, with their values."""
     into_plate: float = 0.0
     into_flank: float = 0.0
 
@@ -72,9 +72,10 @@ def weld_section(
     size_keys: str,
     measured: Sequence[Site] = (),
 ) -> Section:
-    """`outline` runs anticlockwise. `size_keys` tells the user what to enlarge when a notch does not fit.
+    """The section of an anticlockwise `outline`, with its toes and unfused faces modelled as `notches` asks.
 
-    `measured` are sites whose surface the outline has already.
+    `size_keys` tells the user what to enlarge when a notch does not fit. `measured` are sites whose surface the outline
+    has already.
     """
     roundings = tuple(_rounding(toe, notches) for toe in toes)
     slot = _Rounding(notches.root_radius, f"{notches.key} = {notches.root_radius:g}")
@@ -95,53 +96,57 @@ def _rounded(
     size_keys: str,
     measured: tuple[Site, ...],
 ) -> Section:
-    kept = [[0.0, 1.0] for _ in outline]
-    arcs: dict[int, Arc] = {}
-    causes: dict[str, str] = {}
-    sites = list(measured)
-    starts = np.array([curve.start for curve in outline])
-    for toe, rounding in zip(toes, roundings, strict=True):
-        after = int(np.abs(starts - toe.corner).argmin())
-        if rounding.radius:
-            causes[toe.name] = rounding.cause
-            arcs[after], kept[after - 1][1], kept[after][0] = _blend(
-                outline[after - 1], outline[after], rounding, toe
-            )
-            plate = after if _plate_comes_after(toe, outline[after - 1], outline[after]) else after - 1
-            for i in (after - 1, after):
-                left = (kept[i][1] - kept[i][0]) * outline[i].length
-                if left < SMALLEST_LENGTH and not (
-                    abs(left) < _USED_UP and not rounding.into_plate and i != plate
-                ):
-                    raise GeometryError(
-                        f"{rounding.cause} does not fit at {toe.name}: it runs past the end of the weld "
-                        f"flank or of the plate. Reduce it, or enlarge {size_keys}"
-                    )
-        sites.append(_toe_site(toe, outline[after - 1], outline[after], arcs.get(after), rounding))
-
-    curves: list[PlaneCurve] = []
-    for i, curve in enumerate(outline):
-        curves += [arcs[i]] if i in arcs else []
-        if (kept[i][1] - kept[i][0]) * curve.length > _USED_UP:
-            curves.append(curve if kept[i] == [0, 1] else curve.part(*kept[i]))
-
-    radius = slot.radius
-    for face in faces:
-        sites += _root_sites(face, radius)
-        if radius:
-            causes |= dict.fromkeys(filter(None, face.root_names), slot.cause)
-    section = Section(
-        outline=tuple(curves),
-        holes=tuple(_slot(face, radius) for face in faces if radius),
-        slits=tuple(_slit(face) for face in faces if not radius),
-        sites=tuple(sites),
-        mirrors=mirrors,
-    )
+    curves, toe_sites = _with_toes_rounded(outline, toes, roundings, size_keys)
+    causes = {
+        toe.name: rounding.cause for toe, rounding in zip(toes, roundings, strict=True) if rounding.radius
+    }
+    roots = [site for face in faces for site in _root_sites(face, slot.radius)]
+    holes, slits = (), ()
+    if slot.radius:
+        holes = tuple(_slot(face, slot.radius) for face in faces)
+        causes |= {root.name: slot.cause for root in roots}
+    else:
+        slits = tuple(map(_slit, faces))
+    section = Section(tuple(curves), holes, slits, (*measured, *toe_sites, *roots), mirrors)
     if crossing := section.crossing(ignored=MOUTH):
         blamed = [curve.name for curve in crossing if curve.name in causes] or list(causes)[-1:]
         what = " and ".join(f"{causes[name]} at {name}" for name in blamed) or "the outline"
         raise GeometryError(f"{what} cuts right through the material. Reduce it, or enlarge {size_keys}")
     return section
+
+
+def _with_toes_rounded(
+    outline: Sequence[PlaneCurve], toes: Sequence[Toe], roundings: Sequence[_Rounding], size_keys: str
+) -> tuple[list[PlaneCurve], list[Site]]:
+    """The outline with an arc in place of each rounded toe's corner, and the sites of all toes."""
+    kept = [[0.0, 1.0] for _ in outline]
+    arcs: dict[int, Arc] = {}
+    sites, starts = [], np.array([curve.start for curve in outline])
+    for toe, rounding in zip(toes, roundings, strict=True):
+        i = int(np.abs(starts - toe.corner).argmin())
+        before, after = outline[i - 1], outline[i]
+        if rounding.radius:
+            arcs[i], kept[i - 1][1], kept[i][0] = _blend(before, after, rounding, toe)
+            left = [(kept[j][1] - kept[j][0]) * outline[j].length for j in (i - 1, i)]
+            flank, plate = left if _plate_comes_after(toe, before, after) else left[::-1]
+            _check_fit(toe, rounding, flank, plate, size_keys)
+        sites.append(_toe_site(toe, before, after, arcs.get(i), rounding))
+    curves: list[PlaneCurve] = []
+    for i, curve in enumerate(outline):
+        curves += [arcs[i]] if i in arcs else []
+        if (kept[i][1] - kept[i][0]) * curve.length > _USED_UP:
+            curves.append(curve if kept[i] == [0, 1] else curve.part(*kept[i]))
+    return curves, sites
+
+
+def _check_fit(toe: Toe, rounding: _Rounding, flank: float, plate: float, size_keys: str) -> None:
+    """Refuses a rounding that leaves too short a `flank` or `plate`. A plain fillet may use up its flank exactly."""
+    is_used_up = abs(flank) < _USED_UP and not rounding.into_plate
+    if plate < SMALLEST_LENGTH or (flank < SMALLEST_LENGTH and not is_used_up):
+        raise GeometryError(
+            f"{rounding.cause} does not fit at {toe.name}: it runs past the end of the weld "
+            f"flank or of the plate. Reduce it, or enlarge {size_keys}"
+        )
 
 
 def fillet_radius(toe: Toe, notches: Notches) -> float:
@@ -258,21 +263,23 @@ def _left_out(toe: Toe, modelled: _Rounding) -> Iterator[Note]:
         yield left_out(f"the HFMI groove is not modelled{lacking}: the toe is taken as welded")
     # The notes on a seam's sections would all differ if they gave the measured sizes.
     if toe.undercut:
-        undercut = "the scanned undercut" if toe.is_measured else f"the undercut of {toe.undercut.depth:g} mm"
-        if not modelled.into_plate:
-            yield left_out(
-                f"{undercut} is left out of this model: check that its S-N curve allows for it", "warning"
-            )
-        elif has_groove:
-            is_deeper = toe.undercut.depth > modelled.into_plate
-            yield left_out(f"{undercut} is left out, for the HFMI groove", "warning" if is_deeper else "note")
-        elif modelled.radius != toe.undercut.radius:
-            yield left_out("the undercut keeps its depth, at the reference radius")
+        yield from _undercut_notes(toe.undercut, toe.is_measured, modelled)
     elif toe.radius and modelled.radius != toe.radius and not has_groove:
         radius = "scanned radius" if toe.is_measured else f"{toe.radius:g} mm radius"
         yield left_out(
             f"the toe's {radius} is modelled as {f'{modelled.radius:g} mm' if modelled.radius else 'sharp'}"
         )
+
+
+def _undercut_notes(undercut: Dent, is_measured: bool, modelled: _Rounding) -> Iterator[Note]:
+    name = "the scanned undercut" if is_measured else f"the undercut of {undercut.depth:g} mm"
+    if not modelled.into_plate:
+        yield left_out(f"{name} is left out of this model: check that its S-N curve allows for it", "warning")
+    elif modelled.into_flank:
+        is_deeper = undercut.depth > modelled.into_plate
+        yield left_out(f"{name} is left out, for the HFMI groove", "warning" if is_deeper else "note")
+    elif modelled.radius != undercut.radius:
+        yield left_out("the undercut keeps its depth, at the reference radius")
 
 
 def short_plate_note(plate: Plate | None) -> str:
@@ -282,13 +289,13 @@ def short_plate_note(plate: Plate | None) -> str:
 
 
 def _slot_half_length(face: UnfusedFace, radius: float) -> float:
-    """A face shorter than the slot is wide becomes a round hole."""
+    """Half the length of a face's slot. A face shorter than the slot is wide becomes a round hole."""
     half = face.line.length / 2
     return half if half > 1.001 * radius or not face.root_names[0] else radius
 
 
 def _slit(face: UnfusedFace) -> Line:
-    """An open one starts just outside the material, so that its mouth is no tip."""
+    """The slit of an unfused face. An open one starts just outside the material, so that its mouth is no tip."""
     return face.line if face.root_names[0] else face.line.part(-_PAST_THE_MOUTH / face.line.length, 1)
 
 

@@ -63,7 +63,7 @@ class Unrolled:
     along: np.ndarray
     chain: ArcChain
     least_noise: float
-    """What the file's rounding amounts to. On a level stretch it does not show as scatter."""
+    """The noise that the file's rounding amounts to. On a level stretch it does not show as scatter."""
 
     @classmethod
     def of(cls, points: Points, least_noise: float) -> tuple["Unrolled", np.ndarray]:
@@ -87,7 +87,7 @@ class Unrolled:
         return max(_scatter(self.chain, _Bins.of(self.points, self.along, width)), self.least_noise)
 
     def find_spikes(self) -> np.ndarray:
-        """True for points that stand out from their neighbours by more than noise or a corner explain."""
+        """Which points stand out from their neighbours by more than noise or a corner explain."""
         offsets = self.chain.offsets(self.points, self.along).imag
         step = median_filter(np.gradient(self.along), 7)
         misses = np.abs(offsets - median_filter(offsets, 7, mode="mirror"))
@@ -102,7 +102,7 @@ def shortest_arc(scatter: float, step: float) -> float:
 
 
 def fit_arcs(scan: Unrolled, scatter: float, spacing: float | None) -> ArcChain:
-    """As few arcs as follow the points to within `scatter`, which is a standard deviation."""
+    """The chain of as few arcs as follow the points to within `scatter`, which is a standard deviation."""
     chain, length = scan.chain, float(np.ptp(scan.along))
     bins = _Bins.of(scan.points, scan.along, max(spacing or 0, _FINEST_BIN, length / _MOST_SAMPLES))
     # Schwarz's criterion charges log n for a knot's size and again for its place. Searching all places adds a third.
@@ -176,7 +176,7 @@ def _scatter(chain: ArcChain, bins: _Bins) -> float:
 
 
 def _samples(chain: ArcChain, bins: _Bins, scatter: float) -> Samples:
-    """A patch where the points zigzag, as they do on spatter, counts for less."""
+    """The unrolled bins, with their weights. A patch where the points zigzag, as on spatter, counts for less."""
     offsets = chain.offsets(bins.points, bins.along).imag
     zigzag = np.abs(np.diff(np.pad(offsets, 1, "edge"), 2)) * np.sqrt(bins.counts / 6)
     local_noise = median_filter(zigzag, 15) / _MEDIAN_DEVIATION
@@ -185,7 +185,7 @@ def _samples(chain: ArcChain, bins: _Bins, scatter: float) -> Samples:
 
 
 def _first_knots(chain: ArcChain, x: np.ndarray) -> np.ndarray:
-    """More than enough, crowded where the chain turns, and three samples apart at the least."""
+    """More than enough knots to start from: crowded where the chain turns, and three samples apart at the least."""
     shares = np.diff(x) / _FIRST_KNOT_GAP + np.abs(np.diff(chain.angle(x))) / _FIRST_KNOT_TURN
     measure = np.concatenate([[0], np.cumsum(np.minimum(shares, 1 / 3))])
     return np.interp(np.linspace(0, measure[-1], int(np.clip(measure[-1], 2, _MOST_KNOTS))), measure, x)

@@ -25,7 +25,7 @@ class ButtFace:
     surface: Surface
     toes: dict[int, ScanToe]
     root: Notch | None
-    """The sharpest notch, if there are no toes."""
+    """The sharpest notch of a face that has no toes, and otherwise None."""
 
     def level(self, side: int) -> float:
         """The height at which a plate's line crosses x = 0."""
@@ -48,7 +48,7 @@ class ButtFace:
 @dataclass(frozen=True, eq=False)
 class ButtScan:
     faces: dict[int, ButtFace]
-    """1 is the upper surface and −1 the lower."""
+    """The faces by level: 1 is the upper surface and −1 the lower."""
     measured: ButtSurfaces
     kink: float
     """The scanned kink in degrees. It is positive if the plates rise away from the weld."""
@@ -63,7 +63,7 @@ class ButtScan:
     def reach(self) -> float:
         """How far from x = 0 either surface is taken as measured."""
         surfaces = [face.surface for face in self.faces.values()]
-        return float(max(abs(s.chain.point(own.reach).real) for s in surfaces for own in s.sides.values()))
+        return float(max(abs(s.chain.point(side.reach).real) for s in surfaces for side in s.sides.values()))
 
     @property
     def offset(self) -> float:
@@ -75,7 +75,7 @@ class ButtScan:
 def butt_scan(
     measured: ButtSurfaces, thickness: float, keeps_kink: bool, double_sided: bool, is_half: bool
 ) -> ButtScan:
-    """`thickness` is that of the thinner plate."""
+    """Places the measured surfaces in the joint, so that the thinner plate has this `thickness`."""
     surfaces = measured.by_level
     _check_for_a_weld(surfaces, is_half)
     kinks = [level * surface.plates_turn for level, surface in surfaces.items()]
@@ -102,8 +102,8 @@ def _check_for_a_weld(surfaces: dict[int, Surface], is_half: bool) -> None:
     for surface in surfaces.values():
         if len(find_toes(surface)) == 1:  # half a cap looks like a step
             step = abs(surface.plate(-1).heights(surface.plate(1).origin))
-            for own in surface.sides.values():
-                if own.plate_length < _SHORTEST_STEPPED_PLATE or own.plate.band > max(0.15 * step, 0.1):
+            for side in surface.sides.values():
+                if side.plate_length < _SHORTEST_STEPPED_PLATE or side.plate.band > max(0.15 * step, 0.1):
                     raise no_plate_error(surface.name, is_half)
 
 
@@ -123,7 +123,7 @@ def _centred_between_toes(surface: Surface) -> Surface:
 
 
 def _levelled(surface: Surface, kink: float, step: float | None) -> Surface:
-    """Bent between its toes to this kink and step, and then centred on the origin. None keeps the step."""
+    """The surface, bent between its toes to this kink and step, and centred on the origin. None keeps the step."""
     toes = find_toes(surface)
     first, last = (toes[s].flank if s in toes else surface.sides[s].reach for s in (-1, 1))
     if last - first < 0.5:
@@ -159,7 +159,7 @@ def _levelled(surface: Surface, kink: float, step: float | None) -> Surface:
 
 def _plain_like(surface: Surface) -> Surface:
     """A flat surface without points, whose weld is as wide as this one's."""
-    width = float(np.ptp(surface.chain.point(np.array([own.reach for own in surface.sides.values()])).real))
+    width = float(np.ptp(surface.chain.point(np.array([side.reach for side in surface.sides.values()])).real))
     sides = {
         side: WeldSide(PlateLine(0j, 1, 0.0), width + side * width / 2, {}, math.inf) for side in (-1, 1)
     }

@@ -26,7 +26,7 @@ _FILLET_TURNS = math.radians(55), math.radians(125)
 @dataclass(frozen=True, eq=False)
 class ButtSurfaces:
     by_level: dict[int, Surface]
-    """1 is the upper surface and −1 the lower. Each runs from left to right, with its material below it."""
+    """The upper (1) and the lower (−1) surface. Each runs from left to right, with its material below it."""
     tilts: dict[int, float]
     """The tilt of each surface in its file, in degrees."""
     lower_shift: float | None
@@ -42,14 +42,8 @@ def butt_surfaces(
     is_half: bool,
     may_hold_both: bool,
 ) -> ButtSurfaces:
-    """`outwards` is the direction in each file that leads out of the material, where the study gives it."""
-    clouds = {level: keys.points(file, "geometry") for level, file in files.items()}
-    if may_hold_both:
-        clouds = _split_surfaces(clouds[1], thickness)
-    surfaces = {
-        level: _fit(keys, points, files.get(level, files[1]).name, is_half)
-        for level, points in clouds.items()
-    }
+    """Fits the files' surfaces. `outwards` is each file's way out of the material, where the study gives it."""
+    surfaces = _fit_files(keys, files, thickness, is_half, may_hold_both)
     tilts = {level: math.degrees(mean_angle(surface)) for level, surface in surfaces.items()}
     notes, shift, natural = [], None, {1: "up", -1: "down"}
     apart = _lower_from_upper(surfaces[1], surfaces[-1]) if len(surfaces) == 2 else 0j
@@ -57,30 +51,45 @@ def butt_surfaces(
     if is_one_frame:  # the material is between the two
         if len(files) == 1 and not is_half:
             shift = apart.real
-        elif abs(apart.real) > _LEAST_NOTED_SHIFT:
-            notes.append(
-                f"the lower weld is centred under the upper one, though their files have them {abs(apart.real):.2g} mm "
-                "apart: one file with both surfaces would keep that"
-            )
+        else:
+            notes += _shift_notes(abs(apart.real))
         natural = natural if apart.imag < 0 else {1: "down", -1: "up"}
         notes += _thickness_notes(abs(apart.imag), thickness, surfaces[1].name)
     for level, surface in surfaces.items():
-        bulge, key = _bulge(surface), "geometry.outwards" if level > 0 else "geometry.lower_outwards"
-        direction = outwards[level] or (natural[level] if is_one_frame else bulge or natural[level])
-        opposite = "up" if direction == "down" else "down"
-        if bulge and not outwards[level] and len(files) == len(surfaces):
-            if bulge != direction:
-                notes.append(
-                    f"the two files' plates are a thickness apart, so the weld in {surface.name} is taken as a "
-                    f'concavity: if it is a bead, set {key} = "{opposite}"'
-                )
-            elif not is_one_frame and (level < 0 or bulge == "down"):
-                notes.append(
-                    f"the weld in {surface.name} points {bulge}, and is assumed to be a bead: if it is a "
-                    f'concavity, set {key} = "{opposite}"'
-                )
+        direction = outwards[level]
+        if not direction:
+            direction, doubts = _guess_outwards(surface, level, natural[level], is_one_frame)
+            notes += doubts if len(files) == len(surfaces) else []
         surfaces[level] = surface if direction == "up" else surface.flipped()
     return ButtSurfaces(surfaces, tilts, shift, tuple(notes))
+
+
+def _shift_notes(shift: float) -> list[str]:
+    if shift <= _LEAST_NOTED_SHIFT:
+        return []
+    return [
+        f"the lower weld is centred under the upper one, though their files have them {shift:.2g} mm "
+        "apart: one file with both surfaces would keep that"
+    ]
+
+
+def _guess_outwards(surface: Surface, level: int, natural: str, is_one_frame: bool) -> tuple[str, list[str]]:
+    """The way out of the material, and notes where it is in doubt.
+
+    It is the `natural` way if both surfaces are in one frame, and otherwise the way that the weld clearly points.
+    """
+    bulge, key = _bulge(surface), "geometry.outwards" if level > 0 else "geometry.lower_outwards"
+    direction = natural if is_one_frame else bulge or natural
+    remedy = f'set {key} = "{"up" if direction == "down" else "down"}"'
+    if bulge and bulge != direction:
+        reason = "the two files' plates are a thickness apart"
+        return direction, [
+            f"{reason}, so the weld in {surface.name} is taken as a concavity: if it is a bead, {remedy}"
+        ]
+    if bulge and not is_one_frame and (level < 0 or bulge == "down"):
+        found = f"the weld in {surface.name} points {bulge}"
+        return direction, [f"{found}, and is assumed to be a bead: if it is a concavity, {remedy}"]
+    return direction, []
 
 
 def mean_angle(surface: Surface) -> float:
@@ -102,8 +111,20 @@ def no_plate_error(name: str, is_half: bool = False) -> GeometryError:
     )
 
 
+def _fit_files(
+    keys: ScanKeys, files: dict[int, InputFile], thickness: float, is_half: bool, may_hold_both: bool
+) -> dict[int, Surface]:
+    clouds = {level: keys.points(file, "geometry") for level, file in files.items()}
+    if may_hold_both:
+        clouds = _split_surfaces(clouds[1], thickness)
+    return {
+        level: _fit(keys, points, files.get(level, files[1]).name, is_half)
+        for level, points in clouds.items()
+    }
+
+
 def _fit(keys: ScanKeys, points: Points, name: str, is_half: bool) -> Surface:
-    """It runs the way that the file's first coordinate rises."""
+    """The fitted surface, which runs the way that the file's first coordinate rises."""
     try:
         crown = None
         if is_half:
@@ -164,10 +185,8 @@ def _plate_side(scan: Unrolled) -> int:
 
 def _bow(points: Points) -> float:
     """The root of the mean squared distance from the best line, and a little more so that it is never zero."""
-    return (
-        float(np.linalg.svd(to_vector(points - points.mean()), compute_uv=False)[-1] / len(points) ** 0.5)
-        + 1e-4
-    )
+    least = np.linalg.svd(to_vector(points - points.mean()), compute_uv=False)[-1]
+    return float(least / len(points) ** 0.5) + 1e-4
 
 
 def _bulge(surface: Surface) -> Literal["up", "down"] | None:
@@ -190,15 +209,12 @@ def _thickness_notes(measured: float, thickness: float, name: str) -> list[str]:
     found = f"the two surfaces of {name} are {measured:.3g} mm apart"
     if not 0.7 < measured / thickness < 1.3:
         raise GeometryError(f"{found}, but geometry.thickness = {thickness:g}. Check it, and geometry.units")
-    return (
-        [f"{found}, and are moved to geometry.thickness = {thickness:g}"]
-        if abs(measured / thickness - 1) > 0.005
-        else []
-    )
+    is_moved = abs(measured / thickness - 1) > 0.005
+    return [f"{found}, and are moved to geometry.thickness = {thickness:g}"] if is_moved else []
 
 
 def _split_surfaces(points: Points, thickness: float) -> dict[int, Points]:
-    """One file may hold both surfaces: then its heights fall into two groups, about a thickness apart."""
+    """The points by level. A file holds both surfaces if its heights fall into two groups, about a thickness apart."""
     is_near = np.abs(points.imag - np.median(points.imag)) < 3 * thickness + 0.4 * np.ptp(points.real)
     near = points[is_near]  # without dropouts such as −999
     if len(near) < 40 or np.ptp(near.real) == 0:

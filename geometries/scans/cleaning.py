@@ -28,7 +28,7 @@ def rounding_step(points: Points) -> float:
 
 
 def find_dropouts(points: Points, rounding: float) -> np.ndarray:
-    """True for runs of one repeated height that the neighbouring points do not lead up to."""
+    """Which points are in runs of one repeated height that the neighbouring points do not lead up to."""
     # A fillet weld may lie at any angle, so the height may be either coordinate.
     views = points, 1j * points.conj()
     return np.any([_cut_off_runs(view, rounding) | _silent_runs(view, rounding) for view in views], axis=0)
@@ -58,7 +58,7 @@ def _cut_off_runs(points: Points, rounding: float) -> np.ndarray:
 
 
 def _silent_runs(points: Points, rounding: float) -> np.ndarray:
-    """In a noisy scan, a long run without noise is a dropout even if it is level with the surface."""
+    """Which points of a noisy scan are in long runs without noise: dropouts, even if level with the surface."""
     order = np.argsort(points.real, kind="stable")
     starts, ends = _runs(points.imag[order])
     is_dropout = np.zeros(len(points), dtype=bool)
@@ -114,7 +114,7 @@ def surface_order(points: Points) -> np.ndarray:
 
 
 def find_strays(points: Points, rounding: float) -> np.ndarray:
-    """True for spikes, and for short pieces that are detached from the surface. `points` are in order."""
+    """Which of the ordered `points` are spikes, or in short pieces that are detached from the surface."""
     chord = np.subtract(*(_running_median(points, 7)[[-1, 0]]))
     points = points * np.exp(-1j * np.angle(chord))
     mean_step = abs(chord) / len(points)
@@ -128,7 +128,7 @@ def find_strays(points: Points, rounding: float) -> np.ndarray:
 
 
 def _in_detached_pieces(points: Points, least_jump: float) -> np.ndarray:
-    """A detached piece lies between a jump off the surface and a jump back onto it."""
+    """Which points lie between a jump off the surface and a jump back onto it."""
     steps = np.diff(points)
     is_detached = np.zeros(len(points), dtype=bool)
     is_long = np.abs(steps) > np.maximum(least_jump, 6 * median_filter(np.abs(steps), 21))
@@ -152,6 +152,5 @@ def _leaves_the_surface(points: Points, row: int) -> bool:
 
 
 def _running_median(points: Points, window: int) -> Points:
-    return median_filter(points.real, window, mode="mirror") + 1j * median_filter(
-        points.imag, window, mode="mirror"
-    )
+    x, y = (median_filter(part, window, mode="mirror") for part in (points.real, points.imag))
+    return x + 1j * y

@@ -35,7 +35,7 @@ def count_outliers(surface: Surface) -> int:
 
 
 def is_outlier(surface: Surface) -> np.ndarray:
-    """True for the points that the fit left out, unless they lie on the outline after all."""
+    """Which points the fit left out, unless they lie on the outline after all."""
     return ~surface.is_kept & (np.abs(surface.offsets) > tolerance(surface))
 
 
@@ -70,16 +70,15 @@ def _toe_notes(face: WeldFace) -> list[str]:
 
 
 def _refuse_unseen_walls(surface: Surface, thickness: float) -> None:
-    """A detached piece inside the material that scatters as a surface does may be the bottom of a groove."""
+    """Refuses a detached piece inside the material that scatters as a surface does: it may be a groove's bottom."""
     depths = -surface.offsets.imag
     rows = np.flatnonzero(is_outlier(surface) & (depths > 0) & (depths < thickness))
     for piece in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1):
         points = surface.file_points[piece]
         if len(points) < _FEWEST_IN_A_GROOVE:
             continue
-        is_straight = np.abs(cross(points[-1] - points[0], points - points[0])).max() <= 1e-3 * abs(
-            points[-1] - points[0]
-        )
+        chord = points[-1] - points[0]
+        is_straight = np.abs(cross(chord, points - points[0])).max() <= 1e-3 * abs(chord)
         if not is_straight and np.ptp(depths[piece]) < np.median(depths[piece]):
             raise GeometryError(
                 f"{len(piece)} points lie {np.median(depths[piece]):.2g} mm below the surface "

@@ -71,7 +71,7 @@ class ScannedFillet:
 
 @lru_cache(maxsize=16)
 def scanned_fillet(scan: FilletScan, table: str, corner_angle: float, is_treated: bool) -> ScannedFillet:
-    """`corner_angle` is the joint's, between its plates, in degrees. `table` is where the study has the scan."""
+    """Fits a scan into a corner of `corner_angle` degrees between the plates. `table` is where the study has it."""
     surface = _fitted(scan, table)
     excess = math.radians(180 - corner_angle) - surface.plates_turn
     # The attachment's half of the weld is bent to fit, since the stress there matters least.
@@ -90,7 +90,7 @@ def scanned_fillet(scan: FilletScan, table: str, corner_angle: float, is_treated
 
 @lru_cache(maxsize=8)
 def _fitted(scan: FilletScan, table: str) -> Surface:
-    """It runs from the attachment to the loaded plate, with the material to its right."""
+    """The fitted surface, which runs from the attachment to the loaded plate, with the material to its right."""
     name = scan.file.name
     try:
         surface = fit_surface(scan.points(scan.file, table), name, table, scan.spacing, scan.smoothing)

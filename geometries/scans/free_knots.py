@@ -16,7 +16,7 @@ _MOST_MOVED = 80
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """`x` rises. Each value's weight is one over its standard deviation."""
+    """The data of a fit: `values` at rising `x`, each with a weight of one over its standard deviation."""
 
     x: np.ndarray
     values: np.ndarray

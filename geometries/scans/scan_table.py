@@ -28,7 +28,7 @@ class ScanKeys(StudyTable):
     smoothing: Annotated[float, Field(ge=0.01, le=50)] | None = None
 
     def read(self, file: InputFile, table: str) -> "ScanFile":
-        """`table` is where the study has these keys."""
+        """Reads a scan's file. `table` is where the study has these keys."""
         return _read(file, tuple(self.columns or ()), self.sheet, self.units, table)
 
     def points(self, file: InputFile, table: str) -> Points:
@@ -82,8 +82,7 @@ class FilletScan(ScanKeys):
 def _read(
     file: InputFile, columns: tuple[int | str, ...], sheet: str | None, units: str | None, table: str
 ) -> "ScanFile":
-    from ..outlines.scan_file import (
-        read_scan,  # a study without a scan starts sooner without the table reader
-    )
+    # A study without a scan starts sooner without the table reader.
+    from ..outlines.scan_file import read_scan
 
     return read_scan(file, columns, sheet, units, table)

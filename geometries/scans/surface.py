@@ -32,7 +32,7 @@ _SLOPE_NOISE = 0.007
 
 @dataclass(frozen=True, eq=False)
 class Surface:
-    """The material lies to the right of `chain`, once the surface has been turned the right way up.
+    """A scan and its fitted `chain`, with the material to the right once the surface is turned the right way up.
 
     Side −1 is where the chain starts, and side 1 where it ends. Points and plates are held relative to the
     chain, so they follow it when it is moved or bent.
@@ -45,7 +45,7 @@ class Surface:
     along: np.ndarray
     offsets: Points
     is_kept: np.ndarray
-    """False for the dropouts and spikes, which the fit left out."""
+    """Which points the fit kept. The others are dropouts and spikes."""
     middle: float
     sides: dict[int, WeldSide]
     """Each plate as seen from the chain at its side's reach."""
@@ -60,11 +60,9 @@ class Surface:
         return self.chain.point(self.along) + self.offsets * self.chain.direction(self.along)
 
     def plate(self, side: int) -> PlateLine:
-        own = self.sides[side]
-        origin, direction = complex(self.chain.point(own.reach)), complex(self.chain.direction(own.reach))
-        return PlateLine(
-            origin + own.plate.origin * direction, own.plate.direction * direction, own.plate.band
-        )
+        reach, seen = self.sides[side].reach, self.sides[side].plate
+        origin, direction = complex(self.chain.point(reach)), complex(self.chain.direction(reach))
+        return PlateLine(origin + seen.origin * direction, seen.direction * direction, seen.band)
 
     @property
     def plates_turn(self) -> float:
@@ -73,8 +71,8 @@ class Surface:
 
     @property
     def is_plain(self) -> bool:
-        """Nothing stands out of its plates, or dips into them."""
-        return not any(own.edges for own in self.sides.values())
+        """Whether nothing stands out of the plates, or dips into them."""
+        return not any(side.edges for side in self.sides.values())
 
     @property
     def customary_smoothing(self) -> float:
@@ -97,30 +95,30 @@ class Surface:
         return replace(self, chain=self.chain.bent(np.array(stations), np.array(turns)))
 
     def flipped(self) -> "Surface":
-        """Mirrored in the x axis, which puts the material on the other side."""
+        """The surface, mirrored in the x axis, which puts the material on the other side."""
         sides = {
-            side: replace(
-                own,
+            key: replace(
+                side,
                 plate=PlateLine(
-                    own.plate.origin.conjugate(), own.plate.direction.conjugate(), own.plate.band
+                    side.plate.origin.conjugate(), side.plate.direction.conjugate(), side.plate.band
                 ),
-                edges={-sign: edge for sign, edge in own.edges.items()},
+                edges={-sign: edge for sign, edge in side.edges.items()},
             )
-            for side, own in self.sides.items()
+            for key, side in self.sides.items()
         }
         return replace(self, chain=self.chain.flipped(), offsets=self.offsets.conj(), sides=sides)
 
     def reversed(self) -> "Surface":
-        """Run through from its other end, which also puts the material on the other side."""
+        """The surface, run through from its other end, which also puts the material on the other side."""
         length = self.chain.length
         sides = {
-            -side: replace(
-                own,
-                plate=replace(own.plate, origin=-own.plate.origin),
-                reach=length - own.reach,
-                edges={-sign: length - edge for sign, edge in own.edges.items()},
+            -key: replace(
+                side,
+                plate=replace(side.plate, origin=-side.plate.origin),
+                reach=length - side.reach,
+                edges={-sign: length - edge for sign, edge in side.edges.items()},
             )
-            for side, own in self.sides.items()
+            for key, side in self.sides.items()
         }
         return replace(
             self,
@@ -160,7 +158,7 @@ def cleaned(points: Points, name: str, table: str) -> tuple[Unrolled, np.ndarray
 def fit_surface(
     points: Points, name: str, table: str, spacing: float | None, smoothing: float | None
 ) -> Surface:
-    """Raises NoPlateError. `table` is where the study has the scan's keys."""
+    """Cleans and fits a scan's points, or raises NoPlateError. `table` is where the study has the scan's keys."""
     scan, rows = cleaned(points, name, table)
     middle, sides = find_weld(thinned(scan), margin=max(_MARGIN, 2 * (smoothing or 0)))
     low, high = sides[-1].reach, sides[1].reach
@@ -182,12 +180,12 @@ def fit_surface(
     def carried(place: float) -> float:
         return float(onto_chain(scan.chain.point(place), place))
 
-    def seen_from_chain(own: WeldSide) -> WeldSide:
-        reach = carried(own.reach)
-        origin = complex(chain.offsets(own.plate.foot(chain.point(reach)), reach))
-        plate = PlateLine(origin, complex(own.plate.direction / chain.direction(reach)), own.plate.band)
-        edges = {sign: carried(edge) for sign, edge in own.edges.items()}
-        return WeldSide(plate, reach, edges, own.plate_length)
+    def seen_from_chain(side: WeldSide) -> WeldSide:
+        reach = carried(side.reach)
+        origin = complex(chain.offsets(side.plate.foot(chain.point(reach)), reach))
+        plate = PlateLine(origin, complex(side.plate.direction / chain.direction(reach)), side.plate.band)
+        edges = {sign: carried(edge) for sign, edge in side.edges.items()}
+        return WeldSide(plate, reach, edges, side.plate_length)
 
     along, others = np.zeros(len(points)), np.setdiff1d(np.arange(len(points)), rows)
     along[rows] = onto_chain(scan.points, scan.along)
@@ -200,7 +198,7 @@ def fit_surface(
         offsets=chain.offsets(points, along),
         is_kept=np.isin(points, points[rows]),
         middle=carried(middle),
-        sides={side: seen_from_chain(own) for side, own in sides.items()},
+        sides={key: seen_from_chain(side) for key, side in sides.items()},
         noise=noise,
         scatter=scatter,
         step=max(float(np.ptp(weld.along)) / len(weld.points), spacing or 0),

@@ -43,14 +43,14 @@ class Notch:
 
     @property
     def severity(self) -> float:
-        """It ranks notches roughly as their stress concentration does."""
+        """A measure that ranks notches roughly as their stress concentration does."""
         return self.turn / self.radius**0.4
 
 
 @dataclass(frozen=True)
 class ScanToe:
     notch: Notch
-    """The most severe one, where the toe has several."""
+    """The toe's notch, or its most severe one where it has several."""
     flank: float
     """Where the toe ends and the weld's face begins."""
     angle: float
@@ -61,7 +61,7 @@ class ScanToe:
     radius_scatter: float
     """The standard deviation that the points' scatter leaves in the radius, as a share of it."""
     is_resolved: bool
-    """False if the toe may be sharper than the points or their smoothing can show."""
+    """Whether the points and their smoothing show the toe's radius. If not, the toe may be sharper."""
 
     @property
     def radius(self) -> float:
@@ -113,7 +113,7 @@ def valleys(surface: Surface, toes: dict[int, ScanToe]) -> list[Notch]:
 
 
 def _find_toe(surface: Surface, side: int) -> ScanToe | None:
-    own, plate, chain = surface.sides[side], surface.plate(side), surface.chain
+    reach, plate, chain = surface.sides[side].reach, surface.plate(side), surface.chain
 
     def flank(notch: Notch) -> float:
         return notch.first if side > 0 else notch.last
@@ -131,7 +131,7 @@ def _find_toe(surface: Surface, side: int) -> ScanToe | None:
     # A real toe often rises in two steps. The weld's face begins above the last that matters.
     steps = [notch for notch in notches if notch.turn > _LEAST_STEP and notch.radius < _BLUNTEST_BESIDE_A_TOE]
     last = min([sharpest, *steps], key=lambda notch: side * flank(notch))
-    depth = -float(plate.heights(chain.point(np.linspace(flank(last), own.reach, 400))).min())
+    depth = -float(plate.heights(chain.point(np.linspace(flank(last), reach, 400))).min())
     finest = (
         0.6 * surface.smoothing if surface.smoothing else 1.2 * shortest_arc(surface.scatter, surface.step)
     )
@@ -169,9 +169,10 @@ def _run(surface: Surface, side: int, place: float) -> float:
 
 
 def _radius_scatter(surface: Surface, notch: Notch) -> float:
-    """Between two known flanks, a unit of radius moves the points on an arc of turn θ by (θ²/8)(1 − u²).
+    """The standard deviation of a notch's radius, as a share of it.
 
-    u runs from −1 to 1 along the arc. The flanks are not quite known, which costs about a fifth more.
+    Between two known flanks, a unit of radius moves the points on an arc of turn θ by (θ²/8)(1 − u²), where u runs from
+    −1 to 1 along the arc. The flanks are not quite known, which costs about a fifth more.
     """
     u = (2 * surface.along[surface.is_kept] - notch.first - notch.last) / (notch.last - notch.first)
     moves = notch.turn**2 / 8 * np.maximum(1 - u**2, 0) * (notch.last - notch.first) / notch.turn
@@ -180,10 +181,10 @@ def _radius_scatter(surface: Surface, notch: Notch) -> float:
 
 def _notches_at_the_foot(surface: Surface, side: int) -> list[Notch]:
     """Finds the notches near the plate, about where the outermost bead rises from it."""
-    own, plate, chain = surface.sides[side], surface.plate(side), surface.chain
-    outwards = np.linspace(surface.middle, own.reach, 1000)
+    weld_side, plate, chain = surface.sides[side], surface.plate(side), surface.chain
+    outwards = np.linspace(surface.middle, weld_side.reach, 1000)
     heights = plate.heights(chain.point(outwards))
-    if 1 not in own.edges or heights[0] < plate.band:  # the lips of a concavity are no toes
+    if 1 not in weld_side.edges or heights[0] < plate.band:  # the lips of a concavity are no toes
         return []
     highest = min(_TOE_HEIGHT, heights.max() / 4)
     bead_end = _end_of_the_beads(heights, plate.band)
@@ -191,7 +192,7 @@ def _notches_at_the_foot(surface: Surface, side: int) -> list[Notch]:
     # Whatever rises again beyond the beads is spatter, and its notches are not the toe's.
     rises = heights[bead_end - 1 :] - np.minimum.accumulate(heights[bead_end - 1 :])
     spatter = outwards[bead_end - 1 + np.append(rises[:-1] > _LEAST_SPATTER + plate.band, True).argmax()]
-    everywhere = _notches(chain, *sorted((surface.middle + side * _LEAST_FACE, own.reach)))
+    everywhere = _notches(chain, *sorted((surface.middle + side * _LEAST_FACE, weld_side.reach)))
     near = []
     for notch in everywhere:
         inner, outer = (notch.first, notch.last)[::side]
@@ -210,7 +211,7 @@ def _end_of_the_beads(heights: np.ndarray, band: float) -> int:
 
 
 def _notches(chain: ArcChain, first: float, last: float) -> list[Notch]:
-    """Each grows from its tightest arc, over the neighbours that are not much blunter."""
+    """The notches between two places. Each grows from its tightest arc, over neighbours that are not much blunter."""
     part = chain.between(first, last)
     curvatures, found = part.curvatures.copy(), []
     while (greatest := curvatures.max()) > 1 / FLAT:

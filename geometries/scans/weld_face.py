@@ -34,7 +34,7 @@ class Foot:
     length: float
     """How far the plate's surface runs, from the foot of the face's origin."""
     plate_thickness: float | None
-    """None where the plate carries no load."""
+    """The plate's thickness, or None where it carries no load."""
     group: str = "toe"
     hfmi: Hfmi | None = None
 
@@ -70,7 +70,7 @@ class WeldFace:
     origin: complex = 0j
     turn: complex = 1
     is_mirrored: bool = False
-    """The frame is mirrored in its x axis, then turned, then moved to `origin`."""
+    """Whether the frame is mirrored in its x axis, before it is turned by `turn` and moved to `origin`."""
     root: Root | None = None
 
     def placed(self, points: Points) -> Points:
@@ -78,33 +78,40 @@ class WeldFace:
 
     def outline(self, notches: Notches) -> Outline:
         is_sharp = {side: self._is_made_sharp(side, notches) for side in (-1, 1)}
-        first, last = (self._sharp_half(s) if is_sharp[s] else self._measured_half(s) for s in (-1, 1))
-        names = [self._surface_name(side, is_sharp) for side in (-1, 1)]
-        whole, cut = first.reversed().then(last), first.length
-        if not (self.feet[-1].plate_thickness or is_sharp[-1]):
-            # The stress rises all the way from the attachment, so its toe's site must end where the toe does.
-            cut -= self.surface.middle - self.toes[-1].flank
-        stretches = [(0, whole.length)] if names[0] == names[1] else [(0, cut), (cut, whole.length)]
-        chains = [
-            replace(whole.between(*ends), name=name) for ends, name in zip(stretches, names, strict=False)
-        ]
-        for side, half in ((-1, first), (1, last)):
-            if self._beyond(side, half.end) <= 0:
-                key = "length" if self.feet[side].plate_thickness else "attachment_height"
-                raise GeometryError(
-                    f"geometry.{key} leaves no room for the weld of {self.surface.name}: the plate at "
-                    f"{self.feet[side].name} must be {-self._beyond(side, half.end):.3g} mm longer at the least"
-                )
+        halves = {s: self._sharp_half(s) if is_sharp[s] else self._measured_half(s) for s in (-1, 1)}
+        chains = self._named_chains(halves, is_sharp)
+        self._check_room(halves)
         # In its own frame the surface has the material to its right, and a section has it to the left.
         curves: list[PlaneCurve] = [self._placed_chain(chain) for chain in chains]
         ends = [complex(self.placed(self._plate_end(side))) for side in (-1, 1)]
         if not self.is_mirrored:
             curves, ends = [curve.part(1, 0) for curve in curves[::-1]], ends[::-1]
-        toes = [self._corner(side, half.end) for side, half in ((-1, first), (1, last)) if is_sharp[side]]
+        toes = [self._corner(side, half.end) for side, half in halves.items() if is_sharp[side]]
         sites = [self._toe_site(side) for side in self.toes if not is_sharp[side]]
         if self.root:
             sites.append(self._site(self.root.name, "root", self.root.notch, 1, self.root.notch.turn))
         return Outline([Line(ends[0], curves[0].start), *curves, Line(curves[-1].end, ends[1])], toes, sites)
+
+    def _named_chains(self, halves: dict[int, ArcChain], is_sharp: dict[int, bool]) -> list[ArcChain]:
+        """The weld from side −1 to side 1, cut where its surface passes from one site to the other."""
+        names = [self._surface_name(side, is_sharp) for side in (-1, 1)]
+        whole, cut = halves[-1].reversed().then(halves[1]), halves[-1].length
+        if not (self.feet[-1].plate_thickness or is_sharp[-1]):
+            # The stress rises all the way from the attachment, so its toe's site must end where the toe does.
+            cut -= self.surface.middle - self.toes[-1].flank
+        stretches = [(0, whole.length)] if names[0] == names[1] else [(0, cut), (cut, whole.length)]
+        return [
+            replace(whole.between(*ends), name=name) for ends, name in zip(stretches, names, strict=False)
+        ]
+
+    def _check_room(self, halves: dict[int, ArcChain]) -> None:
+        for side, half in halves.items():
+            if (room := self._beyond(side, half.end)) <= 0:
+                key = "length" if self.feet[side].plate_thickness else "attachment_height"
+                raise GeometryError(
+                    f"geometry.{key} leaves no room for the weld of {self.surface.name}: the plate at "
+                    f"{self.feet[side].name} must be {-room:.3g} mm longer at the least"
+                )
 
     def measurements(self) -> list[Measurement]:
         found = []
@@ -131,14 +138,14 @@ class WeldFace:
         return not (self.toes[side].undercut and notches.undercuts and not notches.toe_radius)
 
     def _surface_name(self, side: int, is_sharp: dict[int, bool]) -> str:
-        """The toes' sites share the weld's surface between them. A lone toe has all of it."""
+        """The name of the site that one half of the weld's surface belongs to. A lone toe has both halves."""
         if self.root:
             return self.root.name
         owner = side if side in self.toes else -side
         return "" if is_sharp[owner] else self.feet[owner].name
 
     def _measured_half(self, side: int) -> ArcChain:
-        """From the weld's middle outwards, until it has led into the straight plate."""
+        """Half the weld as measured, from its middle outwards, until it has led into the straight plate."""
         surface, plate = self.surface, self.surface.plate(side)
         kept = surface.chain.between(surface.middle, surface.sides[side].reach)
         lead = max(_SHORTEST_LEAD, abs(float(plate.heights(kept.end))) / _STEEPEST_LEAD)
@@ -186,13 +193,7 @@ class WeldFace:
         if foot.plate_thickness:
             free_length = self._beyond(side, self.surface.chain.point(toe.notch.tightest))
             plate = Plate(foot.plate_thickness, free_length, to_vector(self._turned(-1j * line.direction)))
-        is_peened = foot.hfmi is not None
-        return replace(
-            site,
-            plate=plate,
-            peened=is_peened,
-            note=short_plate_note(plate),
-        )
+        return replace(site, plate=plate, peened=foot.hfmi is not None, note=short_plate_note(plate))
 
     def _site(self, name: str, group: str, notch: "Notch", side: int, turn: float) -> Site:
         chain = self.surface.chain
