@@ -46,7 +46,7 @@ class Cavity(Body):
         return self.extent * max(self.semi_axes) + self.sunk
 
     def with_sites(self, sqrt_area: float, load_angle: float) -> "Cavity":
-        """The cavity with its sites. `load_angle` is the largest nominal principal stress's, in degrees from x to z."""
+        """The cavity with its sites, for a nominal principal stress at `load_angle` degrees from x towards z."""
         axes = self.size * np.array(self.semi_axes)
         pull = np.array([math.cos(math.radians(load_angle)), 0, math.sin(math.radians(load_angle))])
         across = np.array([-pull[2], 0, pull[0]])

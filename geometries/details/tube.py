@@ -143,7 +143,7 @@ class Tube(Shape):
 
 
 def _round_the_tube(sites: tuple[Site, ...]) -> tuple[Site, ...]:
-    """The sites' stations all round the tube, from the side that a positive moment pulls. A torque spoils symmetry."""
+    """Stations all round the tube, from the side that a positive moment pulls. With a torque, its halves differ."""
     return tuple(
         replace(site, turn=turn, station=round(turn * float(site.position[1]), 3))
         for site in sites

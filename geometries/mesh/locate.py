@@ -37,7 +37,7 @@ def locate(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def locate_all(mesh: Mesh, points: np.ndarray) -> tuple[np.ndarray, np.ndarray, Mean]:
-    """Every cell that holds each point, the local coordinates, and their mean. The cells round a vertex disagree."""
+    """The cells and local coordinates of points, and a `Mean` over them. A vertex gets all the cells round it."""
     cells, local = locate(mesh, points)
     weights = barycentric(local)
     on_vertex = np.flatnonzero(weights.max(axis=1) > 1 - 1e-7)

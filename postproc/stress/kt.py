@@ -78,7 +78,7 @@ def _loops(site: Site, response: Response) -> tuple[Loop, np.ndarray]:
 def _read_loop(site: Site, conditions: Conditions, response: Response) -> Readings:
     loop, directions = _loops(site, response)
     stress_range, strain_range = (
-        float(np.ptp(of.along(directions), axis=0).max()) for of in (loop.stress, loop.strain)
+        float(np.ptp(history.along(directions), axis=0).max()) for history in (loop.stress, loop.strain)
     )
     first, second = longest_chord(to_mandel(loop.plastic_strain.tensor))
     plastic_range = math.sqrt(2 / 3) * float(np.linalg.norm(first - second, axis=1).max())
@@ -97,7 +97,7 @@ def _chart(site: Site, response: Response) -> list[Chart]:
     widest = np.ptp(loop.strain.along(directions), axis=0).argmax()
     loop = response.loop(site_points(site, response)[[widest]], between=5)
     closed = np.arange(-1, len(loop.stress.tensor))
-    strain, stress = (of[closed, 0].along(directions[widest]) for of in (loop.strain, loop.stress))
+    strain, stress = (history[closed, 0].along(directions[widest]) for history in (loop.strain, loop.stress))
     title = "stabilised loop, along the largest strain range"
     return [Chart("loop", title, "strain", "stress (MPa)", {"strain": strain, "stress": stress})]
 

@@ -1,4 +1,4 @@
-"""A response is unit fields times signals. Its histories are (instant, point), and end at the peak load."""
+"""Responses: unit fields times signals. Their histories are (instant, point), and end at the peak load."""
 
 import dataclasses
 from collections.abc import Callable, Sequence
