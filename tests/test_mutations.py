@@ -5,7 +5,7 @@ from dataclasses import replace
 from validation.mutations import MUTATIONS
 from validation.trial_copy import ROOT, escape, project_copy
 
-ALL = [mutation for own in MUTATIONS.values() for mutation in own]
+ALL = [mutation for of_part in MUTATIONS.values() for mutation in of_part]
 
 
 def test_each_old_text_occurs_exactly_once():

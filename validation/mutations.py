@@ -452,13 +452,15 @@ MUTATIONS = {
 def tables() -> dict[str, PageTable]:
     rows = []
     with project_copy() as copy:
-        tests = sorted({mutation.test for own in MUTATIONS.values() for mutation in own})
+        tests = sorted({mutation.test for mutations in MUTATIONS.values() for mutation in mutations})
         if (unbroken := run_tests(copy, tests)).returncode:
             raise SystemExit(
                 f"The tests must pass before anything is broken:\n{unbroken.stdout}{unbroken.stderr}"
             )
-        for name, own in MUTATIONS.items():
-            escapes = [f"{mutation.fault}: {why}" for mutation in own if (why := escape(copy, mutation))]
+        for name, mutations in MUTATIONS.items():
+            escapes = [
+                f"{mutation.fault}: {why}" for mutation in mutations if (why := escape(copy, mutation))
+            ]
             uncaught = Figure("; ".join(escapes) or "0", len(escapes), NONE)
-            rows.append((name, Context(len(own)), Context(own[0].fault), uncaught))
+            rows.append((name, Context(len(mutations)), Context(mutations[0].fault), uncaught))
     return {"mutations": PageTable(("Part", "Faults", "For example", "Not caught"), rows)}

@@ -13,7 +13,7 @@ QUICK = ("--no-report", "--set", "analysis.methods=psm")
 COLUMNS = ["method", "site", "quantity", "value", "unit", "error", "status", "message"]
 
 
-def test_init_check_run(weldfe):
+def test_init_check_run(weldfe, real_workers):
     assert weldfe("init").exit_code == 0
     assert weldfe("check", "cruciform.toml").exit_code == 0
     assert Path("cruciform-results/geometry/base.png").read_bytes().startswith(b"\x89PNG")

@@ -38,18 +38,18 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 main.command()
 """
 NO_FORK = "process.can_fork = lambda: False"
-# Makes the workers misbehave on the case leg=6. Python runs it at start-up, in each process that has it on its path.
-FAULT = """
-import os, time
+# Makes the workers misbehave on some cases. Python runs it at start-up, in each process that has it on its path.
+FAULTS = """
+import os, sys, time
 import weldfe.pipeline.execution.solve_case as module
 solve = module.solve_case
 def faulty(case, *rest):
-    if case.name == "leg=6":
-        open("worker.pid", "w").write(str(os.getpid()))
-        {}
+{}
     return solve(case, *rest)
 module.solve_case = faulty
 """
+STUCK = {"leg=6": 'open("worker.pid", "w").write(str(os.getpid())); os.path.exists("go") or time.sleep(600)'}
+ONE_CASE = ("--set", "sweep.geometry.leg=[6]")
 # A user's script, with no guard. Each case carries an object that reports where it was unpickled.
 SCRIPT = """
 import dataclasses, multiprocessing, os, sys
@@ -88,14 +88,7 @@ class Unreadable:
 
 @pytest.fixture(scope="module")
 def clean():
-    return run(
-        {
-            "geometry": {"kind": "cruciform", "thickness": 6},
-            "analysis": {"methods": ["psm"]},
-            "sweep": {"geometry.leg": [4, 5, 6, 7]},
-        },
-        jobs=1,
-    )
+    return run(tomllib.loads(STUDY))
 
 
 @pytest.fixture
@@ -104,19 +97,26 @@ def study_file(tmp_path, monkeypatch):
     Path("s.toml").write_text(STUDY)
 
 
+def write_faults(faults):
+    """Takes the statement that each faulty case runs, and returns the folder to put on Python's path."""
+    folder = Path("faults").absolute()
+    folder.mkdir()
+    lines = [f"    if case.name == {name!r}: {statement}" for name, statement in faults.items()]
+    (folder / "sitecustomize.py").write_text(FAULTS.format("\n".join(lines)))
+    return str(folder)
+
+
 @pytest.fixture(params=[pytest.param("fork", marks=linux), "fresh"])
-def start(request, tmp_path, study_file):
+def start(request, study_file):
     """Starts the command, with forked workers or with fresh ones as on Windows and macOS."""
     started = []
 
-    def start(*flags, fault=None, setup=""):
+    def start(*flags, faults=None, setup=""):
         script = COMMAND.format(f"{setup}\n{NO_FORK if request.param == 'fresh' else ''}")
         command = [sys.executable, "-P", "-c", script, "run", "s.toml", "--no-report", *flags]
         environment = dict(os.environ)
-        if fault:
-            Path("fault").mkdir(exist_ok=True)
-            Path("fault/sitecustomize.py").write_text(FAULT.format(fault))
-            environment["PYTHONPATH"] = os.pathsep.join([str(tmp_path / "fault"), *filter(None, sys.path)])
+        if faults:
+            environment["PYTHONPATH"] = os.pathsep.join([write_faults(faults), *filter(None, sys.path)])
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
         started.append(subprocess.Popen(command, env=environment, start_new_session=True, **pipes))
         return started[-1]
@@ -142,36 +142,48 @@ def stuck_worker():
     return int(Path("worker.pid").read_text())
 
 
-def assert_resumes(clean, reused):
-    command = [sys.executable, "-c", COMMAND.format(""), "run", "s.toml", "--no-report", "--jobs", "2"]
-    output = subprocess.check_output(command, text=True, stderr=subprocess.STDOUT)
-    assert f"{reused} of 4 cases were unchanged" in output
+def assert_resumes(weldfe, clean, reused):
+    done = weldfe("run", "s.toml", "--no-report")
+    assert done.exit_code == 0
+    assert f"{reused} of {clean.case.nunique()} cases were unchanged" in done.output
     pd.testing.assert_frame_equal(load_results("s-results").table, clean, check_exact=True)
 
 
-@pytest.mark.parametrize(
-    ("fault", "reason", "flags"),
-    [
-        ("os._exit(7)", "its process died twice (exit code 7)", ()),
-        ("time.sleep(600)", "it was stopped after 4 s", ("--timeout", "4")),
-        ("1 / 0", "in sitecustomize.py, line 8 (ZeroDivisionError", ()),
-    ],
-)
-def test_a_case_that_crashes_hangs_or_raises_fails_alone_and_is_tried_again(
-    start, clean, fault, reason, flags
-):
-    process = start("--jobs", "1", *flags, fault=fault)
+def assert_fail_for(reasons):
+    """Only these cases have failed, and each gives its reason."""
+    failed = load_results("s-results").table.query("status != 'ok'")
+    assert list(failed.case) == list(reasons)
+    for reason, message in zip(reasons.values(), failed.message, strict=True):
+        assert reason in message
+
+
+def test_a_case_that_crashes_hangs_or_raises_fails_alone_and_is_tried_again(start, weldfe):
+    Path("s.toml").write_text(STUDY.replace("[4, 5, 6, 7]", "[4, 5, 6, 7, 8, 9, 10]"))
+    faults = {"leg=5": "os._exit(7)", "leg=7": "time.sleep(600)", "leg=9": "1 / 0"}
+    process = start("--jobs", "1", "--timeout", "3", faults=faults)
+    clean = run("s.toml")
     assert "Traceback" not in process.communicate()[0]
     assert process.returncode == 1
-    failed = load_results("s-results").table.query("status != 'ok'")
-    assert list(failed.case) == ["leg=6"]
-    assert reason in failed.message.item()
-    assert_resumes(clean, reused=3)
+    assert_fail_for(
+        {
+            "leg=5": "its process died twice (exit code 7)",
+            "leg=7": "it was stopped after 3 s",
+            "leg=9": "in sitecustomize.py, line 8 (ZeroDivisionError",
+        }
+    )
+    assert_resumes(weldfe, clean, reused=4)
+
+
+@linux
+@pytest.mark.parametrize("start", ["fork"], indirect=True)
+def test_two_workers_give_the_table_of_one_process(start, clean):
+    assert start("--jobs", "2").wait() == 0
+    pd.testing.assert_frame_equal(load_results("s-results").table, clean, check_exact=True)
 
 
 @posix
 def test_a_killed_worker_costs_nothing(start, clean):
-    process = start("--jobs", "1", fault='os.path.exists("go") or time.sleep(600)')
+    process = start("--jobs", "1", faults=STUCK)
     worker = stuck_worker()
     Path("go").touch()
     os.kill(worker, signal.SIGKILL)
@@ -181,8 +193,8 @@ def test_a_killed_worker_costs_nothing(start, clean):
 
 @posix
 @pytest.mark.parametrize("how", ["Ctrl-C", "kill -9"])
-def test_a_stopped_run_keeps_its_finished_cases_and_leaves_no_process(start, clean, how):
-    process = start("--jobs", "2", fault="time.sleep(600)")
+def test_a_stopped_run_keeps_its_finished_cases_and_leaves_no_process(start, weldfe, clean, how):
+    process = start("--jobs", "2", faults=STUCK)
     stuck_worker()
     wait_for(lambda: len(list(Path("s-results/cases").glob("*/case.json"))) == 3)
     if how == "Ctrl-C":
@@ -193,15 +205,15 @@ def test_a_stopped_run_keeps_its_finished_cases_and_leaves_no_process(start, cle
     assert "Traceback" not in process.communicate(timeout=60)[0]
     assert process.returncode == (130 if how == "Ctrl-C" else -9)
     assert not Path("s-results/results.csv").exists()
-    assert_resumes(clean, reused=3)
+    assert_resumes(weldfe, clean, reused=3)
 
 
-def test_a_second_run_into_the_same_folder_is_refused(start):
-    first = start("--jobs", "1", fault="time.sleep(600)")
+def test_a_second_run_into_the_same_folder_is_refused(start, weldfe):
+    first = start("--jobs", "1", faults=STUCK)
     stuck_worker()
-    second = start()
-    assert "another run" in second.communicate()[0]
-    assert (second.returncode, first.poll()) == (2, None)
+    second = weldfe("run", "s.toml", "--no-report")
+    assert "another run" in second.output
+    assert (second.exit_code, first.poll()) == (2, None)
 
 
 @pytest.mark.parametrize(("victim", "reused"), [("leg=6", 2), ("results.csv", 4)])
@@ -218,11 +230,11 @@ def test_a_full_disk_leaves_the_last_table_whole(study_file, weldfe, clean, monk
 
     with monkeypatch.context() as patch:
         patch.setattr(Path, "write_bytes", fill_up)
-        done = weldfe("run", "s.toml", "--no-report", "--jobs", "1")
+        done = weldfe("run", "s.toml", "--no-report")
     assert (done.exit_code, "No space left" in done.stderr) == (1, True)
     assert [Path("s-results", name).read_bytes() for name in ("results.csv", "results.json")] == before
     assert not list(Path("s-results").rglob("*draft"))
-    assert_resumes(clean, reused)
+    assert_resumes(weldfe, clean, reused)
 
 
 def test_a_damaged_or_outdated_record_is_solved_again(study_file, weldfe, clean):
@@ -230,7 +242,7 @@ def test_a_damaged_or_outdated_record_is_solved_again(study_file, weldfe, clean)
     Path("s-results/cases/leg=4/case.json").write_text('{"key": ')
     record = Path("s-results/cases/leg=5/case.json")
     record.write_text(json.dumps(json.loads(record.read_text()) | {"key": "of other code"}))
-    assert_resumes(clean, reused=2)
+    assert_resumes(weldfe, clean, reused=2)
 
 
 def awkward_study():
@@ -247,29 +259,33 @@ def assert_says_what_could_not_be_sent(table):
     assert "could not unpickle it (ZeroDivisionError" in reasons["leg=6"]
 
 
-def test_a_case_that_cannot_be_sent_fails_alone_and_says_why():
+def test_a_case_that_cannot_be_sent_fails_alone_and_says_why(real_workers):
     assert_says_what_could_not_be_sent(run(awkward_study(), jobs=1))
 
 
-@pytest.mark.parametrize(
-    ("fault", "reason"),
-    [
-        ("return (x for x in ())", "could not pickle its result (TypeError"),
-        (
-            "return type('Reply', (), {'__reduce__': lambda _: (divmod, (1, 0))})()",
-            "result could not be unpickled",
-        ),
-        ("raise SystemExit('enough')", "(SystemExit: enough)"),
-        pytest.param("os.kill(os.getpid(), 9)", "its process died twice (signal 9: Killed", marks=posix),
-    ],
-)
-@only_fresh
-def test_a_case_without_a_result_gives_the_true_reason(start, fault, reason):
-    assert start("--set", "sweep.geometry.leg=[5, 6]", "--jobs", "1", fault=fault).wait() == 1
-    assert reason in load_results("s-results").table.query("status != 'ok'").message.item()
+def test_a_case_without_a_result_gives_the_true_reason(study_file, weldfe, real_workers, monkeypatch):
+    faults = {
+        "leg=5": "return (x for x in ())",
+        "leg=6": "return type('Reply', (), {'__reduce__': lambda _: (divmod, (1, 0))})()",
+        "leg=7": "raise SystemExit('enough')",
+    }
+    reasons = {
+        "leg=5": "could not pickle its result (TypeError",
+        "leg=6": "result could not be unpickled",
+        "leg=7": "(SystemExit: enough)",
+    }
+    if os.name == "posix":
+        faults["leg=8"] = "os.kill(os.getpid(), 9)"
+        reasons["leg=8"] = "its process died twice (signal 9: Killed"
+    monkeypatch.syspath_prepend(write_faults(faults))
+    done = weldfe(
+        "run", "s.toml", "--no-report", "--jobs", "1", "--set", "sweep.geometry.leg=[4, 5, 6, 7, 8]"
+    )
+    assert done.exit_code == 1
+    assert_fail_for(reasons)
 
 
-def test_a_worker_that_cannot_start_says_so(tmp_path, monkeypatch):
+def test_a_worker_that_cannot_start_says_so(tmp_path, real_workers, monkeypatch):
     (tmp_path / "sitecustomize.py").write_text("import os; os._exit(3)")
     monkeypatch.syspath_prepend(tmp_path)
     table = run(tomllib.loads(STUDY), jobs=1)
@@ -277,7 +293,7 @@ def test_a_worker_that_cannot_start_says_so(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(("queued_bytes", "ahead"), [(1e9, 4), (1, 1)])
-def test_tasks_and_results_do_not_pile_up(monkeypatch, queued_bytes, ahead):
+def test_tasks_and_results_do_not_pile_up(real_workers, monkeypatch, queued_bytes, ahead):
     sent, pickle_task = [], workers.pickle_task
     monkeypatch.setattr(workers, "pickle_task", lambda task: sent.append(task) or pickle_task(task))
     monkeypatch.setattr(workers, "_QUEUED_BYTES", queued_bytes)
@@ -308,15 +324,15 @@ def test_a_file_in_the_working_folder_hides_no_library(start, setup):
     """With `setup`, the parent searches that folder, as a notebook does, but has the libraries already."""
     for name in ("cloudpickle", "queue"):
         Path(f"{name}.py").write_text("raise SystemExit('hidden')")
-    process = start("--set", "sweep.geometry.leg=[4]", setup=setup)
+    process = start(*ONE_CASE, setup=setup)
     assert "hidden" not in process.communicate()[0]
     assert process.returncode == 0
 
 
 def test_a_worker_has_no_standard_input_to_wait_for(start):
     """On Windows, SciPy cannot load while a thread reads a pipe that is standard input."""
-    fault = "assert not sys.stdin.read(); print('chatter', flush=True)"
-    process = start("--jobs", "1", fault=f"import sys; {fault}", setup="os.dup2(os.pipe()[0], 0)")
+    faults = {"leg=6": "assert not sys.stdin.read(); print('chatter', flush=True)"}
+    process = start(*ONE_CASE, faults=faults, setup="os.dup2(os.pipe()[0], 0)")
     assert "chatter" in process.communicate(timeout=60)[0]
     assert process.returncode == 0
 
@@ -365,6 +381,6 @@ subprocess.Popen = Interrupted
 
 @posix
 def test_workers_run_where_the_system_reaps_them(start):
-    process = start(setup="signal.signal(signal.SIGCHLD, signal.SIG_IGN)")
+    process = start(*ONE_CASE, setup="signal.signal(signal.SIGCHLD, signal.SIG_IGN)")
     assert "Traceback" not in process.communicate(timeout=60)[0]
     assert process.returncode == 0

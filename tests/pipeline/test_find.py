@@ -36,8 +36,8 @@ def solves(row):
 
 
 def search(function, low, high):
-    own = CrossingSearch(lambda x: Sample(function(x), 1.0, 1e-3), low, high, 1e-3)
-    return own.run(), len(own.samples)
+    crossing = CrossingSearch(lambda x: Sample(function(x), 1.0, 1e-3), low, high, 1e-3)
+    return crossing.run(), len(crossing.samples)
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -139,13 +139,15 @@ def test_a_wrong_question_is_refused_before_solving(keys, words):
         run(load_study(study("geometry.leg", [4, 30], ROOT | {"value": 3}), keys))
 
 
-def test_a_sweep_with_a_plug_in_is_answered_in_workers():
+def test_a_sweep_with_a_plug_in_is_answered_in_workers(real_workers):
     def in_the_plate(field, site, settings):
         return {"stress": float(field.stress(site.along_surface(np.array(30.0))).max_principal)}
 
     register(site_method("probe", in_the_plate, {"stress": "MPa"}, applies=lambda site: bool(site.plate)))
     target = {"method": "probe", "site": "toe", "quantity": "stress", "value": 50}
-    table = run(study("load.membrane", [10, 200], target, ["probe"], sweep={"find.target.value": [50, 120]}))
+    table = run(
+        study("load.membrane", [10, 200], target, ["probe"], sweep={"find.target.value": [50, 120]}), jobs=1
+    )
     assert table[table.method == "find"].value.tolist() == pytest.approx([50, 120], rel=5e-3)
 
 

@@ -116,7 +116,7 @@ def test_a_separate_package_serves_the_command_in_a_sweep(tmp_path):
 
 def test_a_script_without_a_guard_sends_its_own_plug_ins_to_the_workers(tmp_path):
     (tmp_path / "s.toml").write_text(SWEEP)
-    ending = "from weldfe.pipeline import run\nrun('s.toml', 'out', report=False)\n"
+    ending = "from weldfe.pipeline import run\nrun('s.toml', 'out', report=False, jobs=1)\n"
     (tmp_path / "script.py").write_text(f"{DEFINITIONS}\n{ending}", "utf-8")
     subprocess.run([sys.executable, "script.py"], cwd=tmp_path, check=True)
     assert_lives_follow_the_curve(load_results(tmp_path / "out").table)
@@ -170,19 +170,19 @@ def test_a_method_reads_what_a_built_in_one_reads():
         return {"stress": stress, "margin": 1000 / stress}
 
     units = {"stress": "MPa", "margin": "1"}
-    register(site_method("own", read, units, applies=lambda site: site.has_path, low_is_harmful=["margin"]))
+    register(site_method("probe", read, units, applies=lambda site: site.has_path, low_is_harmful=["margin"]))
     study = {
         "geometry": Void(radius=0.5),
         "load": Load(membrane=100, shear=40),
         "critical_distance": {"length": 0.1},
     }
-    found = values(study | {"analysis": {"methods": ["own", "critical_distance"], "tolerance": 0.05}})
+    found = values(study | {"analysis": {"methods": ["probe", "critical_distance"], "tolerance": 0.05}})
     for site in ("tip", "rim"):
-        assert found["own", site, "stress"] == pytest.approx(
+        assert found["probe", site, "stress"] == pytest.approx(
             found["critical_distance", site, "point_max_principal"]
         )
     with pytest.raises(StudyError, match=r"cannot take load\.phase"):
-        run(load_study(study, {"analysis.methods": ["own"], "load.phase": 90}))
+        run(load_study(study, {"analysis.methods": ["probe"], "load.phase": 90}))
 
 
 @pytest.mark.parametrize(
@@ -264,7 +264,7 @@ def test_a_typed_table_takes_a_path_or_a_pattern(tmp_path):
     )
 
 
-def test_progress_is_told_of_every_case():
+def test_progress_is_told_of_every_case(real_workers):
     calls = []
     study = {"geometry": TEE, "analysis": {"methods": ["psm"]}, "sweep": {"geometry.leg": [5, 6]}}
     run(study, jobs=1, progress=lambda *counts: calls.append(counts))

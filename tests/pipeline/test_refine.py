@@ -59,4 +59,4 @@ def test_a_first_try_serves_only_the_usual_tolerance_and_covers_its_error():
 @pytest.mark.parametrize("family", ["Butt joints", "Plastic grooves and toes"])
 def test_the_estimate_covers_the_true_error_of_other_parts(family):
     comparisons = honesty_elsewhere.compare(family, 11 if "Plastic" in family else 1)
-    assert comparisons and all(own.true_error <= own.estimate for own in comparisons)
+    assert comparisons and all(c.true_error <= c.estimate for c in comparisons)

@@ -183,13 +183,13 @@ def test_a_rotated_renumbered_and_rescaled_model_gives_the_same_numbers(by_calcu
         points[order] = metres * (file.points @ turn.T + shift)
         cells = order[block.nodes[random.permutation(len(block.nodes))]]
         meshio.Mesh(points, [(kind, cells)], point_data=arrays).write(tmp_path / "model.vtu")
-        own = weld | {"path": metres * (np.array(weld["path"]) @ turn.T + shift)}
-        own |= {"surface": turn @ weld["surface"]} if weld.get("surface") else {}
+        moved_weld = weld | {"path": metres * (np.array(weld["path"]) @ turn.T + shift)}
+        moved_weld |= {"surface": turn @ weld["surface"]} if weld.get("surface") else {}
         keys = {
             "kind": "results",
             "file": tmp_path / "model.vtu",
             "units": "mm" if metres == 1 else "m",
-            "welds": [own],
+            "welds": [moved_weld],
         }
         keys["components"] = "xx yy zz xy yz xz"
         return run({"geometry": keys, "life": {"code": "iiw", "design_cycles": 1e6}})

@@ -21,8 +21,8 @@ from weldfe.solvers.materials.hardening_fit import fit_chaboche, ramberg_osgood
 @pytest.mark.parametrize(
     "benchmark",
     [
-        pytest.param(own, marks=pytest.mark.slow if own is plasticity.thick_cylinders else ())
-        for own in plasticity.BENCHMARKS
+        pytest.param(benchmark, marks=pytest.mark.slow if benchmark is plasticity.thick_cylinders else ())
+        for benchmark in plasticity.BENCHMARKS
     ],
 )
 def test_benchmark(benchmark):
