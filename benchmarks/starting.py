@@ -9,7 +9,9 @@ from validation.check import markdown
 
 from .measure import EXAMPLES, once
 
-COMMAND = "from weldfe.pipeline.execution import process; {}; process.command()"
+COMMAND = (
+    "from weldfe.pipeline.cli import main; from weldfe.pipeline.execution import process; {}; main.command()"
+)
 FORKED, FRESH = COMMAND.format("pass"), COMMAND.format("process.can_fork = lambda: False")
 TEN_CASES = ("analysis.methods=ens", "sample.count=10", "sample.geometry.leg=[4, 8]")
 

@@ -77,7 +77,7 @@ def _result(case: Case, future: Any) -> CaseResult:
 
 
 def _solve_remotely(pickled_task: bytes, timeout: float, fingerprint: str) -> bytes:
-    """Each of Dask's threads keeps a process of its own, which may crash or be stopped without harming Dask."""
+    """Solves a task in the Dask thread's worker process, which may crash or be stopped without harming Dask."""
     if fingerprint != code_fingerprint():
         raise LostCaseError("a worker of the cluster has another version of weldfe")
     if not hasattr(_threads, "worker"):

@@ -94,7 +94,7 @@ def _local_imports() -> list[str]:
 
 @contextmanager
 def _ctrl_c_postponed() -> Iterator[None]:
-    """Python would swallow a Ctrl-C during a fork, and a worker that is still starting would print a traceback."""
+    """Holds Ctrl-C back. Python would swallow it during a fork, and a starting worker would print a traceback."""
     previous = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
     try:
         yield

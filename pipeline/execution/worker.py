@@ -1,4 +1,4 @@
-"""What runs inside a worker: it receives pickled tasks, and answers each with a pickled reply."""
+"""What runs inside a worker: it receives pickled functions, calls each, and answers with a pickled reply."""
 
 import os
 import pickle
@@ -17,7 +17,8 @@ from typing import Any, NoReturn
 import cloudpickle
 
 from ...base.errors import GmshUnavailableError
-from .process import postpone_numpy_extras, prepare_to_import, prepare_to_solve
+from ...base.gmsh_session import load_gmsh
+from .process import prepare_to_import, prepare_to_solve
 
 PipeEnd = Any
 """One end of a `multiprocessing.Pipe`, whose class depends on the system."""
@@ -38,8 +39,7 @@ def serve(parent: PipeEnd) -> NoReturn:
 
 
 def load_libraries() -> None:
-    postpone_numpy_extras()
-    from ...base.gmsh_session import load_gmsh
+    """Imports what a case needs, so that a worker, or the process that it is forked from, is ready for any."""
     from . import solve_case  # noqa: F401
 
     with suppress(GmshUnavailableError):  # The first task reports it.
@@ -51,7 +51,7 @@ def describe(error: BaseException) -> str:
 
 
 def _listen(parent: PipeEnd, tasks: "queue.SimpleQueue[bytes]") -> None:
-    """The pipe closes when the parent ends, however it does, and then this process ends too, even within a case.
+    """Queues the parent's tasks. The pipe closes however the parent ends, and this process then ends too, at once.
 
     The pipe must not be standard input: on Windows, SciPy cannot load while a thread waits for that.
     """
@@ -70,20 +70,14 @@ def _send(parent: PipeEnd, message: bytes) -> None:
 
 
 def _solve(pickled_task: bytes) -> object:
-    """Returns the case's result, the reason why it has none, or the error of a Gmsh that no case could use.
-
-    A task may also be a function to call.
-    """
-    from ...base.gmsh_session import load_gmsh
-    from .solve_case import solve_case
-
+    """Returns the task's result, the reason why it has none, or the error of a Gmsh that no task could use."""
     try:
         task = pickle.loads(pickled_task)
     except (Exception, SystemExit) as error:
         return f"its worker process could not unpickle it ({describe(error)})"
     try:
         load_gmsh()
-        return task() if callable(task) else solve_case(*task)
+        return task()
     except GmshUnavailableError as error:
         return error
     except (Exception, SystemExit) as error:  # The fault may be weldfe's or in the user's own code.
@@ -111,7 +105,7 @@ class _LocalModules:
 
 
 def _main(handle: str, working_folder: str = "", *local_modules: str) -> NoReturn:
-    """A freshly started worker begins here. `launch.py` writes the arguments."""
+    """Starts a worker in a new process, with the arguments that `launch.py` writes."""
     if working_folder:
         sys.meta_path.insert(0, _LocalModules(working_folder, local_modules))
         sys.path.append(working_folder)  # It comes last, so that no other file there hides a library.

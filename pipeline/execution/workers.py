@@ -9,7 +9,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import cloudpickle
 
@@ -28,9 +28,16 @@ _QUEUED_BYTES = 100e6
 
 
 class Task(NamedTuple):
+    """A case to solve, and the files to make of it. A worker calls the task."""
+
     case: Case
     profiles: bool
     pictures: bool
+
+    def __call__(self) -> CaseResult:
+        from .solve_case import solve_case  # the parent sends its first tasks without waiting for SciPy
+
+        return solve_case(*self)
 
 
 class LostCaseError(Exception):
@@ -45,15 +52,15 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def pickle_task(task: Task) -> bytes:
-    """Unlike pickle, cloudpickle can send the classes and functions of a user's script or notebook."""
+def pickle_task(task: Callable[[], object]) -> bytes:
+    """Pickles a task with cloudpickle, which can send the classes and functions of a user's script or notebook."""
     try:
-        return cloudpickle.dumps(tuple(task))
+        return cloudpickle.dumps(task)
     except Exception as error:
         raise LostCaseError(f"it could not be pickled for a worker process ({describe(error)})") from None
 
 
-def unpickle_result(pickled_reply: bytes) -> CaseResult:
+def unpickle_result(pickled_reply: bytes) -> Any:
     try:
         reply = pickle.loads(pickled_reply)
     except Exception as error:
@@ -82,7 +89,7 @@ class Worker:
                 raise
 
     def kill(self) -> None:
-        """Any thread may call this. A `solve` that is under way then ends."""
+        """Ends the process, and with it any `solve` that is under way. Any thread may call this."""
         self._is_closed = True
         self._process.kill()
 
@@ -153,7 +160,7 @@ class LocalWorkers:
     def solve(
         self, tasks: Sequence[Task], timeout: float, meanwhile: Callable[[], None]
     ) -> Iterator[tuple[Case, CaseResult]]:
-        """`meanwhile` is called once the first cases are under way, and before any result is given."""
+        """Yields each case with its result, after calling `meanwhile` once the first cases are under way."""
         for _ in range(self._count):
             self._workers.append(Worker())
             self._idle.put(self._workers[-1])
