@@ -4,8 +4,10 @@ import base64
 import lzma
 import zlib
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 
+import lz4.block
 import numpy as np
 from scipy.spatial.transform import Rotation
 
@@ -23,6 +25,12 @@ DECK_SETS = (
     "side elements",
 )
 MSH_FORMATS = ((1.0, 0), (2.2, 0), (2.2, 1), (4.0, 0), (4.1, 0), (4.1, 1))
+_COMPRESSORS = {
+    "": bytes,
+    "ZLib": zlib.compress,
+    "LZMA": lzma.compress,
+    "LZ4": partial(lz4.block.compress, store_size=False),
+}
 VTU_ENCODINGS = ("ascii", "binary", "appended raw", "appended base64")
 _DECK_TYPES = {"line": "T3D", "triangle": "CPE", "quad": "CPE", "wedge": "C3D", "hexahedron": "C3D"}
 _GMSH_TYPES = {"line": (1, 8), "triangle": (2, 9), "quad": (3, 16), "wedge": (6, 18), "hexahedron": (5, 17)}
@@ -67,7 +75,7 @@ class _DeckWriter:
         return Rotation.from_rotvec(self.random.normal(0, 1, 3))
 
     def _assembly(self, rows: list[int]) -> Iterator[str]:
-        """Two instances share the hole's rings and the outer ones between them."""
+        """Writes the plate as instances of parts. With two, one has the ring at the hole and the other the rest."""
         radii = [
             np.linalg.norm(self.plate.points[nodes, :2], axis=1).min() for _, nodes in self.plate.elements
         ]
@@ -77,16 +85,16 @@ class _DeckWriter:
                 "A": [row for row in rows if radii[row] < 1.001],
                 "B": [r for r in rows if radii[r] > 1.001],
             }
-        nodes = [{node for row in own for node in self.plate.elements[row][1]} for own in shares.values()]
+        nodes = [{node for row in share for node in self.plate.elements[row][1]} for share in shares.values()]
         placements = {}
-        for name, own in shares.items():
+        for name, share in shares.items():
             shift, pivot, turn = self.random.normal(0, 5, 3), self.random.normal(0, 5, 3), self._rotation()
             placements[name] = [
                 *_rows(shift),
                 *_rows([*pivot, *(pivot + turn.as_rotvec()), np.degrees(turn.magnitude())]),
             ]
             yield f"*Part, name=Part-{name}"
-            yield from self._mesh(own, turn.inv().apply(self.plate.points - pivot) + pivot - shift)
+            yield from self._mesh(share, turn.inv().apply(self.plate.points - pivot) + pivot - shift)
             yield from (
                 "*Nset, nset=Seam",
                 *_rows(self.node_numbers[sorted(nodes[0] & nodes[-1])]),
@@ -96,8 +104,8 @@ class _DeckWriter:
         for name, placement in placements.items():
             yield from (f"*Instance, name={name}-1, part=Part-{name}", *placement, "*End Instance")
         yield from ("*Node", "1, 0., 20., 0.")
-        for name, own in shares.items():
-            yield from self._groups(own, f"{name}-1.", f", instance={name}-1")
+        for name, share in shares.items():
+            yield from self._groups(share, f"{name}-1.", f", instance={name}-1")
             yield from (f"*Surface, type=NODE, name=Seam{name}", f"{name}-1.Seam, 1.")
         if len(shares) > 1:
             yield from ("*Tie, name=Seam, adjust=yes", "SeamA, SeamB")
@@ -117,8 +125,8 @@ class _DeckWriter:
     def _elements(self, elements: dict[int, Element], name: str) -> Iterator[str]:
         for kind, count in sorted({(kind, len(nodes)) for kind, nodes in elements.values()}):
             yield from (f"*Element, type={_DECK_TYPES[kind]}{count},", f"  elset={name}")
-            for number, (own, nodes) in elements.items():
-                if own == kind:
+            for number, (element_kind, nodes) in elements.items():
+                if element_kind == kind:
                     yield from _rows([number, *self.node_numbers[nodes]], int(self.random.integers(4, 17)))
 
     def _groups(self, rows: list[int], prefix: str, instance: str) -> Iterator[str]:
@@ -140,8 +148,8 @@ class _DeckWriter:
                     yield f"{first}, {last[0]}, {last[0] - first}" if last else f"{first}, {first}"
             else:
                 for half, part in enumerate(np.array_split(numbers, 2)):
-                    own = name if self.sets == "split sets" else f"{name}_{half}"
-                    yield from (f"*Nset, nset={own}{instance}", *_rows(part))
+                    set_name = name if self.sets == "split sets" else f"{name}_{half}"
+                    yield from (f"*Nset, nset={set_name}{instance}", *_rows(part))
                 if self.sets == "nested sets":
                     yield from (f"*Nset, nset={name}", f"{name}_0, {name}_1")
                 elif self.sets == "node surfaces":
@@ -170,14 +178,14 @@ def write_deck(plate: Plate, path: Path, seed: int) -> str:
             path.parent / "inner.msh": lines[inner:inner_end],
         }
     ending = ("\n", "\r\n")[random.integers(2)]
-    for file, own in files.items():
+    for file, file_lines in files.items():
         file.parent.mkdir(exist_ok=True)
-        file.write_bytes(ending.join(own).encode())
+        file.write_bytes(ending.join(file_lines).encode())
     return f"{layout}, {sets}" + (", nested includes" if is_split else "")
 
 
 def write_msh(plate: Plate, path: Path, seed: int) -> str:
-    """Gmsh writes it. Its own reference coordinates give its order of the nodes."""
+    """Has Gmsh write the plate. Gmsh's reference coordinates give its order of the nodes."""
     random = np.random.default_rng(seed)
     version, is_binary = MSH_FORMATS[seed % len(MSH_FORMATS)]
     extra = ("overlapping groups", "partitioned", "SaveAll")[seed // len(MSH_FORMATS) % 3]
@@ -197,7 +205,9 @@ def write_msh(plate: Plate, path: Path, seed: int) -> str:
                 local = np.reshape(local, (count, -1))
                 ours = [*local[: np.max(columns(EDGES[kind])) + 1], *local[columns(EDGES[kind])].mean(axis=1)]
                 order = np.abs(local[:, None] - np.array(ours)).sum(axis=2).argmin(axis=1)
-                nodes = np.array([own for of, own in elements if of == kind])[:, order]
+                nodes = np.array([members for element_kind, members in elements if element_kind == kind])[
+                    :, order
+                ]
                 model.mesh.addElementsByType(entity, number, [], numbers[nodes].ravel())
             return entity
 
@@ -216,10 +226,12 @@ def write_msh(plate: Plate, path: Path, seed: int) -> str:
 
 
 def write_vtu(plate: Plate, path: Path, seed: int) -> str:
-    """By the description of the XML formats in VTK's user's guide."""
+    """Writes the plate by the description of the XML formats in VTK's user's guide."""
     random = np.random.default_rng(seed)
     encoding = VTU_ENCODINGS[seed % len(VTU_ENCODINGS)]
-    compressor = "" if encoding == "ascii" else ("", "ZLib", "LZMA")[seed // len(VTU_ENCODINGS) % 3]
+    compressor = (
+        "" if encoding == "ascii" else list(_COMPRESSORS)[seed // len(VTU_ENCODINGS) % len(_COMPRESSORS)]
+    )
     order, word = str(random.choice(["<", ">"])), str(random.choice(["UInt32", "UInt64"]))
     appended = bytearray()
 
@@ -231,7 +243,7 @@ def write_vtu(plate: Plate, path: Path, seed: int) -> str:
         data = numbers.tobytes()
         sizes = [len(data)]
         if compressor:
-            compress = zlib.compress if compressor == "ZLib" else lzma.compress
+            compress = _COMPRESSORS[compressor]
             blocks = [compress(data[i : i + 1000]) for i in range(0, len(data), 1000)]
             sizes, data = [len(blocks), 1000, len(data) % 1000, *map(len, blocks)], b"".join(blocks)
         header = np.array(sizes, np.dtype(word.lower()).newbyteorder(order)).tobytes()
@@ -250,12 +262,12 @@ def write_vtu(plate: Plate, path: Path, seed: int) -> str:
     for rows in np.array_split(random.permutation(len(plate.elements)), random.integers(1, 4)):
         elements = [plate.elements[row] for row in rows]
         used = random.permutation(sorted({node for _, nodes in elements for node in nodes}))
-        own = {node: i for i, node in enumerate(used)}
+        renumbered = {node: i for i, node in enumerate(used)}
         sets = (array(name, "UInt8", np.isin(used, members)) for name, members in plate.sets.items())
         pieces.append(
             f'<Piece NumberOfPoints="{len(used)}" NumberOfCells="{len(rows)}"><PointData>{"".join(sets)}</PointData>'
             f"<Points>{array('Points', 'Float64', plate.points[used], 3)}</Points><Cells>"
-            + array("connectivity", "Int64", [own[node] for _, nodes in elements for node in nodes])
+            + array("connectivity", "Int64", [renumbered[node] for _, nodes in elements for node in nodes])
             + array("offsets", "Int32", np.cumsum([len(nodes) for _, nodes in elements]))
             + array("types", "UInt8", [_VTK_TYPES[kind][plate.is_quadratic] for kind, _ in elements])
             + "</Cells></Piece>\n"

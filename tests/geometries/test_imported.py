@@ -8,15 +8,18 @@ import meshio
 import numpy as np
 import pytest
 
+from weldfe import pipeline
 from weldfe.base.gmsh_session import gmsh_model
 from weldfe.pipeline import StudyError, run
+from weldfe.pipeline.export.vtu import vtu_file
+from weldfe.solvers.analyses.responses import Snapshot
 
 SYMMETRY = [{"x": 0, "fix": ["x"]}, {"y": 0, "fix": ["y"]}]
 # Howland's strip with a hole of a tenth of its width: 3.036 on the gross section.
 HOLE_KT = 3.036
 
 
-def write_plate(path, dimension=2, order=2, quads=False, options=None):
+def write_plate(path, dimension=2, order=2, quads=False, options=None, coarseness=1):
     """A quarter of a strip 20 wide and 60 long, with a hole of radius 1. It is pulled along x."""
     with gmsh_model() as gmsh:
         occ = gmsh.model.occ
@@ -29,7 +32,7 @@ def write_plate(path, dimension=2, order=2, quads=False, options=None):
             gmsh.model.setPhysicalName(dimension - 1, gmsh.model.addPhysicalGroup(dimension - 1, sides), name)
         gmsh.model.addPhysicalGroup(dimension, [tag for _, tag in gmsh.model.getEntities(dimension)])
         gmsh.model.mesh.field.setString(
-            gmsh.model.mesh.field.add("MathEval"), "F", "0.1+0.25*abs(sqrt(x^2+y^2)-1)"
+            gmsh.model.mesh.field.add("MathEval"), "F", f"{coarseness}*(0.1+0.25*abs(sqrt(x^2+y^2)-1))"
         )
         gmsh.model.mesh.field.setAsBackgroundMesh(1)
         settings = {
@@ -48,6 +51,12 @@ def write_plate(path, dimension=2, order=2, quads=False, options=None):
     supports = SYMMETRY + [{"z": z, "fix": ["z"]} for z in (0, 0.5) if dimension == 3]
     loads, sites = [{"group": "end"}], [{"name": "hole", "group": "hole"}]
     return {"kind": "mesh", "file": str(path), "supports": supports, "loads": loads, "sites": sites}
+
+
+@pytest.fixture(scope="module")
+def plate(tmp_path_factory):
+    """One file for several tests, so that Gmsh's process reads it once."""
+    return write_plate(tmp_path_factory.mktemp("plate") / "m.msh")
 
 
 @pytest.mark.parametrize("quads", [False, True])
@@ -89,7 +98,7 @@ def test_every_format_reads(tmp_path, solve, name, options, dimension):
 
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_a_mesh_is_drawn_and_written(weldfe, dimension):
-    write_plate(Path("m.msh"), dimension)
+    write_plate(Path("m.msh"), dimension, coarseness=4)
     Path("s.toml").write_text(
         '[geometry]\nkind = "mesh"\nfile = "m.msh"\nsupports = [{ x = 0, fix = ["x"] }, { y = 0, fix = ["y"] }]\n'
         'loads = [{ group = "End" }]\nsites = [{ name = "hole", group = "hole" }]\n'
@@ -113,14 +122,16 @@ def test_the_weld_methods_work_on_a_mesh_of_a_weld(tmp_path, solve):
         "length": 100,
         "upper_left": {"leg": 6},
     }
-    own = run({"geometry": tee, "analysis": {"methods": ["hotspot", "nsif", "sed"]}}, tmp_path)
-    own = own.set_index(["site", "quantity"]).value["toe_upper_right"]
+    solved = pipeline.solve({"geometry": tee, "analysis": {"methods": ["hotspot", "nsif", "sed"]}})
+    field = solved.field("sed")
+    (tmp_path / "m.vtu").write_bytes(vtu_file(Snapshot(field.space, field.moved, field.nodal_stress())))
+    reference = solved.table.set_index(["site", "quantity"]).value["toe_upper_right"]
     toe = {"name": "weld", "at": [12, 5], "surface": [1, 0], "thickness": 10}
-    geometry = {"kind": "mesh", "file": str(tmp_path / "cases/base/hotspot-nsif-sed.vtu"), "sites": [toe]}
+    geometry = {"kind": "mesh", "file": str(tmp_path / "m.vtu"), "sites": [toe]}
     geometry["loads"] = [{"x": -50}, {"x": 50}]
     for method, quantity in (("hotspot", "a_linear"), ("nsif", "k1"), ("sed", "eq_peak_stress")):
         table = solve(method, {"mesh.order": 2}, geometry)
-        assert table.value["weld", quantity] == pytest.approx(own[quantity], rel=0.003)
+        assert table.value["weld", quantity] == pytest.approx(reference[quantity], rel=0.003)
     for method, words in (("kt", "singular"), ("ens", "sharp"), ("psm", "calibrated")):
         assert solve(method, geometry=geometry).message.str.contains(words).all()
 
@@ -154,9 +165,9 @@ def test_the_end_of_a_support_is_a_crack_tip_and_has_no_peak(tmp_path, solve):
         ({"sites": [{"name": "../up", "x": 0}]}, "geometry.sites.name"),
     ],
 )
-def test_what_does_not_fit_the_mesh_is_named(tmp_path, changes, words):
+def test_what_does_not_fit_the_mesh_is_named(plate, changes, words):
     with pytest.raises(StudyError, match=re.escape(words)):
-        run({"geometry": write_plate(tmp_path / "m.msh") | changes})
+        run({"geometry": plate | changes})
 
 
 NODES = "*Node\n1,0,0,0\n2,1,0,0\n3,0,1,0\n4,0,0,1\n5,1,0,1\n6,0,1,1\n"
@@ -198,8 +209,7 @@ def test_a_point_on_a_plane_of_symmetry_has_its_notchs_radius_and_shows_in_the_s
     assert "the largest traction is 2 times that" in shown
 
 
-def test_hot_spots_off_the_surface_and_cracks_in_half_a_plate_get_no_number(tmp_path, solve):
-    plate = write_plate(tmp_path / "m.msh")
+def test_hot_spots_off_the_surface_and_cracks_in_half_a_plate_get_no_number(plate, solve):
     site = {"name": "toe", "at": [2, 10], "thickness": 5}
     assert solve("hotspot", geometry=plate | {"sites": [site | {"surface": [1, 0]}]}).status.eq("ok").all()
     into_plate = solve("hotspot", geometry=plate | {"sites": [site | {"surface": [1, -0.1]}]})

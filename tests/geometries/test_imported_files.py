@@ -85,7 +85,7 @@ def test_every_folder_of_faults_is_checked():
         (".inp", 3, range(1, 4)),
         (".msh", 2, range(0, 18, 3)),
         (".msh", 3, range(8, 17, 8)),
-        (".vtu", 2, range(12)),
+        (".vtu", 2, range(16)),
         (".vtu", 3, range(1)),
     ],
 )
@@ -199,10 +199,10 @@ def test_included_files_are_fingerprinted_stored_and_found_again(weldfe):
     Path("model/m.inp").write_text(STRIP.replace("*Nset, nset=End\n3, 6", "*Include, input=sets\\end.nam"))
     Path("model/sets/end.nam").write_text("*Nset, nset=End, input=members.txt\n")
     Path("model/sets/members.txt").write_text("3, 6\n")
-    own = study("model/m.inp", loads=[{"group": "End", "traction": [1, 0]}])
-    assert run(own, "out", report=False).value[0] == pytest.approx(1)
+    pulled = study("model/m.inp", loads=[{"group": "End", "traction": [1, 0]}])
+    assert run(pulled, "out", report=False).value[0] == pytest.approx(1)
     Path("model/sets/members.txt").write_text("2, 3\n")
-    changed = run(own, "out", report=False).value[0]
+    changed = run(pulled, "out", report=False).value[0]
     assert changed != pytest.approx(1, rel=0.1)
     stored = json.loads(Path("out/results.json").read_text("utf-8"))["cases"][0]["input_files"]
     assert set(stored) == {"model/m.inp", "model/sets/end.nam", "model/sets/members.txt"}
@@ -291,6 +291,23 @@ def test_a_binary_file_that_lost_some_bytes_is_refused(tmp_path, name, write, se
     (tmp_path / name).write_bytes(content[:-400] + content[-100:])
     with pytest.raises(StudyError, match="cannot be read"):
         volume(tmp_path / name)
+
+
+def test_a_damaged_lz4_block_is_refused(tmp_path):
+    assert "appended raw, LZ4" in write_vtu(holed_plate(4, 3, is_quadratic=True), tmp_path / "m.vtu", 14)
+    content = (tmp_path / "m.vtu").read_bytes()
+    start = content.index(b"\n _") + 200
+    (tmp_path / "m.vtu").write_bytes(content[:start] + b"\xff" * 2000 + content[start + 2000 :])
+    with pytest.raises(StudyError, match="cannot be read: it is damaged"):
+        volume(tmp_path / "m.vtu")
+
+
+@pytest.mark.parametrize(("kind", "name"), [("mesh", "m.msh"), ("results", "m.frd")])
+def test_a_pointer_of_git_lfs_is_named(tmp_path, kind, name):
+    (tmp_path / name).write_text("version https://git-lfs.github.com/spec/v1\n")
+    places = {"loads": [{"x": 0}], "sites": [{"name": "a", "x": 0}]} if kind == "mesh" else {}
+    with pytest.raises(StudyError, match="git lfs pull"):
+        run({"geometry": {"kind": kind, "file": tmp_path / name, "units": "mm", **places}})
 
 
 def test_a_vtu_files_arrays_are_groups_regions_or_a_refusal(tmp_path):

@@ -168,8 +168,8 @@ def test_an_exported_groove_has_no_negative_radius_and_reads_back(tmp_path):
     geometry = {"kind": "mesh", "file": str(tmp_path / "m.inp"), "sites": [{"name": "tip", "group": "TIP"}]}
     geometry |= {"supports": [{"y": 0, "fix": "y"}], "loads": [{"y": nodes[:, 2].max().item()}]}
     found = rows({"geometry": geometry}).value["kt", "tip", "max_principal"]
-    own = rows({"geometry": groove["geometry"]}).value["kt", "tip", "max_principal"]
-    assert 0.64 * found == pytest.approx(own, rel=0.01)
+    reference = rows({"geometry": groove["geometry"]}).value["kt", "tip", "max_principal"]
+    assert 0.64 * found == pytest.approx(reference, rel=0.01)
 
 
 def test_the_plan_of_a_mesh_says_that_its_shape_is_given(butt):
@@ -188,15 +188,15 @@ def test_the_sketch_marks_what_each_group_picked(tmp_path, layers):
 def test_a_rounded_toe_has_its_peak_on_the_rounding_and_its_hot_spot_on_the_plate(tmp_path):
     """The reference is weldfe's own model of the joint, whose exported mesh is read back."""
     joint = {"kind": "tee", "thickness": 10, "leg": 7, "penetration": 1, "toe_radius": 1, "length": 100}
-    own = {"geometry": joint, "analysis": {"methods": ["kt"]}}
+    built_in = {"geometry": joint, "analysis": {"methods": ["kt"]}}
     (tmp_path / "m.msh").write_bytes(
-        export_case(load_study(own | {"mesh": {"size": 0.2}}).cases[0])[0]["kt.msh"]
+        export_case(load_study(built_in | {"mesh": {"size": 0.2}}).cases[0])[0]["kt.msh"]
     )
     toe = {"name": "toe", "group": "toe_upper_right", "surface": [1, 0], "thickness": 10}
     geometry = {"kind": "mesh", "file": str(tmp_path / "m.msh"), "loads": [{"x": 50}], "sites": [toe]}
     geometry["supports"] = [{"x": 0, "fix": "x"}]
     methods = {"analysis.methods": ["kt", "sed", "hotspot"]}
-    found, reference = rows({"geometry": geometry}, methods), rows(own, methods)
+    found, reference = rows({"geometry": geometry}, methods), rows(built_in, methods)
     for key in (
         ("kt", "toe", "max_principal"),
         ("sed", "toe", "eq_peak_stress"),
