@@ -82,7 +82,7 @@ def _initialise_once() -> None:
 
 
 def _initialise(gmsh: Any) -> None:
-    """Gmsh stays initialised, because each start lengthens the process's PATH."""
+    """Starts Gmsh unless it runs already. It is never stopped, because each start lengthens the process's PATH."""
     if "interruptible" not in inspect.signature(gmsh.initialize).parameters:
         _initialise_once()
     elif not gmsh.isInitialized():
@@ -91,14 +91,14 @@ def _initialise(gmsh: Any) -> None:
 
 @cache
 def _known_options() -> dict[str, float]:
-    """Older versions lack the option that skips the check of curved cells."""
+    """The options that the installed Gmsh has. Older versions cannot skip the check of curved cells."""
     is_recent = tuple(map(int, load_gmsh().__version__.split(".")[:2])) >= (4, 15)
     return {name: value for name, value in _OPTIONS.items() if is_recent or "SkipQuality" not in name}
 
 
 @contextmanager
 def gmsh_model() -> Iterator[Any]:
-    """Gmsh, on an empty model. The calling program's own model and options are put back afterwards."""
+    """Yields Gmsh on an empty model. The calling program's model and options are put back afterwards."""
     gmsh = load_gmsh()
     with _lock:
         _initialise(gmsh)
@@ -124,12 +124,12 @@ def gmsh_model() -> Iterator[Any]:
 
 
 def _bounding_box(gmsh: Any) -> list[list[float]]:
-    """Gmsh keeps one box for all its models, and takes the default size of elements from it."""
+    """The corners of the one box that Gmsh keeps for all its models, and which sets the default size of elements."""
     return [[gmsh.option.getNumber(f"General.{end}{axis}") for axis in "XYZ"] for end in ("Min", "Max")]
 
 
 def _set_bounding_box(gmsh: Any, corners: list[list[float]]) -> None:
-    """The box follows the last model that was synchronised. Doing that to the caller's own could change it."""
+    """Puts Gmsh's box back by synchronising a scratch model, which leaves the caller's model untouched."""
     gmsh.model.add("weldfe")
     for corner in corners:
         gmsh.model.geo.addPoint(*corner)

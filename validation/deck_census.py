@@ -10,7 +10,7 @@ _CONTINUUM = re.compile(r"D?(?:C3D|CPS|CPE|CAX|C2D)(\d+)")
 
 
 def deck_text(path: Path) -> str | None:
-    """In capitals, without blanks and comments, and with its includes pasted in. None if one is missing."""
+    """A deck's text in capitals, without blanks and comments, and with its includes. None if one is missing."""
 
     def lines(file: Path, depth: int) -> list[str]:
         found = []
@@ -30,7 +30,7 @@ def deck_text(path: Path) -> str | None:
 
 
 def is_one_body(text: str) -> bool:
-    """All its elements are solid, plane or axisymmetric, and shared nodes connect them."""
+    """Whether all of a deck's elements are solid, plane or axisymmetric, and shared nodes connect them."""
     elements: list[list[str]] = []
     for head, data in re.findall(r"(?m)^\*ELEMENT,(.*)\n((?:[^*].*\n)*)", text):
         if not (kind := _CONTINUUM.match(head.partition("TYPE=")[2])):

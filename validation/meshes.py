@@ -21,7 +21,7 @@ from .page_table import PageTable
 FAULTS = Path(__file__).parent / "faults" / "meshes"
 SEEDS = 24
 SAME_WITHIN = 1e-6
-"""The iterative solver of 3D models stops at about this."""
+"""The relative difference within which two answers agree. The iterative solver of 3D models stops at about this."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Fault:
     """The value of the same mesh written plainly, with quadratic elements and no refinement."""
     limit: float = 0.001
     thickness: float | None = None
-    """Without a `plain` value, a fine mesh of the same plate is the reference. A plane one has 0."""
+    """The thickness of the finely meshed plate that is the reference if there is no `plain` value; 0 if plane."""
     words: tuple[str, ...] = ()
     """What a refusal must say."""
 
@@ -64,7 +64,7 @@ class Outcome:
     holds: bool
     check: Check | None = None
     by_default: tuple[float, float] = (0.0, 0.0)
-    """The value and its error."""
+    """The value with the default settings, and its error."""
     refusal: str = ""
 
 
@@ -126,11 +126,11 @@ def fault_table() -> PageTable:
 def ways(suffix: str, dimension: int, seeds: range) -> list[tuple[str, float]]:
     """Each way of writing the plate, and how far its peak stress is from that of the plainest deck."""
 
-    def peak(own_suffix: str, seed: int) -> tuple[str, float]:
+    def peak(ending: str, seed: int) -> tuple[str, float]:
         plate = holed_plate(4, 3, is_quadratic=True, layers=dimension - 2, seed=seed)
         with tempfile.TemporaryDirectory() as folder:
-            path = Path(folder, f"plate{own_suffix}")
-            way, geometry = WRITERS[own_suffix](plate, path, seed), plate.geometry(path)
+            path = Path(folder, f"plate{ending}")
+            way, geometry = WRITERS[ending](plate, path, seed), plate.geometry(path)
             if way.startswith("1.0"):  # that format has no names
                 for place in (*geometry["supports"], *geometry["loads"], *geometry["sites"]):
                     place["group"] = 1 + list(plate.sets).index(place["group"])

@@ -41,7 +41,7 @@ _CAUSES = {
 
 @dataclass(frozen=True)
 class Agreement:
-    """Of one deck. Differences are relative."""
+    """How well weldfe and CalculiX agree on one deck. Differences are relative."""
 
     volume: float
     sets: list[bool]
@@ -54,7 +54,7 @@ def read(path: Path) -> Solid:
 
 
 def agreement(text: str, solid: Solid) -> Agreement | None:
-    """CalculiX reads the deck's own mesh, sets and surfaces, and prints them in a step that holds every node.
+    """Compares a deck's volume, sets and surfaces with what CalculiX prints in a step that holds every node.
 
     None if it cannot run the deck.
     """
@@ -100,7 +100,7 @@ def agreement(text: str, solid: Solid) -> Agreement | None:
     ]
     areas = re.findall(r"area, .*\s+(\S+)", printed)
     ours = [_area(solid, group.name) for group in surfaces]
-    differences = [abs(own / float(area) - 1) for own, area in zip(ours, areas, strict=True) if own]
+    differences = [abs(loaded / float(area) - 1) for loaded, area in zip(ours, areas, strict=True) if loaded]
     return Agreement(abs(_volume(solid) / float(volume[1]) - 1), is_same, differences)
 
 
@@ -118,7 +118,7 @@ def _element_numbers(cards: list[str]) -> list[str]:
 
 
 def _volume(solid: Solid) -> float:
-    """CalculiX turns an axisymmetric model into a sector of 2°."""
+    """The body's volume. An axisymmetric one is a sector of 2°, as in CalculiX."""
     space = Space(solid.mesh, 3)
     local, weights = space.quadrature()
     return float((space.sample(local).volumes @ weights).sum()) * (
@@ -127,7 +127,7 @@ def _volume(solid: Solid) -> float:
 
 
 def _area(solid: Solid, name: str) -> float:
-    """Of the facets that a load on this surface would act on; 0 for one within the body, which takes no load."""
+    """The area that a load on this surface would act on; 0 for a surface within the body, which takes no load."""
     surface, space = MeshSurface(solid.mesh), Space(solid.mesh, 2)
     try:
         facets = surface.facets[pick(MeshSelection(group=f"surface {name}"), "loads", solid, surface).facets]

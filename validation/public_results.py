@@ -66,7 +66,7 @@ def their_stresses(path: Path) -> Iterator[tuple[np.ndarray, np.ndarray]]:
 
 
 def difference(path: Path, model: ResultModel) -> float:
-    """The largest at the nodes, over the largest stress. weldfe finds each node by its position, in its last step."""
+    """The largest difference from the other reader at the nodes of the last step, over the largest stress."""
     field, least = ResultField(model, model.file.steps[-1]), np.nan
     for points, theirs in their_stresses(path):
         points, size = np.array(points, dtype=float), float(np.ptp(points))

@@ -60,7 +60,7 @@ class GivenMesh(Body):
         return float(low)
 
     def clearance(self, site: Site) -> float:
-        """Radius within which the surface near a sharp site is its two straight flanks."""
+        """The radius within which the surface near a sharp site is its two straight flanks."""
         points = self.mesh.points[self.surface.corners] - site.position
         radii = np.linalg.norm(points, axis=2)
         angles = np.arccos(np.clip(points @ site.bisector / np.maximum(radii, 1e-300), -1, 1))
@@ -110,7 +110,7 @@ class GivenMesh(Body):
         return replace(mesh, control_volumes=volumes)
 
     def plastic_mesh(self, request: MeshRequest) -> tuple[ScaledMesh, int]:
-        """First the order rises, and then the mesh is refined."""
+        """The mesh and the order of a plastic solve. The order rises first, and then the mesh is refined."""
         if request.level <= 0 or request.is_fixed:
             return ScaledMesh(self.mesh, 1.0), 2
         mesh = refined(self.mesh, self._sharp_corners, request.sites, (), request.level - 1, is_plastic=True)

@@ -19,18 +19,18 @@ _TOE = "/toe_"
 
 
 def is_plate_end(site: Site) -> bool:
-    """It lies where the flat plate meets a rounded toe, and so beside that toe's peak stress."""
+    """Whether a site lies where the flat plate meets a rounded toe, and so beside that toe's peak stress."""
     return _TOE in site.boundary
 
 
 def is_in_notch(body: GivenMesh, site: Site) -> bool:
-    """A flat or convex surface has the mesh's size for its radius."""
+    """Whether a site lies on a concave surface. A flat or convex one has the mesh's size for its radius."""
     return site.radius < 0.99 * float(np.ptp(body.mesh.points, axis=0).max())
 
 
 @dataclass(frozen=True, eq=False)
 class SiteRegion:
-    """What a study's site picked. Facets are rows of the body's surface."""
+    """The vertices and facets that a study's site picked. Facets are rows of the body's surface."""
 
     body: GivenMesh
     given: MeshSite
@@ -39,14 +39,14 @@ class SiteRegion:
     vertices: np.ndarray
     facets: np.ndarray
     has_sides: bool
-    """False if it picked only nodes, so that `facets` are those that meet there."""
+    """Whether the site picked whole sides. If it picked only nodes, `facets` are those that meet there."""
 
     @property
     def boundary(self) -> str:
         return f"site_{self.given.name}"
 
     def first_site(self) -> Site:
-        """It stands for the region until stresses are known: its sharpest corner, its toe or its middle."""
+        """The site that stands for the region until stresses are known: its sharpest corner, its toe or its middle."""
         if len(self._corners):
             sites = [self._sharp_site(vertex) for vertex in self._spread(self._corners, _MOST_STATIONS)]
             site = min(sites, key=lambda site: (not site.plate, not self._is_flank(site), site.opening_angle))
@@ -79,7 +79,7 @@ class SiteRegion:
         return found
 
     def toes(self) -> Iterator[Site]:
-        """Sharp and rounded ones, for a method that cannot be read at the first site."""
+        """The region's sharp and rounded toes, for a method that cannot be read at the first site."""
         for vertex in self._spread(self._corners, _MOST_STATIONS):
             if self._is_flank(site := self._sharp_site(vertex)) and site.plate:
                 yield site
@@ -114,13 +114,13 @@ class SiteRegion:
         return np.setdiff1d(toes, self._corners)
 
     def _is_flank(self, site: Site) -> bool:
-        """The plate's surface runs along one flank of this corner."""
+        """Whether the plate's surface runs along one flank of this corner."""
         if self.along is None:
             return False
         return abs(float(site.bisector @ self.along) + math.cos(math.radians(site.opening_angle / 2))) < 0.05
 
     def _spread(self, vertices: np.ndarray, count: int) -> np.ndarray:
-        """Up to `count` of them, each as far as possible from those before."""
+        """Up to `count` of the vertices, each as far as possible from those before."""
         if len(vertices) <= count:
             return vertices
         points, chosen, gaps = self.body.mesh.points[vertices], [0], np.full(len(vertices), np.inf)
@@ -130,7 +130,7 @@ class SiteRegion:
         return vertices[chosen]
 
     def _stations(self, vertices: np.ndarray, stress: np.ndarray) -> np.ndarray:
-        """The most stressed first. The guess depends on the elements' sizes, so half are spread evenly."""
+        """The vertices to try, the most stressed first. Half are spread evenly, since `stress` is only a guess."""
         ranked, half = vertices[np.argsort(-stress[vertices], kind="stable")], _MOST_STATIONS // 2
         return np.concatenate([ranked[:half], self._spread(ranked[half:], half)])
 
@@ -166,7 +166,7 @@ class SiteRegion:
         return replace(site, is_halved=corner.is_mirrored)
 
     def _blunt_site(self, vertex: int, boundary: str, measured: np.ndarray) -> Site:
-        """The radius is that of the facets `measured`."""
+        """The site at a vertex of a smooth surface, with the radius of the facets `measured`."""
         surface = self.body.surface
         around = self.facets[(surface.corners[self.facets] == vertex).any(axis=1)]
         normals = surface.normals(around, (surface.corners[around] == vertex).astype(float))
@@ -192,10 +192,12 @@ class SiteRegion:
         surface = self.body.surface
         notches = np.setdiff1d(surface.notch_of[measured], [-1])
         in_notch = np.isin(surface.notch_of, notches)
-        own = self.facets[in_notch[self.facets]]
+        in_region = self.facets[in_notch[self.facets]]
         # Flat facets make the last part of the turn at their kinks with the flanks.
-        flanks = in_notch & np.isin(surface.corners, surface.corners[own[surface.kinks[own] > 0]]).any(axis=1)
-        at_corners = (surface.normals(own, corner) for corner in np.eye(surface.mesh.dimension))
+        flanks = in_notch & np.isin(
+            surface.corners, surface.corners[in_region[surface.kinks[in_region] > 0]]
+        ).any(axis=1)
+        at_corners = (surface.normals(in_region, corner) for corner in np.eye(surface.mesh.dimension))
         normals = np.vstack([*at_corners, surface.middle_normals[flanks]])
         least = (normals @ normals[:: len(normals) // 200 + 1].T).min(initial=1)
         return min(180 - math.degrees(math.acos(max(least, -1))), 179)
@@ -214,7 +216,7 @@ class SiteRegion:
 def site_region(
     body: GivenMesh, given: MeshSite, along: np.ndarray | None, vertices: np.ndarray, is_picked: np.ndarray
 ) -> SiteRegion:
-    """Elements disagree at a node, so where a site picks a lone node, the free sides that meet there are read."""
+    """The region that a site picked. Elements disagree at a lone node, so the free sides that meet there are read."""
     surface = body.surface
     vertices = np.intersect1d(vertices, surface.corners)
     if not len(vertices):

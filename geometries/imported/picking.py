@@ -1,5 +1,6 @@
 """Finds the nodes and facets that a study means by a group, a point or a plane."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 from typing import Any
@@ -18,9 +19,9 @@ from .solid import Solid
 @dataclass(frozen=True, eq=False)
 class Picked:
     nodes: np.ndarray
-    """True for each node of the mesh in the place. A node between two vertices stands for their edge."""
+    """Whether each node of the mesh is in the place. A node between two vertices stands for their edge."""
     facets: np.ndarray
-    """True for each facet of the surface in the place."""
+    """Whether each facet of the surface is in the place."""
     notes: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
 
@@ -35,13 +36,13 @@ class Picked:
         vertices, parts = np.arange(mesh.dimension + 1), []
         for chosen in (c for size in range(2, len(vertices) + 1) for c in combinations(vertices, size)):
             nodes = mesh.cells[cells][:, np.isin(quadratic_ends(mesh.dimension), chosen).all(axis=1)]
-            own = cells[self.nodes[nodes].all(axis=1) & ~is_covered[nodes].all(axis=1)]
-            parts.append(np.column_stack([own, np.tile(np.isin(vertices, chosen), (len(own), 1))]))
+            picked = cells[self.nodes[nodes].all(axis=1) & ~is_covered[nodes].all(axis=1)]
+            parts.append(np.column_stack([picked, np.tile(np.isin(vertices, chosen), (len(picked), 1))]))
         return np.vstack(parts)
 
 
 def pick(place: MeshSelection, key: str, solid: Solid, surface: MeshSurface) -> Picked:
-    """`key` is `supports`, `loads` or `sites`. Coordinates are in the file's axes and units."""
+    """Finds a place, given in the file's axes and units. `key` is `supports`, `loads` or `sites`."""
     if place.group is not None:
         return _pick_group(place.group, key, solid, surface)
     points = solid.split.mesh.points
@@ -80,22 +81,7 @@ def _pick_group(name: str, key: str, solid: Solid, surface: MeshSurface) -> Pick
         group, is_body = group.surface, False
     if group.fault:
         raise GeometryError(f"{where} cannot be used: {group.fault}")
-    nodes = _nodes_in_set(group.nodes, solid)
-    facets = nodes[surface.nodes].min(axis=1)
-    ends = solid.split.ends
-    for own_dimension, patches in group.patches:
-        holding = _incidence(patches, len(solid.file.points))
-        on_patch = _within(_incidence(ends[surface.corners, 0], holding.shape[1]), holding)
-        if key == "loads" and own_dimension == dimension - 1:
-            _check_on_surface(where, patches, on_patch[:, 1], solid)
-        if key == "loads" and is_body:
-            _check_one_side_each(where, on_patch, surface)
-        facets[on_patch[:, 0]] = True
-        if group.is_sides and own_dimension == dimension:
-            nodes[surface.nodes[on_patch[:, 0]]] = True
-        else:
-            nodes[_within(_incidence(ends, holding.shape[1]), holding)[:, 0]] = True
-    picked = Picked(nodes, facets, notes)
+    picked = Picked(*_members(group, where, key == "loads", solid, surface), notes)
     if not len(vertices := picked.vertices(solid.mesh)):
         raise GeometryError(
             f"{where} picks no node of the mesh"
@@ -105,8 +91,8 @@ def _pick_group(name: str, key: str, solid: Solid, surface: MeshSurface) -> Pick
                 else ""
             )
         )
-    stray = np.setdiff1d(vertices, surface.corners[facets])
-    if key == "loads" and facets.any() and len(stray) and not is_body:
+    stray = np.setdiff1d(vertices, surface.corners[picked.facets])
+    if key == "loads" and picked.facets.any() and len(stray) and not is_body:
         caution = (
             f"{where} has {counted(len(stray), 'node')} on none of its sides, as at "
             f"{written(solid.split.mesh.points[stray[0]])}; only whole sides are loaded"
@@ -115,31 +101,58 @@ def _pick_group(name: str, key: str, solid: Solid, surface: MeshSurface) -> Pick
     return picked
 
 
+def _members(
+    group: Group, where: str, is_loaded: bool, solid: Solid, surface: MeshSurface
+) -> tuple[np.ndarray, np.ndarray]:
+    """Whether each node of the mesh, and each facet of its surface, is in a group of the file."""
+    dimension, ends = solid.mesh.dimension, solid.split.ends
+    nodes = _nodes_in_set(group.nodes, solid)
+    facets = nodes[surface.nodes].min(axis=1)
+    for patch_dimension, patches in group.patches:
+        holding = _incidence(patches, len(solid.file.points))
+        on_patch = _within(_incidence(ends[surface.corners, 0], holding.shape[1]), holding)
+        if is_loaded and patch_dimension == dimension - 1:
+            _check_on_surface(where, patches, on_patch[:, 1], solid)
+        if is_loaded and _is_of_the_body(group, dimension):
+            _check_one_side_each(where, on_patch, surface)
+        facets[on_patch[:, 0]] = True
+        if group.is_sides and patch_dimension == dimension:
+            nodes[surface.nodes[on_patch[:, 0]]] = True
+        else:
+            nodes[_within(_incidence(ends, holding.shape[1]), holding)[:, 0]] = True
+    return nodes, facets
+
+
 def _is_of_the_body(group: Group, dimension: int) -> bool:
-    return not group.is_sides and any(own == dimension for own, _ in group.patches)
+    return not group.is_sides and any(patch_dimension == dimension for patch_dimension, _ in group.patches)
+
+
+def _groups_called(name: str, groups: Sequence[Group]) -> list[Group]:
+    """The groups with this name, or else with this alias, or else with this kind and name, in any letter case."""
+    wanted = name.strip().lower()
+    return (
+        [group for group in groups if wanted == group.name.lower()]
+        or [group for group in groups if wanted in map(str.lower, group.aliases)]
+        or [group for group in groups if wanted in _with_kind(group)]
+    )
+
+
+def _with_kind(group: Group) -> list[str]:
+    return [f"{group.kind} {name}".lower() for name in (group.name, *group.aliases)]
 
 
 def _find_group(name: str, key: str, solid: Solid) -> tuple[Group, tuple[str, ...]]:
-    """A group's own name counts before an alias. Letter case only tells groups of one kind apart."""
-    groups, wanted = solid.file.groups, name.strip().lower()
-    found = (
-        [group for group in groups if group.name.lower() == wanted]
-        or [group for group in groups if wanted in (alias.lower() for alias in group.aliases)]
-        or [g for g in groups if wanted in (f"{g.kind} {own}".lower() for own in (g.name, *g.aliases))]
-    )
-    if not found:
-        known = listed(sorted((group.name for group in groups), key=lambda own: own.startswith("_")), 40)
-        raise GeometryError(
-            f"geometry.{key}: the mesh has no group {name}. Its groups are: {known or 'none'}"
-        )
-    if len({group.kind for group in found}) == 1:
+    """The one group that a study means by a name, and a note if that passes over a namesake."""
+    if not (found := _groups_called(name, solid.file.groups)):
+        raise _unknown_group(name, key, solid.file.groups)
+    if len({group.kind for group in found}) == 1:  # letter case only tells groups of one kind apart
         found = [group for group in found if group.name == name] or found
     # Supports, loads and sites lie on the surface, so a group of the body's elements gives way to a namesake.
     of_the_body = [group for group in found if _is_of_the_body(group, solid.mesh.dimension)]
     rivals = [group for group in found if group not in of_the_body] or found
     rivals.sort(key=lambda group: not group.patches)
     corners = [np.intersect1d(group.all_nodes, solid.split.ends) for group in rivals]
-    if not all(np.array_equal(corners[0], own) for own in corners):
+    if not all(np.array_equal(corners[0], others) for others in corners):
         raise GeometryError(
             f"geometry.{key}: the mesh has several groups called {name}. Write one of: "
             + listed(f"{group.kind} {group.name}" for group in rivals)
@@ -153,8 +166,13 @@ def _find_group(name: str, key: str, solid: Solid) -> tuple[Group, tuple[str, ..
     return chosen, ()
 
 
+def _unknown_group(name: str, key: str, groups: Sequence[Group]) -> GeometryError:
+    names = listed(sorted((group.name for group in groups), key=lambda known: known.startswith("_")), 40)
+    return GeometryError(f"geometry.{key}: the mesh has no group {name}. Its groups are: {names or 'none'}")
+
+
 def _nodes_in_set(members: np.ndarray, solid: Solid) -> np.ndarray:
-    """A node is in a set of the file's nodes if all those are that it is interpolated from.
+    """Whether each node of the mesh is in a set of the file's nodes, as all those that it comes from must be.
 
     A set without any mid-side nodes is taken to mean them too.
     """

@@ -20,7 +20,7 @@ _MOST_GRADED_CORNERS = 100
 
 
 class _Spot(NamedTuple):
-    """Elements within `reach` are no larger than `size`, and grow with their distance beyond."""
+    """A place where elements within `reach` are no larger than `size`, and grow with their distance beyond."""
 
     position: np.ndarray
     size: float
@@ -28,14 +28,14 @@ class _Spot(NamedTuple):
 
 
 def affordable_orders(mesh: Mesh, level: float = 0) -> tuple[int, ...]:
-    """A fine mesh seldom needs the fourth order, and gets it only after the third has missed the tolerance."""
+    """The element orders for a mesh. A fine one gets the fourth only after the third has missed the tolerance."""
     if len(mesh.cells) <= (_MOST_QUARTIC if level > 0 else _MOST_QUARTIC_AT_ONCE)[mesh.dimension]:
         return 2, 3, 4
     return (2, 3) if len(mesh.cells) <= _MOST_CUBIC[mesh.dimension] else (2,)
 
 
 def most_cells(mesh: Mesh) -> int:
-    """That refining this mesh may lead to."""
+    """The most elements that refining this mesh may lead to."""
     return max(_MOST_QUARTIC[mesh.dimension], round(1.3 * len(mesh.cells)))
 
 
@@ -47,7 +47,7 @@ def refined(
     level: float,
     is_plastic: bool = False,
 ) -> Mesh:
-    """Level 0 is the user's mesh, graded where it is plane towards sharp corners and the methods' read-out points.
+    """Refines a user's mesh. Level 0 only grades a plane one towards sharp corners and read-out points.
 
     Each further level halves the elements at the sites, and shrinks all others while they are few.
     """

@@ -35,9 +35,9 @@ class Support(MeshSelection):
     Args:
         group: The name or number of a group in the file. Give this, or `at`, or one or more of `x`, `y` and `z`.
         at: A point in the file's units, which picks the nearest node.
-        x: Picks the surface in this plane, in the file's units.
-        y: Likewise.
-        z: Likewise.
+        x: Picks the surface in this plane of x, in the file's units.
+        y: Picks the surface in this plane of y.
+        z: Picks the surface in this plane of z.
         fix: The directions that are held, out of "x", "y" and "z".
 
     Example:
@@ -54,9 +54,9 @@ class SurfaceLoad(MeshSelection):
     Args:
         group: The name or number of a group in the file. Give this, or `at`, or one or more of `x`, `y` and `z`.
         at: A point in the file's units, which picks the nearest node.
-        x: Picks the surface in this plane, in the file's units.
-        y: Likewise.
-        z: Likewise.
+        x: Picks the surface in this plane of x, in the file's units.
+        y: Picks the surface in this plane of y.
+        z: Picks the surface in this plane of z.
         traction: The stress vector in MPa, for each MPa of `load.membrane`. By default it pulls along the normal.
 
     Example:
@@ -74,9 +74,9 @@ class MeshSite(MeshSelection):
         name: The site's name in the results.
         group: The name or number of a group in the file. Give this, or `at`, or one or more of `x`, `y` and `z`.
         at: A point in the file's units, which picks the nearest node.
-        x: Picks the surface in this plane, in the file's units.
-        y: Likewise.
-        z: Likewise.
+        x: Picks the surface in this plane of x, in the file's units.
+        y: Picks the surface in this plane of y.
+        z: Picks the surface in this plane of z.
         surface: For a toe, the direction along the plate away from the weld.
         thickness: For a toe, the plate's thickness in mm, whatever the file's units are.
         opening_angle: A blunt notch's opening angle in degrees, for `sed`. By default it is found from the mesh.

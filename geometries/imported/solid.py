@@ -1,4 +1,4 @@
-"""From a file to one sound body of quadratic triangles or tetrahedra, or to the reason why there is none."""
+"""Turns a mesh file into one sound body of quadratic triangles or tetrahedra, or says why there is none."""
 
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -18,7 +18,7 @@ from ..mesh.surface import MeshSurface, written
 from .splitting import SplitMesh, split_elements, unshared_middle
 
 _ROUNDING = 1e-6
-"""Coordinates may be off by this share of the mesh's size."""
+"""The share of the mesh's size by which coordinates may be off."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +34,9 @@ class Solid:
     cautions: tuple[str, ...]
 
     def turned(self, vector: list[float]) -> np.ndarray:
-        """A vector of the study, which is in the file's axes, in those of the mesh."""
-        own = np.array(vector[: self.mesh.dimension], dtype=float)
-        return own[::-1] if self.mesh.axisymmetric else own
+        """Turns a vector of the study from the file's axes into those of the mesh."""
+        components = np.array(vector[: self.mesh.dimension], dtype=float)
+        return components[::-1] if self.mesh.axisymmetric else components
 
 
 @lru_cache(maxsize=2)
@@ -115,7 +115,7 @@ def _used_nodes(file: ModelFile, body: list[Block]) -> np.ndarray:
 
 
 def _marker_notes(file: ModelFile, body: list[Block]) -> list[str]:
-    """Elements of a lower dimension only mark groups. A surface that is not on the body is a part of its own."""
+    """Notes the elements and nodes that are not the body's, and refuses surface elements that lie off it."""
     used, notes, count = _used_nodes(file, body), [], 0
     for block in (block for block in file.blocks if block.family.dimension < file.dimension):
         count += len(block.nodes)
@@ -133,7 +133,7 @@ def _marker_notes(file: ModelFile, body: list[Block]) -> list[str]:
 
 
 def _without_doubles(body: list[Block]) -> tuple[list[Block], int]:
-    """One block for each type. Gmsh's format 2 lists an element once for each group that it is in."""
+    """Merges the blocks of each type, and drops and counts repeats. Gmsh's format 2 lists an element for each group."""
     blocks = []
     for family, size in dict.fromkeys((block.family, block.nodes.shape[1]) for block in body):
         nodes = np.vstack([b.nodes for b in body if b.family is family and b.nodes.shape[1] == size])
@@ -142,7 +142,7 @@ def _without_doubles(body: list[Block]) -> tuple[list[Block], int]:
 
 
 def _handedness(mesh: Mesh) -> np.ndarray:
-    """For each element 1 or −1, or 0 if it is flat or turns inside out anywhere."""
+    """The handedness of each element: 1 or −1, or 0 if it is flat or turns inside out anywhere."""
     slopes = shape_functions(2, lattice(mesh.dimension, 4) / 4)[1]
     signs = []
     for cells in np.array_split(mesh.cells, len(mesh.cells) // 2000 + 1):
@@ -155,7 +155,7 @@ def _handedness(mesh: Mesh) -> np.ndarray:
 
 
 def _check_fit(mesh: Mesh, name: str) -> None:
-    """Elements that share only a node, or in 3D an edge, form a hinge and count as apart."""
+    """Refuses inverted, overlapping and loose elements. Sharing only a node, or in 3D an edge, counts as loose."""
     from scipy.sparse import coo_array, csgraph  # slow to import
 
     facets = np.argwhere(np.ones_like(mesh.corners))
@@ -185,7 +185,7 @@ def _check_fit(mesh: Mesh, name: str) -> None:
 
 
 def _slit_cautions(mesh: Mesh, name: str) -> list[str]:
-    """Surfaces that touch are a slit if each has its own nodes, and a fault of the mesh if they share them."""
+    """Reports surfaces that touch with separate nodes as a slit, and refuses those that share their nodes."""
     surface = MeshSurface(mesh)
     pairs = surface.touching_facets()
     if not len(pairs):

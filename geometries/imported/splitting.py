@@ -19,7 +19,7 @@ _RANKING = np.array([1.0, 0.5772156649, 0.3183098862])
 class SplitMesh:
     mesh: Mesh
     ends: np.ndarray
-    """(node, 2): the file's two nodes that each node lies between. A vertex has its own twice."""
+    """The file's two nodes that each node lies between, as (node, 2). A vertex has the same one twice."""
     weights: Any
     """The sparse matrix that interpolates from the file's nodes to the mesh's."""
 
@@ -28,7 +28,7 @@ class _Rule(NamedTuple):
     """Where an element puts the point halfway between two of its corners."""
 
     precedence: int
-    """Among elements that share the two corners, the one with the lowest precedence decides."""
+    """The rule's rank. Among elements that share the two corners, the lowest decides."""
     ends: Corners
     columns: Sequence[int]
     weights: Sequence[float]
@@ -54,10 +54,10 @@ def split_elements(points: np.ndarray, blocks: Sequence[Block], name: str) -> Sp
     entries = [(vertices, by_rank[ends[vertices, 0]], np.ones(len(vertices)))]
     rules = [(rule, block) for block in blocks for rule in _rules(block)]
     for rule, block in sorted(rules, key=lambda pair: pair[0].precedence):
-        own = np.sort(ranks[block.nodes[:, rule.ends]], axis=1) @ [count, 1]
-        own, elements = np.unique(own, return_index=True)
-        nodes = np.minimum(np.searchsorted(keys, own), len(keys) - 1)
-        is_new = (keys[nodes] == own) & ~is_placed[nodes]
+        edge_keys = np.sort(ranks[block.nodes[:, rule.ends]], axis=1) @ [count, 1]
+        edge_keys, elements = np.unique(edge_keys, return_index=True)
+        nodes = np.minimum(np.searchsorted(keys, edge_keys), len(keys) - 1)
+        is_new = (keys[nodes] == edge_keys) & ~is_placed[nodes]
         nodes, sources = nodes[is_new], block.nodes[elements[is_new]][:, rule.columns]
         is_placed[nodes] = True
         entries.append(
@@ -73,10 +73,10 @@ def _rules(block: Block) -> Iterator[_Rule]:
     first_centre = family.corner_count + len(family.edges)
     is_linear = not block.is_quadratic
 
-    def centre(precedence: int, ends: Corners, corners: Corners, own_node: int) -> _Rule:
-        """Of a quadrilateral or a hexahedron, as its shape functions give it."""
-        if own_node < size:
-            return _Rule(precedence, ends, [own_node], [1.0])
+    def centre(precedence: int, ends: Corners, corners: Corners, centre_node: int) -> _Rule:
+        """The rule for the centre of a quadrilateral or a hexahedron, as its shape functions give it."""
+        if centre_node < size:
+            return _Rule(precedence, ends, [centre_node], [1.0])
         if is_linear:
             return _Rule(precedence + 2, ends, corners, [1 / len(corners)] * len(corners))
         middles = family.middles_among(corners)
@@ -96,7 +96,7 @@ def _rules(block: Block) -> Iterator[_Rule]:
 
 
 def _simplices(block: Block, ranks: np.ndarray) -> np.ndarray:
-    """A solid is cut into cones from its lowest corner, and a face through its own, so neighbours agree."""
+    """Cuts elements into simplices. Each solid and face is cut from its lowest corner, so neighbours agree."""
     family = block.family
     corners = ranks[block.nodes[:, : family.corner_count]]
     if family.corner_count == family.dimension + 1:

@@ -68,12 +68,12 @@ class UserMesh(Shape):
         return read_solid(self.file, self.units)
 
     def body(self, load_angle: float = 0.0) -> GivenMesh:
-        """Its boundaries are `support_0`, …, `load_0`, … and the sites' names after `site_`."""
+        """The mesh, with the boundaries `support_0`, …, `load_0`, … and `site_` before each site's name."""
         return _prepared(self).body
 
     @property
     def has_group_sites(self) -> bool:
-        """Some site is more than one node, so its most stressed point must be searched for."""
+        """Whether some site is more than one node, so that its most stressed point must be searched for."""
         return any(len(region.vertices) > 1 for region in _prepared(self).regions)
 
     def candidates(self, stress: np.ndarray) -> tuple[GivenMesh, list[Site]]:
@@ -93,7 +93,7 @@ class UserMesh(Shape):
         return _with_site_boundaries(prepared.body, boundaries), sites
 
     def toes_of(self, name: str) -> Iterator[Site]:
-        """The points of that site at which the flat plate begins."""
+        """The points of the named site at which the flat plate begins."""
         return next(region for region in _prepared(self).regions if region.given.name == name).toes()
 
     @property
@@ -128,7 +128,7 @@ class UserMesh(Shape):
         return tuple(notes)
 
     def _doubled_loads(self) -> list[str]:
-        """Different tractions on one side are meant to add up. Equal ones suggest groups that overlap."""
+        """Reports equal tractions on one side, which suggest overlapping groups. Different ones are meant to add up."""
         surface = self.body().surface
         return [
             f"the loads on {describe(first)} and {describe(second)} share sides, which carry both"
@@ -138,7 +138,7 @@ class UserMesh(Shape):
         ]
 
     def _clamped_sites(self) -> list[str]:
-        """Unlike a plane of symmetry, a clamped side makes the stress singular where it meets a free one."""
+        """Reports sites where a clamped side meets a free one, since the stress is singular there."""
         prepared = _prepared(self)
         surface, axes = prepared.body.surface, set("xyz"[: prepared.body.mesh.dimension])
         clamps = (f"support_{i}" for i, support in enumerate(self.supports) if axes <= set(support.fix))
@@ -183,22 +183,8 @@ class _Prepared:
 @lru_cache(maxsize=4)
 def _prepared(shape: UserMesh) -> _Prepared:
     solid = shape.solid()
-    if len({site.name.lower() for site in shape.sites}) < len(shape.sites):
-        raise GeometryError("geometry.sites has a name twice")
-    places: dict[str, tuple[str, MeshSelection]] = {f"site_{s.name}": ("sites", s) for s in shape.sites}
-    places |= {f"support_{i}": ("supports", support) for i, support in enumerate(shape.supports)}
-    places |= {f"load_{i}": ("loads", load) for i, load in enumerate(shape.loads)}
-    bare, picked = MeshSurface(solid.mesh), {}
-    for name, (key, place) in places.items():
-        _check_components(place, key, solid.mesh.dimension)
-        picked[name] = pick(place, key, solid, bare)
-        radii = solid.mesh.points[bare.nodes[picked[name].facets], 1]
-        if solid.mesh.axisymmetric and key != "supports" and (radii == 0).all(axis=1).any():
-            raise GeometryError(f"geometry.{key}: {describe(place)} runs along the axis, which is no surface")
-        if key == "loads" and not picked[name].facets.any():
-            raise GeometryError(
-                f"geometry.loads: {describe(place)} holds no side of an element to carry a traction"
-            )
+    bare = MeshSurface(solid.mesh)
+    picked = _picked_places(shape, solid, bare)
     mesh = _with_supports_and_loads(
         bare, {name: picked[name] for name in picked if not name.startswith("site_")}
     )
@@ -206,14 +192,35 @@ def _prepared(shape: UserMesh) -> _Prepared:
     body = GivenMesh(mesh, MeshSurface(mesh, held), scale=MILLIMETRES[shape.units])
     regions = []
     for site in shape.sites:
-        own, along = picked[f"site_{site.name}"], solid.turned(site.surface) if site.surface else None
-        regions.append(site_region(body, site, along, own.vertices(mesh), own.facets))
+        place, along = picked[f"site_{site.name}"], solid.turned(site.surface) if site.surface else None
+        regions.append(site_region(body, site, along, place.vertices(mesh), place.facets))
     sites = tuple(region.first_site() for region in regions)
     for given, site, region in zip(shape.sites, sites, regions, strict=True):
         if given.surface and not site.plate and not any(region.toes()):
             raise GeometryError(f"geometry.sites: the surface of {given.name} points into the material")
     body = _with_site_boundaries(body, {region.boundary: region.facets for region in regions})
     return _Prepared(replace(body, sites=sites), tuple(regions), tuple(picked.values()))
+
+
+def _picked_places(shape: UserMesh, solid: Solid, surface: MeshSurface) -> dict[str, Picked]:
+    """What each site, support and load picks, under the name of its boundary."""
+    if len({site.name.lower() for site in shape.sites}) < len(shape.sites):
+        raise GeometryError("geometry.sites has a name twice")
+    places: dict[str, tuple[str, MeshSelection]] = {f"site_{s.name}": ("sites", s) for s in shape.sites}
+    places |= {f"support_{i}": ("supports", support) for i, support in enumerate(shape.supports)}
+    places |= {f"load_{i}": ("loads", load) for i, load in enumerate(shape.loads)}
+    picked = {}
+    for name, (key, place) in places.items():
+        _check_components(place, key, solid.mesh.dimension)
+        picked[name] = pick(place, key, solid, surface)
+        radii = solid.mesh.points[surface.nodes[picked[name].facets], 1]
+        if solid.mesh.axisymmetric and key != "supports" and (radii == 0).all(axis=1).any():
+            raise GeometryError(f"geometry.{key}: {describe(place)} runs along the axis, which is no surface")
+        if key == "loads" and not picked[name].facets.any():
+            raise GeometryError(
+                f"geometry.loads: {describe(place)} holds no side of an element to carry a traction"
+            )
+    return picked
 
 
 def _check_components(place: MeshSelection, key: str, dimension: int) -> None:
@@ -244,7 +251,7 @@ def _with_supports_and_loads(surface: MeshSurface, picked: dict[str, Picked]) ->
 
 
 def _with_site_boundaries(body: GivenMesh, sites: Mapping[str, np.ndarray]) -> GivenMesh:
-    """`sites` holds rows of the body's surface."""
+    """The body with a boundary for each of `sites`, which holds rows of the body's surface."""
     mesh, surface = body.mesh, body.surface
     sites = {name: rows for name, rows in sites.items() if len(rows)}
     is_free = ~surface.is_in(*surface.mesh.boundaries)

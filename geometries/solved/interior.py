@@ -17,7 +17,7 @@ _PAIRS_AT_ONCE = 20_000
 
 
 class InnerPoints(NamedTuple):
-    """The weights are NaN for a point outside the solids."""
+    """Points in the solids, as rows of stresses and their weights. The weights are NaN for a point outside."""
 
     rows: np.ndarray
     weights: np.ndarray
@@ -36,10 +36,8 @@ class Interior:
 
     def locate(self, points: np.ndarray) -> InnerPoints:
         solids = [block for block in self.model.blocks if not block.is_shell]
-        shape, margins = (
-            (len(points), max((block.nodes.shape[1] for block in solids), default=1)),
-            np.full(len(points), -_SLACK),
-        )
+        shape = len(points), max((block.nodes.shape[1] for block in solids), default=1)
+        margins = np.full(len(points), -_SLACK)
         rows, weights = np.zeros(shape, dtype=int), np.full(shape, np.nan)
         known = np.flatnonzero(np.isfinite(points).all(axis=1))
         for block in solids:
@@ -51,13 +49,16 @@ class Interior:
             )
             best = least_of_each(known[owners], -element.margin(local), len(points))
             taken = np.flatnonzero(np.append(element.margin(local), -np.inf)[best] > margins)
-            margins[taken], own = element.margin(local[best[taken]]), block.rows[elements[best[taken]]]
-            rows[taken], weights[taken] = own[:, :1], 0
-            rows[taken, :count], weights[taken, :count] = own, element.shape_functions(local[best[taken]])[0]
+            margins[taken], held_rows = element.margin(local[best[taken]]), block.rows[elements[best[taken]]]
+            rows[taken], weights[taken] = held_rows[:, :1], 0
+            rows[taken, :count], weights[taken, :count] = (
+                held_rows,
+                element.shape_functions(local[best[taken]])[0],
+            )
         return InnerPoints(rows, weights)
 
     def _local(self, block: Block, elements: np.ndarray, points: np.ndarray) -> np.ndarray:
-        """By Newton's method. They are NaN where it does not settle, as outside an element it may not."""
+        """The points' local coordinates, by Newton's method. They are NaN where it does not settle."""
         element = reference_element(block.family, block.nodes.shape[1])
         nodes = self.model.points[block.nodes[elements]] - points[:, None]
         local, waiting = np.tile(element.positions.mean(axis=0), (len(points), 1)), np.arange(len(points))

@@ -1,4 +1,4 @@
-"""From a study's keys to a solved model in mm and MPa, whose every element is a solid or a shell."""
+"""Reads a study's result file as a model in mm and MPa, whose every element is a solid or a shell."""
 
 from dataclasses import replace
 from functools import lru_cache

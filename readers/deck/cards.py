@@ -35,7 +35,7 @@ class Line(NamedTuple):
         return f"{self.file}, line {self.number}"
 
     def real(self, index: int) -> float:
-        """A field that is empty or missing is zero."""
+        """The number in one field, which is zero if the field is empty or missing."""
         text = self.fields[index] if index < len(self.fields) else ""
         try:
             value = float(text or 0)
@@ -69,7 +69,7 @@ class Card:
     parameters: dict[str, str]
     where: str
     texts: list[tuple[str, int, str]] = field(default_factory=list)
-    """The data, as file, first line and text. An included file may carry them on."""
+    """The card's data, as file, first line and text. An included file may carry them on."""
 
     def lines(self) -> Iterator[Line]:
         for file, first, text in self.texts:
@@ -129,7 +129,7 @@ def read_cards(deck: InputFile) -> list[Card]:
 
 
 def _check_start(name: str, first: int, text: str) -> None:
-    """Words before the first keyword are a title. Numbers there have lost their keyword."""
+    """Refuses numbers before the first keyword, since they have lost theirs. Words there are a title."""
     for line in Card("", "", {}, "", [(name, first, text)]).lines():
         if len(line.fields) > 1 and is_number(line.fields[0]):
             raise StudyError(f"{line.where}: there are data before the first keyword, such as *NODE")
@@ -137,7 +137,7 @@ def _check_start(name: str, first: int, text: str) -> None:
 
 @lru_cache(maxsize=256)
 def named_files(file: InputFile) -> tuple[tuple[str, str], ...]:
-    """Each file that this one draws in, and where it does so."""
+    """The name of each file that a deck's file includes, and the place where it does so."""
     return tuple((given, card.where) for card, _, _ in _pieces(file) if card and (given := _input_of(card)))
 
 

@@ -14,6 +14,7 @@ import numpy as np
 
 from ...base.errors import StudyError
 from ...base.wording import listed
+from ..clusters import first_of_each_cluster
 from ..model_file import Group
 from .cards import Card, Line, squeezed
 from .groups import Surface
@@ -56,7 +57,7 @@ class Constraints:
         ):
             self._check_coupling(scope, card)
             self.grips.append(card)
-        return _first_of_each_cluster(np.vstack(pairs), len(self.model.points))
+        return first_of_each_cluster(np.vstack(pairs), len(self.model.points))
 
     @cached_property
     def _body(self) -> list[np.ndarray]:
@@ -70,7 +71,7 @@ class Constraints:
 
     @cached_property
     def _tolerance(self) -> float:
-        """Nodes closer than this lie at one place."""
+        """The distance within which two nodes lie at one place."""
         return 1e-6 * float(np.ptp(self.model.points[self._in_body], axis=0).max())
 
     def _nodes(self, scope: int, text: str, where: str) -> np.ndarray:
@@ -137,7 +138,7 @@ class Constraints:
             yield first.where, [term for term in terms if term.weight and len(term.nodes)]
 
     def _glues(self, terms: list[_Term]) -> bool:
-        """An equation glues if it makes a node follow the point of the body at which the node lies."""
+        """Whether an equation makes a node follow the point of the body at which the node lies."""
         terms = [term for term in terms if self._in_body[term.nodes].any()]
         if len(terms) < 2 or len({node for term in terms for node in term.nodes.tolist()}) < 2:
             return False
@@ -158,7 +159,7 @@ class Constraints:
                     raise StudyError(f"{line.where}: *MPC of type {kind} {_JOINS}")
 
     def _check_coupling(self, scope: int, card: Card) -> None:
-        """A coupling may grip the surface, but not make whole elements rigid."""
+        """Refuses a coupling that makes whole elements rigid. It may only grip the surface."""
         if card.keyword != "RIGIDBODY":
             return
         is_rigid = np.zeros(len(self.model.points), dtype=bool)
@@ -171,13 +172,3 @@ class Constraints:
                 is_rigid[block.nodes[rows]] = True
         if any(is_rigid[nodes].all(axis=1).any() for nodes in self._body):
             raise card.refusal("makes elements of the body rigid, but weldfe gives a mesh one material")
-
-
-def _first_of_each_cluster(pairs: np.ndarray, count: int) -> np.ndarray:
-    if not len(pairs):
-        return np.arange(count)
-    from scipy.sparse import coo_array, csgraph  # slow to import
-
-    links = coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(count, count))
-    clusters = csgraph.connected_components(links, directed=False)[1]
-    return np.unique(clusters, return_index=True)[1][clusters]

@@ -50,7 +50,7 @@ class Elements:
     nodes: np.ndarray
     line_numbers: list[tuple[str, int]]
     has_surplus: bool
-    """The lines list more nodes than the type has."""
+    """Whether the card's lines list more nodes than the type has."""
 
     def where(self, row: int) -> str:
         file, line = self.line_numbers[row]
@@ -84,7 +84,7 @@ def element_type(card: Card) -> ElementType:
 
 
 def read_elements(card: Card) -> Elements:
-    """An element goes on over as many lines as its nodes need.
+    """Reads an *ELEMENT card, in which an element goes on over as many lines as its nodes need.
 
     If every line has the same surplus of nodes, CalculiX takes the first ones. That is how quadratic meshes are
     turned into linear ones by hand.

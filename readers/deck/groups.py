@@ -23,7 +23,7 @@ class Surface:
     patches: Patches = field(default_factory=list)
     fault: str = ""
     by_set: dict[LabelSet, Patches] = field(default_factory=dict)
-    """The sides that each element set contributes."""
+    """The sides that each element set contributes to the surface."""
 
     def group(self, joined: np.ndarray | None = None) -> Group:
         nodes = np.concatenate([np.zeros(0, dtype=int), *self.nodes])
@@ -75,7 +75,7 @@ def _add_sides(surface: Surface, model: DeckModel, scope: int, card: Card, dimen
 
 
 def _side(block: Elements, rows: np.ndarray, side: str, dimension: int) -> tuple[int, np.ndarray] | None:
-    """Without a side, the whole elements are given, and all their free sides belong to the surface."""
+    """One side of some elements, as a patch. With no side named, all their free sides are meant."""
     family, nodes = block.type.family, block.nodes[rows]
     if not side or family.dimension == dimension - 1:
         is_whole = side in ("", "SPOS", "SNEG", "SP", "SN") or (block.type.is_shell and side in ("S1", "S2"))
@@ -94,7 +94,7 @@ def _side(block: Elements, rows: np.ndarray, side: str, dimension: int) -> tuple
 
 
 def deck_groups(model: DeckModel, surfaces: list[Surface], joined: np.ndarray) -> list[Group]:
-    """`joined` gives the node that stands for each, once ties have joined some."""
+    """The deck's surfaces and sets. `joined` gives the node that stands for each node, once ties have acted."""
     groups = [surface.group(joined) for surface in surfaces]
     for (kind, _, _), found in model.sets.items():
         if kind == "nset":
@@ -127,7 +127,7 @@ def _group(
     joined: np.ndarray | None,
     surface: Group | None = None,
 ) -> Group:
-    """An instance's group is `Plate-1.Top`, and also `Top` as long as that is unambiguous."""
+    """Makes a group. That of an instance is `Plate-1.Top`, and also `Top` as long as that is unambiguous."""
     if joined is not None:
         nodes, patches = joined[nodes], [(dimension, joined[rows]) for dimension, rows in patches]
     name, aliases = (f"{scope.name}.{name}", (name,)) if scope.name else (name, ())

@@ -22,7 +22,7 @@ class Scope:
     placement: Card | None = None
 
     def placed(self, points: np.ndarray) -> np.ndarray:
-        """An instance is first shifted, and then turned about the axis through two points."""
+        """Moves a part's points to the instance's place: they are shifted, and then turned about an axis."""
         lines = list(self.placement.lines()) if self.placement else []
         if len(lines) > 2 or (lines and len(lines[0].fields) > 3):
             raise StudyError(f"{lines[0].where}: *INSTANCE takes a line of 3 numbers, and then one of 7")
@@ -50,7 +50,7 @@ class Layout:
 
     @property
     def scopes(self) -> list[Scope]:
-        """The assembly is last, because it refers to the instances."""
+        """The instances, and then the assembly, which refers to them."""
         return [*self.instances, self.assembly]
 
 
@@ -78,20 +78,24 @@ def lay_out(cards: list[Card]) -> Layout:
         elif is_in_step or keyword == "STEP" or keyword in keywords.ANALYSIS | keywords.CHANGES:
             is_in_step = keyword == "STEP" or (is_in_step and keyword != "ENDSTEP")
             layout.analysis.append(card)
-        elif keyword in keywords.ELASTIC_LAWS | keywords.INELASTIC_LAWS and material is not None:
-            material.append(card)
-        elif keyword == "RESTART" and "READ" in card.parameters:
-            raise card.refusal("takes the model from an earlier run. Give weldfe the deck of that run")
-        elif keyword in keywords.HARMLESS | keywords.OTHER_PROPERTIES:
-            layout.harmless.append(card)
-        elif keyword in keywords.ELASTIC_LAWS | keywords.INELASTIC_LAWS:
-            raise card.refusal("comes before any *MATERIAL")
         else:
-            raise card.refusal(
-                "is a keyword that weldfe does not know. Remove it if it does not shape the model"
-            )
+            _add_property(card, material, layout)
     _fill_instances(layout, parts)
     return layout
+
+
+def _add_property(card: Card, material: list[Card] | None, layout: Layout) -> None:
+    """Files a card that is neither mesh nor analysis under its material or as harmless, or else refuses it."""
+    if card.keyword in keywords.ELASTIC_LAWS | keywords.INELASTIC_LAWS:
+        if material is None:
+            raise card.refusal("comes before any *MATERIAL")
+        material.append(card)
+    elif card.keyword == "RESTART" and "READ" in card.parameters:
+        raise card.refusal("takes the model from an earlier run. Give weldfe the deck of that run")
+    elif card.keyword in keywords.HARMLESS | keywords.OTHER_PROPERTIES:
+        layout.harmless.append(card)
+    else:
+        raise card.refusal("is a keyword that weldfe does not know. Remove it if it does not shape the model")
 
 
 def _check_no_data(card: Card) -> None:

@@ -29,7 +29,7 @@ class LabelSet:
     scope: Scope
     labels: np.ndarray = field(default_factory=lambda: np.zeros(0, dtype=np.int64))
     fault: str = ""
-    """The first thing in it that the deck does not define."""
+    """Names the first member of the set that the deck does not define."""
 
 
 class DeckModel:
@@ -37,7 +37,7 @@ class DeckModel:
         self.scopes = layout.scopes
         self.sets: dict[tuple[SetKind, int, str], LabelSet] = {}
         self.blocks: list[Elements] = []
-        """The `numbers` of these blocks are labels, and their `nodes` are rows of `points`."""
+        """The deck's elements, whose `numbers` are labels and whose `nodes` are rows of `points`."""
         self._instances = {scope.name.upper(): i for i, scope in enumerate(layout.instances)}
         self._listed: dict[Card, dict[int, np.ndarray]] = {}
         self.node_labels, self.points = self._read_nodes()
@@ -63,7 +63,7 @@ class DeckModel:
             yield self.blocks[owner], rows[owners == owner]
 
     def split_name(self, scope: int, text: str) -> tuple[int, str]:
-        """`Plate-1.Top` is `TOP` in the scope of that instance."""
+        """Splits a name into its scope and the rest: `Plate-1.Top` is `TOP` in the scope of that instance."""
         name = squeezed(text)
         for dot in (i for i, letter in enumerate(name) if letter == "."):
             if name[:dot] in self._instances:
@@ -71,7 +71,7 @@ class DeckModel:
         return scope, name
 
     def members(self, kind: SetKind, scope: int, text: str, where: str) -> LabelSet:
-        """What a field stands for: one number, or a set."""
+        """The nodes or elements that a field stands for, which gives one number or a set's name."""
         scope, name = self.split_name(scope, text)
         if (kind, scope, name) in self.sets and not is_number(name):
             return self.sets[kind, scope, name]
@@ -132,7 +132,7 @@ class DeckModel:
             raise StudyError(f"{where}: element {label % SCOPE_STEP} is defined a second time")
 
     def _read_sets(self) -> None:
-        """A set takes what another holds so far. One that names a later set waits for the end of the deck."""
+        """Reads the sets. Each takes what another holds so far, but one that names a later set waits for the end."""
         waiting = []
         for scope, card in self.cards("NODE", "ELEMENT", "NSET", "ELSET"):
             kind: SetKind = "nset" if card.keyword in ("NODE", "NSET") else "elset"
@@ -141,9 +141,7 @@ class DeckModel:
                     self._add(
                         kind, scope, card, [LabelSet("", self.scopes[scope], self._listed[card][scope])]
                     )
-            elif any(
-                part.fault for part in self._add(kind, scope, card, list(self._parts(kind, scope, card)))
-            ):
+            elif any(part.fault for part in self._add(kind, scope, card, self._parts(kind, scope, card))):
                 waiting.append((kind, scope, card))
         self._check_later_sets(waiting)
 
@@ -153,10 +151,10 @@ class DeckModel:
             before = [(len(found.labels), found.fault) for found in self.sets.values()]
             faults: dict[LabelSet, str] = {}
             for kind, scope, card in waiting:
-                parts = self._add(kind, scope, card, list(self._parts(kind, scope, card)))
+                parts = self._add(kind, scope, card, self._parts(kind, scope, card))
                 target = self.sets[kind, scope, card.word(kind.upper())]
-                own = next((part.fault for part in parts if part.fault and part is not target), "")
-                faults[target] = faults.get(target) or own
+                fault = next((part.fault for part in parts if part.fault and part is not target), "")
+                faults[target] = faults.get(target) or fault
             for target, fault in faults.items():
                 target.fault = fault
             if before == [(len(found.labels), found.fault) for found in self.sets.values()]:
@@ -170,7 +168,8 @@ class DeckModel:
         target.fault = target.fault or next((part.fault for part in parts if part.fault), "")
         return parts
 
-    def _parts(self, kind: SetKind, scope: int, card: Card) -> Iterator[LabelSet]:
+    def _parts(self, kind: SetKind, scope: int, card: Card) -> list[LabelSet]:
+        """What one *NSET or *ELSET card adds to its set."""
         card.allow(
             kind.upper(), "ELSET", "GENERATE", "INSTANCE", "INTERNAL", "UNSORTED", "INPUT", "FREQUENCY"
         )
@@ -180,17 +179,18 @@ class DeckModel:
             scope = self._instances[instance]
         if kind == "nset" and "ELSET" in card.parameters:
             names = [card.parameters["ELSET"], *(text for line in card.lines() for text in line.fields)]
-            yield from (self._nodes_of(self.members("elset", scope, n, card.where)) for n in names if n)
-            return
-        numbers = []
+            return [self._nodes_of(self.members("elset", scope, name, card.where)) for name in names if name]
+        if "GENERATE" in card.parameters:
+            return [self._generated(kind, scope, line) for line in card.lines()]
+        return self._listed_members(kind, scope, card)
+
+    def _listed_members(self, kind: SetKind, scope: int, card: Card) -> list[LabelSet]:
+        numbers, named = [], []
         for line in card.lines():
-            if "GENERATE" in card.parameters:
-                yield self._generated(kind, scope, line)
-                continue
             numbers += [int(text) for text in line.fields if is_number(text)]
             names = (text for text in line.fields if text and not is_number(text))
-            yield from (self.members(kind, scope, name, line.where) for name in names)
-        yield self._existing(kind, scope, np.array(numbers, dtype=np.int64), card.where)
+            named += (self.members(kind, scope, name, line.where) for name in names)
+        return [*named, self._existing(kind, scope, np.array(numbers, dtype=np.int64), card.where)]
 
     def _nodes_of(self, elements: LabelSet) -> LabelSet:
         rows = [block.nodes[rows].ravel() for block, rows in self.elements_of(elements.labels)]
@@ -200,7 +200,7 @@ class DeckModel:
         return self.node_labels if kind == "nset" else self.element_labels
 
     def _generated(self, kind: SetKind, scope: int, line: Line) -> LabelSet:
-        """A range may span numbers that are not in use."""
+        """The members on one line of a set with GENERATE, whose range may span numbers that are not in use."""
         first = line.whole(0)
         last = line.whole(1) if len(line.fields) > 1 else first
         step = line.whole(2) if len(line.fields) > 2 else 1
@@ -227,7 +227,7 @@ def _are_among(labels: np.ndarray, ascending: np.ndarray) -> np.ndarray:
 
 
 def _nodes(card: Card) -> tuple[np.ndarray, np.ndarray]:
-    """Three further numbers on a line are a shell's normal."""
+    """The numbers and positions on a *NODE card. Three further values on a line are a shell's normal."""
     card.allow("NSET", "SYSTEM", "INPUT")
     numbers, coordinates = [], []
     for line in card.lines():
@@ -247,7 +247,7 @@ def _nodes(card: Card) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _local_system(card: Card) -> tuple[np.ndarray, np.ndarray]:
-    """The origin and the axes, from the origin, a point on the local x axis and one in the local xy plane."""
+    """The origin and axes of a *SYSTEM, which gives the origin, a point on its x axis and one in its xy plane."""
     card.allow()
     lines = list(card.lines())
     if not lines:

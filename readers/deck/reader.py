@@ -1,4 +1,4 @@
-"""From a deck to its mesh, with an account of everything that was left out."""
+"""Reads a deck's mesh, with an account of everything that was left out."""
 
 from collections.abc import Iterator
 

@@ -42,7 +42,7 @@ def body_properties(model: DeckModel, materials: dict[str, list[Card]], dimensio
 
 
 def _check_plane_state(body: list[Elements], has_sections: bool, found: Properties) -> None:
-    """Converters give plane elements any type that has the right nodes, so in a bare mesh they may be mixed."""
+    """Finds the body's one plane state. A bare mesh may mix them, since converters pick any type that fits."""
     stated = [block for block in body if block.type.plane_state]
     if not stated:
         return
@@ -58,7 +58,7 @@ def _check_plane_state(body: list[Elements], has_sections: bool, found: Properti
 
 
 def _assigned_sections(model: DeckModel, body: list[Elements], dimension: int) -> list[Card]:
-    """Elements of a lower dimension only mark groups, as long as no section gives them stiffness."""
+    """The sections that have elements. These must cover the whole body, and no element of a lower dimension."""
     sections, assigned = [], []
     for scope, card in model.cards(*keywords.SECTIONS):
         if {"COMPOSITE", "NODALTHICKNESS"} & set(card.parameters):
@@ -87,7 +87,7 @@ def _assigned_sections(model: DeckModel, body: list[Elements], dimension: int) -
 
 
 def _check_loose_lines(model: DeckModel, body: list[Elements]) -> None:
-    """Mesh generators write the body's edges as beams. A beam anywhere else is meant to carry load."""
+    """Refuses beams off the body, which are meant to carry load. Mesh generators write only its edges as beams."""
     in_body = np.zeros(len(model.points), dtype=bool)
     for block in body:
         in_body[block.nodes] = True
@@ -121,7 +121,7 @@ def _check_thickness(sections: list[Card], found: Properties) -> None:
 
 
 def _check_one_material(sections: list[Card], materials: dict[str, list[Card]]) -> None:
-    """Materials of different names count as one if their elastic laws are the same."""
+    """Refuses several stiffnesses. Materials of different names count as one if their elastic laws are the same."""
 
     def stiffness(card: Card) -> object:
         name = squeezed(card.parameters.get("MATERIAL", ""))
@@ -136,9 +136,11 @@ def _check_one_material(sections: list[Card], materials: dict[str, list[Card]]) 
     first = stiffness(sections[0]) if sections else None
     for card in sections:
         if stiffness(card) != first:
-            own, other = (listed([c.parameters.get("MATERIAL", "none")]) for c in (card, sections[0]))
+            material, other = (
+                listed([section.parameters.get("MATERIAL", "none")]) for section in (card, sections[0])
+            )
             raise card.refusal(
-                f"gives the material {own}, whose stiffness is not known to be that of {other} "
+                f"gives the material {material}, whose stiffness is not known to be that of {other} "
                 f"({sections[0].where}). weldfe gives a mesh one material"
             )
 
@@ -163,13 +165,20 @@ def _describe_material(names: list[str], materials: dict[str, list[Card]], found
         found.cautions.append(
             f"{other.where}: {other.title}{kind} is left out, and the study's isotropic material is used"
         )
-    elif rows := [[_value(text) for text in line.fields] for law in laws[:1] for line in law.lines()]:
-        modulus, ratio = [*rows[0], 0.0][:2]
-        if isinstance(modulus, str) or isinstance(ratio, str):
-            raise laws[0].refusal("should give Young's modulus and Poisson's ratio as numbers")
-        found.elastic_constants = modulus, ratio
+    elif laws:
+        found.elastic_constants = _elastic_constants(laws[0])
     if inelastic := [card for card in cards if card.keyword in keywords.INELASTIC_LAWS]:
         found.cautions.append(
             f"{inelastic[0].where}: {listed(card.title for card in inelastic)} is left out, "
             "and the study's material is used throughout"
         )
+
+
+def _elastic_constants(law: Card) -> tuple[float, float] | None:
+    """Young's modulus and Poisson's ratio on the first line of an isotropic *ELASTIC."""
+    if not (line := next(law.lines(), None)):
+        return None
+    modulus, ratio = [*map(_value, line.fields), 0.0][:2]
+    if isinstance(modulus, str) or isinstance(ratio, str):
+        raise law.refusal("should give Young's modulus and Poisson's ratio as numbers")
+    return modulus, ratio

@@ -9,16 +9,20 @@ _POINTS_AT_ONCE = 2000
 
 
 class Boxes:
-    """The bounding boxes of some elements. Each octave of sizes has a tree of its own."""
+    """The bounding boxes of some elements, with one search tree for each octave of sizes."""
 
     def __init__(self, low: np.ndarray, high: np.ndarray) -> None:
         radii = np.linalg.norm(high - low, axis=1) / 2
         self._centres, self._halves = (low + high) / 2, (high - low) / 2 + 2 * _BULGE * radii[:, None]
         octaves = np.ceil(np.log2(np.maximum(radii, 1e-9)))
-        members = (np.flatnonzero(octaves == octave) for octave in np.unique(octaves))
+        by_octave = (np.flatnonzero(octaves == octave) for octave in np.unique(octaves))
         self._trees = [
-            (own, (1 + 4 * _BULGE) * radii[own].max(), KDTree(self._centres[own], balanced_tree=False))
-            for own in members
+            (
+                members,
+                (1 + 4 * _BULGE) * radii[members].max(),
+                KDTree(self._centres[members], balanced_tree=False),
+            )
+            for members in by_octave
         ]
 
     def near(self, points: np.ndarray, reach: np.ndarray | float) -> tuple[np.ndarray, np.ndarray]:
@@ -37,7 +41,7 @@ class Boxes:
 
 
 def least_of_each(owners: np.ndarray, costs: np.ndarray, count: int) -> np.ndarray:
-    """For each of `count` owners, the place of its least finite cost, or −1."""
+    """The place in `costs` of the least finite cost of each of `count` owners, or −1 if it has none."""
     by_cost, places = np.argsort(-costs, kind="stable"), np.full(count, -1)
     by_cost = by_cost[np.isfinite(costs[by_cost])]
     places[owners[by_cost]] = by_cost
@@ -45,7 +49,7 @@ def least_of_each(owners: np.ndarray, costs: np.ndarray, count: int) -> np.ndarr
 
 
 def bounds(points: np.ndarray, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The corners of each element's box. Node by node, it needs little memory."""
+    """The low and the high corner of each element's box. They are found node by node, to save memory."""
     low, high = points[nodes[:, 0]], points[nodes[:, 0]]
     for column in nodes.T[1:]:
         np.minimum(low, points[column], out=low)

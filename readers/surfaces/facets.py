@@ -4,10 +4,9 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
+from ..clusters import first_of_each_cluster
 from ..model_file import Block, ModelFile
 
 KINDS = (3, 6, 4, 8, 9)
@@ -18,23 +17,24 @@ _ROUNDING = 1.5e-5
 
 class Facets(NamedTuple):
     nodes: np.ndarray
-    """(facet, 9). A facet of fewer nodes repeats its first."""
+    """The facets' nodes, as (facet, 9). A facet of fewer nodes repeats its first."""
     rows: np.ndarray
+    """The row of a step's stresses at each node of each facet."""
     kinds: np.ndarray
-    """Places in `KINDS`."""
+    """The kind of each facet, as a place in `KINDS`."""
     sides: np.ndarray
-    """1 where the nodes run anticlockwise, seen from outside, and else −1."""
+    """The sense of each facet: 1 where its nodes run anticlockwise, seen from outside, and else −1."""
     thickness: np.ndarray
-    """That of a shell, which is NaN if it is unknown. A solid's is 0."""
+    """The shell thickness behind each facet: NaN if unknown, 0 for a solid."""
     corner_counts: np.ndarray
-    """That of the element behind each."""
+    """The number of corners of the element behind each facet."""
 
     def taken(self, places: np.ndarray) -> "Facets":
         return Facets(*(column[places] for column in self))
 
     @property
     def corners(self) -> np.ndarray:
-        """(facet, 4). A triangle repeats its first."""
+        """The facets' corner nodes, as (facet, 4). A triangle repeats its first."""
         return np.where(self.kinds[:, None] < 2, self.nodes[:, [0, 1, 2, 0]], self.nodes[:, :4])
 
 
@@ -47,7 +47,7 @@ def outer_facets(model: ModelFile) -> tuple[Facets, np.ndarray, float]:
         _is_alone(np.concatenate([np.zeros(0, np.uint64), *keys])), np.cumsum([len(k) for k in keys])
     )
     parts = [
-        _face(model.points, block, side, own) for (block, side), own in zip(faces, is_outer, strict=False)
+        _face(model.points, block, side, mask) for (block, side), mask in zip(faces, is_outer, strict=False)
     ]
     parts += [face for block in model.blocks if block.is_shell for face in _shell_faces(block)]
     facets = Facets(*map(np.concatenate, zip(*parts, strict=True)))
@@ -60,7 +60,7 @@ def outer_facets(model: ModelFile) -> tuple[Facets, np.ndarray, float]:
 
 
 def _keys(corners: np.ndarray, count: int) -> np.ndarray:
-    """Equal for faces with the same corners. Two others share a key once in 10¹⁹ times."""
+    """A key for each face, which is equal for faces with the same corners. Others share one once in 10¹⁹ times."""
     codes, ordered = np.random.default_rng(0).integers(2**64, size=count, dtype=np.uint64), np.sort(corners)
     return (codes[ordered] * (np.diff(ordered, axis=1, prepend=-1) > 0)).sum(axis=1, dtype=np.uint64)
 
@@ -125,10 +125,7 @@ def _coincident(points: np.ndarray, facets: Facets) -> tuple[np.ndarray, float]:
     nearness = min(
         _ROUNDING * float(np.abs(points[used]).max()), 0.2 * float(lengths[lengths > 0].min(initial=np.inf))
     )
-    first, second = KDTree(points[used], balanced_tree=False).query_pairs(nearness, output_type="ndarray").T
-    _, places = connected_components(
-        coo_array((np.ones(len(first)), (first, second)), (len(used),) * 2), directed=False
-    )
+    pairs = KDTree(points[used], balanced_tree=False).query_pairs(nearness, output_type="ndarray")
     same = np.arange(len(points))
-    same[used] = used[np.unique(places, return_index=True)[1]][places]
+    same[used] = used[first_of_each_cluster(pairs, len(used))]
     return same, nearness

@@ -6,14 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from ..element_types import (
-    HEXAHEDRON,
-    QUADRILATERAL,
-    TETRAHEDRON,
-    TRIANGLE,
-    WEDGE,
-    Family,
-)
+from ..element_types import HEXAHEDRON, QUADRILATERAL, TETRAHEDRON, TRIANGLE, WEDGE, Family
 
 _CORNERS = {
     TRIANGLE: "00 10 01",
@@ -42,12 +35,12 @@ def monomials(local: np.ndarray, powers: np.ndarray) -> tuple[np.ndarray, np.nda
 
 @dataclass(frozen=True, eq=False)
 class ReferenceElement:
-    """Its local coordinates run from 0 to 1."""
+    """An element in local coordinates, which run from 0 to 1."""
 
     positions: np.ndarray
     powers: np.ndarray
     coefficients: np.ndarray
-    """(term, node)"""
+    """The factor of each polynomial term in each node's shape function, as (term, node)."""
     simplex_axes: int
 
     def shape_functions(self, local: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -73,6 +66,10 @@ def reference_element(family: Family, node_count: int) -> ReferenceElement:
     }
     is_complete = node_count > len(corners) + len(family.edges)
     powers = np.array(
-        [p for p, own in degrees.items() if max(own) <= order and (is_complete or own.count(2) < 2)]
+        [
+            term
+            for term, factors in degrees.items()
+            if max(factors) <= order and (is_complete or factors.count(2) < 2)
+        ]
     )
     return ReferenceElement(positions, powers, np.linalg.inv(monomials(positions, powers)[0]), simplex)

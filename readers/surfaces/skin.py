@@ -19,7 +19,7 @@ _PAIRS_AT_ONCE = 20_000
 
 
 def _coefficients(node_count: int) -> np.ndarray:
-    """(term, node) of one kind of facet, among the terms and nodes of the richest kind."""
+    """The shape functions of one kind of facet, as (term, node) among those of the richest kind."""
     element = reference_element(TRIANGLE if node_count in (3, 6) else QUADRILATERAL, node_count)
     terms = (element.powers @ [3, 1]).astype(int)
     table = np.zeros((9, 9))
@@ -45,7 +45,7 @@ class SkinPoints(NamedTuple):
     positions: np.ndarray
     normals: np.ndarray
     margins: np.ndarray
-    """How far each lies inside its facet, in local coordinates."""
+    """How far each point lies inside its facet, in local coordinates."""
     rows: np.ndarray
     weights: np.ndarray
 
@@ -54,25 +54,27 @@ class SkinPoints(NamedTuple):
         return self.facets >= 0
 
     def interpolate(self, values: np.ndarray) -> np.ndarray:
-        """From (row, component) to (point, component)."""
+        """Interpolates values of shape (row, component) to the points, as (point, component)."""
         return np.einsum("pn,pnc->pc", self.weights, values[self.rows])
 
     def taken(self, places: np.ndarray) -> "SkinPoints":
-        """A place of −1 gives a point that is not found."""
-        missing = (np.full((1, *own.shape[1:]), np.nan if own.dtype.kind == "f" else -1) for own in self)
+        """The points at these places. A place of −1 gives a point that is not found."""
+        missing = (
+            np.full((1, *column.shape[1:]), np.nan if column.dtype.kind == "f" else -1) for column in self
+        )
         return SkinPoints(*(np.concatenate(pair)[places] for pair in zip(self, missing, strict=True)))
 
 
 @dataclass(frozen=True, eq=False)
 class Skin:
-    """A shell's two faces both lie on its middle surface, and differ in their normals and their stresses."""
+    """The surface of a solved model. Both faces of a shell lie on its middle, and differ in normals and stresses."""
 
     points: np.ndarray
     facets: Facets
     same: np.ndarray
     """The node that stands for each node at its place."""
     nearness: float
-    """Places that are closer than this are one."""
+    """The distance within which two places count as one."""
 
     @classmethod
     def of(cls, model: ModelFile) -> "Skin":
@@ -92,21 +94,21 @@ class Skin:
         return np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
 
     def at(self, facets: np.ndarray, local: np.ndarray) -> SkinPoints:
-        own = self.facets.taken(facets)
+        chosen = self.facets.taken(facets)
         values, slopes = monomials(local, _POWERS)
-        weights, nodes = (values[:, None] @ _COEFFICIENTS[own.kinds])[:, 0], self.points[own.nodes]
-        tangents = slopes @ _COEFFICIENTS[own.kinds] @ nodes
-        normals = own.sides[:, None] * unit(np.cross(tangents[:, 0], tangents[:, 1]))
+        weights, nodes = (values[:, None] @ _COEFFICIENTS[chosen.kinds])[:, 0], self.points[chosen.nodes]
+        tangents = slopes @ _COEFFICIENTS[chosen.kinds] @ nodes
+        normals = chosen.sides[:, None] * unit(np.cross(tangents[:, 0], tangents[:, 1]))
         margins = np.minimum(
-            np.minimum(local, 1 - local).min(axis=1), np.where(own.kinds < 2, 1 - local.sum(axis=1), 1)
+            np.minimum(local, 1 - local).min(axis=1), np.where(chosen.kinds < 2, 1 - local.sum(axis=1), 1)
         )
-        return SkinPoints(facets, (weights[:, None] @ nodes)[:, 0], normals, margins, own.rows, weights)
+        return SkinPoints(facets, (weights[:, None] @ nodes)[:, 0], normals, margins, chosen.rows, weights)
 
     def middles(self, facets: np.ndarray) -> SkinPoints:
         return self.at(facets, np.where(self.facets.kinds[facets, None] < 2, 1 / 3, 0.5) * np.ones(2))
 
     def within(self, points: np.ndarray, reach: np.ndarray | float) -> tuple[np.ndarray, SkinPoints]:
-        """The nearest point on every facet within `reach` of each point, after the number of that point."""
+        """Pairs each point's number with its nearest point on every facet that lies within `reach`."""
         known = np.flatnonzero(np.isfinite(points).all(axis=1) & np.isfinite(reach))
         reach = np.broadcast_to(reach, len(points))
         owners, facets = self._boxes.near(points[known], reach[known])
@@ -124,7 +126,7 @@ class Skin:
         normals: np.ndarray | None = None,
         least: float = 0.7,
     ) -> SkinPoints:
-        """The nearest point within `reach`. With `normals`, its own must agree to a cosine of at `least` that much."""
+        """The skin's nearest point within `reach`. With `normals`, the skin's must agree to a cosine of `least`."""
         owners, found = self.within(points, reach)
         gaps = np.linalg.norm(found.positions - points[owners], axis=1)
         if normals is not None:
@@ -152,12 +154,12 @@ class Skin:
 
     def _hits(self, facets: np.ndarray, origins: np.ndarray, directions: np.ndarray) -> np.ndarray:
         """Where each ray leaves the material through its facet; infinity if it does not."""
-        own, hits = self.facets.taken(facets), np.full(len(facets), np.inf)
-        first, *others = np.moveaxis(self.points[own.corners] - origins[:, None], 1, 0)
+        chosen, hits = self.facets.taken(facets), np.full(len(facets), np.inf)
+        first, *others = np.moveaxis(self.points[chosen.corners] - origins[:, None], 1, 0)
         for second, third in ((others[0], others[1]), (others[1], others[2])):
             normals = np.cross(second - first, third - first)
             facing = dot(normals, directions)
-            is_leaving = own.sides * facing > 0.1 * np.linalg.norm(normals, axis=1)
+            is_leaving = chosen.sides * facing > 0.1 * np.linalg.norm(normals, axis=1)
             facing = np.where(is_leaving, facing, np.nan)
             shares = [
                 dot(np.cross(a, b), directions) / facing

@@ -173,12 +173,7 @@ def _order(
     where, first = f"{mesh.name}: {listed([name])}", faces[0]
     if any((face.width, face.components) != (first.width, first.components) for face in faces):
         raise StudyError(f"{where} and the array of the other face differ in their components")
-    given = tuple(map(tensor_component, keys.components))
-    if given and first.components and given != first.components:
-        raise StudyError(
-            f"{where} names its components {' '.join(first.components)}, unlike geometry.components"
-        )
-    order = given or first.components or (_WHOLE_TENSOR if first.width == 9 else ())
+    order = _stated_order(first, keys, where)
     if not order:
         order, reason = recognised_order(mesh, np.vstack([face.read() for face in faces]), where)
         return order, assumption(
@@ -191,6 +186,16 @@ def _order(
             "See geometry.components"
         )
     return order, file_note(f"{where} is read as {' '.join(order)}")
+
+
+def _stated_order(array: _Array, keys: ResultKeys, where: str) -> tuple[str, ...]:
+    """The order of components that the study or the file gives, if either does."""
+    given = tuple(map(tensor_component, keys.components))
+    if given and array.components and given != array.components:
+        raise StudyError(
+            f"{where} names its components {' '.join(array.components)}, unlike geometry.components"
+        )
+    return given or array.components or (_WHOLE_TENSOR if array.width == 9 else ())
 
 
 def _stresses(faces: Sequence[_Array], order: tuple[str, ...]) -> np.ndarray:

@@ -16,7 +16,7 @@ from .stress_field import StressField, Surface
 
 @dataclass(frozen=True, eq=False)
 class ResultField(StressField):
-    """Positions are in mm, whatever the file's own unit is."""
+    """The stresses of one step times a factor. Positions are in mm, whatever the file's unit is."""
 
     model: ResultModel
     step: Step
@@ -33,7 +33,7 @@ class ResultField(StressField):
         return Stress(self.factor * as_tensors(values).reshape(*points.shape[:-1], 3, 3))
 
     def surface(self, boundary: str, is_free: bool = False) -> Surface:
-        """The surfaces are the file's sets of nodes."""
+        """The stresses on one of the file's sets of nodes."""
         if boundary not in self.model.file.sets:
             raise SolveError(f"{self.model.file.name} has no set {boundary}")
         found = self.model.skin.project(self.model.file.sets[boundary], 10 * self.model.skin.nearness)
@@ -48,7 +48,7 @@ class ResultField(StressField):
         return replace(self, factor=factor * self.factor)
 
     def _in_shells(self, points: np.ndarray) -> np.ndarray:
-        """The stress is linear between a shell's faces."""
+        """The stress at points within shells, where it is linear between the two faces."""
         skin = self.model.skin
         nearest = skin.project(points, np.nan_to_num(skin.facets.thickness).max() * 0.51 + skin.nearness)
         other = skin.project(nearest.positions, skin.nearness, -nearest.normals, 0.99)
