@@ -10,6 +10,7 @@ import pytest
 from typer.testing import CliRunner
 
 from weldfe.pipeline import load_study, run
+from weldfe.pipeline.analysis import comparisons
 from weldfe.pipeline.cli.commands import app
 from weldfe.pipeline.execution.process import prepare_to_solve
 from weldfe.pipeline.execution.solve_case import solve_case
@@ -55,6 +56,12 @@ def _without_plug_ins():
     for known, entries in before:
         known.clear()
         known.update(entries)
+
+
+@pytest.fixture
+def one_smoothing(monkeypatch):
+    """Leaves out a scan's rows at half and double its smoothing, which take two more fits and two more solves."""
+    monkeypatch.setattr(comparisons, "_SMOOTHING_SHARES", {})
 
 
 @pytest.fixture

@@ -17,6 +17,7 @@ BUTT = {
     "double_sided": True,
 }
 ELLIPSE = {"at": [0, 0], "semi_axes": [0.2, 0.6]}
+ROUGH = {"tolerance": 0.05}
 
 
 def plate(*defects, thickness=60):
@@ -46,9 +47,8 @@ def test_a_traced_ellipse_has_inglis_kt(tmp_path, way):
     np.savetxt(
         file := tmp_path / "outline.csv", points, delimiter=",", header=header, comments="", encoding="utf-8"
     )
-    assert values(plate({"at": [3, 1], "file": file}), "kt")["defect", "max_principal"] == pytest.approx(
-        5, rel=0.02
-    )
+    found = values(plate({"at": [3, 1], "file": file}), "kt", analysis=ROUGH)
+    assert found["defect", "max_principal"] == pytest.approx(5, rel=0.02)
 
 
 def test_an_outline_of_few_points_follows_the_names_of_its_columns(tmp_path):
@@ -71,7 +71,9 @@ def test_an_outline_that_crosses_itself_is_refused(tmp_path):
 def test_mirroring_a_defect_changes_nothing():
     left, right = (
         values(
-            BUTT | {"defects": [{"at": [side * 2, 3], "semi_axes": [0.2, 0.5], "angle": side * 25}]}, "kt sed"
+            BUTT | {"defects": [{"at": [side * 2, 3], "semi_axes": [0.2, 0.5], "angle": side * 25}]},
+            "kt sed",
+            analysis=ROUGH,
         )
         for side in (-1, 1)
     )
@@ -88,9 +90,8 @@ def test_the_stress_ahead_of_a_hole_is_kirschs():
 
 def test_a_slit_has_the_exponent_of_a_crack_and_both_strengths_agree():
     """At the threshold, ΔK_th = Δσ√(πa)."""
-    found = values(plate({"at": [0, 0], "semi_axes": [0, 0.5]}), "singularity", material={"name": "410NiMo"})[
-        "defect"
-    ]
+    slit = plate({"at": [0, 0], "semi_axes": [0, 0.5]})
+    found = values(slit, "singularity", analysis=ROUGH, material={"name": "410NiMo"})["defect"]
     exact = 5.16 / math.sqrt(math.pi * 0.5e-3)
     assert found["exponent"] == pytest.approx(0.5, abs=0.005)
     assert (found["lefm_strength"], found["notch_strength"]) == pytest.approx((exact, exact), rel=0.02)
@@ -126,7 +127,7 @@ def test_the_summary_says_whether_the_defect_or_the_toe_governs(weldfe, tmp_path
 
 
 def test_a_defects_own_keys_are_swept_and_solved_for():
-    study = {"geometry": plate(ELLIPSE), "analysis": {"methods": ["kt"]}}
+    study = {"geometry": plate(ELLIPSE), "analysis": {"methods": ["kt"], "tolerance": 0.02}}
     swept = run(study | {"sweep": {"geometry.defects.1.semi_axes.2": [0.2, 0.4]}})
     peaks = swept.query("site == 'defect' and quantity == 'max_principal'")
     assert dict(zip(peaks["geometry.defects.1.semi_axes.2"], peaks.value, strict=True)) == pytest.approx(

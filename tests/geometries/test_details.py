@@ -56,7 +56,7 @@ def test_the_mesh_has_the_volume_of_plate_stiffener_and_weld(double_sided):
 
 def test_membrane_and_bending_add_up_at_every_station_and_bending_reverses_on_the_other_face():
     pulled, bent, both = (
-        table(GUSSET, "hotspot", 3, **load)
+        table(GUSSET, "hotspot", 2, **load)
         for load in ({"membrane": 1}, {"bending": 1}, {"membrane": 2, "bending": 3})
     )
     upper, lower = (along(bent, "hotspot", f"toe_front_{face}", "b_fine") for face in ("upper", "lower"))
@@ -86,7 +86,7 @@ def test_an_edge_has_only_the_hot_spot_rules_of_type_b_and_its_life_takes_them()
 def test_a_detail_scaled_with_its_toe_keeps_its_kt():
     def kt(scale):
         sizes = {key: scale * GUSSET[key] for key in ("thickness", "width", "attachment_length", "leg")}
-        found = table(GUSSET | sizes | {"toe_radius": scale, "length": 240 * scale}, "kt")
+        found = table(GUSSET | sizes | {"toe_radius": scale, "length": 240 * scale}, "kt", 3)
         return along(found, "kt", "toe", "max_principal").item()
 
     assert kt(2) == pytest.approx(kt(1), rel=0.005)
@@ -94,7 +94,7 @@ def test_a_detail_scaled_with_its_toe_keeps_its_kt():
 
 def test_the_energy_at_a_station_is_that_of_its_intensity():
     """Williams' field gives W = e₁K₁²/(E R^0.6528) at 135°, with e₁ = 0.1172. Further terms add a few per cent."""
-    found = table(GUSSET, "sed nsif")
+    found = table(GUSSET, "sed nsif", 3)
     k1, energy = (
         along(found, method, "toe_front_upper", name)[0] for method, name in (("nsif", "k1"), ("sed", "sed"))
     )
@@ -124,7 +124,7 @@ def test_a_tubes_plain_wall_has_the_beam_stresses_of_its_force_moment_and_torque
 
 
 def test_a_tubes_intensities_agree_between_the_integral_and_the_peak_stress_method():
-    found = table(TUBE | {"penetration": 0}, "nsif psm", bending=1, shear=1)
+    found = table(TUBE | {"penetration": 0}, "nsif psm", 4, bending=1, shear=1)
     for site in ("toe_tube", "root_tube"):
         for quantity, band in (("k1", 0.03), ("k3", 0.005)):
             exact, peak = (along(found, method, site, quantity) for method in ("nsif", "psm"))

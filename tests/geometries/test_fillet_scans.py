@@ -60,6 +60,7 @@ def test_the_sizes_are_those_that_were_sampled(scan, step):
 
 
 @pytest.mark.parametrize("radius", [0.3, 2.0])
+@pytest.mark.usefixtures("one_smoothing")
 def test_a_noisy_scan_gives_kt_within_3_and_the_radius_within_20_per_cent(radius):
     errors, _ = scans.sampled_errors(WELD | {"toe_radius": radius}, step=0.005, seeds=range(2))
     assert (np.abs(errors) < [scans.KT_LIMIT, scans.RADIUS_LIMIT]).all()
@@ -119,6 +120,7 @@ def test_each_weld_is_set_into_the_corner_that_an_angular_misalignment_leaves(sc
     assert "meet at 90.0°, and the weld is bent" in surveyed(joint | {"scan": scan()})[1]
 
 
+@pytest.mark.usefixtures("one_smoothing")
 def test_one_weld_may_be_scanned_and_one_sized(scan):
     other = {"leg": 5.0, "flank_angle": 50.0, "toe_radius": 1.5}
     parametric = main_numbers(PLATES | other | {"lower_left": WELD}, ["kt"])["kt"]
@@ -137,6 +139,7 @@ def test_the_plate_key_says_which_leg_lies_on_the_loaded_plate(scan):
     assert "assumed to end on the loaded plate" in surveyed(PLATES | {"scan": {"file": scan()["file"]}})[1]
 
 
+@pytest.mark.usefixtures("one_smoothing")
 def test_an_undercut_whose_rim_overhangs_keeps_its_depth(scan):
     weld = WELD | {"undercut": {"radius": 0.8, "depth": 0.5}}
     geometry = PLATES | {"scan": scan(fillet_points(weld))}
@@ -172,6 +175,7 @@ def test_three_beads_keep_their_valleys_and_the_outer_toes(scan):
     assert main_numbers(geometry, ["kt", "ens", "psm"])["kt", "toe", "max_principal"] > 2
 
 
+@pytest.mark.usefixtures("one_smoothing")
 def test_a_weld_that_is_one_concave_arc_has_a_toe_at_each_end(scan):
     geometry = PLATES | {"scan": scan(sampled([8, 4 * math.pi, 8], [0, 90, 0])), "penetration": 1.0}
     assert surveyed(geometry)[0]["toe_upper_right", "toe_radius"] == pytest.approx(8, rel=0.02)

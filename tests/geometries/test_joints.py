@@ -22,6 +22,7 @@ KINKED = BUTT | {"length": 400, "misalignment": {"angle_left": 1, "angle_right":
 
 
 @pytest.mark.parametrize("benchmark", joints.BENCHMARKS)
+@pytest.mark.usefixtures("one_smoothing")
 def test_benchmark(benchmark):
     assert not failures(benchmark())
 

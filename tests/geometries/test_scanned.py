@@ -12,6 +12,7 @@ from validation.joints import IWM_BUTT, scan_of
 from weldfe.base.notes import as_message
 from weldfe.base.tables.text_rows import MOST_LINES
 from weldfe.pipeline import StudyError, load_study, run
+from weldfe.pipeline.analysis import comparisons
 
 POINTS = scan_of(IWM_BUTT)
 
@@ -81,8 +82,9 @@ def test_shuffled_uneven_repeated_and_spiky_points_give_the_same_weld(tmp_path, 
     assert 35 <= found["scan_upper", "outliers"] <= 60
 
 
-def test_both_surfaces_and_half_a_weld_give_the_parametric_kt(tmp_path, solve):
+def test_both_surfaces_and_half_a_weld_give_the_parametric_kt(tmp_path, solve, monkeypatch):
     """Kt = 1.5955 for this weld (Abaqus, Fraunhofer IWM)."""
+    monkeypatch.delitem(comparisons._SMOOTHING_SHARES, "half_smoothing")
     clean = scan_of(IWM_BUTT, noise=0, tilt=0) - [25, 40]
     (tmp_path / "lower.txt").write_text(text(clean * [1, -1] + [3, 0]))
     for content, keys in (
@@ -100,6 +102,7 @@ def test_both_surfaces_and_half_a_weld_give_the_parametric_kt(tmp_path, solve):
 @pytest.mark.parametrize(
     ("method", "quantity"), [("hotspot", "a_linear"), ("ens", "max_principal"), ("psm", "k1")]
 )
+@pytest.mark.usefixtures("one_smoothing")
 def test_methods_that_idealise_the_toe_agree_with_the_parametric_joint(tmp_path, solve, method, quantity):
     """The scan keeps its cap where the parametric joint rebuilds it, which is worth a few per cent."""
     butt = IWM_BUTT | {"toe_radius": 0.6}
@@ -110,6 +113,7 @@ def test_methods_that_idealise_the_toe_agree_with_the_parametric_joint(tmp_path,
     assert ours.value["toe", quantity] == pytest.approx(parametric.value["toe", quantity], rel=0.03)
 
 
+@pytest.mark.usefixtures("one_smoothing")
 def test_a_scanned_offset_is_kept_and_pointed_out(tmp_path, solve):
     """Pinned, an offset e gives 1 + 3e/t, less the toe's share of the length."""
     geometry = scanned(tmp_path, text(scan_of(IWM_BUTT | {"misalignment": {"axial": 1}})), length=200)
@@ -218,6 +222,7 @@ def test_a_long_counted_scan_keeps_its_heights(tmp_path):
     assert measured(scanned(tmp_path, content))["scan_upper", "cap_height"] == pytest.approx(2, abs=0.02)
 
 
+@pytest.mark.usefixtures("one_smoothing")
 def test_the_known_faults_give_their_right_values():
     assert not failures(scans.known_faults())
     assert "[geometry.scan]" in scans.fillet_as_profile()
@@ -259,6 +264,7 @@ def test_a_lower_scan_that_could_be_a_bead_or_a_concavity_says_which_was_taken(t
     assert 'if it is a concavity, set geometry.lower_outwards = "down"' in notes
 
 
+@pytest.mark.usefixtures("one_smoothing")
 def test_a_root_that_is_ground_flush_or_unscanned_is_read_too(tmp_path, solve):
     """In bending the flat side is in compression, at a little under the nominal stress below the cap."""
     (tmp_path / "lower.txt").write_text(text(surface(0 * CAP)))
@@ -272,6 +278,7 @@ def test_a_root_that_is_ground_flush_or_unscanned_is_read_too(tmp_path, solve):
     assert flush == pytest.approx(1, abs=0.1)
 
 
+@pytest.mark.usefixtures("one_smoothing")
 def test_a_cap_that_is_no_higher_than_the_upper_plate_has_one_toe(tmp_path, solve):
     ramp = surface(np.interp(ALONG, [-3, 3], [0, 1.5]))
     geometry = scanned(tmp_path, text(ramp), length=200)

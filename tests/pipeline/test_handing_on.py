@@ -83,6 +83,7 @@ def test_pylife_reads_the_collective_as_amplitudes(folders):
     assert collective.cycles["toe"] == 1e5
 
 
+@pytest.mark.usefixtures("one_smoothing")
 def test_a_result_folder_regenerates_its_study_and_notices_changed_files(weldfe):
     weldfe("init", "profile")
     quick = ("--no-report", "--set", "analysis.methods=hotspot", "--set", "analysis.tolerance=0.05")

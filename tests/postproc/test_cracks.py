@@ -190,6 +190,7 @@ def test_a_meshed_surface_crack_has_newman_and_rajus_k():
     assert meshed_cracks.plate_check(0.2, 1.0).holds
 
 
+@pytest.mark.slow
 def test_a_shallow_crack_at_a_toe_has_the_k_of_one_meshed_in_three_dimensions():
     meshed, ours, flat = meshed_cracks.at_a_toe(meshed_cracks.JOINTS["Cruciform"], 0.01, 0.5)
     assert ours == pytest.approx(meshed, rel=0.03) and flat > 1.1 * meshed

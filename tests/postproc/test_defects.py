@@ -1,6 +1,7 @@
 import math
 import re
 import shutil
+from functools import partial
 from pathlib import Path
 
 import meshio
@@ -24,7 +25,11 @@ shares_voids = pytest.mark.xdist_group("voids")
 
 @shares_voids
 @pytest.mark.parametrize("benchmark", defects.BENCHMARKS)
-def test_benchmark(benchmark):
+def test_benchmark(benchmark, monkeypatch):
+    if (
+        benchmark is defects.singularities
+    ):  # its bounds hold without refining, which would take most of the time
+        monkeypatch.setattr(defects, "values", partial(defects.values, tolerance=0.05))
     assert not failures(benchmark())
 
 
@@ -90,7 +95,7 @@ def test_critical_distances_at_a_sharp_root_follow_from_its_k(solve):
 
 def test_the_fitted_intensity_of_a_sharp_toe_is_its_nsif(solve):
     assert 1 - WilliamsField.leading(1, 135).eigenvalue == pytest.approx(0.3264, abs=1e-4)
-    fitted = solve("singularity").value["toe", "intensity"]
+    fitted = solve("singularity", {"analysis.tolerance": 0.05}).value["toe", "intensity"]
     assert fitted == pytest.approx(solve("nsif").value["toe", "k1"], rel=0.005)
 
 

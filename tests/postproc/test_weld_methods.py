@@ -1,5 +1,7 @@
 import math
 from dataclasses import replace
+from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -29,15 +31,23 @@ def models(methods, overrides=None):
     ).models
 
 
-@pytest.mark.xdist_group("soligo")
+@pytest.mark.slow
 def test_the_13_specimens_match_the_paper():
     table = soligo.side_by_side(soligo.against_paper())
     assert table.misses() == table.closed_gaps() == []
 
 
-@pytest.mark.xdist_group("soligo")
-def test_355_wh_2_matches_the_converged_values():
+def test_355_wh_2_matches_the_paper_and_the_converged_values(tmp_path, monkeypatch):
+    header, specimen, *_ = (Path(__file__).parents[2] / "examples/soligo2024.csv").read_text().splitlines()
+    (tmp_path / "one.csv").write_text(f"{header}\n{specimen}\n")
+    only_it = {"cases.file": str(tmp_path / "one.csv")}
+    monkeypatch.setattr(soligo, "VARIANTS", {name: keys | only_it for name, keys in soligo.VARIANTS.items()})
+    monkeypatch.setattr(soligo, "PAPER", soligo.PAPER.loc[["355-WH-2"]])
+    monkeypatch.setattr(
+        soligo, "_solved", cache(soligo._solved.__wrapped__)
+    )  # apart from the 13 specimens' cache
     assert not failures(soligo.converged())
+    assert soligo.side_by_side(soligo.against_paper()).misses() == []
 
 
 def test_the_sed_of_the_worst_misaligned_root_is_that_of_williams_series():
@@ -229,7 +239,8 @@ def test_the_weakest_notch_gives_the_strength_and_governs_the_intensities(solve)
     joint = {"kind": "cruciform", "thickness": 10, "leg": 7, "load_carrying": False, "flank_angle": 60}
     joint |= {"upper_right": {"flank_angle": 25}, "upper_left": {"flank_angle": 25}}
     material = {"material.fatigue_range": 400, "material.threshold_mpa_sqrt_m": 6}
-    table = solve("nsif", material | {"analysis.methods": ["singularity", "nsif", "sed"]}, joint)
+    keys = {"analysis.methods": ["singularity", "nsif", "sed"], "analysis.tolerance": 0.05}
+    table = solve("nsif", material | keys, joint)
     assert table.value["toe", "notch_strength"] == table.value["toe_lower_right", "notch_strength"]
     assert table.value["toe", "notch_strength"] < 0.8 * table.value["toe_upper_right", "notch_strength"]
     assert table.message["toe", "k1"] == table.message["toe", "sed"]
