@@ -1,4 +1,4 @@
-"""What can go wrong between a study and a mesh."""
+"""The errors that weldfe raises for a study, its files and its mesh."""
 
 
 class StudyError(ValueError):

@@ -31,7 +31,7 @@ class InputFile:
 
 
 def _as_input_file(value: Any) -> InputFile:
-    """A path stays unread here. The study that takes the table reads it, and checks the table again."""
+    """Takes a path as a file that is still unread. The study reads it, and then checks its table again."""
     if isinstance(value, str | os.PathLike):
         return InputFile(str(os.fspath(value)), "", b"")
     if not isinstance(value, InputFile):

@@ -10,7 +10,7 @@ from .textfile import printable
 SMALLEST_LENGTH = 0.001
 LARGEST_LENGTH = 100_000.0
 LARGEST_STRESS = 3000.0
-"""No nominal stress of a metal part is higher than this many MPa, so a reading that gives more is wrong."""
+"""The highest nominal stress of any metal part, in MPa. A reading of a file that gives more is wrong."""
 MOST_UNKNOWNS = 1_500_000
 
 
@@ -40,7 +40,7 @@ def _lower_case(word: Any) -> Any:
 
 
 def _as_list(words: Any) -> Any:
-    """`--set` and case tables give a list as one text."""
+    """Splits a list that is given as one text, as `--set` and case tables give it."""
     return words.strip("[] ").replace(",", " ").split() if isinstance(words, str) else words
 
 
@@ -49,7 +49,7 @@ def _as_text(name: Any) -> Any:
 
 
 Name = Annotated[str, BeforeValidator(_as_text)]
-"""That of a step or a set, which may be written as a number."""
+"""The name of a step or a set, which may be written as a number."""
 WORDS = BeforeValidator(_as_list)
 ANY_CASE = BeforeValidator(_lower_case)
 Length = Annotated[float, Field(ge=SMALLEST_LENGTH, le=LARGEST_LENGTH)]

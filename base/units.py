@@ -10,7 +10,7 @@ from dataclasses import dataclass
 class Unit:
     quantity: str
     size: float
-    """The size of this unit in weldfe's own. It is NaN for a quantity that is never converted."""
+    """The size of this unit in mm, MPa or degrees. It is NaN for a quantity that is never converted."""
 
 
 def _named(quantity: str, sizes: dict[str, float]) -> dict[str, Unit]:
@@ -41,27 +41,11 @@ _UNITS = {
     **_named("time", {"s sec second ms μs us min minute h hr hour ts": math.nan}),
     **_named("reading", {"v mv mv/v volt ma g m/s m/s2 hz rpm w kw °c px pixel rn": math.nan}),
 }
-_RESULTANTS = {
-    "dan": 10,
-    "kn": 1e3,
-    "mn": 1e6,
-    "kip": 4448.22,
-    "nm": 1e3,
-    "knmm": 1e3,
-    "knm": 1e6,
-    "mnm": 1e9,
-}
-_RESULTANTS |= dict.fromkeys(("lbf", "lb", "lbs"), 4.44822) | dict.fromkeys(("kgf", "kg"), 9.80665)
-_MULTIPLES = {
-    "k": 1e3,
-    "kilo": 1e3,
-    "thousand": 1e3,
-    "tsd": 1e3,
-    "m": 1e6,
-    "mega": 1e6,
-    "million": 1e6,
-    "mio": 1e6,
-}
+_RESULTANTS = {"dan": 10, "kn": 1e3, "nm": 1e3, "knmm": 1e3, "mn": 1e6, "knm": 1e6, "mnm": 1e9}
+_RESULTANTS |= {"lbf": 4.44822, "lb": 4.44822, "lbs": 4.44822, "kip": 4448.22, "kgf": 9.80665, "kg": 9.80665}
+_MULTIPLES: dict[str, float] = dict.fromkeys(("k", "kilo", "thousand", "tsd"), 1e3)
+_MULTIPLES |= dict.fromkeys(("m", "mega", "million", "mio"), 1e6)
+UNIT_LABEL = re.compile(r"(units?|einheit(en)?|unités?):?", re.IGNORECASE)
 _CYCLES = r"(?:of)?(?:cycles?|cyc|lastwechsel|zyklen|lw)"
 _BRACKETS = re.compile(r"\(([^()]*(?:\([^()]*\)[^()]*)?)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 # After a space or an underscore, these are more often a symbol or a word than a unit, as in "Cycles N" or "S_min".
@@ -81,7 +65,7 @@ def _plain(text: str) -> str:
 
 
 def find_unit(text: str) -> Unit | None:
-    """None if the text is not known as a unit."""
+    """The unit that a text names, or None if it is not known as one."""
     plain = _plain(text)
     if text.strip("()[] ") in ("Nm", "N m", "N·m", "N.m"):  # in lower case it is a nanometre
         return Unit("moment", math.nan)
@@ -90,6 +74,11 @@ def find_unit(text: str) -> Unit | None:
     scaled = re.fullmatch(r"[x×]?10([1-9])([a-z].*)", plain)  # such as 10³ psi
     if scaled and (unit := _UNITS.get(scaled[2])):
         return Unit(unit.quantity, unit.size * 10 ** int(scaled[1]))
+    return _multiple(plain)
+
+
+def _multiple(plain: str) -> Unit | None:
+    """A unit such as "10^6", "thousands" or "kcycles", as `_plain` writes it."""
     multiple = re.sub(_CYCLES + "$", "", plain)
     if plain and not multiple:
         return Unit("cycles", 1)
@@ -116,29 +105,35 @@ def split_heading(heading: str) -> tuple[str, str]:
         inside = bracket[0][1:-1].strip()
         name = f"{heading[: bracket.start()]} {heading[bracket.end() :]}".strip(" _")
         # "(min)" is a least value, unless it follows a time.
-        if find_unit(inside) and (
-            inside.lower() != "min" or re.fullmatch(_DOUBTFUL_ENDINGS["min"], name.lower())
-        ):
+        if find_unit(inside) and (inside.lower() != "min" or _may_end(name, "min")):
             return name, inside
         words, comma, last = inside.rpartition(",")
         if comma and find_unit(last):
             return f"{name} {words}", last.strip()
     for joint in re.finditer(r" in | ?[/,] ?|[ _]", heading):
         name, ending = heading[: joint.start()].strip(), heading[joint.end() :].strip()
-        if re.search(r"[(\[][^)\]]*$", name):
-            continue  # within brackets, the end of the text is only a part of the unit
-        if not name or not (unit := find_unit(ending)) or (unit.quantity, unit.size) == ("cycles", 1):
-            continue
-        if unit.quantity == "multiple" and re.fullmatch(r"\d+", ending) and "/" not in joint[0]:
-            continue  # "channel 103" is no power of ten
-        is_rate = unit.quantity == "time" or ending.lower() == "hz"
-        if is_rate and joint[0] == " " and re.search(r"(?:^|[ :=])[\d.,]+$", name):
-            continue  # "Sampled at 100 Hz" is a title, unlike "Gauge 3 ksi"
-        if (after := _DOUBTFUL_ENDINGS.get(ending.lower())) and not re.fullmatch(after, name.lower()):
-            continue
-        if after or len(ending) > 1 or ending in "%°":
+        if name and _ends_in_unit(name, joint[0], ending):
             return name, ending
     return heading, ""
+
+
+def _may_end(name: str, ending: str) -> bool:
+    return bool(re.fullmatch(_DOUBTFUL_ENDINGS[ending], name.lower()))
+
+
+def _ends_in_unit(name: str, joint: str, ending: str) -> bool:
+    """Whether the `ending` of a heading, which follows `name` and `joint` without brackets, is its unit."""
+    is_in_brackets = re.search(r"[(\[][^)\]]*$", name)  # there the ending is only a part of the unit
+    if is_in_brackets or not (unit := find_unit(ending)) or unit == Unit("cycles", 1):
+        return False
+    if unit.quantity == "multiple" and ending.isdigit() and "/" not in joint:
+        return False  # "channel 103" is no power of ten
+    is_rate = unit.quantity == "time" or ending.lower() == "hz"
+    if is_rate and joint == " " and re.search(r"(?:^|[ :=])[\d.,]+$", name):
+        return False  # "Sampled at 100 Hz" is a title, unlike "Gauge 3 ksi"
+    if ending.lower() in _DOUBTFUL_ENDINGS:
+        return _may_end(name, ending.lower())
+    return len(ending) > 1 or ending in "%°"
 
 
 def unknown_unit(name: str) -> str:
@@ -150,7 +145,7 @@ def unknown_unit(name: str) -> str:
 def is_unit_row(cells: list[str]) -> bool:
     """Whether a row holds the units of the names above it."""
     filled = [cell for cell in cells if cell]
-    if filled and re.fullmatch(r"(units?|einheit(en)?|unités?):?", filled[0].lower()):
+    if filled and UNIT_LABEL.fullmatch(filled[0]):
         return len(filled) > 1
     units = [cell for cell in filled if _BRACKETS.fullmatch(cell) or (find_unit(cell) and not cell.isdigit())]
     return bool(units) and 2 * len(units) >= len(filled) + (len(filled) == 2)

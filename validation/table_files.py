@@ -80,7 +80,7 @@ def _says(name: str, message: str, words: str, what: str) -> Outcome:
 
 
 def _has_life(name: str, path: Path, membrane: float, control: float, stated: float) -> Outcome:
-    """`control` is the life under the same loads, written plainly. Release 0.1.0 gave `stated` for those."""
+    """Compares a history's life with `control`, that of the same loads written plainly, and with the `stated` one."""
     life = _life(path, membrane)
     holds = math.isclose(life, control, rel_tol=1e-9) and math.isclose(life, stated, rel_tol=0.01)
     return Outcome(name, f"{control:.3g} cycles, as written plainly", f"{life:.3g} cycles", holds)
@@ -265,7 +265,7 @@ def _test_trial(way: Way, folder: Path) -> Trial:
 
 
 def _history_trial(way: Way, folder: Path) -> Trial:
-    """Its loads alternate between high and low, so each is a turning point. The first is the highest."""
+    """A history whose loads alternate between high and low, so each is a turning point. The first is the highest."""
     count = way.random.randint(5, 40)
     pairs = zip(_draw(way, count, 600, 1400, 1), _draw(way, count, -1200, 500, 1), strict=True)
     loads = [1500.5, -300.0, *(load for pair in pairs for load in pair)]
@@ -330,7 +330,7 @@ TRIALS = {
 
 
 def saved_and_read(kind: str, seeds: range) -> list[tuple[str, str]]:
-    """For each seed: "same", "refused" or "different", and how the table was saved."""
+    """The outcome of each seed, which is "same", "refused" or "different", and how its table was saved."""
     found = []
     with tempfile.TemporaryDirectory() as folder:
         for seed in seeds:

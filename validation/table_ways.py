@@ -27,7 +27,7 @@ Cell = str | float
 @dataclass(frozen=True)
 class Column:
     headings: tuple[str, ...]
-    """Any one of them may be written."""
+    """The headings of which any one may be written."""
     values: list[Cell]
     unit: str = ""
     """A key of `UNITS`. The values may be written in any unit of that kind."""
@@ -57,6 +57,16 @@ def save(columns: list[Column], folder: Path, way: Way) -> Path:
         _in_any_unit(column, way) if has_units else Column(column.headings, column.values)
         for column in columns
     ]
+    columns = _with_extras(columns, way)
+    rows = _data_rows(columns, way)
+    titles = way.random.sample(TITLES, way.random.randint(1, 3)) if way.has("titles", 0.5) else []
+    rows = [*titles, *([[]] if titles and way.has("a gap below them") else []), *_header(columns, way), *rows]
+    if way.has("a footer", 0.2):
+        rows += [[], ["End of export"]]
+    return _workbook(rows, folder, way) if way.has("a workbook", 0.2) else _text(rows, folder, way)
+
+
+def _with_extras(columns: list[Column], way: Way) -> list[Column]:
     count = len(columns[0].values)
     if way.has("a column of remarks"):
         remarks: list[Cell] = [
@@ -67,17 +77,17 @@ def save(columns: list[Column], folder: Path, way: Way) -> Path:
         way.random.shuffle(columns)
     if way.has("an index as pandas writes it", 0.2):
         columns.insert(0, Column(("",), [float(i) for i in range(count)]))
+    return columns
+
+
+def _data_rows(columns: list[Column], way: Way) -> list[list[Cell]]:
     rows = [list(row) for row in zip(*(column.values for column in columns), strict=True)]
     if way.has("a total row"):
         sums = [sum(c.values) if isinstance(c.values[0], float) else "" for c in columns]
         rows.append(["Total", *sums[1:]])
     if way.has("a blank row"):
-        rows.insert(way.random.randrange(1, count), [])
-    titles = way.random.sample(TITLES, way.random.randint(1, 3)) if way.has("titles", 0.5) else []
-    rows = [*titles, *([[]] if titles and way.has("a gap below them") else []), *_header(columns, way), *rows]
-    if way.has("a footer", 0.2):
-        rows += [[], ["End of export"]]
-    return _workbook(rows, folder, way) if way.has("a workbook", 0.2) else _text(rows, folder, way)
+        rows.insert(way.random.randrange(1, len(columns[0].values)), [])
+    return rows
 
 
 def _in_any_unit(column: Column, way: Way) -> Column:

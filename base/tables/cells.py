@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import Literal
@@ -12,27 +13,11 @@ import numpy as np
 from ..textfile import printable
 
 Kind = Literal["number", "stamp", "gap", "error", "text"]
+VALUES = ("number", "stamp")
 UNSAVED_FORMULA = "#FORMULA!"
-"""It stands for a formula whose value the workbook has not stored."""
+"""The text that stands for a formula whose value the workbook has not stored."""
 
-_GAPS = {
-    "",
-    "nan",
-    "-nan",
-    "nat",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "#nv",
-    "null",
-    "none",
-    "-",
-    "--",
-    "---",
-    "–",
-    "—",
-}
+_GAP = re.compile(r"|-?nan|nat|na|#?n/a|n\.a\.|#nv|null|none|-{1,3}|[–—]", re.IGNORECASE)
 # What spreadsheets, Fortran programs and loggers write in place of a number.
 _ERROR = re.compile(
     r"#[A-ZÜ/0]+[!?]|[#*]{4,}$"
@@ -65,8 +50,9 @@ class Exact(str):
     """The text of a cell that a workbook holds as a number, so that its point is certainly a decimal one."""
 
 
+@lru_cache(maxsize=10_000, typed=True)
 def kind_of(cell: str) -> Kind:
-    if cell.lower() in _GAPS:
+    if _GAP.fullmatch(cell):
         return "gap"
     if not math.isnan(to_number(cell, ".")):
         return "number"
@@ -75,8 +61,14 @@ def kind_of(cell: str) -> Kind:
     return "error" if _ERROR.match(cell) else "text"
 
 
+def usual_kind(kinds: Sequence[str | None]) -> Kind:
+    """The kind of a column, judged from the kinds of its cells."""
+    filled: list[Kind] = [kind for kind in ("number", "stamp", "text") if kind in kinds]
+    return max(filled, key=kinds.count) if filled else "gap"
+
+
 def to_number(cell: str, decimal: str) -> float:
-    """NaN if the cell is no number. `decimal` is the mark to take where the cell leaves a doubt, as 1,250 does.
+    """A cell's number, or NaN. `decimal` is the mark to take where the cell leaves a doubt, as 1,250 does.
 
     A per cent sign is passed over, since it is the unit of the cell's column.
     """
@@ -94,13 +86,12 @@ def to_number(cell: str, decimal: str) -> float:
 
 
 def to_numbers(cells: list[str], decimal: str) -> np.ndarray:
-    """Does to a column what `to_number` does to a cell, and several times as fast if its numbers are plain."""
-    text = "\n".join(cells)
-    thousands = "," if decimal == "." else "."
-    if thousands not in text and "_" not in text and ",\n" not in text + "\n":
+    """The number of each cell, as `to_number` gives it. NumPy reads plain numbers several times as fast."""
+    text, thousands = "\n".join(cells) + "\n", "," if decimal == "." else "."
+    if not any(mark in text for mark in (thousands, "_", ",\n")):
         with suppress(ValueError):
-            values = np.array(text.replace(",", ".").split("\n") if decimal == "," else cells, dtype=float)
-            if len(values) == len(cells) and np.isfinite(values).all():
+            values = np.array([c.replace(",", ".") for c in cells] if "," in text else cells, dtype=float)
+            if np.isfinite(values).all():
                 return values
     remembered = lru_cache(maxsize=None, typed=True)(to_number)
     return np.array([remembered(cell, decimal) for cell in cells])
@@ -126,9 +117,14 @@ def readings(cell: str) -> dict[str, float]:
     return found
 
 
-def has_value(cells: list[str]) -> bool:
+def has_value(cells: Iterable[str]) -> bool:
     """Whether a row holds a number or a time stamp, as a row of names does not."""
-    return any(kind_of(cell) in ("number", "stamp") for cell in cells)
+    return any(kind_of(cell) in VALUES for cell in cells)
+
+
+def is_lone_text(cells: list[str]) -> bool:
+    """Whether a row holds one text and nothing else, as a title does."""
+    return sum(map(bool, cells)) == 1 and not has_value(cells)
 
 
 def quoted(text: str, longest: int = 40) -> str:

@@ -5,6 +5,7 @@ A heading is understood only if each of its words is, so "strain range" and "cyc
 
 import re
 import unicodedata
+from itertools import pairwise
 
 from ..units import split_heading
 
@@ -26,16 +27,20 @@ _MEANINGS = {
     "reversals": "reversals|2nf?",
     "cumulative": "cum|cumulative|cumulated|exceedances?|exceedings?|summenhaufigkeit",
 }
-# These are symbols only after σ or S, as in σa.
-_SUBSCRIPTS = {"a": "amplitude", "r": "range", "m": "mean", "o": "max", "u": None}
+# These are symbols only after σ or S, as in σa. σn is the nominal stress.
+_SUBSCRIPTS = {"a": "amplitude", "r": "range", "m": "mean", "o": "max", "n": "stress", "u": None}
 _FILLER = re.compile(
     "nominal|nom|nenn|applied|net|gross|axial|bending|cyclic|fatigue|test|tested|level|value|bin|block|class"
     "|hot|spot|hotspot|structural|notch|local|hs|of|the|de|der|a|in|per|at|to|number|num|no|nb|nombre|total"
     "|i|pro|year|jahr|annual|month|week|day|hour|experimental|exp|observed|log|log10|lg"
 )
 _OF_A_LIFE = re.compile("failure|fail|fracture|rupture|f|bis|zum|bruch")
-
 _LIFE = re.compile("2?nf|life|endurance|lebensdauer|bruch.*")
+_IDENTIFIER = re.compile(
+    r"case|name|label|block|level|step|id|no\.?|nr\.?|.*\b(specimen|series|probe|version)\b.*"
+)
+# Where a heading has a role and one of the more exact ones, that holds: a relative range is a range.
+_MORE_EXACT = {"cycles": {"cumulative", "reversals"}, "max": {"share"}, "share": {"range", "amplitude"}}
 
 
 def _words(name: str) -> list[str]:
@@ -65,27 +70,25 @@ def load_role(heading: str) -> str | None:
     """A key of `_MEANINGS`, or "stress" for a load that does not say whether it is a range, or None."""
     name = split_heading(heading)[0]
     words = _words(re.sub(r"(?i)^(?:k|m|kilo|mega)(?=cycles)|\b(?:thousand|million)s?\b", "", name))
-    roles, has_load, unknown = set(), False, []
-    for previous, word in zip(["", *words], words, strict=False):
-        if previous in ("s", "sigma", "sig") and word in (*_SUBSCRIPTS, "n"):
-            if word != "n":  # σn is the nominal stress
-                roles.add(_SUBSCRIPTS[word])
-        elif re.fullmatch(_LOAD, word):
-            has_load = True
-        elif role := _meaning(word):
-            roles.add(role)
-        elif not _FILLER.fullmatch(word):
-            unknown.append(word)
-    for general, exact in (("cycles", "cumulative"), ("cycles", "reversals"), ("max", "share")):
-        if exact in roles:
-            roles.discard(general)
-    if len(roles) > 1 and roles & {"range", "amplitude"} and "share" in roles and len(roles) == 2:
-        roles.discard("share")  # a relative range is a range
-    if roles & {"cycles", "reversals"}:
-        unknown = [word for word in unknown if not _OF_A_LIFE.fullmatch(word)]
-    if unknown or len(roles) > 1:
-        return None
-    return roles.pop() if roles else "stress" if has_load else None
+    roles = {_role_of_word(word, previous) for previous, word in pairwise(["", *words])}
+    roles -= {general for general, exact in _MORE_EXACT.items() if exact & roles}
+    roles -= {"filler", "failure"} if roles & {"cycles", "reversals"} else {"filler"}
+    roles = roles - {"stress"} or roles
+    return roles.pop() if len(roles) == 1 and roles != {"failure"} else None
+
+
+def _role_of_word(word: str, previous: str) -> str | None:
+    if previous in ("s", "sigma", "sig") and word in _SUBSCRIPTS:
+        return _SUBSCRIPTS[word]
+    if re.fullmatch(_LOAD, word):
+        return "stress"
+    others = (("filler", _FILLER), ("failure", _OF_A_LIFE))
+    return _meaning(word) or next((role for role, pattern in others if pattern.fullmatch(word)), None)
+
+
+def is_identifier(heading: str) -> bool:
+    """Whether a column names or numbers the rows."""
+    return bool(_IDENTIFIER.fullmatch(heading.lower()))
 
 
 def says_stress(name: str) -> bool:

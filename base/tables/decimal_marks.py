@@ -1,7 +1,6 @@
 """Decides whether a number such as 1,250 or 200.000 has a decimal mark or a thousands mark."""
 
 import re
-from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,9 +21,9 @@ class Marks:
     doubtful: frozenset[str]
     """The marks of the cells that can be read in two ways."""
     has_three_decimals: bool
-    """Every number ends in a mark and three digits."""
+    """Whether every number ends in a mark and three digits."""
     is_grouped: bool
-    """Some cell certainly has a thousands mark."""
+    """Whether some cell certainly has a thousands mark."""
 
     @classmethod
     def of(cls, cells: list[str]) -> "Marks":
@@ -55,69 +54,63 @@ def is_doubtful(cell: str) -> bool:
 
 
 def decide_mark(
-    cells: list[str],
-    own: Marks,
-    other_columns: Callable[[], list[Marks]],
-    separator: str,
-    largest: float,
-    is_count: bool,
+    cells: list[str], marks: Marks, others: list[Marks], separator: str, largest: float, is_count: bool
 ) -> str | None:
-    """The decimal mark of a column that has doubtful cells, or None if nothing settles it.
+    """The decimal mark of a column whose cells leave a doubt and prove no mark, or None if nothing settles it.
 
-    `largest` is the greatest size that a value can have. `is_count` says that the values are usually whole.
+    `others` are the marks of the other columns. `largest` is the greatest size that a value can have. `is_count`
+    says that the values are usually whole.
     """
-    if len(own.certain) > 1 or (len(own.doubtful) > 1 and not own.certain and not _proven(other_columns())):
-        return None
-    mark = min(own.doubtful)
-    others = [] if own.certain and not is_count else other_columns()
+    mark = min(marks.doubtful)
     # A program that writes three decimals does so in every column.
-    is_fixed_format = any(
-        other.has_three_decimals and mark in other.certain | other.doubtful for other in others
-    )
-    if decimal := min(own.certain, default=None) or _proven(others):
-        if decimal in own.doubtful and is_count and not (is_fixed_format or own.certain):
+    is_fixed_format = any(o.has_three_decimals and mark in o.certain | o.doubtful for o in others)
+    if len(proven := set().union(*(other.certain for other in others))) == 1:
+        decimal = proven.pop()
+        if is_count and decimal in marks.doubtful and not is_fixed_format:
             return None  # 200.000 cycles beside a stress of 133.3
-        is_too_large = (
-            _OTHER[decimal] in own.doubtful and _sizes(cells, _OTHER[decimal])[0].max() * 1000 > largest
-        )
-        return None if is_too_large and not own.certain else decimal
-    marked, plain = _sizes(cells, mark)
+        grouped = _sizes(cells, _OTHER[decimal])[0] if _OTHER[decimal] in marks.doubtful else [0]
+        return None if 1000 * max(grouped) > largest else decimal
+    if len(marks.doubtful) > 1 or (is_count and is_fixed_format):
+        return None
     # Where a point sets off thousands, the comma is the decimal mark, and no program splits a file by it.
     is_point_among_commas = mark == "." and separator == ","
-    if is_count:
-        may_be_fractions = is_fixed_format or (is_point_among_commas and not _ends_in_zero(marked))
-        return None if may_be_fractions else _OTHER[mark]
-    if is_point_among_commas:
-        looks_grouped = len(plain) and _ends_in_zero(marked) and _plain_numbers_show_thousands(marked, plain)
-        return None if looks_grouped and 1000 * marked.max() <= largest else mark
-    can_be_thousands = 1000 * marked.max() <= largest
-    if len(plain) and (is_thousands := _plain_numbers_show_thousands(marked, plain)) is not None:
-        return mark if not is_thousands else _OTHER[mark] if can_be_thousands else None
-    return None if can_be_thousands else mark
-
-
-def _proven(columns: list[Marks]) -> str | None:
-    marks = {mark for column in columns for mark in column.certain}
-    return marks.pop() if len(marks) == 1 else None
+    is_thousands = _sizes_show_thousands(*_sizes(cells, mark), is_point_among_commas, largest, is_count)
+    if is_thousands is None:
+        return None
+    return _OTHER[mark] if is_thousands else mark
 
 
 def _sizes(cells: list[str], mark: str) -> tuple[np.ndarray, np.ndarray]:
-    """Of the doubtful cells if `mark` is a decimal one, and of the other numbers except zero."""
+    """The sizes of the doubtful cells if `mark` is a decimal one, and those of the other numbers except zero."""
     marked, plain = [], []
-    for cell in set(cells):
-        if values := readings(cell):
-            size = abs(values.get(mark, next(iter(values.values()))))
-            (marked if len(set(values.values())) > 1 else plain).append(size)
+    for values in filter(None, map(readings, set(cells))):
+        size = abs(values.get(mark, next(iter(values.values()))))
+        (marked if len(set(values.values())) > 1 else plain).append(size)
     return np.array(marked), np.array([size for size in plain if size])
 
 
+def _sizes_show_thousands(
+    marked: np.ndarray, plain: np.ndarray, is_point_among_commas: bool, largest: float, is_count: bool
+) -> bool | None:
+    """Whether the doubtful numbers, `marked`, have thousands marks. None if their sizes do not tell."""
+    if is_count:
+        return None if is_point_among_commas and not _ends_in_zero(marked) else True
+    can_be_thousands = 1000 * marked.max() <= largest
+    by_plain = _plain_numbers_show_thousands(marked, plain) if len(plain) else None
+    if is_point_among_commas:
+        return None if by_plain and can_be_thousands and _ends_in_zero(marked) else False
+    if can_be_thousands:
+        return by_plain
+    return None if by_plain else False
+
+
 def _ends_in_zero(marked: np.ndarray) -> bool:
-    """A program that writes 2 without decimals would not write the decimal 1,070 with its last zero."""
+    """Whether some number ends as 1,070 does, which a program that writes 2 without decimals would shorten."""
     return bool((np.round(1000 * marked) % 10 == 0).any())
 
 
 def _plain_numbers_show_thousands(marked: np.ndarray, plain: np.ndarray) -> bool | None:
-    """Beside 942, the cell 1,013 is a thousand and thirteen. Beside 2, it is about one."""
+    """Whether the plain numbers show that 1,013 is over a thousand, as 942 would, or about one, as 2 would."""
 
     def distance(values: np.ndarray) -> float:
         """The factor by which the greatest plain number lies outside the values' range."""

@@ -1,4 +1,4 @@
-"""Reads a long column of plain decimals by NumPy, which is several times as fast as cell by cell."""
+"""Reads a long column of plain numbers by NumPy, which is several times as fast as cell by cell."""
 
 import numpy as np
 
@@ -9,26 +9,30 @@ from .rows import Rows, spread
 _FEWEST_ROWS = 2000
 
 
-def plain_decimals(rows: Rows, index: int, declared_mark: str | None) -> np.ndarray | None:
-    """None unless the column proves its decimal mark and each of its cells is a number without other marks."""
+def plain_numbers(rows: Rows, index: int, declared_mark: str | None) -> np.ndarray | None:
+    """A column's numbers, if all are whole or it proves its decimal mark, and none has other marks. Else None."""
     if rows.is_sheet or len(rows) < _FEWEST_ROWS:
         return None
-    places = spread(0, len(rows))
-    sample = rows.only(places).column(index)
-    proven = Marks.of(sample).certain
-    if len(proven) != 1 or declared_mark not in (None, *proven):
+    sample = rows.sample().column(index)
+    decimal, lines = _proven_mark(sample), rows.records
+    if decimal is None or declared_mark not in (None, decimal) or decimal == rows.separator == ",":
         return None
-    lines = rows.records
-    if proven == {","}:
-        if rows.separator == ",":
-            return None
-        # A point would be a thousands mark here. The letter makes NumPy refuse such a cell.
-        lines = "\n".join(lines).replace(".", "x").replace(",", ".").split("\n")
+    if decimal != ".":  # A point may be a thousands mark here. The letter makes NumPy refuse such a cell.
+        text = "\n".join(lines).replace(".", "x")
+        lines = (text.replace(",", ".") if decimal else text).split("\n")
+    separator = None if rows.separator == " " else rows.separator or "\t"
     try:
-        separator = None if rows.separator == " " else rows.separator or "\t"
-        values = np.loadtxt(lines, delimiter=separator, usecols=index, comments=None, quotechar='"', ndmin=1)
+        values = np.loadtxt(lines, delimiter=separator, usecols=index, comments=None, quotechar='"')
     except ValueError:
         return None
-    is_whole = len(values) == len(rows) and np.isfinite(values).all()
+    is_complete = len(values) == len(rows) and np.isfinite(values).all()
     # NumPy knows no time stamps with blanks in them, so it may have counted the columns differently.
-    return values if is_whole and (values[places] == to_numbers(sample, *proven)).all() else None
+    is_same = is_complete and np.array_equal(values[spread(len(rows))], to_numbers(sample, decimal or "."))
+    return values if is_same else None
+
+
+def _proven_mark(cells: list[str]) -> str | None:
+    """The decimal mark of cells without thousands marks: empty if all are whole, and None if they leave a doubt."""
+    marks = Marks.of(cells)
+    is_in_doubt = len(marks.certain) > 1 or marks.doubtful - marks.certain or marks.is_grouped
+    return None if is_in_doubt else min(marks.certain, default="")

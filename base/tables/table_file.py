@@ -10,18 +10,16 @@ import numpy as np
 from ..errors import StudyError
 from ..textfile import printable
 from ..units import find_unit
+from ..wording import listed
 from .cells import UNSAVED_FORMULA, Kind, kind_of, quoted, readings, to_number, to_numbers
+from .column_names import is_identifier
 from .decimal_marks import Marks, decide_mark, declared_mark, is_doubtful
-from .long_columns import plain_decimals
-from .rows import Rows, spread
+from .long_columns import plain_numbers
+from .rows import Rows, cell_at
 
-_MOST_LISTED = 12
 _TIME = re.compile(
     r"(?:(?:elapsed|relative|rel|abs|total|test|running|date)[ _.]*)?"
     r"(?:t|time|times|time ?stamp|date|datum|zeit|zeitstempel|uhrzeit|temps|tiempo|seconds|x_value)(?:[ _]*\d)?"
-)
-IDENTIFIER = re.compile(
-    r"case|name|label|block|level|step|id|no\.?|nr\.?|.*\b(specimen|series|probe|version)\b.*"
 )
 _UNIT_LINE = re.compile(
     r"\W*(?:[xyz][ _])?(?:units?|einheit)(?:_label)?\s*[:=,;\s]\s*(\S+)\s*", re.IGNORECASE
@@ -40,27 +38,34 @@ class Column:
     name: str
     """The heading without its unit."""
     unit: str
-    """From the heading or from a row of units, as the file spells it."""
+    """The unit in the heading or in a row of units, as the file spells it."""
     kind: Kind
-    """The kind of most of its cells."""
+    """The kind of most of the column's cells."""
 
     def __str__(self) -> str:
         return quoted(self.heading) if self.heading else str(self.index + 1)
 
     @property
-    def is_time(self) -> bool:
+    def is_blank(self) -> bool:
+        return not self.heading and self.kind == "gap"
+
+    @property
+    def quantity(self) -> str:
+        """What the column's unit measures, such as "length". It is empty without a unit that says so."""
         unit = find_unit(self.unit)
-        if unit and unit.quantity != "number":
-            return unit.quantity == "time" or self.kind == "stamp"
-        return self.kind == "stamp" or bool(_TIME.fullmatch(self.name.lower()))
+        return unit.quantity if unit and unit.quantity != "number" else ""
+
+    @property
+    def is_time(self) -> bool:
+        is_named_so = not self.quantity and bool(_TIME.fullmatch(self.name.lower()))
+        return self.kind == "stamp" or self.quantity == "time" or is_named_so
 
 
 @dataclass(eq=False)
 class TableFile:
     name: str
     rows: Rows
-    """The data only."""
-    columns: list[Column]
+    """The rows of data, without the header and whatever is ignored."""
     row_word: str
     """What the user calls a row of this file: "line" or "row"."""
     header_number: int | None
@@ -70,13 +75,30 @@ class TableFile:
     remarks: list[str] = field(default_factory=list)
     """How doubts were settled. It grows as columns are read."""
     ignored: list[str] = field(default_factory=list)
-    """The rows that are not read."""
+    """Descriptions of the rows that are not read."""
+    columns: list[Column] = field(default_factory=list)
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def where(self, row: int) -> str:
         return f"{self.name}, {self.row_word} {self.rows.numbers[row]}"
+
+    def error(self, problem: str, row: int | None = None) -> StudyError:
+        """The error for a problem with the table, or with one of its rows."""
+        return StudyError(f"{self.name if row is None else self.where(row)}: {problem}")
+
+    def header_error(self, problem: str) -> StudyError:
+        row = f", {self.row_word} {self.header_number}" if self.header_number else ""
+        return StudyError(f"{self.name}{row}: {problem}")
+
+    def require(self, holds: np.ndarray | Sequence[bool], problem: str) -> None:
+        """Refuses the first row for which a condition does not hold."""
+        if not np.all(holds):
+            raise self.error(problem, int(np.argmin(holds)))
+
+    def of_kind(self, *kinds: Kind) -> list[Column]:
+        return [column for column in self.columns if column.kind in kinds]
 
     def cells(self, column: Column) -> list[str]:
         return self.rows.column(column.index)
@@ -88,14 +110,11 @@ class TableFile:
         found = {text for text in found if (unit := find_unit(text)) and unit.quantity != "time"}
         return found.pop() if len(found) == 1 else ""
 
-    def listing(self) -> str:
-        """The columns, for a message that asks the user to pick one."""
-        shown = [
-            f"{c.index + 1} {c}" if c.heading else str(c)
-            for c in self.columns
-            if c.heading or c.kind != "gap"
-        ]
-        return ". ".join(filter(None, [_listed(shown, 30), self.rows.other_sheets]))
+    def listing(self, lead: str = "") -> str:
+        """The columns, for a message that asks the user to pick one. `lead` stands before them, if there are any."""
+        shown = [f"{c.index + 1} {c}" if c.heading else str(c) for c in self.columns if not c.is_blank]
+        sentences = filter(None, [listed(shown, 30), self.rows.other_sheets])
+        return lead + ". ".join(sentences) if self.columns else ""
 
     def pick(self, wanted: int | str, key: str) -> Column:
         """The column of that number, counted from 1, or of that heading. `key` is where the user named it."""
@@ -128,79 +147,73 @@ class TableFile:
         `largest` and `is_count` say what is believable, in case nothing else tells a decimal from a thousands
         mark. `cells` stand in for the column's own, if the caller has taken marks off them.
         """
-        is_plain = cells is None and not is_count
-        if (
-            is_plain
-            and (values := plain_decimals(self.rows, column.index, declared_mark(self.preamble))) is not None
-        ):
-            return values
-        cells = self.cells(column) if cells is None else cells
+        if cells is None:
+            if (values := plain_numbers(self.rows, column.index, declared_mark(self.preamble))) is not None:
+                return values
+            cells = self.cells(column)
         if UNSAVED_FORMULA in cells:
             raise StudyError(
                 f"{self.where(cells.index(UNSAVED_FORMULA))} has a formula without a stored value. "
                 "Open the workbook and save it again"
             )
-        marks = Marks.of(cells)
-        decimal = min(marks.certain, default=".")
-        if marks.doubtful:
-            decimal = self._decimal_mark(column, cells, marks, largest, is_count)
-        elif marks.is_grouped:
-            self.remark("thousands marks are read")
-        if column.unit == "%" and any(cell.endswith("%") for cell in cells):
-            for row, cell in enumerate(cells):
-                if not cell.endswith("%") and kind_of(cell) == "number":
-                    raise StudyError(
-                        f"{self.where(row)}: {quoted(cell)} lacks the % of the rest of column {column}"
-                    )
-        elif "%" in "".join(cells):
-            cells = ["" if cell.endswith("%") else cell for cell in cells]
+        decimal = self._decimal_mark(column, cells, largest, is_count)
+        if "%" in "".join(cells):
+            cells = self._checked_per_cents(column, cells)
         return to_numbers(cells, decimal)
+
+    def _checked_per_cents(self, column: Column, cells: list[str]) -> list[str]:
+        """The cells, of which all numbers or none may end in %. In a column of another unit, 5% is no number."""
+        has_sign = [cell.endswith("%") for cell in cells]
+        if column.unit != "%":
+            return ["" if signed else cell for cell, signed in zip(cells, has_sign, strict=True)]
+        for row, cell in enumerate(cells if any(has_sign) else ()):
+            if not has_sign[row] and kind_of(cell) == "number":
+                raise self.error(f"{quoted(cell)} lacks the % of the rest of column {column}", row)
+        return cells
 
     def rough_numbers(self, column: Column) -> np.ndarray:
         """Reads every doubtful cell as a decimal. These numbers serve only to tell what a column is."""
-        return np.array(
-            [min(readings(cell).values(), key=abs, default=math.nan) for cell in self.cells(column)]
-        )
+        by_cell = (readings(cell).values() for cell in self.cells(column))
+        return np.array([min(values, key=abs, default=math.nan) for values in by_cell])
 
-    def _decimal_mark(
-        self, column: Column, cells: list[str], marks: Marks, largest: float, is_count: bool
-    ) -> str:
-        def other_columns() -> list[Marks]:
-            sample = self.rows.only(spread(0, len(self), 20_000))
-            others = [c for c in self.columns if c != column and c.kind == "number"]
-            return [
-                Marks.of(sample.column(c.index)) for c in others if not IDENTIFIER.fullmatch(c.name.lower())
-            ]
-
-        decimal = declared_mark(self.preamble) or decide_mark(
-            cells, marks, other_columns, self.rows.separator, largest, is_count
-        )
-        if decimal and marks.doubtful == {decimal} and marks.certain == {decimal}:
-            return decimal
-        doubtful = (row for row, cell in enumerate(cells) if is_doubtful(cell))
-        row = next(doubtful)
+    def _decimal_mark(self, column: Column, cells: list[str], largest: float, is_count: bool) -> str:
+        marks = Marks.of(cells)
+        if not marks.doubtful:
+            if marks.is_grouped:
+                self.remark("thousands marks are read")
+            return min(marks.certain, default=".")
+        decimal = declared_mark(self.preamble) or (min(marks.certain) if len(marks.certain) == 1 else None)
+        if not (decimal or marks.certain):
+            others = self._marks_beside(column)
+            decimal = decide_mark(cells, marks, others, self.rows.separator, largest, is_count)
+        row, cell = next((row, cell) for row, cell in enumerate(cells) if is_doubtful(cell))
         if decimal is None:
-            small, large = sorted(readings(cells[row]).values(), key=abs)
+            small, large = sorted(readings(cell).values(), key=abs)
             raise AmbiguousNumberError(
-                f"{self.where(row)}, column {column}: {cells[row]} could be a decimal or thousands, {small:g} or "
+                f"{self.where(row)}, column {column}: {cell} could be a decimal or thousands, {small:g} or "
                 f"{large:.0f}. Write it without the doubt, or put the line decimal=. or decimal=, above the table"
             )
-        if decimal == "," or "," in cells[row]:  # a decimal point needs no remark
-            self.remark(f"{cells[row]} is read as {to_number(cells[row], decimal):.10g}")
+        is_proven = marks.doubtful == marks.certain == {decimal}
+        if not is_proven and "," in decimal + cell:  # a decimal point needs no remark
+            self.remark(f"{cell} is read as {to_number(cell, decimal):.10g}")
         return decimal
+
+    def _marks_beside(self, column: Column) -> list[Marks]:
+        others = [c for c in self.of_kind("number") if c != column and not is_identifier(c.name)]
+        return [Marks.of(self.rows.sample(20_000).column(other.index)) for other in others]
 
     def refuse_gaps(self, column: Column, values: np.ndarray, allowed: Sequence[Kind] = ()) -> None:
         """Refuses the first cell that gave no number, unless it is of an `allowed` kind."""
         for row in np.flatnonzero(np.isnan(values)).tolist():
-            cell = "".join(self.rows.cells(row)[column.index : column.index + 1])
+            cell = cell_at(self.rows.cells(row), column.index)
             if kind_of(cell) not in allowed:
                 found = f"holds {quoted(cell)}" if cell else "is empty"
-                raise StudyError(f"{self.where(row)}: column {column} {found}, where a number is expected")
+                raise self.error(f"column {column} {found}, where a number is expected", row)
 
-    def leave_out(self, rows: Iterable[int], what: str) -> None:
+    def leave_out(self, rows: Iterable[int], what: str = "") -> None:
         """Drops rows, and keeps that for the note. `what` says what they are, as in "a total"."""
         if rows := sorted(rows):
-            self.ignored.append(describe_rows(self.rows, rows, self.row_word, what))
+            self.ignored.append(self.rows.describe(rows, self.row_word, what))
             self.rows = self.rows.without(rows)
 
     def remark(self, text: str) -> None:
@@ -208,12 +221,12 @@ class TableFile:
             self.remarks.append(text)
 
     def note(self, understood: str, used: Iterable[Column]) -> str:
-        """One line for the user: what the caller has `understood`, how doubts were settled, and what is ignored."""
+        """The note on the file: what the caller has `understood`, how doubts were settled, and what is ignored."""
         indices = {column.index for column in used}
-        unused = [str(c) for c in self.columns if c.index not in indices and (c.heading or c.kind != "gap")]
+        unused = [str(c) for c in self.columns if c.index not in indices and not c.is_blank]
         ignored = list(self.ignored)
         if unused:
-            ignored.insert(0, f"column{'s' if len(unused) > 1 else ''} {_listed(unused, _MOST_LISTED)}")
+            ignored.insert(0, f"column{'s' if len(unused) > 1 else ''} {listed(unused)}")
         parts = [understood, *self.remarks]
         if ignored:
             parts.append(f"ignored: {', '.join(ignored)}")
@@ -227,18 +240,3 @@ def span(values: np.ndarray, unit: str = "") -> str:
         for value in (values.min(), values.max())
     )
     return (least if least == greatest else f"{least} to {greatest}") + (f" {unit}" if unit else "")
-
-
-def _listed(names: list[str], most: int) -> str:
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
-
-
-def describe_rows(rows: Rows, places: Sequence[int], row_word: str, what: str = "") -> str:
-    """Such as: lines 1–3 ("Bridge 7", …)."""
-    numbers = [rows.numbers[place] for place in places]
-    if len(numbers) == 1:
-        return f"{row_word} {numbers[0]} ({what or rows.quote(places[0])})"
-    what = what or f"{rows.quote(places[0])}, …"
-    if places[-1] - places[0] == len(places) - 1:
-        return f"{row_word}s {numbers[0]}–{numbers[-1]} ({what})"
-    return f"{row_word}s {_listed([str(number) for number in numbers], 5)} ({what})"

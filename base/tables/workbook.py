@@ -11,8 +11,7 @@ from ..errors import StudyError
 from ..input_file import InputFile
 from ..units import find_unit
 from .cells import UNSAVED_FORMULA, Exact, kind_of
-from .rows import MOST_COLUMNS, Rows
-from .text_rows import MOST_HEADER_LINES
+from .rows import MOST_COLUMNS, MOST_HEADER_LINES, Rows, cell_at
 
 _MOST_UNPACKED_MB = 400
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -47,6 +46,28 @@ def read_sheet_rows(file: InputFile, sheet: str | None, sheet_key: str, most_row
 
 
 def _read(file: InputFile, sheet: str | None, sheet_key: str, most_rows: int) -> Rows:
+    page, xml, names = _open_sheet(file, sheet, sheet_key)
+    count = len(_FILLED_ROW.findall(xml)) if xml.count(b"row>") > most_rows else 0
+    if count > most_rows + MOST_HEADER_LINES:
+        raise StudyError(f"{file.name} has {count} rows; the limit is {most_rows}")
+    grid, title, remarks, other_sheets = _filled_rows(page, xml), page.title, [], ""
+    if others := ", ".join(name for name in names if name != title):
+        hint = "" if sheet else f" ({sheet_key} picks)"
+        remarks.append(f"of its {len(names)} sheets, {title} is read{hint}")
+        other_sheets = "" if sheet else f"That is the sheet {title}; {sheet_key} picks one of {others}"
+    filled, titles = _fill_merged_cells(grid, xml)
+    if filled:
+        remarks.append(f"a merged cell's value holds for all its cells ({', '.join(filled[:3])})")
+    if hidden := sorted(grid.keys() & map(int, _HIDDEN_ROW.findall(xml))):
+        remarks.append(f"hidden rows are read too ({len(hidden)}, from row {hidden[0]})")
+    if (width := max(map(len, grid.values()), default=0)) > MOST_COLUMNS:
+        raise StudyError(f"{file.name} has {width} columns; the limit is {MOST_COLUMNS}")
+    records = [cells + [""] * (width - len(cells)) for cells in grid.values()]
+    return Rows(list(grid), records, titles=titles, remarks=remarks, other_sheets=other_sheets)
+
+
+def _open_sheet(file: InputFile, sheet: str | None, sheet_key: str) -> tuple[Any, bytes, list[str]]:
+    """The worksheet to read, its XML, and the names of all the sheets."""
     from openpyxl.reader.excel import ExcelReader  # slow to import
 
     archive = zipfile.ZipFile(io.BytesIO(file.content))
@@ -61,44 +82,23 @@ def _read(file: InputFile, sheet: str | None, sheet_key: str, most_rows: int) ->
         title = next((name for name in visible if _FILLED_ROW.search(archive.read(paths[name]))), visible[0])
     elif not (title := next((name for name in pages if name.strip().lower() == sheet.strip().lower()), "")):
         raise StudyError(f"{sheet_key} = {sheet}: {file.name} has the sheets {', '.join(pages)}")
-    xml = archive.read(paths[title])
-    if (
-        xml.count(b"row>") > most_rows
-        and (count := len(_FILLED_ROW.findall(xml))) > most_rows + MOST_HEADER_LINES
-    ):
-        raise StudyError(f"{file.name} has {count} rows; the limit is {most_rows}")
+    return pages[title], archive.read(paths[title]), list(pages)
 
-    pages[title].reset_dimensions()  # some programs state a size that is too small
-    grid = {
-        number: [_text(cell) for cell in row] for number, row in enumerate(pages[title].iter_rows(), 1) if row
-    }
-    _mark_unsaved_formulas(grid, xml)
-    grid = {number: cells for number, cells in grid.items() if any(cells)}
-    remarks = []
-    if len(pages) > 1:
-        remarks.append(
-            f"of its {len(pages)} sheets, {title} is read" + ("" if sheet else f" ({sheet_key} picks)")
-        )
-    filled, titles = _fill_merged_cells(grid, xml)
-    if filled:
-        remarks.append(f"a merged cell's value holds for all its cells ({', '.join(filled[:3])})")
-    if hidden := [number for number in map(int, _HIDDEN_ROW.findall(xml)) if number in grid]:
-        remarks.append(f"hidden rows are read too ({len(hidden)}, from row {hidden[0]})")
+
+def _filled_rows(page: Any, xml: bytes) -> Grid:
+    """The rows that hold something, in order. A formula without a stored value would pass for an empty cell."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    page.reset_dimensions()  # some programs state a size that is too small
+    grid = {number: list(map(_text, row)) for number, row in enumerate(page.iter_rows(), 1) if row}
+    for attributes, content in _FORMULA.findall(xml):
+        if not re.search(rb"[<:]v>[^<]", content) and b't="str"' not in attributes:
+            (place,) = re.findall(rb'\br="(\w+)"', attributes)
+            _put(grid, *coordinate_to_tuple(place.decode()), UNSAVED_FORMULA)
     for cells in grid.values():  # formatting may reach far past the values
-        while not cells[-1]:
+        while cells and not cells[-1]:
             cells.pop()
-    if (width := max(map(len, grid.values()), default=0)) > MOST_COLUMNS:
-        raise StudyError(f"{file.name} has {width} columns; the limit is {MOST_COLUMNS}")
-    for cells in grid.values():
-        cells += [""] * (width - len(cells))
-    numbers = sorted(grid)
-    other_sheets = ""
-    if sheet is None and (others := [name for name in pages if name != title]):
-        other_sheets = f"That is the sheet {title}; {sheet_key} picks one of {', '.join(others)}"
-    records = [grid[number] for number in numbers]
-    return Rows(
-        numbers, records, lambda rows: rows, titles=titles, remarks=remarks, other_sheets=other_sheets
-    )
+    return {number: cells for number, cells in sorted(grid.items()) if cells}
 
 
 def _text(cell: Any) -> str:
@@ -121,16 +121,6 @@ def _put(grid: Grid, row: int, column: int, text: str) -> None:
     cells[column - 1] = text
 
 
-def _mark_unsaved_formulas(grid: Grid, xml: bytes) -> None:
-    """They would pass for empty cells. A formula that gave an empty text is one."""
-    from openpyxl.utils.cell import coordinate_to_tuple
-
-    for attributes, content in _FORMULA.findall(xml):
-        if not re.search(rb"[<:]v>[^<]", content) and b't="str"' not in attributes:
-            (place,) = re.findall(rb'\br="(\w+)"', attributes)
-            _put(grid, *coordinate_to_tuple(place.decode()), UNSAVED_FORMULA)
-
-
 def _fill_merged_cells(grid: Grid, xml: bytes) -> tuple[list[str], frozenset[int]]:
     """Returns the ranges that were filled, and the rows of titles across the table, which stay one cell."""
     from openpyxl.worksheet.cell_range import CellRange
@@ -138,11 +128,10 @@ def _fill_merged_cells(grid: Grid, xml: bytes) -> tuple[list[str], frozenset[int
     filled, titles, last_row = [], set(), max(grid, default=0)
     for area in (CellRange(found.decode()) for found in _MERGED.findall(xml)):
         cells = grid.get(area.min_row, [])
-        text = cells[area.min_col - 1] if area.min_col <= len(cells) else ""
-        if not text:
+        if not (text := cell_at(cells, area.min_col - 1)):
             continue
-        is_lone_text = sum(map(bool, cells)) == 1 and kind_of(text) == "text" and not find_unit(text)
-        if is_lone_text and area.max_col > area.min_col:
+        is_title = sum(map(bool, cells)) == 1 and kind_of(text) == "text" and not find_unit(text)
+        if is_title and area.max_col > area.min_col:
             titles.add(area.min_row)
             continue
         for row in range(area.min_row, min(area.max_row, last_row) + 1):

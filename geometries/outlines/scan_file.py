@@ -1,6 +1,7 @@
 """Reads the points of a scanned section from a table."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,7 +15,7 @@ from ...base.units import find_unit, unknown_unit
 
 _FEWEST_POINTS = 30
 _LARGEST_COORDINATE = 999.9
-"""This size in mm serves only to tell 12.345 from twelve thousand."""
+"""The greatest believable coordinate in mm, which serves only to tell 12.345 from twelve thousand."""
 _COORDINATE = re.compile(
     r"(?:pos(?:ition)?[ _.]?)?[xyz](?:[ _-]?(?:pos\w*|coord\w*|koord\w*|value|axis))?", re.I
 )
@@ -25,7 +26,7 @@ _DIRECTIONS = ("along", "lateral", "horizontal", "vertical", "height", "distance
 @dataclass(frozen=True, eq=False)
 class ScanFile:
     points: np.ndarray
-    """(point, 2) in mm and in the file's order: along the section, and height."""
+    """The points in mm and in the file's order, as (point, 2): along the section, and height."""
     notes: tuple[str, ...]
     """What was understood of the file, and what was ignored."""
 
@@ -38,34 +39,18 @@ def read_scan(
     table: str,
     is_outline: bool = False,
 ) -> ScanFile:
-    """`units` is None unless the study gives it. `table` is where these keys stand, such as `geometry.scan`.
+    """Reads a scan by the keys of a study's `table`, such as `geometry.scan`. `units` is None unless it is given.
 
     A closed outline may have fewer points, and may be taller than it is wide.
     """
     fewest = 4 if is_outline else _FEWEST_POINTS
     scan = read_table(file, sheet, f"{table}.sheet", wanted=columns, may_lose_rows=True)
-    if len(scan) < fewest or sum(column.kind == "number" for column in scan.columns) < 2:
+    if len(scan) < fewest or len(scan.of_kind("number")) < 2:
         found = f". It has {len(scan)} such as {scan.rows.quote(len(scan) // 2)}" if len(scan) else ""
         raise StudyError(f"{file.name} should hold {fewest} or more lines of 2 or more numbers{found}")
-    used = [scan.pick(wanted, f"{table}.columns") for wanted in columns] or _coordinates(scan, table)
-    if len(set(used)) < 2:
-        raise StudyError(f"{table}.columns names one column of {file.name} twice")
-    if is_outline and all(_COORDINATE.fullmatch(column.name) for column in used):
-        used.sort(key=_axis_name)  # unlike a scan, an outline does not show which way up it is
+    used = _used_columns(scan, columns, table, is_outline)
     unit_names = _units(scan, used, units, table)
-    coordinates = []
-    for column, (_, size) in zip(used, unit_names, strict=True):
-        values = scan.numbers(column, largest=_LARGEST_COORDINATE / size)
-        scan.refuse_gaps(column, values, allowed=("gap", "error"))
-        coordinates.append(size * values)
-    points = np.column_stack(coordinates)
-    if (np.abs(points) > 1e100).any():
-        raise StudyError(
-            f"{scan.where(np.argwhere(np.abs(points) > 1e100)[0, 0])} holds no possible coordinate"
-        )
-    is_whole = ~np.isnan(points).any(axis=1)
-    scan.leave_out(np.flatnonzero(~is_whole), f"{(~is_whole).sum()} incomplete")
-    points = points[is_whole]
+    points = _complete_points(scan, used, [size for _, size in unit_names])
     if len(points) < fewest:
         raise StudyError(f"{file.name} has only {len(points)} complete lines")
 
@@ -82,37 +67,55 @@ def read_scan(
     return ScanFile(points, (scan.note(f"{len(points)} points in {unit}: {extents}", used),))
 
 
-def _axis_name(column: Column) -> str:
-    return re.findall("[xyz]", column.name.lower())[0]
+def _used_columns(scan: TableFile, named: Sequence[int | str], table: str, is_outline: bool) -> list[Column]:
+    used = [scan.pick(wanted, f"{table}.columns") for wanted in named] or _coordinates(scan, table)
+    if len(set(used)) < 2:
+        raise StudyError(f"{table}.columns names one column of {scan.name} twice")
+    if is_outline and all(_COORDINATE.fullmatch(column.name) for column in used):
+        # Unlike a scan, an outline does not show which way up it is.
+        used.sort(key=lambda column: re.findall("[xyz]", column.name.lower())[0])
+    return used
+
+
+def _millimetres(scan: TableFile, columns: list[Column], sizes: list[float]) -> np.ndarray:
+    """The columns' values as (row, column), with NaN for any cell that is no number."""
+    values = [scan.numbers(c, _LARGEST_COORDINATE / size) for c, size in zip(columns, sizes, strict=True)]
+    return np.column_stack(values) * sizes
+
+
+def _complete_points(scan: TableFile, columns: list[Column], sizes: list[float]) -> np.ndarray:
+    points = _millimetres(scan, columns, sizes)
+    for column, values in zip(columns, points.T, strict=True):
+        scan.refuse_gaps(column, values, allowed=("gap", "error"))
+    if (is_absurd := (np.abs(points) > 1e100).any(axis=1)).any():
+        raise StudyError(f"{scan.where(int(is_absurd.argmax()))} holds no possible coordinate")
+    has_gap = np.isnan(points).any(axis=1)
+    scan.leave_out(np.flatnonzero(has_gap), f"{has_gap.sum()} incomplete")
+    return points[~has_gap]
 
 
 def _extent(coordinate: np.ndarray) -> float:
-    """Each value counts once, so that dropouts written as one number such as −999 count for nothing."""
+    """The span of a coordinate. Each value counts once, so that dropouts written as −999 count for nothing."""
     return float(np.ptp(np.percentile(np.unique(coordinate), [2, 98], method="nearest")))
+
+
+def _candidates(columns: list[Column]) -> list[Column]:
+    """The columns that may be coordinates, by their headings."""
+    named = [column for column in columns if _COORDINATE.fullmatch(column.name)]
+    # Beside "x" and "y", a column "height" may be the one that matters.
+    if len(named) == 3 or (len(named) == 2 and "z" in named[1].name.lower()):
+        return named
+    lengths = [c for c in columns if c.quantity in ("", "length") and not c.is_time]
+    lengths = [column for column in lengths if not _NO_COORDINATE.fullmatch(column.name)]
+    return lengths if len(lengths) >= 2 else columns
 
 
 def _coordinates(scan: TableFile, table: str) -> list[Column]:
     """The two or three columns that the section runs through, however it is turned."""
-    columns = [column for column in scan.columns if column.kind == "number"]
-
-    def is_other(column: Column) -> bool:
-        unit = find_unit(column.unit)
-        has_other_unit = unit is not None and unit.quantity not in ("length", "number")
-        return column.is_time or has_other_unit or bool(_NO_COORDINATE.fullmatch(column.name))
-
-    named = [column for column in columns if _COORDINATE.fullmatch(column.name)]
-    lengths = [column for column in columns if not is_other(column)]
-    # Beside "x" and "y", a column "height" may be the one that matters.
-    if len(named) == 3 or (len(named) == 2 and named[1].name.lower().count("z")):
-        columns = named
-    elif len(lengths) >= 2:
-        columns = lengths
-    if len(columns) == 2:
+    if len(columns := _candidates(scan.of_kind("number"))) == 2:
         return columns
     sizes = [unit.size if (unit := find_unit(c.unit)) and unit.quantity == "length" else 1 for c in columns]
-    values = np.column_stack(
-        [size * scan.numbers(c, _LARGEST_COORDINATE / size) for c, size in zip(columns, sizes, strict=True)]
-    )
+    values = _millimetres(scan, columns, sizes)
     # A dropout written as zeros would make a constant column vary.
     clean = values[(np.abs(values) < 1e100).all(axis=1) & values.any(axis=1)]
     if len(clean) < _FEWEST_POINTS:
@@ -142,7 +145,7 @@ def _varying(values: np.ndarray) -> list[int]:
 
 
 def _in_their_plane(points: np.ndarray, scan: TableFile, table: str) -> np.ndarray:
-    """A section that was cut obliquely has three coordinates that vary."""
+    """The points of a section that was cut obliquely, so that three coordinates vary, in the plane of the cut."""
     measured = points[points.any(axis=1)]
     middle = measured.mean(axis=0)
     _, sizes, directions = np.linalg.svd((measured - middle)[:, :2], full_matrices=False)
@@ -174,13 +177,13 @@ def _units(scan: TableFile, used: list[Column], units: str | None, table: str) -
         if not text or text.lower() in _DIRECTIONS or (unit.quantity == "number" if unit else units):
             continue
         if unit is None or unit.quantity != "length":
-            raise StudyError(
-                f"{scan.name}: column {column} is in {text}, which is not known as a length. Correct the "
+            raise scan.error(
+                f"column {column} is in {text}, which is not known as a length. Correct the "
                 f"header, or give {table}.{'columns' if unit else 'units'}"
             )
         if units and not np.isclose(unit.size, MILLIMETRES[units], atol=0):
-            raise StudyError(
-                f'{scan.name}: column {column} is in {text}, but {table}.units = "{units}". Correct one, or '
+            raise scan.error(
+                f'column {column} is in {text}, but {table}.units = "{units}". Correct one, or '
                 "leave the key out"
             )
         stated[column] = (text, unit.size)

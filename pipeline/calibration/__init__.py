@@ -1,1 +1,1 @@
-"""`weldfe calibrate`: reads fatigue tests, and reports the curves fitted to them."""
+"""The command `weldfe calibrate`, which reads fatigue tests and reports the curves fitted to them."""

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -11,9 +11,10 @@ import numpy as np
 from ...base.errors import StudyError
 from ...base.input_file import InputFile
 from ...base.parameters import LARGEST_STRESS
-from ...base.tables.cells import has_value, quoted
+from ...base.tables.cells import is_lone_text, quoted
 from ...base.tables.column_names import load_role, says_force, says_stress
-from ...base.tables.column_values import read_cycles, read_values, refuse_unless
+from ...base.tables.column_values import read_values
+from ...base.tables.rows import cell_at
 from ...base.tables.table_file import Column, TableFile, span
 from ...base.tables.table_reader import read_table
 from ...base.units import split_heading, unknown_unit
@@ -27,17 +28,9 @@ from .run_outs import outcome_role, read_run_outs, unknown_marks, unmarked_run_o
 
 _MOST_TESTS = 5000
 _STRESS_ROLES = ("range", "amplitude", "stress", "max", "min", "mean", "ratio")
-ROLES = (
-    *_STRESS_ROLES,
-    "cycles",
-    "reversals",
-    "run_out",
-    "failed",
-    "factor",
-    "eccentricity",
-    "thickness",
-    "case",
-)
+_SIZES = {"range", "amplitude", "stress"}
+_SPECIMEN_ROLES = ("factor", "eccentricity", "thickness", "case")
+ROLES = (*_STRESS_ROLES, "cycles", "reversals", "run_out", "failed", *_SPECIMEN_ROLES)
 """What `--column` can say of a column."""
 _OTHER_HEADINGS = {
     "case": re.compile(
@@ -52,11 +45,40 @@ _OTHER_HEADINGS = {
 @dataclass(frozen=True, eq=False)
 class Tests:
     stresses: np.ndarray
-    """Local ones."""
+    """The local stress range of each failed test, in MPa."""
     cycles: np.ndarray
     misalignments: np.ndarray
-    """e/t"""
+    """The eccentricity of each test, divided by its thickness."""
     notes: list[str]
+
+
+@dataclass(eq=False)
+class _Reading:
+    """A table of tests while it is read, with the record that its note is made from."""
+
+    table: TableFile
+    columns: dict[str, Column]
+    """The column of each role."""
+    used: list[Column] = field(default_factory=list)
+    understood: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+    def stresses(self, role: str) -> np.ndarray:
+        """The values of one of the roles that describe a test's load, such as "max" or "ratio"."""
+        self.used.append(column := self.columns[role])
+        if says_force(column.name) and not column.unit:
+            raise self.table.error(f"column {column} is a force, and the fit needs stresses in MPa")
+        return read_values(self.table, column, "number" if role == "ratio" else "stress")
+
+    def optional(self, role: str, quantity: str) -> np.ndarray | None:
+        """The values of a column that every test has, or None if the table lacks it."""
+        if role not in self.columns:
+            return None
+        self.used.append(self.columns[role])
+        values = read_values(self.table, self.columns[role], quantity, may_be_empty=True)
+        self.table.require(~np.isnan(values), f"{role} is missing")
+        self.understood.append(f"{role} {span(values, 'mm' if quantity == 'length' else '')}")
+        return values
 
 
 def read_tests(
@@ -67,86 +89,102 @@ def read_tests(
     sheet: str | None = None,
     named: Sequence[str] = (),
 ) -> Tests:
-    """With `results`, each test takes its factor from the case of its name. `named` holds each `--column`."""
+    """Reads the failed tests. `named` holds each `--column`. With `results`, a test's factor is that of its case."""
     given = dict(map(_parse_column, named))
-    own = {wanted.lower() for wanted in given.values() if isinstance(wanted, str)}
+    reading = _open(path, sheet, given)
+    table = reading.table
+    ranges, source = _ranges(reading, is_named="stress" in given)
+    table.require(ranges > 0, "the stress range should be greater than 0")
+    reading.understood.append(f"{len(table)} tests: stress range {span(ranges, 'MPa')} {source}")
+    cycles, failed, has_outcomes = _lives(reading)
+    names = _names(reading)
+    factors = reading.optional("factor", "number")
+    if results:
+        if factors is not None:
+            reading.notes.insert(0, "--results takes the place of the factor column")
+        factors = _factors_of_cases(table, names, results, method, site)
+    if factors is None:
+        _check_are_stresses(reading, ranges)
+    else:
+        table.require(factors > 0, "factor should be greater than 0")
+    misalignments = _misalignments(reading)[failed]
+    if not has_outcomes:
+        reading.notes += unknown_marks(table, [c for c in table.columns if c not in reading.used], cycles)
+    if not np.ptp(misalignments):
+        reading.notes.append("eccentricity / thickness does not vary, so no kσ can be identified")
+    stresses = ranges if factors is None else factors * ranges
+    notes = [table.note(", ".join(reading.understood), reading.used), *reading.notes]
+    return Tests(stresses[failed], cycles[failed], misalignments, notes)
+
+
+def _open(path: Path, sheet: str | None, given: dict[str, int | str]) -> _Reading:
+    """Finds the table and its columns, and drops the rows that hold no test, such as the title of a series."""
+    headings = {wanted.lower() for wanted in given.values() if isinstance(wanted, str)}
 
     def is_name(heading: str) -> bool:
-        return bool(_role(heading) or {heading.lower(), split_heading(heading)[0].lower()} & own)
+        return bool(_role(heading) or {heading.lower(), split_heading(heading)[0].lower()} & headings)
 
     file = InputFile.read(Path(), str(path), LIMIT_MB)
     table = read_table(file, sheet, "--sheet", most_rows=_MOST_TESTS, is_name=is_name)
     if table.columns and not len(table):
         raise StudyError(f"{table.name} has a header but no tests")
     columns = _columns(table, given)
-    life = columns.get("cycles") or columns["reversals"]
-    _leave_out_rows_without_a_test(
-        table, [life, *(columns[role] for role in _STRESS_ROLES if role in columns)]
-    )
+    life = "cycles" if "cycles" in columns else "reversals"
+    needed = [columns[role].index for role in (life, *_STRESS_ROLES) if role in columns]
+
+    def holds_test(cells: list[str]) -> bool:
+        return any(cell_at(cells, index) for index in needed) and not is_lone_text(cells)
+
+    table.leave_out(row for row, cells in enumerate(table.rows) if not holds_test(cells))
     if not len(table):
         raise StudyError(f"{table.name} has no row with a stress and cycles")
+    return _Reading(table, columns)
 
-    ranges, source, used = _ranges(table, columns, is_named="stress" in given)
-    refuse_unless(table, ranges > 0, "the stress range should be greater than 0")
+
+def _lives(reading: _Reading) -> tuple[np.ndarray, np.ndarray, bool]:
+    """The cycles of each test, whether it failed, and whether anything in the table says so."""
+    table, are_cycles = reading.table, "cycles" in reading.columns
+    life = reading.columns["cycles" if are_cycles else "reversals"]
     plain, is_marked = without_marks(table.cells(life))
-    cycles = read_cycles(table, life, plain) / (1 if "cycles" in columns else 2)
-    refuse_unless(
-        table, cycles >= 1, "cycles should be 1 or more. If they are in millions, say so in the header"
-    )
-    is_run_out, outcome_columns = read_run_outs(table, columns, cycles)
+    cycles = read_values(table, life, "cycles", cells=plain) / (1 if are_cycles else 2)
+    table.require(cycles >= 1, "cycles should be 1 or more. If they are in millions, say so in the header")
+    is_run_out, outcome_columns = read_run_outs(table, reading.columns, cycles)
     failed = ~(is_run_out | is_marked)
     if failed.sum() < 4:
         ignored = f". Ignored: {', '.join(table.ignored)}" if table.ignored else ""
         raise StudyError(f"{table.name} has {failed.sum()} failed tests, and a fit needs 4{ignored}")
-    names = case_names(table, columns.get("case"))
+    reading.understood.append(f"cycles {span(cycles)} from {'' if are_cycles else 'half of '}column {life}")
+    reading.used += [life, *outcome_columns]
+    marks = [f"column {column}" for column in outcome_columns]
+    if is_marked.any():
+        marks.append(f"marks such as {quoted(table.cells(life)[is_marked.argmax()])}")
+    if count := (~failed).sum():
+        reading.notes.append(
+            f"{count} run-out{'s are' if count > 1 else ' is'} left out, by {' and '.join(marks)}"
+        )
+    reading.notes += unmarked_run_outs(cycles[failed], some_are_marked=bool(count))
+    return cycles, failed, bool(marks)
+
+
+def _names(reading: _Reading) -> list[str]:
+    if column := reading.columns.get("case"):
+        reading.used.append(column)
+    names = case_names(reading.table, column)
     for row, name in enumerate(names):
         if name.lower().strip(" :") == "mean":
-            raise StudyError(
-                f"{table.where(row)}: {name} seems to sum up the other rows. Remove or rename it"
-            )
+            raise reading.table.error(f"{name} seems to sum up the other rows. Remove or rename it", row)
+    return names
 
-    understood = [
-        f"{len(table)} tests: stress range {span(ranges, 'MPa')} {source}",
-        f"cycles {span(cycles)} from {'' if 'cycles' in columns else 'half of '}column {life}",
-    ]
-    used += [life, *outcome_columns, *(column for role, column in columns.items() if role == "case")]
-    notes = []
-    factors = _optional(table, columns, "factor", "number", understood, used)
-    if results:
-        by_case = _factors(results, method, site)
-        for row, name in enumerate(names):
-            if name not in by_case:
-                raise StudyError(
-                    f"{table.where(row)}: {results} has no {method} result at the {site} for a case {name}"
-                )
-        if factors is not None:
-            notes.append("--results takes the place of the factor column")
-        factors = np.array([by_case[name] for name in names])
-    if factors is not None:
-        refuse_unless(table, factors > 0, "factor should be greater than 0")
-    misalignments = _misalignments(table, columns, understood, used)[failed]
-    if not failed.all():
-        marks = [f"column {column}" for column in outcome_columns]
-        if is_marked.any():
-            marks.append(f"marks such as {quoted(table.cells(life)[is_marked.argmax()])}")
-        count = (~failed).sum()
-        notes.append(f"{count} run-out{'s are' if count > 1 else ' is'} left out, by {' and '.join(marks)}")
-    notes += unmarked_run_outs(cycles[failed], some_are_marked=not failed.all())
-    if failed.all() and not outcome_columns:
-        notes += unknown_marks(table, [column for column in table.columns if column not in used], cycles)
-    if not np.ptp(misalignments):
-        notes.append("eccentricity / thickness does not vary, so no kσ can be identified")
-    stresses = ranges if factors is None else factors * ranges
-    if factors is None and ranges.max() > 2 * LARGEST_STRESS:
-        problem = f"column {used[0]} gives ranges of up to {ranges.max():.0f}, which are no stresses in MPa"
-        if not says_stress(used[0].name):
-            raise StudyError(
-                f"{table.name}: {problem}. If they are forces, add a column factor with the MPa for each"
+
+def _check_are_stresses(reading: _Reading, ranges: np.ndarray) -> None:
+    if ranges.max() > 2 * LARGEST_STRESS:
+        column = reading.used[0]
+        problem = f"column {column} gives ranges of up to {ranges.max():.0f}, which are no stresses in MPa"
+        if not says_stress(column.name):
+            raise reading.table.error(
+                f"{problem}. If they are forces, add a column factor with the MPa for each"
             )
-        notes.append(f"{problem}. Put their unit in the header")
-    return Tests(
-        stresses[failed], cycles[failed], misalignments, [table.note(", ".join(understood), used), *notes]
-    )
+        reading.notes.append(f"{problem}. Put their unit in the header")
 
 
 def _parse_column(setting: str) -> tuple[str, int | str]:
@@ -172,163 +210,126 @@ def _columns(table: TableFile, given: dict[str, int | str]) -> dict[str, Column]
     if len(set(columns.values())) < len(columns):
         raise StudyError("--column gives two roles to one column")
     # A named column takes the place of every other way to the same quantity.
-    settled = set(given)
-    for ways in ({"range", "amplitude", "stress"}, {"cycles", "reversals"}, {"run_out", "failed", "status"}):
-        if ways & given.keys() or ("range" in ways and "max" in given):
+    settled = set(given) | (_SIZES if "max" in given else set())
+    for ways in (_SIZES, {"cycles", "reversals"}, {"run_out", "failed", "status"}):
+        if ways & given.keys():
             settled |= ways
-    found: dict[str, list[Column]] = {}
-    for column in table.columns:
-        if column in columns.values():
-            continue
-        if role := _role(column.heading):
-            found.setdefault(role, []).append(column)
-        else:
-            _check_spelling(table, column, given)
-    for role, rivals in found.items():
-        if role not in ("case", "run_out", "failed", "status"):
-            rivals = [column for column in rivals if column.kind != "gap"]
-        # In a table that has the plain heading, the others are remarks.
-        rivals = [column for column in rivals if column.name.lower() == role] or rivals
-        if role in settled or not rivals:
-            continue
-        if len(rivals) > 1 and role not in ("case", "thickness"):
-            raise StudyError(
-                f"{table.name}: columns {rivals[0]} and {rivals[1]} could both be the {role}. Pick one, as in "
-                f"--column {role if role != 'status' else 'run_out'}={rivals[0].index + 1}"
-            )
-        columns[role] = rivals[0]
+    columns |= _understood_columns(table, columns, settled)
     if "eccentricity" in columns and columns["eccentricity"].name == "e" and "thickness" not in columns:
         del columns["eccentricity"]
-    for wanted, roles in (
-        ("stress", {"range", "amplitude", "stress", "max"}),
-        ("cycles", {"cycles", "reversals"}),
-    ):
+    for wanted, roles in (("stress", {*_SIZES, "max"}), ("cycles", {"cycles", "reversals"})):
         if not roles & columns.keys():
-            raise StudyError(
-                f"{table.name}: no column is recognised as the {wanted}. Name the columns by heading or number, "
+            raise table.error(
+                f"no column is recognised as the {wanted}. Name the columns by heading or number, "
                 "as in --column range=1 (or amplitude=1) --column cycles=2."
-                + (f" Its columns are {table.listing()}" if table.columns else "")
+                + table.listing(" Its columns are ")
             )
     return columns
 
 
-def _check_spelling(table: TableFile, column: Column, given: dict[str, int | str]) -> None:
-    """Ignoring a misspelt `factor` or `run_out` would change the fit unseen."""
-    name = re.split(r"\s*[(\[]", column.name.lower())[0]
-    roles = [role for role in ("factor", "eccentricity", "run_out") if role not in given]
-    if (close := get_close_matches(name, roles, 1, 0.8)) and not any(
-        _role(c.heading) == close[0] for c in table.columns
-    ):
-        unit = unknown_unit(column.name)
-        problem = (
-            f"is in {unit}, which is not a known unit" if unit else f"is not known. Did you mean {close[0]}?"
+def _understood_columns(table: TableFile, named: dict[str, Column], settled: set[str]) -> dict[str, Column]:
+    """The column of each role that is not `settled`, among those that the user has not `named`."""
+    found: dict[str, list[Column]] = {}
+    for column in (column for column in table.columns if column not in named.values()):
+        if not (role := _role(column.heading)):
+            _check_spelling(table, column, named)
+        elif role not in settled and (
+            column.kind != "gap" or role in ("case", "run_out", "failed", "status")
+        ):
+            found.setdefault(role, []).append(column)
+    return {role: _best_of(table, role, rivals) for role, rivals in found.items()}
+
+
+def _best_of(table: TableFile, role: str, rivals: list[Column]) -> Column:
+    """The one column of a role. In a table that has the plain heading, the others are remarks."""
+    rivals = [column for column in rivals if column.name.lower() == role] or rivals
+    if len(rivals) > 1 and role not in ("case", "thickness"):
+        raise table.error(
+            f"columns {rivals[0]} and {rivals[1]} could both be the {role}. Pick one, as in "
+            f"--column {role if role != 'status' else 'run_out'}={rivals[0].index + 1}"
         )
-        raise StudyError(f"{table.name}, row {table.header_number}: the column {column} {problem}")
+    return rivals[0]
 
 
-def _leave_out_rows_without_a_test(table: TableFile, columns: list[Column]) -> None:
-    """Such as the title of a series, or what stands beside and below the table."""
-    rows = []
-    for row in range(len(table)):
-        cells = table.rows.cells(row)
-        is_title = sum(map(bool, cells)) == 1 and not has_value(cells)
-        if is_title or not any(cells[column.index] for column in columns if column.index < len(cells)):
-            rows.append(row)
-    table.leave_out(rows, "")
+def _check_spelling(table: TableFile, column: Column, named: dict[str, Column]) -> None:
+    """Refuses a misspelt `factor`, `eccentricity` or `run_out`, since ignoring it would change the fit unseen."""
+    name = re.split(r"\s*[(\[]", column.name.lower())[0]
+    close = get_close_matches(name, {"factor", "eccentricity", "run_out"} - named.keys(), 1, 0.8)
+    if close and not any(_role(other.heading) == close[0] for other in table.columns):
+        if unit := unknown_unit(column.name):
+            raise table.header_error(f"the column {column} is in {unit}, which is not a known unit")
+        raise table.header_error(f"the column {column} is not known. Did you mean {close[0]}?")
 
 
-def _ranges(
-    table: TableFile, columns: dict[str, Column], is_named: bool
-) -> tuple[np.ndarray, str, list[Column]]:
-    """The nominal stress ranges, where they come from in words, and the columns that gave them."""
-    used: list[Column] = []
-
-    def read(role: str) -> np.ndarray:
-        column = columns[role]
-        used.append(column)
-        if says_force(column.name) and not column.unit:
-            raise StudyError(f"{table.name}: column {column} is a force, and the fit needs stresses in MPa")
-        if role == "ratio":
-            return read_values(table, column, "number", 999.9)
-        return read_values(table, column, "stress", 2 * LARGEST_STRESS)
-
+def _ranges(reading: _Reading, is_named: bool) -> tuple[np.ndarray, str]:
+    """The nominal stress ranges, and where they come from in words. `is_named` says that the user named `stress`."""
+    table, columns, read = reading.table, reading.columns, reading.stresses
     for role in ("range", "stress"):
         if role in columns and load_role(columns[role].heading) == "amplitude":
-            raise StudyError(
-                f"{table.name}: column {columns[role]} is no range. Give it as --column amplitude=…"
-            )
-    # A plain `stress` is the range, unless other columns give that.
+            raise table.error(f"column {columns[role]} is no range. Give it as --column amplitude=…")
     if "range" in columns:
-        return read("range"), f"from column {used[0]}", used
+        return read("range"), f"from column {columns['range']}"
     if "amplitude" in columns:
-        return 2 * read("amplitude"), f"as twice the amplitude in column {used[0]}", used
-    if "max" in columns and not is_named:
+        return 2 * read("amplitude"), f"as twice the amplitude in column {columns['amplitude']}"
+    if (top := columns.get("max")) and not is_named:
         if "min" in columns:
-            return np.abs(read("max") - read("min")), f"as column {used[0]} less column {used[1]}", used
+            return np.abs(read("max") - read("min")), f"as column {top} less column {columns['min']}"
         if "ratio" in columns:
             ranges = read("max") * (1 - read("ratio"))
-            refuse_unless(table, ranges > 0, "the max and the ratio give a min that is not below the max")
-            return ranges, f"as column {used[0]} times 1 − R, with R from column {used[1]}", used
+            table.require(ranges > 0, "the max and the ratio give a min that is not below the max")
+            return ranges, f"as column {top} times 1 − R, with R from column {columns['ratio']}"
         if "mean" in columns:
-            return (
-                2 * np.abs(read("max") - read("mean")),
-                f"as twice column {used[0]} less column {used[1]}",
-                used,
-            )
+            return 2 * np.abs(
+                read("max") - read("mean")
+            ), f"as twice column {top} less column {columns['mean']}"
         if "stress" not in columns:
-            raise StudyError(
-                f"{table.name}: column {columns['max']} gives no range without a column min or ratio. "
-                f"If R = 0, give --column range={columns['max'].index + 1}"
+            raise table.error(
+                f"column {top} gives no range without a column min or ratio. "
+                f"If R = 0, give --column range={top.index + 1}"
             )
-    for line in [] if is_named else table.preamble:
+    return _stress_as_range(reading, [] if is_named else table.preamble)
+
+
+def _stress_as_range(reading: _Reading, preamble: list[str]) -> tuple[np.ndarray, str]:
+    """Takes a plain `stress` as the range, unless a line above the table speaks of amplitudes."""
+    column = reading.columns["stress"]
+    as_amplitude = f"--column amplitude={column.index + 1}"
+    for line in preamble:
         if re.search(r"(?<!constant.)(?<!variable.)amplitude", line, re.IGNORECASE):
-            number = columns["stress"].index + 1
-            raise StudyError(
-                f"{table.name}: {quoted(line)} speaks of amplitudes, but column {columns['stress']} would be taken "
-                f"as the range. Give --column amplitude={number} or --column range={number}"
+            raise reading.table.error(
+                f"{quoted(line)} speaks of amplitudes, but column {column} would be taken "
+                f"as the range. Give {as_amplitude} or --column range={column.index + 1}"
             )
-    hint = (
-        f"taken as the range: if it holds amplitudes, give --column amplitude={columns['stress'].index + 1}"
-    )
-    return read("stress"), f"from column {used[0]} ({hint})", used
+    hint = f"taken as the range: if it holds amplitudes, give {as_amplitude}"
+    return reading.stresses("stress"), f"from column {column} ({hint})"
 
 
-def _optional(
-    table: TableFile,
-    columns: dict[str, Column],
-    role: str,
-    quantity: str,
-    understood: list[str],
-    used: list[Column],
-) -> np.ndarray | None:
-    """A column that every test has, or none. It is added to what is `understood` and `used`."""
-    if role not in columns:
-        return None
-    values = read_values(table, columns[role], quantity, 999.9, may_be_empty=True)
-    refuse_unless(table, ~np.isnan(values), f"{role} is missing")
-    understood.append(f"{role} {span(values, 'mm' if quantity == 'length' else '')}")
-    used.append(columns[role])
-    return values
-
-
-def _misalignments(
-    table: TableFile, columns: dict[str, Column], understood: list[str], used: list[Column]
-) -> np.ndarray:
-    eccentricities = _optional(table, columns, "eccentricity", "length", understood, used)
-    if eccentricities is None:
+def _misalignments(reading: _Reading) -> np.ndarray:
+    table = reading.table
+    if (eccentricities := reading.optional("eccentricity", "length")) is None:
         return np.zeros(len(table))
-    thicknesses = _optional(table, columns, "thickness", "length", understood, used)
-    if thicknesses is None:
-        raise StudyError(f"{table.where(0)}: thickness is missing")
-    refuse_unless(table, thicknesses > 0, "thickness should be greater than 0")
-    refuse_unless(table, eccentricities >= 0, "eccentricity should be 0 or more")
-    refuse_unless(
-        table, eccentricities < 9.9 * thicknesses, "eccentricity is ten thicknesses or more. Are both in mm?"
+    if (thicknesses := reading.optional("thickness", "length")) is None:
+        raise table.error("thickness is missing", 0)
+    table.require(thicknesses > 0, "thickness should be greater than 0")
+    table.require(eccentricities >= 0, "eccentricity should be 0 or more")
+    table.require(
+        eccentricities < 9.9 * thicknesses, "eccentricity is ten thicknesses or more. Are both in mm?"
     )
     return eccentricities / thicknesses
 
 
+def _factors_of_cases(
+    table: TableFile, names: list[str], results: Path, method: str, site: str
+) -> np.ndarray:
+    by_case = _factors(results, method, site)
+    for row, name in enumerate(names):
+        if name not in by_case:
+            raise table.error(f"{results} has no {method} result at the {site} for a case {name}", row)
+    return np.array([by_case[name] for name in names])
+
+
 def _factors(results: Path, method: str, site: str) -> dict[str, float]:
+    """The local stress of each case in a result folder, per MPa of nominal stress."""
     from ..results.results import load_results
 
     usable = [known for known in BUILT_IN_METHODS if Trait.SN_STRESS in known.traits]

@@ -1,4 +1,4 @@
-"""`weldfe calibrate`: S-N curves and misalignment functions from a table of fatigue tests."""
+"""Fits S-N curves and misalignment functions to fatigue tests, and shows them as a table and a plot."""
 
 from collections.abc import Sequence
 
@@ -29,19 +29,19 @@ def calibrations(tests: Tests, slope: float | None) -> list[Calibration]:
 
 def remarks(found: Sequence[Calibration]) -> list[str]:
     equations: dict[str, list[str]] = {}
-    for one in found:
-        own = list(one.remarks)
-        if one.equation is not None and one.cross_validated >= found[0].cross_validated:
-            own.append("it predicts left-out tests no better than no kσ")
-        if one.fit.slope <= 0:
-            own.append("life does not fall with stress, so there is no curve")
-        for remark in own:
-            equations.setdefault(remark, []).append(str(one.equation or "none"))
+    for curve in found:
+        doubts = list(curve.remarks)
+        if curve.equation is not None and curve.cross_validated >= found[0].cross_validated:
+            doubts.append("it predicts left-out tests no better than no kσ")
+        if curve.fit.slope <= 0:
+            doubts.append("life does not fall with stress, so there is no curve")
+        for remark in doubts:
+            equations.setdefault(remark, []).append(str(curve.equation or "none"))
     return [f"{', '.join(numbers)}: {remark}" for remark, numbers in equations.items()]
 
 
-def _formula(one: Calibration) -> str:
-    return FORMS[one.equation].formula if one.equation else "1"
+def _formula(curve: Calibration) -> str:
+    return FORMS[curve.equation].formula if curve.equation else "1"
 
 
 def summary(found: Sequence[Calibration]) -> rich_table.Table:
@@ -51,13 +51,12 @@ def summary(found: Sequence[Calibration]) -> rich_table.Table:
     )
     for name in ("slope", "FAT", "Tσ", "fitted", "crossed"):
         table.add_column(name, justify="right")
-    for one in found:
-        parameters = ", ".join(f"{name} = {value:.3g}" for name, value in one.parameters.items())
-        fit = one.fit
-        numbers = f"{fit.slope:.3f} {fit.fat:.4g} {fit.scatter_index:.3g} {fit.deviation:.4f} {one.cross_validated:.4f}"
-        table.add_row(
-            str(one.equation or "none"), _formula(one), parameters, *numbers.replace("nan", "–").split()
-        )
+    for curve in found:
+        parameters = ", ".join(f"{name} = {value:.3g}" for name, value in curve.parameters.items())
+        fit = curve.fit
+        numbers = f"{fit.slope:.3f} {fit.fat:.4g} {fit.scatter_index:.3g} {fit.deviation:.4f}"
+        cells = f"{numbers} {curve.cross_validated:.4f}".replace("nan", "–").split()
+        table.add_row(str(curve.equation or "none"), _formula(curve), parameters, *cells)
     return table
 
 
@@ -67,22 +66,22 @@ def calibration_files(tests: Tests, found: Sequence[Calibration], title: str) ->
     )
     rows = (
         (
-            one.equation,
-            _formula(one),
-            *map(one.parameters.get, ("β", "γ", "β·ln γ")),
-            one.fit.slope,
-            one.fit.fat,
-            one.fit.scatter_index,
-            one.fit.deviation,
-            one.cross_validated,
-            "; ".join(one.remarks),
+            curve.equation,
+            _formula(curve),
+            *map(curve.parameters.get, ("β", "γ", "β·ln γ")),
+            curve.fit.slope,
+            curve.fit.fat,
+            curve.fit.scatter_index,
+            curve.fit.deviation,
+            curve.cross_validated,
+            "; ".join(curve.remarks),
         )
-        for one in found
+        for curve in found
     )
-    shown = [found[0], *sorted(found[1:], key=lambda one: one.cross_validated)[:1]]
+    shown = [found[0], *sorted(found[1:], key=lambda curve: curve.cross_validated)[:1]]
     figure = Figure(figsize=(5.5 * len(shown), 4.4), layout="constrained")
-    for axes, one in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
-        stresses = tests.stresses * one.factors
+    for axes, curve in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
+        stresses = tests.stresses * curve.factors
         axes.loglog(tests.cycles, stresses, "o", markersize=4, markerfacecolor="none", label="tests")
         ends = np.array([0.9 * stresses.min(), 1.1 * stresses.max()])
         for survival, style, label in (
@@ -90,11 +89,12 @@ def calibration_files(tests: Tests, found: Sequence[Calibration], title: str) ->
             (95, "k--", "95 % and 5 % survival"),
             (5, "k--", None),
         ):
-            lives = survival_line(one.fit, stresses, tests.cycles, ends, survival)
+            lives = survival_line(curve.fit, stresses, tests.cycles, ends, survival)
             axes.plot(lives, ends, style, linewidth=1, label=label)
         axes.set(xlabel="cycles", ylabel="local stress × kσ (MPa)")
         axes.set_title(
-            f"kσ = {_formula(one)}: slope {one.fit.slope:.2f}, Tσ {one.fit.scatter_index:.2f}", fontsize=10
+            f"kσ = {_formula(curve)}: slope {curve.fit.slope:.2f}, Tσ {curve.fit.scatter_index:.2f}",
+            fontsize=10,
         )
         axes.grid(alpha=0.3, which="both")
         axes.legend()

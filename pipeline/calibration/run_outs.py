@@ -5,7 +5,6 @@ from collections import Counter
 
 import numpy as np
 
-from ...base.errors import StudyError
 from ...base.tables.cells import kind_of, quoted, to_number
 from ...base.tables.table_file import Column, TableFile
 
@@ -17,6 +16,8 @@ _RUN_OUT = (
 _FAILURE = r"fail(?:ure|ed)?|fractured?|broken?|break|bruch|gebrochen|rupture|crack(?:ed)?"
 _RUN_OUT_CELL = re.compile(rf"(?:{_RUN_OUT}|r[./]?o\.?|dnf|dl|→|->|>)(?: ?\(.*\))?[.!*]?", re.IGNORECASE)
 _FAILURE_CELL = re.compile(rf"(?:{_FAILURE})\b(?!.*\b(?:no|not|none|nicht|kein)\b).*", re.IGNORECASE)
+_PLACE_OF_FAILURE = re.compile(r"\b(toe|root|weld|plate|base|parent|haz|surface|internal)\b")
+_NAMES_RUN_OUT = re.compile(rf"\b(?:{_RUN_OUT})\b", re.IGNORECASE)
 _FEWEST_RUN_OUT_CYCLES = 1e6
 _MARKED_CYCLES = re.compile(
     rf"(?:>=?|≥)\s*(.+)|(.+?)\s*(?:[+*→>†]|->|\(?(?:{_RUN_OUT}|r[./]?o\.?)\)?)", re.IGNORECASE
@@ -62,52 +63,55 @@ def read_run_outs(
     elif len(found) > 1:
         first, *others = found
         for other in others:
-            for row in np.flatnonzero(found[first] != found[other]).tolist():
-                raise StudyError(f"{table.where(row)}: columns {first} and {other} disagree on the run-out")
+            table.require(
+                found[first] == found[other], f"columns {first} and {other} disagree on the run-out"
+            )
     return np.any([np.zeros(len(table), dtype=bool), *found.values()], axis=0), list(found)
 
 
 def _outcomes(table: TableFile, column: Column, role: str, cycles: np.ndarray) -> np.ndarray:
+    """Whether each test is a run-out, by a column whose heading says that it tells."""
     cells = [cell.lower() for cell in table.cells(column)]
     answers = [_yes_or_no(cell) for cell in cells]
-    if role == "status" and any(answer is not None for answer in answers):
+    if role == "status" and set(answers) != {None}:
         role = _role_by_lives(table, column, answers, cycles)
-    elif _says_zero_is_yes(column.heading, role):
+    elif role != "status" and _says_zero_is_yes(column.heading, role):
         role = "failed" if role == "run_out" else "run_out"
-    # A blank is a failure beside marked run-outs. Beside named failures alone, it may be either.
-    names_failures = any(map(_FAILURE_CELL.fullmatch, cells)) and not any(map(_RUN_OUT_CELL.fullmatch, cells))
-    is_blank_failure = role == "run_out" or (role == "status" and not names_failures)
-    run_outs = []
-    for row, (cell, answer) in enumerate(zip(cells, answers, strict=True)):
-        if answer is not None:
-            run_outs.append(answer == (role == "run_out"))
-        elif _RUN_OUT_CELL.fullmatch(cell) or (cell in ("r", "s", "c", "d") and "f" in cells):
-            run_outs.append(True)
-        elif cell == "f":  # it is "false" only beside "t"
-            run_outs.append(role == "failed" and "t" in cells)
-        elif _FAILURE_CELL.fullmatch(cell) or (kind_of(cell) == "gap" and is_blank_failure):
-            run_outs.append(False)
-        elif kind_of(cell) == "gap" and True in answers and False not in answers:
-            run_outs.append(True)  # only the failures are ticked
-        elif (
-            re.search(r"\b(toe|root|weld|plate|base|parent|haz|surface|internal)\b", cell)
-            and role != "run_out"
-        ):
-            run_outs.append(False)  # the place of the failure
-        else:
-            raise StudyError(
-                f"{table.where(row)}: {quoted(cell)} in column {column} does not say whether the test failed. "
-                "Write failure or run-out"
-            )
-    return np.array(run_outs, dtype=bool)
+    words = set(cells)
+    outcomes = {word: _is_run_out(word, role, words) for word in words}
+    for row, cell in enumerate(cells):
+        if outcomes[cell] is None:
+            problem = "does not say whether the test failed. Write failure or run-out"
+            raise table.error(f"{quoted(cell)} in column {column} {problem}", row)
+    return np.array([outcomes[cell] for cell in cells], dtype=bool)
+
+
+def _is_run_out(word: str, role: str, words: set[str]) -> bool | None:
+    """Whether a cell marks a run-out, in a column of this role that holds these `words`. None if it does not say."""
+    if (answer := _yes_or_no(word)) is not None:
+        return answer == (role == "run_out")
+    if _RUN_OUT_CELL.fullmatch(word) or (word in ("r", "s", "c", "d") and "f" in words):
+        return True
+    if word == "f":  # it is "false" only beside "t"
+        return role == "failed" and "t" in words
+    if kind_of(word) == "gap":
+        return _is_blank_a_run_out(role, words)
+    names_failure = _FAILURE_CELL.fullmatch(word) or (role != "run_out" and _PLACE_OF_FAILURE.search(word))
+    return False if names_failure else None
+
+
+def _is_blank_a_run_out(role: str, words: set[str]) -> bool | None:
+    """A blank is a failure beside marked run-outs, a run-out beside ticked failures, and unclear beside named ones."""
+    names_failures = any(map(_FAILURE_CELL.fullmatch, words)) and not any(map(_RUN_OUT_CELL.fullmatch, words))
+    if role == "run_out" or (role == "status" and not names_failures):
+        return False
+    return True if set(map(_yes_or_no, words)) == {True, None} else None
 
 
 def _says_zero_is_yes(heading: str, role: str) -> bool:
     """Whether the heading says that 0 means yes, as "Failure (0 = yes)" and "Run-out (0 = run-out)" do."""
-    own = _RUN_OUT if role == "run_out" else _FAILURE
-    return role != "status" and bool(
-        re.search(rf"\b0 ?[=:] ?(?:yes|ja|true|{own})\b", heading, re.IGNORECASE)
-    )
+    outcome = _RUN_OUT if role == "run_out" else _FAILURE
+    return bool(re.search(rf"\b0 ?[=:] ?(?:yes|ja|true|{outcome})\b", heading, re.IGNORECASE))
 
 
 def _yes_or_no(cell: str) -> bool | None:
@@ -117,7 +121,7 @@ def _yes_or_no(cell: str) -> bool | None:
 
 
 def _role_by_lives(table: TableFile, column: Column, answers: list[bool | None], cycles: np.ndarray) -> str:
-    """Programs differ in whether 1 marks a failure. The run-outs are the group that lived longer."""
+    """The role of a column of 0 and 1, on which programs differ. The run-outs are the group that lived longer."""
     ones, zeros = (cycles[[answer is value for answer in answers]] for value in (True, False))
     if None not in answers and not (len(ones) and len(zeros)):
         table.remark(f"column {column} never changes, so all tests are taken as failures")
@@ -125,16 +129,12 @@ def _role_by_lives(table: TableFile, column: Column, answers: list[bool | None],
     if not len(zeros):
         zeros = cycles[[answer is None for answer in answers]]
     for role, longer, shorter, mark in (("run_out", ones, zeros, 1), ("failed", zeros, ones, 0)):
-        if (
-            len(longer)
-            and len(shorter)
-            and longer.min() > np.median(shorter)
-            and longer.max() >= 0.99 * cycles.max()
-        ):
+        is_longest = longer.max(initial=0) >= 0.99 * cycles.max()
+        if is_longest and len(shorter) and longer.min() > np.median(shorter):
             table.remark(f"{mark} in column {column} is taken as a run-out, since those tests lasted longest")
             return role
-    raise StudyError(
-        f"{table.name}: column {column} does not say whether 1 is a failure or a run-out. Give "
+    raise table.error(
+        f"column {column} does not say whether 1 is a failure or a run-out. Give "
         f"--column failed={column} or --column run_out={column}"
     )
 
@@ -145,34 +145,27 @@ def _in_remarks(table: TableFile, column: Column, cycles: np.ndarray) -> np.ndar
     is_early = cycles < min(_FEWEST_RUN_OUT_CYCLES, np.median(cycles))
     for row, cell in enumerate(cells):
         may_be_initials = marked[row] and len(cell) == 2 and is_early[row]
-        if may_be_initials or (not marked[row] and re.search(rf"\b(?:{_RUN_OUT})\b", cell, re.IGNORECASE)):
-            raise StudyError(
-                f"{table.where(row)}: the remark {quoted(cell)} may mean a run-out. Say which tests are "
-                "run-outs in a column run_out"
-            )
+        if may_be_initials or (not marked[row] and _NAMES_RUN_OUT.search(cell)):
+            problem = "may mean a run-out. Say which tests are run-outs in a column run_out"
+            raise table.error(f"the remark {quoted(cell)} {problem}", row)
     return marked
 
 
 def unknown_marks(table: TableFile, ignored: list[Column], cycles: np.ndarray) -> list[str]:
     """Hints on what may mark run-outs: an ignored row that names them, or a cell that only the longest tests have."""
-    hints, longest = [], int(cycles.argmax())
-    for rows in table.ignored:
-        if re.search(rf"\b(?:{_RUN_OUT})\b", rows, re.IGNORECASE):
-            hints.append(
-                f"run-outs are named in {rows}, but all tests are fitted as failures. Mark them in a column run_out"
-            )
+    hints = [
+        f"run-outs are named in {rows}, but all tests are fitted as failures. Mark them in a column run_out"
+        for rows in filter(_NAMES_RUN_OUT.search, table.ignored)
+    ]
+    longest = int(cycles.argmax())
     for column in ignored if cycles[longest] >= _FEWEST_RUN_OUT_CYCLES else ():
         cells = np.array(table.cells(column))
         mark = str(cells[longest])
         has_mark = cells == mark
         is_flag = kind_of(mark) != "number" or mark in ("0", "1")
         others_repeat = 2 * len(set(cells[~has_mark])) <= (~has_mark).sum()
-        if (
-            is_flag
-            and others_repeat
-            and not has_mark.all()
-            and cycles[has_mark].min() > cycles[~has_mark].max()
-        ):
+        are_longest = not has_mark.all() and cycles[has_mark].min() > cycles[~has_mark].max()
+        if is_flag and others_repeat and are_longest:
             hints.append(
                 f"only the longest tests have {quoted(mark) if mark else 'a blank'} in column {column}, but they "
                 "are fitted as failures. If they are run-outs, mark them in a column run_out"
@@ -184,11 +177,8 @@ def unmarked_run_outs(cycles: np.ndarray, some_are_marked: bool) -> list[str]:
     """Hints on failures at a round number of cycles, where tests are stopped and hardly ever fail."""
     rounded = np.array([float(f"{n:.1e}") for n in cycles])
     # A machine runs on for a moment after the limit.
-    stops = Counter(
-        rounded[
-            (cycles >= _FEWEST_RUN_OUT_CYCLES) & (cycles >= rounded) & (cycles <= 1.001 * rounded)
-        ].tolist()
-    )
+    is_round = (cycles >= _FEWEST_RUN_OUT_CYCLES) & (cycles >= rounded) & (cycles <= 1.001 * rounded)
+    stops = Counter(rounded[is_round].tolist())
     is_coarse = np.mean(cycles == rounded) > 0.8  # all lives are rounded, so only the longest says anything
     hints = []
     for stop, count in sorted(stops.items()):

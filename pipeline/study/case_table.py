@@ -19,6 +19,7 @@ from ...base.tables.table_file import Column, TableFile, span
 from ...base.tables.table_reader import read_table
 from ...base.textfile import printable
 from ...base.units import split_heading, unknown_unit
+from ...base.wording import counted
 from .key_units import quantity_of
 from .keys import CaseRow, Flat, parse_value, tidy, without_numbers
 from .validate import check_table, known_keys, unknown_key
@@ -35,16 +36,8 @@ _IN_A_LIST = re.compile(
 _DETAIL_OF_A_CURVE = re.compile(r"life\.\w+\.(?!fat$|slope$|knee$)")
 _SYMBOLS = {"t": "geometry.thickness", "thk": "geometry.thickness", "r": "load.ratio"}
 _TO_IGNORE = "(to have a column ignored, start its name with `note`)"
-_BOOLEANS = {
-    "yes": True,
-    "ja": True,
-    "wahr": True,
-    "vrai": True,
-    "no": False,
-    "nein": False,
-    "falsch": False,
-    "faux": False,
-}
+_BOOLEANS: dict[str, bool] = dict.fromkeys(("yes", "ja", "wahr", "vrai"), True)
+_BOOLEANS |= dict.fromkeys(("no", "nein", "falsch", "faux"), False)
 
 
 class _Cases(StudyTable):
@@ -64,30 +57,31 @@ def read_cases(table: Flat, folder: Path) -> tuple[list[CaseRow], tuple[str, ...
         raise StudyError(f"{file.name} has a header but no cases")
     _check_complete(cases, max(column.index for column in columns.values()) + 1)
     names = case_names(cases, columns.get("case"))
-    seen = set()
-    for row, name in enumerate(names):
-        if name in seen:
-            raise StudyError(f"{cases.where(row)}: the case name {name} is used twice")
-        seen.add(name)
+    _check_unique(cases, names)
+    rows = [CaseRow(name, {}, cases.where(row)) for row, name in enumerate(names)]
     values = {key: _values(cases, column, key) for key, column in columns.items() if key != "case"}
-    rows = [
-        CaseRow(
-            name, {key: own[row] for key, own in values.items() if own[row] is not None}, cases.where(row)
-        )
-        for row, name in enumerate(names)
-    ]
-    understood = f"{len(rows)} case{'s' if len(rows) > 1 else ''}"
-    if values:
-        understood += " with " + ", ".join(_describe(key, own) for key, own in values.items())
+    for key, by_row in values.items():
+        for row, value in by_row.items():
+            rows[row].values[key] = value
+    understood = counted(len(rows), "case")
+    if keys := ", ".join(_describe(key, by_row, len(rows)) for key, by_row in values.items()):
+        understood += f" with {keys}"
     if plain := [row.name for row in rows if not row.values]:
         cases.remark(f"the case {quoted(plain[0])} sets no key")
     return rows, (cases.note(understood, columns.values()),)
 
 
 def case_names(table: TableFile, column: Column | None) -> list[str]:
-    """A row without a name takes its number."""
+    """The name of each row, or its number if it has none."""
     cells = table.cells(column) if column else [""] * len(table)
     return [printable(" ".join(cell.split())) or str(row + 1) for row, cell in enumerate(cells)]
+
+
+def _check_unique(cases: TableFile, names: list[str]) -> None:
+    first_rows: dict[str, int] = {}
+    for row, name in enumerate(names):
+        if first_rows.setdefault(name, row) != row:
+            raise cases.error(f"the case name {name} is used twice", row)
 
 
 def _letters(text: str) -> str:
@@ -113,37 +107,35 @@ def _is_heading(heading: str) -> bool:
 
 def _key_columns(cases: TableFile) -> dict[str, Column]:
     """The column of each key, and that of the names under "case". The other columns are remarks."""
-    where = f"{cases.name}, row {cases.header_number}" if cases.header_number else cases.name
-    names = (c for word in _NAME_HEADINGS for c in cases.columns if _letters(c.heading) == word)
-    name_column = next(names, None)
+    by_preference = (c for word in _NAME_HEADINGS for c in cases.columns if _letters(c.heading) == word)
+    name_column = next(by_preference, None)
     columns: dict[str, Column] = {}
     for column in cases.columns:
-        key = (
-            "case" if column == name_column or _letters(column.heading) == "case" else _key_of(column.heading)
-        )
-        if key and key != "case" and "." not in key and not any("{" in cell for cell in cases.cells(column)):
-            examples = [own for own in known_keys() if own.startswith(f"{key}.")][:3]
-            raise StudyError(
-                f"{where}: the column {column} names a table, and not one of its keys, such as "
-                f"{', '.join(examples)} {_TO_IGNORE}"
-            )
-        if key in columns:
-            raise StudyError(f"{where}: the column {key} appears twice")
-        if key:
-            if _letters(column.heading) == _letters(key) and split_heading(column.heading)[1] == column.unit:
-                column = replace(column, unit="")  # the key itself ends like a unit
-            columns[key] = column
-        elif problem := _misspelling(column):
-            raise StudyError(f"{where}: the column {problem}")
-        elif not column.heading:
-            _check_unnamed(cases, column)
-    has_others = any(column.heading and column not in columns.values() for column in cases.columns)
+        is_name = column == name_column or _letters(column.heading) == "case"
+        if not (key := "case" if is_name else _key_of(column.heading)):
+            _check_remarks(cases, column)
+        elif key in columns:
+            raise cases.header_error(f"the column {key} appears twice")
+        else:
+            columns[key] = column if is_name else _as_key_column(cases, column, key)
+    has_others = any(column.heading for column in cases.columns if column != name_column)
     if not columns or (list(columns) == ["case"] and has_others):
-        raise StudyError(
-            f"{where}: no column is a study's key, such as geometry.thickness."
-            + (f" The columns are {cases.listing()}" if cases.columns else "")
+        raise cases.header_error(
+            "no column is a study's key, such as geometry.thickness." + cases.listing(" The columns are ")
         )
     return columns
+
+
+def _as_key_column(cases: TableFile, column: Column, key: str) -> Column:
+    """The column without its unit, if the key itself only ends like one. Refuses the name of a whole table."""
+    if "." not in key and not any("{" in cell for cell in cases.cells(column)):
+        examples = ", ".join([known for known in known_keys() if known.startswith(f"{key}.")][:3])
+        raise cases.header_error(
+            f"the column {column} names a table, and not one of its keys, such as {examples} {_TO_IGNORE}"
+        )
+    if _letters(column.heading) == _letters(key) and split_heading(column.heading)[1] == column.unit:
+        return replace(column, unit="")
+    return column
 
 
 def _misspelling(column: Column) -> str | None:
@@ -160,9 +152,9 @@ def _misspelling(column: Column) -> str | None:
     if re.fullmatch(r"[a-z_]{3,}(\.[a-z]\w*)+", word):
         return f"{unknown_key(printable(word), keys)} {_TO_IGNORE}"
     keys = [key for key in keys if not _DETAIL_OF_A_CURVE.match(key)]  # these have everyday names too
-    key = _similar_key(word.removeprefix("plate_"), keys) or (
-        _key_in_other_words(word, keys) if column.kind == "number" else None
-    )
+    key = _similar_key(word.removeprefix("plate_"), keys)
+    if not key and column.kind == "number":
+        key = _key_in_other_words(word, keys)
     return key and f"{printable(word)} is not a known key. Did you mean {key}? {_TO_IGNORE}"
 
 
@@ -178,58 +170,58 @@ def _similar_key(word: str, keys: list[str]) -> str | None:
 def _key_in_other_words(word: str, keys: list[str]) -> str | None:
     """The key that numbers under "plate thickness", "thick", "angle" or "t" are probably meant for."""
     for key in keys:
-        if own := re.fullmatch(r"(?:geometry|load)\.(\w+)", key):
-            is_part = len(word) > 3 and (own[1].startswith(word) or own[1].endswith(f"_{word}"))
-            if is_part or f"_{own[1]}_" in f"_{word}_" or get_close_matches(own[1], word.split("_"), 1, 0.85):
+        if found := re.fullmatch(r"(?:geometry|load)\.(\w+)", key):
+            name = found[1]
+            is_part = len(word) > 3 and (name.startswith(word) or name.endswith(f"_{word}"))
+            if is_part or f"_{name}_" in f"_{word}_" or get_close_matches(name, word.split("_"), 1, 0.85):
                 return key
     return _SYMBOLS.get(word)
 
 
-def _check_unnamed(cases: TableFile, column: Column) -> None:
-    """Text is a remark, and a first column of whole numbers is an index. Other numbers have lost their key."""
-    numbers = cases.rough_numbers(column)
-    is_first = all(other.kind == "gap" and not other.heading for other in cases.columns[: column.index])
-    if is_first and (numbers % 1 == 0).all():
+def _check_remarks(cases: TableFile, column: Column) -> None:
+    """Refuses a column of no key if its heading is nearly one, or if it has no heading over numbers."""
+    if problem := _misspelling(column):
+        raise cases.header_error(f"the column {problem}")
+    if column.heading:
         return
-    for row in np.flatnonzero(~np.isnan(numbers)).tolist():
-        cell = cases.cells(column)[row]
-        raise StudyError(f"{cases.where(row)}: the cell {cell} has no column name. Is there a decimal comma?")
+    numbers = cases.rough_numbers(column)
+    is_index = all(other.is_blank for other in cases.columns[: column.index]) and (numbers % 1 == 0).all()
+    if not is_index and not np.isnan(numbers).all():
+        row = int(np.isnan(numbers).argmin())
+        raise cases.error(
+            f"the cell {cases.cells(column)[row]} has no column name. Is there a decimal comma?", row
+        )
 
 
 def _check_complete(cases: TableFile, width: int) -> None:
-    """A row that is cut short would fall back to the study's values unseen."""
-    if not cases.rows.separator:
-        return
-    for row in range(len(cases)):
-        if (count := len(cases.rows.cells(row))) < width:
+    """Refuses a row that is cut short, since it would fall back to the study's values unseen."""
+    for row, count in enumerate(cases.rows.widths()):
+        if count < width and cases.rows.separator:
             raise StudyError(f"{cases.where(row)} has {count} cells, but the header has {width}")
 
 
-def _values(cases: TableFile, column: Column, key: str) -> list[Any]:
-    """None stands for an empty cell."""
+def _values(cases: TableFile, column: Column, key: str) -> dict[int, Any]:
+    """The value of a key in each row whose cell is not empty."""
     quantity, largest = quantity_of(key)
     size = unit_size(cases, column, quantity)
     numbers = size * cases.numbers(column, largest / size, is_count=quantity == "cycles" and size == 1)
-    values: list[Any] = []
-    for row, (cell, number) in enumerate(zip(cases.cells(column), numbers.tolist(), strict=True)):
-        if not cell:
-            values.append(None)
-        elif key.endswith(("file", "sheet")):
-            values.append(str(cell))
-        elif not math.isnan(number):
+
+    def value(row: int, cell: str) -> Any:
+        if key.endswith(("file", "sheet")):
+            return str(cell)
+        if not math.isnan(number := float(numbers[row])):
             number = number if size == 1 else float(f"{number:.15g}")
-            values.append(int(number) if number.is_integer() and abs(number) < 1e15 else number)
-        elif size != 1:
+            return int(number) if number.is_integer() and abs(number) < 1e15 else number
+        if size != 1:
             raise StudyError(
                 f"{cases.where(row)}, {key}: {quoted(cell)} cannot be converted from {column.unit}"
             )
-        else:
-            values.append(_BOOLEANS.get(cell.lower(), parse_value(cell.replace("\u2212", "-"))))
-    return values
+        return _BOOLEANS.get(cell.lower(), parse_value(cell.replace("\u2212", "-")))
+
+    return {row: value(row, cell) for row, cell in enumerate(cases.cells(column)) if cell}
 
 
-def _describe(key: str, values: list[Any]) -> str:
-    numbers = [value for value in values if type(value) in (int, float) and abs(value) < 1e300]
+def _describe(key: str, values: dict[int, Any], row_count: int) -> str:
+    numbers = [value for value in values.values() if type(value) in (int, float) and abs(value) < 1e300]
     text = f"{key} {span(np.array(numbers, dtype=float))}" if numbers else key
-    empty = sum(value is None for value in values)
-    return f"{text} ({empty} empty)" if empty else text
+    return f"{text} ({row_count - len(values)} empty)" if len(values) < row_count else text

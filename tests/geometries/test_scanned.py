@@ -10,7 +10,7 @@ from validation import scans
 from validation.check import failures
 from validation.joints import IWM_BUTT, scan_of
 from weldfe.base.notes import as_message
-from weldfe.base.tables.text_rows import MOST_LINES
+from weldfe.base.tables.rows import MOST_LINES
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.analysis import comparisons
 

@@ -9,6 +9,8 @@ from pathlib import Path
 import numpy as np
 import openpyxl
 import pytest
+from matplotlib.figure import Figure
+from PIL import Image
 
 from validation.table_files import JOINT, TRIALS, fault_outcomes, saved_and_read
 from weldfe.base.input_file import InputFile
@@ -268,6 +270,15 @@ def test_a_long_history_reads_as_a_short_one_does(line, odd, value):
     assert (read_history(saved("\n".join(lines)), None, None, 1.0).loads == loads).all()
 
 
+@pytest.mark.parametrize(("odd", "value"), [("1.250", 1250), ("1,5", 1.5), ("1 250", 1250)])
+def test_a_long_history_of_whole_numbers_notices_one_with_a_mark(odd, value):
+    loads = np.random.default_rng(0).integers(1, 999, 3000).astype(float)
+    lines = [f"{i};{load:.0f}" for i, load in enumerate(loads)]
+    assert (read_history(saved("\n".join(lines)), None, None, 1.0).loads == loads).all()
+    lines[1234], loads[1234] = f"1234;{odd}", value
+    assert (read_history(saved("\n".join(lines)), None, None, 1.0).loads == loads).all()
+
+
 def test_a_note_says_what_was_read_and_what_was_not():
     content = "Rig 4\ntime,F (kN),temp\n0,10,20\n# paused\n1,-30,21\n2,20,\nEnd\n"
     (note,) = load_file_notes(loaded("history_file", content, membrane=2, history_column="F"))
@@ -291,6 +302,9 @@ def test_a_note_says_what_was_read_and_what_was_not():
         ("Sa,Sm,n\n50,-10,20\n25,0,80\n", {"membrane": -160}, [(40, -60, 20), (25, -25, 80)]),
         ("stress range,R,n\n90,10,20\n50,0.5,80\n", {}, [(-10, -100, 20), (100, 50, 80)]),
         ("max,min,count\n100,-20,0.5\n60,10,3\n", {}, [(100, -20, 0.5), (60, 10, 3)]),
+        ("range,max,n\n90,100,20\n", {}, [(100, 10, 20)]),
+        ("amplitude,min,n\n45,10,20\n", {}, [(100, 10, 20)]),
+        ("max,mean,n\n100,55,20\n", {}, [(100, 10, 20)]),
         ("from,to,cycles\n100,-20,1\n10,60,3\n", {}, [(100, -20, 1), (60, 10, 3)]),
         (
             "amplitude [kN],cycles\n10,20\n5,80\n",
@@ -351,7 +365,7 @@ def test_a_spectrum_file_serves_wherever_its_blocks_do():
     Path("t.csv").unlink()
     assert (inline.status == "ok").all()
     assert from_file.value.tolist() == pytest.approx(inline.value.tolist())
-    assert run("file").value.tolist() == pytest.approx(inline.value.tolist())
+    assert run("file", report=False).value.tolist() == pytest.approx(inline.value.tolist())
     ours, reference = (
         load_results(name).pylife_collective("hotspot", "a_linear") for name in ("file", "inline")
     )
@@ -644,7 +658,9 @@ def test_no_library_error_escapes_from_a_garbled_table():
     assert 40 < refusals < 400
 
 
-def test_the_commands_show_the_notes_and_no_escape(weldfe):
+def test_the_commands_show_the_notes_and_no_escape(weldfe, monkeypatch):
+    """Only the report's words are read here, so its pictures are left blank."""
+    monkeypatch.setattr(Figure, "savefig", lambda _, file, **keys: Image.new("L", (9, 9)).save(file, "png"))
     Path("cases.csv").write_text("case,geometry.leg,\x1b[2Jremark\n\x1b]0;A\x07,6,x\nB,7,y\n")
     Path("loads.csv").write_text("\x1b[31mRig\nload\n0\n1\n0.3\n0.8\n")
     Path("s.toml").write_text(
