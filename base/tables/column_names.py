@@ -67,7 +67,7 @@ def _meaning(word: str) -> str | None:
 
 
 def load_role(heading: str) -> str | None:
-    """A key of `_MEANINGS`, or "stress" for a load that does not say whether it is a range, or None."""
+    """What a heading means: a key of `_MEANINGS`, "stress" for a load that says no more, or None if unknown."""
     name = split_heading(heading)[0]
     words = _words(re.sub(r"(?i)^(?:k|m|kilo|mega)(?=cycles)|\b(?:thousand|million)s?\b", "", name))
     roles = {_role_of_word(word, previous) for previous, word in pairwise(["", *words])}

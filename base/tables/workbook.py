@@ -122,7 +122,7 @@ def _put(grid: Grid, row: int, column: int, text: str) -> None:
 
 
 def _fill_merged_cells(grid: Grid, xml: bytes) -> tuple[list[str], frozenset[int]]:
-    """Returns the ranges that were filled, and the rows of titles across the table, which stay one cell."""
+    """Copies each merged value to all its cells. Returns those ranges, and the rows of titles, which stay one cell."""
     from openpyxl.worksheet.cell_range import CellRange
 
     filled, titles, last_row = [], set(), max(grid, default=0)

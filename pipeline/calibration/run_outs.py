@@ -101,7 +101,7 @@ def _is_run_out(word: str, role: str, words: set[str]) -> bool | None:
 
 
 def _is_blank_a_run_out(role: str, words: set[str]) -> bool | None:
-    """A blank is a failure beside marked run-outs, a run-out beside ticked failures, and unclear beside named ones."""
+    """Whether a blank cell marks a run-out, as it does where only failures are ticked. None if that is unclear."""
     names_failures = any(map(_FAILURE_CELL.fullmatch, words)) and not any(map(_RUN_OUT_CELL.fullmatch, words))
     if role == "run_out" or (role == "status" and not names_failures):
         return False
