@@ -127,6 +127,12 @@ def _is_of_the_body(group: Group, dimension: int) -> bool:
     return not group.is_sides and any(patch_dimension == dimension for patch_dimension, _ in group.patches)
 
 
+def _are_alike(groups: Sequence[Group], solid: Solid) -> bool:
+    """Whether the groups all have the same corner nodes."""
+    first, *others = (np.intersect1d(group.all_nodes, solid.split.ends) for group in groups)
+    return all(np.array_equal(first, corners) for corners in others)
+
+
 def _groups_called(name: str, groups: Sequence[Group]) -> list[Group]:
     """The groups with this name, or else with this alias, or else with this kind and name, in any letter case."""
     wanted = name.strip().lower()
@@ -151,8 +157,7 @@ def _find_group(name: str, key: str, solid: Solid) -> tuple[Group, tuple[str, ..
     of_the_body = [group for group in found if _is_of_the_body(group, solid.mesh.dimension)]
     rivals = [group for group in found if group not in of_the_body] or found
     rivals.sort(key=lambda group: not group.patches)
-    corners = [np.intersect1d(group.all_nodes, solid.split.ends) for group in rivals]
-    if not all(np.array_equal(corners[0], others) for others in corners):
+    if not _are_alike(rivals, solid):
         raise GeometryError(
             f"geometry.{key}: the mesh has several groups called {name}. Write one of: "
             + listed(f"{group.kind} {group.name}" for group in rivals)

@@ -65,8 +65,7 @@ def read_solid(source: InputFile, units: str) -> Solid:
     _check_fit(split.mesh, name)
     cautions = (*file.cautions, *_slit_cautions(split.mesh, name))
     mesh = replace(
-        split.mesh.scaled(MILLIMETRES[units]),
-        is_faceted=not any(block.is_quadratic for block in body),
+        split.mesh.scaled(MILLIMETRES[units]), is_faceted=not any(block.is_quadratic for block in body)
     )
     if file.plane_state == "axisymmetric":
         mesh = replace(mesh, points=mesh.points[:, ::-1].copy(), axisymmetric=True)

@@ -17,7 +17,7 @@ from ..model_file import Block, ModelFile
 from ..result_file import ResultKeys, Step
 from .frd_records import FrdParser, ResultBlock, StepKey
 from .frd_shells import ShellLayer, shell_forces, shell_layer
-from .frd_steps import check_axes, step_labels
+from .frd_steps import check_axes, labelled_steps
 
 _FAMILIES = {
     kind: family
@@ -62,12 +62,12 @@ def read_frd(file: InputFile, keys: ResultKeys) -> ModelFile:
 
     cards = read_cards(keys.deck_file) if keys.deck_file else []
     check_axes(cards)
-    steps = []
-    for label, results in zip(
-        step_labels(increments, records.is_closed, cards), increments.values(), strict=True
-    ):
+    unnamed = {}
+    for key, results in increments.items():
         forces = partial(read_forces, results[_FORCES]) if _FORCES in results else None
-        steps.append(Step(read_stress=partial(read_stress, results), read_forces=forces, **label._asdict()))
+        unnamed[key] = Step((), partial(read_stress, results), forces)
+    complex_steps = [key for key, results in increments.items() if "STRESSI" in results]
+    steps = list(labelled_steps(unnamed, complex_steps, records.is_closed, cards))
     return ModelFile(
         file.name, middles, blocks, steps, sets=_node_sets(cards), notes=_notes(file.name, records.results)
     )

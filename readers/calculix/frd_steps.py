@@ -1,33 +1,23 @@
 """Names the steps of a CalculiX result file, and finds those that are not what they seem."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
 from ..deck.cards import Card
-from ..result_file import mode_doubt
+from ..result_file import Step, mode_doubt
 from .frd_records import StepKey
 
 _LOADS = ("CLOAD", "DLOAD", "DSLOAD")
-_IMAGINARY_STRESS = "STRESSI"
 
 
-class StepLabel(NamedTuple):
-    """The names of an increment and the warnings on it, as the fields of a `Step`."""
-
-    names: tuple[str, ...]
-    doubt: str
-    caution: str
-    caution_as_channel: str
-
-
-def step_labels(
-    results: Mapping[StepKey, Container[str]], is_closed: bool, deck: Sequence[Card]
-) -> Iterator[StepLabel]:
-    """Labels each increment. `results` has the names of its blocks of results."""
+def labelled_steps(
+    steps: Mapping[StepKey, Step], complex_steps: Container[StepKey], is_closed: bool, deck: Sequence[Card]
+) -> Iterator[Step]:
+    """Gives each increment its names, and the warnings on it."""
     keeping_loads = set(_steps_that_keep_loads(deck))
-    unfinished = None if is_closed else list(results)[-1].step
-    for key, blocks in results.items():
-        of_step = [other for other in results if other.step == key.step]
+    unfinished = None if is_closed else list(steps)[-1].step
+    for key, step in steps.items():
+        of_step = [other for other in steps if other.step == key.step]
         names = _names(key, of_step, key.step == unfinished)
         doubt = caution = caution_as_channel = ""
         if key.mode:
@@ -37,7 +27,7 @@ def step_labels(
                 "the file has no closing record, so its solver stopped early, and "
                 f"step {key.step} may not have reached its load"
             )
-        if _IMAGINARY_STRESS in blocks:
+        if key in complex_steps:
             caution = f"step {names[0]} has complex stresses, and only their real part is read"
         elif names[0] == str(key.step) and len(of_step) > 1:
             caution = (
@@ -49,7 +39,7 @@ def step_labels(
                 f"step {key.step} keeps loads of an earlier step, since the deck does not give OP=NEW. "
                 "As a channel it may count them twice"
             )
-        yield StepLabel(names, doubt, caution, caution_as_channel)
+        yield replace(step, names=names, doubt=doubt, caution=caution, caution_as_channel=caution_as_channel)
 
 
 def _names(key: StepKey, of_step: list[StepKey], is_unfinished: bool) -> tuple[str, ...]:
