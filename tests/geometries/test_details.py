@@ -38,6 +38,7 @@ def test_benchmark(benchmark):
     assert failures(benchmark()) == []
 
 
+@pytest.mark.slow
 def test_random_details_mesh_and_solve():
     assert random_details.robustness_table(range(33, 37)).misses() == []
 

@@ -50,6 +50,7 @@ def test_355_wh_2_matches_the_paper_and_the_converged_values(tmp_path, monkeypat
     assert soligo.side_by_side(soligo.against_paper()).misses() == []
 
 
+@pytest.mark.slow
 def test_the_sed_of_the_worst_misaligned_root_is_that_of_williams_series():
     assert not failures(root_energy.worst_root())
 

@@ -16,6 +16,8 @@ from weldfe.pipeline import StudyError, load_study, run, solve
 from weldfe.readers.result_file import as_tensors
 from weldfe.solvers.tensors import Stress
 
+pytestmark = pytest.mark.xdist_group("calculix")  # one process then solves each of the models
+
 
 def tensor(**components):
     """A field in VTK's order, from functions of x, y and z."""
