@@ -9,6 +9,7 @@ Kind = Literal[
     "assumption",  # what weldfe chose where the study is silent
     "left_out",  # what the model lacks of the part or of the study
     "unseen",  # a way to fail that a joint's life does not cover
+    "not_assessed",  # a part of a site has no result, so the site cannot pass
     "validity",  # a method or curve is used outside its limits
     "accuracy",  # the number is less certain than usual
     "unconverged",  # the number misses the tolerance
@@ -19,7 +20,7 @@ Kind = Literal[
     "failure",  # why there is no number
 ]
 Severity = Literal["error", "warning", "note", "remark"]
-"""A remark stands only on its own row. The others are shown in summaries too."""
+"""A remark stands only on its own row. Notes of the other severities are shown in summaries too."""
 
 SEVERITIES: tuple[Severity, ...] = ("error", "warning", "note", "remark")
 
@@ -30,7 +31,7 @@ class Note:
     severity: Severity
     text: str
     about: str = ""
-    """In a summary, the method that it comes from. A note on a row needs none."""
+    """The method that the note comes from, which a summary names. A note on a row needs none."""
 
     @property
     def line(self) -> str:
@@ -50,6 +51,10 @@ def assumption(text: str) -> Note:
 
 def left_out(text: str, severity: Severity = "note") -> Note:
     return Note("left_out", severity, text)
+
+
+def not_assessed(text: str) -> Note:
+    return Note("not_assessed", "warning", text)
 
 
 def outside_validity(text: str) -> Note:

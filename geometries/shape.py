@@ -9,6 +9,7 @@ from ..base.errors import GeometryError
 from ..base.notes import Notes
 from ..base.parameters import StudyTable
 from .body import Body
+from .failure_modes import BUTT_ROOT, PLATE, WayToFail, mode_at, way_at
 from .sites import Site
 
 Family = Literal["joint", "defect", "mesh", "results"]
@@ -61,8 +62,17 @@ class Shape(StudyTable):
     family: ClassVar[Family]
     form: ClassVar[Form] = "plane"
     joint_type: ClassVar[JointType] = "other"
+    scope: ClassVar[str] = ""
+    """What a verdict is on, if that is not the whole part."""
+    load_unit: ClassVar[str] = "MPa"
+    """The unit of the sizes in the [load] table: MPa for nominal stresses, or 1 for factors on given loads."""
+    premise: ClassVar[str] = (
+        "The material is homogeneous and isotropic. Contact is not modelled, and residual stresses only where crack "
+        "growth is given them."
+    )
+    """What every result of this kind of part takes for granted."""
     is_scanned_in_sections: ClassVar[bool] = False
-    """Its scans usually come by the dozen, so only the peak stress is solved again with other smoothings."""
+    """Whether scans come by the dozen, so that only the peak stress is solved again with other smoothings."""
 
     @abstractmethod
     def body(self, load_angle: float = 0.0) -> Body:
@@ -76,8 +86,25 @@ class Shape(StudyTable):
         """The part of the shape that decides a site's S-N curve, where its welds differ."""
         return self
 
+    def ways_to_fail(self) -> list[WayToFail]:
+        """Every way to fail that a pass must have checked. Toes on an attachment carry no load, so are left out."""
+        idle = ["attachment_toe", *["root"] * self.has_idle_roots]
+        ways = [way_at(site.name, mode_at(site)) for site in self.body().sites if site.group not in idle]
+        if self.has_butt_root:
+            ways.append(
+                WayToFail(
+                    BUTT_ROOT, "root", "give life.butt_root, and a plate long enough to be read as a beam"
+                )
+            )
+        return [*dict.fromkeys(ways), way_at(PLATE, "parent")]
+
+    @property
+    def weld_names(self) -> list[str]:
+        """The welds that the study names one by one."""
+        return []
+
     def plain_part(self) -> Body | None:
-        """For a joint whose plate is no beam beside its toes: a body with sites that carry just the nominal stress."""
+        """A body whose sites carry just the nominal stress, for a joint whose plate is no beam beside its toes."""
         return None
 
     @property
@@ -96,23 +123,28 @@ class Shape(StudyTable):
 
     @property
     def is_misaligned(self) -> bool:
-        """The stresses of a misaligned joint depend on its grips."""
+        """Whether the joint is misaligned, which makes its stresses depend on its grips."""
         return False
 
     @property
     def models_misalignment(self) -> bool:
-        """The model has the joint's whole misalignment, so a design code need not allow for it."""
+        """Whether the model has the joint's whole misalignment, so a design code need not allow for it."""
         return False
 
     @property
     def has_butt_root(self) -> bool:
-        """It is a butt weld made from one side, whose root has no toes in the model."""
+        """Whether the joint is a butt weld made from one side, whose root has no toes in the model."""
         return False
 
     @property
     def has_loaded_welds(self) -> bool:
-        """The whole load passes through fillet welds, or may do."""
+        """Whether the whole load passes through fillet welds, or may do."""
         return False
+
+    @property
+    def has_idle_roots(self) -> bool:
+        """Whether the load passes by the roots of its fillet welds. The codes then class the joint by its toes."""
+        return self.joint_type != "butt" and not self.has_loaded_welds
 
     @property
     def default_ends(self) -> str | None:
@@ -141,7 +173,7 @@ class Shape(StudyTable):
         return ()
 
     def buried_notes(self) -> Notes:
-        """What is assumed of the defects inside it."""
+        """What is assumed of the defects inside the part."""
         return ()
 
     def material_notes(self, youngs_modulus: float, poisson_ratio: float, plane: str) -> Notes:
@@ -149,7 +181,7 @@ class Shape(StudyTable):
         return ()
 
     def aligned(self) -> Self | None:
-        """The same joint without its misalignment, if it has any."""
+        """The joint without its misalignment, or None if it has none."""
         return None
 
     def smoothing_wavelength(self) -> float | None:
@@ -157,5 +189,5 @@ class Shape(StudyTable):
         return None
 
     def smoothed(self, share: float) -> Self:
-        """The same shape with each scan filtered at this share of its customary wavelength."""
+        """The shape with each scan filtered at this share of its customary wavelength."""
         return self

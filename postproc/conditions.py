@@ -18,7 +18,7 @@ from ..solvers.materials.laws import MaterialLaws
 from ..solvers.materials.named_materials import MATERIALS
 from ..solvers.solver_names import Solver
 from .fatigue.codes.design_code import DesignCode
-from .fatigue.loading.load_path import LoadPath
+from .fatigue.loading.linear_load import LinearLoad
 from .readout import Readings
 
 # The relative error of a number near zero means nothing, and no mesh would bring it down.
@@ -32,7 +32,7 @@ class Conditions:
     tables: Mapping[str, StudyTable]
     """The methods' own tables of the study, by name."""
     laws: MaterialLaws
-    load_path: LoadPath
+    linear_load: LinearLoad
     nominal: Nominal
     design_code: DesignCode
     plasticity: bool = False
@@ -41,7 +41,7 @@ class Conditions:
     reference: Readings | None = None
     """What the method's reference test gave, once that has been solved."""
     solver: Solver = "batched"
-    """For a method that solves models of its own."""
+    """The solver to use, for a method that solves models of its own."""
 
     def given(self, kind: type[Settings]) -> Settings | None:
         return cast("Settings | None", self._tables_by_kind.get(kind))
@@ -63,7 +63,7 @@ class Conditions:
         return self.laws.constant(key)
 
     def required(self, method: str, *keys: str) -> list[float]:
-        """The values of these keys. Raises MethodError, naming all that the material lacks."""
+        """The values of some keys of the material. Raises MethodError, naming all that the material lacks."""
         values = {key: self.constant(key) for key in keys}
         if lacking := [key for key, value in values.items() if value is None]:
             names = [name for name, constants in MATERIALS.items() if constants.keys() >= set(lacking)]
@@ -75,12 +75,12 @@ class Conditions:
 
     @property
     def load(self) -> Load:
-        return self.load_path.load
+        return self.linear_load.table
 
     @property
     def largest_nominal(self) -> float:
         """The largest stress on a joint's surface along the whole path, in MPa."""
-        return float(np.abs(self.load_path.nominal_extremes).sum(axis=1).max())
+        return float(np.abs(self.linear_load.nominal_extremes).sum(axis=1).max())
 
     @property
     def small_stress(self) -> float:
@@ -98,8 +98,8 @@ class Conditions:
         peak = float(self.nominal.peak.von_mises)
         if self.load.surface:
             peak *= self.largest_nominal / abs(self.load.surface)
-        else:
-            peak *= self.load_path.largest_multiple
+        elif cycles := self.linear_load.driving_cycles:
+            peak *= max(map(abs, cycles.ends))
         if peak <= strength:
             return ()
         return (

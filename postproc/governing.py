@@ -17,7 +17,7 @@ _CLOSE = 0.05
 
 
 def severity(value: float, harm: Harm, exponent: float = 0.0) -> float:
-    """Larger is worse."""
+    """A measure by which numbers of one kind compare, with the larger being the worse."""
     energy = (1 + 1.9 * max(exponent, 0)) * _COMPARING_RADIUS ** (
         -2 * exponent
     )  # Williams' e₁ is nearly linear
@@ -25,8 +25,13 @@ def severity(value: float, harm: Harm, exponent: float = 0.0) -> float:
     return size * energy**0.5
 
 
+def mirror_rank(site: str) -> tuple[bool, bool]:
+    """Among mirror images with equal numbers, the one in the meshed part ranks highest, and is named."""
+    return "upper" in site, "right" in site
+
+
 def worst_site(method: Method, results: Sequence[SiteResult], quantity: str) -> SiteResult:
-    """A site that failed might be the worst, so it is. Where the error cannot tell them apart, tension governs."""
+    """The worst of some results. One that failed counts as such, and tension governs within the error."""
     for result in results:
         if result.failure:
             return result
@@ -39,10 +44,8 @@ def worst_site(method: Method, results: Sequence[SiteResult], quantity: str) -> 
     worst = max(rivals, key=rivals.__getitem__)
     margin = min(worst.estimates[quantity].error or 0, _AS_GOOD_AS_EQUAL) if harm == "high" else 0.0
 
-    def rank(result: SiteResult) -> tuple[bool, float, bool, bool]:
-        """Among mirror images, the one in the meshed part is named."""
-        name = result.site.name
-        return result.estimates[quantity].value > 0, rivals[result], "upper" in name, "right" in name
+    def rank(result: SiteResult) -> tuple[bool, float, tuple[bool, bool]]:
+        return result.estimates[quantity].value > 0, rivals[result], mirror_rank(result.site.name)
 
     return max(
         (result for result in rivals if math.isclose(rivals[result], rivals[worst], rel_tol=margin)), key=rank
@@ -50,7 +53,7 @@ def worst_site(method: Method, results: Sequence[SiteResult], quantity: str) -> 
 
 
 def governing_sites(method: Method, results: Sequence[SiteResult]) -> dict[str, SiteResult]:
-    """For each quantity, its own worst site. None of `results` has failed.
+    """The worst site of each quantity, among results that have not failed.
 
     A number that only describes, such as the range of a fit, is that of the headline's worst site.
     """
@@ -69,7 +72,7 @@ class WorstStations(NamedTuple):
     of_headline: Readout
     by_quantity: dict[str, Readout]
     contenders: list[Readout]
-    """All that might govern on a finer mesh."""
+    """The stations that might govern on a finer mesh."""
 
 
 def worst_stations(method: Method, found: Mapping[Readout, Readings]) -> WorstStations:

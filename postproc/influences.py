@@ -1,58 +1,55 @@
-"""Reads each of a method's stresses in the unit fields of the load's path, so that a life can add them up."""
+"""Reads each of a method's stresses under the unit loads of one of weldfe's own models."""
 
-from collections.abc import Mapping
 from itertools import combinations
 
 import numpy as np
 
 from ..solvers.fields.response import Response
-from .fatigue.loading.load_path import LoadPath
+from .fatigue.loading.linear_load import LinearLoad
 from .method import Method, Trait
-from .readout import SHEAR, STATION, Readout
+from .readout import SHEAR, Readout
+from .unit_stresses import UnitStresses, surface_stress
 
 
 def can_follow_path(method: Method) -> bool:
-    """weldfe cannot tell how a user's own stress changes with the mix of loads."""
+    """Whether the method's stress is known for any mix of loads. weldfe cannot tell that of a user's own stress."""
     return method.headline.has_sign or Trait.ENERGY in method.traits
 
 
-def influences(
-    method: Method, readout: Readout, path: LoadPath, response: Response
-) -> Mapping[str, np.ndarray]:
-    """Each stress as (point, field). A site has several points if the worst depends on the mix of the loads."""
-    response = response.turned(readout.site.turn)
+def unit_stresses(method: Method, readout: Readout, load: LinearLoad, response: Response) -> UnitStresses:
+    """A site has several points if the worst of them depends on the mix of the loads."""
+    site = readout.site
+    response = response.turned(site.turn)
     if readout.influences:
-        found = readout.influences(response.path_fields())
+        whole = readout.influences(response.path_fields())
     elif Trait.ENERGY in method.traits:
-        found = _of_an_energy(method.headline.name, readout, path, response)
+        whole = {method.headline.name: _of_an_energy(method.headline.name, readout, load, response)}
     else:
-        readings = [readout.read(response.on_path(unit)) for unit in np.eye(len(path.unit_loads))]
-        found = {name: np.array([[reading[name].value for reading in readings]]) for name in readings[0]}
-    is_sheared = readout.site.is_slice or path.load.has_shear
-    found = {name: path.in_own_terms(values) for name, values in found.items() if name != SHEAR or is_sheared}
-    if readout.site.station is not None:
-        found[STATION] = np.full((len(next(iter(found.values()))), 1), readout.site.station)
-    return found
+        readings = [readout.read(response.on_path(weights)) for weights in np.eye(len(load.units))]
+        values = {name: np.array([[found[name].value for found in readings]]) for name in readings[0]}
+        whole = {name: surface_stress(normal, shear=values.get(SHEAR, 0)) for name, normal in values.items()}
+    if not (site.is_slice or load.has_shear):
+        whole = {name: stresses * [1, 1, 0] for name, stresses in whole.items()}
+    return UnitStresses.of_known_loads(load, whole, site.station, site.plate and site.plate.thickness)
 
 
-def _of_an_energy(name: str, readout: Readout, path: LoadPath, response: Response) -> dict[str, np.ndarray]:
-    """The energy of a shear load simply adds to that of the normal loads, so it is kept apart as `SHEAR`."""
-    units = np.eye(len(path.unit_loads))
-    normal_units = units[[not load.shear for load in path.unit_loads]]
+def _of_an_energy(name: str, readout: Readout, load: LinearLoad, response: Response) -> np.ndarray:
+    """The energy of a shear load simply adds to that of the normal loads, so it is kept apart as the shear."""
+    weights, is_shear = np.eye(len(load.units)), load.nominal[:, 2] != 0
+    normal_loads = weights[~is_shear]
 
     def squared(weights: np.ndarray) -> float:
         return readout.read(response.on_path(weights))[name].value ** 2
 
-    products = np.diag([squared(unit) for unit in normal_units])
-    for i, j in combinations(range(len(normal_units)), 2):
-        products[i, j] = products[j, i] = (squared(units[i] + units[j]) - products[i, i] - products[j, j]) / 2
-    if len(normal_units) < 2:
-        found = {name: np.sqrt(products.sum(keepdims=True)) * normal_units.sum(axis=0)}
+    products = np.diag([squared(unit) for unit in normal_loads])
+    for i, j in combinations(range(len(normal_loads)), 2):
+        both = squared(normal_loads[i] + normal_loads[j])
+        products[i, j] = products[j, i] = (both - products[i, i] - products[j, j]) / 2
+    if len(normal_loads) < 2:
+        normal = np.sqrt(products.sum(keepdims=True)) * normal_loads.sum(axis=0)
     else:
-        found = {name: _projections(products, path.extreme_weights) @ normal_units}
-    if len(normal_units) < len(units):
-        found[SHEAR] = np.tile(squared(units[-1]) ** 0.5 * units[-1], (len(found[name]), 1))
-    return found
+        normal = _projections(products, load.extreme_weights[:, ~is_shear]) @ normal_loads
+    return surface_stress(normal, shear=sum(squared(unit) ** 0.5 * unit for unit in weights[is_shear]))
 
 
 def _projections(products: np.ndarray, instants: np.ndarray) -> np.ndarray:

@@ -8,11 +8,15 @@ from typing import Literal
 
 from ..base.notes import Notes
 from ..base.parameters import StudyTable
+from ..geometries.failure_modes import WayToFail
 from ..geometries.shape import Shape
+from ..geometries.sites import Site
+from ..solvers.fields.stress_field import StressField
 from ..solvers.loads.load_table import Load
 from .conditions import Conditions
-from .readout import Chart, Declined, Readout
+from .readout import Chart, Declined, Readings, Readout
 from .site_result import SiteResult
+from .verdict import Check
 from .working import Working
 
 Harm = Literal["high", "greatest", "low"] | None
@@ -28,19 +32,21 @@ Readouts = Callable[[Shape, Conditions], Iterable[Readout | Declined]]
 @dataclass(frozen=True)
 class Quantity:
     name: str
-    """A * stands for any letters."""
+    """The quantity's name, in which a * stands for any letters."""
     harm: Harm = "high"
     follows_load: bool = True
-    """It is proportional to the load, so a load cycle gives a cycle of it."""
+    """Whether the quantity is proportional to the load, so a load cycle gives a cycle of it."""
     has_sign: bool = True
     has_fixed_unit: bool = True
-    """False for an intensity whose unit changes with the notch's angle."""
+    """Whether the unit is the same everywhere. That of an intensity changes with the notch's angle."""
     is_from_reference: bool = False
-    """It comes from the method's reference test, so the case's own mesh does not change it."""
+    """Whether the quantity comes from the method's reference test, so that the case's own mesh does not change it."""
     curve: str = ""
-    """The name under which design codes have its S-N curve, if that is not the method's."""
+    """The name under which design codes have the quantity's S-N curve, if that is not the method's."""
     stand_in: str = ""
-    """The quantity that takes its place at a site that lacks it."""
+    """The quantity that takes this one's place at a site that lacks it."""
+    superseded_by: str = ""
+    """The quantity that takes this one's place as the headline, at a site that has both."""
 
 
 class Trait(Flag):
@@ -48,36 +54,36 @@ class Trait(Flag):
 
     # What the method requires.
     NEEDS_WELDS = auto()
-    """It is refused for voids and grooves."""
+    """The method is refused for voids and grooves."""
     NEEDS_PLANE_JOINT = auto()
-    """It is refused for tubes and solid details, and under a shear along the weld."""
+    """The method is refused for tubes and solid details, and under a shear along the weld."""
     NEEDS_WHOLE_CYCLE = auto()
-    """It reads every instant of the cycle, whereas straightening and clamping are solved at one load."""
+    """The method reads every instant of the cycle, whereas straightening and clamping are solved at one load."""
     FOLLOWS_LOAD_PATH = auto()
-    """It needs the stresses at every load, and not only at the peak."""
+    """The method needs the stresses at every load, and not only at the peak."""
 
     # What it can take.
     TAKES_PLASTICITY = auto()
     TAKES_SPECTRA = auto()
     ASKED_BY_TABLE = auto()
-    """Its table in a study adds it to the default methods."""
+    """The method's table in a study adds it to the default methods."""
     FINDS_OWN_LOAD = auto()
-    """The size of the study's load does not change its results."""
+    """The size of the study's load does not change the method's results."""
 
     # What it reads.
     LOCAL_STRESS = auto()
-    """Its headline is compared with that of the aligned joint, and of a scan smoothed otherwise."""
+    """The method's headline is compared with that of the aligned joint, and of a scan smoothed otherwise."""
     SN_STRESS = auto()
-    """`life` must find a curve for its headline."""
+    """`life` must find a curve for the method's headline."""
     ENERGY = auto()
     STRUCTURAL = auto()
-    """It leaves out the notch, and starts where the flat plate ends."""
+    """The method leaves out the notch, and starts where the flat plate ends."""
     IDEALISES_NOTCHES = auto()
     SURFACE_PEAK = auto()
-    """It reads the real surface, so it depends most on how a scan is smoothed."""
+    """The method reads the real surface, so it depends most on how a scan is smoothed."""
     ONLY_AT_TOES = auto()
     COMPANION = auto()
-    """It joins every study of a joint's life, and its sites count towards the life by every other method."""
+    """The method joins every study of a joint's life, and its sites count towards the life by every other method."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,12 +96,13 @@ class ReferenceTest:
 
 
 @dataclass(frozen=True, eq=False)
-class Solved:
-    """The results of the methods that read fields, by method."""
+class CaseFindings:
+    """What the methods that read fields have found, whichever source the fields came from."""
 
     shape: Shape
     methods: Sequence["Method"]
-    at_peak: Mapping[str, Sequence[SiteResult]]
+    by_method: Mapping[str, Sequence[SiteResult]]
+    ways: Sequence[WayToFail] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,10 +112,11 @@ class Derived:
     basis: str
     quantities: tuple[str, ...]
     headline: str
-    """The one of them that stands for the others in summaries."""
+    """The quantity that stands for the others in summaries."""
     results: Sequence[SiteResult]
     notes: Notes = ()
-    """They hold for the whole joint's rows only."""
+    """The notes that only the whole joint's rows carry."""
+    checks: Sequence[Check] = ()
     charts: Callable[[SiteResult], Sequence[Chart]] = lambda worst: ()
     workings: Callable[[], Iterable[Working]] = lambda: ()
 
@@ -117,32 +125,36 @@ class Derived:
 class Method:
     name: str
     quantities: tuple[Quantity, ...]
-    """The first is the headline, which stands for the method in summaries. Any other quantity is a plain stress."""
+    """The first quantity is the headline, which stands for the method. One that is not listed is a plain stress."""
     _: KW_ONLY
     readouts: Readouts | None = None
-    derive: Callable[[Solved, Conditions], Iterable[Derived]] | None = None
+    derive: Callable[[CaseFindings, Conditions], Iterable[Derived]] | None = None
     """A method either has `readouts` of fields, or derives its numbers from the results of other methods."""
+    read_site: Callable[[StressField, Site, Conditions], Readings | Declined] | None = None
+    """Reads one site of any stress field, for a method that needs no model of its own."""
+    judge: Callable[[Sequence[SiteResult], Conditions], Iterable[Check]] | None = None
+    """Compares the method's own lives with the design life."""
     tables: Mapping[str, type[StudyTable]] = field(default_factory=dict)
-    """Its tables in a study. Its settings are the table of its own name, and any other is optional."""
+    """The method's tables in a study. Its settings are the table of its own name, and any other is optional."""
     traits: Trait = Trait.NONE
     default_for: tuple[str, ...] = ()
-    """The kinds of part that get it by default, as `Shape.default_methods_as` names them."""
+    """The kinds of part that get the method by default, as `Shape.default_methods_as` names them."""
     default_needs: str = ""
-    """It is a default method only if the study gives this key of the material."""
+    """A key of the material without which the method is no default."""
     check: Callable[[Shape, Sequence["Method"], Conditions], Notes] | None = None
-    """Is given all the methods of a case. It returns notes on the case, or raises MethodError if it cannot work."""
+    """Examines a case before it is solved. It returns notes, or raises MethodError if the method cannot work."""
     reference_test: Callable[[Conditions], ReferenceTest | None] | None = None
     sn_radius: Callable[[Conditions], float] | None = None
     """The reference or control radius, for which an S-N curve must have been fitted."""
     sensitivity: Callable[["Method", str, Conditions], float] | None = None
-    """How many times as uncertain its numbers are as that method's quantity, which is refined that much further."""
+    """How many times as uncertain this method's numbers are as another's quantity, which is refined to match."""
 
     @property
     def headline(self) -> Quantity:
         return self.quantities[0]
 
     def quantity(self, name: str) -> Quantity:
-        """Of the declarations that match the name, the last holds."""
+        """The declaration of a quantity. Of several that match the name, the last holds."""
         return next(
             (known for known in self.quantities[::-1] if fnmatchcase(name, known.name)), _PLAIN_STRESS
         )
@@ -152,7 +164,9 @@ class Method:
 
     def headline_among(self, names: Iterable[str]) -> str:
         names = list(names)
-        stand_in = self.headline.stand_in
+        stand_in, preferred = self.headline.stand_in, self.headline.superseded_by
+        if preferred in names:
+            return preferred
         return next(filter(self.is_headline, names), stand_in if stand_in in names else "")
 
 

@@ -11,18 +11,21 @@ from ..geometries.mesh.refinements import Refinement
 from ..geometries.sites import Site
 from ..solvers.fields.response import Response
 from ..solvers.fields.stress_field import StressField
+from .unit_stresses import UnitStresses
 from .working import Working
 
 SHEAR = "shear"
 """The name of the shear stress along a weld, which a life combines with the normal stress."""
 STATION = "station"
-"""Among a site's influences, the name of each point's distance along the weld."""
+"""The name of the distance along a weld, in tables and files."""
 HOT_SPOT = "hot_spot"
-"""On a solved model, the name of the hot-spot stress by the rule that suits its mesh."""
+"""The name of the hot-spot stress by the rule that suits a given mesh."""
 NOTCH_FACTOR = "notch_factor"
-"""There, the name of the notch stress over the hot-spot stress."""
+"""The name of the notch stress over the hot-spot stress."""
+MAGNIFICATION = "magnification"
+"""The name of a misaligned joint's stress over that of the aligned one."""
 CLAMPING = "clamping_"
-"""Stands before the name of a quantity that is read from the closing of the grips alone."""
+"""What stands before the name of a quantity that is read from the closing of the grips alone."""
 
 
 @dataclass(frozen=True)
@@ -39,11 +42,11 @@ class Reading:
     inherited_error: float = 0.0
     """A relative error that comparing this model's solutions does not show."""
     has_error: bool = True
-    """False for an input, or a description of the method's own working."""
+    """Whether the number has an error at all. An input, or a description of the method's working, has none."""
     exponent: float = 0.0
-    """For an intensity in MPa mm^exponent, the power of the distance at which the stress falls."""
+    """The power of the distance at which the stress falls, for an intensity in MPa mm^exponent."""
     working: Working | None = None
-    """How it follows from the model's stresses, for the report."""
+    """How the number follows from the model's stresses, for the report."""
 
 
 Readings = dict[str, Reading]
@@ -58,15 +61,15 @@ class Chart:
     x_label: str
     y_label: str
     columns: Mapping[str, np.ndarray]
-    """The abscissa first."""
+    """The values of each curve by its name, with the abscissa first."""
     logarithmic: bool = False
     levels: Mapping[str, float] = field(default_factory=dict)
-    """Horizontal lines."""
+    """The height of each horizontal line, by its label."""
     marks: Sequence[tuple[float, float]] = ()
     is_sideways: bool = False
-    """The abscissa is drawn upright, as S-N curves are."""
+    """Whether the abscissa is drawn upright, as S-N curves are."""
     is_histogram: bool = False
-    """The abscissa holds the upper limits of classes of one width."""
+    """Whether the abscissa holds the upper limits of classes of one width."""
     has_log_ordinate: bool = False
 
 
@@ -82,22 +85,22 @@ class Readout:
     refinements: Callable[[Pilot], Sequence[Refinement]] = lambda pilot: ()
     notes: Notes = ()
     fixed_order: int | None = None
-    """Set by a method that is calibrated for one element on one mesh, which is then not refined."""
+    """The element order of a method that is calibrated on one mesh, which is then not refined."""
     plastic: bool = False
     charts: Callable[[Response], Sequence[Chart]] = lambda response: ()
     conclude: Callable[[Response], Readings] = lambda response: {}
     """Further numbers that cost too much to read from any but the final solution."""
     influences: Callable[[Sequence[StressField]], Mapping[str, np.ndarray]] | None = None
-    """For a stress that is the worst of several points: its value (point, field) in each of some fields."""
-    along_path: Callable[[Response], Mapping[str, np.ndarray]] | None = None
-    """Set by the planner for a life. It gives each stress's `SiteResult.influences` from the final solution."""
+    """Reads each quantity's surface stress at all points of the site in some fields, as (point, field, component)."""
+    unit_stresses: Callable[[Response], UnitStresses] | None = None
+    """Reads what a life needs from the final solution. The planner sets it."""
     is_peak_alone: bool = False
-    """It reads nothing but the peak on a rounded surface, so the elements may be coarse everywhere else."""
+    """Whether it reads nothing but the peak on a rounded surface, so the elements may be coarse everywhere else."""
     recommended_size: float | None = None
     """The size of quadratic elements that the IIW recommends, which the sensitivity study shows too."""
 
     def round_the_tube(self) -> "Readout":
-        """The same readout, in the plane of its own station."""
+        """The readout, in the plane of its own station."""
         turn = self.site.turn
         return replace(
             self,

@@ -33,7 +33,8 @@ def site_method(
     """Declares a method of your own, for `weldfe.pipeline.register`.
 
     It reads the elastic field of the real geometry at the peak load. Like any other method, it gets an error
-    estimate, refinement to the tolerance, governing sites, sweeps and plots.
+    estimate, refinement to the tolerance, governing sites, sweeps and plots. On a solved model, it reads the file's
+    field at every station of the welds.
 
     Args:
         name: Its name in `analysis.methods`: lower-case letters, digits and underscores.
@@ -64,15 +65,22 @@ def site_method(
         raise ValueError("settings should be a subclass of weldfe.geometries.StudyTable")
     units = dict(units)
 
+    def read_site(field: StressField, site: Site, conditions: Conditions) -> Readings | Declined:
+        return _read(name, read, units, field, site, conditions) if applies(site) else declined(site)
+
+    def declined(site: Site) -> Declined:
+        return Declined(site, tuple(units), f"{name} does not apply there")
+
     def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
         if not conditions.load.is_proportional:
             raise MethodError(f"{name} reads the field at the peak load, so it cannot take load.phase")
         body = shape.body(conditions.nominal.angle)
+
+        def at_peak(site: Site, response: Response) -> Readings:
+            return _read(name, read, units, response.field, site, conditions)
+
         for site in body.sites:
-            if applies(site):
-                yield Readout(body, site, partial(_read, name, read, units, site, conditions))
-            else:
-                yield Declined(site, tuple(units), f"{name} does not apply there")
+            yield Readout(body, site, partial(at_peak, site)) if applies(site) else declined(site)
 
     quantities = tuple(
         Quantity(
@@ -84,15 +92,17 @@ def site_method(
         for quantity, unit in units.items()
     )
     tables = {name: settings} if settings else {}
-    return Method(name, quantities, readouts=readouts, tables=tables, traits=Trait.ASKED_BY_TABLE)
+    return Method(
+        name, quantities, readouts=readouts, read_site=read_site, tables=tables, traits=Trait.ASKED_BY_TABLE
+    )
 
 
 def _read(
-    name: str, read: Read, units: Mapping[str, str], site: Site, conditions: Conditions, response: Response
+    name: str, read: Read, units: Mapping[str, str], field: StressField, site: Site, conditions: Conditions
 ) -> Readings:
     """A fault in the user's function fails this method at this site, and nothing else."""
     try:
-        values = read(response.field, site, conditions.tables.get(name))
+        values = read(field, site, conditions.tables.get(name))
     except (OutsideError, SolveError):
         raise
     except Exception as error:

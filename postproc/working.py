@@ -12,10 +12,10 @@ class Step:
     meaning: str
     symbol: str
     value: float
-    """It is the number that weldfe used, and is not worked out again from `with_numbers`."""
+    """The number that weldfe used. It is not worked out again from `with_numbers`."""
     unit: str = ""
     formula: str = ""
-    """It is empty for a number that comes from the study, the design code or the model."""
+    """The formula in symbols, or nothing for a number that comes from the study, the design code or the model."""
     with_numbers: str = ""
 
 
@@ -35,7 +35,7 @@ class Stage:
     remarks: list[str] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     blocks: list[Block] = field(default_factory=list)
-    """They are shown before the steps."""
+    """The rows of a table of Miner's sum, which is shown before the steps."""
 
 
 @dataclass(frozen=True)
@@ -67,7 +67,7 @@ class Working:
         self.stages[-1].steps.append(Step(meaning, symbol, float(value), unit))
 
     def derive(self, meaning: str, symbol: str, formula: str, value: float, unit: str = "") -> None:
-        """`formula` names earlier steps in braces, as in "{Δσ} × {γ}". The latest step of each symbol is meant."""
+        """Adds a step whose `formula` names the latest steps of some symbols in braces, as in "{Δσ} × {γ}"."""
         known = {step.symbol: step.value for stage in self.stages for step in stage.steps}
 
         def number(found: re.Match[str]) -> str:
@@ -80,7 +80,7 @@ class Working:
 
 
 def written(value: float) -> str:
-    """Five digits, so that even the 22nd power of a number can be repeated to three."""
+    """A number to five digits, so that even the 22nd power of a number can be repeated to three."""
     if math.isinf(value):
         return "∞"
     if 1e5 <= abs(value) < 1e6:

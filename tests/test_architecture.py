@@ -72,8 +72,8 @@ MAY_IMPORT = {
     "postproc/fatigue/codes": "postproc/fatigue/sn",
     "postproc/fatigue/cracks": (
         "geometries geometries/mesh geometries/meshing geometries/outlines geometries/plane solvers "
-        "solvers/analyses solvers/fem solvers/fields solvers/materials postproc postproc/fatigue/loading "
-        "postproc/fatigue/sn postproc/stress"
+        "solvers/analyses solvers/fem solvers/fields solvers/materials postproc postproc/fatigue/life "
+        "postproc/fatigue/loading postproc/fatigue/sn postproc/stress"
     ),
     "postproc/fatigue/defects": (
         "geometries geometries/defects geometries/mesh solvers solvers/fields solvers/loads postproc "
@@ -91,21 +91,21 @@ MAY_IMPORT = {
         "postproc/fatigue/loading postproc/fatigue/multiaxial"
     ),
     "postproc/welds": (
-        "readers readers/surfaces geometries geometries/solved solvers solvers/fields solvers/materials "
+        "readers readers/surfaces geometries geometries/mesh geometries/solved solvers solvers/fields "
         "postproc postproc/convergence postproc/fatigue/loading postproc/stress"
     ),
     "pipeline/analysis": (
-        "readers geometries geometries/imported geometries/mesh geometries/solved solvers solvers/analyses "
-        "solvers/fem solvers/fields solvers/loads solvers/materials postproc postproc/convergence "
-        "postproc/fatigue/life postproc/fatigue/loading postproc/welds pipeline/results pipeline/study"
+        "geometries geometries/imported geometries/mesh solvers solvers/analyses solvers/fem solvers/fields "
+        "solvers/loads solvers/materials postproc postproc/convergence postproc/fatigue/life "
+        "postproc/fatigue/loading pipeline/results pipeline/study"
     ),
     "pipeline/calibration": (
         "base/tables solvers/loads postproc postproc/fatigue/sn pipeline/plots pipeline/results "
         "pipeline/study"
     ),
     "pipeline/cli": (
-        "geometries/solved solvers pipeline/analysis pipeline/calibration pipeline/drawings "
-        "pipeline/execution pipeline/export pipeline/report pipeline/results pipeline/study"
+        "solvers postproc pipeline/analysis pipeline/calibration pipeline/drawings pipeline/execution "
+        "pipeline/export pipeline/report pipeline/results pipeline/sources pipeline/study"
     ),
     "pipeline/drawings": (
         "geometries geometries/defects geometries/details geometries/imported geometries/joints "
@@ -113,8 +113,8 @@ MAY_IMPORT = {
         "pipeline/analysis pipeline/plots pipeline/study"
     ),
     "pipeline/execution": (
-        "geometries/mesh solvers solvers/analyses solvers/fields postproc postproc/welds pipeline/analysis "
-        "pipeline/drawings pipeline/export pipeline/plots pipeline/report pipeline/results pipeline/study"
+        "solvers/fields postproc pipeline/analysis pipeline/drawings pipeline/report pipeline/results "
+        "pipeline/sources pipeline/study"
     ),
     "pipeline/export": (
         "geometries geometries/mesh solvers solvers/analyses solvers/fem postproc postproc/convergence "
@@ -127,11 +127,15 @@ MAY_IMPORT = {
         "pipeline/export pipeline/results pipeline/study"
     ),
     "pipeline/report": (
-        "geometries/solved solvers/loads solvers/materials postproc postproc/fatigue/codes "
-        "postproc/fatigue/life postproc/fatigue/loading postproc/welds pipeline/analysis pipeline/drawings "
-        "pipeline/plots pipeline/results pipeline/study"
+        "solvers/materials postproc postproc/fatigue/codes postproc/fatigue/loading postproc/fatigue/sn "
+        "pipeline/analysis pipeline/drawings pipeline/plots pipeline/results pipeline/study"
     ),
     "pipeline/results": "postproc postproc/fatigue/loading pipeline/study",
+    "pipeline/sources": (
+        "readers geometries geometries/mesh geometries/solved solvers solvers/analyses solvers/fields "
+        "solvers/loads solvers/materials postproc postproc/fatigue/loading postproc/welds pipeline/analysis "
+        "pipeline/export pipeline/plots pipeline/results pipeline/study"
+    ),
     "pipeline/study": (
         "base/tables readers geometries solvers solvers/loads solvers/materials postproc "
         "postproc/fatigue/codes postproc/fatigue/life"
@@ -205,6 +209,17 @@ def test_the_pipeline_names_no_method():
         if module.startswith("pipeline") and isinstance(node, ast.Constant) and node.value in names
     }
     assert naming == {"pipeline.cli.commands"}
+
+
+def test_nothing_past_the_sources_asks_for_a_solved_model():
+    """The study is checked before there is a source, and a drawing is made for each kind of shape."""
+    asking = {
+        folder_of(module)
+        for module, path in SOURCES.items()
+        if module.startswith(("postproc", "pipeline"))
+        and re.search(r'== "results"|!= "results"|SolvedModel|is_solved\b', path.read_text("utf-8"))
+    }
+    assert asking == {"postproc/welds", "pipeline/study", "pipeline/sources", "pipeline/drawings"}
 
 
 def test_no_folder_is_crowded():

@@ -11,14 +11,14 @@ MUTATIONS = {
     "`hotspot`": [
         Mutation(
             "a_coarse is read at 0.4 t and 1.2 t",
-            "postproc/stress/hotspot.py",
+            "postproc/stress/structural.py",
             "(0.5, 1.5), (1.5, -0.5)",
             "(0.4, 1.2), (1.5, -0.5)",
             "postproc/test_weld_formulas.py::test_the_hot_spot_is_read_at_the_iiws_points",
         ),
         Mutation(
             "b_coarse is read at 4 and 12 mm",
-            "postproc/stress/hotspot.py",
+            "postproc/stress/structural.py",
             "(5, 15), (1.5, -0.5)",
             "(4, 12), (1.5, -0.5)",
             "postproc/test_weld_formulas.py::test_the_hot_spot_is_read_at_the_iiws_points",
@@ -26,8 +26,8 @@ MUTATIONS = {
         Mutation(
             "The shear force's moment has the wrong sign",
             "postproc/stress/hotspot.py",
-            "+ 3 * offsets / t",
-            "- 3 * offsets / t",
+            "+= 6 * offsets / plate.thickness",
+            "-= 6 * offsets / plate.thickness",
             "geometries/test_joints.py::test_benchmark[beam_columns]",
         ),
     ],
@@ -270,8 +270,8 @@ MUTATIONS = {
         Mutation(
             "The second slope is m + 2",
             "postproc/fatigue/sn/sn_curve.py",
-            "2 * self.slope - 1",
-            "self.slope + 2",
+            "2 * curve.slope - 1",
+            "curve.slope + 2",
             "postproc/test_design_curves.py::test_variable_amplitude_has_the_slope_2m_minus_1_below_the_knee",
         ),
         Mutation(
@@ -285,9 +285,9 @@ MUTATIONS = {
     "The report": [
         Mutation(
             "The least severe case gives the verdict",
-            "pipeline/report/outcomes.py",
-            "min(outcomes, key=",
-            "max(outcomes, key=",
+            "postproc/verdict.py",
+            "max(range(len(verdicts)), key=",
+            "min(range(len(verdicts)), key=",
             "pipeline/test_report.py::test_a_pass_needs_every_life_to_be_found_certain_and_complete",
         ),
         Mutation(

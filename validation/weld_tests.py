@@ -16,10 +16,10 @@ from weldfe.pipeline import load_study
 from weldfe.pipeline.analysis.findings import solve_models
 from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.study.study import Case
-from weldfe.postproc.fatigue.life.checks import with_lives
-from weldfe.postproc.fatigue.life.joint_life import site_lives
+from weldfe.postproc.fatigue.life.prerequisites import with_lives
 from weldfe.postproc.fatigue.life.site_life import SiteLife
-from weldfe.postproc.method import Solved, Trait
+from weldfe.postproc.fatigue.life.site_lives import site_lives
+from weldfe.postproc.method import CaseFindings, Trait
 
 from .limits import Context, Figure, Gap, Limit
 from .page_table import PageTable
@@ -81,14 +81,18 @@ def _case(joint: str, thickness: float, life: dict[str, Any]) -> Case:
 def design_lives(joint: str, thickness: float, ranges: np.ndarray) -> Iterator[tuple[str, str, np.ndarray]]:
     """The code, the method and the joint's life at each nominal range. The joint is solved once, at 1 MPa."""
     first = _case(joint, thickness, {})
-    findings = solve_models(first, plan_case(first))
+    findings = solve_models(first.inputs, plan_case(first))
     for code, life in life_tables(joint).items():
         case = _case(joint, thickness, life)
         methods, conditions = case.inputs.methods, plan_case(case).conditions
-        solved = Solved(case.inputs.geometry, methods, findings)
+        solved = CaseFindings(case.inputs.geometry, methods, findings)
         companions = [method for method in methods if Trait.COMPANION in method.traits]
         for method in with_lives(methods, conditions):
-            lives = [life for own in (method, *companions) for _, life in site_lives(own, solved, conditions)]
+            lives = [
+                site.life
+                for reader in (method, *companions)
+                for site in site_lives(reader, solved, conditions)
+            ]
             assert all(isinstance(life, SiteLife) for life in lives)
             damages = np.array([max(life.damage(stress) for life in lives) for stress in ranges])
             yield code, method.name, 1 / np.maximum(damages, 1e-12)

@@ -8,6 +8,7 @@ from ...base.errors import GeometryError, MissingKeyError
 from ...base.input_file import NO_FILE, File, OptionalFile
 from ...base.parameters import ANY_CASE, WORDS, Length, Name, StudyTable, Units
 from ..body import Body
+from ..failure_modes import WayToFail, way_at
 from ..shape import Family, Form, JointType, LoadedSection, Shape
 from ..sites import Site
 
@@ -15,6 +16,10 @@ _MEGAPASCALS = {"MPa": 1.0, "Pa": 1e-6, "kPa": 1e-3, "GPa": 1e3, "psi": 0.006894
 _CONSISTENT_STRESS = {"mm": "mpa", "m": "pa", "in": "psi", "inch": "psi", "inches": "psi"}
 _RESERVED_NAMES = ("toe", "root", "joint")
 
+_ROOT_CURE = (
+    "give the weld a section, or its rounded root as a weld with root = true, and add ens to analysis.methods. "
+    "A weld that carries no load takes load_carrying = false"
+)
 Vector = Annotated[list[float], Field(min_length=2, max_length=3)]
 
 
@@ -76,15 +81,24 @@ class WeldLine(StudyTable):
 
     @property
     def section_table(self) -> dict[str, Any]:
-        """The keys of its section. A cruciform one carries load if the weld does, unless it says otherwise."""
+        """The keys of the weld's section. A cruciform one carries load if the weld does, unless it says otherwise."""
         keys = self.section or {}
         is_cruciform = str(keys.get("kind")).lower() == "cruciform"
         return {"load_carrying": self.load_carrying} | keys if is_cruciform else keys
 
     @property
     def site_name(self) -> str:
-        """A group of sites has the plain name, so a weld that is called like one gets a number."""
+        """The weld's name in the results. One that is called like a group of sites gets a number."""
         return f"{self.name}_1" if self.name in _RESERVED_NAMES else self.name
+
+    @property
+    def root_name(self) -> str:
+        """The name of the site at the root of this toe's weld."""
+        return f"{self.site_name}_root"
+
+    @property
+    def has_loaded_fillets(self) -> bool:
+        return self.load_carrying and self.joint != "butt"
 
 
 class SolvedModel(Shape):
@@ -109,6 +123,9 @@ class SolvedModel(Shape):
 
     family: ClassVar[Family] = "results"
     form: ClassVar[Form] = "solid"
+    scope: ClassVar[str] = "the given welds"
+    load_unit: ClassVar[str] = "1"
+    premise: ClassVar[str] = "The file's stresses are taken as elastic, and as proportional to its load."
 
     kind: Literal["results"] = "results"
     file: File
@@ -126,7 +143,7 @@ class SolvedModel(Shape):
         if not (self.stress_units or self.units in _CONSISTENT_STRESS):
             raise MissingKeyError("stress_units", f"no one unit of stress goes with {self.units}")
         names = [weld.site_name.casefold() for weld in self.welds]
-        names += [f"{weld.site_name}_root".casefold() for weld in self.welds if weld.section]
+        names += [weld.root_name.casefold() for weld in self.welds if weld.section]
         if twice := [name for name in names if names.count(name) > 1]:
             raise ValueError(f"two welds are called {twice[0]}")
         if self.file.suffix != ".vtu" and (self.stress or self.components or self.forces):
@@ -159,12 +176,24 @@ class SolvedModel(Shape):
         )
 
     def at(self, site: Site) -> Self:
-        own = [weld for weld in self.welds if site.name in (weld.site_name, f"{weld.site_name}_root")]
-        return self.model_copy(update={"welds": own})
+        welds = [weld for weld in self.welds if site.name in (weld.site_name, weld.root_name)]
+        return self.model_copy(update={"welds": welds})
+
+    def ways_to_fail(self) -> list[WayToFail]:
+        ways = []
+        for weld in self.welds:
+            ways.append(way_at(weld.site_name, "root" if weld.root else "toe"))
+            if weld.has_loaded_fillets and not weld.root:
+                ways.append(WayToFail(weld.root_name, "root", _ROOT_CURE))
+        return ways
+
+    @property
+    def weld_names(self) -> list[str]:
+        return [weld.site_name for weld in self.welds]
 
     @property
     def has_loaded_welds(self) -> bool:
-        return any(weld.load_carrying and weld.joint != "butt" for weld in self.welds)
+        return any(weld.has_loaded_fillets for weld in self.welds)
 
     @property
     def joint_type(self) -> JointType:  # pyright: ignore[reportIncompatibleVariableOverride]

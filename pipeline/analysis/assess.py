@@ -1,78 +1,111 @@
-"""The way of one case from its plan to its rows. The data go one way, in the order of `assess`."""
+"""The one way from a source of fields to a case's rows and checks."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from ...base.notes import Note, as_message, distinct
+from ...base.notes import Note, as_message, distinct, left_out
+from ...postproc.fatigue.life.life_table import Life
 from ...postproc.governing import worst_site
-from ...postproc.method import Derived, Method, Solved, Trait
+from ...postproc.method import CaseFindings, Derived, Method
 from ...postproc.readout import Chart
 from ...postproc.site_result import SiteResult
+from ...postproc.verdict import Check, completed
 from ...postproc.working import Working
 from ..results.case_result import MEASURED, CaseResult, Row, from_method
-from ..study.study import Case
 from .comparisons import with_comparisons
-from .findings import solve_models
-from .plan import Plan, declined_notes
-from .refine import Solution
-from .rows import defect_verdicts, derived_rows, method_rows, summary_groups
+from .rows import declined_notes, defect_verdicts, derived_rows, method_rows, summary_groups
+from .source import FieldSource
+
+KeepCharts = Callable[[Mapping[str, Chart]], None]
 
 
 def assess(
-    case: Case,
-    plan: Plan,
-    keep: Callable[[Solution], None],
-    keep_chart: Callable[[str, Chart], None] = lambda site, chart: None,
-    wants_workings: bool = False,
+    source: FieldSource, keep_charts: KeepCharts = lambda charts: None, wants_workings: bool = False
 ) -> CaseResult:
-    """`keep` is given each solved model of the case itself, and `keep_chart` each chart of a life."""
-    inputs = case.inputs
-    findings = with_comparisons(case, solve_models(case, plan, keep))
-    solved = Solved(inputs.geometry, inputs.methods, findings)
-    rows, notes = [], [*plan.case_notes, *plan.row_notes]
-    workings: list[Working] = []
+    """`keep_charts` is given the charts of each life, by name."""
+    inputs = source.case.inputs
+    by_method = with_comparisons(source, source.findings())
+    findings = CaseFindings(
+        inputs.geometry, inputs.methods, by_method, source.ways_to_fail() if inputs.life else ()
+    )
+    gathered = _Gathered(
+        source, findings, keep_charts, wants_workings, [*source.case_notes, *source.row_notes]
+    )
     for method in inputs.methods:
         if method.derive:
-            for derived in method.derive(solved, plan.conditions):
-                rows += derived_rows(method, derived, plan.row_notes)
-                if derived.results:
-                    worst = worst_site(method, derived.results, derived.headline)
-                    inherited = {note for results in findings.values() for note in _site_notes(results)}
-                    notes += from_method(method.name, _derived_notes(derived, worst, inherited))
-                    for chart in derived.charts(worst):
-                        keep_chart(worst.site.name, chart)
-                    workings += derived.workings() if wants_workings else ()
-            continue
-        if (
-            Trait.COMPANION in method.traits
-            and method.name not in inputs.analysis.methods
-            and not findings[method.name]
-        ):
-            continue  # nobody asked for it, and the lives say what they lack
-        declined = [entry for of_method, entry in plan.declined if of_method is method]
-        rows += method_rows(method, findings[method.name], declined, plan.row_notes)
-        if results := findings[method.name]:
-            notes += from_method(method.name, [*_site_notes(results), *declined_notes(declined)])
-            workings += _workings(method, results) if wants_workings else ()
-        if plan.solved:
-            notes += plan.solved.welds.worst_place(method, results)
-    rows += [Row(MEASURED, *measurement) for measurement in inputs.geometry.measurements()]
-    groups = (
-        result.site.group
-        for method in inputs.methods
-        if method.name in inputs.analysis.methods
-        for result in findings[method.name]
-    )
-    verdicts = defect_verdicts(rows, {method.name for method, _ in plan.declined})
-    once_each = list({working.title: working for working in workings}.values())
-    return CaseResult(
-        rows, summary_groups(rows, groups), list(distinct([*verdicts, *notes])), workings=once_each
-    )
+            for derived in method.derive(findings, source.conditions):
+                gathered.add_derived(method, derived)
+        # A companion that nobody asked for, and that has no site, is passed over. The lives say what they lack.
+        elif by_method[method.name] or method.name in inputs.analysis.methods:
+            gathered.add_method(method)
+    return gathered.result()
+
+
+@dataclass
+class _Gathered:
+    """The parts of a case's result, as one method after another adds to them."""
+
+    source: FieldSource
+    findings: CaseFindings
+    keep_charts: KeepCharts
+    wants_workings: bool
+    notes: list[Note]
+    rows: list[Row] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
+    workings: list[Working] = field(default_factory=list)
+
+    def add_method(self, method: Method) -> None:
+        source, results = self.source, self.findings.by_method[method.name]
+        declined = [entry for declining, entry in source.declined if declining is method]
+        self.rows += method_rows(method, results, declined, source.row_notes)
+        if results:
+            self.notes += from_method(method.name, [*_site_notes(results), *declined_notes(declined)])
+            self.notes += source.places(method, results)
+            self.workings += _workings(method, results) if self.wants_workings else ()
+        if method.judge and source.case.inputs.has_design_life:
+            self.checks += method.judge(results, source.conditions)
+
+    def add_derived(self, method: Method, derived: Derived) -> None:
+        self.rows += derived_rows(method, derived, self.source.row_notes)
+        self.checks += derived.checks
+        if not derived.results:
+            return
+        worst = worst_site(method, derived.results, derived.headline)
+        said = {note for results in self.findings.by_method.values() for note in _site_notes(results)}
+        self.notes += from_method(method.name, _derived_notes(derived, worst, said))
+        self.keep_charts({f"{chart.name}_{worst.site.name}": chart for chart in derived.charts(worst)})
+        self.workings += derived.workings() if self.wants_workings else ()
+
+    def result(self) -> CaseResult:
+        inputs, by_method = self.source.case.inputs, self.findings.by_method
+        rows = [*self.rows, *(Row(MEASURED, *measurement) for measurement in inputs.geometry.measurements())]
+        groups = (result.site.group for name in inputs.analysis.methods for result in by_method.get(name, ()))
+        checks, waivers = [], (inputs.life and inputs.life.waive) or {}
+        if inputs.has_design_life:
+            checks = completed(list(dict.fromkeys(self.checks)), self.findings.ways, waivers)
+        notes = [
+            *defect_verdicts(rows, {method.name for method, _ in self.source.declined}),
+            *self.notes,
+            *_idle_waivers(inputs.life, checks),
+        ]
+        workings = list({working.title: working for working in self.workings}.values())
+        return CaseResult(
+            rows, summary_groups(rows, groups), list(distinct(notes)), checks=checks, workings=workings
+        )
+
+
+def _idle_waivers(life: Life | None, checks: Sequence[Check]) -> Iterator[Note]:
+    for mode in (life and life.waive) or ():
+        if not any((check.mode, check.outcome) == (mode, "waived") for check in checks):
+            reason = "no check of that mode is missing" if checks else "the study has no design life"
+            yield left_out(f"life.waive.{mode} is not used, since {reason}")
 
 
 def _workings(method: Method, results: Sequence[SiteResult]) -> Iterator[Working]:
-    """Those of each quantity that has one, at its worst site."""
-    names = (name for own in results for name, estimate in own.estimates.items() if estimate.reading.working)
+    """The working of each quantity that has one, at its worst site."""
+    names = (
+        name for result in results for name, estimate in result.estimates.items() if estimate.reading.working
+    )
     for name in dict.fromkeys(names):
         estimate = worst_site(method, results, name).estimates.get(name)
         if estimate and estimate.reading.working:
@@ -91,19 +124,20 @@ def _derived_notes(derived: Derived, worst: SiteResult, said: Collection[Note]) 
 
     The other sites add their warnings, since a life that a warning calls overrated may be the worst after all.
     """
-    own = []
     if not worst.failure:
-        own = [
-            note
-            for note in (*worst.estimates[derived.headline].reading.notes, *derived.notes)
-            if note.severity != "remark"
-        ]
-        place = Note("place", "note", f"{derived.headline} is worst at {worst.site.name}")
-        of_the_curve = [note for note in own if (note.kind, note.severity) == ("curve", "note")]
-        yield Note("curve", "note", as_message([place, *of_the_curve]))
-        yield from (replace(note, about=derived.headline) for note in own if note not in of_the_curve)
-        yield from (note for note in worst.notes if note not in said)
+        yield from _notes_of_the_worst(derived, worst, said)
+        said = {*said, *worst.estimates[derived.headline].reading.notes, *worst.notes}
     for result in (result for result in derived.results if not result.failure):
         for note in (*result.estimates[derived.headline].reading.notes, *result.notes):
-            if note.severity == "warning" and note not in (*own, *worst.notes) and note not in said:
+            if note.severity == "warning" and note not in said:
                 yield replace(note, about=f"{derived.headline} at the {result.site.group}")
+
+
+def _notes_of_the_worst(derived: Derived, worst: SiteResult, said: Collection[Note]) -> Iterator[Note]:
+    notes = [*worst.estimates[derived.headline].reading.notes, *derived.notes]
+    notes = [note for note in notes if note.severity != "remark" and note not in said]
+    of_the_curve = [note for note in notes if (note.kind, note.severity) == ("curve", "note")]
+    place = Note("place", "note", f"{derived.headline} is worst at {worst.site.name}")
+    yield Note("curve", "note", as_message([place, *of_the_curve]))
+    yield from (replace(note, about=derived.headline) for note in notes if note not in of_the_curve)
+    yield from (note for note in worst.notes if note not in said)

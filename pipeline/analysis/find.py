@@ -10,9 +10,8 @@ from ..results.case_result import FOUND, WHOLE_JOINT, CaseResult, Row, failed_ro
 from ..study.find_table import Question
 from ..study.key_units import unit_of
 from ..study.questions import inputs_at
-from ..study.study import Case
 from .assess import assess
-from .findings import ready_plan
+from .source import FieldSource
 
 # The search goes on until the target is met within this share of the study's tolerance.
 _SHARE_OF_TOLERANCE = 0.2
@@ -22,35 +21,35 @@ class _NoNumberError(Exception):
     pass
 
 
-def with_answer(case: Case, result: CaseResult) -> CaseResult:
+def with_answer(source: FieldSource, result: CaseResult) -> CaseResult:
     """Adds the row of the case's [find] table, if it has one."""
-    if not (question := case.inputs.question):
+    if not (question := source.case.inputs.question):
         return result
     try:
-        row = _Finder(case, question).row()
+        row = _Finder(source, question).row()
     except _NoNumberError as error:
         row = failed_row(FOUND, str(error), WHOLE_JOINT, question.table.key)
     key, value = question.table.key, question.keys[question.table.key]
     whence = "as the study gives it" if question.is_key_given else "the middle of find.between"
     others = assumption(f"the other rows are not for the answer, but for {key} = {value:g}, {whence}")
-    own = [note for note in row.notes if note.kind != "failure"]
+    notes = [note for note in row.notes if note.kind != "failure"]
     return replace(
         result,
         rows=[*result.rows, replace(row, is_headline=True)],
         groups=list(dict.fromkeys([*result.groups, WHOLE_JOINT])),
-        notes=[*from_method(FOUND, [*own, others]), *result.notes],
+        notes=[*from_method(FOUND, [*notes, others]), *result.notes],
     )
 
 
 @dataclass(frozen=True)
 class _Finder:
-    case: Case
+    source: FieldSource
     question: Question
     rows: dict[float, list[Row]] = field(default_factory=dict)
     """The target's one or two rows, at each value that has been solved."""
 
     def row(self) -> Row:
-        tolerance = _SHARE_OF_TOLERANCE * self.case.inputs.analysis.tolerance
+        tolerance = _SHARE_OF_TOLERANCE * self.source.case.inputs.analysis.tolerance
         search = CrossingSearch(self._sample, *self.question.interval, tolerance)
         if not (crossing := search.run()):
             raise _NoNumberError(self._no_answer(search))
@@ -65,13 +64,15 @@ class _Finder:
             WHOLE_JOINT,
             key,
             at,
-            "1"
-            if self.case.inputs.geometry.family == "results" and key.startswith("load.")
-            else unit_of(key),
+            self._unit(key),
             crossing.error / (abs(at) or crossing.error or 1) if has_error else None,
             "ok" if all(row.status == "ok" for row in rows) else "unconverged",
             distinct([*self._notes(crossing, rows[0]), *inherited]),
         )
+
+    def _unit(self, key: str) -> str:
+        is_a_size_of_the_load = key.startswith("load.") and unit_of(key) == "MPa"
+        return self.source.case.inputs.geometry.load_unit if is_a_size_of_the_load else unit_of(key)
 
     def _sample(self, value: float) -> Sample:
         result = self._solve(value)
@@ -88,35 +89,36 @@ class _Finder:
         return Sample(numbers[0], numbers[1], sum(row.error or 0.0 for row in rows))
 
     def _solve(self, value: float) -> CaseResult:
-        """Only the target's methods are solved, unless one of them works from the others' results."""
+        """The case at one value, with only the target's methods unless one of those needs the others' results."""
         try:
             inputs = inputs_at(self.question, value)
             names = {method for method, _, _ in self.question.table.target.rows}
             wanted = tuple(method for method in inputs.methods if method.name in names)
             if not any(method.derive for method in wanted):
                 inputs = replace(inputs, methods=wanted)
-            case = replace(self.case, inputs=inputs, origin="")
-            return assess(case, ready_plan(case), keep=lambda solution: None)
+            return assess(self.source.for_variant(self.source.case.with_inputs(inputs)))
         except StudyError as error:
             raise _NoNumberError(f"at {self.question.table.key} = {value:.5g}: {error}") from None
 
     def _pick(self, result: CaseResult, method: str, site: str, quantity: str, value: float) -> Row:
         where = f"at {self.question.table.key} = {value:.5g}"
-        own = [row for row in result.rows if row.method == method]
-        at_site = [row for row in own if row.site.lower() == site.lower()]
+        of_method = [row for row in result.rows if row.method == method]
+        at_site = [row for row in of_method if row.site.lower() == site.lower()]
         for row in at_site:
             if row.status == "failed":
                 raise _NoNumberError(f"{where}, {method} failed: {row.message}")
         if stations := [row for row in at_site if row.quantity == quantity]:
             return max(stations, key=lambda row: row.severity)
-        choices = dict.fromkeys(row.quantity for row in at_site) or dict.fromkeys(row.site for row in own)
+        choices = dict.fromkeys(row.quantity for row in at_site) or dict.fromkeys(
+            row.site for row in of_method
+        )
         lacking = f"{quantity} at {site}" if at_site else f"site {site}"
         raise _NoNumberError(
             f"{where}, {method} has no {lacking}, which find.target names. It has: {', '.join(choices)}"
         )
 
     def _described(self, unit: str) -> tuple[str, str]:
-        """The row, and its target."""
+        """The names of the row and of its target."""
         target = self.question.table.target
         names = [f"{quantity} of {method} at {site}" for method, site, quantity in target.rows]
         return names[0], names[1] if target.equals else f"{target.value:g}{_after_number(unit)}"

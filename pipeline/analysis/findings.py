@@ -1,39 +1,35 @@
 """Solves the models of a case, and gathers what each method found at each site."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING
 
 from ...base.errors import MeshError
-from ...postproc.method import Method
+from ...postproc.convergence.error_estimate import Estimate
 from ...postproc.readout import Readings
-from ...postproc.site_result import SiteResult
+from ...postproc.site_result import SiteResult, profiles_of
 from ...solvers.errors import SolveError
+from ..study.schema import Inputs
 from ..study.study import Case
 from .model import Model
-from .plan import Plan, plan_case
+from .plan import Plan, plan_case, plan_inputs
 from .refine import Solution, converge
-
-if TYPE_CHECKING:
-    from .solved_model import SolvedPlan
-
-Findings = dict[str, list[SiteResult]]
-"""The results at every site, under each method's name."""
+from .source import Findings
 
 
 def ready_plan(case: Case) -> Plan:
     """The plan of a case whose reference tests have been solved. Raises StudyError."""
-    plan, tolerance = plan_case(case), case.inputs.analysis.tolerance
-    if not plan.references:
-        return plan
-    return plan_case(
-        case, {method: _reference(model, tolerance) for method, model in plan.references.items()}
-    )
+    return with_references(case.inputs, plan_case(case))
+
+
+def with_references(inputs: Inputs, plan: Plan) -> Plan:
+    tolerance = inputs.analysis.tolerance
+    references = {method: _reference(model, tolerance) for method, model in plan.references.items()}
+    return plan_inputs(inputs, references) if references else plan
 
 
 def _reference(model: Model, tolerance: float) -> Readings | str:
-    """The error of each reading is handed on to whatever is found with it."""
+    """The readings of a reference test, whose errors are handed on to whatever is found with them, or why it failed."""
     try:
         solution = converge(model, tolerance)
     except (MeshError, SolveError) as error:
@@ -47,16 +43,14 @@ def _reference(model: Model, tolerance: float) -> Readings | str:
 
 
 def solve_models(
-    case: Case, plan: Plan, keep: Callable[[Solution], None] = lambda solution: None
+    inputs: Inputs, plan: Plan, keep: Callable[[Solution], None] = lambda solution: None
 ) -> Findings:
     """A model that cannot be meshed or solved fails its own sites, and the case's other models still count.
 
     `keep` is given each solution before it is dropped.
     """
-    if plan.solved:
-        return _read_welds(case, plan.solved)
-    tolerance, methods = case.inputs.analysis.tolerance, case.inputs.methods
-    is_solid = case.inputs.geometry.form == "solid"
+    tolerance, methods = inputs.analysis.tolerance, inputs.methods
+    is_solid = inputs.geometry.form == "solid"
     findings: Findings = {method.name: [] for method in methods}
 
     @cache
@@ -79,44 +73,24 @@ def solve_models(
     return findings
 
 
-def _read_welds(case: Case, plan: "SolvedPlan") -> Findings:
-    """Welds with equal sections share one solution."""
-    sections: dict[str, Findings] = {}
-
-    def section(name: str, method: Method) -> list[SiteResult]:
-        inputs = plan.sections[name]
-        if (key := inputs.geometry.model_dump_json()) not in sections:
-            own = replace(case, inputs=inputs)
-            sections[key] = solve_models(own, plan_case(own))
-        return sections[key][method.name]
-
-    return {
-        method.name: [] if method.derive else plan.welds.results(method, section)
-        for method in case.inputs.methods
-    }
-
-
 def _site_results(solution: Solution, tolerance: float) -> Iterator[tuple[str, SiteResult]]:
-    """A site outside the meshed part takes the numbers of its mirror image."""
+    """The result of each method at each site. A site outside the meshed part takes those of its mirror image."""
+
+    def judged(estimates: Mapping[str, Estimate]) -> dict[str, Estimate]:
+        return {quantity: estimate.judged(tolerance) for quantity, estimate in estimates.items()}
+
     for method, readout in solution.model.readouts:
         site, image = readout.site, (method.name, solution.model.twin(readout.site))
-        estimates = {
-            key[2]: found.judged(tolerance) for key, found in solution.estimates.items() if key[:2] == image
-        }
-        result = SiteResult(site, estimates, (*readout.notes, *site.notes), solution.failures.get(image, ""))
-        stations = [
-            replace(
-                result,
-                site=replace(own.site, name=site.name),
-                estimates={quantity: found.judged(tolerance) for quantity, found in own.estimates.items()},
-            )
-            for own in solution.along.get(image, ())
-        ]
-        result = replace(result, stations=stations)
-        found = solution.influences.get(image, {})
+        result = SiteResult(
+            site,
+            judged({key[2]: estimate for key, estimate in solution.estimates.items() if key[:2] == image}),
+            (*readout.notes, *site.notes),
+            solution.failures.get(image, ""),
+            profiles_of([judged(station) for station in solution.along.get(image, ())]),
+        )
+        found = solution.unit_stresses.get(image)
+        is_failed = isinstance(found, str)
         yield (
             method.name,
-            replace(result, path_failure=found)
-            if isinstance(found, str)
-            else replace(result, influences=found),
+            replace(result, path_failure=found) if is_failed else replace(result, unit_stresses=found),
         )

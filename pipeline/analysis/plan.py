@@ -3,36 +3,34 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, partial
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
 from ...base.errors import GeometryError, StudyError
-from ...base.notes import Note, Notes, assumption, definition, file_note, inaccuracy, left_out
+from ...base.notes import Note, Notes, assumption, definition, file_note, inaccuracy
 from ...base.parameters import MOST_UNKNOWNS
 from ...geometries.body import Body
 from ...geometries.shape import Shape
 from ...postproc.conditions import Conditions
-from ...postproc.fatigue.life.checks import is_assessed
+from ...postproc.fatigue.life.prerequisites import is_assessed
+from ...postproc.fatigue.loading.from_table import nominal_load
+from ...postproc.fatigue.loading.linear_load import LinearLoad, UnitLoad
 from ...postproc.fatigue.loading.load_files import load_file_notes
-from ...postproc.fatigue.loading.load_path import PathLoad
-from ...postproc.fatigue.loading.paths import load_path
-from ...postproc.influences import can_follow_path, influences
+from ...postproc.fatigue.loading.straightening import euler_stress, straightened
+from ...postproc.influences import can_follow_path, unit_stresses
 from ...postproc.method import Method, ReferenceTest, Trait
 from ...postproc.readout import Declined, Readings, Readout
 from ...solvers.errors import SolveError
 from ...solvers.fem.loading import Loading
 from ...solvers.fields.response import Response
+from ...solvers.loads.load_table import RESULTANTS
 from ...solvers.loads.resultants import conversion_notes
 from ...solvers.loads.rigs import rig_for
 from ...solvers.materials.laws import MaterialLaws
 from ..results.case_result import from_method
-from ..study.find_table import Question
-from ..study.questions import inputs_at
 from ..study.schema import Inputs, MeshTable
 from ..study.study import Case
 from .model import Model, Plasticity
-
-if TYPE_CHECKING:
-    from .solved_model import SolvedPlan
+from .rows import declined_notes
 
 References = Mapping[str, Readings | str]
 """What each method's reference test gave, or why it failed."""
@@ -48,15 +46,11 @@ class Plan:
     declined: tuple[tuple[Method, Declined], ...]
     references: Mapping[str, Model]
     """The model of each method's reference test. The case is planned again once these have been solved."""
-    real: Model | None
-    """The model of the real geometry, without readouts. A solved model has none."""
+    real: Model
+    """The model of the real geometry, without readouts."""
     conditions: Conditions
     row_notes: Notes
-    """They bear on every number of the case, so every row repeats them."""
     case_notes: Notes
-    """They are given once: what was understood of the files, and what was fitted or not used."""
-    solved: "SolvedPlan | None" = None
-    """The welds of a model that another program has solved."""
 
     @property
     def notes(self) -> list[Note]:
@@ -65,70 +59,48 @@ class Plan:
         for model in self.models:
             for method, readout in model.readouts:
                 notes += from_method(method.name, (*readout.notes, *readout.site.notes))
-        notes += [*self.row_notes, *(self.solved.weld_notes() if self.solved else ())]
+        notes += self.row_notes
         for method, entry in self.declined:
             notes += from_method(method.name, declined_notes([entry]))
         return notes
 
 
-def declined_notes(declined: Sequence[Declined]) -> Notes:
-    groups: dict[str, dict[str, None]] = {}
-    for entry in declined:
-        groups.setdefault(entry.reason, {})[entry.site.group] = None
-    return tuple(left_out(f"no value at {' or '.join(names)}: {reason}") for reason, names in groups.items())
-
-
-def plan_case(case: Case, references: References | None = None) -> Plan:
+def plan_case(case: Case) -> Plan:
     """Raises StudyError if a method's geometry cannot be built. Nothing is meshed."""
     try:
-        plan = _plan(case.inputs, references or {})
-        if question := case.inputs.question:
-            _check_interval(question)
-        return plan
+        return plan_inputs(case.inputs)
     except StudyError as error:
         raise StudyError(f"{case.origin}{error}") from None
 
 
-def _plan(inputs: Inputs, references: References) -> Plan:
-    if inputs.geometry.family != "results":
-        return _Planner(inputs, references).plan()
-    from .solved_model import SolvedPlan  # other studies start sooner without the readers
-
-    solved = SolvedPlan.of(inputs)
-    for name, section in solved.sections.items():
-        try:
-            _Planner(section, {}).plan()
-        except StudyError as error:
-            raise StudyError(f"geometry.welds, the section of {name}: {error}") from None
-    return Plan((), (), {}, None, solved.welds.conditions, solved.row_notes, solved.case_notes, solved)
+def plan_inputs(inputs: Inputs, references: References | None = None) -> Plan:
+    return _Planner(inputs, references or {}).plan()
 
 
-def _check_interval(question: Question) -> None:
-    for end in question.interval:
-        try:
-            _plan(inputs_at(question, end), {})
-        except StudyError as error:
-            raise StudyError(f"at {question.table.key} = {end:g} of find.between: {error}") from None
+def _linear_load(inputs: Inputs, is_followed: bool) -> LinearLoad:
+    """`is_followed` says whether a method needs the stresses at every instant, as a life does."""
+    table, shape = inputs.load, inputs.geometry
+    has_two_parts = bool((table.membrane and table.bending) or table.has_shear or shape.form != "plane")
+    load = nominal_load(table, is_followed and has_two_parts)
+    if inputs.analysis.straightening and is_followed:
+        return straightened(load, euler_stress(shape, table, inputs.material.youngs_modulus))
+    return load
 
 
 class _Planner:
     def __init__(self, inputs: Inputs, references: References) -> None:
         self.inputs, self.references, analysis = inputs, references, inputs.analysis
-        self.real = (
-            inputs.geometry.body()
-        )  # an impossible part is refused even if every method idealises it away
+        # An impossible part is refused even if every method idealises it away.
+        self.real = inputs.geometry.body()
         self.laws = MaterialLaws(inputs.material, analysis.plane == "stress")
         self.is_path_followed = inputs.needs_unit_loads or bool(inputs.methods_with(Trait.FOLLOWS_LOAD_PATH))
-        modulus = inputs.material.youngs_modulus
-        self.path = load_path(
-            inputs.load, inputs.geometry, modulus, analysis.straightening, self.is_path_followed
-        )
-        is_compressed = any(load.membrane < 0 for load in self.path.unit_loads)
-        self.rig = rig_for(inputs.geometry, self.path.load, analysis.straightening, is_compressed)
+        self.load = _linear_load(inputs, self.is_path_followed)
+        is_compressed = any(unit.sizes[0] < 0 for unit in self.load.loads_to_solve)
+        self.rig = rig_for(inputs.geometry, self.load.table, analysis.straightening, is_compressed)
         self.conditions = Conditions(
             inputs.method_tables,
             self.laws,
-            self.path,
+            self.load,
             self.rig.nominal,
             inputs.design_code,
             analysis.plasticity,
@@ -144,23 +116,16 @@ class _Planner:
             self.search = SiteSearch.of(inputs.geometry, self._readouts_of)
 
     def plan(self) -> Plan:
-        inputs = self.inputs
-        checks = [method.check for method in inputs.methods if method.check]
-        remarks = [
-            note for check in checks for note in check(inputs.geometry, inputs.methods, self.conditions)
-        ]
+        inputs, declined = self.inputs, []
+        remarks = inputs.examined(self.conditions)
         shared: dict[tuple[Body, int | None, bool], list[tuple[Method, Readout]]] = {}
-        declined = []
-        for method in inputs.methods:
-            for readout in self._readouts_of(method, inputs.geometry):
-                if isinstance(readout, Declined) and self.search:
-                    readout = self.search.at_another_toe(method, readout)
-                if isinstance(readout, Declined):
-                    declined.append((method, readout))
-                else:
-                    shared.setdefault((readout.body, readout.fixed_order, readout.plastic), []).append(
-                        (method, readout)
-                    )
+        for method, readout in self._all_readouts():
+            if isinstance(readout, Declined):
+                declined.append((method, readout))
+            else:
+                shared.setdefault((readout.body, readout.fixed_order, readout.plastic), []).append(
+                    (method, readout)
+                )
         models = tuple(self._model(*key, readouts) for key, readouts in shared.items())
         references = {
             method.name: _reference_model(inputs, method, test)
@@ -171,6 +136,13 @@ class _Planner:
         row_notes, case_notes = tuple(self._row_notes(models)), (*self._case_notes(), *remarks)
         return Plan(models, tuple(declined), references, real, self.conditions, row_notes, case_notes)
 
+    def _all_readouts(self) -> Iterator[tuple[Method, Readout | Declined]]:
+        for method in self.inputs.methods:
+            for readout in self._readouts_of(method, self.inputs.geometry):
+                if isinstance(readout, Declined) and self.search:
+                    readout = self.search.at_another_toe(method, readout)
+                yield method, readout
+
     def _readouts_of(self, method: Method, part: Shape) -> Iterator[Readout | Declined]:
         conditions, reference = self.conditions, self.references.get(method.name)
         if isinstance(reference, dict):
@@ -178,22 +150,25 @@ class _Planner:
         notes = [_ELASTIC] if conditions.plasticity else []
         if Trait.FINDS_OWN_LOAD not in method.traits:
             notes += conditions.yield_notes()
-        needs_influences = (
-            self.is_path_followed
-            and self.path.unit_loads
-            and can_follow_path(method)
-            and (self.inputs.needs_unit_loads or is_assessed(method, conditions))
-        )
+        serves_a_life = self._needs_unit_stresses(method)
         for readout in method.readouts(part, conditions) if method.readouts else ():
-            if isinstance(readout, Readout) and readout.site.turn:
-                readout = readout.round_the_tube()
-            if isinstance(readout, Readout) and isinstance(reference, str):
-                readout = replace(readout, read=_Failing(reference))
-            if isinstance(readout, Readout) and notes and not readout.plastic:
-                readout = replace(readout, notes=(*readout.notes, *notes))
-            if isinstance(readout, Readout) and needs_influences:
-                readout = replace(readout, along_path=partial(influences, method, readout, self.path))
+            if isinstance(readout, Readout):
+                readout = readout.round_the_tube() if readout.site.turn else readout
+                if isinstance(reference, str):
+                    readout = replace(readout, read=_Failing(reference))
+                if notes and not readout.plastic:
+                    readout = replace(readout, notes=(*readout.notes, *notes))
+                if serves_a_life:
+                    readout = replace(
+                        readout, unit_stresses=partial(unit_stresses, method, readout, self.load)
+                    )
             yield readout
+
+    def _needs_unit_stresses(self, method: Method) -> bool:
+        is_wanted = self.inputs.needs_unit_loads or (
+            self.is_path_followed and is_assessed(method, self.conditions)
+        )
+        return is_wanted and self.load.has_unit_fields and can_follow_path(method)
 
     def _model(
         self,
@@ -207,8 +182,8 @@ class _Planner:
         if is_plastic:
             planes = self.rig.mirror_planes(body, is_plastic=True)
             plasticity = Plasticity(self.laws.plastic(), planes, _SETTLED_SHARE * analysis.tolerance)
-        own = MeshTable() if fixed_order else self.inputs.mesh or MeshTable()
-        if (unknowns := body.most_unknowns(own.size, own.order or 2)) > MOST_UNKNOWNS:
+        mesh = MeshTable() if fixed_order else self.inputs.mesh or MeshTable()
+        if (unknowns := body.most_unknowns(mesh.size, mesh.order or 2)) > MOST_UNKNOWNS:
             raise GeometryError(
                 f"the [mesh] table asks for about {unknowns:.2g} unknowns; the limit is {MOST_UNKNOWNS}"
             )
@@ -224,16 +199,16 @@ class _Planner:
             straightening=analysis.straightening,
             clamping=analysis.clamping,
             solver=analysis.solver,
-            size=own.size,
-            order=own.order,
-            path_loads=tuple(self._path_load(body, mirrors, load) for load in self.path.unit_loads),
+            size=mesh.size,
+            order=mesh.order,
+            path_loads=tuple(self._path_load(body, mirrors, unit) for unit in self.load.loads_to_solve),
             search=self.search,
         )
 
-    def _path_load(self, body: Body, mirrors: tuple[int, ...], sizes: PathLoad) -> tuple[Loading, float]:
-        load = self.path.load.model_copy(update=sizes._asdict())
-        (loading,) = replace(self.rig, load=load).unit_loads(body, mirrors)
-        return loading, load.surface or load.shear
+    def _path_load(self, body: Body, mirrors: tuple[int, ...], unit: UnitLoad) -> tuple[Loading, float]:
+        table = self.load.table.model_copy(update=dict(zip(RESULTANTS, unit.sizes, strict=True)))
+        (loading,) = replace(self.rig, load=table).unit_loads(body, mirrors)
+        return loading, unit.size
 
     def _row_notes(self, models: Sequence[Model]) -> Iterator[Note]:
         inputs, material = self.inputs, self.conditions.material
@@ -261,9 +236,9 @@ class _Planner:
         if load.channels:
             yield definition(
                 "the stresses are those at the instant of the largest nominal stress, with a membrane stress of "
-                f"{self.path.load.membrane:.5g} MPa and a bending stress of {self.path.load.bending:.5g} MPa"
+                f"{self.load.table.membrane:.5g} MPa and a bending stress of {self.load.table.bending:.5g} MPa"
                 + (
-                    f". The shear is its own largest, {self.path.load.shear:.5g} MPa"
+                    f". The shear is its own largest, {self.load.table.shear:.5g} MPa"
                     if load.has_shear
                     else ""
                 ),
@@ -271,8 +246,6 @@ class _Planner:
             )
         if self.laws.fit:
             yield self.laws.fit
-        for name in self.inputs.unused_tables:
-            yield left_out(f"the [{name}] table is not used, since analysis.methods lacks {name}")
 
 
 @dataclass(frozen=True)
@@ -286,11 +259,11 @@ class _Failing:
 
 
 def _reference_model(inputs: Inputs, method: Method, test: ReferenceTest) -> Model:
-    """The test shares the case's material, settings and tolerance."""
+    """The model of a reference test, which shares the case's material, settings and tolerance."""
     reader = Method(method.name, method.quantities, readouts=test.readouts, traits=method.traits)
     analysis = inputs.analysis.model_copy(update={"plane": "strain"})
-    own = replace(
+    of_the_test = replace(
         inputs, geometry=test.shape, load=test.load, mesh=None, analysis=analysis, methods=(reader,)
     )
-    (model,) = _Planner(own, {}).plan().models
+    (model,) = plan_inputs(of_the_test).models
     return model

@@ -5,8 +5,6 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-import numpy as np
-
 from ...base.errors import MeshError
 from ...base.notes import Note, Notes, left_out
 from ...geometries.body import FIRST_TRY, ORDERS, Body
@@ -22,7 +20,7 @@ from ...postproc.convergence.error_estimate import (
 from ...postproc.governing import worst_stations
 from ...postproc.method import Method
 from ...postproc.readout import CLAMPING, Reading, Readings, Readout
-from ...postproc.site_result import SiteResult
+from ...postproc.unit_stresses import UnitStresses
 from ...solvers.analyses.responses import ElasticResponse
 from ...solvers.errors import SolveError
 from ...solvers.fields.elastic_field import ElasticField
@@ -50,12 +48,10 @@ class Solution:
     """Why a method has no numbers at a site."""
     contenders: MethodReadouts
     """The readouts that a finer model needs: those of every station that might then govern."""
-    influences: dict[tuple[str, str], Mapping[str, np.ndarray] | str] = dataclasses.field(
-        default_factory=dict
-    )
-    """For a life, each method's stresses at each site along the load's path, or why that could not be solved."""
-    along: dict[tuple[str, str], list[SiteResult]] = dataclasses.field(default_factory=dict)
-    """Each method's results at every station of each weld line."""
+    unit_stresses: dict[tuple[str, str], UnitStresses | str] = dataclasses.field(default_factory=dict)
+    """What a life needs of each method at each site, or why the unit loads could not be solved."""
+    along: dict[tuple[str, str], Sequence[Mapping[str, Estimate]]] = dataclasses.field(default_factory=dict)
+    """Each method's estimates at every station of each weld line."""
 
     @property
     def field(self) -> ElasticField:
@@ -75,7 +71,7 @@ def converge(
         if (method.name, readout.site.name) not in solution.failures:
             for quantity, reading in readout.conclude(solution.responses[-1]).items():
                 solution.estimates[method.name, readout.site.name, quantity] = Estimate(reading, None)
-    return replace(solution, influences=_along_path(solution))
+    return replace(solution, unit_stresses=_unit_stresses(solution))
 
 
 def _first_try(model: Model, tolerance: float, sensitivity: Sensitivity) -> Solution | None:
@@ -100,25 +96,18 @@ def _first_try(model: Model, tolerance: float, sensitivity: Sensitivity) -> Solu
     return None if solution.failures or _misses(solution, usual, lambda method, quantity: 1.0) else solution
 
 
-def _along_path(solution: Solution) -> dict[tuple[str, str], Mapping[str, np.ndarray] | str]:
-    model, wanted = solution.model, {}
+def _unit_stresses(solution: Solution) -> dict[tuple[str, str], UnitStresses | str]:
+    model, readers = solution.model, {}
     # Any station of a weld or a buried defect may do the most damage. On a user's mesh, only the worst was kept.
     for method, readout in model.meshed_readouts if model.body.is_given else solution.contenders:
-        key = method.name, readout.site.name
-        if (
-            readout.along_path
-            and key not in solution.failures
-            and model.twin(readout.site) == readout.site.name
-        ):
-            wanted.setdefault(key, []).append(readout.along_path)
+        key, is_meshed = (method.name, readout.site.name), model.twin(readout.site) == readout.site.name
+        if readout.unit_stresses and is_meshed and key not in solution.failures:
+            readers.setdefault(key, []).append(readout.unit_stresses)
     try:
-        found = {key: [read(solution.responses[-1]) for read in reads] for key, reads in wanted.items()}
+        finest = solution.responses[-1]
+        return {key: UnitStresses.joined([read(finest) for read in reads]) for key, reads in readers.items()}
     except SolveError as error:  # the joint may buckle at the cycle's other end
-        return dict.fromkeys(wanted, str(error))
-    return {
-        key: {name: np.vstack([own[name] for own in parts]) for name in parts[0]}
-        for key, parts in found.items()
-    }
+        return dict.fromkeys(readers, str(error))
 
 
 def _should_refine(solution: Solution, tolerance: float, sensitivity: Sensitivity) -> bool:
@@ -133,9 +122,7 @@ def _misses(solution: Solution, tolerance: float, sensitivity: Sensitivity) -> b
     estimates = [
         (method, quantity, estimate) for (method, _, quantity), estimate in solution.estimates.items()
     ]
-    at_stations = (
-        e for line in solution.along.values() for result in line for e in result.estimates.values()
-    )
+    at_stations = (e for line in solution.along.values() for station in line for e in station.values())
     return any(
         e.gains_from_refining(tolerance / sensitivity(method, quantity)) for method, quantity, e in estimates
     ) or any(estimate.gains_from_refining(tolerance) for estimate in at_stations)
@@ -192,7 +179,7 @@ class _AtSite(NamedTuple):
     winner: Readout
     contenders: Sequence[Readout]
     failure: str = ""
-    along: list[SiteResult] = []  # noqa: RUF012
+    along: Sequence[Mapping[str, Estimate]] = ()
 
 
 def _at_site(
@@ -267,8 +254,7 @@ def _along_weld(
     if winner.site.is_slice:
         found = with_the_lines_errors(found)
     worst = {quantity: found[readout][quantity] for quantity, readout in sources.items()}
-    along = [SiteResult(readout.site, estimates) for readout, estimates in found.items()]
-    return _AtSite(worst, winner, list(ladders), along=along)
+    return _AtSite(worst, winner, list(ladders), along=list(found.values()))
 
 
 def _read(readout: Readout, response: ElasticResponse) -> Readings:

@@ -64,7 +64,6 @@ def sensitivity(
 
 def _with_diverging_readouts(plan: Plan) -> list[Model]:
     """A run declines the peak stress of a sharp corner. Here it is read, to show that it has no limit."""
-    assert plan.real
     readouts = tuple(
         (method, Readout(plan.real.body, entry.site, entry.diverging))
         for method, entry in plan.declined

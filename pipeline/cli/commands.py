@@ -12,7 +12,7 @@ from ...base.textfile import printable
 from .terminal import console, plain_errors, print_notes, progress, say
 
 if TYPE_CHECKING:
-    from ..study.study import Study
+    from ..study.study import Case, Study
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 StudyFile = Annotated[
@@ -73,6 +73,9 @@ def run(
     tables_only: Annotated[
         bool, typer.Option("--tables-only", help="Also leave out depth profiles and curves.")
     ] = False,
+    require_pass: Annotated[
+        bool, typer.Option("--require-pass", help="Exit with 3 unless the study's verdict is a pass.")
+    ] = False,
 ) -> None:
     """Solve a study. Exits with 1 if a case fails or misses its tolerance, and 2 if the input is refused."""
     with plain_errors("Finished cases are kept; run again to go on."):
@@ -99,6 +102,10 @@ def run(
             f"Results are in {folder / 'results.csv'}"
             + ("" if no_report or tables_only else f" and {folder / 'report.html'}")
         )
+    from ...postproc.verdict import study_verdict
+
+    if require_pass and study_verdict(result.verdict for result in results).outcome != "passes":
+        raise typer.Exit(3)
     raise typer.Exit(0 if all(result.is_fine for result in results) else 1)
 
 
@@ -157,7 +164,8 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
         from ..execution.checking import check_cases, draw_cases
         from ..results.writing import write_files
 
-        if not _show_solved_model(study, folder):
+        is_shown = _show_preview(study.cases[0], folder)
+        if is_shown and not study.cases[0].inputs.geometry.weld_names:
             return
         checked = check_cases(study.cases, stop_at_refusal=not study.seam_key)
         refusals = list(checked.refusals.values())
@@ -165,7 +173,7 @@ def check(study_file: StudyFile, out: Out = None, settings: Settings = None) -> 
             raise StudyError(refusals[0])
         sound = [case for case in study.cases if case.name not in checked.refusals]
         drawn = sound[: _MOST_SECTIONS if study.seam_key else _MOST_SKETCHES]
-        for files in draw_cases(drawn):
+        for files in draw_cases(drawn, is_first_drawn=is_shown):
             write_files(folder, files)
         print_notes([*map(file_note, study.notes), *checked.notes])
         if refusals:
@@ -255,26 +263,22 @@ def curves(
         say("No standard's own text was at hand. Check each curve against your copy before you sign.")
 
 
-def _show_solved_model(study: "Study", folder: Path) -> bool:
-    """Lists and draws it before its welds are checked, since that helps to give them. Returns whether to go on."""
-    from ...geometries.solved.solved_model import SolvedModel
-
-    case = study.cases[0]
-    if not isinstance(shape := case.inputs.geometry, SolvedModel):
-        return True
-    from ...geometries.solved.reading import read_model
+def _show_preview(case: "Case", folder: Path) -> bool:
+    """Lists and draws a file before its welds are checked, since that helps to give them. Returns whether it did."""
     from ..drawings.sketch import sketches
-    from ..report.model_contents import model_contents
     from ..results.writing import folder_names, write_files
+    from ..sources.choice import preview_of
 
-    console().print(*model_contents(shape), sep="\n")
+    if not (preview := preview_of(case)):
+        return False
+    console().print(*preview.contents, sep="\n")
     write_files(folder, sketches(case, folder_names([case])[case.name]))
-    if not shape.welds:
-        print_notes(read_model(shape).file.notes)
+    if not case.inputs.geometry.weld_names:
+        print_notes(preview.notes)
         say(
             f"The model is drawn in {folder}. Next, give geometry.welds, each with a name and a group or a path"
         )
-    return bool(shape.welds)
+    return True
 
 
 def _load(study_file: Path, settings: list[str] | None) -> "Study":
@@ -293,10 +297,6 @@ def _load_few(study_file: Path, settings: list[str] | None) -> "Study":
             f"this command takes at most {_MOST_EXAMINED} cases, not {len(study.cases)}. Use --set to pick"
         )
     for case in study.cases:
-        if case.inputs.geometry.family == "results":
-            raise StudyError(
-                "this model is solved already, so there is no mesh of weldfe's to refine or to export"
-            )
         plan_case(case)
     if any(case.inputs.question for case in study.cases):
         say("note: [find] is left out here, since only `weldfe run` solves it")

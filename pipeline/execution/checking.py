@@ -6,9 +6,9 @@ from functools import partial
 
 from ...base.errors import StudyError
 from ...base.notes import Note
-from ..analysis.plan import plan_case
 from ..drawings.sketch import sketches
 from ..results.writing import folder_names
+from ..sources.choice import source_of
 from ..study.study import Case
 from .spreading import in_shares
 
@@ -19,7 +19,7 @@ _LEAST_SKETCHES_PER_WORKER = 8
 @dataclass(frozen=True)
 class Checked:
     notes: dict[Note, None]
-    """Each comes once, in the order of the cases."""
+    """Every note once, in the order of the cases."""
     refusals: dict[str, str]
     """Why a case cannot be built, under its name."""
 
@@ -34,11 +34,11 @@ def check_cases(cases: Sequence[Case], stop_at_refusal: bool) -> Checked:
     return whole
 
 
-def draw_cases(cases: Sequence[Case]) -> Iterator[dict[str, bytes]]:
-    """Each case's picture files. A solved model's first case is left out, since it is drawn before it is checked."""
+def draw_cases(cases: Sequence[Case], is_first_drawn: bool = False) -> Iterator[dict[str, bytes]]:
+    """Each case's picture files."""
     named = list(zip(cases, folder_names(cases).values(), strict=True))
-    if cases and cases[0].inputs.geometry.family == "results":
-        return iter(_draw(named[1:]))  # the model is too large to send to a worker
+    if is_first_drawn:  # its file has been read here, and is too large to send to a worker
+        return iter(_draw(named[1:]))
     return in_shares(_draw, named, _LEAST_SKETCHES_PER_WORKER)
 
 
@@ -46,7 +46,7 @@ def _check(cases: Sequence[Case], stop_at_refusal: bool) -> list[Checked]:
     found = Checked({}, {})
     for case in cases:
         try:
-            found.notes.update(dict.fromkeys(plan_case(case).notes))
+            found.notes.update(dict.fromkeys(source_of(case).notes_before_solving()))
         except StudyError as error:
             found.refusals[case.name] = str(error)
             if stop_at_refusal:

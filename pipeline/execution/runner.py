@@ -144,16 +144,16 @@ def _claim(folder: ResultFolder | None, stack: ExitStack) -> None:
 
 def _check(study: Study, tasks: Sequence[Task]) -> None:
     """A seam is refused only if none of its sections can be built. The others then fail on their own."""
-    from ..analysis.plan import plan_case  # a run with nothing to solve does without SciPy
+    from ..sources.choice import source_of  # a run with nothing to solve does without SciPy
 
     if not study.seam_key:
         for task in tasks:
-            plan_case(task.case)
+            source_of(task.case)
         return
     refusals = []
     for case in study.cases:
         try:
-            plan_case(case)
+            source_of(case)
         except StudyError as error:
             refusals.append(error)
         else:
@@ -164,11 +164,11 @@ def _check(study: Study, tasks: Sequence[Task]) -> None:
 def _solve_here(task: Task) -> list[tuple[Case, CaseResult]]:
     from threadpoolctl import threadpool_limits
 
-    from ..analysis.plan import plan_case
+    from ..sources.choice import source_of
     from .solve_case import solve_case
 
     with threadpool_limits(1):
-        plan_case(task.case)
+        source_of(task.case)
         return [(task.case, solve_case(*task))]
 
 

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import cloudpickle
 
-from ..results.case_result import CaseResult, failed_row
+from ..results.case_result import CaseResult, failed_case
 from ..study.study import Case
 from .launch import launch
 from .worker import describe
@@ -45,7 +45,7 @@ class LostCaseError(Exception):
 
 
 def lost(case: Case, reason: str) -> CaseResult:
-    return CaseResult([failed_row(method, reason) for method in case.inputs.analysis.methods], is_final=False)
+    return failed_case(case.inputs, reason, is_final=False)
 
 
 def usable_cores() -> int:

@@ -50,10 +50,10 @@ def _along_welds(solution: Solution) -> dict[str, Chart]:
         line = solution.along.get((method.name, readout.site.name))
         if not line or Trait.COMPANION in method.traits:
             continue
-        headline = method.headline_among(line[0].estimates)
-        names = [headline, *(name for name in (SHEAR, "normal", "linearised") if name in line[0].estimates)]
-        columns = {STATION: np.array([result.site.station for result in line])}
-        columns |= {name: np.array([result.estimates[name].value for result in line]) for name in names}
+        headline = method.headline_among(line[0])
+        names = [headline, *(name for name in (SHEAR, "normal", "linearised") if name in line[0])]
+        columns = {STATION: np.array([station[headline].station for station in line])}
+        columns |= {name: np.array([station[name].value for station in line]) for name in names}
         worst = solution.estimates[method.name, readout.site.name, headline]
         found[f"along_{method.name}_{readout.site.name}"] = Chart(
             "along",

@@ -14,9 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
 from ...geometries.solved.result_model import ResultModel
+from ...postproc.stress.structural import RULE_POINTS
 from ...postproc.welds.creases import creases_of
 from ...postproc.welds.methods import SolvedWelds
-from ...postproc.welds.sides import RULE_POINTS
 from ...postproc.welds.welds import Weld
 from ...readers.result_file import as_tensors
 from ...readers.surfaces.skin import dot, unit
@@ -127,7 +127,7 @@ def stress_plot(solved: SolvedWelds, lines: Mapping[str, Line], title: str) -> b
     )
     station = int(np.searchsorted(weld.line.distances, worst.station or 0.0))
     model, (_, close_up) = weld.model, _close_up(weld, station)
-    factors = solved.factors_at(weld, station)
+    factors = solved.weights_at(weld, station)
     stress = sum(factor * step.stress for factor, step in zip(factors, solved.steps, strict=True))
     # The notches' own stresses have no limit, and would leave no colours for the plates.
     highest = 1.2 * max(

@@ -10,6 +10,7 @@ from rich.text import Text
 from ...base.textfile import printable
 from ...postproc.fatigue.codes.design_code import ANY_CLASS, EVIDENCE, DesignCode, DesignCurve
 from ...postproc.fatigue.codes.iiw import GOUGH_POLLARD
+from ...postproc.fatigue.sn.sn_curve import slope_past_the_knee
 
 
 def curve_table(code: DesignCode) -> Table:
@@ -76,7 +77,7 @@ def _slopes(design: DesignCurve) -> str:
     curve, constant = design.curve, design.constant_amplitude_slope
     text = f"{curve.slope:.3g}"
     if math.isfinite(curve.knee):
-        text += f" to {curve.knee:.2g}, {curve.slope_after or 2 * curve.slope - 1:g}"
+        text += f" to {curve.knee:.2g}, {slope_past_the_knee(curve):g}"
     if math.isfinite(curve.cut_off):
         text += f" to {curve.cut_off:.2g}"
     if constant:

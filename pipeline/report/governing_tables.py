@@ -1,15 +1,15 @@
 """The governing numbers of one case, and of every case of a study."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from ...base.parameters import show
 from ..results.case_result import WHOLE_JOINT, CaseResult, Row, Slot, common_unit
 from ..study.keys import flatten, with_entries
 from ..study.study import Case, Study
+from .check_table import outcome_cell
+from .conclusion import Conclusion
 from .grid import Cell, Column, Grid, number_cell, shown_unit, text_column
 from .life_table import is_by_monte_carlo, judged_headlines, unseen_legend
-from .outcomes import OUTCOMES
-from .verdict import Verdict
 
 _MOST_QUANTITIES = 14
 """A case with more than these shows only each method's main quantity."""
@@ -57,39 +57,40 @@ def headline_columns(results: Sequence[CaseResult]) -> dict[Slot, str | None]:
     return {slot: common_unit(found[slot]) for slot in sorted(found, key=rank)}
 
 
-def shown_cases(verdict: Verdict, results: Sequence[CaseResult], most: int) -> list[int]:
-    """Their numbers, in order. A cut leaves in the governing case first, and then those in trouble."""
+def shown_cases(conclusion: Conclusion, results: Sequence[CaseResult], most: int) -> list[int]:
+    """The numbers of the cases to show, in order. A cut keeps the governing case, and then those in trouble."""
 
     def urgency(number: int) -> tuple[bool, bool, bool]:
-        return number != verdict.case, results[number].is_fine, verdict.outcomes[number] in ("passes", "")
+        return (
+            number != conclusion.case,
+            results[number].is_fine,
+            conclusion.outcomes[number] in ("passes", "none"),
+        )
 
     return sorted(sorted(range(len(results)), key=urgency)[:most])
 
 
 def case_grid(
-    study: Study, results: Sequence[CaseResult], verdict: Verdict, most: int, is_full: bool
+    study: Study, results: Sequence[CaseResult], conclusion: Conclusion, most: int, is_full: bool
 ) -> Grid:
     """One row for each case. The `is_full` table also has the varied keys, and each number's own error."""
-    units, shown = headline_columns(results), shown_cases(verdict, results, most)
+    units, shown = headline_columns(results), shown_cases(conclusion, results, most)
     headlines = {number: judged_headlines(results[number]) for number in shown}
     keys = [
         key
         for key in study.varied
-        if is_full and not all(key.partition(".")[2] in own.name for own in study.cases)
+        if is_full and not all(key.partition(".")[2] in case.name for case in study.cases)
     ]
-    has_outcomes = any(verdict.outcomes)
+    has_outcomes = set(conclusion.outcomes) != {"none"}
     columns = [text_column("case"), *([text_column("verdict")] if has_outcomes else [])]
     columns += [text_column(key.partition(".")[2]) for key in keys]
-    for slot, unit in units.items():
-        is_shared = sum(other.title == slot.title for other in units) > 1
-        details = [slot.quantity if is_full or is_shared else slot.label, shown_unit(unit) if is_full else ""]
-        columns.append(Column(slot.title if is_full else slot.method, "\n".join(filter(None, details))))
+    columns += _number_columns(units, is_full)
     rows = []
     for number in shown:
-        case, outcome = study.cases[number], verdict.outcomes[number]
+        case, outcome = study.cases[number], conclusion.outcomes[number]
         given = with_entries(flatten(case.resolved()), study.varied) if keys else {}
         cells = [Cell(case.name, tone="" if results[number].is_fine else "bad")]
-        cells += [Cell(outcome, tone=OUTCOMES[outcome])] if has_outcomes else []
+        cells += [outcome_cell(outcome)] if has_outcomes else []
         cells += [Cell(show(given.get(key, ""))) for key in keys]
         rows.append(
             [
@@ -106,8 +107,17 @@ def case_grid(
         else ""
     ]
     if not is_full:
-        legend += _short_legend(units, [row for own in headlines.values() for row in own.values()])
+        legend += _short_legend(
+            units, [row for of_a_case in headlines.values() for row in of_a_case.values()]
+        )
     return Grid(columns, rows, ". ".join(filter(None, [*legend, unseen_legend(results)])))
+
+
+def _number_columns(units: dict[Slot, str | None], is_full: bool) -> Iterator[Column]:
+    for slot, unit in units.items():
+        is_shared = sum(other.title == slot.title for other in units) > 1
+        details = [slot.quantity if is_full or is_shared else slot.label, shown_unit(unit) if is_full else ""]
+        yield Column(slot.title if is_full else slot.method, "\n".join(filter(None, details)))
 
 
 def _short_legend(units: dict[Slot, str | None], rows: Sequence[Row]) -> list[str]:

@@ -13,7 +13,7 @@ Tone = Literal["", "good", "caution", "bad"]
 class Cell(NamedTuple):
     text: str = ""
     detail: str = ""
-    """It is shown more faintly, after the text."""
+    """What is shown more faintly after the text, such as an error."""
     tone: Tone = ""
 
 
@@ -30,13 +30,13 @@ class Grid:
     legend: str = ""
     title: str = ""
     names: int = 1
-    """So many leading columns name the row, and are repeated when the table is split."""
+    """The number of leading columns that name the row. They are repeated when the table is split."""
 
     def __bool__(self) -> bool:
         return bool(self.rows) and len(self.columns) > self.names
 
     def split(self, most: int) -> list["Grid"]:
-        """Into tables of about one width, with at most so many columns beside the names. The last has the legend."""
+        """Splits the grid into tables of about one width, with at most `most` columns beside the names."""
         count = len(self.columns) - self.names
         width = math.ceil(count / math.ceil(count / most)) if self else 1
         parts = []
@@ -59,7 +59,7 @@ def text_column(heading: str) -> Column:
 
 
 def number_cell(row: Row | None, with_unit: bool = False, with_error: bool = True) -> Cell:
-    """A * marks a life that does not cover every way to fail."""
+    """The cell of a row's value. A * marks a life that does not cover every way to fail."""
     if row is None:
         return Cell()
     text = (
@@ -71,7 +71,7 @@ def number_cell(row: Row | None, with_unit: bool = False, with_error: bool = Tru
 
 
 def shown_value(row: Row) -> str:
-    """A ! marks a number that misses the tolerance."""
+    """A row's value as text. A ! marks a number that misses the tolerance."""
     if row.value is None:
         return "–"
     if row.unit == "cycles" or (row.unit == "repeats" and row.value >= 1e4):
@@ -79,8 +79,12 @@ def shown_value(row: Row) -> str:
     elif row.is_small and abs(row.value) < 1e-3 and (row.unit == "MPa" or row.exponent):
         text = "0.000"  # it is only noise
     else:
-        text = f"{row.value:#.4g}".rstrip(".")
+        text = shown_number(row.value)
     return text if row.status == "ok" else f"{text}!"
+
+
+def shown_number(value: float) -> str:
+    return f"{value:#.4g}".rstrip(".")
 
 
 def shown_error(error: float | None) -> str:

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from ..results.case_result import WHOLE_JOINT, CaseResult, Row, Slot
-from ..study.study import Case
-from .crack_life import worst_crack_life
+from ...postproc.verdict import Check
+from ..results.case_result import CaseResult, Row, Slot
+from .check_table import by_severity, outcome_cell
 from .grid import Cell, Column, Grid, number_cell, text_column
-from .outcomes import OUTCOMES, Outcome
 
 _BY_MONTE_CARLO = re.compile(r"cycles_(?P<survival>\d+)_at_(?P<range>.+)")
 
@@ -19,85 +18,62 @@ class JointLife(NamedTuple):
     """The method that gave the stress."""
     main: Row
     rows: dict[str, Row]
-    """By the first word of their quantities. They are all those of the site that governs `main`."""
-
-    @property
-    def outcome(self) -> Outcome:
-        """A pass needs the utilisation and its error together to be within 1."""
-        if not self.main.quantity.startswith("utilisation"):
-            return ""
-        if (utilisation := self.main.value) is None:
-            return "cannot be judged"
-        if utilisation > 1:
-            return "fails"
-        is_certain = self.main.status == "ok" and utilisation * (1 + (self.main.error or 0)) <= 1
-        return "passes" if is_certain else "too close to tell"
+    """The rows of the site that governs `main`, by the first word of their quantities."""
 
     @property
     def place(self) -> str:
-        along = "" if self.main.station is None else f", {self.main.station:.4g} mm along it"
-        return self.main.governing_site + along
+        return place_of(self.main.governing_site, self.main.station)
+
+
+def place_of(site: str, station: float | None) -> str:
+    return site if station is None else f"{site}, {station:.4g} mm along it"
 
 
 def joint_lives(result: CaseResult) -> list[JointLife]:
     lives = []
-    for main in (row for row in result.rows if row.basis and row.site == WHOLE_JOINT and row.is_headline):
-        if main.value is None:
-            main = _overloaded_instead(main, result)
+    for main in (row for row in judged_headlines(result).values() if row.basis):
         place = main.basis, main.governing_site, main.station
-        own = (row for row in result.rows if (row.basis, row.site, row.station) == place)
-        lives.append(JointLife(main.basis, main, {row.quantity.partition("_")[0]: row for row in own}))
+        of_the_site = (row for row in result.rows if (row.basis, row.site, row.station) == place)
+        lives.append(
+            JointLife(main.basis, main, {row.quantity.partition("_")[0]: row for row in of_the_site})
+        )
     return lives
 
 
-def _overloaded_instead(failed: Row, result: CaseResult) -> Row:
-    """One site without a life leaves the joint without one, but must not hide another site that fails."""
-    overloaded = [
-        row
-        for row in result.rows
-        if row.quantity == failed.quantity == f"utilisation_{failed.basis}" and not row.governing_site
-        if (row.value or 0) > 1
-    ]
-    worst = max(overloaded, key=lambda row: row.severity, default=None)
-    if worst is None:
-        return failed
-    unseen = tuple(note for note in failed.notes if note.kind == "unseen")
-    return replace(worst, governing_site=worst.site, notes=worst.notes + unseen)
-
-
 def judged_headlines(result: CaseResult) -> dict[Slot, Row]:
-    """The main numbers, with the utilisations that the verdict rests on."""
-    return {
-        slot: _overloaded_instead(row, result) if row.basis and row.value is None else row
-        for slot, row in result.headlines.items()
-    }
-
-
-def life_grid(case: Case, result: CaseResult) -> Grid:
-    lives = joint_lives(result)
-    names = _shown_quantities(lives)
-    columns = [Column(name, "MPa" if name in ("range", "shear") else "") for name in names]
-    rows = []
-    for life in lives:
-        found = life.rows | {life.main.quantity.partition("_")[0]: life.main}
-        cells = (number_cell(found.get(name), with_error=found.get(name) is life.main) for name in names)
-        rows.append(
-            [
-                Cell(life.basis),
-                Cell(life.main.governing_site),
-                *cells,
-                Cell(life.outcome, tone=OUTCOMES[life.outcome]),
-            ]
-        )
-    if lives and (crack := worst_crack_life(case, result)):
-        found = {
-            row.quantity: row
+    """The main numbers. One site without a life leaves the joint without one, but must not hide a site that fails."""
+    headlines = result.headlines
+    for slot, whole in headlines.items():
+        if not whole.basis or whole.value is not None:
+            continue
+        failing = {(check.site, check.station) for check in result.checks if check.outcome == "fails"}
+        rows = [
+            row
             for row in result.rows
-            if (row.method, row.site) == (crack.row.method, crack.site)
+            if row.quantity == whole.quantity and (row.site, row.station) in failing
+        ]
+        if worst := max(rows, key=lambda row: row.severity, default=None):
+            unseen = tuple(note for note in whole.notes if note.kind == "unseen")
+            headlines[slot] = replace(worst, governing_site=worst.site, notes=worst.notes + unseen)
+    return headlines
+
+
+def life_grid(result: CaseResult) -> Grid:
+    """One row for each method that has a life, with the outcome of its most severe check."""
+    lives, checks, rows = joint_lives(result), by_severity(result.checks), []
+    names = _shown_quantities(lives, bool(checks))
+    for life in lives:
+        numbers = life.rows | {life.main.quantity.partition("_")[0]: life.main}
+        cells = (number_cell(numbers.get(name), with_error=numbers.get(name) is life.main) for name in names)
+        outcome = _outcome(life, checks, [other.basis for other in lives])
+        rows.append([Cell(life.basis), Cell(life.main.governing_site), *cells, outcome])
+    for check in [check for check in checks if check.is_a_mean_life][:1]:
+        numbers = {
+            row.quantity: row for row in result.rows if (row.method, row.site) == (check.method, check.site)
         }
-        cells = (number_cell(found.get(name), with_error=found.get(name) is crack.row) for name in names)
-        judged = Cell(crack.outcome, tone=OUTCOMES[crack.outcome])
-        rows.append([Cell(crack.row.method), Cell(crack.site), *cells, judged])
+        cells = (number_cell(numbers.get(name)) for name in names)
+        rows.append([Cell(check.method), Cell(check.site), *cells, outcome_cell(check.outcome)])
+    columns = [Column(name, "MPa" if name in ("range", "shear") else "") for name in names]
     return Grid(
         [text_column("life by"), text_column("worst at"), *columns, text_column("")],
         rows,
@@ -105,12 +81,21 @@ def life_grid(case: Case, result: CaseResult) -> Grid:
     )
 
 
-def _shown_quantities(lives: Sequence[JointLife]) -> list[str]:
-    """Repeats are shown only where they differ from the cycles, and damage only over a design life."""
+def _outcome(life: JointLife, checks: Sequence[Check], bases: Sequence[str]) -> Cell:
+    """The most severe of the life's own checks, and of a companion's at the site that governs it."""
+    for check in checks:
+        is_shared = check.covers and check.method not in bases and check.site == life.main.governing_site
+        if check.method == life.basis or is_shared:
+            return outcome_cell(check.outcome)
+    return Cell()
+
+
+def _shown_quantities(lives: Sequence[JointLife], has_design_life: bool) -> list[str]:
+    """The columns of the lives. Repeats are shown only where they differ from the cycles, and damage only over a design life."""
     names = ["range", *(["shear"] if any("shear" in life.rows for life in lives) else []), "cycles"]
     if any(life.rows and life.rows["repeats"].value != life.rows["cycles"].value for life in lives):
         names.append("repeats")
-    if any(life.outcome for life in lives):
+    if has_design_life:
         names += ["damage", "utilisation"]
     return names
 
@@ -126,17 +111,17 @@ def is_by_monte_carlo(row: Row) -> bool:
 
 
 def monte_carlo_grid(results: dict[str, CaseResult]) -> Grid:
-    """`results` holds the cases to show, by name."""
+    """The Monte Carlo lives of some cases, which `results` holds by name."""
     lines: dict[tuple[str, str], dict[str, Row]] = {}
     for name, result in results.items():
         for row in result.rows:
             if row.site in result.groups and (found := _BY_MONTE_CARLO.fullmatch(row.quantity)):
                 lines.setdefault((name, f"{row.site}, {found['survival']} %"), {})[found["range"]] = row
-    ranges = sorted({own for line in lines.values() for own in line}, key=float)
+    ranges = sorted({size for line in lines.values() for size in line}, key=float)
     return Grid(
-        [text_column("case"), text_column("survival"), *(Column(own, "MPa") for own in ranges)],
+        [text_column("case"), text_column("survival"), *(Column(size, "MPa") for size in ranges)],
         [
-            [*map(Cell, names), *(number_cell(line.get(own)) for own in ranges)]
+            [*map(Cell, names), *(number_cell(line.get(size)) for size in ranges)]
             for names, line in lines.items()
         ],
         "Monte Carlo lives in cycles, at each nominal stress range. A run-out is shown as crack_growth.run_out.",

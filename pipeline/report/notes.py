@@ -16,9 +16,9 @@ _MOST_NAMED = 3
 
 class GatheredNote(NamedTuple):
     note: Note
-    """It is about every method that gave it."""
+    """The note, which is about every method that gave it."""
     cases: str
-    """The cases that have it, unless all do."""
+    """The cases that have the note, unless all do."""
 
     @property
     def label(self) -> str:
@@ -44,10 +44,10 @@ def gathered_notes(study: Study, results: Sequence[CaseResult]) -> list[Gathered
 
     gathered = []
     for note in sorted(cases, key=rank):
-        own = cases[note]
-        more = f" and {len(own) - _MOST_NAMED} more" if len(own) > _MOST_NAMED else ""
+        with_it = cases[note]
+        more = f" and {len(with_it) - _MOST_NAMED} more" if len(with_it) > _MOST_NAMED else ""
         gathered.append(
-            GatheredNote(note, "" if len(own) == len(names) else ", ".join(own[:_MOST_NAMED]) + more)
+            GatheredNote(note, "" if len(with_it) == len(names) else ", ".join(with_it[:_MOST_NAMED]) + more)
         )
     return gathered
 
@@ -57,13 +57,15 @@ def merged(notes: Sequence[Note]) -> list[Note]:
     methods: dict[Note, dict[str, None]] = {}
     for note in notes:
         methods.setdefault(replace(note, about=""), {})[note.about] = None
-    return [replace(note, about="" if "" in own else ", ".join(own)) for note, own in methods.items()]
+    return [replace(note, about="" if "" in names else ", ".join(names)) for note, names in methods.items()]
 
 
 def _of_case(result: CaseResult) -> list[Note]:
-    """What one life does not cover stands beside its number. It is a warning too unless another life covers all."""
-    is_covered = any(not life.main.unseen and life.main.value is not None for life in joint_lives(result))
-    notes = [note for note in result.notes if not (is_covered and note.kind == "unseen")]
+    """What one life does not cover stands beside its number. It is a warning too, unless the checks tell of it."""
+    is_told = result.checks or any(
+        not life.main.unseen and life.main.value is not None for life in joint_lives(result)
+    )
+    notes = [note for note in result.notes if not (is_told and note.kind == "unseen")]
     return [*(_problem(row) for row in result.rows if row.status != "ok"), *notes]
 
 

@@ -12,11 +12,11 @@ from ...base.textfile import printable
 from ...solvers.materials.named_materials import MATERIALS
 from ..results.case_result import CaseResult
 from ..study.study import Study
+from .conclusion import Conclusion, conclusion_of
 from .governing_tables import case_grid, shown_cases, stress_grid
 from .grid import Cell, Grid
 from .life_table import life_grid, monte_carlo_grid
 from .notes import GatheredNote, gathered_notes
-from .verdict import Verdict, study_verdict
 from .weld_table import weld_grid
 
 _SCREEN_LINES = 44
@@ -26,20 +26,21 @@ _STYLES = {"": "", "good": "green", "caution": "yellow", "bad": "red"}
 
 
 def print_summary(console: Console, study: Study, results: Sequence[CaseResult]) -> None:
-    verdict = study_verdict(study, results)
+    conclusion = conclusion_of(study, results)
     shown: list[Text | Table] = [
         Text.assemble(
-            (f"{verdict.heading}. ", f"bold {_STYLES[verdict.tone]}"), printable(" ".join(verdict.sentences))
+            (f"{conclusion.heading}. ", f"bold {_STYLES[conclusion.tone]}"),
+            printable(" ".join(conclusion.sentences)),
         )
     ]
-    if verdict.answer:
-        shown.insert(0, Text(printable(verdict.answer), "bold"))
-    for grid in filter(None, _grids(study, results, verdict)):
+    if conclusion.answer:
+        shown.insert(0, Text(printable(conclusion.answer), "bold"))
+    for grid in filter(None, _grids(study, results, conclusion)):
         for part in _fitting(console, grid):
             shown += [Text(), _table(part), *([Text(printable(part.legend), "dim")] if part.legend else [])]
     shown.append(Text())
     console.print(*shown, sep="\n")
-    used = sum(len(console.render_lines(own, pad=False)) for own in shown)
+    used = sum(len(console.render_lines(part, pad=False)) for part in shown)
     _print_notes(console, gathered_notes(study, results), _SCREEN_LINES - used)
 
 
@@ -48,21 +49,21 @@ def labelled(label: str, text: str) -> Text:
     return Text.assemble((f"{label}: ", colour), printable(text))
 
 
-def _grids(study: Study, results: Sequence[CaseResult], verdict: Verdict) -> list[Grid]:
-    simulated = shown_cases(verdict, results, _MOST_SIMULATED_CASES)
+def _grids(study: Study, results: Sequence[CaseResult], conclusion: Conclusion) -> list[Grid]:
+    simulated = shown_cases(conclusion, results, _MOST_SIMULATED_CASES)
     by_monte_carlo = monte_carlo_grid({study.cases[number].name: results[number] for number in simulated})
     if len(results) > 1:
-        return [case_grid(study, results, verdict, _MOST_CASES, is_full=False), by_monte_carlo]
+        return [case_grid(study, results, conclusion, _MOST_CASES, is_full=False), by_monte_carlo]
     case, result = study.cases[0], results[0]
     stresses = weld_grid(case, result, _MOST_WELDS) or stress_grid(case, result)
-    return [life_grid(case, result), stresses, by_monte_carlo]
+    return [life_grid(result), stresses, by_monte_carlo]
 
 
 def _print_notes(console: Console, notes: Sequence[GatheredNote], free_lines: int) -> None:
     """The warnings and a few notes are always shown, and further notes while the screen has room."""
-    warnings = sum(own.is_warning for own in notes)
-    for number, own in enumerate(notes):
-        line = labelled(own.label, f"{own.note.line} [{own.cases}]" if own.cases else own.note.line)
+    warnings = sum(entry.is_warning for entry in notes)
+    for number, entry in enumerate(notes):
+        line = labelled(entry.label, f"{entry.note.line} [{entry.cases}]" if entry.cases else entry.note.line)
         free_lines -= len(console.render_lines(line, pad=False))
         if free_lines < 0 and number >= min(warnings + _LEAST_NOTES, _MOST_WARNINGS):
             left = [f"{warnings - number} more warnings and"] if warnings > number else []

@@ -1,4 +1,4 @@
-"""The welds of a solved model, with the most severe first."""
+"""The welds that a study names, with the most severe first."""
 
 from typing import NamedTuple
 
@@ -11,14 +11,14 @@ from .grid import Cell, Column, Grid, number_cell, text_column
 class RankedWeld(NamedTuple):
     name: str
     station: float
-    """Where along it the most severe of its numbers is."""
+    """Where along the weld the most severe of its numbers is."""
     rows: dict[str, Row]
-    """Its main numbers, by their headings."""
+    """The weld's main numbers, by their headings."""
 
 
 def ranked_welds(case: Case, result: CaseResult) -> list[RankedWeld]:
     ranked = []
-    for name, line in weld_lines(result).items() if case.inputs.geometry.family == "results" else ():
+    for name, line in weld_lines(result).items() if case.inputs.geometry.weld_names else ():
         rows = worst_rows(line)
         leading = max(rows, key=lambda row: (bool(row.basis), row.severity))
         headed = {row.quantity if row.basis else f"{row.method} ({row.unit})": row for row in rows}
@@ -33,7 +33,7 @@ def weld_grid(case: Case, result: CaseResult, most: int) -> Grid:
     return Grid(
         [text_column("weld"), Column("worst at", "mm"), *map(Column, headings)],
         [
-            [Cell(name), Cell(f"{station:.4g}"), *(number_cell(rows.get(own)) for own in headings)]
+            [Cell(name), Cell(f"{station:.4g}"), *(number_cell(rows.get(heading)) for heading in headings)]
             for name, station, rows in welds[:most]
         ],
         f"The worst {most} of {len(welds)} welds." if len(welds) > most else "",

@@ -7,7 +7,9 @@ from typing import Any, Literal, NamedTuple
 from ...base.notes import Note, Notes, as_message, failure
 from ...postproc.governing import severity
 from ...postproc.method import Harm
+from ...postproc.verdict import Check, Verdict, verdict_of
 from ...postproc.working import Working
+from ..study.schema import Inputs
 
 Status = Literal["ok", "unconverged", "failed"]
 
@@ -33,15 +35,15 @@ class Row:
     status: Status = "ok"
     notes: Notes = ()
     governing_site: str = ""
-    """On the row of a group such as `toe`, the site whose number it repeats."""
+    """The site whose number the row repeats, if it is that of a group such as `toe`."""
     exponent: float = 0.0
-    """That of an intensity in MPa mm^exponent."""
+    """The exponent in the unit of an intensity, MPa mm^exponent."""
     harm: Harm = None
     is_headline: bool = False
     basis: str = ""
-    """For a life, the method that gave the stress."""
+    """The method that gave the stress, if the row is that of a life."""
     station: float | None = None
-    """On a row along a weld, the distance along it."""
+    """The distance along the weld in mm, if the row lies on one."""
 
     @property
     def message(self) -> str:
@@ -51,7 +53,7 @@ class Row:
 
     @property
     def cells(self) -> tuple[Any, ...]:
-        """Its values for `COLUMNS`."""
+        """The row's values for `COLUMNS`."""
         return tuple(getattr(self, column) for column in COLUMNS)
 
     @property
@@ -84,7 +86,7 @@ class Slot(NamedTuple):
     label: str
     """A group of sites, or for the whole joint's life the method that gave the stress."""
     quantity: str
-    """Cases may differ in their main quantity, as a life with and without a design life does."""
+    """The main quantity, in which cases may differ, as a life with and without a design life does."""
 
     @property
     def title(self) -> str:
@@ -102,10 +104,16 @@ class CaseResult:
     files: dict[str, bytes] = field(default_factory=dict)
     """The files' contents by name. Once they are stored, only the names remain."""
     is_final: bool = True
-    """False after a crash or a time-out, which another run may not meet."""
+    """Whether another run would give the same. It might not after a crash or a time-out."""
     is_reused: bool = False
     workings: list[Working] = field(default_factory=list)
     """The arithmetic of the governing results. Only a case with pictures has it."""
+    checks: list[Check] = field(default_factory=list)
+    """Every way to fail by every method. A case without a design life has none."""
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.checks)
 
     @property
     def is_fine(self) -> bool:
@@ -120,7 +128,15 @@ class CaseResult:
         return found
 
 
+def failed_case(inputs: Inputs, reason: str, is_final: bool = True) -> CaseResult:
+    """The result of a case of which nothing could be solved."""
+    checks = [Check(WHOLE_JOINT, "toe", "", "not_assessed", reason=reason)] if inputs.has_design_life else []
+    return CaseResult(
+        [failed_row(method, reason) for method in inputs.analysis.methods], is_final=is_final, checks=checks
+    )
+
+
 def common_unit(rows: Iterable[Row]) -> str | None:
-    """None if the rows differ in their unit, as intensities at different angles do."""
+    """The rows' unit, or None if they differ in it, as intensities at different angles do."""
     units = {row.unit for row in rows if row.value is not None}
     return None if len(units) > 1 else min(units, default="")

@@ -8,8 +8,7 @@ import pandas as pd
 
 from ...base.errors import StudyError
 from ...postproc.fatigue.loading.collective import stress_cycles
-from ...postproc.fatigue.loading.load_path import OneSignal
-from ...postproc.fatigue.loading.paths import load_path
+from ...postproc.fatigue.loading.from_table import load_on
 from ...postproc.readout import CLAMPING
 from ..study.schema import Inputs
 
@@ -17,13 +16,17 @@ from ..study.schema import Inputs
 def collective(
     inputs: Inputs, rows: Sequence[Mapping[str, Any]], method: str, quantity: str, repeats: float
 ) -> pd.DataFrame:
-    path = load_path(inputs.load, inputs.geometry, inputs.material.youngs_modulus, False, False)
-    is_linear = not (inputs.analysis.plasticity or inputs.analysis.straightening)
-    has_several_steps = inputs.geometry.family == "results" and len(inputs.load.channels or ()) > 1
+    cycles = load_on(inputs.geometry, inputs.load).driving_cycles
     if inputs.geometry.form != "plane":
         rows = [row for row in rows if "governing_site" in row]  # each line has a row for every station
-    if has_several_steps or not (is_linear and inputs.load.is_proportional and isinstance(path, OneSignal)):
+    if (
+        not (cycles and inputs.load.is_proportional)
+        or inputs.analysis.plasticity
+        or inputs.analysis.straightening
+    ):
         raise StudyError("a collective needs stresses that are proportional to the load")
+    if inputs.load.channels:  # the stresses are those of the largest instant
+        cycles = cycles.scaled(1 / max(cycles.ends, key=abs))
 
     def stresses(name: str) -> dict[str, float]:
         """A von Mises stress takes the sign of the principal stress."""
@@ -39,6 +42,6 @@ def collective(
     if not (declared and declared.follows_load and stresses(quantity)) or quantity.startswith(CLAMPING):
         raise StudyError(f"the case has no stress {quantity} from {method} that follows the load")
     frame = stress_cycles(
-        path.cycles, stresses(quantity), stresses(CLAMPING + quantity), declared.has_sign, repeats
+        cycles, stresses(quantity), stresses(CLAMPING + quantity), declared.has_sign, repeats
     )
     return frame if inputs.load.is_varying else frame.droplevel("block")

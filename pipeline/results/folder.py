@@ -15,12 +15,13 @@ from pydantic import TypeAdapter
 from ...base.errors import StudyError
 from ...base.input_file import InputFile
 from ...base.notes import Note
+from ...postproc.verdict import CHECK_COLUMNS, Check, study_verdict
 from ...postproc.working import Working
 from ..study.results_file import FORMAT, FORMAT_VERSION
 from ..study.study import Case, Study
 from .case_result import COLUMNS, CaseResult, Row
 from .fingerprint import case_key, versions
-from .table import csv_table
+from .table import check_records, csv_bytes, csv_table
 from .writing import folder_names, safe_name, write_file, write_files
 
 _RECORD = "case.json"
@@ -38,7 +39,7 @@ class ResultFolder:
         return self.path / "cases" / self._names[case.name]
 
     def claim(self) -> None:
-        """The system frees the lock however the run ends."""
+        """Locks the folder for this run. The system frees the lock however the run ends."""
         self._earlier = self._earlier_document()
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -54,6 +55,7 @@ class ResultFolder:
         self._lock.release()
 
     def stored(self, case: Case, pictures: bool) -> CaseResult | None:
+        """The case's result from an earlier run, if that is whole and up to date."""
         folder = self.case_folder(case)
         with suppress(*_DAMAGED):
             record = json.loads((folder / _RECORD).read_bytes())
@@ -63,19 +65,11 @@ class ResultFolder:
                 and all((folder / name).is_file() for name in record["files"])
             )
             if record["key"] == case_key(case) and is_whole:
-                rows = [
-                    Row(**row | {"notes": tuple(Note(*note) for note in row["notes"])})
-                    for row in record["rows"]
-                ]
-                notes, files = [Note(*note) for note in record["notes"]], dict.fromkeys(record["files"], b"")
-                workings = _workings_type().validate_python(record["workings"]) if pictures else []
-                return CaseResult(
-                    rows, record["groups"], notes, record["models"], files, is_reused=True, workings=workings
-                )
+                return _restored(record, pictures)
         return None
 
     def store(self, case: Case, result: CaseResult, pictures: bool) -> None:
-        """The record first gives up its key and claims the new files, so an interruption leaves nothing unowned."""
+        """Saves a case. Its record first claims the new files, so that an interruption leaves none unowned."""
         folder, earlier = self.case_folder(case), []
         with suppress(*_DAMAGED):
             earlier = [str(name) for name in json.loads((folder / _RECORD).read_bytes())["files"]]
@@ -95,6 +89,7 @@ class ResultFolder:
             "notes": _as_lists(result.notes),
             "models": result.models,
             "workings": [asdict(working) for working in result.workings],
+            "checks": [vars(check) for check in result.checks],
             "rows": [vars(row) | {"notes": _as_lists(row.notes)} for row in result.rows],
         }
         write_file(folder / _RECORD, json.dumps(record).encode())
@@ -108,7 +103,7 @@ class ResultFolder:
         return is_same and "report.html" in files and all((self.path / name).is_file() for name in files)
 
     def finish(self, results: Sequence[CaseResult], report: dict[str, bytes] | None) -> None:
-        """`report` is None to keep the one that is there."""
+        """Writes the study's own files. `report` is None to keep the one that is there."""
         inputs = {
             _stored_name(file): file.content for case in self.study.cases for file in case.files.values()
         }
@@ -121,7 +116,8 @@ class ResultFolder:
             "varied": self.study.varied,
             "notes": self.study.notes,
             "report": self.study.heading.model_dump(exclude_none=True),
-            "files": list(dict.fromkeys([*kept, *inputs, *(report or ())])),
+            "files": list(dict.fromkeys([*kept, "checks.csv", *inputs, *(report or ())])),
+            "verdict": dict(study_verdict(result.verdict for result in results)),
         }
         # One case at a time, since all of them as dictionaries would take ten times the memory.
         cases = b", ".join(
@@ -134,6 +130,7 @@ class ResultFolder:
         tables = {
             "results.json": b'%s, "cases": [%s]}' % (_as_json(document).removesuffix(b"}"), cases),
             "results.csv": csv_table(self.study, results),
+            "checks.csv": csv_bytes(("case", *CHECK_COLUMNS), check_records(self.study, results)),
         }
         write_files(self.path, tables | (report or {}))
         _remove(self.path, set(self._earlier.get("files", ())) - set(document["files"]))
@@ -162,6 +159,8 @@ class ResultFolder:
             "notes": [note.line for note in result.notes],
             "plug_ins": case.inputs.plug_ins,
             "files": [f"cases/{self._names[case.name]}/{name}" for name in result.files],
+            "verdict": dict(result.verdict),
+            "checks": [{name: getattr(check, name) for name in CHECK_COLUMNS} for check in result.checks],
             "results": [_described(row) for row in result.rows],
         }
 
@@ -177,13 +176,26 @@ class ResultFolder:
                 if document["format_version"] > FORMAT_VERSION:
                     earlier = {}
         ours = {"results.json", "results.csv", *earlier["files"]} if earlier else set()
-        for name in ("results.json", "results.csv", "report.html", "kitagawa.png", "seam.png"):
+        for name in ("results.json", "results.csv", "checks.csv", "report.html", "kitagawa.png", "seam.png"):
             if name not in ours and (self.path / name).exists():
                 raise StudyError(
                     f"{self.path / name} was not written by this or an earlier weldfe, and would be overwritten. "
                     "Move it, or choose another --out"
                 )
         return earlier
+
+
+def _restored(record: dict[str, Any], pictures: bool) -> CaseResult:
+    return CaseResult(
+        [Row(**row | {"notes": tuple(Note(*note) for note in row["notes"])}) for row in record["rows"]],
+        record["groups"],
+        [Note(*note) for note in record["notes"]],
+        record["models"],
+        dict.fromkeys(record["files"], b""),
+        is_reused=True,
+        workings=_workings_type().validate_python(record["workings"]) if pictures else [],
+        checks=[Check(**check | {"covers": tuple(check["covers"])}) for check in record["checks"]],
+    )
 
 
 @cache

@@ -10,10 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ...base.errors import StudyError
+from ...postproc.verdict import CHECK_COLUMNS, Verdict
 from ..study.results_file import read_results_file
 from ..study.study import stored_cases
 from .case_result import COLUMNS
-from .table import varied_values
+from .table import check_frame, varied_values
 
 if TYPE_CHECKING:
     import meshio
@@ -39,6 +40,27 @@ class Results:
     folder: Path
     table: pd.DataFrame
     document: dict[str, Any]
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """The table of `checks.csv`: one row for each way to fail, at each site, by each method.
+
+        It is empty for a study without a design life, and for a folder of a release before 0.3.0.
+        """
+        cases = self.document["cases"]
+        return check_frame(
+            (case["name"], *map(check.get, CHECK_COLUMNS))
+            for case in cases
+            for check in case.get("checks", ())
+        )
+
+    @property
+    def verdict(self) -> Verdict:
+        """The whole study's `outcome`, with the `utilisation`, `site`, `mode` and `method` of the check that governs.
+
+        The outcome is "passes", "fails", "too_close" or "incomplete", or "none" where there are no checks.
+        """
+        return Verdict(**self.document.get("verdict", {"outcome": "none"}))
 
     def field(self, method: str, case: str | None = None) -> "meshio.Mesh":
         """Returns the meshed part of the model that served a method, with its nodal values in mm and MPa.

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...base.parameters import show
 from ...postproc.readout import STATION
+from ...postproc.verdict import CHECK_COLUMNS
 from ..study.keys import flatten, with_entries
 from ..study.study import Study
 from .case_result import COLUMNS, CaseResult
@@ -48,6 +49,18 @@ def data_frame(study: Study, results: Sequence[CaseResult]) -> "pd.DataFrame":
     return pd.DataFrame(records(study, results), columns=columns(study)).astype(
         {"value": float, "error": float}
     )
+
+
+def check_records(study: Study, results: Sequence[CaseResult]) -> Iterator[tuple[Any, ...]]:
+    for case, result in zip(study.cases, results, strict=True):
+        yield from ((case.name, *(getattr(check, name) for name in CHECK_COLUMNS)) for check in result.checks)
+
+
+def check_frame(records: Iterable[tuple[Any, ...]]) -> "pd.DataFrame":
+    import pandas as pd
+
+    table = pd.DataFrame(records, columns=["case", *CHECK_COLUMNS])
+    return table.astype({"utilisation": float, "error": float, "station": float})
 
 
 def csv_table(study: Study, results: Sequence[CaseResult]) -> bytes:

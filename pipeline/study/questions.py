@@ -1,5 +1,6 @@
 """Checks a study that has a [find] table, and gives its inputs at any value of that table's key."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 from ...base.errors import StudyError
@@ -42,6 +43,17 @@ def validate_case(flat: Flat) -> Inputs:
 def inputs_at(question: Question, value: float) -> Inputs:
     register(*question.plug_ins)  # a freshly started worker knows none
     return _validate_at(question.keys, question.table.key, value)
+
+
+def at_interval_ends(inputs: Inputs, plan: Callable[[Inputs], object]) -> None:
+    """Calls `plan` with the inputs at each end of the [find] interval, and names that end in any refusal."""
+    if not inputs.question:
+        return
+    for end in inputs.question.interval:
+        try:
+            plan(inputs_at(inputs.question, end))
+        except StudyError as error:
+            raise StudyError(f"at {inputs.question.table.key} = {end:g} of find.between: {error}") from None
 
 
 def _validate_at(keys: Flat, key: str, value: float) -> Inputs:

@@ -9,7 +9,7 @@ from typing import TypeVar
 from ...base.errors import StudyError
 from ...geometries.kinds import BUILT_IN_KINDS, ShapesByKind
 from ...geometries.shape import Shape
-from ...postproc.built_in import BUILT_IN_METHODS, SOLVED_MODEL_METHODS
+from ...postproc.built_in import BUILT_IN_METHODS
 from ...postproc.fatigue.codes.asme import ASME
 from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
 from ...postproc.fatigue.codes.design_code import DesignCode
@@ -35,7 +35,7 @@ SHAPES: MutableMapping[str, type[Shape]] = ShapesByKind(BUILT_IN_KINDS)
 METHODS: dict[str, Method] = {method.name: method for method in BUILT_IN_METHODS}
 CODES: dict[str, DesignCode] = {code.name: code for code in (IIW, EN_1993, DNV, ASME, DEFAULT_CURVES)}
 
-_BUILT_IN = (*METHODS.values(), *SOLVED_MODEL_METHODS.values(), *CODES.values())
+_BUILT_IN = (*METHODS.values(), *CODES.values())
 # A method's name is also that of its table and of its rows, so it cannot be one of these.
 _TAKEN_BY_TABLES = {"geometry", "material", "load", "analysis", "mesh", "sweep", "cases", "sample", "profile"}
 _TAKEN_BY_TABLES |= {"find", "report"} | {table for method in BUILT_IN_METHODS for table in method.tables}

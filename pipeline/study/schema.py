@@ -8,9 +8,12 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from ...base.errors import StudyError
+from ...base.notes import Notes, left_out
 from ...base.parameters import ANY_CASE, WORDS, Length, StudyTable
 from ...geometries.shape import Shape
+from ...postproc.conditions import Conditions
 from ...postproc.fatigue.codes.design_code import DesignCode
+from ...postproc.fatigue.life.life_table import Life
 from ...postproc.method import Method, Trait
 from ...solvers.loads.load_table import Load
 from ...solvers.materials.material_table import Material
@@ -107,6 +110,28 @@ class Inputs:
         used = (type(self.geometry), *self.methods, self.design_code)
         return [name_of(entry) for entry in used if not is_built_in(entry)]
 
+    @property
+    def life(self) -> Life | None:
+        """The [life] table, if the case asks for that method."""
+        tables = self.method_tables.values() if any(method.derive for method in self.methods) else ()
+        return next((table for table in tables if isinstance(table, Life)), None)
+
+    @property
+    def has_design_life(self) -> bool:
+        return bool(self.life and self.life.has_design_life)
+
+    def examined(self, conditions: Conditions) -> Notes:
+        """What the methods have to say of the case before it is solved. Raises MethodError if one cannot work."""
+        checks = filter(None, (method.check for method in self.methods))
+        unused = (
+            f"the [{name}] table is not used, since analysis.methods lacks {name}"
+            for name in self.unused_tables
+        )
+        return (
+            *(note for check in checks for note in check(self.geometry, self.methods, conditions)),
+            *map(left_out, unused),
+        )
+
     def methods_with(self, trait: Trait) -> list[str]:
         return [method.name for method in self.methods if trait in method.traits]
 
@@ -159,8 +184,18 @@ def _check_family(inputs: Inputs) -> None:
         raise StudyError("analysis.plane is for joints; a void or groove is solved in three dimensions")
 
 
+def _reads_result_files(method: Method) -> bool:
+    return bool(method.derive or method.read_site or {"results", "section"} & set(method.default_for))
+
+
 def _check_solved_model(inputs: Inputs) -> None:
     load, analysis = inputs.load, inputs.analysis
+    for method in inputs.methods:
+        if not _reads_result_files(method):
+            known = ", ".join(name for name, other in METHODS.items() if _reads_result_files(other))
+            raise StudyError(
+                f"analysis.methods: {method.name} is not for a solved model, which takes {known}"
+            )
     if load.has_bending or load.has_shear or load.phase:
         raise StudyError(
             "a solved model has its own loads, which load.membrane scales. It takes no bending, shear or phase"

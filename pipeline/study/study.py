@@ -44,6 +44,10 @@ class Case:
     given: Flat = field(default_factory=dict, compare=False)
     """The case's keys before any default was filled in."""
 
+    def with_inputs(self, inputs: Inputs) -> "Case":
+        """A variant of the case, whose refusals do not say where the case comes from."""
+        return Case(self.name, inputs, "", self.given)
+
     def resolved(self) -> dict[str, Any]:
         return self.inputs.as_tables()
 

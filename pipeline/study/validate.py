@@ -11,7 +11,6 @@ from ...base.errors import MissingKeyError, StudyError
 from ...base.input_file import InputFile
 from ...base.parameters import StudyTable, show
 from ...geometries.shape import Shape
-from ...postproc.built_in import SOLVED_MODEL_METHODS
 from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
 from ...postproc.fatigue.life.life_table import Life
 from ...postproc.method import Method, Trait
@@ -67,22 +66,12 @@ def validate(flat: Flat) -> Inputs:
         analysis=analysis,
         mesh=checked.pop("mesh", None),
         method_tables={name: checked[name] for name in _table_kinds() if name in checked},
-        methods=_for_solved_model(methods) if shape.family == "results" else methods,
+        methods=methods,
         design_code=_named(CODES, life.code, "life.code", "codes") if life and life.code else DEFAULT_CURVES,
         unused_tables=unused,
     )
     check_fit(inputs)
     return inputs
-
-
-def _for_solved_model(methods: tuple[Method, ...]) -> tuple[Method, ...]:
-    for method in methods:
-        if method.name not in SOLVED_MODEL_METHODS:
-            raise StudyError(
-                f"analysis.methods: {method.name} is not for a solved model, "
-                f"which takes {', '.join(SOLVED_MODEL_METHODS)}"
-            )
-    return tuple(SOLVED_MODEL_METHODS[method.name] for method in methods)
 
 
 def _without_none(table: dict[str, Any]) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from ...geometries.shape import Notches, Shape
 from ...geometries.sites import Site
 from ..conditions import Conditions
 from ..method import Method, Quantity, Trait
-from ..readout import Declined, Readout
+from ..readout import NOTCH_FACTOR, Declined, Readout
 from .peak import QUANTITIES, describe_corner, kink_error, kink_notes, read_peak, surface_influences
 
 REFERENCE_RADIUS = 1.0
@@ -78,7 +78,7 @@ def _radius(conditions: Conditions) -> float:
 
 METHOD = Method(
     "ens",
-    (Quantity("max_principal"),),
+    (Quantity("max_principal"), Quantity(NOTCH_FACTOR, None)),
     readouts=readouts,
     tables={"ens": Ens},
     traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.IDEALISES_NOTCHES,

@@ -1,8 +1,7 @@
 """Structural hot-spot stress: the IIW's surface extrapolations, and linearisation through the thickness."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import lru_cache, partial
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -17,36 +16,30 @@ from ...solvers.fields.stress_field import StressField
 from ...solvers.tensors import Stress
 from ..conditions import Conditions
 from ..method import Method, Quantity, Trait
-from ..readout import SHEAR, Chart, Declined, Pilot, Reading, Readings, Readout
+from ..readout import HOT_SPOT, SHEAR, Chart, Declined, Pilot, Reading, Readings, Readout
+from ..unit_stresses import ACROSS, ALONG, in_surface
 from .ens import thin_plate_notes
+from .structural import (
+    IS_IN_THICKNESSES,
+    RULES,
+    depth_shares,
+    extrapolated,
+    linearised,
+    read_out_distances,
+    wall_quantities,
+    weights_to_the_toe,
+)
 
+ReadTensors = Callable[[StressField], dict[str, np.ndarray]]
+_INWARDS = 2
 
-@dataclass(frozen=True)
-class Extrapolation:
-    """Surface stress read at `distances` from the toe, in plate thicknesses or mm, and extrapolated to it."""
-
-    distances: tuple[float, ...]
-    weights: tuple[float, ...]
-    in_thicknesses: bool = True
-
-    def read_out(self, thickness: float) -> np.ndarray:
-        return np.array(self.distances) * (thickness if self.in_thicknesses else 1)
-
-
-RULES = {
-    "a_linear": Extrapolation((0.4, 1.0), (1.67, -0.67)),
-    "a_quadratic": Extrapolation((0.4, 0.9, 1.4), (2.52, -2.24, 0.72)),
-    "a_coarse": Extrapolation((0.5, 1.5), (1.5, -0.5)),
-    "b_fine": Extrapolation((4, 8, 12), (3, -3, 1), in_thicknesses=False),
-    "b_coarse": Extrapolation((5, 15), (1.5, -0.5), in_thicknesses=False),
-}
 
 _FITTED_POINTS = 20
+# In a solid, the stress is fitted from this many times nearer than a read-out point to this many times further.
 _FITTED_REACH = 1.9
-"""In a solid, the stress is fitted from this many times nearer than a read-out point to this many times further."""
 
 STRUCTURAL = Notches(toe_radius=0.0, grooves=False, undercuts=False, defects=False)
-"""A structural stress leaves out every notch at the toe."""
+"""The notches of a structural stress's model, which leaves them all out."""
 
 
 def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
@@ -58,27 +51,29 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
                 "with at = […], and check its surface direction and that the plate is long enough"
             )
             yield Declined(site, tuple(RULES), reason)
-        elif plate := site.plate:
-            overhang = weld_overhang(body, site)
-            if not site.station:
-                _check_reach(site, plate, overhang)
-            elif not _fits(site, plate):
-                continue
-            notes = (*thin_plate_notes(site), *_cramped_notes(body, site))
-            read = partial(_read, body, site, plate, overhang, conditions)
-            yield Readout(
-                body,
-                site,
-                read,
-                partial(_refinements, site, plate),
-                notes,
-                charts=partial(_chart, site, plate),
-                recommended_size=min(0.4 * plate.thickness, 4.0),
-            )
-        elif site.boundary:
+        elif site.plate and (not site.station or _fits(site, site.plate)):
+            yield _readout(body, site, site.plate, conditions)
+        elif site.boundary and not site.plate:
             yield Declined(
                 site, tuple(RULES), "hotspot needs the site's surface direction and plate thickness"
             )
+
+
+def _readout(body: Body, site: Site, plate: Plate, conditions: Conditions) -> Readout:
+    overhang = weld_overhang(body, site)
+    if not site.station:
+        _check_reach(site, plate, overhang)
+    read_tensors = partial(_tensors, body, site, plate, overhang)
+    return Readout(
+        body,
+        site,
+        partial(_read, read_tensors, site, conditions),
+        partial(_refinements, site, plate),
+        (*thin_plate_notes(site), *_cramped_notes(body, site)),
+        charts=partial(_chart, site, plate),
+        influences=partial(_influences, read_tensors),
+        recommended_size=min(0.4 * plate.thickness, 4.0),
+    )
 
 
 def weld_overhang(body: Body, site: Site) -> float:
@@ -88,18 +83,13 @@ def weld_overhang(body: Body, site: Site) -> float:
     return float(max((other.position - site.position) @ site.surface for other in body.sites if other.plate))
 
 
-def _rules(plate: Plate) -> dict[str, Extrapolation]:
-    """On an edge, the stress does not scale with the thickness, so only the rules of type b hold."""
-    return {name: rule for name, rule in RULES.items() if not (plate.is_edge and rule.in_thicknesses)}
+def _is_read(plate: Plate) -> np.ndarray:
+    """Which read-out points serve. On an edge the stress does not scale with the thickness, so only type b holds."""
+    return ~(IS_IN_THICKNESSES & plate.is_edge)
 
 
 def _distances(plate: Plate) -> np.ndarray:
-    return _read_out_distances(plate.thickness, tuple(_rules(plate)))
-
-
-@lru_cache(maxsize=16)
-def _read_out_distances(thickness: float, rules: tuple[str, ...]) -> np.ndarray:
-    return np.concatenate([RULES[name].read_out(thickness) for name in rules])
+    return read_out_distances(plate.thickness)[_is_read(plate)]
 
 
 def _fits(site: Site, plate: Plate) -> bool:
@@ -145,29 +135,48 @@ def _refinements(site: Site, plate: Plate, pilot: Pilot) -> list[FineSpot]:
     ]
 
 
-def _read(
-    body: Body, site: Site, plate: Plate, overhang: float, conditions: Conditions, response: Response
-) -> Readings:
-    field = response.field
-    at_points = _surface_stress(field, site, plate, _distances(plate))
-    values = _extrapolated(at_points.along(site.surface), plate)
+def _read(read_tensors: ReadTensors, site: Site, conditions: Conditions, response: Response) -> Readings:
+    tensors = read_tensors(response.field)
+    values = {name: tensor[ACROSS, ACROSS] for name, tensor in tensors.items() if name in RULES}
     if conditions.has_shear_at(site):
-        values[SHEAR] = next(
-            iter(_extrapolated(at_points.between(site.surface, site.along_weld), plate).values())
-        )
+        values[SHEAR] = next(iter(tensors.values()))[ACROSS, ALONG]
+    values |= {name: tensor[ACROSS, ACROSS] for name, tensor in tensors.items()}
+    return {name: Reading(float(value), "MPa", conditions.small_stress) for name, value in values.items()}
+
+
+def _influences(read_tensors: ReadTensors, fields: Sequence[StressField]) -> dict[str, np.ndarray]:
+    tensors = [read_tensors(field) for field in fields]
+    return {name: in_surface(np.array([[found[name] for found in tensors]])) for name in tensors[0]}
+
+
+def _tensors(
+    body: Body, site: Site, plate: Plate, overhang: float, field: StressField
+) -> dict[str, np.ndarray]:
+    """Each structural stress as a tensor in the weld's axes."""
+    at_read_outs = np.full((len(IS_IN_THICKNESSES), 3, 3), np.nan)
+    at_read_outs[_is_read(plate)] = _in_weld_axes(
+        _surface_stress(field, site, plate, _distances(plate)), site
+    )
+    tensors = {
+        name: tensor for name, tensor in extrapolated(at_read_outs).items() if np.isfinite(tensor).all()
+    }
     if site.station is not None and not plate.is_edge:
-        values["membrane"], values["bending"] = _linearised_beside(field, site, plate)
-    elif (
-        site.station is None and not body.is_axisymmetric
-    ):  # hoop stresses upset the equilibrium of `linearise`
-        values["membrane"], values["bending"] = linearise(field, site, plate, overhang)
-    if "membrane" in values:
-        values["linearised"] = values["membrane"] + values["bending"]
-    return {name: Reading(value, "MPa", conditions.small_stress) for name, value in values.items()}
+        return tensors | wall_quantities(*_wall_beside(field, site, plate))
+    if site.station is None and not body.is_axisymmetric:  # hoop stresses upset a beam's equilibrium
+        return tensors | wall_quantities(*_wall_as_a_beam(field, site, plate, overhang))
+    return tensors
+
+
+def _in_weld_axes(stress: Stress, site: Site) -> np.ndarray:
+    """The tensors with axes across the weld, along it, and into the plate."""
+    assert site.plate
+    across, inward = (np.pad(axis, (0, 3 - len(axis))) for axis in (site.surface, site.plate.inward))
+    axes = np.array([across, site.along_weld, inward])
+    return axes @ stress.tensor @ axes.T
 
 
 def _surface_stress(field: StressField, site: Site, plate: Plate, distances: np.ndarray) -> Stress:
-    """In a solid's coarse elements the stress ripples about the true one, so a curve is fitted round each point."""
+    """The stress at some distances from the toe. In a solid it ripples, so a curve is fitted round each point."""
     if not site.is_slice:
         return field.stress(site.along_surface(distances))
     across, weights = np.polynomial.legendre.leggauss(_FITTED_POINTS)
@@ -175,18 +184,12 @@ def _surface_stress(field: StressField, site: Site, plate: Plate, distances: np.
     near = furthest[:, None] * _FITTED_REACH ** (across - 1)
     tensors = field.stress(site.along_surface(near)).tensor.reshape(*near.shape, 9)
     fits = (
-        np.polynomial.polynomial.polyfit(np.log(at / middle), own, 3, w=np.sqrt(weights * (1 - across**2)))[0]
-        for middle, at, own in zip(distances, near, tensors, strict=True)
+        np.polynomial.polynomial.polyfit(
+            np.log(at / middle), components, 3, w=np.sqrt(weights * (1 - across**2))
+        )[0]
+        for middle, at, components in zip(distances, near, tensors, strict=True)
     )
     return Stress(np.reshape(list(fits), (-1, 3, 3)))
-
-
-def _extrapolated(stresses: np.ndarray, plate: Plate) -> dict[str, float]:
-    """`stresses` are those at `_distances`."""
-    remaining = iter(stresses)
-    return {
-        name: float(sum(w * next(remaining) for w in rule.weights)) for name, rule in _rules(plate).items()
-    }
 
 
 def _chart(site: Site, plate: Plate, response: Response) -> list[Chart]:
@@ -205,37 +208,40 @@ def _chart(site: Site, plate: Plate, response: Response) -> list[Chart]:
 
 
 def linearise(field: StressField, site: Site, plate: Plate, overhang: float) -> tuple[float, float]:
-    """Membrane and bending stress of the section under the toe; bending is positive in tension at the toe.
-
-    The stress in that section is singular. Its force and moment follow by equilibrium from sections
-    further along the plate, where it is smooth.
-    """
-    t = plate.thickness
-    offsets = overhang + np.linspace(0.5 * t, 1.5 * t, 7)
-    heights, weights = np.polynomial.legendre.leggauss(16)
-    points = site.along_surface(offsets)[:, None] + np.outer(t * (1 - heights) / 2, plate.inward)
-    stress = field.stress(points)
-    normal, shear = stress.along(site.surface), stress.between(site.surface, plate.inward)
-    bending = 1.5 * normal @ (weights * heights) + 3 * offsets / t * (shear @ weights)
-    return float((normal @ weights).mean() / 2), float(bending.mean())
-
-
-def _linearised_beside(field: StressField, site: Site, plate: Plate) -> tuple[float, float]:
-    """The same where force spreads sideways or round a tube. Sections close to the toe are extrapolated to it."""
-    offsets = plate.thickness * np.linspace(0.12, 0.6, 7)
-    heights, weights = np.polynomial.legendre.leggauss(32)
-    points = site.along_surface(offsets)[:, None] + np.outer(
-        plate.thickness * (1 - heights) / 2, plate.inward
-    )
-    normal = field.stress(points).along(site.surface)
-    sections = np.column_stack([normal @ weights / 2, 1.5 * normal @ (weights * heights)])
-    membrane, bending = np.polynomial.polynomial.polyfit(offsets, sections, 2)[0]
+    """The membrane and bending stress across a plane joint's toe. Bending is positive in tension at the toe."""
+    membrane, bending = _wall_as_a_beam(field, site, plate, overhang)[:, ACROSS, ACROSS]
     return float(membrane), float(bending)
+
+
+def _wall_as_a_beam(field: StressField, site: Site, plate: Plate, overhang: float) -> np.ndarray:
+    """The force and moment under the toe follow by equilibrium from sections further along, which are smooth."""
+    offsets = overhang + plate.thickness * np.linspace(0.5, 1.5, 7)
+    membrane, bending = sections = _sections(field, site, plate, offsets, 16)
+    bending[:, ACROSS, ACROSS] += 6 * offsets / plate.thickness * membrane[:, ACROSS, _INWARDS]
+    return sections.mean(axis=1)
+
+
+def _wall_beside(field: StressField, site: Site, plate: Plate) -> np.ndarray:
+    """Where force spreads sideways or round a tube, sections close to the toe are extrapolated to it."""
+    offsets = np.linspace(0.12, 0.6, 7)
+    sections = _sections(field, site, plate, plate.thickness * offsets, 32)
+    return np.tensordot(weights_to_the_toe(offsets, 2), sections, axes=(0, 1))
+
+
+def _sections(field: StressField, site: Site, plate: Plate, offsets: np.ndarray, depths: int) -> np.ndarray:
+    """The membrane and bending tensors at some distances from the toe, as (2, section, 3, 3)."""
+    points = site.along_surface(offsets)[:, None] + np.outer(
+        plate.thickness * depth_shares(depths), plate.inward
+    )
+    return linearised(_in_weld_axes(field.stress(points), site))
 
 
 METHOD = Method(
     "hotspot",
-    (Quantity("a_linear", stand_in="b_fine"), Quantity("a_coarse", stand_in="b_coarse")),
+    (
+        Quantity("a_linear", stand_in="b_fine", superseded_by=HOT_SPOT),
+        Quantity("a_coarse", stand_in="b_coarse"),
+    ),
     readouts=readouts,
     traits=Trait.NEEDS_WELDS
     | Trait.LOCAL_STRESS

@@ -73,7 +73,7 @@ def _read_toe(body: Body, site: Site, conditions: Conditions, response: Response
 
 
 def _root(body: Body, site: Site, conditions: Conditions) -> Readout | Declined:
-    """The unfused face must cross the plate, so that the two welds at its ends carry the whole load."""
+    """The throat stress at a root. Its unfused face must cross the plate, so that two welds carry the whole load."""
     side = np.sign(site.position[0])
     partners = [
         other
@@ -102,26 +102,26 @@ def _throat(body: Body, root: Site) -> _Throat:
 
 
 def _read_root(
-    body: Body, toe: Site, own: _Throat, other: _Throat, conditions: Conditions, response: Response
+    body: Body, toe: Site, throat: _Throat, other: _Throat, conditions: Conditions, response: Response
 ) -> Readings:
     """The two welds' forces act in the middles of their throats, and balance the plate's force and moment."""
     plate = toe.plate
     assert plate
-    at_throats = replace(toe, position=toe.along_surface((own.middle - toe.position) @ toe.surface))
+    at_throats = replace(toe, position=toe.along_surface((throat.middle - toe.position) @ toe.surface))
     setback = float((toe.position - at_throats.position) @ toe.surface)
     membrane, bending = linearise(response.field, at_throats, plate, setback + weld_overhang(body, toe))
     force, moment = membrane * plate.thickness, bending * plate.thickness**2 / 6
-    own_height, other_height = (
-        plate.thickness / 2 - float((throat.middle - toe.position) @ plate.inward) for throat in (own, other)
+    height, other_height = (
+        plate.thickness / 2 - float((weld.middle - toe.position) @ plate.inward) for weld in (throat, other)
     )
-    stress = (moment - force * other_height) / (own_height - other_height) / own.size
+    stress = (moment - force * other_height) / (height - other_height) / throat.size
     in_both_throats = Stress(
-        in_plain_plate(response.field, toe).tensor * plate.thickness / (own.size + other.size)
+        in_plain_plate(response.field, toe).tensor * plate.thickness / (throat.size + other.size)
     )
     return {
         _THROAT: Reading(stress, "MPa", conditions.small_stress, (_THROAT_MEANING,)),
         **with_shear({}, toe, in_both_throats, conditions),
-        "throat": Reading(own.size, "mm", has_error=False),
+        "throat": Reading(throat.size, "mm", has_error=False),
     }
 
 

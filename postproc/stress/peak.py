@@ -13,12 +13,13 @@ from ...solvers.fields.stress_field import StressField
 from ...solvers.tensors import Stress
 from ..conditions import Conditions
 from ..readout import SHEAR, Reading, Readings
+from ..unit_stresses import ACROSS, SHEARING, surface_stress
 from .slices import notch_surface
 
 QUANTITIES = ("max_principal", "von_mises")
 _COMPONENTS = {
-    "max_principal": ("normal", "the largest normal stress across the weld, along the notch's surface"),
-    SHEAR: (SHEAR, "the largest shear stress along the weld, in the notch's surface"),
+    ACROSS: ("normal", "the largest normal stress across the weld, along the notch's surface"),
+    SHEARING: (SHEAR, "the largest shear stress along the weld, in the notch's surface"),
 }
 _FOOT_OF_THE_PEAK = 0.95
 _OUT_OF_PHASE = definition("the largest of the whole cycle, since the loads are out of phase")
@@ -57,21 +58,23 @@ def read_peak(
         history = response.surface(site.surface_name, is_free=not site.boundary)[1]
     readings = peak_readings(response.at_peak(history), conditions, inherited_error)
     if conditions.has_shear_at(site):
-        for name, stresses in surface_influences(site, [response.field]).items():
-            value, meaning = float(stresses[most_severe(stresses[:, 0]), 0]), _COMPONENTS[name]
-            readings[meaning[0]] = Reading(value, "MPa", conditions.small_stress, (definition(meaning[1]),))
+        stresses = _notch_stresses(site, response.field)
+        for component, (name, meaning) in _COMPONENTS.items():
+            value = float(stresses[most_severe(stresses[:, component]), component])
+            readings[name] = Reading(value, "MPa", conditions.small_stress, (definition(meaning),))
     return readings
 
 
 def surface_influences(site: Site, fields: Sequence[StressField]) -> dict[str, np.ndarray]:
-    """The normal and the shear stress in a notch's surface, as (point, field). The loads' mix picks the worst point."""
-    surfaces = [notch_surface(field, site, is_free=True) for field in fields]
-    normals = surfaces[0].normals
-    across = np.cross(np.pad(normals, ((0, 0), (0, 3 - normals.shape[1]))), site.along_weld)
-    return {
-        "max_principal": np.column_stack([surface.stress.along(across) for surface in surfaces]),
-        SHEAR: np.column_stack([surface.stress.between(across, site.along_weld) for surface in surfaces]),
-    }
+    """The surface stress all round a notch, as (point, field, component). The loads' mix picks the worst point."""
+    return {"max_principal": np.stack([_notch_stresses(site, field) for field in fields], axis=1)}
+
+
+def _notch_stresses(site: Site, field: StressField) -> np.ndarray:
+    surface, along = notch_surface(field, site, is_free=True), site.along_weld
+    across = np.cross(np.pad(surface.normals, ((0, 0), (0, 3 - surface.normals.shape[1]))), along)
+    stress = surface.stress
+    return surface_stress(stress.along(across), stress.along(along), stress.between(across, along))
 
 
 def site_points(site: Site, response: Response) -> np.ndarray:

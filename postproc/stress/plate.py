@@ -18,6 +18,7 @@ from ...solvers.tensors import Stress
 from ..conditions import Conditions
 from ..method import Method, Quantity, Trait
 from ..readout import SHEAR, Declined, Reading, Readings, Readout
+from ..unit_stresses import surface_stress
 from .hotspot import STRUCTURAL, linearise, weld_overhang
 
 _PLATE, _ROOT = "plate_stress", "root_stress"
@@ -30,9 +31,9 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
     body = joint.idealised(STRUCTURAL)
     toes = [site for site in body.sites if site.plate and not body.is_given]
     for side, name in ((1, "right"), (-1, "left")):
-        if not (own := [toe for toe in toes if side * toe.surface[0] > 0]):
+        if not (on_this_side := [toe for toe in toes if side * toe.surface[0] > 0]):
             continue
-        toe = max(own, key=lambda toe: side * toe.position[0])
+        toe = max(on_this_side, key=lambda toe: side * toe.position[0])
         for face, level in ((1, "upper"), (-1, "lower")):
             beside_weld = replace(_on_face(toe, face), name=f"plate_{level}_{name}", group="plate")
             yield _readout(body, beside_weld, _PLATE, [beside_weld, _at_grip(beside_weld)], conditions)
@@ -44,8 +45,8 @@ def readouts(joint: Shape, conditions: Conditions) -> Iterator[Readout | Decline
 def plain_readouts(plain: Body, group: str, quantity: str, conditions: Conditions) -> Iterator[Readout]:
     """Reads the nominal stress on a part without its weld, as that of the sites of a `group`."""
     for site in plain.sites:
-        own = replace(site, name=f"{group}_{site.name}", group=group)
-        yield Readout(plain, own, partial(_read_plain, own, quantity, conditions))
+        renamed = replace(site, name=f"{group}_{site.name}", group=group)
+        yield Readout(plain, renamed, partial(_read_plain, renamed, quantity, conditions))
 
 
 def _read_plain(site: Site, quantity: str, conditions: Conditions, response: Response) -> Readings:
@@ -89,7 +90,7 @@ def _on_face(toe: Site, face: int) -> Site:
 
 
 def _at_grip(site: Site) -> Site:
-    """The bending moment is largest at one end of the free plate, which may be the gripped one."""
+    """The site at the plate's gripped end, where the bending moment may be largest."""
     assert site.plate
     return replace(site, position=site.along_surface(np.array(site.plate.free_length)), surface=-site.surface)
 
@@ -102,10 +103,8 @@ def _readout(
 
     def influences(fields: Sequence[StressField]) -> dict[str, np.ndarray]:
         shears = [in_plain_plate(field, site).between(site.surface, site.along_weld) for field in fields]
-        return {
-            quantity: np.array([[beam_stress(field, station) for field in fields] for station in stations]),
-            SHEAR: np.tile(shears, (len(stations), 1)),
-        }
+        normal = np.array([[beam_stress(field, station) for field in fields] for station in stations])
+        return {quantity: surface_stress(normal, shear=np.array(shears))}
 
     def read(response: Response) -> Readings:
         stresses = np.array([beam_stress(response.field, station) for station in stations])

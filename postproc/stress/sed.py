@@ -16,9 +16,10 @@ from ...solvers.fields.response import Response
 from ...solvers.fields.stress_field import EnergyField, StressField, require
 from ...solvers.materials.elastic import Elastic
 from ..conditions import Conditions
-from ..fatigue.loading.load_path import LoadPath
+from ..fatigue.loading.linear_load import LinearLoad
 from ..method import Method, Quantity, Trait
 from ..readout import Declined, Pilot, Reading, Readings, Readout
+from ..unit_stresses import ACROSS
 from .ens import thin_plate_notes
 from .nsif import CLOSING
 from .peak import peak_point, surface_influences
@@ -87,7 +88,7 @@ def _room(section: Body, site: Site) -> float:
 
 
 def _refinements(site: Site, conditions: Conditions, pilot: Pilot) -> list[Refinement]:
-    """The elements follow the control volume in a plane model. In a solid they are only small enough to sample it."""
+    """What the mesh needs: to follow the control volume in a plane model, and in a solid only to sample it."""
     radius = control_radius(conditions)
     if site.is_slice:
         return [FineSpot(site.position, 0.01 * radius)] if site.is_sharp and not site.station else []
@@ -97,27 +98,25 @@ def _refinements(site: Site, conditions: Conditions, pilot: Pilot) -> list[Refin
         return [ControlVolume(site.surface_name, site.position, radius)]
     # One volume serves every station and instant, so it is placed for the load that strains this site most.
     sides = (0.0,) if site.station is None else (0.0, math.pi)
-    fields = [_widest_swing(site, conditions.load_path, pilot().turned(turn)) for turn in sides]
+    fields = [_widest_swing(site, conditions.linear_load, pilot().turned(turn)) for turn in sides]
     if len(fields) > 1:
         fields.sort(key=lambda field: -np.abs(notch_surface(field, site).stress.max_principal).max())
     return [_crescent(site, radius, fields[0])]
 
 
-def _widest_swing(site: Site, path: LoadPath, response: Response) -> StressField:
+def _widest_swing(site: Site, load: LinearLoad, response: Response) -> StressField:
     """The change of the field between the two instants at which the site's stress is furthest apart."""
-    if path.has_one_signal or not response.path_fields():
+    if load.driver or not response.path_fields():
         return response.field
-    normal = path.in_own_terms(surface_influences(site, response.path_fields())["max_principal"])
-    stresses = path.extreme_weights @ normal[:, :2].T
+    weights = load.extreme_weights * (load.nominal[:, 2] == 0)
+    stresses = weights @ surface_influences(site, response.path_fields())["max_principal"][..., ACROSS].T
     at_worst_point = stresses[:, np.ptp(stresses, axis=0).argmax()]
-    swing = path.extreme_weights[at_worst_point.argmax()] - path.extreme_weights[at_worst_point.argmin()]
-    if not swing.any():
-        return response.field
-    return response.on_path(np.array(path.unit_loads)[:, :2] @ swing).field
+    swing = weights[at_worst_point.argmax()] - weights[at_worst_point.argmin()]
+    return response.on_path(swing).field if swing.any() else response.field
 
 
 def _crescent(site: Site, radius: float, field: StressField) -> ControlVolume:
-    """At a blunt notch the control volume is `radius` deep at the peak stress."""
+    """The control volume of a blunt notch, which is `radius` deep at the peak stress."""
     peak, inward = peak_point(site, field)
     behind = site.radius * (180 - site.opening_angle) / (360 - site.opening_angle)
     return ControlVolume(site.surface_name, peak - behind * inward, radius + behind)

@@ -7,26 +7,26 @@ import numpy as np
 
 from ...base.errors import GeometryError
 from ...base.notes import Note, assumption, distinct, left_out, outside_validity
-from ...solvers.materials.elastic import Elastic
-from ...solvers.tensors import Stress
-from ..fatigue.loading.step_path import StepPath
+from ...geometries.sites import Site
+from ..conditions import Conditions
 from ..method import Method, Trait
-from ..readout import HOT_SPOT, NOTCH_FACTOR, SHEAR
+from ..readout import HOT_SPOT, NOTCH_FACTOR
 from ..site_result import SiteResult
 from ..stress.sed import effective_modulus
+from ..unit_stresses import ACROSS, ALONG, SHEARING, LocalNote, surface_stress
 from .hot_spot import WeldStresses
 from .linearising import SAME_THICKNESS
-from .notch_points import likely_worst_points, most_severe
+from .notch_points import notch_factors, notch_peaks, weights_at_peak
 from .sides import pairs_at_stations
-from .station_results import LocalNote, SideValues
-from .trails import ACROSS, ALONG
+from .station_results import SideValues
 from .welds import Weld
 
-_STATIONS = 10
+# The mixes by which a notch's points are thinned: degrees from membrane to bending, and shears beside them.
+_MIX_STEP, _SHEAR_MIXES = 1.0, np.array([0, 0.25, 0.5, 1, 1.5, 2, 3, 5, 1e3])
 # Within this many thicknesses of an end or a bend, a weld is no plane joint. It bends if it turns by about 25°.
 _NEAR, _STRAIGHT = 2.0, 0.9
 _DRIVEN = assumption(
-    f"the section is driven at the {_STATIONS} worst stations by the plate's membrane, bending and shear stress, which "
+    "the section is driven at every station by the plate's membrane, bending and shear stress, which "
     "pass straight through it. Its other plate's load and toes, and the stress along the weld, are left out"
 )
 _NOT_PLANE = outside_validity(
@@ -60,104 +60,93 @@ def driven_sides(weld: Weld) -> np.ndarray:
 
 
 def section_keys(weld: Weld) -> dict[str, Any]:
-    """Its [geometry] table."""
+    """The [geometry] table of the weld's section."""
     return {"thickness": float(np.median(weld.sides.thickness[driven_sides(weld)]))} | weld.keys.section_table
 
 
 def section_values(
-    structural: WeldStresses, path: StepPath, method: Method, solved: Sequence[SiteResult], material: Elastic
+    structural: WeldStresses, method: Method, solved: Sequence[SiteResult], conditions: Conditions
 ) -> Iterator[SideValues | str]:
-    """Those of the toe and of any root, or why there are none. `solved` has the section under each unit load."""
-    weld, sides = structural.weld, structural.weld.sides
-    driven = driven_sides(weld)
-    shear = (structural.linearised[0, ..., ACROSS, ALONG], structural.linearised[1, ..., ACROSS, ALONG])
-    loads = np.array([*structural.membrane_and_bending, shear[0]])
-    if not len(driven := driven[np.isfinite(loads[:, driven]).all(axis=(0, 2))]):
+    """The values at the toe and at any root, or why there are none. `solved` has the section under each unit load."""
+    weld, sides = structural.weld, driven_sides(structural.weld)
+    mean_shear, twisting = structural.linearised[..., ACROSS, ALONG]
+    loads = np.array([*structural.membrane_and_bending, mean_shear])
+    if not len(sides := sides[np.isfinite(loads[:, sides]).all(axis=(0, 2))]):
         yield f"the section of {weld.name} needs its linearised stress, and so the mesh's own thickness"
         return
-    toes = [
-        own for own in solved if own.site.group == "toe" and own.site.plate and own.site.plate.inward[1] < 0
-    ]
-    for results, is_root in ((toes, False), ([own for own in solved if own.site.group == "root"], True)):
-        if failures := [
-            own.failure or own.path_failure for own in results if own.failure or own.path_failure
-        ]:
+    # A plane section has no twisting moment. At the toe, the shear that it causes is added to the mean one.
+    at_toes = loads + np.multiply.outer([0, 0, 1], twisting)
+    toes = [result for result in solved if result.site.group == "toe" and _is_on_upper_face(result.site)]
+    roots = [result for result in solved if result.site.group == "root"]
+    for results, driving in ((toes, at_toes), (roots, loads)):
+        if failures := list(filter(None, (result.failure or result.path_failure for result in results))):
             yield f"the section of {weld.name} failed: {failures[0]}"
         elif results:
-            name = method.headline.name
-            per_load, per_shear = (
-                np.vstack([own.influences[key] for own in results]) for key in (name, SHEAR)
-            )
-            # A plane section has no twisting moment. At the toe, the shear that it causes is added to the mean one.
-            own = loads[:, driven] + (0 if is_root else np.multiply.outer([0, 0, 1], shear[1][driven]))
-            chosen = _worst_stations(per_load, per_shear, own, sides.starts.stations[driven], path)
-            normal, sheared = (
-                np.einsum("pl,lsc->spc", unit, own[:, chosen]) for unit in (per_load, per_shear)
-            )
-            places, points = likely_worst_points(normal, sheared, path)
-            at = driven[chosen][places]
-            factors = path.peak_factors(normal[places, points])
-            peak_normal, peak_shear = (
-                np.einsum("sc,spc->sp", factors, stress[places]) for stress in (normal, sheared)
-            )
-            values = (
-                _energy(name, peak_normal, peak_shear, material)
-                if Trait.ENERGY in method.traits
-                else _peaks(name, peak_normal, peak_shear, material)
-            )
-            hot_spot = structural.hot_spot[at, :, ACROSS, ACROSS]
-            if not is_root and "normal" in values:
-                values[NOTCH_FACTOR] = np.abs(values["normal"]) / np.maximum(
-                    np.abs((hot_spot * factors).sum(axis=1)), 1e-300
-                )
-            influences = {
-                name: (normal[places, points], per_load[points, :1] * loads[0, at]),
-                SHEAR: (sheared[places, points], 0 * hot_spot),
-                HOT_SPOT: (hot_spot, hot_spot),
-            }
-            notes = distinct([_DRIVEN, *_left_out(weld, driven), *_said_of(results)])
-            local_notes = [LocalNote(_NOT_PLANE, _is_near_end(weld)[sides.starts.stations[at]])]
-            yield SideValues(
-                weld,
-                sides.starts.taken(at),
-                sides.thickness[at],
-                values,
-                influences,
-                notes,
-                local_notes,
-                is_root=is_root,
-            )
+            yield _driven(structural, sides, driving[:, sides], method, results, conditions)
 
 
-def _worst_stations(
-    per_load: np.ndarray, per_shear: np.ndarray, loads: np.ndarray, stations: np.ndarray, path: StepPath
-) -> np.ndarray:
-    """The places of their sides."""
-    coarsely = slice(None, None, len(per_load) // 100 + 1)
-    normal, shear = (
-        path.spread(np.einsum("pl,lsc->spc", unit[coarsely], loads)) for unit in (per_load, per_shear)
+def _is_on_upper_face(site: Site) -> bool:
+    return bool(site.plate and site.plate.inward[1] < 0)
+
+
+def _driven(
+    structural: WeldStresses,
+    sides: np.ndarray,
+    loads: np.ndarray,
+    method: Method,
+    results: Sequence[SiteResult],
+    conditions: Conditions,
+) -> SideValues:
+    """`loads` are the membrane, bending and shear stress that drive the section, as (3, side, step)."""
+    weld, name, is_root = structural.weld, method.headline.name, results[0].site.group == "root"
+    per_load = _outermost(
+        np.vstack([result.unit_stresses.whole[name] for result in results if result.unit_stresses])
     )
-    in_order = stations[np.argsort(-(normal**2 + shear**2).max(axis=1), kind="stable")]
-    return np.flatnonzero(np.isin(stations, list(dict.fromkeys(in_order.tolist()))[:_STATIONS]))
-
-
-def _peaks(name: str, normal: np.ndarray, shear: np.ndarray, material: Elastic) -> dict[str, np.ndarray]:
-    """The stresses are (side, point), on a free surface in plane strain."""
-    tensors = np.zeros((*normal.shape, 3, 3))
-    tensors[..., ACROSS, ACROSS], tensors[..., ALONG, ALONG] = normal, material.poisson_ratio * normal
-    tensors[..., ACROSS, ALONG] = tensors[..., ALONG, ACROSS] = shear
-    stress = Stress(tensors)
-    return {
-        name: most_severe(stress.max_principal),
-        "von_mises": stress.von_mises.max(axis=1),
-        "normal": most_severe(normal),
-        SHEAR: most_severe(shear),
+    whole = np.einsum("plk,lsc->spck", per_load, loads)
+    weights = weights_at_peak(whole[..., ACROSS], conditions.linear_load)
+    at_peak = np.einsum("spck,sc->spk", whole, weights)
+    hot_spot = structural.hot_spot[sides, :, ACROSS, ACROSS]
+    if Trait.ENERGY in method.traits:
+        equivalent = np.hypot(at_peak[..., ACROSS], at_peak[..., SHEARING]).max(axis=1)
+        values = {name: equivalent, "sed": equivalent**2 / (2 * effective_modulus(conditions.material))}
+    else:
+        values = notch_peaks(_in_plane_strain(at_peak, conditions.material.poisson_ratio))
+        values |= {} if is_root else {NOTCH_FACTOR: notch_factors(values["normal"], hot_spot, weights)}
+    stresses = {
+        name: np.array([whole, np.einsum("pk,sc->spck", per_load[:, 0], loads[0])]),
+        HOT_SPOT: np.array([surface_stress(hot_spot)[:, None]] * 2),
     }
+    starts = weld.sides.starts.taken(sides)
+    return SideValues(
+        weld,
+        starts,
+        weld.sides.thickness[sides],
+        values,
+        stresses,
+        distinct([_DRIVEN, *_left_out(weld, sides), *_said_of(results)]),
+        [LocalNote(_NOT_PLANE, _is_near_end(weld)[starts.stations])],
+        {"sed": "MJ/m^3", NOTCH_FACTOR: "1"},
+        is_root,
+    )
 
 
-def _energy(name: str, normal: np.ndarray, shear: np.ndarray, material: Elastic) -> dict[str, np.ndarray]:
-    equivalent = np.hypot(normal, shear).max(axis=1)
-    return {name: equivalent, "sed": equivalent**2 / (2 * effective_modulus(material))}
+def _outermost(per_load: np.ndarray) -> np.ndarray:
+    """The points of a notch (point, load, component) that are the most stressed under some mix of the three loads."""
+    angles = np.radians(np.arange(0, 180, _MIX_STEP))
+    normal = per_load[:, :2, ACROSS] @ [np.cos(angles), np.sin(angles)]
+    shear = np.multiply.outer(per_load[:, 2, SHEARING], _SHEAR_MIXES)
+    return per_load[np.unique(np.hypot(normal[:, :, None], shear[:, None]).argmax(axis=0))]
+
+
+def _in_plane_strain(surface: np.ndarray, poisson_ratio: float) -> np.ndarray:
+    """The tensors on the free surface of a long notch."""
+    tensors = np.zeros((*surface.shape[:-1], 3, 3))
+    tensors[..., ACROSS, ACROSS], tensors[..., ALONG, ALONG] = (
+        surface[..., ACROSS],
+        poisson_ratio * surface[..., ACROSS],
+    )
+    tensors[..., ACROSS, ALONG] = tensors[..., ALONG, ACROSS] = surface[..., SHEARING]
+    return tensors
 
 
 def _said_of(results: Sequence[SiteResult]) -> Iterator[Note]:
@@ -191,9 +180,9 @@ def _is_near_end(weld: Weld) -> np.ndarray:
     # A weld round a tube turns about the direction along the plate, which leaves its section as it is.
     is_near = np.zeros(len(line.distances), dtype=bool)
     for others in (first, last):
-        own, beyond = pairs_at_stations(others[sides.starts.stations], sides.starts.stations)
-        is_bent = (sides.starts.directions[own] * sides.starts.directions[beyond]).sum(axis=1) < _STRAIGHT
-        is_near[sides.starts.stations[own[is_bent & (sides.chains[own] == sides.chains[beyond])]]] = True
+        here, beyond = pairs_at_stations(others[sides.starts.stations], sides.starts.stations)
+        is_bent = (sides.starts.directions[here] * sides.starts.directions[beyond]).sum(axis=1) < _STRAIGHT
+        is_near[sides.starts.stations[here[is_bent & (sides.chains[here] == sides.chains[beyond])]]] = True
     is_first = ~np.isin(np.arange(len(line.distances)), line.following)
     for is_end, sign in ((line.following < 0, 1), (is_first, -1)):
         starts = sides.starts.taken(np.flatnonzero(is_end[sides.starts.stations]))

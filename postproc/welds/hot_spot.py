@@ -9,18 +9,17 @@ import numpy as np
 from ...base.notes import Note, definition, left_out, outside_validity
 from ...readers.result_file import Step
 from ...solvers.tensors import Stress
-from ..fatigue.loading.step_path import StepPath
+from ..fatigue.loading.linear_load import LinearLoad
 from ..readout import HOT_SPOT, SHEAR
-from ..stress.hotspot import RULES
+from ..stress.structural import RULES, extrapolated, wall_quantities
+from ..unit_stresses import ACROSS, ALONG, SHEARING, LocalNote, in_surface
 from .linearising import Sections
 from .mesh_flaws import mesh_flaws, rule_notes, stress_flaws, thickness_notes
 from .nodal_forces import from_nodal_forces
-from .sides import RULE_POINTS
-from .station_results import LocalNote, SideValues
-from .trails import ACROSS, ALONG, THROUGH
+from .station_results import SideValues
+from .trails import THROUGH
 from .welds import Weld
 
-_COMPONENTS = {"": (ACROSS, ACROSS), "_along": (ALONG, ALONG), "_shear": (ACROSS, ALONG)}
 _BY_FORCES = definition("structural is from the file's nodal forces", "note")
 _BY_SHELLS = definition(
     "structural is from the shells' own force and moment, since no nodal forces serve this plate",
@@ -37,22 +36,22 @@ class WeldStresses:
 
     @cached_property
     def at_read_outs(self) -> np.ndarray:
-        """(side, point, step, 3, 3)"""
+        """The tensors at the read-out points, as (side, point, step, 3, 3)."""
         return np.stack([self.weld.sides.trails.stress(step.stress) for step in self.steps], axis=2)
 
     @cached_property
     def by_rule(self) -> dict[str, np.ndarray]:
-        sides, found = self.weld.sides, {}
-        for name, rule in RULES.items():
-            tensors = np.einsum("p,sp...->s...", rule.weights, self.at_read_outs[:, RULE_POINTS[name]])
+        """The tensors (side, step, 3, 3) by each rule, with NaN where its points fall off the plate."""
+        sides, found = self.weld.sides, extrapolated(self.at_read_outs.swapaxes(0, 1))
+        for name, tensors in found.items():
             # A code that reads a_coarse takes b_coarse in its place, which is right on an edge only.
-            has_value = sides.fits(name) & (sides.is_edge | sides.fits("a_coarse") | (name != "b_coarse"))
-            found[name] = np.where(has_value[:, None, None, None], tensors, np.nan)
+            is_meant = sides.is_edge | sides.fits("a_coarse") | (name != "b_coarse")
+            tensors[~(sides.fits(name) & is_meant)] = np.nan
         return found
 
     @cached_property
     def hot_spot(self) -> np.ndarray:
-        """By the rule that suits each side's elements."""
+        """The tensors (side, step, 3, 3) by the rule that suits each side's elements."""
         rules = self.weld.sides.rules[:, None, None, None]
         return np.select([rules == name for name in RULES], list(self.by_rule.values()))
 
@@ -62,7 +61,7 @@ class WeldStresses:
 
     @cached_property
     def linearised(self) -> np.ndarray:
-        """(2, side, step, 3, 3): the membrane and the bending stress."""
+        """The membrane and the bending tensor, as (2, side, step, 3, 3)."""
         return np.stack([self.sections.linearised(step.stress) for step in self.steps], axis=2)
 
     @cached_property
@@ -71,60 +70,90 @@ class WeldStresses:
 
     @property
     def membrane_and_bending(self) -> np.ndarray:
-        """(2, side, step) across the weld, from nodal forces where there are any."""
+        """The membrane and bending stress across the weld as (2, side, step), from nodal forces where there are any."""
         return np.where(np.isnan(self.from_forces), self.linearised[..., ACROSS, ACROSS], self.from_forces)
 
     @property
+    def is_by_forces(self) -> np.ndarray:
+        """Whether the file's nodal forces give each side's structural stress."""
+        return np.all(np.isfinite(self.from_forces), axis=(0, 2))
+
+    @property
     def has_stresses(self) -> np.ndarray:
-        """A file may hold those of only some of its elements."""
+        """Whether each side has stresses. A file may hold those of only some of its elements."""
         return np.all(np.isfinite(self.hot_spot), axis=(1, 2, 3))
 
 
-def hot_spot_values(stresses: WeldStresses, path: StepPath) -> SideValues | str:
-    """Or why there are none."""
+def hot_spot_values(stresses: WeldStresses, load: LinearLoad) -> SideValues | str:
+    """The structural stresses at every side of a weld, or why there are none."""
     weld, sides = stresses.weld, stresses.weld.sides
     if not len(sides.chains):
         return f"the read-out points of {weld.name} fall off the plate. Check its path, its surface and its thickness"
     if not stresses.has_stresses.any():
         return f"{weld.model.file.name} has no stresses at the read-out points of {weld.name}"
-    membrane, bending = stresses.linearised
-    m, b = stresses.linearised[..., ACROSS, ACROSS]
-    linear = {HOT_SPOT: stresses.hot_spot[..., ACROSS, ACROSS]}
-    linear |= {name: tensors[..., ACROSS, ACROSS] for name, tensors in stresses.by_rule.items()}
-    # Without a linearised stress, an allowance for misalignment goes on the whole stress.
-    influences = {name: (own, np.where(np.isnan(m), own, m)) for name, own in linear.items()}
-    influences |= {SHEAR: (stresses.hot_spot[..., ACROSS, ALONG], 0 * linear[HOT_SPOT])}
-    influences |= {"membrane": (m, m), "bending": (b, 0 * b), "linearised": (m + b, m)}
-    by_forces = np.all(np.isfinite(stresses.from_forces), axis=(0, 2))
-    m, b = np.where((by_forces | sides.is_shell)[:, None], stresses.membrane_and_bending, np.nan)
-    influences |= {"structural": (m + b, m), "structural_membrane": (m, m), "structural_bending": (b, 0 * b)}
-
-    factors = path.peak_factors(np.nan_to_num(linear[HOT_SPOT]))
-    values = {name: (whole * factors).sum(axis=1) for name, (whole, _) in influences.items()}
-    membrane, bending = (np.einsum("sc,scij->sij", factors, own) for own in (membrane, bending))
-    for ending, (i, j) in _COMPONENTS.items():
-        values |= {f"membrane{ending}": membrane[:, i, j], f"bending{ending}": bending[:, i, j]}
-    on_face, is_known = Stress(np.nan_to_num(membrane + bending)), np.isfinite(membrane).all(axis=(1, 2))
-    values["transverse_shear"] = np.where(sides.is_shell, np.nan, membrane[:, ACROSS, THROUGH])
-    values["linearised_principal"] = np.where(is_known, on_face.max_principal, np.nan)
-    values["linearised_von_mises"] = np.where(is_known, on_face.von_mises, np.nan)
-
+    surface = _surface_stresses(stresses)
+    weights = load.weights_at_peak(np.nan_to_num(stresses.hot_spot[..., ACROSS, ACROSS]))
+    values = _values_at_peak(stresses, surface, weights)
     far_side = np.column_stack([stresses.sections.far_side_stress(step.stress) for step in stresses.steps])
-    at_read_outs = np.einsum("sc,spcij->spij", factors, stresses.at_read_outs)
+    at_read_outs = np.einsum("sc,spcij->spij", weights, stresses.at_read_outs)
     local_notes = [
         *rule_notes(sides),
         *thickness_notes(weld, sides),
         *mesh_flaws(weld, sides),
         *stress_flaws(
-            weld, sides, at_read_outs, np.nan_to_num(values[HOT_SPOT]), (far_side * factors).sum(axis=1)
+            weld, sides, at_read_outs, np.nan_to_num(values[HOT_SPOT]), (far_side * weights).sum(axis=1)
         ),
-        LocalNote(_BY_FORCES, by_forces),
-        LocalNote(_BY_SHELLS, sides.is_shell & ~by_forces & ~sides.is_edge),
+        LocalNote(_BY_FORCES, stresses.is_by_forces),
+        LocalNote(_BY_SHELLS, sides.is_shell & ~stresses.is_by_forces & ~sides.is_edge),
         *_side_remarks(weld),
     ]
-    notes = [*_gaps(stresses), *_lengthwise_notes(stresses, path)]
-    found = SideValues(weld, sides.starts, sides.thickness, values, influences, notes, local_notes)
+    notes = [*_gaps(stresses), *_lengthwise_notes(stresses, load)]
+    at_one_point = {name: parts[:, :, None] for name, parts in surface.items()}
+    found = SideValues(weld, sides.starts, sides.thickness, values, at_one_point, notes, local_notes)
     return found.taken(np.flatnonzero(stresses.has_stresses))
+
+
+def _surface_stresses(stresses: WeldStresses) -> dict[str, np.ndarray]:
+    """Each quantity as (2, side, step, component): the whole stress, and the part on which an allowance acts."""
+    membrane, bending = in_surface(stresses.linearised)
+    hot_spots = {HOT_SPOT: stresses.hot_spot} | stresses.by_rule
+    # Without a linearised stress, an allowance for misalignment goes on the whole stress.
+    found = {name: (in_surface(tensors), membrane) for name, tensors in hot_spots.items()}
+    found = {name: (whole, np.where(np.isnan(part), whole, part)) for name, (whole, part) in found.items()}
+    found |= _of_a_wall(membrane, bending)
+    by_equilibrium = in_surface(stresses.linearised)
+    by_equilibrium[..., ACROSS] = stresses.membrane_and_bending
+    by_equilibrium[:, ~(stresses.is_by_forces | stresses.weld.sides.is_shell)] = np.nan
+    wall = _of_a_wall(*by_equilibrium)
+    found |= {"structural": wall.pop("linearised")} | {
+        f"structural_{name}": parts for name, parts in wall.items()
+    }
+    # A misalignment bends the plate across the weld only.
+    return {name: np.array([whole, part * [1, 0, 0]]) for name, (whole, part) in found.items()}
+
+
+def _of_a_wall(membrane: np.ndarray, bending: np.ndarray) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+    whole, from_membrane = wall_quantities(membrane, bending), wall_quantities(membrane, 0 * bending)
+    return {name: (whole[name], from_membrane[name]) for name in whole}
+
+
+def _values_at_peak(
+    stresses: WeldStresses, surface: dict[str, np.ndarray], weights: np.ndarray
+) -> dict[str, np.ndarray]:
+    """The numbers that are reported at each side, with these weights (side, step) on the steps."""
+    at_peak = {name: np.einsum("sc,sck->sk", weights, parts[0]) for name, parts in surface.items()}
+    values = {name: at_peak[name][:, ACROSS] for name in (HOT_SPOT, *stresses.by_rule)}
+    values[SHEAR] = at_peak[HOT_SPOT][:, SHEARING]
+    values |= {name: stress[:, ACROSS] for name, stress in at_peak.items()}
+    for ending, component in (("along", ALONG), ("shear", SHEARING)):
+        values |= {f"{name}_{ending}": at_peak[name][:, component] for name in ("membrane", "bending")}
+    membrane, bending = np.einsum("sc,wscij->wsij", weights, stresses.linearised)
+    on_face, is_known = Stress(np.nan_to_num(membrane + bending)), np.isfinite(membrane).all(axis=(1, 2))
+    return values | {
+        "transverse_shear": np.where(stresses.weld.sides.is_shell, np.nan, membrane[:, ACROSS, THROUGH]),
+        "linearised_principal": np.where(is_known, on_face.max_principal, np.nan),
+        "linearised_von_mises": np.where(is_known, on_face.von_mises, np.nan),
+    }
 
 
 def gap_notes(weld: Weld) -> Iterator[Note]:
@@ -149,12 +178,10 @@ def _gaps(stresses: WeldStresses) -> Iterator[Note]:
         )
 
 
-def _lengthwise_notes(stresses: WeldStresses, path: StepPath) -> Iterator[Note]:
+def _lengthwise_notes(stresses: WeldStresses, load: LinearLoad) -> Iterator[Note]:
     """The hot-spot stress acts across the weld, so it is blind to a weld that is loaded along its length."""
-    tensors = stresses.hot_spot[stresses.has_stresses]
-    along, across, shear = (
-        path.spread(tensors[..., i, j]).max() for i, j in ((ALONG, ALONG), (ACROSS, ACROSS), (ACROSS, ALONG))
-    )
+    surface = in_surface(stresses.hot_spot[stresses.has_stresses]).swapaxes(1, 2)
+    across, along, shear = (np.abs(surface @ load.mixing.T) @ load.signal_ranges).max(axis=0)
     if along > max(across, shear):
         yield outside_validity(
             f"the stress along {stresses.weld.name} varies more than that across it, and no life here covers it. "
@@ -163,13 +190,13 @@ def _lengthwise_notes(stresses: WeldStresses, path: StepPath) -> Iterator[Note]:
 
 
 def _side_remarks(weld: Weld) -> Iterator[LocalNote]:
-    """Where several plates meet, a row says which one it is from."""
+    """Says which plate and face a row is from, where several meet."""
     starts = weld.sides.starts
     is_shared = np.bincount(starts.stations)[starts.stations] > 1
     ways, kinds = np.unique(
         np.round(np.hstack([starts.directions, starts.normals]), 1) + 0, axis=0, return_inverse=True
     )
     for kind, way in enumerate(ways):
-        direction, normal = (", ".join(f"{x:g}" for x in own) for own in (way[:3], way[3:]))
+        direction, normal = (", ".join(f"{x:g}" for x in vector) for vector in (way[:3], way[3:]))
         text = f"hot_spot is read towards ({direction}), on the face towards ({normal})"
         yield LocalNote(Note("place", "remark", text), is_shared & (kinds.ravel() == kind))

@@ -1,4 +1,4 @@
-"""Splits the whole stress tensor under a toe into its membrane and its bending part."""
+"""Places the sections through a result file's plate, from which its membrane and bending stress follow."""
 
 from typing import NamedTuple
 
@@ -6,6 +6,7 @@ import numpy as np
 
 from ...geometries.solved.interior import InnerPoints
 from ...readers.surfaces.skin import SkinPoints
+from ..stress.structural import depth_shares, linearised, weights_to_the_toe
 from .sides import Sides
 from .trails import THROUGH, Trails, walk
 from .welds import Weld
@@ -14,12 +15,8 @@ from .welds import Weld
 # it: from close by with a parabola if the elements are this small, and otherwise with a line, over the rule's reach.
 _SMALL = 0.15
 _CLOSE, _FINE, _COARSE = np.linspace(0.15, 0.6, 4), np.linspace(0.4, 1.0, 4), np.linspace(0.5, 1.5, 4)
-_HEIGHTS, _WEIGHTS = np.polynomial.legendre.leggauss(16)
+_DEPTHS = depth_shares(16)
 SAME_THICKNESS = 0.05
-
-
-def _to_the_toe(offsets: np.ndarray, degree: int) -> np.ndarray:
-    return np.linalg.pinv(np.vander(offsets, degree + 1))[-1]
 
 
 class Sections(NamedTuple):
@@ -27,7 +24,7 @@ class Sections(NamedTuple):
 
     faces: Trails
     weights: np.ndarray
-    """(side, section). They are NaN on an edge, and where the given thickness is not the mesh's."""
+    """The weights (side, section) that extrapolate to the toe, or NaN on an edge or a plate of another thickness."""
     is_shell: np.ndarray
     inside: InnerPoints
     """The points through the solids."""
@@ -40,7 +37,9 @@ class Sections(NamedTuple):
         choice = np.where(sides.is_fine, np.where(sides.toe_element <= _SMALL * sides.thickness, 0, 1), 2)
         choice = np.where(sides.is_shell, np.maximum(choice, 1), choice)
         offsets = np.array([_CLOSE, _FINE, _COARSE])[choice] * thickness
-        weights = np.array([_to_the_toe(_CLOSE, 2), _to_the_toe(_FINE, 1), _to_the_toe(_COARSE, 1)])[choice]
+        weights = np.array(
+            [weights_to_the_toe(_CLOSE, 2), weights_to_the_toe(_FINE, 1), weights_to_the_toe(_COARSE, 1)]
+        )[choice]
         is_whole = sides.is_shell | (np.abs(sides.measured / sides.thickness - 1) <= SAME_THICKNESS)
         weights[sides.is_edge | ~is_whole] = np.nan
         # Beyond its toe element a shell's stress is not averaged across the junction, if the plate has room for that.
@@ -50,15 +49,11 @@ class Sections(NamedTuple):
         faces = walk(skin, *sides.starts[1:], np.hstack([offsets, beyond]), 0.03 * weld.line.scale)
         has_room = (faces.facets[:, 4:] >= 0).all(axis=1) & sides.is_averaged & ~sides.is_edge
         for side in np.flatnonzero(has_room):
-            weights[side] = _to_the_toe(beyond[side], 1)
+            weights[side] = weights_to_the_toe(beyond[side], 1)
         faces = faces.taken((np.arange(len(choice))[:, None], 4 * has_room[:, None] + np.arange(4)))
 
         solids, shells = faces.taken(~sides.is_shell), faces.taken(sides.is_shell)
-        depths = (
-            np.where(np.isnan(weights[:, 0]), np.nan, sides.measured)[~sides.is_shell, None]
-            * (1 - _HEIGHTS)
-            / 2
-        )
+        depths = np.where(np.isnan(weights[:, 0]), np.nan, sides.measured)[~sides.is_shell, None] * _DEPTHS
         points = solids.positions[:, :, None] - depths[:, None, :, None] * solids.normals[:, :, None]
         far_faces = skin.project(
             shells.positions.reshape(-1, 3), skin.nearness, -shells.normals.reshape(-1, 3), 0.9
@@ -69,16 +64,10 @@ class Sections(NamedTuple):
 
     def linearised(self, nodal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The membrane and the bending tensor (side, 3, 3) in the weld's axes. Bending is that on the toe's face."""
-        solids, shells = self.faces.taken(~self.is_shell), self.faces.taken(self.is_shell)
-        parts = np.zeros((2, *self.weights.shape, 3, 3))
-        through = solids.in_own_axes(self.inside.interpolate(nodal).reshape(-1, 4, len(_HEIGHTS), 6))
-        parts[:, ~self.is_shell] = np.einsum(
-            "wh,sphij->wspij", [_WEIGHTS / 2, 1.5 * _WEIGHTS * _HEIGHTS], through
-        )
-        near, far = (
-            shells.stress(nodal),
-            shells.in_own_axes(self.far_faces.interpolate(nodal).reshape(-1, 4, 6)),
-        )
+        shells, parts = self.faces.taken(self.is_shell), np.zeros((2, *self.weights.shape, 3, 3))
+        parts[:, ~self.is_shell] = linearised(self._through_solids(nodal))
+        near = shells.stress(nodal)
+        far = shells.in_weld_axes(self.far_faces.interpolate(nodal).reshape(-1, 4, 6))
         parts[:, self.is_shell] = (near + far) / 2, (near - far) / 2
         membrane, bending = np.einsum("sp,wspij->wsij", self.weights, parts)
         # The stresses on planes parallel to the surface do not bend the section.
@@ -88,7 +77,10 @@ class Sections(NamedTuple):
 
     def far_side_stress(self, nodal: np.ndarray) -> np.ndarray:
         """The stress normal to a solid's far side in its nearest section, and 0 for a shell."""
-        found, solids = np.zeros(len(self.is_shell)), self.faces.taken(~self.is_shell)
-        through = solids.in_own_axes(self.inside.interpolate(nodal).reshape(-1, 4, len(_HEIGHTS), 6))
-        found[~self.is_shell] = through[:, 0, 0, THROUGH, THROUGH]
+        found = np.zeros(len(self.is_shell))
+        found[~self.is_shell] = self._through_solids(nodal)[:, 0, 0, THROUGH, THROUGH]
         return found
+
+    def _through_solids(self, nodal: np.ndarray) -> np.ndarray:
+        components = self.inside.interpolate(nodal).reshape(-1, 4, len(_DEPTHS), 6)
+        return self.faces.taken(~self.is_shell).in_weld_axes(components)

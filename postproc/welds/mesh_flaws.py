@@ -6,10 +6,10 @@ import numpy as np
 
 from ...base.notes import assumption, definition, inaccuracy, outside_validity
 from ...readers.surfaces.skin import dot
-from ..stress.hotspot import RULES
+from ..stress.structural import RULE_POINTS, RULES
+from ..unit_stresses import LocalNote
 from .linearising import SAME_THICKNESS
-from .sides import RULE_POINTS, Sides, pairs_at_stations
-from .station_results import LocalNote
+from .sides import Sides, pairs_at_stations
 from .trails import THROUGH
 from .welds import Weld
 

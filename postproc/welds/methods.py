@@ -6,21 +6,21 @@ from functools import cached_property
 
 import numpy as np
 
-from ...base.errors import StudyError
 from ...base.notes import Note, Notes, left_out, outside_validity
 from ...geometries.sites import Site
 from ...readers.result_file import Step
 from ...solvers.fields.result_field import ResultField
 from ..conditions import Conditions
-from ..fatigue.loading.step_path import StepPath
 from ..governing import worst_site
 from ..method import Method, Trait
 from ..readout import HOT_SPOT
 from ..site_result import SiteResult
 from ..stress import ens
+from ..unit_stresses import ACROSS
 from .driven_section import section_values
 from .hot_spot import WeldStresses, hot_spot_values
 from .modelled_notch import notch_values
+from .plug_in import plug_in_values
 from .station_results import SideValues
 from .welds import Weld
 
@@ -35,8 +35,7 @@ SolvedSection = Callable[[str, Method], Sequence[SiteResult]]
 class SolvedWelds:
     welds: Sequence[Weld]
     steps: Sequence[Step]
-    """The step of each of the path's channels."""
-    path: StepPath
+    """The step of each unit load."""
     conditions: Conditions
 
     @cached_property
@@ -45,58 +44,48 @@ class SolvedWelds:
 
     @cached_property
     def _hot_spots(self) -> dict[Weld, SideValues | str]:
-        return {own.weld: hot_spot_values(own, self.path) for own in self._stresses if not own.weld.keys.root}
+        toes = (stresses for stresses in self._stresses if not stresses.weld.keys.root)
+        return {stresses.weld: hot_spot_values(stresses, self.conditions.linear_load) for stresses in toes}
+
+    @property
+    def fields(self) -> list[ResultField]:
+        return [ResultField(self.welds[0].model, step) for step in self.steps]
 
     def results(self, method: Method, section: SolvedSection) -> list[SiteResult]:
         """A weld that fails has a result that says why. One that the method does not serve has none, but a note."""
-        found = [
-            (own.weld, values) for own in self._stresses for values in self._values(method, own, section)
-        ]
-        results = [values.result() for _, values in found if isinstance(values, SideValues)]
-        reasons = [(weld, reason) for weld, reason in found if isinstance(reason, str)]
+        results, reasons = [], []
+        for stresses in self._stresses:
+            for values in self._values(method, stresses, section):
+                if isinstance(values, str):
+                    reasons.append((stresses.weld, values))
+                else:
+                    results.append(values.result(method, self.conditions.linear_load))
         # A model may well have only some of its toes rounded.
-        is_optional = [
-            bool(results) and Trait.STRUCTURAL not in method.traits and not _asks_for(weld, method)
-            for weld, _ in reasons
-        ]
-        notes = [
-            left_out(reason, "warning")
-            for (_, reason), optional in zip(reasons, is_optional, strict=True)
-            if optional
-        ]
+        failures = [(weld, reason) for weld, reason in reasons if not results or _asks_for(weld, method)]
+        notes = [left_out(reason, "warning") for weld, reason in reasons if (weld, reason) not in failures]
         notes += self._unit_notes(method, results)
-        results = [replace(result, notes=(*result.notes, *notes)) for result in results]
-        return results + [
-            SiteResult(_first_site(weld), failure=reason)
-            for (weld, reason), optional in zip(reasons, is_optional, strict=True)
-            if not optional
+        return [
+            *(replace(result, notes=(*result.notes, *notes)) for result in results),
+            *(SiteResult(_first_site(weld), failure=reason) for weld, reason in failures),
         ]
 
-    @property
-    def field(self) -> ResultField:
-        """That at the peak load. Raises StudyError if the load has channels."""
-        if self.path.signals is not None:
-            raise StudyError(
-                "each channel has a field of its own. Leave out load.channels, and pick one with geometry.step"
-            )
-        return ResultField(self.welds[0].model, self.steps[0], self.path.load.membrane)
-
-    def factors_at(self, weld: Weld, station: int) -> np.ndarray:
+    def weights_at(self, weld: Weld, station: int) -> np.ndarray:
         """The factor on each step at the instant when the stress at that station is largest."""
         skin = weld.model.skin
         near = skin.project(weld.line.positions[[station]], 0.01 * weld.line.scale + skin.nearness)
         stresses = np.stack([near.interpolate(step.stress)[0] for step in self.steps], axis=1)
         if isinstance(values := self._hot_spots.get(weld), SideValues) and station in values.starts.stations:
-            stresses = values.influences[HOT_SPOT][0][values.starts.stations == station]
-        factors = self.path.peak_factors(stresses := np.nan_to_num(stresses))
-        return factors[np.abs((factors * stresses).sum(axis=1)).argmax()]
+            stresses = values.stresses[HOT_SPOT][0, values.starts.stations == station, 0, :, ACROSS]
+        weights = self.conditions.linear_load.weights_at_peak(stresses := np.nan_to_num(stresses))
+        return weights[np.abs((weights * stresses).sum(axis=1)).argmax()]
 
     def worst_place(self, method: Method, results: Sequence[SiteResult]) -> Iterator[Note]:
         """Says where to look in the user's own program."""
         if found := [result for result in results if not result.failure]:
-            site = worst_site(method, found, method.headline.name).site
+            headline = method.headline_among(found[0].estimates)
+            site = worst_site(method, found, headline).site
             text = (
-                f"{method.name}: {method.headline.name} is worst at {site.name}, {site.station:.4g} mm along it, "
+                f"{method.name}: {headline} is worst at {site.name}, {site.station:.4g} mm along it, "
                 f"at {self.welds[0].written(site.position)}"
             )
             yield Note("place", "note", text)
@@ -104,29 +93,29 @@ class SolvedWelds:
     def _values(
         self, method: Method, stresses: WeldStresses, section: SolvedSection
     ) -> Iterator[SideValues | str]:
-        weld = stresses.weld
-        if Trait.STRUCTURAL in method.traits:
-            if not weld.keys.root:
-                yield self._hot_spots[weld]
-            elif not self._hot_spots:
-                yield f"{weld.name} is a root, which has no hot-spot stress"
-        elif weld.keys.section:
-            structural = self._hot_spots[weld]
-            if isinstance(structural, str):
+        weld, conditions = stresses.weld, self.conditions
+        structural = self._hot_spots.get(weld, f"{weld.name} is a root, which {method.name} does not read")
+        if not (_reads_the_plate(method) or weld.keys.section):
+            if Trait.ENERGY in method.traits:
+                yield f"{method.name} needs a weld with a section, which {weld.name} is not"
+            else:
+                yield notch_values(stresses, conditions.linear_load, conditions.settings(ens.Ens).radius)
+        elif isinstance(structural, str):
+            if not (weld.keys.root and self._hot_spots):
                 yield structural
-                return
-            flaws = [note for note in structural.result().notes if note.severity == "warning"]
-            for values in section_values(
-                stresses, self.path, method, section(weld.name, method), self.conditions.material
-            ):
-                yield values if isinstance(values, str) else replace(values, notes=[*values.notes, *flaws])
-        elif Trait.ENERGY not in method.traits:
-            yield notch_values(stresses, self.path, self.conditions.settings(ens.Ens).radius)
+        elif method.read_site:
+            are_shells = weld.sides.is_shell[stresses.has_stresses]
+            yield plug_in_values(method, structural, are_shells, self.fields, conditions)
+        elif Trait.STRUCTURAL in method.traits:
+            yield structural
         else:
-            yield f"{method.name} needs a weld with a section, which {weld.name} is not"
+            flaws = [note for note in structural.weld_notes if note.severity == "warning"]
+            for values in section_values(stresses, method, section(weld.name, method), conditions):
+                yield values if isinstance(values, str) else replace(values, notes=[*values.notes, *flaws])
 
     def _unit_notes(self, method: Method, results: Sequence[SiteResult]) -> Notes:
-        peak = max((abs(result.estimates[method.headline.name].value) for result in results), default=1.0)
+        headlines = (result.estimates[method.headline_among(result.estimates)] for result in results)
+        peak = max((abs(found.value) for found in headlines if found.reading.unit == "MPa"), default=1.0)
         if _PLAUSIBLE[0] <= peak <= _PLAUSIBLE[1] * (1 if Trait.STRUCTURAL in method.traits else 3):
             return ()
         text = (
@@ -136,8 +125,14 @@ class SolvedWelds:
         return (outside_validity(text),)
 
 
+def _reads_the_plate(method: Method) -> bool:
+    return Trait.STRUCTURAL in method.traits or bool(method.read_site)
+
+
 def _asks_for(weld: Weld, method: Method) -> bool:
-    return bool(weld.keys.section or (weld.keys.root and Trait.ENERGY not in method.traits))
+    return _reads_the_plate(method) or bool(
+        weld.keys.section or (weld.keys.root and Trait.ENERGY not in method.traits)
+    )
 
 
 def _first_site(weld: Weld) -> Site:

@@ -8,16 +8,16 @@ import numpy as np
 
 from ...base.notes import Note, definition, inaccuracy, left_out, outside_validity
 from ...readers.surfaces.skin import dot, unit
-from ...solvers.tensors import Stress
-from ..fatigue.loading.step_path import StepPath
-from ..readout import HOT_SPOT, NOTCH_FACTOR, SHEAR
+from ..fatigue.loading.linear_load import LinearLoad
+from ..readout import HOT_SPOT, NOTCH_FACTOR
 from ..stress.ens import REFERENCE_RADIUS
+from ..unit_stresses import ACROSS, LocalNote, in_surface, surface_stress
 from .hot_spot import WeldStresses
 from .lines import unit_vector
-from .notch_points import likely_worst_points, most_severe
+from .notch_points import notch_factors, notch_peaks, weights_at_peak
 from .sides import Starts
-from .station_results import LocalNote, SideValues
-from .trails import ACROSS, ALONG, Trails, walk
+from .station_results import SideValues
+from .trails import Trails, walk
 from .welds import Weld
 
 # In reference radii: the step round the notch, and how far to either side of the line a toe and a keyhole reach.
@@ -31,7 +31,7 @@ class _Notch(NamedTuple):
     arcs: Trails
     """The points in order round the notch."""
     radii: np.ndarray
-    """They are NaN where the surface has no rounded notch."""
+    """The notch's radius at each station, or NaN where the surface is not rounded."""
 
 
 def _notch(weld: Weld, radius: float) -> _Notch:
@@ -61,7 +61,7 @@ def _notch(weld: Weld, radius: float) -> _Notch:
     # The radius is the length over which the middle three fifths of the notch's turn take place, over that angle.
     turns = np.arcsin(np.clip(dot(arcs.directions[:, 1:], arcs.normals[:, :-1]), -1, 1))
     turned = np.maximum(np.nan_to_num(turns), 0).cumsum(axis=1)
-    lengths = [np.diff(np.interp([0.2, 0.8], own / (own[-1] or 1), np.arange(len(own))))[0] for own in turned]
+    lengths = [np.diff(np.interp([0.2, 0.8], row / (row[-1] or 1), np.arange(len(row))))[0] for row in turned]
     radii = _STEP * radius * np.array(lengths) / (0.6 * np.maximum(turned[:, -1], _LEAST_TURN))
     is_rounded = (
         (np.nansum(turns, axis=1) > _LEAST_TURN)
@@ -71,8 +71,8 @@ def _notch(weld: Weld, radius: float) -> _Notch:
     return _Notch(starts, arcs, np.where(is_rounded, radii, np.nan))
 
 
-def notch_values(structural: WeldStresses, path: StepPath, radius: float) -> SideValues | str:
-    """Or why there are none."""
+def notch_values(structural: WeldStresses, load: LinearLoad, radius: float) -> SideValues | str:
+    """The notch stresses at every station of a weld, or why there are none."""
     weld = structural.weld
     notch = _notch(weld, radius)
     tensors = np.stack([notch.arcs.stress(step.stress) for step in structural.steps], axis=2)
@@ -85,24 +85,16 @@ def notch_values(structural: WeldStresses, path: StepPath, radius: float) -> Sid
         )
         return f"the mesh has no notch of about {radius:g} mm radius at {weld.name}. {advice}"
     tensors = np.nan_to_num(tensors)
-    stations, points = likely_worst_points(tensors[..., ACROSS, ACROSS], tensors[..., ACROSS, ALONG], path)
-    stations, points = stations[is_read[stations]], points[is_read[stations]]
-    normal, shear = (tensors[stations, points, :, ACROSS, axis] for axis in (ACROSS, ALONG))
-    factors = path.peak_factors(normal)
-    at_peak = Stress(np.einsum("sc,spcij->spij", factors, tensors[stations]))
-    values = {
-        "max_principal": most_severe(at_peak.max_principal),
-        "von_mises": at_peak.von_mises.max(axis=1),
-        "normal": most_severe(at_peak.tensor[..., ACROSS, ACROSS]),
-        SHEAR: most_severe(at_peak.tensor[..., ACROSS, ALONG]),
-    }
+    stations, tensors = np.flatnonzero(is_read), tensors[is_read]
+    surface = in_surface(tensors)
+    weights = weights_at_peak(surface[..., ACROSS], load)
+    at_peak = np.einsum("sc,spcij->spij", weights, tensors)
+    values = notch_peaks(at_peak)
     thickness, hot_spot, share = _plate_beside(structural, stations)
-    peak = np.abs((hot_spot * factors).sum(axis=1))
-    values[NOTCH_FACTOR] = np.abs(values["normal"]) / np.where(peak > 0, peak, np.nan)
-    influences = {
-        "max_principal": (normal, share * normal),
-        SHEAR: (shear, 0 * shear),
-        HOT_SPOT: (hot_spot, hot_spot),
+    values[NOTCH_FACTOR] = notch_factors(values["normal"], hot_spot, weights)
+    stresses = {
+        "max_principal": np.array([surface, surface * surface_stress(share)[:, None]]),
+        HOT_SPOT: np.array([surface_stress(hot_spot)[:, None]] * 2),
     }
     notes = []
     if not is_read.all():
@@ -111,30 +103,25 @@ def notch_values(structural: WeldStresses, path: StepPath, radius: float) -> Sid
         )
     if radius != REFERENCE_RADIUS:
         notes.append(definition(f"the reference radius is {radius:g} mm, so FAT 225 does not apply", "note"))
+    points = np.abs(at_peak[..., ACROSS, ACROSS]).argmax(axis=1)
     flaws = list(_flaws(weld, notch, stations, points, radius, thickness))
+    starts = notch.starts.taken(stations)
     return SideValues(
-        weld,
-        notch.starts.taken(stations),
-        thickness,
-        values,
-        influences,
-        notes,
-        flaws,
-        is_root=weld.keys.root,
+        weld, starts, thickness, values, stresses, notes, flaws, {NOTCH_FACTOR: "1"}, weld.keys.root
     )
 
 
 def _plate_beside(
     structural: WeldStresses, stations: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Its thickness, its hot-spot stress in each step, and the membrane's share in that (1 if unknown)."""
+    """The plate's thickness, its hot-spot stress in each step, and the membrane's share in that (1 if unknown)."""
     weld, count = structural.weld, len(structural.weld.line.distances)
     thickness = np.full(count, weld.keys.thickness or np.nan)
     hot_spot, share = np.full((count, len(structural.steps)), np.nan), np.ones((count, len(structural.steps)))
-    if not weld.keys.root and len(own := weld.sides.starts.stations):
-        thickness[own], hot_spot[own] = weld.sides.thickness, structural.hot_spot[..., ACROSS, ACROSS]
+    if not weld.keys.root and len(read := weld.sides.starts.stations):
+        thickness[read], hot_spot[read] = weld.sides.thickness, structural.hot_spot[..., ACROSS, ACROSS]
         membrane, bending = np.abs(structural.membrane_and_bending)
-        share[own] = np.nan_to_num(membrane / np.maximum(membrane + bending, 1e-300), nan=1.0)
+        share[read] = np.nan_to_num(membrane / np.maximum(membrane + bending, 1e-300), nan=1.0)
     return thickness[stations], hot_spot[stations], share[stations]
 
 

@@ -1,32 +1,49 @@
-"""Picks the points of a notch that may do the most damage, and turns them into the sides of its stations."""
-
-from collections.abc import Sequence
-from typing import NamedTuple
+"""The stresses that are reported for a notch, whose worst point depends on the mix of the loads."""
 
 import numpy as np
 
-from ..fatigue.loading.step_path import StepPath
+from ...solvers.tensors import Stress
+from ..fatigue.loading.linear_load import LinearLoad
+from ..readout import SHEAR
+from ..unit_stresses import ACROSS, ALONG
+
+_ROUNDS = 2
 
 
-class Picked(NamedTuple):
-    """Pairs of a station and one of its points, in the order of the stations."""
+def weights_at_peak(normal: np.ndarray, load: LinearLoad) -> np.ndarray:
+    """For stresses (side, point, step), the weights (side, step) at the instant when each side's is largest.
 
-    stations: np.ndarray
-    points: np.ndarray
+    From the worst point of each step alone, it finds that point's instant, and then that instant's worst point.
+    """
+    sides, best = np.arange(len(normal)), np.full(len(normal), -1.0)
+    found = np.zeros((len(normal), normal.shape[2]))
+    for points in np.abs(normal).argmax(axis=1).T:
+        for _ in range(1 if load.has_one_signal else _ROUNDS):
+            weights = load.weights_at_peak(normal[sides, points])
+            sizes = np.abs(np.einsum("spu,su->sp", normal, weights))
+            points, is_larger = sizes.argmax(axis=1), sizes.max(axis=1) > best
+            found[is_larger], best[is_larger] = weights[is_larger], sizes.max(axis=1)[is_larger]
+    return found
 
 
-def likely_worst_points(normal: np.ndarray, shear: np.ndarray, path: StepPath) -> Picked:
-    """The stresses are (station, point, step). Which point is worst depends on the steps' mix and the curves."""
-    normal, shear = np.nan_to_num(normal), np.nan_to_num(shear)
-    sizes = path.spread(normal) ** 2, path.spread(shear) ** 2
-    measures: Sequence[np.ndarray] = [sizes[0], sizes[0] + 2 * sizes[1], *np.moveaxis(np.abs(normal), 2, 0)]
-    pairs = [np.column_stack([np.arange(len(normal)), measure.argmax(axis=1)]) for measure in measures]
-    return Picked(*np.unique(np.vstack(pairs), axis=0).T)
+def notch_peaks(tensors: np.ndarray) -> dict[str, np.ndarray]:
+    """The peak stresses of each side, from tensors (side, point, 3, 3) in the weld's axes."""
+    stress = Stress(tensors)
+    return {
+        "max_principal": _most_severe(stress.max_principal),
+        "von_mises": stress.von_mises.max(axis=1),
+        "normal": _most_severe(tensors[..., ACROSS, ACROSS]),
+        SHEAR: _most_severe(tensors[..., ACROSS, ALONG]),
+    }
 
 
-def most_severe(stresses: np.ndarray) -> np.ndarray:
-    """The largest in size of each row, with its sign. A NaN is passed over."""
-    stresses = np.nan_to_num(stresses)
-    return np.where(
-        stresses.max(axis=1) > -0.995 * stresses.min(axis=1), stresses.max(axis=1), stresses.min(axis=1)
-    )
+def notch_factors(normal: np.ndarray, hot_spot: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """Each side's notch stress over its hot-spot stress (side, step) at the same instant, or NaN without one."""
+    structural = np.abs((hot_spot * weights).sum(axis=1))
+    return np.abs(normal) / np.where(structural > 0, structural, np.nan)
+
+
+def _most_severe(stresses: np.ndarray) -> np.ndarray:
+    """The largest in size of each row, with its sign."""
+    greatest, least = stresses.max(axis=1), stresses.min(axis=1)
+    return np.where(greatest > -0.995 * least, greatest, least)

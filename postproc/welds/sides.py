@@ -17,16 +17,10 @@ from ...geometries.solved.result_model import ResultModel
 from ...geometries.solved.solved_model import WeldLine
 from ...readers.surfaces.boxes import least_of_each
 from ...readers.surfaces.skin import SkinPoints, dot, unit
-from ..stress.hotspot import RULES
+from ..stress.structural import RULE_POINTS, RULES, read_out_distances
 from .lines import Line, unit_vector
 from .trails import Trails, walk
 
-READ_OUTS = [(distance, rule.in_thicknesses) for rule in RULES.values() for distance in rule.distances]
-RULE_POINTS = {
-    name: [READ_OUTS.index((distance, rule.in_thicknesses)) for distance in rule.distances]
-    for name, rule in RULES.items()
-}
-"""The places of each rule's read-out points on a side's trail."""
 FINE_SIZE = 0.42
 """The IIW's fine mesh has elements of 0.4 thicknesses, or of 4 mm on an edge. This leaves a little to spare."""
 EDGE_SCALE = 10.0
@@ -51,7 +45,7 @@ class Starts(NamedTuple):
 class Sides(NamedTuple):
     starts: Starts
     trails: Trails
-    """Their points are the `READ_OUTS`."""
+    """The points at the `read_out_distances` of each side."""
     chains: np.ndarray
     """The sides that continue one another along the weld share a number."""
     thickness: np.ndarray
@@ -303,8 +297,7 @@ class SideFinder:
         measured = np.array([float(f"{value:.4g}") for value in measured])
         thickness = np.full(count, self.weld.thickness) if self.weld.thickness else measured
         thickness = np.where(np.isnan(thickness), self.line.scale, thickness)
-        distances, in_thicknesses = np.array(READ_OUTS).T
-        trails = self._walk(starts, distances * np.where(in_thicknesses, thickness[:, None], 1))
+        trails = self._walk(starts, read_out_distances(thickness))
         at_toe = self._toe_elements(starts, *touching), is_shell & self._is_averaged(starts, *touching)
         sides = Sides(
             starts,

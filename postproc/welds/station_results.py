@@ -1,16 +1,18 @@
-"""Gathers the numbers of a weld's sides into a result for each station, and one for the whole weld."""
+"""Gathers the arrays of a weld's sides into one result, with each quantity's profile along the weld."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from ...base.notes import Note, Notes, distinct
 from ...geometries.sites import Plate, Site
 from ..convergence.error_estimate import Estimate
-from ..readout import NOTCH_FACTOR, STATION, Reading
-from ..site_result import SiteResult
+from ..fatigue.loading.linear_load import LinearLoad
+from ..method import Harm, Method
+from ..readout import Reading
+from ..site_result import Profile, SiteResult
+from ..unit_stresses import ACROSS, LocalNote, UnitStresses
 from .sides import Starts
 from .welds import Weld
 
@@ -18,27 +20,26 @@ from .welds import Weld
 _MATTERS = 0.7
 # Tension governs over a compression that is up to this much larger.
 _AS_GOOD_AS_EQUAL = 0.005
-_UNITS = {"sed": "MJ/m^3", NOTCH_FACTOR: "1"}
-
-
-class LocalNote(NamedTuple):
-    note: Note
-    where: np.ndarray
-    """Whether it holds at each side."""
 
 
 @dataclass(frozen=True, eq=False)
 class SideValues:
+    """What one method reads at the sides of a weld. A side is one face of one plate at one station."""
+
     weld: Weld
     starts: Starts
     thickness: np.ndarray
     values: Mapping[str, np.ndarray]
     """Each quantity at each side, or NaN. The first is the headline, which every side has."""
-    influences: Mapping[str, tuple[np.ndarray, np.ndarray]]
-    """Each stress that a life may read, and the part of it that is due to the membrane stress, as (side, step)."""
+    stresses: Mapping[str, np.ndarray]
+    """The surface stresses that a life may read, as (2, side, point, step, component).
+
+    The first axis holds the whole stress, and then the part of it that the wall's membrane stress causes.
+    """
     notes: Sequence[Note] = ()
     local_notes: Sequence[LocalNote] = ()
-    definitions: Mapping[str, Notes] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+    """The unit of each quantity that is not in MPa."""
     is_root: bool = False
 
     def taken(self, sides: np.ndarray) -> "SideValues":
@@ -46,40 +47,62 @@ class SideValues:
             self,
             starts=self.starts.taken(sides),
             thickness=self.thickness[sides],
-            values={name: own[sides] for name, own in self.values.items()},
-            influences={name: (whole[sides], part[sides]) for name, (whole, part) in self.influences.items()},
+            values={name: values[sides] for name, values in self.values.items()},
+            stresses={name: stresses[:, sides] for name, stresses in self.stresses.items()},
             local_notes=[
                 LocalNote(note, where[sides]) for note, where in self.local_notes if where[sides].any()
             ],
         )
 
-    def result(self) -> SiteResult:
-        stations, headline = self.starts.stations, next(iter(self.values))
-        sides = [self._at_side(side) for side in range(len(stations))]
-        in_order = np.argsort(stations, kind="stable")
-        groups = np.split(in_order, np.flatnonzero(np.diff(stations[in_order])) + 1)
-        along = [self._worst_of([sides[i] for i in own], headline) for own in groups]
-        along = [
-            replace(worst, sides=[sides[i] for i in own]) for worst, own in zip(along, groups, strict=True)
-        ]
-        sizes = np.abs(self.values[headline])
-        matters = sizes >= _MATTERS * sizes.max()
-        for stresses in np.abs(self.influences[headline][0]).T:  # each step may lead at some instant
-            matters |= stresses > _MATTERS * stresses.max()
+    @property
+    def weld_notes(self) -> Notes:
+        """What is said of the whole weld, and of those of its stations that may govern."""
+        headline = next(iter(self.values))
+        sizes = [np.abs(self.values[headline])]
+        if headline in self.stresses:  # each step may lead at some instant
+            sizes += list(np.abs(self.stresses[headline][0, ..., ACROSS]).max(axis=1).T)
+        matters = np.any([size > _MATTERS * size.max() for size in sizes], axis=0) | (not sizes[0].any())
         local = (
             note for note, where in self.local_notes if note.severity != "remark" and (where & matters).any()
         )
-        return replace(
-            self._worst_of(along, headline),
-            notes=distinct([*self.weld.notes, *self.notes, *local]),
-            stations=along,
+        return distinct([*self.weld.notes, *self.notes, *local])
+
+    def result(self, method: Method, load: LinearLoad) -> SiteResult:
+        """A number that only describes is taken where the headline is worst, and any other at its own worst."""
+        headline = next(iter(self.values))
+        leading = self._worst_sides(headline, method.quantity(headline).harm)
+        notes = [tuple(note for note, where in self.local_notes if where[side]) for side in leading]
+        governing = _severities(self.values[headline][leading], method.quantity(headline).harm).argmax()
+        estimates, profiles = {}, {}
+        for name, at_sides in self.values.items():
+            harm, unit = method.quantity(name).harm, self.units.get(name, "MPa")
+            sides = self._worst_sides(name, harm) if harm else leading
+            values, stations = at_sides[sides], self._distances[sides]
+            worst = _severities(values, harm).argmax() if harm else governing
+            if np.isfinite(values[worst]):
+                estimates[name] = Estimate(
+                    Reading(float(values[worst]), unit), None, station=float(stations[worst])
+                )
+                known = np.flatnonzero(np.isfinite(values))
+                unknown_errors, said = np.full(len(known), np.nan), [notes[place] for place in known]
+                profiles[name] = Profile(
+                    stations[known],
+                    values[known],
+                    unknown_errors,
+                    np.zeros(len(known)),
+                    [unit] * len(known),
+                    said,
+                )
+        site = self.site_at(leading[governing])
+        return SiteResult(
+            site, estimates, self.weld_notes, profiles=profiles, unit_stresses=self._for_a_life(load)
         )
 
-    def _at_side(self, side: int) -> SiteResult:
-        weld, (station, position, normal, direction) = self.weld, (own[side] for own in self.starts)
-        distance, thickness = float(weld.line.distances[station]), float(self.thickness[side])
-        site = Site(
-            f"{weld.name}_root" if self.is_root and not weld.keys.root else weld.name,
+    def site_at(self, side: int) -> Site:
+        weld, thickness = self.weld, float(self.thickness[side])
+        _, position, normal, direction = (array[side] for array in self.starts)
+        return Site(
+            weld.keys.root_name if self.is_root and not weld.keys.root else weld.name,
             "root" if self.is_root else "toe",
             position,
             -normal,
@@ -88,36 +111,36 @@ class SideValues:
             0.0,
             peened=weld.keys.hfmi and not self.is_root,
             plate=Plate(thickness, np.inf, -normal) if np.isfinite(thickness) else None,
-            station=distance,
+            station=float(self._distances[side]),
         )
-        estimates = {
-            name: Estimate(
-                Reading(float(own[side]), _UNITS.get(name, "MPa"), notes=self.definitions.get(name, ())),
-                None,
-                station=distance,
-            )
-            for name, own in self.values.items()
-            if np.isfinite(own[side])
+
+    @property
+    def _distances(self) -> np.ndarray:
+        return self.weld.line.distances[self.starts.stations]
+
+    def _worst_sides(self, quantity: str, harm: Harm) -> np.ndarray:
+        """The worst side of each station, in the order of the stations."""
+        in_order = np.lexsort([-_severities(self.values[quantity], harm), self.starts.stations])
+        return in_order[np.unique(self.starts.stations[in_order], return_index=True)[1]]
+
+    def _for_a_life(self, load: LinearLoad) -> UnitStresses:
+        shape = np.broadcast_shapes(*(stresses.shape for stresses in self.stresses.values()))
+        points = shape[2]
+        flat = {
+            name: np.broadcast_to(stresses, shape).reshape(2, -1, *shape[3:])
+            for name, stresses in self.stresses.items()
         }
-        influences = {
-            name: np.concatenate([membrane[side], whole[side] - membrane[side]])[None]
-            for name, (whole, membrane) in self.influences.items()
-            if np.isfinite(whole[side]).all()
-        }
-        notes = tuple(note for note, where in self.local_notes if where[side])
-        return SiteResult(site, estimates, notes, influences=influences | {STATION: np.array([[distance]])})
+        return UnitStresses(
+            load,
+            {name: stresses[0] for name, stresses in flat.items()},
+            {name: stresses[1] for name, stresses in flat.items()},
+            np.repeat(self._distances, points),
+            np.repeat(self.thickness, points),
+            [LocalNote(note, np.repeat(where, points)) for note, where in self.local_notes],
+            has_life_at_each_station=True,
+        )
 
-    def _worst_of(self, results: Sequence[SiteResult], headline: str) -> SiteResult:
-        """Each quantity at its own worst. A number that only describes is that of the headline's worst."""
 
-        def worst(name: str) -> SiteResult:
-            def size(result: SiteResult) -> float:
-                value = result.estimates[name].value if name in result.estimates else 0.0
-                return abs(value) * (1 - _AS_GOOD_AS_EQUAL * (value < 0)) - (name not in result.estimates)
-
-            return max(results, key=size)
-
-        leading = worst(headline)
-        sources = {name: leading if name == NOTCH_FACTOR else worst(name) for name in self.values}
-        estimates = {name: own.estimates[name] for name, own in sources.items() if name in own.estimates}
-        return SiteResult(leading.site, estimates, leading.notes)
+def _severities(values: np.ndarray, harm: Harm) -> np.ndarray:
+    sizes = -np.abs(values) if harm == "low" else np.abs(values) * (1 - _AS_GOOD_AS_EQUAL * (values < 0))
+    return np.where(np.isfinite(values), sizes, -np.inf)

@@ -8,8 +8,8 @@ import numpy as np
 from ...readers.result_file import as_tensors
 from ...readers.surfaces.skin import Skin, SkinPoints, dot, unit
 
-ACROSS, ALONG, THROUGH = range(3)
-"""A weld's own axes: across it in the plate's surface, along it, and out of that surface."""
+THROUGH = 2
+"""The last of a weld's axes, which points out of the plate's surface. The others are `ACROSS` and `ALONG`."""
 
 # The surface ends where it turns by more than about 40° in one step.
 _SAME_SURFACE = 0.75
@@ -27,20 +27,20 @@ class Trails(NamedTuple):
     weights: np.ndarray
 
     def taken(self, index: object) -> "Trails":
-        return Trails(*(own[index] for own in self))  # pyright: ignore[reportCallIssue, reportArgumentType]
+        return Trails(*(array[index] for array in self))  # pyright: ignore[reportCallIssue, reportArgumentType]
 
     @property
     def axes(self) -> np.ndarray:
         return np.stack([self.directions, np.cross(self.normals, self.directions), self.normals], axis=-2)
 
-    def in_own_axes(self, components: np.ndarray) -> np.ndarray:
-        """From the file's six components (trail, point, …, 6) to tensors in the weld's axes."""
+    def in_weld_axes(self, components: np.ndarray) -> np.ndarray:
+        """Turns the file's six components (trail, point, …, 6) into tensors in the weld's axes."""
         axes = self.axes.reshape(*self.facets.shape, *[1] * (components.ndim - 3), 3, 3)
         return axes @ as_tensors(components) @ axes.mT
 
     def stress(self, nodal: np.ndarray) -> np.ndarray:
-        """(trail, point, 3, 3) in the weld's axes."""
-        return self.in_own_axes(np.einsum("tpn,tpnc->tpc", self.weights, nodal[self.rows]))
+        """The tensors (trail, point, 3, 3) in the weld's axes."""
+        return self.in_weld_axes(np.einsum("tpn,tpnc->tpc", self.weights, nodal[self.rows]))
 
 
 def walk(
@@ -51,7 +51,7 @@ def walk(
     distances: np.ndarray,
     first_step: float,
 ) -> Trails:
-    """`distances` are (trail, point), in any order. The steps start short, so that they can follow a rounded toe."""
+    """Walks to the `distances` (trail, point), in any order. The steps start short, to follow a rounded toe."""
     farthest = np.nanmax(distances, axis=1, keepdims=True, initial=0)
     count = math.ceil(math.log(max(farthest.max(initial=0) / first_step, 1), _GROWTH))
     stops = np.hstack([distances, np.minimum(first_step * _GROWTH ** np.arange(count), farthest)])
@@ -64,12 +64,12 @@ def walk(
         positions, normals = reached.positions, reached.normals
         directions = unit(directions - dot(directions, normals)[:, None] * normals)
         found.append((reached.facets, positions, normals, directions, reached.rows, reached.weights))
-    every = Trails(*(np.stack(own, axis=1) for own in zip(*found, strict=True)))
+    every = Trails(*(np.stack(steps, axis=1) for steps in zip(*found, strict=True)))
     return every.taken((np.arange(len(starts))[:, None], order.argsort(axis=1)[:, : distances.shape[1]]))
 
 
 def _step(skin: Skin, targets: np.ndarray, normals: np.ndarray, lengths: np.ndarray) -> SkinPoints:
-    """Most steps stay close to the surface, where far fewer facets need searching."""
+    """The points of the surface below the `targets`. Most lie close to it, where few facets need searching."""
     close = skin.project(targets, 0.01 * lengths + skin.nearness, normals, _SAME_SURFACE)
     others = np.flatnonzero(~close.is_found & np.isfinite(targets[:, 0] + lengths))
     if not len(others):
@@ -80,6 +80,6 @@ def _step(skin: Skin, targets: np.ndarray, normals: np.ndarray, lengths: np.ndar
     # Beyond the surface's rim, the nearest point does not lie straight below the target.
     aside = np.linalg.norm(np.cross(targets[others] - far.positions, far.normals), axis=1)
     far = far.taken(np.where(aside <= 0.1 * lengths[others] + skin.nearness, np.arange(len(others)), -1))
-    for own, found in zip(close, far, strict=True):
-        own[others] = found
+    for array, found in zip(close, far, strict=True):
+        array[others] = found
     return close

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from ...base.errors import GeometryError
 from ...base.notes import Notes
@@ -15,6 +16,9 @@ from ...geometries.solved.result_model import ResultModel
 from ...geometries.solved.solved_model import SolvedModel, WeldLine
 from .lines import Line, LineFinder, written
 from .sides import SideFinder, Sides
+
+# In plate thicknesses, the furthest that a weld's root lies from its toe.
+_TOE_TO_ROOT = 2.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +57,13 @@ class Weld:
     @property
     def notes(self) -> Notes:
         return self.line.notes if self.keys.root else (*self.line.notes, *self._found[1])
+
+    def lies_beside(self, roots: Sequence["Weld"]) -> bool:
+        """Whether all of this toe has one of the `roots` near enough to be that of the same weld."""
+        if self.keys.root or not roots:
+            return False
+        gaps, _ = KDTree(np.vstack([root.line.positions for root in roots])).query(self.line.positions)
+        return bool(np.max(gaps) <= _TOE_TO_ROOT * self.line.scale)
 
     def written(self, position: np.ndarray) -> str:
         return written(self.model, position, self.millimetres)

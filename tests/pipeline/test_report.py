@@ -2,19 +2,26 @@
 
 import re
 from datetime import date
+from types import SimpleNamespace
 
 import pytest
 from rich.console import Console
 
 from validation.printing import PAPERS, can_print, printed
-from weldfe.base.notes import Note
+from weldfe.geometries.failure_modes import way_at
 from weldfe.pipeline import StudyError, load_study, run
+from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.execution.runner import run_study
 from weldfe.pipeline.plots.sweep_plot import Panel, crossings, sweep_panels
+from weldfe.pipeline.report.conclusion import conclusion_of
 from weldfe.pipeline.report.page import build
 from weldfe.pipeline.report.summary import print_summary
-from weldfe.pipeline.report.verdict import study_verdict
-from weldfe.pipeline.results.case_result import CaseResult, Row, failed_row
+from weldfe.pipeline.results.case_result import CaseResult, Row, failed_case
+from weldfe.postproc.convergence.error_estimate import Estimate
+from weldfe.postproc.fatigue.cracks.crack_checks import crack_checks
+from weldfe.postproc.readout import Reading
+from weldfe.postproc.site_result import SiteResult
+from weldfe.postproc.verdict import Check, completed, judged
 
 STUDY = {
     "report": {
@@ -129,43 +136,49 @@ def test_the_terminal_has_the_same_order_in_one_screen(sweep, width):
     assert "warning: " not in shown[shown.index("note: ") :]
 
 
-def life_rows(basis, utilisation, error=0.01, status="ok", notes=()):
-    keys = {"harm": "high", "is_headline": True, "basis": basis, "governing_site": "toe_1"}
-    return [Row("life", "joint", f"utilisation_{basis}", utilisation, "1", error, status, notes, **keys)]
+def toe(method, utilisation, error=0.01, is_converged=True, site="toe_1"):
+    outcome = "not_assessed" if utilisation is None else judged(utilisation, error, is_converged)
+    return Check(site, "toe", method, outcome, utilisation, error, covers=(site,))
 
 
-UNSEEN = (Note("unseen", "warning", "the roots are not assessed"),)
+def with_checks(*checks, ways=(), waivers=None, rows=()):
+    return CaseResult(list(rows), ["joint"], checks=completed(checks, ways, waivers or {}))
+
+
+ROOT = [way_at("root_1", "root")]
+AT_ROOT = Check("root_1", "root", "ens", "passes", 0.6, 0.01, covers=("root_1",))
 
 
 @pytest.mark.parametrize(
-    ("rows", "heading"),
+    ("result", "heading"),
     [
-        (life_rows("ens", 0.9) + life_rows("sed", 1.1), "Fails"),
-        (life_rows("ens", 0.995), "Too close to tell"),
-        (life_rows("ens", 0.5, status="unconverged"), "Too close to tell"),
-        (life_rows("ens", 0.5) + life_rows("sed", None, None, "failed"), "Cannot be judged"),
-        (life_rows("ens", 1.5) + life_rows("sed", None, None, "failed"), "Fails"),
-        ([failed_row("life", "its process died")], "Cannot be judged"),
-        (life_rows("ens", 0.5, error=None), "Passes on this mesh"),
+        (with_checks(toe("ens", 0.9), toe("sed", 1.1)), "Fails"),
+        (with_checks(toe("ens", 0.995)), "Too close to tell"),
+        (with_checks(toe("ens", 0.5, is_converged=False)), "Too close to tell"),
+        (with_checks(toe("ens", 0.5), toe("sed", None)), "Incomplete"),
+        (with_checks(toe("ens", 1.5), toe("sed", None)), "Fails"),
+        (failed_case(load_study(STUDY).cases[0].inputs, "its process died"), "Incomplete"),
+        (with_checks(toe("ens", 0.5, error=None)), "Passes on this mesh"),
+        (with_checks(toe("ens", None), toe("ens", 2.6, site="rib")), "Fails"),
         (
-            [
-                *life_rows("ens", None, None, "failed"),
-                Row("life", "rib", "utilisation_ens", 2.6, "1", basis="ens"),
-            ],
-            "Fails",
+            CaseResult([Row("life", "joint", "cycles_ens", 4e4, "cycles", is_headline=True, basis="ens")]),
+            "Incomplete",
         ),
+        (with_checks(toe("hotspot", 0.5), ways=ROOT), "Incomplete"),
         (
-            [Row("life", "joint", "cycles_ens", 4e4, "cycles", is_headline=True, basis="ens")],
-            "Cannot be judged",
+            with_checks(toe("hotspot", 0.5), ways=ROOT, waivers={"root": "proved by UT"}),
+            "Passes with a waiver",
         ),
-        (life_rows("hotspot", 0.5, notes=UNSEEN), "Passes where it is assessed"),
-        (life_rows("hotspot", 0.5, notes=UNSEEN) + life_rows("ens", 0.6), "Passes"),
+        (with_checks(toe("hotspot", 0.5), ways=ROOT, waivers={"toe": "ground"}), "Incomplete"),
+        (with_checks(toe("hotspot", 1.5), waivers={"toe": "ground"}), "Fails"),
+        (with_checks(ways=ROOT, waivers={"root": "proved by UT"}), "Incomplete"),
+        (with_checks(toe("hotspot", 0.5), AT_ROOT, ways=ROOT), "Passes"),
     ],
 )
-def test_a_pass_needs_every_life_to_be_found_certain_and_complete(rows, heading):
+def test_a_pass_needs_every_life_to_be_found_certain_and_complete(result, heading):
     """The other case passes, and must not hide this one."""
     study = load_study(STUDY | {"sweep": {"geometry.leg": [3.0, 4.0]}})
-    assert study_verdict(study, [CaseResult(life_rows("ens", 0.7)), CaseResult(rows)]).heading == heading
+    assert conclusion_of(study, [with_checks(toe("ens", 0.7)), result]).heading == heading
 
 
 def test_a_sweep_shows_its_monte_carlo_lives():
@@ -239,39 +252,47 @@ CRACKED = {
 }
 
 
-def crack_rows(cycles, error=0.01, status="ok", run_out=0.0):
-    life = Row("crack_growth", "toe_1", "cycles", cycles, "cycles", error, status, harm="low")
-    return [life, Row("crack_growth", "toe_1", "run_out", run_out, "1")]
+def cracked(utilisation, cycles, error=0.01, missed_tolerance=None, run_out=0.0, rows=()):
+    """A case that passes by its S-N curve, with a crack of that life."""
+    site = SimpleNamespace(name="toe_1")
+    estimates = {
+        "cycles": Estimate(Reading(cycles, "cycles"), error, missed_tolerance=missed_tolerance),
+        "run_out": Estimate(Reading(run_out, "1"), None),
+    }
+    result = SiteResult(site, estimates) if cycles else SiteResult(site, failure="no mesh")
+    conditions = plan_case(load_study(CRACKED).cases[0]).conditions
+    return with_checks(toe("ens", utilisation), *crack_checks([result], conditions), rows=rows)
 
 
 @pytest.mark.parametrize(
-    ("rows", "heading", "words"),
+    ("crack", "heading", "words"),
     [
-        (crack_rows(3e6), "Passes", "highest utilisation"),
-        (crack_rows(1e6, run_out=1.0), "Passes", "highest utilisation"),
-        (crack_rows(2e5), "Fails", "short of the design life"),
-        (crack_rows(2e5, run_out=1.0), "Cannot be judged", "Raise crack_growth.run_out"),
-        ([failed_row("crack_growth", "no mesh", "toe_1")], "Cannot be judged", "no life could be found"),
-        (crack_rows(1.005e6), "Too close to tell", "too close to the design life"),
-        (crack_rows(3e6, 0.2, "unconverged"), "Too close to tell", "too close to the design life"),
+        ({"cycles": 3e6}, "Passes", "highest utilisation"),
+        ({"cycles": 1e6, "run_out": 1.0}, "Passes", "highest utilisation"),
+        ({"cycles": 2e5}, "Fails", "short of the design life"),
+        ({"cycles": 2e5, "run_out": 1.0}, "Incomplete", "Raise crack_growth.run_out"),
+        ({"cycles": None}, "Incomplete", "no life could be found"),
+        ({"cycles": 1.005e6}, "Too close to tell", "too close to the design life"),
         (
-            [*crack_rows(3e6), Row("crack_growth", "toe_1", "cycles_95_at_50", 7e5, "cycles")],
+            {"cycles": 3e6, "error": 0.2, "missed_tolerance": 0.1},
+            "Too close to tell",
+            "too close to the design life",
+        ),
+        (
+            {"cycles": 3e6, "rows": [Row("crack_growth", "toe_1", "cycles_95_at_50", 7e5, "cycles")]},
             "Passes",
             "Monte Carlo lives do not enter",
         ),
     ],
 )
-def test_a_pass_needs_every_crack_to_outlast_the_design_life_for_certain(rows, heading, words):
-    study = load_study(CRACKED)
-    results = [CaseResult(life_rows("ens", 0.7) + crack_rows(5e6)), CaseResult(life_rows("ens", 0.5) + rows)]
-    verdict = study_verdict(study, results)
-    assert verdict.heading == heading and words in " ".join(verdict.sentences)
-    assert verdict.case == (0 if heading == "Passes" else 1)
+def test_a_pass_needs_every_crack_to_outlast_the_design_life_for_certain(crack, heading, words):
+    conclusion = conclusion_of(load_study(CRACKED), [cracked(0.7, 5e6), cracked(0.5, **crack)])
+    assert conclusion.heading == heading and words in " ".join(conclusion.sentences)
+    assert conclusion.case == (0 if heading == "Passes" else 1)
 
 
 def test_the_shortest_crack_life_governs_where_only_cracks_fail():
-    results = [CaseResult(life_rows("ens", 0.7) + crack_rows(cycles)) for cycles in (9e5, 2e5)]
-    assert study_verdict(load_study(CRACKED), results).case == 1
+    assert conclusion_of(load_study(CRACKED), [cracked(0.7, 9e5), cracked(0.7, 2e5)]).case == 1
 
 
 def test_the_table_of_lives_shows_the_crack_that_fails_the_joint():
@@ -286,11 +307,14 @@ def test_the_table_of_lives_shows_the_crack_that_fails_the_joint():
 
 def test_a_sweeps_table_shows_the_utilisation_that_fails_a_joint_with_a_site_that_has_no_life():
     study = load_study(STUDY | {"sweep": {"geometry.leg": [3.0, 4.0]}})
+    keys = {"harm": "high", "is_headline": True, "basis": "ens"}
+    passing = [Row("life", "joint", "utilisation_ens", 0.7, "1", **keys)]
     rows = [
-        *life_rows("ens", None, None, "failed"),
-        Row("life", "rib", "utilisation_ens", 2.6, "1", basis="ens"),
+        Row("life", "joint", "utilisation_ens", None, "", status="failed", **keys),
+        Row("life", "rib", "utilisation_ens", 2.6, "1", **keys),
     ]
-    shown = on_a_terminal(study, [CaseResult(life_rows("ens", 0.7), ["joint"]), CaseResult(rows, ["joint"])])
+    failing = with_checks(toe("ens", None), toe("ens", 2.6, site="rib"), rows=rows)
+    shown = on_a_terminal(study, [with_checks(toe("ens", 0.7), rows=passing), failing])
     assert "that was found is 2.600" in " ".join(shown.split()) and re.search(r"fails +2\.600", shown)
 
 

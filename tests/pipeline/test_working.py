@@ -11,8 +11,8 @@ import pytest
 
 from weldfe.pipeline import load_study
 from weldfe.pipeline.analysis.assess import assess
-from weldfe.pipeline.analysis.findings import ready_plan
 from weldfe.pipeline.report.life_table import joint_lives
+from weldfe.pipeline.sources.choice import source_of
 from weldfe.postproc.working import written
 
 TEE = {"kind": "tee", "thickness": 30, "leg": 10, "penetration": 1}
@@ -63,7 +63,7 @@ def worked(geometry, load, life, method="hotspot", **tables):
         {"life": life} if life else {}
     )
     case = load_study(study).cases[0]
-    return assess(case, ready_plan(case), lambda solution: None, wants_workings=True)
+    return assess(source_of(case), wants_workings=True)
 
 
 @pytest.fixture

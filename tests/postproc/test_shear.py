@@ -50,7 +50,8 @@ def test_the_eurocode_adds_the_damages():
 
 def test_dnv_takes_the_root_of_the_weighted_squares():
     rows, plain = found({"membrane": 90, "shear": 70}, "dnv"), found({"membrane": 90}, "dnv")
-    effective = math.hypot(rows["a_coarse"], 0.9 * rows["shear"])
+    effective = math.hypot(rows["a_coarse"], 0.9 * rows["shear_range_hotspot"])
+    assert rows["shear_range_hotspot"] == pytest.approx(rows["shear"], rel=0.03)  # read by another rule
     assert rows["cycles_hotspot"] == pytest.approx(
         plain["cycles_hotspot"] * (plain["a_coarse"] / effective) ** 3, rel=2e-3
     )

@@ -7,7 +7,7 @@ import pytest
 from validation.scans import FAULTS
 from weldfe.pipeline import load_study, run
 from weldfe.postproc.fatigue import fit_sn_curve
-from weldfe.postproc.stress.hotspot import RULES
+from weldfe.postproc.stress.structural import RULES
 
 ROUGH = {"analysis.tolerance": 0.1}
 

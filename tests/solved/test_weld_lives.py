@@ -9,8 +9,8 @@ from validation import engineers_models as models
 from validation.decks import calculix
 from validation.solved_models import along, worst
 from weldfe.pipeline import StudyError, load_results, load_study, run, solve
-from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.export.decks import export_case
+from weldfe.pipeline.sources.choice import source_of
 
 IIW = {"code": "iiw", "misalignment_factor": 1.0, "design_cycles": 2e6}
 SECTION = {"kind": "tee", "leg": 7, "attachment_height": 50}
@@ -272,7 +272,7 @@ def test_a_wrong_study_is_refused_by_name(by_calculix, keys, words):
 def test_a_weld_that_carries_no_load_has_such_a_section(with_stress):
     section = {"kind": "cruciform", "leg": 7}
     geometry = pulled_and_bent(with_stress, load_carrying=False, section=section) | {"step": "s_pull"}
-    (inputs,) = plan_case(load_study({"geometry": geometry}).cases[0]).solved.sections.values()
+    (inputs,) = source_of(load_study({"geometry": geometry}).cases[0]).sections.values()
     assert not inputs.geometry.load_carrying
 
 

@@ -23,11 +23,12 @@ from ...results.case_result import CaseResult
 from ...results.fingerprint import versions
 from ...results.folder import ResultFolder
 from ...study.study import Case
+from ..check_table import check_grid
+from ..conclusion import conclusion_of
 from ..governing_tables import case_grid, shown_cases, stress_grid
 from ..grid import Grid
 from ..life_table import life_grid, monte_carlo_grid
 from ..notes import gathered_notes
-from ..verdict import study_verdict
 from ..weld_table import weld_grid
 from .full_tables import inputs, method_grids, model_grid
 from .load import LoadSection, load_section
@@ -57,9 +58,12 @@ class _Detailed:
 
     def governing_grids(self) -> list[Grid]:
         return [
-            life_grid(self.case, self.result),
+            life_grid(self.result),
             weld_grid(self.case, self.result, _MOST_WELDS) or stress_grid(self.case, self.result),
         ]
+
+    def check_grid(self) -> Grid:
+        return check_grid(self.result.checks, _MOST_WELDS)
 
     def contours(self) -> list[bytes]:
         return self._read([name for name in self._pictures if not name.startswith("curve_")])
@@ -94,10 +98,10 @@ class _Detailed:
 
 def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[str, bytes]:
     study, count = folder.study, len(results)
-    verdict, notes = study_verdict(study, results), gathered_notes(study, results)
-    at_the_top = min(sum(own.is_warning for own in notes), _MOST_WARNINGS)
+    verdict, notes = conclusion_of(study, results), gathered_notes(study, results)
+    at_the_top = min(sum(entry.is_warning for entry in notes), _MOST_WARNINGS)
     # The arithmetic of each life names its curve and its factors.
-    further = [own for own in notes[at_the_top:] if own.note.kind != "curve"]
+    further = [entry for entry in notes[at_the_top:] if entry.note.kind != "curve"]
     diagram, seam = kitagawa_plot(study, results), seam_plot(study, results)
     sweeps = [] if diagram and len(study.varied) == 1 else sweep_plots(study, results)
     detailed = range(count) if count <= _MOST_DETAILED else [verdict.case]
@@ -111,10 +115,11 @@ def report_files(folder: ResultFolder, results: Sequence[CaseResult]) -> dict[st
             today=date.today().isoformat(),
             versions=versions(),
             count=count,
-            is_solved=all(case.inputs.geometry.family == "results" for case in study.cases),
+            has_errors=any(row.error is not None for result in results for row in result.rows),
+            premises=dict.fromkeys(case.inputs.geometry.premise for case in study.cases),
             verdict=verdict,
             warnings=notes[:at_the_top],
-            more_warnings=sum(own.is_warning for own in further),
+            more_warnings=sum(entry.is_warning for entry in further),
             notes=further[:_MOST_NOTES],
             more_notes=max(0, len(further) - _MOST_NOTES),
             cases=case_grid(study, results, verdict, _MOST_LISTED, is_full=True),

@@ -4,16 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....postproc.fatigue.loading.channels import channel_histories, nominal_signals
-from ....postproc.fatigue.loading.counting import count
-from ....postproc.fatigue.loading.load_files import load_history
-from ....postproc.fatigue.loading.load_path import OneSignal
+from ....postproc.fatigue.loading.from_table import load_on
+from ....postproc.fatigue.loading.linear_load import LinearLoad
 from ....postproc.method import Trait
 from ....postproc.working import written
-from ....solvers.loads.load_table import RESULTANTS, Load
 from ...plots.load_plot import Signal, load_plot
 from ...study.schema import Inputs
-from ..grid import Cell, Column, Grid, text_column
+from ..grid import Cell, Column, Grid, shown_unit, text_column
 
 _MOST_BLOCKS = 30
 _MOST_DRAWN = 4
@@ -27,8 +24,8 @@ class LoadSection:
 
 
 def load_section(inputs: Inputs) -> LoadSection:
-    load, is_solved = inputs.load, inputs.geometry.family == "results"
-    signals, unit = _signals(load, is_solved), "" if is_solved else "MPa"
+    load, unit = inputs.load, shown_unit(inputs.geometry.load_unit)
+    signals = _signals(load_on(inputs.geometry, load))
     grids = [_extremes(signals, unit)]
     if load.channels or load.history_file:
         sentences = [
@@ -42,7 +39,7 @@ def load_section(inputs: Inputs) -> LoadSection:
             f"The load has a constant amplitude, with the stress ratio R = {written(load.cycle_ratio)}."
         ]
     factors = "The numbers are factors on the load for which the file was solved."
-    sentences.append(factors if is_solved else "The stresses are nominal.")
+    sentences.append("The stresses are nominal." if unit else factors)
     if load.shear and load.surface and not load.channels:
         sentences.append(f"The shear lags the normal stress by {load.phase:g}°.")
     if sizing := inputs.methods_with(Trait.FINDS_OWN_LOAD):
@@ -50,31 +47,16 @@ def load_section(inputs: Inputs) -> LoadSection:
     return LoadSection(sentences, grids, load_plot(signals[:_MOST_DRAWN], unit) if load.is_varying else None)
 
 
-def _signals(load: Load, is_solved: bool) -> list[Signal]:
-    if load.channels and is_solved:
-        own = zip(load.channels, channel_histories(load), strict=True)
-        histories = {
-            f"channel {number}, step {channel.step or 'of the file'}": channel.membrane * history
-            for number, (channel, history) in enumerate(own, start=1)
-        }
-    elif load.channels:
-        histories = {
-            f"{name} stress": own
-            for name, own in zip(RESULTANTS, nominal_signals(load).T, strict=True)
-            if own.any()
-        }
-    else:
-        cycles, history = OneSignal(load).cycles, load_history(load).loads if load.history_file else None
-        sizes = {
-            "factor" if is_solved else f"{name} stress": size
-            for name in RESULTANTS
-            if (size := getattr(load, name))
-        }
-        return [
-            Signal(name, cycles.scaled(size), None if history is None else size * history)
-            for name, size in sizes.items()
-        ]
-    return [Signal(name, count(history), history) for name, history in histories.items()]
+def _signals(load: LinearLoad) -> list[Signal]:
+    """The weight of each unit load over time."""
+    return [
+        Signal(
+            unit.name,
+            load.cycles_of_signals(factors),
+            load.events.signals @ factors if load.is_history else None,
+        )
+        for unit, factors in zip(load.units, load.mixing.T, strict=True)
+    ]
 
 
 def _extremes(signals: list[Signal], unit: str) -> Grid:
@@ -103,7 +85,7 @@ def _blocks(signals: list[Signal], unit: str) -> Grid:
     return Grid(
         [text_column("block"), *columns, Column("cycles")],
         [
-            [Cell(str(number)), *(Cell(written(own)) for own in row)]
+            [Cell(str(number)), *(Cell(written(value)) for value in row)]
             for number, row in enumerate(numbers[:_MOST_BLOCKS], start=1)
         ],
         f"The first {_MOST_BLOCKS} of {len(means)} blocks." if len(means) > _MOST_BLOCKS else "",

@@ -21,6 +21,7 @@ from ...method import Method, Quantity, Trait
 from ...readout import Chart, Declined, Reading, Readings, Readout
 from ...working import Working
 from ..sn.sn_curve import SNCurve
+from .crack_checks import crack_checks
 from .crack_load import CrackLoad
 from .growth import CrackedPlate, Growth, grow
 from .growth_rate import GrowthLaw
@@ -68,7 +69,7 @@ class CrackGrowth(CrackSize):
 
 
 def _check_effort(shape: Shape, methods: Sequence[Method], conditions: Conditions) -> Notes:
-    simulation, turns = conditions.given(MonteCarlo), CrackLoad(conditions.load_path).turns
+    simulation, turns = conditions.given(MonteCarlo), CrackLoad(conditions.linear_load).turns
     cracks = simulation.samples * len(simulation.ranges) if simulation else 1
     if cracks * turns > _MOST_CRACK_TURNS:
         raise MethodError(
@@ -81,7 +82,7 @@ def _check_effort(shape: Shape, methods: Sequence[Method], conditions: Condition
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
     body, settings = shape.body(), conditions.settings(CrackGrowth)
     check_shape("crack_growth", settings)
-    law, load = _law(settings, conditions), CrackLoad(conditions.load_path)
+    law, load = _law(settings, conditions), CrackLoad(conditions.linear_load)
     for site in toes(body):
         if isinstance(site, Declined):
             yield site
@@ -284,4 +285,5 @@ METHOD = Method(
     | Trait.TAKES_SPECTRA
     | Trait.ONLY_AT_TOES,
     check=_check_effort,
+    judge=crack_checks,
 )

@@ -9,21 +9,26 @@ from ....geometries.body import Body
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response
 from ...stress.profile import depth_path
-from ..loading.channel_path import ChannelPath
+from ..loading.linear_load import LinearLoad
 from ..loading.load_block import MOST_TURNS, LoadBlock
-from ..loading.load_path import LoadPath, OneSignal
+from ..loading.load_files import load_block
 from ..loading.mixed_blocks import MixedBlocks
 from .toe_cracks import crack_profile
+
+_FACES = np.array([[1.0, 1.0], [1.0, -1.0]])
 
 
 @dataclass(frozen=True, eq=False)
 class CrackLoad:
-    path: LoadPath
+    load: LinearLoad
 
-    @property
+    @cached_property
     def blocks(self) -> LoadBlock | MixedBlocks:
-        assert isinstance(self.path, OneSignal | ChannelPath)
-        return self.path.block if isinstance(self.path, OneSignal) else self.path.blocks
+        """The cycles in their order, on which the local mean stresses depend."""
+        table, signals = self.load.table, self.load.events.signals
+        if not table.channels:
+            return load_block(table)
+        return LoadBlock.of_history(signals[:, 0]) if self.load.has_one_signal else MixedBlocks(signals)
 
     @property
     def turns(self) -> int:
@@ -40,26 +45,24 @@ class CrackLoad:
 
     @cached_property
     def cycles_per_repeat(self) -> float:
-        """Of mixed channels, the cycles of the nominal stress on the face where its range is largest."""
-        if isinstance(self.path, ChannelPath):
-            face = max(self._faces, key=lambda face: np.ptp(self.path.nominal_extremes @ face))
-            return float(self.path.cycles_of(face).counts.sum())
-        assert isinstance(self.blocks, LoadBlock)
-        return self.blocks.cycles_per_repeat
+        """The cycles in one repeat. Mixed channels have those of the face where the nominal range is largest."""
+        if isinstance(self.blocks, LoadBlock):
+            return self.blocks.cycles_per_repeat
+        return float(self.load.cycles_of(_FACES[self._face_ranges.argmax()]).counts.sum())
 
     @property
     def largest_range(self) -> float:
         """The nominal range of the largest cycle, in MPa."""
         if isinstance(self.blocks, LoadBlock):
-            return abs(self.path.load.surface) * self.blocks.largest_range
-        return max(float(np.ptp(self.path.nominal_extremes @ face)) for face in self._faces)
+            return abs(self.load.table.surface) * self.blocks.largest_range
+        return float(self._face_ranges.max())
 
     @property
-    def _faces(self) -> np.ndarray:
-        return np.array([[1.0, 1.0], [1.0, -1.0]])
+    def _face_ranges(self) -> np.ndarray:
+        return np.ptp(self.load.nominal_extremes @ _FACES.T, axis=0)
 
     def profile(self, body: Body, site: Site, response: Response) -> tuple[np.ndarray, np.ndarray, float]:
-        """As `crack_profile`. Mixed channels have the stresses of a unit membrane and a unit bending stress."""
+        """The depths, stresses and thickness below a toe. Mixed channels have a row of stresses for each unit load."""
         if isinstance(self.blocks, LoadBlock):
             return crack_profile(body, site, response)
         fields = response.path_fields()

@@ -16,7 +16,7 @@ def partial_factor(conditions: Conditions) -> float:
 
 
 def misalignment_factor(choice: CurveChoice) -> float:
-    """The study's own factor goes on every stress. The code's is for the curves and models that lack misalignment."""
+    """The factor on the membrane stress: the study's, or the code's where the curve and the model lack misalignment."""
     if given := choice.conditions.settings(Life).misalignment_factor:
         return given
     if choice.as_welded.covers_misalignment or choice.shape.models_misalignment:
@@ -25,9 +25,9 @@ def misalignment_factor(choice: CurveChoice) -> float:
 
 
 def allowance_notes(shape: Shape, conditions: Conditions) -> Iterator[Note]:
-    """They hold for every life of the case."""
+    """What is said of the allowances, which holds for every life of the case."""
     settings, code = conditions.settings(Life), conditions.design_code
-    is_unallowed = conditions.load_path.has_membrane and not (
+    is_unallowed = conditions.linear_load.has_membrane and not (
         settings.misalignment_factor or shape.models_misalignment
     )
     usual = f"the IIW's is {IIW.misalignment_factors[shape.joint_type]:g} on the membrane stress"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from ...method import Method, Trait
 from ...stress.nominal import NominalTable
 from ..codes.design_code import ANY_CLASS, DesignCurve, ShearRule, described, thickness_factor
 from ..codes.iiw import GOUGH_POLLARD
-from .life_table import Life
+from .life_table import Life, UserSNCurve
 
 WEAKEST_STEEL = 235.0
 DEFAULT_ENVIRONMENT = "air"
@@ -32,24 +33,29 @@ def curve_names(method: Method) -> list[str]:
     return [quantity.curve for quantity in method.quantities if quantity.curve] or [method.name]
 
 
+class PeeningLoad(NamedTuple):
+    """The stress by which the limits of HFMI are judged, in MPa."""
+
+    name: str
+    least: float
+    greatest: float
+
+
 @dataclass(frozen=True, eq=False)
 class CurveChoice:
     name: str
-    """One of `curve_names`."""
+    """The name under which the code lists the curves: one of `curve_names`."""
     method: Method
     shape: Shape
     conditions: Conditions
-    structural_ends: tuple[float, float] | None = None
-    """The least and the greatest stress for the limits of HFMI, where the study's load does not tell it.
-
-    That is a solved model's hot-spot stress, or a misaligned joint's nominal stress with its secondary bending.
-    """
+    peening_load: PeeningLoad | None = None
+    """The stress for the limits of HFMI, where the site's own stresses do not tell it."""
 
     @cached_property
     def curves(self) -> list[DesignCurve]:
         """The study's own curves, or else those of the code that suit this case. Empty if there is no as-welded one."""
-        if own := self._settings.own_curves.get(self.name):
-            return own.design_curves(self.name, is_nominal=self._is_nominal)
+        if self._given_curve:
+            return self._given_curve.design_curves(self.name, is_nominal=self._is_nominal)
         curves = [
             self._with_given_class(design)
             for design in self.conditions.design_code.curves
@@ -57,36 +63,25 @@ class CurveChoice:
         ]
         return curves if any(not design.peened for design in curves) else []
 
-    @property
+    @cached_property
     def as_welded(self) -> DesignCurve:
         return next(design for design in self.curves if not design.peened)
 
-    @property
+    @cached_property
     def shear_rule(self) -> ShearRule:
-        """With at most one curve, which suits this stress."""
-        rule, own = (
-            self.conditions.design_code.shear_rule or GOUGH_POLLARD,
-            self._settings.own_curves.get(self.name),
-        )
-        if own and own.shear:
-            return replace(rule, curves=(own.shear.design_curve(self.name, "the study's own shear curve"),))
+        """How the shear along the weld is taken, with at most one curve, which suits this stress."""
+        rule, given = self.conditions.design_code.shear_rule or GOUGH_POLLARD, self._given_curve
+        if given and given.shear:
+            return replace(rule, curves=(given.shear.design_curve(self.name, "the study's own shear curve"),))
         if Trait.ENERGY in self.method.traits:
             return _ONE_ENERGY
         return replace(rule, curves=tuple(filter(self._suits, rule.curves))[:1])
 
     @property
-    def is_listed(self) -> bool:
-        """The study or the code has some curve of this name, whether or not it suits."""
-        code = self.conditions.design_code
-        return self.name in self._settings.own_curves or any(
-            design.method == self.name for design in code.curves
-        )
-
-    @property
     def yield_strength(self) -> float:
         return self.conditions.laws.table.yield_strength or WEAKEST_STEEL
 
-    def for_cycles(self, site: Site, ratios: np.ndarray) -> Choice:
+    def for_cycles(self, site: Site, ratios: np.ndarray, peening_load: PeeningLoad | None) -> Choice:
         """Each cycle takes the first curve that its stress ratio allows."""
         as_welded = self._first_fits([design for design in self.curves if not design.peened], ratios)
         if (unserved := ~np.any([np.zeros(len(ratios), dtype=bool), *as_welded.values()], axis=0)).any():
@@ -96,7 +91,7 @@ class CurveChoice:
             )
         peened = (
             {}
-            if not site.peened or self._why_no_benefit(site)
+            if not site.peened or self._why_no_benefit(site, peening_load)
             else self._first_fits(self._peened_curves, ratios)
         )
         untreated = ~np.any([np.zeros(len(ratios), dtype=bool), *peened.values()], axis=0)
@@ -107,38 +102,33 @@ class CurveChoice:
         return {curves: cycles for curves, cycles in choice.items() if cycles.any()}
 
     def notes(
-        self, curves: tuple[DesignCurve, ...], site: Site, thickness: float, is_constant: bool
+        self, design: DesignCurve, site: Site, thickness: float, peening_load: PeeningLoad | None
     ) -> Iterator[Note]:
-        design, own = curves[0], self._settings.own_curves.get(self.name)
-        yield _curve_note(f"on {described(design)}")
+        """What is said of one curve that a life is read on."""
+        yield curve_note(f"on {described(design)}")
         if design.quantity:
-            yield _curve_note(f"read by {design.quantity}")
-        if site.peened and (self._peened_curves or not own):
-            yield from self._peening_notes(design, site)
+            yield curve_note(f"read by {design.quantity}")
+        if site.peened and (self._peened_curves or not self._given_curve):
+            yield from self._peening_notes(design, site, peening_load)
+        yield from self._thickness_notes(design, thickness)
+
+    def _thickness_notes(self, design: DesignCurve, thickness: float) -> Iterator[Note]:
+        given, (least, most) = self._given_curve, design.thicknesses
+        lacks_exponent = given and given.thickness_exponent is None and not given.master_curve
         if design.thickness_effect and (factor := thickness_factor(design, thickness)) < 1:
             reference, exponent = design.thickness_effect
-            yield _curve_note(
-                f"times ({reference:g}/t)^{exponent:g} = {factor:.3f} for the plate's thickness"
-            )
-        elif (
-            own
-            and own.thickness_exponent is None
-            and not own.master_curve
-            and Trait.STRUCTURAL in self.method.traits
-        ):
+            yield curve_note(f"times ({reference:g}/t)^{exponent:g} = {factor:.3f} for the plate's thickness")
+        elif lacks_exponent and Trait.STRUCTURAL in self.method.traits:
             text = f"with no thickness effect, since life.{self.name}.thickness_exponent is not given"
-            yield (
-                Note("validity", "warning", text)
-                if thickness > _USUAL_REFERENCE_THICKNESS
-                else _curve_note(text)
-            )
-        if not design.thicknesses[0] <= thickness <= design.thicknesses[1]:
-            least, most = design.thicknesses
+            yield outside_validity(text) if thickness > _USUAL_REFERENCE_THICKNESS else curve_note(text)
+        if not least <= thickness <= most:
             yield outside_validity(
                 f"outside the curve's validity: it is for plates of {least:g} to {most:g} mm"
             )
-        if is_constant and design.constant_amplitude_slope:
-            yield _curve_note("at constant amplitude")
+
+    @cached_property
+    def _given_curve(self) -> UserSNCurve | None:
+        return self._settings.own_curves.get(self.name)
 
     @property
     def _settings(self) -> Life:
@@ -191,42 +181,37 @@ class CurveChoice:
                 break
         return chosen
 
-    def _why_no_benefit(self, site: Site) -> str:
-        """A high load relaxes the compressive residual stress on which HFMI relies."""
-        if not (self._peened_curves and (site.plate or self.structural_ends)):
+    def _why_no_benefit(self, site: Site, load: PeeningLoad | None) -> str:
+        """Why HFMI does not help, if it does not. A high load relaxes the residual stress on which it relies."""
+        if not (self._peened_curves and load):
             return ""
         code, (least, most) = self.conditions.design_code, self._peened_curves[0].thicknesses
-        what = "hot-spot" if self.shape.family == "results" else "nominal"
-        if self.structural_ends:
-            on_face = np.array(self.structural_ends)
-        else:
-            assert site.plate
-            face = np.cos(site.turn) * -np.sign(site.plate.inward[1] or -site.position[1])
-            on_face = self.conditions.load_path.nominal_extremes @ [1, face]
-        peak = max(self.conditions.largest_nominal, np.abs(on_face).max())
-        is_underloaded = on_face.min() < _UNDERLOAD_RATIO * on_face.max()
         if site.plate and not least <= site.plate.thickness <= most:
             return f"its curves are for plates of {least:g} to {most:g} mm"
-        if peak > code.peening_limit * self.yield_strength:
-            return f"the {what} peak passes {code.peening_limit} times the yield strength"
-        if is_underloaded and np.ptp(on_face) > code.underload_limit * self.yield_strength:
-            return (
-                f"the {what} range passes {code.underload_limit} times the yield strength, with compression"
-            )
+        if (
+            max(self.conditions.largest_nominal, -load.least, load.greatest)
+            > code.peening_limit * self.yield_strength
+        ):
+            return f"the {load.name} peak passes {code.peening_limit} times the yield strength"
+        is_underloaded = load.least < _UNDERLOAD_RATIO * load.greatest
+        if is_underloaded and load.greatest - load.least > code.underload_limit * self.yield_strength:
+            return f"the {load.name} range passes {code.underload_limit} times the yield strength, with compression"
         return ""
 
-    def _peening_notes(self, design: DesignCurve, site: Site) -> Iterator[Note]:
+    def _peening_notes(
+        self, design: DesignCurve, site: Site, peening_load: PeeningLoad | None
+    ) -> Iterator[Note]:
         if self._peened_curves and not self.conditions.laws.table.yield_strength:
             yield assumption(f"without material.yield_strength, {WEAKEST_STEEL:g} MPa is assumed")
-        if reason := self._why_no_benefit(site):
+        if reason := self._why_no_benefit(site, peening_load):
             yield outside_validity(f"HFMI gives no benefit, since {reason}")
         elif design.peened:
-            yield _curve_note("or on the as-welded curve, where that gives more")
+            yield curve_note("or on the as-welded curve, where that gives more")
         else:
-            yield _curve_note(
+            yield curve_note(
                 "as welded, since there is no HFMI curve for this method, material and load ratio"
             )
 
 
-def _curve_note(text: str) -> Note:
+def curve_note(text: str) -> Note:
     return Note("curve", "note", text)

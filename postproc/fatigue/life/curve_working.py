@@ -9,7 +9,7 @@ import numpy as np
 
 from ...working import Block, SNDiagram, Trace, Working, written
 from ..codes.design_code import DesignCurve, described, thickness_factor
-from ..sn.sn_curve import REFERENCE_CYCLES, SNCurve
+from ..sn.sn_curve import REFERENCE_CYCLES, SNCurve, range_lasting, slope_past_the_knee
 from .damage import Damage, Part
 
 _MOST_BLOCKS = 12
@@ -19,8 +19,8 @@ _DRAWN_LEVELS = 60
 
 @dataclass(frozen=True, eq=False)
 class StressOnCurves:
-    stress: str
-    """σ for the normal stress, and τ for the shear along the weld."""
+    symbol: str
+    """The symbol: σ for the normal stress, and τ for the shear along the weld."""
     damage: Damage
     designs: Mapping[SNCurve, DesignCurve]
     """Each curve in use, with the code's curve that it comes from."""
@@ -29,8 +29,8 @@ class StressOnCurves:
     @cached_property
     def _tags(self) -> dict[SNCurve, str]:
         """What stands after the symbols of each curve."""
-        if self.stress == "τ" or len(self.designs) == 1:
-            return dict.fromkeys(self.designs, "τ" if self.stress == "τ" else "")
+        if self.symbol == "τ" or len(self.designs) == 1:
+            return dict.fromkeys(self.designs, "τ" if self.symbol == "τ" else "")
         return {curve: f",{number}" for number, curve in enumerate(self.designs, start=1)}
 
     def add_curves(self, working: Working, thickness: float) -> None:
@@ -50,27 +50,29 @@ class StressOnCurves:
             working.given("Slope", f"m{tag}", curve.slope)
             if math.isfinite(curve.knee):
                 working.given("Cycles at the knee", f"Nk{tag}", curve.knee)
-                working.given("Slope past the knee", f"m′{tag}", _second_slope(curve))
+                working.given("Slope past the knee", f"m′{tag}", slope_past_the_knee(curve))
                 slope = f"m′{tag}" if curve.knee < REFERENCE_CYCLES else f"m{tag}"
                 formula = f"{{FAT{tag}}} × (2e6 / {{Nk{tag}}})^(1 / {{{slope}}})"
-                working.derive("Range at the knee", f"Sk{tag}", formula, _strength(curve, curve.knee), "MPa")
+                working.derive(
+                    "Range at the knee", f"Sk{tag}", formula, range_lasting(curve, curve.knee), "MPa"
+                )
             if math.isfinite(curve.cut_off):
                 working.given("Cycles past which a range does no damage", f"Nc{tag}", curve.cut_off)
 
     def add_endurance(self, working: Working) -> None:
-        """For one cycle. It ends with the step Nσ or Nτ."""
-        (part,), size, symbols = self.damage.parts, f"{{Δ{self.stress}d}}", []
+        """Adds the endurance at the range of one cycle, which ends with the step Nσ or Nτ."""
+        (part,), size, symbols = self.damage.parts, f"{{Δ{self.symbol}d}}", []
         for curve in part.curves:
             tag, cycles = self._tags[curve], float(curve.cycles(part.ranges[0]))
-            symbols.append(f"N{self.stress}{tag if len(part.curves) > 1 else ''}")
-            meaning = f"Cycles to failure at Δ{self.stress}d" + (f", on curve {tag[1:]}" if tag[1:] else "")
+            symbols.append(f"N{self.symbol}{tag if len(part.curves) > 1 else ''}")
+            meaning = f"Cycles to failure at Δ{self.symbol}d" + (f", on curve {tag[1:]}" if tag[1:] else "")
             if math.isinf(cycles):
                 working.given(f"{meaning}, which does no damage", symbols[-1], cycles)
             else:
                 count, stress, slope = _anchor(curve, cycles, tag)
                 working.derive(meaning, symbols[-1], f"{count} × ({stress} / {size})^{slope}", cycles)
         _add_greatest(
-            working, "The longer of the two", f"N{self.stress}", symbols, _endurance(part, part.ranges[0])
+            working, "The longer of the two", f"N{self.symbol}", symbols, _endurance(part, part.ranges[0])
         )
 
     def add_damage(self, working: Working, heading: str, repeats: float = 1.0, divisor: float = 1.0) -> None:
@@ -85,12 +87,12 @@ class StressOnCurves:
                 stage.remarks = [
                     "The cycles are gathered into classes, each with the one range that does its damage."
                 ]
-        working.given("Sum of n / N", f"D{self.stress}", repeats * self.damage(1 / divisor))
+        working.given("Sum of n / N", f"D{self.symbol}", repeats * self.damage(1 / divisor))
 
     def add_utilisation(self, working: Working, symbol: str, repeats: float, allowed: float) -> float:
         """Adds the utilisation of this stress alone over so many `repeats`, which are the step n. Returns it."""
         found = self.damage.utilisation(allowed / repeats)
-        of_stress = "the normal stress" if self.stress == "σ" else "the shear"
+        of_stress = "the normal stress" if self.symbol == "σ" else "the shear"
         meaning = "Utilisation" if symbol == "U" else f"Utilisation of {of_stress}"
         if not self.is_one_cycle:
             working.given(f"{meaning}, found by iteration", symbol, found)
@@ -102,17 +104,21 @@ class StressOnCurves:
         (part,), symbols = self.damage.parts, []
         for curve in part.curves:
             tag, cycles = self._tags[curve], repeats / allowed
-            symbols.append(f"Δ{self.stress}R{tag if len(part.curves) > 1 else ''}")
+            symbols.append(f"Δ{self.symbol}R{tag if len(part.curves) > 1 else ''}")
             count, stress, slope = _anchor(curve, min(cycles, curve.cut_off), tag)
             demand = f"{{Nc{tag}}}" if cycles > curve.cut_off else "({n} / {Da})"
             formula = f"{stress} × ({count} / {demand})^(1 / {slope})"
             on_curve = f" on curve {tag[1:]}" if tag[1:] else ""
             working.derive(
-                f"Range that lasts n cycles{on_curve}", symbols[-1], formula, _strength(curve, cycles), "MPa"
+                f"Range that lasts n cycles{on_curve}",
+                symbols[-1],
+                formula,
+                range_lasting(curve, cycles),
+                "MPa",
             )
-        greatest = max(_strength(curve, repeats / allowed) for curve in part.curves)
-        _add_greatest(working, "The greater of the two", f"Δ{self.stress}R", symbols, greatest, "MPa")
-        working.derive(meaning, symbol, f"{{Δ{self.stress}d}} / {{Δ{self.stress}R}}", found)
+        greatest = max(range_lasting(curve, repeats / allowed) for curve in part.curves)
+        _add_greatest(working, "The greater of the two", f"Δ{self.symbol}R", symbols, greatest, "MPa")
+        working.derive(meaning, symbol, f"{{Δ{self.symbol}d}} / {{Δ{self.symbol}R}}", found)
         return found
 
     def diagram(self, repeats: float, period: str) -> SNDiagram:
@@ -121,7 +127,7 @@ class StressOnCurves:
             bends = [cycles for cycles in (curve.knee, curve.cut_off) if cycles < _DRAWN_CYCLES[-1]]
             cycles = sorted([*_DRAWN_CYCLES.tolist(), *bends])
             label = f"{'HFMI' if design.peened else 'curve'}, {curve.fat:.4g} MPa at 2e6 cycles"
-            curves.append(Trace(label, cycles, [_strength(curve, own) for own in cycles]))
+            curves.append(Trace(label, cycles, [range_lasting(curve, life) for life in cycles]))
         ranges = np.concatenate([part.ranges for part in self.damage.parts])
         counts = np.concatenate([part.counts for part in self.damage.parts])
         levels = np.unique(ranges[ranges > 0])[::-1]
@@ -129,7 +135,7 @@ class StressOnCurves:
             levels = np.geomspace(levels[0], max(levels[-1], levels[0] / 30), _DRAWN_LEVELS)
         reached = [float(repeats * counts[ranges >= level * (1 - 1e-12)].sum()) for level in levels]
         label = f"{'working point' if len(levels) == 1 else 'spectrum'}, over {period}"
-        name = "design range" if self.stress == "σ" else "design range of the shear"
+        name = "design range" if self.symbol == "σ" else "design range of the shear"
         return SNDiagram(name, curves, Trace(label, reached, levels.tolist()))
 
 
@@ -137,11 +143,7 @@ def _add_greatest(
     working: Working, meaning: str, symbol: str, symbols: list[str], value: float, unit: str = ""
 ) -> None:
     if len(symbols) > 1:
-        working.derive(meaning, symbol, f"max({', '.join(f'{{{own}}}' for own in symbols)})", value, unit)
-
-
-def _second_slope(curve: SNCurve) -> float:
-    return curve.slope_after or 2 * curve.slope - 1
+        working.derive(meaning, symbol, f"max({', '.join(f'{{{name}}}' for name in symbols)})", value, unit)
 
 
 def _anchor(curve: SNCurve, cycles: float, tag: str) -> tuple[str, str, str]:
@@ -151,23 +153,12 @@ def _anchor(curve: SNCurve, cycles: float, tag: str) -> tuple[str, str, str]:
     return f"{{Nk{tag}}}", f"{{Sk{tag}}}", f"{{m{tag}}}" if cycles <= curve.knee else f"{{m′{tag}}}"
 
 
-def _strength(curve: SNCurve, cycles: float) -> float:
-    """The largest range that lasts so many cycles."""
-    if math.isinf(curve.knee):
-        return curve.fat * (REFERENCE_CYCLES / min(cycles, curve.cut_off)) ** (1 / curve.slope)
-
-    def share_of_knee(own: float) -> float:
-        return (curve.knee / own) ** (1 / (curve.slope if own <= curve.knee else _second_slope(curve)))
-
-    return curve.fat * share_of_knee(min(cycles, curve.cut_off)) / share_of_knee(REFERENCE_CYCLES)
-
-
 def _endurance(part: Part, stress_range: float) -> float:
     return max(float(curve.cycles(stress_range)) for curve in part.curves)
 
 
 def _blocks(part: Part, curves: str, most: int) -> Iterator[Block]:
-    """From the largest range down. If there are too many, each block is a class of them."""
+    """The blocks of Miner's sum from the largest range down. If there are too many, each is a class of ranges."""
     levels, damages = np.unique(part.ranges)[::-1], part.damages()
     if len(levels) <= most:
         for level in levels.tolist():
@@ -177,12 +168,19 @@ def _blocks(part: Part, curves: str, most: int) -> Iterator[Block]:
         return
     classes = np.where(damages > 0, np.ceil(most * part.ranges / levels[0]).clip(1, most), 0)
     for number in np.unique(classes)[::-1]:
-        own = classes == number
-        count, damage, ranges = float(part.counts[own].sum()), float(damages[own].sum()), part.ranges[own]
+        is_member = classes == number
+        count, damage, ranges = (
+            float(part.counts[is_member].sum()),
+            float(damages[is_member].sum()),
+            part.ranges[is_member],
+        )
         label = ", ".join(filter(None, [f"{ranges.min():.4g} to {ranges.max():.4g} MPa", curves]))
         if damage:
             yield Block(
-                label, max(_strength(curve, count / damage) for curve in part.curves), count, count / damage
+                label,
+                max(range_lasting(curve, count / damage) for curve in part.curves),
+                count,
+                count / damage,
             )
         else:
             yield Block(label, float(ranges.max()), count, math.inf)

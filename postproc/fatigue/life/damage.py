@@ -18,10 +18,12 @@ _NOISE = 0.05
 
 
 class Part(NamedTuple):
+    """Some cycles, with the curves that they are read on."""
+
     ranges: np.ndarray
     counts: np.ndarray
     curves: Sequence[SNCurve]
-    """Each range gets the longest life that any of these gives."""
+    """Each range gets the longest life that any of the curves gives."""
 
     @classmethod
     def of(cls, ranges: np.ndarray, counts: np.ndarray, curves: Sequence[SNCurve]) -> "Part":
@@ -58,7 +60,7 @@ class Damage:
 
 @dataclass(frozen=True, eq=False)
 class CombinedDamage(Damage):
-    """The `parts` are those of the normal stress. Its utilisation and the shear's lie on an ellipse at failure."""
+    """The damage of a normal stress (the `parts`) and a shear, whose utilisations lie on an ellipse at failure."""
 
     shear: Damage
     limit: float
@@ -89,7 +91,7 @@ class CombinedDamage(Damage):
 
 
 def has_one_amplitude(cycles: Cycles, is_history: bool) -> bool:
-    """A measured history is never exactly even, and its noise must not turn it into a spectrum."""
+    """Whether the amplitude is constant. The noise of a measured history must not turn it into a spectrum."""
     shares = cycles.ranges / max(cycles.ranges.max(), 1e-300)
     if not is_history:
         return bool(shares.min() >= 1 - 1e-9)

@@ -4,15 +4,24 @@ import math
 from dataclasses import replace
 from typing import Annotated, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from ....base.parameters import ANY_CASE, Length, Strength, StudyTable
+from ....geometries.failure_modes import Mode
 from ..codes.design_code import DesignCurve
 from ..sn.sn_curve import SNCurve
+
+
+def _not_blank(reason: str) -> str:
+    if not reason.strip():
+        raise ValueError("should say why this way to fail needs no check")
+    return reason.strip()
+
 
 Slope = Annotated[float, Field(ge=1, le=1000)]
 Cycles = Annotated[float, Field(ge=1e4)]
 Word = Annotated[str, ANY_CASE]
+Reason = Annotated[str, Field(max_length=500), AfterValidator(_not_blank)]
 
 
 class CurveKeys(StudyTable):
@@ -23,7 +32,7 @@ class CurveKeys(StudyTable):
     cut_off: Cycles | None = None
     constant_amplitude_slope: Slope | None = None
     fatigue_limit: bool = False
-    """At constant amplitude, a range below the knee does no damage."""
+    """Whether a range below the knee does no damage at constant amplitude."""
 
     @model_validator(mode="after")
     def _has_one_rule_past_the_knee(self) -> Self:
@@ -86,6 +95,7 @@ class Life(StudyTable):
     partial_factor: Annotated[float, Field(ge=0.5, le=10)] | None = None
     misalignment_factor: Annotated[float, Field(ge=1, le=10)] | None = None
     damage_sum: Annotated[float, Field(gt=0, le=2)] | None = None
+    waive: dict[Mode, Reason] | None = None
     stress_relieved: bool = False
     root_inspected: bool = False
 

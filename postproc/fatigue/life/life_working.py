@@ -11,14 +11,16 @@ from .site_life import LONGEST_LIFE, SiteLife
 _NEGLIGIBLE_DAMAGE = 5e-4
 
 
-def life_working(life: SiteLife, site: str) -> Working:
-    station = life.result.site.station if life.station is None else life.station
-    along = "" if station is None else f", {station:.4g} mm along it"
-    working, stresses = Working(f"Life by {life.choice.method.name}, at {site}{along}"), _stresses(life)
-    for own, add_range in zip(stresses, (add_normal_range, add_shear_range), strict=False):
+def life_working(life: SiteLife) -> Working:
+    along = "" if life.station is None else f", {life.station:.4g} mm along it"
+    working, stresses = (
+        Working(f"Life by {life.choice.method.name}, at {life.site.name}{along}"),
+        _stresses(life),
+    )
+    for stress, add_range in zip(stresses, (add_normal_range, add_shear_range), strict=False):
         add_range(working, life)
-        own.add_curves(working, life.thickness)
-    repeats = life.life(life.damage_per_repeat) / life.cycles_per_repeat
+        stress.add_curves(working, life.thickness)
+    repeats = life.life / life.cycles_per_repeat
     if len(stresses) > 1 and not life.choice.shear_rule.adds_damage:
         _add_life_on_an_ellipse(working, life, stresses, repeats)
     else:
@@ -27,7 +29,7 @@ def life_working(life: SiteLife, site: str) -> Working:
     if life.settings.has_design_life:
         _add_utilisation(working, life, stresses)
         repeats, period = life.design_repeats, "the design life"
-    working.diagrams = [own.diagram(repeats, period) for own in stresses]
+    working.diagrams = [stress.diagram(repeats, period) for stress in stresses]
     return working
 
 
@@ -36,8 +38,8 @@ def _stresses(life: SiteLife) -> list[StressOnCurves]:
     is_one_cycle = not life.choice.conditions.load.is_varying and len(life.cycles.counts) == 1
     designs = {
         curve: design
-        for part, own in zip(life.normal_damage.parts, life.curves, strict=True)
-        for curve, design in zip(part.curves, own, strict=True)
+        for part, designs in zip(life.normal_damage.parts, life.curves, strict=True)
+        for curve, design in zip(part.curves, designs, strict=True)
     }
     normal, shear = StressOnCurves("σ", life.normal_damage, designs, is_one_cycle), life.shear_damage
     if not shear:
@@ -46,19 +48,24 @@ def _stresses(life: SiteLife) -> list[StressOnCurves]:
     alone = life.normal_damage.utilisation(life.damage_sum / life.design_repeats)
     if not (adds_damage or life.utilisation > (1 + _NEGLIGIBLE_DAMAGE) * alone):
         return [normal]
-    return [normal, StressOnCurves("τ", shear, {shear.parts[0].curves[0]: life.shear_curve}, is_one_cycle)]
+    return [
+        normal,
+        StressOnCurves("τ", shear, {shear.parts[0].curves[0]: life.stressed.shear_curve}, is_one_cycle),
+    ]
 
 
 def _add_life(working: Working, life: SiteLife, stresses: list[StressOnCurves]) -> None:
-    cycles = life.life(life.damage_per_repeat)
+    cycles = life.life
     if stresses[0].is_one_cycle:
         working.begin("Life")
-        for own in stresses:
-            own.add_endurance(working)
+        for stress in stresses:
+            stress.add_endurance(working)
         formula = "{Da} × {Nσ}" if len(stresses) == 1 else "{Da} / (1 / {Nσ} + 1 / {Nτ})"
     else:
-        for own in stresses:
-            own.add_damage(working, f"Damage of one repeat{' of the shear' if own.stress == 'τ' else ''}")
+        for stress in stresses:
+            stress.add_damage(
+                working, f"Damage of one repeat{' of the shear' if stress.symbol == 'τ' else ''}"
+            )
         working.begin("Life")
         working.given("Cycles in one repeat", "n1", life.cycles_per_repeat)
         formula = "{n1} × {Da} / " + ("{Dσ}" if len(stresses) == 1 else "({Dσ} + {Dτ})")
@@ -79,11 +86,14 @@ def _add_life_on_an_ellipse(
     )
     working.given("Allowed damage sum", "Da", life.damage_sum)
     working.given("What the squares of the two utilisations may add up to", "c", life.interaction_limit)
-    working.given("Life", "N", cycles := life.life(life.damage_per_repeat), "cycles")
+    working.given("Life", "N", cycles := life.life, "cycles")
     if cycles < LONGEST_LIFE:
         working.given("Cycles in one repeat", "n1", life.cycles_per_repeat)
         working.derive("Repeats of the load in that life", "n", "{N} / {n1}", repeats)
-        both = [own.add_utilisation(working, f"U{own.stress}", repeats, life.damage_sum) for own in stresses]
+        both = [
+            stress.add_utilisation(working, f"U{stress.symbol}", repeats, life.damage_sum)
+            for stress in stresses
+        ]
         combined = math.hypot(*both) / math.sqrt(life.interaction_limit)
         working.derive("Both together, over that life", "U1", "√(({Uσ}^2 + {Uτ}^2) / {c})", combined)
 
@@ -102,12 +112,14 @@ def _add_utilisation(working: Working, life: SiteLife, stresses: list[StressOnCu
         stresses[0].add_utilisation(working, "U", repeats, life.damage_sum)
     elif life.choice.shear_rule.adds_damage:
         working.given("Utilisation, found by iteration", "U", life.utilisation)
-        for own in stresses:
-            heading = f"Check: the damage of {own.stress} over the design life, with every range divided by U"
-            own.add_damage(working, heading, repeats, life.utilisation)
+        for stress in stresses:
+            heading = (
+                f"Check: the damage of {stress.symbol} over the design life, with every range divided by U"
+            )
+            stress.add_damage(working, heading, repeats, life.utilisation)
         total = repeats * life.damage(1 / life.utilisation)
         working.derive("Both together, which is the allowed sum", "D", "{Dσ} + {Dτ}", total)
     else:
-        for own in stresses:
-            own.add_utilisation(working, f"U{own.stress}", repeats, life.damage_sum)
+        for stress in stresses:
+            stress.add_utilisation(working, f"U{stress.symbol}", repeats, life.damage_sum)
         working.derive("Utilisation", "U", "√(({Uσ}^2 + {Uτ}^2) / {c})", life.utilisation)

@@ -1,13 +1,15 @@
 """Sets out how a nominal range becomes the design range at a site."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ...method import Trait
-from ...readout import SHEAR
 from ...stress.sed import effective_modulus
+from ...unit_stresses import ACROSS, SHEARING
 from ...working import Working
 from ..codes import asme
-from ..loading.load_path import LoadPart
+from ..loading.linear_load import UnitLoad
 from ..sn.mean_stress import mean_stress_weight
 from .allowances import misalignment_factor, partial_factor
 from .site_life import SiteLife, stress_ratios
@@ -16,12 +18,12 @@ from .site_life import SiteLife, stress_ratios
 def add_normal_range(working: Working, life: SiteLife) -> None:
     conditions, cycles = life.choice.conditions, life.cycles
     stage = working.begin(
-        "Stress range", f"The stress is {life.quantity} of the method {life.choice.method.name}."
+        "Stress range", f"The stress is {life.stressed.quantity} of the method {life.choice.method.name}."
     )
     if conditions.load.is_varying:
         stage.remarks.append("These are the numbers of the largest cycle.")
     largest = int(cycles.ranges.argmax())
-    _add_sum(working, life, _parts(life, life.quantity), "σ", float(cycles.ranges[largest]))
+    _add_sum(working, life, ACROSS, float(cycles.ranges[largest]))
     if Trait.ENERGY in life.choice.method.traits:
         modulus = effective_modulus(conditions.material)
         working.given("The study's E / (1 − ν²), or E in plane stress", "E′", modulus, "MPa")
@@ -36,30 +38,58 @@ def add_normal_range(working: Working, life: SiteLife) -> None:
 def add_shear_range(working: Working, life: SiteLife) -> None:
     assert life.shear_damage
     working.begin("Range of the shear along the weld", f"It is combined by {life.choice.shear_rule.source}.")
-    _add_sum(working, life, _parts(life, SHEAR), "τ", life.shear_range)
+    _add_sum(working, life, SHEARING, life.shear_range)
     design = float(life.shear_damage.parts[0].ranges.max())
     weight = design / partial_factor(life.choice.conditions) / life.shear_range
     working.given("What that rule, and any weight for the mean stress, multiply the shear by", "w", weight)
     working.derive("Design range", "Δτd", "{γ} × {w} × {Δτ}", design, "MPa")
 
 
-def _parts(life: SiteLife, quantity: str) -> list[LoadPart]:
-    path = life.choice.conditions.load_path
-    if quantity in life.result.influences:
-        parts = path.parts(life.result.influences[quantity][life.at_point.point])
-        sizes = [abs(part.stress * (part.largest_range or 1)) for part in parts]
-        return [part for part, size in zip(parts, sizes, strict=True) if size >= 1e-6 * max(sizes)]
-    nominal = float(path.proportional_cycles(path.load.surface, 1.0).ranges.max())
-    factor = life.result.estimates[quantity].value / path.load.surface
-    return [LoadPart("nominal stress", "n", factor, nominal, is_membrane=bool(path.load.membrane))]
+class _Term(NamedTuple):
+    """One of the products that add up to the stress at a point."""
+
+    unit: UnitLoad
+    part: str
+    """The letter m or b, if the unit load's stress is split into what the membrane stress causes and the rest."""
+    stress: float
+    """The stress at the point, for a load of 1."""
+    is_membrane: bool
+    signals: np.ndarray
+    """The weight of its unit load for a value of 1 in each signal."""
 
 
-def _add_sum(working: Working, life: SiteLife, parts: list[LoadPart], stress: str, largest: float) -> None:
-    """`stress` is σ or τ."""
-    terms = [_add_term(working, life, part, stress) for part in parts]
-    if (not parts and life.choice.conditions.load.membrane) or any(part.is_membrane for part in parts):
+def _terms(life: SiteLife, component: int) -> list[_Term]:
+    """The terms that matter. There are none if the stress is not linear in the load."""
+    stressed, load = life.stressed, life.load
+    if load.interpolation:
+        return []
+    whole, membrane = (
+        parts[stressed.quantity][life.candidate.point, :, component]
+        for parts in (stressed.stresses.whole, stressed.stresses.from_membrane)
+    )
+    terms = []
+    for unit, of_membrane, rest, signals in zip(
+        load.units, membrane, whole - membrane, load.mixing.T, strict=True
+    ):
+        first, second = ("m", "b") if of_membrane and rest else ("", "")
+        terms += [_Term(unit, first, of_membrane, True, signals), _Term(unit, second, rest, False, signals)]
+    sizes = [abs(term.stress) * np.abs(term.signals) @ load.signal_ranges for term in terms]
+    return [term for term, size in zip(terms, sizes, strict=True) if size > 1e-6 * max(sizes)] or terms[-1:]
+
+
+def _add_sum(working: Working, life: SiteLife, component: int, largest: float) -> None:
+    terms, symbol = _terms(life, component), "σ" if component == ACROSS else "τ"
+    signals = np.flatnonzero(np.any([term.signals for term in terms], axis=0))
+    # Where one signal drives all terms, their largest ranges come together.
+    ranges = None
+    if len(signals) == 1:
+        ranges = life.load.cycles_of_signals(np.eye(len(life.load.mixing))[signals[0]]).ranges.max()
+    products = [
+        _add_term(working, term, symbol, ranges and ranges * term.signals[signals[0]]) for term in terms
+    ]
+    if any(term.is_membrane for term in terms) or (not terms and life.load.has_membrane):
         _add_misalignment(working, life)
-    if not parts:
+    if not terms:
         peak = int(life.cycles.ranges.argmax())
         working.stages[-1].remarks.append(
             "The joint straightens, so the stress is no multiple of the load. The two ends below include km."
@@ -67,45 +97,52 @@ def _add_sum(working: Working, life: SiteLife, parts: list[LoadPart], stress: st
         working.given("Greatest stress of the cycle, from the model", "σmax", life.cycles.highs[peak], "MPa")
         working.given("Least stress of the cycle, from the model", "σmin", life.cycles.lows[peak], "MPa")
         working.derive("Range at the site", "Δσ", "{σmax} − {σmin}", largest, "MPa")
-    elif parts[0].largest_range is None:
-        history = " + ".join(terms).replace("{", "").replace("}", "")
+    elif ranges is None:
+        history = " + ".join(products).replace("{", "").replace("}", "")
         meaning = f"Largest range of {history}, counted by the rainflow method over the loads' histories S(t)"
-        working.given(meaning, f"Δ{stress}", largest, "MPa")
+        working.given(meaning, f"Δ{symbol}", largest, "MPa")
     else:
-        # Whatever its phase, the shear of a shear load is taken to add to that of the normal loads.
-        is_apart = [stress == "τ" and part.is_shear for part in parts]
-        sums = (" + ".join(np.array(terms)[np.equal(is_apart, side)]) for side in (False, True))
-        formula = " + ".join(f"|{own}|" for own in sums if own)
-        working.derive("Range at the site", f"Δ{stress}", formula, largest, "MPa")
+        working.derive("Range at the site", f"Δ{symbol}", f"|{' + '.join(products)}|", largest, "MPa")
 
 
 def _add_misalignment(working: Working, life: SiteLife) -> None:
     meaning, factor = "Factor for misalignment, on the membrane stress", misalignment_factor(life.choice)
-    if life.membrane_factor == factor:
+    if life.candidate.membrane_factor == factor:
         working.given(meaning, "km", factor)
     else:
         working.given(meaning, "k", factor)
         working.derive(
-            "That of the opposite misalignment, which is worse here", "km", "2 − {k}", life.membrane_factor
+            "The factor of the opposite misalignment, which is worse here",
+            "km",
+            "2 − {k}",
+            life.candidate.membrane_factor,
         )
 
 
-def _add_term(working: Working, life: SiteLife, part: LoadPart, stress: str) -> str:
-    """Adds the part's range and its stress, and returns their product as a formula."""
-    load, factor = f"ΔS{part.subscript}", f"{'K' if stress == 'σ' else 'T'}{part.subscript}"
-    if life.choice.shape.family == "results":
-        load = f"ΔS{part.subscript[1:]}"
-        share = "Shear" if stress == "τ" else "Membrane stress" if part.is_membrane else "Rest of the stress"
-        meaning, units = f"{share} at the site, for a factor of 1 on {part.name}", ("", "MPa")
-        range_meaning = f"Range of the factor on {part.name}"
+def _add_term(working: Working, term: _Term, symbol: str, load_range: float | None) -> str:
+    """Adds the range of the term's load and its stress, and returns their product as a formula."""
+    unit = term.unit
+    load, factor = f"ΔS{unit.subscript}", f"{'K' if symbol == 'σ' else 'T'}{term.part}{unit.subscript}"
+    what = {
+        "m": "Membrane part of the stress",
+        "b": "Rest of the stress",
+        "": "Stress" if symbol == "σ" else "Shear",
+    }
+    if unit.size:
+        meanings = (
+            f"Range of the nominal {unit.name}",
+            f"{what[term.part]} at the site over the nominal {unit.name}, from the model",
+        )
     else:
-        meaning, units = f"Stress at the site over the {part.name}, from the model", ("MPa", "")
-        range_meaning = f"Range of the {part.name}"
-    if part.largest_range is not None and load not in (step.symbol for step in working.stages[-1].steps):
-        working.given(range_meaning, load, part.largest_range, units[0])
-    working.given(meaning, factor, part.stress, units[1])
-    product = f"{{{factor}}} × " + (f"{load[1:]}(t)" if part.largest_range is None else f"{{{load}}}")
-    return f"{{km}} × {product}" if part.is_membrane else product
+        meanings = (
+            f"Range of the factor on {unit.name}",
+            f"{what[term.part]} at the site, for a factor of 1 on {unit.name}",
+        )
+    if load_range is not None and load not in (step.symbol for step in working.stages[-1].steps):
+        working.given(meanings[0], load, load_range, "MPa" if unit.size else "")
+    working.given(meanings[1], factor, term.stress, "" if unit.size else "MPa")
+    product = f"{{{factor}}} × " + (f"{load[1:]}(t)" if load_range is None else f"{{{load}}}")
+    return f"{{km}} × {product}" if term.is_membrane else product
 
 
 def _add_mean_stress_factors(working: Working, life: SiteLife, cycle: int) -> list[str]:
@@ -129,9 +166,9 @@ def _add_mean_stress_factors(working: Working, life: SiteLife, cycle: int) -> li
             working.given("Stress ratio at the site", "R", ratio)
             working.derive("Factor for the mean stress, 1 / fM", "fR", asme.MEAN_STRESS_FACTOR, weight)
             factors.append("{fR}")
-    elif life.weighs_mean_stress:
+    elif life.stressed.weighs_mean_stress:
         ratio = max(
-            ratio, float(stress_ratios(-high, -low)[0]), key=lambda own: float(mean_stress_weight(own))
+            ratio, float(stress_ratios(-high, -low)[0]), key=lambda ratio: float(mean_stress_weight(ratio))
         )
         working.given(
             "Stress ratio, for the more harmful sign of the stress", "R", ratio if -np.inf < ratio < 1 else 0
@@ -139,6 +176,6 @@ def _add_mean_stress_factors(working: Working, life: SiteLife, cycle: int) -> li
         weight = float(mean_stress_weight(ratio)) ** 0.5
         working.derive("Factor for the mean stress, √cw", "fR", "√((1 − {R} × |{R}|) / (1 − {R})^2)", weight)
         factors.append("{fR}")
-    elif life.result.site.peened:
+    elif life.site.peened:
         working.given("Stress ratio at the site, which sets the HFMI class", "R", ratio)
     return factors

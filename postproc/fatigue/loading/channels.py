@@ -1,4 +1,4 @@
-"""Adds a study's channels into one history each of membrane, bending and shear stress."""
+"""Reads the history of each of a study's channels."""
 
 import numpy as np
 
@@ -7,17 +7,8 @@ from ....solvers.loads.load_table import RESULTANTS, Channel, Load
 from .history_file import History, history_of, shared_table
 
 
-def nominal_signals(load: Load) -> np.ndarray:
-    """The membrane, bending and shear stress in MPa, as (instant, 3)."""
-    sizes = [[channel.membrane, channel.bending, channel.shear] for channel in load.channels or ()]
-    signals = np.transpose(sizes) @ channel_histories(load)
-    if np.ptp(signals, axis=1).max() < 1e-9:
-        raise StudyError("load.channels are zero, or cancel each other, so the load never changes")
-    return signals.T
-
-
 def channel_histories(load: Load) -> np.ndarray:
-    """(channel, instant)"""
+    """The history of each channel, as (instant, channel)."""
     channels = load.channels or []
     histories = _histories(load)
     for channel, history in zip(channels[1:], histories[1:], strict=True):
@@ -28,14 +19,7 @@ def channel_histories(load: Load) -> np.ndarray:
             raise StudyError(
                 f"load.channels must cover the same instants, but {_extent(histories[0])}, and {_extent(history)}"
             )
-    return np.array([history.loads for history in histories])
-
-
-def at_worst_instant(load: Load, signals: np.ndarray) -> Load:
-    """The load at which the nominal normal stress is largest, with the largest shear. The stress methods report it."""
-    membrane, bending, _ = signals[np.abs(signals[:, :2]).sum(axis=1).argmax()].tolist()
-    shear = float(signals[np.abs(signals[:, 2]).argmax(), 2])
-    return load.model_copy(update={"membrane": membrane, "bending": bending, "shear": shear})
+    return np.column_stack([history.loads for history in histories])
 
 
 def channel_notes(load: Load, is_nominal: bool) -> tuple[str, ...]:
@@ -53,11 +37,13 @@ def channel_notes(load: Load, is_nominal: bool) -> tuple[str, ...]:
 def _histories(load: Load) -> list[History]:
     loads = [_alone(load, channel) for channel in load.channels or ()]
     histories = []
-    for own in loads:
+    for alone in loads:
         same_table = (
-            other for other in loads if (other.history_file, other.sheet) == (own.history_file, own.sheet)
+            other for other in loads if (other.history_file, other.sheet) == (alone.history_file, alone.sheet)
         )
-        histories.append(history_of(own, tuple(filter(None, (other.history_column for other in same_table)))))
+        histories.append(
+            history_of(alone, tuple(filter(None, (other.history_column for other in same_table))))
+        )
     shared_table.cache_clear()  # the text of a long history is far larger than its numbers
     return histories
 

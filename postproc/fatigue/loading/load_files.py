@@ -23,6 +23,13 @@ def load_history(load: Load) -> "History":
     return history_of(load)
 
 
+def load_channels(load: Load) -> np.ndarray:
+    """The history of each channel, as (instant, channel)."""
+    from .channels import channel_histories
+
+    return channel_histories(load)
+
+
 def _spectrum(load: Load) -> "Spectrum":
     from .spectrum_file import read_spectrum
 
@@ -55,7 +62,7 @@ def load_block(load: Load) -> LoadBlock:
 
 
 def load_file_notes(load: Load, is_nominal: bool = True) -> tuple[str, ...]:
-    """What was understood of the load's files. On a solved model, they give factors and no nominal stresses."""
+    """What was understood of the load's files. Unless `is_nominal`, they give factors and no stresses."""
     if load.channels:
         from .channels import channel_notes
 

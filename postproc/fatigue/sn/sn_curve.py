@@ -46,7 +46,7 @@ class SNCurve:
             [2000000.0, 250000.0]
         """
         ranges = np.abs(np.asarray(ranges, dtype=float))
-        second = self.slope_after or 2 * self.slope - 1
+        second = slope_past_the_knee(self)
         # A knee before two million cycles leaves `fat` on the second slope.
         fat = self.fat * max(REFERENCE_CYCLES / self.knee, 1) ** (1 / second - 1 / self.slope)
         with np.errstate(divide="ignore", over="ignore"):
@@ -65,6 +65,24 @@ class SNCurve:
             0.9
         """
         return float(np.sum(np.asarray(counts) / self.cycles(ranges)))
+
+
+def slope_past_the_knee(curve: SNCurve) -> float:
+    return curve.slope_after or 2 * curve.slope - 1
+
+
+def range_lasting(curve: SNCurve, cycles: float) -> float:
+    """The largest range that lasts so many cycles, in MPa."""
+    cycles = min(cycles, curve.cut_off)
+    if math.isinf(curve.knee):
+        return curve.fat * (REFERENCE_CYCLES / cycles) ** (1 / curve.slope)
+
+    def over_that_at_the_knee(life: float) -> float:
+        return (curve.knee / life) ** (
+            1 / (curve.slope if life <= curve.knee else slope_past_the_knee(curve))
+        )
+
+    return curve.fat * over_that_at_the_knee(cycles) / over_that_at_the_knee(REFERENCE_CYCLES)
 
 
 def count_cycles(history: ArrayLike) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

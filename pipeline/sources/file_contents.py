@@ -1,12 +1,14 @@
 """What `weldfe check` tells of a solved model: its steps, its sets, and the edges that look like toes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from rich import box
 from rich.console import RenderableType
 from rich.table import Table
 from rich.text import Text
 
+from ...base.notes import Note
 from ...base.parameters import MILLIMETRES
 from ...base.textfile import printable
 from ...base.wording import counted, listed
@@ -14,11 +16,24 @@ from ...geometries.solved.reading import read_model
 from ...geometries.solved.solved_model import SolvedModel
 from ...postproc.welds.creases import creases_of
 from ...postproc.welds.lines import written
+from ..study.study import Case
 
 _MOST_LISTED = 40
 
 
-def model_contents(shape: SolvedModel) -> Iterator[RenderableType]:
+class Preview(NamedTuple):
+    contents: list[RenderableType]
+    notes: Sequence[Note]
+    """What was understood of the file."""
+
+
+def preview(case: Case) -> Preview:
+    shape = case.inputs.geometry
+    assert isinstance(shape, SolvedModel)
+    return Preview(list(_contents(shape)), read_model(shape).file.notes)
+
+
+def _contents(shape: SolvedModel) -> Iterator[RenderableType]:
     model = read_model(shape)
     file, proposals = model.file, creases_of(model.skin).proposals
     yield Text(printable(f"Steps: {file.step_list}"))

@@ -10,13 +10,12 @@ from ...influences import can_follow_path
 from ...method import Method, Trait
 from ...stress.nominal import NominalTable
 from ..codes.design_code import ANY_CLASS
-from ..loading.load_path import OneSignal
 from .curve_choice import DEFAULT_ENVIRONMENT, CurveChoice, curve_names
 from .life_table import Life
 
 
 def is_assessed(method: Method, conditions: Conditions) -> bool:
-    """The study or its code has a curve for one of the method's stresses."""
+    """Whether the study or its code has a curve for one of the method's stresses."""
     listed = {
         *conditions.settings(Life).own_curves,
         *(design.method for design in conditions.design_code.curves),
@@ -62,7 +61,7 @@ def _check_stress(method: Method, conditions: Conditions) -> None:
         raise MethodError(
             f"life.code = {conditions.design_code.name} has a curve for {name}, which gives no elastic stress here"
         )
-    if not (can_follow_path(method) or isinstance(conditions.load_path, OneSignal)):
+    if not (can_follow_path(method) or conditions.linear_load.has_one_signal):
         raise MethodError(
             f"a life by {name} needs a stress that is proportional to one load: no straightening or mixed channels"
         )
@@ -114,7 +113,7 @@ def _idle_keys(shape: Shape, methods: Sequence[Method], conditions: Conditions) 
         yield left_out("life.stress_relieved is not used, since only the curves of sed and psm take it")
     if "nominal" in settings.own_curves and conditions.settings(NominalTable).detail_class:
         yield left_out("nominal.detail_class is not used, since life.nominal is given")
-    if settings.design_cycles and conditions.load_path.is_history:
+    if settings.design_cycles and conditions.linear_load.is_history:
         yield inaccuracy(
             "life.design_cycles counts every cycle of the history, also those of noise. Prefer life.design_repeats"
         )
