@@ -95,22 +95,21 @@ MAY_IMPORT = {
         "postproc postproc/convergence postproc/fatigue/loading postproc/stress"
     ),
     "pipeline/analysis": (
-        "geometries geometries/imported geometries/mesh solvers solvers/analyses solvers/fem solvers/fields "
-        "solvers/loads solvers/materials postproc postproc/convergence postproc/fatigue/life "
-        "postproc/fatigue/loading pipeline/results pipeline/study"
+        "geometries solvers/fields postproc postproc/convergence postproc/fatigue/life pipeline/results "
+        "pipeline/study"
     ),
     "pipeline/calibration": (
         "base/tables solvers/loads postproc postproc/fatigue/sn pipeline/plots pipeline/results "
         "pipeline/study"
     ),
     "pipeline/cli": (
-        "solvers postproc pipeline/analysis pipeline/calibration pipeline/drawings pipeline/execution "
-        "pipeline/export pipeline/report pipeline/results pipeline/sources pipeline/study"
+        "solvers postproc pipeline/calibration pipeline/drawings pipeline/execution pipeline/export "
+        "pipeline/report pipeline/results pipeline/solving pipeline/sources pipeline/study"
     ),
     "pipeline/drawings": (
         "geometries geometries/defects geometries/details geometries/imported geometries/joints "
-        "geometries/outlines geometries/plane geometries/solved solvers/loads postproc/welds "
-        "pipeline/analysis pipeline/plots pipeline/study"
+        "geometries/outlines geometries/plane geometries/solved solvers/loads postproc/welds pipeline/plots "
+        "pipeline/solving pipeline/study"
     ),
     "pipeline/execution": (
         "solvers/fields postproc pipeline/analysis pipeline/drawings pipeline/report pipeline/results "
@@ -118,23 +117,28 @@ MAY_IMPORT = {
     ),
     "pipeline/export": (
         "geometries geometries/mesh solvers solvers/analyses solvers/fem postproc postproc/convergence "
-        "postproc/stress postproc/welds pipeline/analysis pipeline/results pipeline/study"
+        "postproc/stress postproc/welds pipeline/results pipeline/solving pipeline/study"
     ),
     "pipeline/plots": (
         "readers readers/surfaces geometries geometries/defects geometries/details geometries/mesh "
         "geometries/outlines geometries/scans geometries/solved solvers solvers/analyses postproc "
-        "postproc/fatigue/defects postproc/fatigue/loading postproc/stress postproc/welds pipeline/analysis "
-        "pipeline/export pipeline/results pipeline/study"
+        "postproc/fatigue/defects postproc/fatigue/loading postproc/stress postproc/welds pipeline/export "
+        "pipeline/results pipeline/solving pipeline/study"
     ),
     "pipeline/report": (
         "solvers/materials postproc postproc/fatigue/codes postproc/fatigue/loading postproc/fatigue/sn "
-        "pipeline/analysis pipeline/drawings pipeline/plots pipeline/results pipeline/study"
+        "pipeline/drawings pipeline/plots pipeline/results pipeline/solving pipeline/study"
     ),
     "pipeline/results": "postproc postproc/fatigue/loading pipeline/study",
+    "pipeline/solving": (
+        "geometries geometries/imported geometries/mesh solvers solvers/analyses solvers/fem solvers/fields "
+        "solvers/loads solvers/materials postproc postproc/convergence postproc/fatigue/life "
+        "postproc/fatigue/loading pipeline/analysis pipeline/results pipeline/study"
+    ),
     "pipeline/sources": (
         "readers geometries geometries/mesh geometries/solved solvers solvers/analyses solvers/fields "
         "solvers/loads solvers/materials postproc postproc/fatigue/loading postproc/welds pipeline/analysis "
-        "pipeline/export pipeline/plots pipeline/results pipeline/study"
+        "pipeline/export pipeline/plots pipeline/results pipeline/solving pipeline/study"
     ),
     "pipeline/study": (
         "base/tables readers geometries solvers solvers/loads solvers/materials postproc "

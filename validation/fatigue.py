@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from weldfe.pipeline import load_study
-from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.calibration.fatigue_tests import read_tests
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.postproc.fatigue import (
     GrowthLaw,
     SNCurve,

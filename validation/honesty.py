@@ -9,8 +9,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from weldfe.pipeline import StudyError, load_study
-from weldfe.pipeline.analysis.plan import plan_case
-from weldfe.pipeline.analysis.refine import converge, solve_level
+from weldfe.pipeline.solving.plan import plan_case
+from weldfe.pipeline.solving.refine import converge, solve_level
 
 from .limits import NONE, Context, Figure, Limit
 from .page_table import PageTable

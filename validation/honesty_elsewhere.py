@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from weldfe.pipeline import StudyError, load_study
-from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.solving.plan import plan_case
 
 from .honesty import COVERED, MOSTLY_COVERED, TOLERANCE, Comparison, compare_study
 from .limits import Context, Figure, Gap, Limit

@@ -10,8 +10,8 @@ import numpy as np
 
 from weldfe.geometries.mesh.bisection import halved
 from weldfe.pipeline import load_study
-from weldfe.pipeline.analysis.plan import plan_case
-from weldfe.pipeline.analysis.refine import converge
+from weldfe.pipeline.solving.plan import plan_case
+from weldfe.pipeline.solving.refine import converge
 from weldfe.postproc.governing import worst_stations
 
 from .limits import Context, Figure, Gap, Limit

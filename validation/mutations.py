@@ -292,7 +292,7 @@ MUTATIONS = {
         ),
         Mutation(
             "The printed formula of the design range lacks the partial factor",
-            "postproc/fatigue/life/range_working.py",
+            "postproc/fatigue/life/arithmetic/range_working.py",
             '["{γ}", *factors, "{Δσ}"]',
             '[*factors, "{Δσ}"]',
             "pipeline/test_working.py::test_every_step_from_the_nominal_range_to_the_utilisation_can_be_redone",

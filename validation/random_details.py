@@ -10,8 +10,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from weldfe.pipeline import Study, StudyError, load_study, run
-from weldfe.pipeline.analysis.plan import plan_case
-from weldfe.pipeline.analysis.refine import converge, solve_level
+from weldfe.pipeline.solving.plan import plan_case
+from weldfe.pipeline.solving.refine import converge, solve_level
 from weldfe.pipeline.study.study import Case
 
 from .honesty import COVERED, Comparison

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from weldfe.pipeline import Study, StudyError, load_study, run
-from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.pipeline.study.study import Case
 
 from .joints import scan_of

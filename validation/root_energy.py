@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from weldfe.pipeline import load_study
-from weldfe.pipeline.analysis.plan import plan_case
-from weldfe.pipeline.analysis.refine import solve_level
+from weldfe.pipeline.solving.plan import plan_case
+from weldfe.pipeline.solving.refine import solve_level
 
 from .check import Check, percent
 from .limits import Gap, Limit

@@ -13,8 +13,8 @@ import pandas as pd
 from matplotlib.figure import Figure as Picture
 
 from weldfe.pipeline import load_study
-from weldfe.pipeline.analysis.findings import solve_models
-from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.solving.findings import solve_models
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.pipeline.study.study import Case
 from weldfe.postproc.fatigue.life.prerequisites import with_lives
 from weldfe.postproc.fatigue.life.site_life import SiteLife

@@ -6,7 +6,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from weldfe.pipeline import load_study
-from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.solving.plan import plan_case
 
 (model,) = plan_case(load_study(sys.argv[1]).cases[0]).models
 with threadpool_limits(1):

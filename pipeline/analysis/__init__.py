@@ -1,1 +1,1 @@
-"""Plans the models that a case needs, and refines each until its numbers have settled."""
+"""From a source of fields to the rows and checks of a case."""

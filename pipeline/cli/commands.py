@@ -117,9 +117,9 @@ def converge(study_file: StudyFile, out: Out = None, settings: Settings = None) 
         from rich.text import Text
         from threadpoolctl import threadpool_limits
 
-        from ..analysis.sensitivity import sensitivity
         from ..report.sensitivity_output import csv_file, plot, tables
         from ..results.writing import folder_names, write_file
+        from ..solving.sensitivity import sensitivity
 
         ladders, is_fine = {}, True
         for case, name in zip(study.cases, folder_names(study.cases).values(), strict=True):
@@ -289,7 +289,7 @@ def _load(study_file: Path, settings: list[str] | None) -> "Study":
 
 
 def _load_few(study_file: Path, settings: list[str] | None) -> "Study":
-    from ..analysis.plan import plan_case
+    from ..solving.plan import plan_case
 
     study = _load(study_file, settings)
     if len(study.cases) > _MOST_EXAMINED:

@@ -15,9 +15,9 @@ from ...geometries.plane.section import Section
 from ...geometries.shape import Shape
 from ...geometries.solved.solved_model import SolvedModel
 from ...solvers.loads.load_table import Load
-from ..analysis.plan import plan_case
 from ..plots.drawing import png
 from ..plots.scan_plot import scan_plot
+from ..solving.plan import plan_case
 from ..study.keys import flatten
 from ..study.study import Case
 from .details import detail_views

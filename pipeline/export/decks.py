@@ -19,10 +19,10 @@ from ...solvers.analyses.gripped import grip_moves
 from ...solvers.fem.loading import Loading
 from ...solvers.fem.space import Space
 from ...solvers.fem.system import ElasticSystem
-from ..analysis.findings import ready_plan
-from ..analysis.model import Model
-from ..analysis.refine import converge
 from ..results.writing import write_file
+from ..solving.findings import ready_plan
+from ..solving.model import Model
+from ..solving.refine import converge
 from ..study.study import Case
 from .vtu import quadratic_cells
 

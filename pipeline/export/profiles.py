@@ -9,7 +9,7 @@ from ...postproc.convergence.error_estimate import absolute_error
 from ...postproc.method import Trait
 from ...postproc.readout import SHEAR, STATION, Chart
 from ...postproc.stress.profile import depth_path
-from ..analysis.refine import Solution
+from ..solving.refine import Solution
 
 
 def profile_files(solution: Solution) -> dict[str, bytes]:

@@ -20,8 +20,8 @@ from ...geometries.outlines.region import Region
 from ...geometries.sites import DEFECT, Site
 from ...postproc.stress.peak import peak_point
 from ...solvers.analyses.responses import Snapshot
-from ..analysis.refine import Solution
 from ..export.vtu import linear_triangles
+from ..solving.refine import Solution
 from .drawing import MARK, draw_outline, frame_notches, png
 from .raster import View
 from .solid_plots import Panel, solid_figure

@@ -91,7 +91,7 @@ def _outcome(life: JointLife, checks: Sequence[Check], bases: Sequence[str]) -> 
 
 
 def _shown_quantities(lives: Sequence[JointLife], has_design_life: bool) -> list[str]:
-    """The columns of the lives. Repeats are shown only where they differ from the cycles, and damage only over a design life."""
+    """The columns of the lives. Repeats are shown only where they differ from the cycles."""
     names = ["range", *(["shear"] if any("shear" in life.rows for life in lives) else []), "cycles"]
     if any(life.rows and life.rows["repeats"].value != life.rows["cycles"].value for life in lives):
         names.append("repeats")

@@ -8,9 +8,9 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from ..analysis.sensitivity import Ladder
 from ..plots.drawing import MARK, png
 from ..results.table import csv_bytes
+from ..solving.sensitivity import Ladder
 
 _AXES = {
     "mesh": "unknowns",

@@ -11,12 +11,12 @@ from ...postproc.method import Trait
 from ...solvers.analyses.responses import PlasticResponse
 from ...solvers.errors import SolveError
 from ...solvers.fields.elastic_field import ElasticField
-from ..analysis.findings import solve_models, with_references
-from ..analysis.plan import Plan, plan_inputs
-from ..analysis.refine import Solution
 from ..analysis.source import FieldSource, Findings
 from ..export.profiles import charts, profile_files
 from ..results.case_result import CaseResult
+from ..solving.findings import solve_models, with_references
+from ..solving.plan import Plan, plan_inputs
+from ..solving.refine import Solution
 from ..study.study import Case
 from .case_files import CaseFiles
 

@@ -26,12 +26,12 @@ from ...readers.result_file import Step
 from ...solvers.fields.stress_field import StressField
 from ...solvers.loads.nominal import Nominal
 from ...solvers.materials.laws import MaterialLaws
-from ..analysis.findings import solve_models
-from ..analysis.plan import plan_inputs
 from ..analysis.source import FieldSource, Findings
 from ..export.weld_files import weld_charts, welds_vtu
 from ..results.case_result import CaseResult
 from ..results.weld_lines import weld_lines
+from ..solving.findings import solve_models
+from ..solving.plan import plan_inputs
 from ..study.keys import flatten
 from ..study.schema import Inputs
 from ..study.study import Case

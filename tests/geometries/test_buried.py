@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.solving.plan import plan_case
 
 BUTT = {
     "kind": "butt",

@@ -14,8 +14,8 @@ from weldfe.geometries import Gusset, Lap, Stiffener, Tube
 from weldfe.geometries.body import MeshRequest
 from weldfe.geometries.details.plans import _first_twins
 from weldfe.pipeline import StudyError, load_results, load_study, run, solve
-from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.export.decks import export_case
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.solvers.fem.space import Space
 
 GUSSET = {

@@ -15,7 +15,7 @@ from validation.mesh_writers import write_msh, write_vtu
 from weldfe.base.gmsh_session import gmsh_model
 from weldfe.base.notes import as_message
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.solvers.fem.space import Space
 
 # Two unit squares side by side, pulled along x. What a test adds starts at line 15.

@@ -15,9 +15,9 @@ from weldfe.geometries.imported import refining
 from weldfe.geometries.imported.given_mesh import GivenMesh
 from weldfe.geometries.mesh.bisection import bisected
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.drawings.mesh_plot import mesh_figure
 from weldfe.pipeline.export.decks import export_case
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.solvers.fem.space import Space
 
 LENGTHS = {"critical_distance": {"length": 0.2}, "singularity": {"start": 0.02, "end": 0.2}}

@@ -14,7 +14,7 @@ from weldfe.geometries.joints.tee import Tee
 from weldfe.geometries.outlines.curves import to_complex
 from weldfe.geometries.shape import REAL, Notches
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.solving.plan import plan_case
 
 BUTT = {"kind": "butt", "thickness": 10, "cap_height": 2, "flank_angle": 30, "double_sided": True}
 TEE = {"kind": "tee", "thickness": 10, "leg": 7}

@@ -13,7 +13,7 @@ import pytest
 
 from weldfe.geometries import Cruciform, Dent, FilletScan, OutlineJoint, StudyTable, Tee, Void
 from weldfe.pipeline import Analysis, StudyError, load_results, load_study, register, run, solve
-from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.pipeline.study import registry
 from weldfe.pipeline.study.examples import write_example
 from weldfe.postproc import site_method

@@ -4,8 +4,8 @@ from validation import honesty, honesty_elsewhere
 from weldfe.base.errors import MeshError
 from weldfe.geometries.plane import section
 from weldfe.pipeline import load_study, run
-from weldfe.pipeline.analysis.plan import plan_case
-from weldfe.pipeline.analysis.refine import converge, solve_level
+from weldfe.pipeline.solving.plan import plan_case
+from weldfe.pipeline.solving.refine import converge, solve_level
 
 
 def test_the_estimate_covers_the_true_error(monkeypatch):

@@ -10,13 +10,13 @@ from rich.console import Console
 from validation.printing import PAPERS, can_print, printed
 from weldfe.geometries.failure_modes import way_at
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.pipeline.analysis.plan import plan_case
 from weldfe.pipeline.execution.runner import run_study
 from weldfe.pipeline.plots.sweep_plot import Panel, crossings, sweep_panels
 from weldfe.pipeline.report.conclusion import conclusion_of
 from weldfe.pipeline.report.page import build
 from weldfe.pipeline.report.summary import print_summary
 from weldfe.pipeline.results.case_result import CaseResult, Row, failed_case
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.postproc.convergence.error_estimate import Estimate
 from weldfe.postproc.fatigue.cracks.crack_checks import crack_checks
 from weldfe.postproc.readout import Reading

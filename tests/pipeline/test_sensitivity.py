@@ -7,7 +7,7 @@ import pytest
 from validation.mapped import mapped_mesh, mapped_solid
 from weldfe.geometries.mesh.bisection import halved
 from weldfe.pipeline import StudyError, load_study
-from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.postproc.convergence.richardson import trend
 from weldfe.solvers.fem.loading import Loading
 from weldfe.solvers.fem.space import Space

@@ -7,8 +7,8 @@ import pytest
 
 from weldfe.geometries.sites import SiteLine
 from weldfe.pipeline import load_study
-from weldfe.pipeline.analysis.plan import plan_case
-from weldfe.pipeline.analysis.refine import solve_level
+from weldfe.pipeline.solving.plan import plan_case
+from weldfe.pipeline.solving.refine import solve_level
 from weldfe.postproc.readout import Reading, Readout
 from weldfe.solvers.errors import SolveError
 from weldfe.solvers.fields.response import Response

@@ -7,7 +7,7 @@ import pytest
 
 from validation import fatigue
 from weldfe.pipeline import StudyError, load_study, run
-from weldfe.pipeline.analysis.plan import plan_case
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.postproc.fatigue import SNCurve, count_cycles, fit_sn_curve
 from weldfe.postproc.fatigue.sn.mean_stress import mean_stress_weight
 from weldfe.postproc.fatigue.sn.misalignment_fit import calibrate

@@ -13,8 +13,8 @@ from validation.notches import notched_polygon, williams_loading
 from weldfe.geometries.mesh.refinements import ControlVolume, FineSpot
 from weldfe.geometries.meshing.triangles import mesh_section
 from weldfe.pipeline import StudyError, load_study
-from weldfe.pipeline.analysis.plan import plan_case
-from weldfe.pipeline.analysis.refine import solve_level
+from weldfe.pipeline.solving.plan import plan_case
+from weldfe.pipeline.solving.refine import solve_level
 from weldfe.postproc.stress import hotspot, psm
 from weldfe.postproc.stress.nsif import intensities
 from weldfe.postproc.stress.williams import WilliamsField

@@ -90,7 +90,7 @@ def _histogram(basis: str, sites: Mapping[SiteResult, AssessedSite], worst: Site
 
 def _workings(headline: str, sites: Mapping[SiteResult, AssessedSite]) -> Iterator[Working]:
     """The arithmetic at the method's worst site, and at a companion's site if that is worse still."""
-    from .life_working import life_working  # only a report needs it
+    from .arithmetic.life_working import life_working  # only a report needs it
 
     lives = {result: site.life for result, site in sites.items() if site.life}
     of_the_method = [result for result in lives if Trait.COMPANION not in sites[result].method.traits]

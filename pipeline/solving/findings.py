@@ -9,12 +9,12 @@ from ...postproc.convergence.error_estimate import Estimate
 from ...postproc.readout import Readings
 from ...postproc.site_result import SiteResult, profiles_of
 from ...solvers.errors import SolveError
+from ..analysis.source import Findings
 from ..study.schema import Inputs
 from ..study.study import Case
 from .model import Model
 from .plan import Plan, plan_case, plan_inputs
 from .refine import Solution, converge
-from .source import Findings
 
 
 def ready_plan(case: Case) -> Plan:

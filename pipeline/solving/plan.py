@@ -26,11 +26,11 @@ from ...solvers.loads.load_table import RESULTANTS
 from ...solvers.loads.resultants import conversion_notes
 from ...solvers.loads.rigs import rig_for
 from ...solvers.materials.laws import MaterialLaws
+from ..analysis.rows import declined_notes
 from ..results.case_result import from_method
 from ..study.schema import Inputs, MeshTable
 from ..study.study import Case
 from .model import Model, Plasticity
-from .rows import declined_notes
 
 References = Mapping[str, Readings | str]
 """What each method's reference test gave, or why it failed."""

@@ -2,10 +2,10 @@
 
 import math
 
-from ...working import Working
+from ....working import Working
+from ..site_life import LONGEST_LIFE, SiteLife
 from .curve_working import StressOnCurves
 from .range_working import add_normal_range, add_shear_range
-from .site_life import LONGEST_LIFE, SiteLife
 
 # A shear that adds less than this share to the damage is left out of the arithmetic.
 _NEGLIGIBLE_DAMAGE = 5e-4

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...working import Block, SNDiagram, Trace, Working, written
-from ..codes.design_code import DesignCurve, described, thickness_factor
-from ..sn.sn_curve import REFERENCE_CYCLES, SNCurve, range_lasting, slope_past_the_knee
-from .damage import Damage, Part
+from ....working import Block, SNDiagram, Trace, Working, written
+from ...codes.design_code import DesignCurve, described, thickness_factor
+from ...sn.sn_curve import REFERENCE_CYCLES, SNCurve, range_lasting, slope_past_the_knee
+from ..damage import Damage, Part
 
 _MOST_BLOCKS = 12
 _DRAWN_CYCLES = np.geomspace(1e2, 1e11, 10)

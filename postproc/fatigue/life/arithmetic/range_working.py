@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...method import Trait
-from ...stress.sed import effective_modulus
-from ...unit_stresses import ACROSS, SHEARING
-from ...working import Working
-from ..codes import asme
-from ..loading.linear_load import UnitLoad
-from ..sn.mean_stress import mean_stress_weight
-from .allowances import misalignment_factor, partial_factor
-from .site_life import SiteLife, stress_ratios
+from ....method import Trait
+from ....stress.sed import effective_modulus
+from ....unit_stresses import ACROSS, SHEARING
+from ....working import Working
+from ...codes import asme
+from ...loading.linear_load import UnitLoad
+from ...sn.mean_stress import mean_stress_weight
+from ..allowances import misalignment_factor, partial_factor
+from ..site_life import SiteLife, stress_ratios
 
 
 def add_normal_range(working: Working, life: SiteLife) -> None:

@@ -1,0 +1,1 @@
+"""Plans, refines and reads the models that weldfe meshes itself."""

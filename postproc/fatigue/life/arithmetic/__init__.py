@@ -1,0 +1,1 @@
+"""Sets out the arithmetic of a life, for the report."""
