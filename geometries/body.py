@@ -12,37 +12,38 @@ from .mesh.refinements import Refinement
 from .sites import Site
 
 ORDERS = (2, 3, 4)
-"""One mesh is solved at each of these element orders, and their differences give the error."""
+"""The element orders at which one mesh is solved. The differences between their results give the error."""
 FIRST_TRY = -1
-"""The level of a mesh that is fine only at the notches. It often suffices for their peak stress."""
+"""The level of a mesh that is fine only at the notches, which often suffices for their peak stress."""
 
 
 @dataclass(frozen=True, eq=False)
 class MeshRequest:
     level: float = 0
-    """Each level has a little over twice the elements of the one before."""
+    """The level of refinement. Each level has a little over twice the elements of the one before."""
     mirrors: tuple[int, ...] = ()
     """The axes of which only the positive side is meshed."""
     refinements: Sequence[Refinement] = ()
     sites: Sequence[Site] = ()
     """The sites that will be read."""
     size: float | None = None
+    """The element size in the study's [mesh] table, in mm."""
     order: int | None = None
-    """`size` and `order` are those of the study's [mesh] table."""
+    """The element order in the study's [mesh] table."""
     is_fixed: bool = False
-    """Only one mesh and order will be solved."""
+    """Whether only one mesh and order will be solved."""
     is_first_try: bool = False
-    """Only the peaks on the notches will be read, so a body may grade its elements more steeply than at that level."""
+    """Whether only the notches' peaks will be read, so that the elements may grow more steeply than usual."""
 
 
 class ScaledMesh(NamedTuple):
     mesh: Mesh
     scale: float
-    """The body is this many times as large as the mesh."""
+    """The body's size divided by the mesh's."""
 
 
 class Body(Protocol):
-    """Equal bodies have equal meshes, so the methods that ask for them share one model."""
+    """One idealisation of a part. Equal bodies have equal meshes, so the methods that ask for them share one model."""
 
     sites: tuple[Site, ...]
     mirrors: tuple[int, ...]
@@ -53,7 +54,7 @@ class Body(Protocol):
     @property
     @abstractmethod
     def dimension(self) -> int:
-        """2 for a plane or axisymmetric body, and 3 for a solid one."""
+        """The number of coordinates: 2 for a plane or axisymmetric body, and 3 for a solid one."""
         raise NotImplementedError
 
     @property
@@ -62,17 +63,17 @@ class Body(Protocol):
 
     @property
     def is_unbounded(self) -> bool:
-        """The body stands for a half-space, so the stress beyond its mesh is the nominal one."""
+        """Whether the body stands for a half-space, so that the stress beyond its mesh is the nominal one."""
         return False
 
     @property
     def is_given(self) -> bool:
-        """The mesh is the user's. Its notches cannot be idealised, and no cracks or fans can be meshed into it."""
+        """Whether the mesh is the user's, so that no notch can be idealised and no crack or fan meshed into it."""
         return False
 
     @property
     def singular_points(self) -> Sequence[np.ndarray]:
-        """Where the elastic stress has no limit."""
+        """The points at which the elastic stress has no limit."""
         return [site.position for site in self.sites if site.is_sharp]
 
     # Its geometry near a site.
@@ -99,7 +100,7 @@ class Body(Protocol):
         return 0.0
 
     def steady_point(self, site: Site) -> np.ndarray | None:
-        """On a surface of flat facets, the point near the site whose stress is the facet's mean."""
+        """The point near the site whose stress is its flat facet's mean, or None if the surface is not faceted."""
         return None
 
     def outlines(self) -> list[np.ndarray]:
@@ -118,7 +119,7 @@ class Body(Protocol):
         raise NotImplementedError
 
     def shared_mesh(self, request: MeshRequest) -> ScaledMesh | None:
-        """The same mesh at a unit size, if similar bodies of all sizes can share its solutions."""
+        """The elastic mesh at a unit size, if similar bodies of all sizes can share its solutions."""
         return None
 
     @abstractmethod
@@ -128,23 +129,23 @@ class Body(Protocol):
 
     @property
     def has_first_try(self) -> bool:
-        """Whether its mesh at the level `FIRST_TRY` has been shown to give an honest error."""
+        """Whether the body's mesh at the level `FIRST_TRY` has been shown to give an honest error."""
         return False
 
     def affordable_orders(self, wanted: Sequence[int], level: float) -> Sequence[int]:
-        """Lower orders than `wanted`, where the mesh is too large for those."""
+        """The `wanted` element orders, or lower ones if the mesh is too large for them."""
         return wanted
 
     def can_raise_order(self, is_plastic: bool) -> bool:
-        """False if the mesh is so large that it can be solved only once, which leaves its error unknown."""
+        """Whether the mesh is small enough to solve again at a higher order, without which its error is unknown."""
         return True
 
     @abstractmethod
     def can_refine(self, level: float, elements: int, is_plastic: bool) -> bool:
-        """Whether the level after this one is affordable."""
+        """Whether the next level is affordable, after a mesh of so many `elements` at `level`."""
         raise NotImplementedError
 
     @abstractmethod
     def most_unknowns(self, size: float | None, order: int) -> float:
-        """A generous guess for a fixed mesh, so that one far too fine is refused before it is made."""
+        """A generous guess of a fixed mesh's unknowns, so that one far too fine is refused before it is made."""
         raise NotImplementedError

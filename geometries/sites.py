@@ -18,11 +18,11 @@ class Plate:
 
     thickness: float
     free_length: float
-    """How far its surface runs from the toe."""
+    """How far the plate's surface runs from the toe."""
     inward: np.ndarray
     """Unit normal from the toe's surface into the plate."""
     is_edge: bool = False
-    """The toe lies on the plate's edge, so `inward` runs across its width."""
+    """Whether the toe lies on the plate's edge, so `inward` runs across its width."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Site:
 
     name: str
     group: str
-    """`toe`, `root`, …: results repeat the governing site of each group under this name."""
+    """The kind of site, such as `toe` or `root`. Results repeat each group's governing site under this name."""
     position: np.ndarray
     """Where the bisector meets the surface."""
     bisector: np.ndarray
@@ -48,38 +48,38 @@ class Site:
     surface: np.ndarray
     """Unit vector along the plate, away from the weld. Polar angles are positive towards it."""
     opening_angle: float
-    """2α in degrees: 0 for a slit, 180 for a flat surface."""
+    """The notch's opening angle 2α in degrees: 0 for a slit, 180 for a flat surface."""
     radius: float
-    """The radius in this model. The mesh names the rounded surface after the site."""
+    """The notch's radius in this model. The mesh names the rounded surface after the site."""
     peened: bool = False
-    """The real toe has an HFMI groove, whether or not this model shows it."""
+    """Whether the real toe has an HFMI groove, even if this model leaves it out."""
     plate: Plate | None = None
     sqrt_area: float | None = None
     """Murakami's size, if the site belongs to a defect."""
     is_point: bool = False
-    """Stresses are read at `position`, not searched for over the surface."""
+    """Whether stresses are read at `position`, and not searched for over the surface."""
     has_path: bool = True
-    """False for a whole surface, from which no one path leads into the material."""
+    """Whether one path leads from the site into the material. A site that is a whole surface has none."""
     boundary: str = ""
     """The mesh's name for the site's surface, where a user's name could clash with another."""
     is_halved: bool = False
-    """A support forms one flank, as the plane of symmetry of a half model does."""
+    """Whether a support forms one flank, as the plane of symmetry of a half model does."""
     note: str = ""
-    """Where the model had to depart from what was asked for."""
+    """A remark on where the model had to depart from what was asked for."""
     idealisations: Notes = ()
     """What this model leaves out of the real notch."""
     station: float | None = None
-    """The distance along its weld line. It is None in a cross-section."""
+    """The site's distance along its weld line in mm, or None in a cross-section."""
     turn: float = 0.0
     """How far round a tube the station lies, in radians. Its position is that in the tube's section."""
     arc: tuple[float, float] = (0.0, 0.0)
     """The polar angles in radians between which a rounded notch runs, seen from its centre."""
     is_near_face: bool = False
-    """The station is near the face at which its weld ends."""
+    """Whether the station is near the face at which its weld ends."""
     is_buried: bool = False
-    """It is a defect inside the material."""
+    """Whether the site is on a defect inside the material."""
     patch: str = ""
-    """The mesh's name for its own part of a surface that several stations share."""
+    """The mesh's name for this station's part of a surface that several stations share."""
 
     @property
     def notes(self) -> Notes:
@@ -112,12 +112,12 @@ class Site:
 
     @property
     def is_slice(self) -> bool:
-        """It is one station of a weld in a solid, where each method reads the plane across the weld."""
+        """Whether the site is one station of a weld in a solid, where each method reads the plane across the weld."""
         return self.station is not None and len(self.position) == 3
 
     @property
     def may_peak_anywhere(self) -> bool:
-        """On a user's surface or a buried defect, a path into the material starts wherever the stress peaks."""
+        """Whether the path into the material starts wherever the stress peaks, as on a user's surface or a defect."""
         return bool(self.boundary or self.is_buried) and not self.is_sharp
 
     def rays(self, angles: np.ndarray) -> np.ndarray:

@@ -12,19 +12,25 @@ from .grid import Cell, Column, Grid, number_cell, shown_unit, text_column
 from .life_table import is_by_monte_carlo, judged_headlines, unseen_legend
 
 _MOST_QUANTITIES = 14
-"""A case with more than these shows only each method's main quantity."""
+"""The most quantities that a case shows. With more, it shows only each method's main one."""
 
 
-def stress_grid(case: Case, result: CaseResult) -> Grid:
+def _shown_stresses(result: CaseResult, has_life: bool) -> list[Row]:
+    """The rows of each group's governing site: all their stresses, or only the main ones where room is short."""
     rows = [
         row
         for row in result.rows
         if row.site in result.groups and row.site != WHOLE_JOINT and row.value is not None
         if not (row.basis or is_by_monte_carlo(row))
     ]
-    has_life = any(row.basis for row in result.rows)
     if has_life or len({(row.method, row.quantity) for row in rows}) > _MOST_QUANTITIES:
-        rows = [row for row in rows if row.is_headline]
+        return [row for row in rows if row.is_headline]
+    return rows
+
+
+def stress_grid(case: Case, result: CaseResult) -> Grid:
+    has_life = any(row.basis for row in result.rows)
+    rows = _shown_stresses(result, has_life)
     sites = [site for site in result.groups if any(row.site == site for row in rows)]
     lines: dict[tuple[str, str], dict[str, Row]] = {}
     methods = list(dict.fromkeys(row.method for row in rows))
@@ -42,7 +48,7 @@ def stress_grid(case: Case, result: CaseResult) -> Grid:
 
 
 def headline_columns(results: Sequence[CaseResult]) -> dict[Slot, str | None]:
-    """Each method and site that has a main number, with its unit. That is None if each case has its own."""
+    """Each method and site that has a main number, with its unit, or None if the cases' units differ."""
     found: dict[Slot, list[Row]] = {}
     for result in results:
         for slot, row in result.headlines.items():
@@ -51,7 +57,7 @@ def headline_columns(results: Sequence[CaseResult]) -> dict[Slot, str | None]:
     groups = list(dict.fromkeys(group for result in results for group in result.groups))
 
     def rank(slot: Slot) -> tuple[bool, int, int]:
-        """The lives come first, since the verdict rests on them."""
+        """A column's place. The lives come first, since the verdict rests on them."""
         return not found[slot][0].basis, methods.index(slot.method), groups.index(found[slot][0].site)
 
     return {slot: common_unit(found[slot]) for slot in sorted(found, key=rank)}
@@ -73,14 +79,10 @@ def shown_cases(conclusion: Conclusion, results: Sequence[CaseResult], most: int
 def case_grid(
     study: Study, results: Sequence[CaseResult], conclusion: Conclusion, most: int, is_full: bool
 ) -> Grid:
-    """One row for each case. The `is_full` table also has the varied keys, and each number's own error."""
+    """The table of a study's cases. The `is_full` table also has the varied keys, and each number's own error."""
     units, shown = headline_columns(results), shown_cases(conclusion, results, most)
     headlines = {number: judged_headlines(results[number]) for number in shown}
-    keys = [
-        key
-        for key in study.varied
-        if is_full and not all(key.partition(".")[2] in case.name for case in study.cases)
-    ]
+    keys = _keys_not_in_names(study) if is_full else []
     has_outcomes = set(conclusion.outcomes) != {"none"}
     columns = [text_column("case"), *([text_column("verdict")] if has_outcomes else [])]
     columns += [text_column(key.partition(".")[2]) for key in keys]
@@ -92,25 +94,24 @@ def case_grid(
         cells = [Cell(case.name, tone="" if results[number].is_fine else "bad")]
         cells += [outcome_cell(outcome)] if has_outcomes else []
         cells += [Cell(show(given.get(key, ""))) for key in keys]
-        rows.append(
-            [
-                *cells,
-                *(
-                    number_cell(headlines[number].get(slot), unit is None, is_full)
-                    for slot, unit in units.items()
-                ),
-            ]
-        )
-    legend = [
-        f"{len(shown)} of {len(results)} cases are shown; results.csv has all"
-        if len(shown) < len(results)
-        else ""
-    ]
+        cells += [
+            number_cell(headlines[number].get(slot), unit is None, is_full) for slot, unit in units.items()
+        ]
+        rows.append(cells)
+    legend = []
+    if len(shown) < len(results):
+        legend.append(f"{len(shown)} of {len(results)} cases are shown; results.csv has all")
     if not is_full:
         legend += _short_legend(
             units, [row for of_a_case in headlines.values() for row in of_a_case.values()]
         )
     return Grid(columns, rows, ". ".join(filter(None, [*legend, unseen_legend(results)])))
+
+
+def _keys_not_in_names(study: Study) -> list[str]:
+    return [
+        key for key in study.varied if not all(key.partition(".")[2] in case.name for case in study.cases)
+    ]
 
 
 def _number_columns(units: dict[Slot, str | None], is_full: bool) -> Iterator[Column]:

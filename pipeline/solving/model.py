@@ -42,19 +42,20 @@ class Model:
     loads: tuple[Loading, ...]
     waveform: Waveform
     readouts: MethodReadouts
-    """They cover every site of the whole body, also those outside the meshed part."""
+    """Each method's readouts at every site of the whole body, including those outside the meshed part."""
     fixed_order: int | None = None
     plasticity: Plasticity | None = None
     straightening: bool = False
     clamping: bool = False
     solver: Solver = "batched"
     size: float | None = None
+    """The element size that the user fixed, in mm. Nothing is then refined."""
     order: int | None = None
-    """`size` and `order` are the user's own, and then nothing is refined."""
+    """The element order that the user fixed. Nothing is then refined."""
     path_loads: tuple[tuple[Loading, float], ...] = ()
     """The unit loads of the load's path, each with the nominal stress at which it is solved."""
     search: Search | None = None
-    """On a user's mesh, it returns the model with a readout at each point of each site that may govern."""
+    """The search of a user's mesh, which gives the model a readout at each point of each site that may govern."""
     searched_field: ElasticField | None = None
     """The solution that the search began with, which is also the first rung of a ladder on the unrefined mesh."""
     is_first_try: bool = False
@@ -65,7 +66,7 @@ class Model:
 
     @property
     def is_too_large(self) -> bool:
-        """It can be solved, but not again at a higher order."""
+        """Whether the model can be solved, but not again at a higher order."""
         return not self.body.can_raise_order(bool(self.plasticity))
 
     @property
@@ -78,12 +79,12 @@ class Model:
 
     @cached_property
     def is_singular(self) -> bool:
-        """Plasticity bounds the stress at a sharp corner. A swept weld's rings of elements keep it converging fast."""
+        """Whether a sharp corner slows convergence. Plasticity prevents that, as do a swept weld's element rings."""
         return not (self.plasticity or self.body.sites[0].is_slice) and len(self.body.singular_points) > 0
 
     @property
     def name(self) -> str:
-        """A companion is named only if it has the model to itself."""
+        """The names of the model's methods, joined. A companion is named only if it has the model to itself."""
         asked = [method.name for method, _ in self.readouts if Trait.COMPANION not in method.traits]
         return "-".join(dict.fromkeys(asked) or self.method_names)
 
@@ -118,13 +119,13 @@ class Model:
         sites = (
             self.body.sites
             if site in self.body.sites
-            else [own.site for _, own in self.readouts if own.site not in self.body.sites]
+            else [readout.site for _, readout in self.readouts if readout.site not in self.body.sites]
         )
         lines = [line for line in SiteLine.gather(sites) if line.group == site.group]
         return min(lines, key=lambda line: line.distance_to(image)).name
 
     def without_plasticity(self) -> "Model":
-        """The same mesh and loads, for export. The readouts of a plastic model then read nothing."""
+        """The model with its mesh and loads but no plasticity, for export. Plastic readouts then read nothing."""
         readouts = tuple(
             (method, replace(readout, read=lambda response: {})) for method, readout in self.readouts
         )
@@ -166,16 +167,16 @@ class Model:
     def plastic_response(
         self, elastic: ElasticResponse, level: float, steps: int, cycles: int | None = None
     ) -> PlasticResponse:
-        """Nothing is solved until a stress is asked for. `cycles` fixes their number."""
+        """The response with yielding, which is solved when a stress is asked for. `cycles` fixes the cycles' number."""
         cycling, scale = self._plastic_model(level, steps, cycles)
         return PlasticResponse(elastic.fields, self.waveform, cycling.history, scale)
 
     def plastic_ladder(
         self, refinements: Sequence[Refinement], level: float, orders: Sequence[int]
     ) -> list[PlasticResponse]:
-        """The coarser rung is coarser in its order, its plastic mesh and its load steps."""
+        """Plastic responses from coarse to fine. They differ in element order, plastic mesh and load steps."""
         levels = (level + 1,) if self.is_fixed or len(orders) == 1 else (level, level + 1)
-        rungs = [(own, self.waveform.load_steps(own)) for own in levels]
+        rungs = [(rung_level, self.waveform.load_steps(rung_level)) for rung_level in levels]
         solve = partial(self.elastic_ladder, refinements, level, orders)
         is_read_at_its_load = any(Trait.FINDS_OWN_LOAD not in method.traits for method, _ in self.readouts)
         if is_read_at_its_load and self.body.shared_mesh(self._request(refinements, level, self.mirrors)):
@@ -189,8 +190,8 @@ class Model:
         else:
             elastic = solve()
         return [
-            self.plastic_response(own, *rung)
-            for own, rung in zip(elastic, rungs[-len(elastic) :], strict=True)
+            self.plastic_response(response, *rung)
+            for response, rung in zip(elastic, rungs[-len(elastic) :], strict=True)
         ]
 
     def response_on(self, mesh: Mesh, order: int) -> ElasticResponse:
@@ -217,7 +218,7 @@ class Model:
         )
 
     def _plastic_model(self, level: float, steps: int, cycles: int | None = None) -> tuple[Cycling, float]:
-        """The body is this many times as large as the model."""
+        """The plastic model, and the body's size divided by that model's."""
         assert self.plasticity
         (mesh, scale), order = self.body.plastic_mesh(self._request((), level, self.plasticity.mirrors))
         return self._cycling(mesh, self.order or order, steps, cycles), scale

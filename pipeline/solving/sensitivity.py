@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from ...base.errors import MeshError, StudyError
 from ...geometries.mesh.bisection import halved
 from ...geometries.mesh.locate import OutsideError
+from ...postproc.convergence.error_estimate import Estimate
 from ...postproc.convergence.richardson import Trend, domain_trend, trend
 from ...postproc.readout import Reading, Readout
 from ...solvers.errors import SolveError
@@ -24,11 +25,11 @@ Values = dict[Key, Reading]
 @dataclass(frozen=True)
 class Ladder:
     study: str
-    """`mesh`, `domain`, `steps` or `cycles`."""
+    """What the ladder varies: `mesh`, `domain`, `steps` or `cycles`."""
     key: Key
     unit: str
     settings: tuple[float, ...]
-    """The unknowns, the domain's size, the steps in a cycle, or the cycles."""
+    """The setting of each rung: the unknowns, the domain's size, the steps in a cycle, or the cycles."""
     values: tuple[float, ...]
     trend: Trend
     is_headline: bool
@@ -40,7 +41,7 @@ class Ladder:
 def sensitivity(
     case: Case, on_step: Callable[[str], None] = lambda what: None
 ) -> tuple[list[Ladder], list[str]]:
-    """The ladders, and what could not be done."""
+    """The case's ladders, and what could not be done."""
     plan, ladders, problems = ready_plan(case), [], []
 
     def attempt(what: str, study: Callable[[], Iterator[Ladder]]) -> None:
@@ -63,7 +64,7 @@ def sensitivity(
 
 
 def _with_diverging_readouts(plan: Plan) -> list[Model]:
-    """A run declines the peak stress of a sharp corner. Here it is read, to show that it has no limit."""
+    """The plan's models, and one that reads the peak stress of sharp corners, to show that it has no limit."""
     readouts = tuple(
         (method, Readout(plan.real.body, entry.site, entry.diverging))
         for method, entry in plan.declined
@@ -125,7 +126,7 @@ def _mesh_ladders(case: Case, model: Model) -> Iterator[Ladder]:
 
 
 def _at_governing_points(model: Model) -> Model:
-    """On a user's mesh, every rung of a ladder is read at the point of each site that governs in a run."""
+    """The model with each site of a user's mesh fixed at the point that governs in a run, for all rungs alike."""
     return solve_level(model, 0).model if model.search else model
 
 
@@ -149,26 +150,27 @@ def _cycling_ladders(case: Case, model: Model) -> Iterator[Ladder]:
         yield from _ladders(case, study, counts, rungs, highest_order=2)
 
 
+def _estimates_with(case: Case, key: str, size: float) -> dict[Key, Estimate]:
+    """The case's estimates that have an error, with one key of its geometry set to `size`."""
+    inputs = replace(case.inputs, geometry=case.inputs.geometry.model_copy(update={key: size}))
+    estimates = {}
+    for model in ready_plan(replace(case, inputs=inputs)).models:
+        if not model.fixed_order:
+            solution = (
+                solve_level(model, 0) if model.plasticity else converge(model, inputs.analysis.tolerance)
+            )
+            estimates |= solution.estimates
+    return {name: estimate for name, estimate in estimates.items() if estimate.reading.has_error}
+
+
 def _domain_ladders(case: Case) -> Iterator[Ladder]:
     shape = case.inputs.geometry
     if not (domain := shape.domain()):
         return
     key, size = domain
-    rungs = []
-    for factor in (1, 2, 4):
-        inputs = replace(case.inputs, geometry=shape.model_copy(update={key: factor * size}))
-        models = [model for model in ready_plan(replace(case, inputs=inputs)).models if not model.fixed_order]
-        solutions = [converge(model, inputs.analysis.tolerance) for model in models if not model.plasticity]
-        solutions += [solve_level(model, 0) for model in models if model.plasticity]
-        rungs.append(
-            {key: e for solution in solutions for key, e in solution.estimates.items() if e.reading.has_error}
-        )
+    rungs = [_estimates_with(case, key, factor * size) for factor in (1, 2, 4)]
     is_physical = case.inputs.analysis.straightening or shape.is_misaligned
-    note = (
-        f"geometry.{key}, which is part of the loading of a crooked joint"
-        if is_physical
-        else f"geometry.{key}"
-    )
+    note = f"geometry.{key}" + (", which is part of the loading of a crooked joint" if is_physical else "")
     readings = [{name: estimate.reading for name, estimate in rung.items()} for rung in rungs]
     for ladder in _ladders(case, "domain", [size, 2 * size, 4 * size], readings, 3):
         errors = [rung[ladder.key].error or 0 for rung in rungs]

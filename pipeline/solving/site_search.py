@@ -37,11 +37,11 @@ class SiteSearch:
 
     @classmethod
     def of(cls, shape: Shape, readouts_of: ReadoutsOf) -> "SiteSearch | None":
-        """None if every site's place is known before anything is solved."""
+        """The shape's search, or None if every site's place is known before anything is solved."""
         return cls(shape, readouts_of) if isinstance(shape, UserMesh) and shape.has_group_sites else None
 
     def at_another_toe(self, method: Method, declined: Declined) -> Readout | Declined:
-        """The point that first stands for a group may be no toe, though the group has one."""
+        """A readout at another toe of the group, since the point that first stands for it may be no toe."""
         body = self.shape.body()
         for site in self.shape.toes_of(declined.site.name) if Trait.ONLY_AT_TOES in method.traits else ():
             if isinstance(readout := self._readout_at(body, method, site), Readout):
@@ -49,7 +49,7 @@ class SiteSearch:
         return declined
 
     def __call__(self, model: Model) -> Model:
-        """Each of the model's readouts becomes one for every station of its site that may govern."""
+        """The model with a readout at every station of each site that may govern."""
         pilot = replace(model, plasticity=None).response_on(self.shape.body().mesh, 2).fields[0]
         stress = np.zeros(len(pilot.mesh.points))
         vertices = pilot.space.cells[:, : pilot.mesh.dimension + 1]
@@ -64,12 +64,14 @@ class SiteSearch:
                 for site in stations.get(first.site.name, ())
                 if Trait.STRUCTURAL in method.traits or not is_plate_end(site)
             ]
-            own = [readout for readout in found if isinstance(readout, Readout)] or [first]
+            assessed = [readout for readout in found if isinstance(readout, Readout)] or [first]
             passed = [
-                entry for entry in found if isinstance(entry, Declined) and _is_missed(body, entry.site, own)
+                entry
+                for entry in found
+                if isinstance(entry, Declined) and _is_missed(body, entry.site, assessed)
             ]
             notes = passed_over(body, [(entry.site, entry.reason) for entry in passed])
-            searched += [(method, replace(readout, notes=(*readout.notes, *notes))) for readout in own]
+            searched += [(method, replace(readout, notes=(*readout.notes, *notes))) for readout in assessed]
         return replace(model, body=body, readouts=tuple(searched), search=None, searched_field=pilot)
 
     def _readout_at(self, body: GivenMesh, method: Method, site: Site) -> Readout | Declined:
@@ -81,7 +83,7 @@ class SiteSearch:
 
 
 def _is_missed(body: GivenMesh, site: Site, assessed: Sequence[Readout]) -> bool:
-    """It is no loss if a method passes over a plain surface beside a corner, or a notch that it reads elsewhere."""
+    """Whether a declined site is a loss. A plain surface beside a corner is none, nor is a notch read elsewhere."""
     if site.is_sharp:
         return True
     if not is_in_notch(body, site):
