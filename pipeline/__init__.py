@@ -5,39 +5,15 @@ from typing import TYPE_CHECKING
 from ..base.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from ..base.errors import StudyError
-    from .execution.runner import run
-    from .execution.solved_case import SolvedCase, solve
-    from .results.results import Results, load_results
-    from .study.registry import register
-    from .study.schema import Analysis
-    from .study.study import Study, load_study
+    from ..base.errors import StudyError as StudyError
+    from .execution.runner import run as run
+    from .execution.solved_case import SolvedCase as SolvedCase
+    from .execution.solved_case import solve as solve
+    from .results.results import Results as Results
+    from .results.results import load_results as load_results
+    from .study.registry import register as register
+    from .study.schema import Analysis as Analysis
+    from .study.study import Study as Study
+    from .study.study import load_study as load_study
 
-__all__ = [
-    "Analysis",
-    "Results",
-    "SolvedCase",
-    "Study",
-    "StudyError",
-    "load_results",
-    "load_study",
-    "register",
-    "run",
-    "solve",
-]
-
-__getattr__, __dir__ = on_first_use(
-    __name__,
-    {
-        "Analysis": ".study.schema",
-        "Results": ".results.results",
-        "SolvedCase": ".execution.solved_case",
-        "Study": ".study.study",
-        "StudyError": "..base.errors",
-        "load_results": ".results.results",
-        "load_study": ".study.study",
-        "register": ".study.registry",
-        "run": ".execution.runner",
-        "solve": ".execution.solved_case",
-    },
-)
+__all__, __getattr__, __dir__ = on_first_use(__name__, __file__)

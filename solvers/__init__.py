@@ -5,18 +5,9 @@ from typing import TYPE_CHECKING
 from ..base.lazy import on_first_use
 
 if TYPE_CHECKING:
-    from .fields.stress_field import StressField
-    from .loads.load_table import Channel, Load
-    from .materials.material_table import Material
+    from .fields.stress_field import StressField as StressField
+    from .loads.load_table import Channel as Channel
+    from .loads.load_table import Load as Load
+    from .materials.material_table import Material as Material
 
-__all__ = ["Channel", "Load", "Material", "StressField"]
-
-__getattr__, __dir__ = on_first_use(
-    __name__,
-    {
-        "Channel": ".loads.load_table",
-        "Load": ".loads.load_table",
-        "Material": ".materials.material_table",
-        "StressField": ".fields.stress_field",
-    },
-)
+__all__, __getattr__, __dir__ = on_first_use(__name__, __file__)
