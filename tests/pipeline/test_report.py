@@ -185,7 +185,8 @@ def test_a_sweep_shows_its_monte_carlo_lives():
     def result(cycles):
         rows = [Row("crack_growth", "toe", "cycles", 2e5, "cycles", harm="low", is_headline=True)]
         rows += [
-            Row("crack_growth", "toe", f"cycles_95_at_{size}", own, "cycles") for size, own in cycles.items()
+            Row("crack_growth", "toe", f"cycles_95_at_{size}", life, "cycles")
+            for size, life in cycles.items()
         ]
         return CaseResult(rows, ["toe"])
 

@@ -9,6 +9,7 @@ import re
 import numpy as np
 import pytest
 
+from tests.postproc.on_arrays import assess_on_arrays
 from weldfe.pipeline import load_study
 from weldfe.pipeline.analysis.assess import assess
 from weldfe.pipeline.report.life_table import joint_lives
@@ -62,8 +63,9 @@ def worked(geometry, load, life, method="hotspot", **tables):
     study = {"geometry": geometry, "load": load, "analysis": analysis, **tables} | (
         {"life": life} if life else {}
     )
-    case = load_study(study).cases[0]
-    return assess(source_of(case), wants_workings=True)
+    if life and not analysis.get("straightening"):
+        return assess_on_arrays(study, wants_workings=True)
+    return assess(source_of(load_study(study).cases[0]), wants_workings=True)
 
 
 @pytest.fixture
@@ -161,8 +163,8 @@ def test_a_history_in_channels_is_gathered_into_classes_that_keep_its_damage(his
 def test_the_life_by_sed_does_not_change_with_the_modulus_that_is_assumed_for_steel():
     """Its curve is stated as a stress, with the modulus that it was made with."""
     first, second = (
-        worked(TEE, {"membrane": 100}, TWO_MILLION, "sed", material={"youngs_modulus": own})
-        for own in (206e3, 215e3)
+        worked(TEE, {"membrane": 100}, TWO_MILLION, "sed", material={"youngs_modulus": modulus})
+        for modulus in (206e3, 215e3)
     )
     one, other = (redo(result.workings[0]) for result in (first, second))
     assert other["N"] == pytest.approx(one["N"], rel=1e-4)

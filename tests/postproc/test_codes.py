@@ -1,7 +1,7 @@
 """Every curve of every design code, on each of its slopes, against the code's own formula worked out here.
 
 The expected lives use the constants as the codes print them, and none of weldfe's. The load is chosen to give a round
-local stress range, so no expected life depends on a finite-element result.
+local stress range, so no expected life depends on a concentration factor.
 """
 
 import math
@@ -11,6 +11,7 @@ import fatpack
 import numpy as np
 import pytest
 
+from tests.postproc.on_arrays import run_on_arrays
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.study.registry import CODES
 from weldfe.postproc.fatigue.codes import asme
@@ -33,9 +34,13 @@ THIN = {"ens.radius": 0.05}
 INSPECTED = {"life.root_inspected": True}
 
 
-def rows(joint, method, keys):
+def solved(study, keys):
+    return run(load_study(study, keys))
+
+
+def rows(joint, method, keys, by=run_on_arrays):
     analysis = {"methods": [method, "life"], "tolerance": 0.2}
-    table = run(load_study({"geometry": JOINTS[joint], "analysis": analysis}, keys))
+    table = by({"geometry": JOINTS[joint], "analysis": analysis}, keys)
     return table.set_index(["method", "site", "quantity"]).sort_index()
 
 
@@ -185,7 +190,7 @@ def test_every_dnv_curve_follows_its_table(thickness):
 
 
 def test_dnv_reads_the_hot_spot_at_half_and_one_and_a_half_thicknesses():
-    found = rows("fillets", "hotspot", {"life.code": "dnv"}).value
+    found = rows("fillets", "hotspot", {"life.code": "dnv"}, solved).value
     assert found["life", "toe", "range_hotspot"] == pytest.approx(found["hotspot", "toe", "a_coarse"])
     assert found["hotspot", "toe", "a_coarse"] != pytest.approx(found["hotspot", "toe", "a_linear"], rel=1e-3)
 
@@ -194,7 +199,7 @@ def test_the_master_curve_gives_the_worked_life():
     """Δσm = 100, Δσb = 50 and t = 20 give I^(1/m) = 1.23109, ΔS = 260.55 and 1.4365e5 cycles at −3σ."""
     assert 150 * asme.equivalent_factor(20, 1 / 3, 0.3) == pytest.approx(260.55, rel=1e-4)
     keys = {"geometry.thickness": 20, "load.membrane": 100, "load.bending": 50, "life.code": "asme"}
-    assert rows("fused", "hotspot", keys).value["life", "toe", "cycles_hotspot"] == pytest.approx(
+    assert rows("fused", "hotspot", keys, solved).value["life", "toe", "cycles_hotspot"] == pytest.approx(
         1.4365e5, rel=1e-3
     )
 
@@ -231,9 +236,9 @@ def test_the_iiw_halves_the_damage_sum_of_a_spectrum():
 
 
 def test_the_throat_stress_is_the_force_over_both_throats():
-    found = rows("fillets", "nominal", {"load.membrane": 90, "geometry.throat": 4} | given_class(63)).value[
-        "nominal"
-    ]
+    found = rows(
+        "fillets", "nominal", {"load.membrane": 90, "geometry.throat": 4} | given_class(63), solved
+    ).value["nominal"]
     assert found["toe", "nominal_stress"] == pytest.approx(90, rel=1e-3)
     assert found["root", "throat_stress"] == pytest.approx(90 * 10 / (2 * 4), rel=1e-3)
 
@@ -254,7 +259,7 @@ def test_the_utilisation_is_the_design_range_over_the_allowed_one():
 @pytest.mark.parametrize("spectrum", [[[1, 1]], [[0.3, 1]], [[1, 1], [0.3, 1e3], [0.1, 1e9]]])
 def test_a_curve_of_ones_own_can_copy_a_codes(spectrum):
     keys = {"load.membrane": 200, "load.spectrum": spectrum, "life.code": "en1993"}
-    own = {
+    copy = {
         "fat": 100,
         "knee": 5e6,
         "slope_after": 5,
@@ -262,7 +267,7 @@ def test_a_curve_of_ones_own_can_copy_a_codes(spectrum):
         "fatigue_limit": True,
         "thickness_exponent": 0.2,
     }
-    built_in, copied = (rows("butt, 50 mm", "hotspot", keys | more) for more in ({}, {"life.hotspot": own}))
+    built_in, copied = (rows("butt, 50 mm", "hotspot", keys | more) for more in ({}, {"life.hotspot": copy}))
     assert copied.value.tolist() == pytest.approx(built_in.value.tolist())
 
 

@@ -1,13 +1,13 @@
 """Each built-in S-N curve, pinned by lives that were worked by hand from the curves that docs/life.md cites.
 
-The load is chosen to give a round local stress range, so no expected life depends on a finite-element result.
+The load is chosen to give a round local stress range, so no expected life depends on a concentration factor.
 """
 
 from functools import cache
 
 import pytest
 
-from weldfe.pipeline import load_study, run
+from tests.postproc.on_arrays import run_on_arrays
 
 STIFFENER = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": False, "penetration": 1}
 GROOVE = {"hfmi": {"depth": 0.2, "radius": 3}}
@@ -23,8 +23,8 @@ STRESSES = {"hotspot": "a_linear", "ens": "max_principal", "sed": "eq_peak_stres
 
 
 def toe(method, joint, keys):
-    analysis = {"methods": [method, "life"], "tolerance": 0.2}
-    table = run(load_study({"geometry": JOINTS[joint], "analysis": analysis}, keys))
+    analysis = {"methods": [method, "life"]}
+    table = run_on_arrays({"geometry": JOINTS[joint], "analysis": analysis}, keys)
     return table[table.site == "toe"].set_index("quantity").value
 
 

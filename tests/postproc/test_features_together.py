@@ -3,15 +3,24 @@
 import numpy as np
 import pytest
 
+from tests.postproc.on_arrays import run_on_arrays
 from weldfe.pipeline import StudyError, load_study, run
 
 TEE = {"kind": "tee", "thickness": 10, "leg": 7, "penetration": 1, "width": 100}
 TUBE = {"kind": "tube", "diameter": 100, "thickness": 8, "leg": 8, "penetration": 1}
 
 
-def solved(geometry, load, method="hotspot", life=None, **tables):
+def study_of(geometry, load, method="hotspot", life=None, **tables):
     analysis = {"methods": [method, "life"], "tolerance": 0.1}
-    return run({"geometry": geometry, "load": load, "analysis": analysis, "life": life or {}, **tables})
+    return {"geometry": geometry, "load": load, "analysis": analysis, "life": life or {}, **tables}
+
+
+def solved(*parts, **tables):
+    return run(study_of(*parts, **tables))
+
+
+def on_arrays(*parts, **tables):
+    return run_on_arrays(study_of(*parts, **tables))
 
 
 def row(table, quantity, site="toe"):
@@ -62,7 +71,8 @@ def test_one_more_cycle_does_not_move_a_blunt_toes_control_volume_off_its_peak(t
 def test_a_tubes_blunt_toe_has_one_energy_whichever_way_it_is_bent():
     tube = TUBE | {"hfmi": {"depth": 0.25, "radius": 2}}
     up, down = (
-        row(solved(tube, {"membrane": 50, "bending": own}, "sed"), "cycles_sed").value for own in (55, -55)
+        row(solved(tube, {"membrane": 50, "bending": bending}, "sed"), "cycles_sed").value
+        for bending in (55, -55)
     )
     assert down == pytest.approx(up, rel=1e-3)
 
@@ -75,10 +85,10 @@ def test_secondary_bending_counts_towards_the_peak_that_relaxes_hfmi():
     )
     peened, welded = (
         row(
-            solved(lap | {"hfmi": own}, load, life={"code": "iiw"}, material={"name": "S355"}),
+            solved(lap | {"hfmi": flag}, load, life={"code": "iiw"}, material={"name": "S355"}),
             "cycles_hotspot",
         )
-        for own in (True, False)
+        for flag in (True, False)
     )
     assert peened.value == pytest.approx(welded.value) and "HFMI gives no benefit" in peened.message
 
@@ -87,15 +97,15 @@ def test_a_stress_relieved_weld_weights_the_energy_of_a_shear_too():
     """c_w is 3 at R = 0.5, and the life goes with the energy to the power −1.5."""
     welded, relieved = (
         row(
-            solved(TEE, {"shear_range": 80, "ratio": 0.5}, "sed", {"stress_relieved": own}), "cycles_sed"
+            on_arrays(TEE, {"shear_range": 80, "ratio": 0.5}, "sed", {"stress_relieved": flag}), "cycles_sed"
         ).value
-        for own in (False, True)
+        for flag in (False, True)
     )
     assert welded / relieved == pytest.approx(3**1.5, rel=1e-3)
 
 
 def test_a_spectrum_of_pure_shear_that_yields_is_warned_of():
-    table = solved(TEE, {"shear": 100, "spectrum": [[2, 1], [0.3, 1e4]]}, material={"name": "S235"})
+    table = on_arrays(TEE, {"shear": 100, "spectrum": [[2, 1], [0.3, 1e4]]}, material={"name": "S235"})
     assert "reaches 346.4 MPa" in row(table, "cycles_hotspot").message
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from tests.postproc.on_arrays import run_on_arrays
 from validation import fatigue
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.solving.plan import plan_case
@@ -16,9 +17,10 @@ JOINT = {"kind": "cruciform", "thickness": 10, "leg": 6}
 QUICK = {"analysis.tolerance": 0.05, "load.membrane": 100}
 
 
-def assessed(method="ens", geometry=JOINT, **keys):
+def assessed(method="ens", geometry=JOINT, is_solved=False, **keys):
     overrides = QUICK | {key.replace("__", "."): value for key, value in keys.items()}
-    table = run(load_study({"geometry": geometry, "analysis": {"methods": [method, "life"]}}, overrides))
+    study = {"geometry": geometry, "analysis": {"methods": [method, "life"]}}
+    table = run(load_study(study, overrides)) if is_solved else run_on_arrays(study, overrides)
     return table.set_index(["site", "quantity"]).sort_index()
 
 
@@ -39,7 +41,7 @@ def test_a_curve_passes_through_its_class_and_bends_at_the_knee():
 
 
 def test_life_is_read_off_the_curve_and_the_weakest_site_governs():
-    table = assessed(load__ratio=0.2)
+    table = assessed(is_solved=True, load__ratio=0.2)
     for site in ("toe", "root"):
         expected = 2e6 * (225 / (0.8 * table.value[site, "max_principal"])) ** 3
         assert table.value[site, "cycles_ens"] == pytest.approx(expected)
@@ -49,13 +51,13 @@ def test_life_is_read_off_the_curve_and_the_weakest_site_governs():
 
 
 def test_a_spectrum_and_its_history_give_miners_sum(tmp_path):
-    own = {"life__ens": {"fat": 200, "knee": 1e15}, "life__damage_sum": 0.5}
-    table = assessed(load__spectrum=[[1, 2], [0.5, 8]], **own)
+    curve = {"life__ens": {"fat": 200, "knee": 1e15}, "life__damage_sum": 0.5}
+    table = assessed(load__spectrum=[[1, 2], [0.5, 8]], **curve)
     expected = 0.5 * 2e6 * (200 / table.value["root", "max_principal"]) ** 3 * 10 / (2 + 8 / 8)
     assert table.value["root", "cycles_ens"] == pytest.approx(expected)
     loads = [0, 1] * 2 + [0, 0.5] * 8
     (tmp_path / "loads.csv").write_text("t,F\n" + "".join(f"{i},{load}\n" for i, load in enumerate(loads)))
-    measured = assessed(load__history_file=str(tmp_path / "loads.csv"), **own)
+    measured = assessed(load__history_file=str(tmp_path / "loads.csv"), **curve)
     assert measured.value["root", "cycles_ens"] == pytest.approx(expected)
 
 
@@ -178,12 +180,14 @@ def test_constant_amplitude_is_the_same_however_it_is_given(tmp_path):
 
 def test_a_mild_notch_is_outside_the_ens_curve():
     butt = {"kind": "butt", "thickness": 10, "cap_height": 0.5, "flank_angle": 5}
-    assert "notch factor under 1.6" in assessed(geometry=butt).message["toe", "cycles_ens"]
+    assert "notch factor under 1.6" in assessed(geometry=butt, is_solved=True).message["toe", "cycles_ens"]
 
 
 def test_an_energy_is_refused_where_its_sign_would_matter():
     with pytest.raises(StudyError, match="sign of the stress"):
-        assessed("sed", analysis__clamping=True, load__ends="clamped", life__stress_relieved=True)
+        assessed(
+            "sed", is_solved=True, analysis__clamping=True, load__ends="clamped", life__stress_relieved=True
+        )
 
 
 STIFFENER = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": False, "penetration": 1}
@@ -207,26 +211,28 @@ def test_an_overload_voids_hfmi_also_when_the_yield_strength_is_unknown():
 def test_misalignment_does_not_hide_that_a_notch_is_mild(methods):
     butt = {"kind": "butt", "thickness": 10, "cap_height": 0.3, "flank_angle": 6, "length": 300}
     butt["misalignment"] = {"angle_left": 0.5, "angle_right": 0.5}
-    table = assessed(geometry=butt, analysis__methods=methods)
+    table = assessed(geometry=butt, is_solved=True, analysis__methods=methods)
     table = table[~table.index.duplicated(keep=False)]
     assert table.value["toe", "max_principal"] > 160
     assert "notch factor under 1.6" in table.message["toe", "cycles_ens"]
 
 
 def test_a_life_carries_the_warnings_of_its_stress():
-    table = assessed("sed", {"kind": "cruciform", "thickness": 0.5, "leg": 0.3})
+    table = assessed("sed", {"kind": "cruciform", "thickness": 0.5, "leg": 0.3}, is_solved=True)
     assert "reaches past the notch" in table.message["root", "cycles_sed"]
     assert "under 5 mm" in table.message["toe", "cycles_sed"]
 
 
 def test_a_life_says_why_the_other_end_of_its_cycle_failed():
-    table = assessed("hotspot", JOINT | {"length": 800}, analysis__straightening=True, load__ratio=-4)
+    table = assessed(
+        "hotspot", JOINT | {"length": 800}, is_solved=True, analysis__straightening=True, load__ratio=-4
+    )
     assert "buckles" in table.message["joint", "cycles_hotspot"]
 
 
 def test_straightening_under_bending_needs_the_length():
     with pytest.raises(StudyError, match=r"needs geometry\.length"):
-        assessed(analysis__straightening=True, load__bending=50)
+        assessed(is_solved=True, analysis__straightening=True, load__bending=50)
 
 
 def test_s355_is_peened_as_its_grade():

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import rainflow
 
+from tests.postproc.on_arrays import run_on_arrays
 from weldfe.pipeline import StudyError, load_results, load_study, run
 from weldfe.postproc.fatigue import SNCurve, count_cycles
 from weldfe.postproc.fatigue.loading.counting import count
@@ -15,10 +16,10 @@ KINKED["misalignment"] = {"angle_left": -1.25, "angle_right": -1.25}
 METHODS = ["hotspot", "ens", "sed", "psm"]
 
 
-def values(load, methods=METHODS, geometry=JOINT, life=None, **analysis):
+def values(load, methods=METHODS, geometry=JOINT, life=None, by=run, **analysis):
     analysis = {"methods": [*methods, "life"] if life is not None else methods, "tolerance": 0.2, **analysis}
     study = {"geometry": geometry, "load": load, "analysis": analysis} | ({"life": life} if life else {})
-    return run(study).set_index(["method", "site", "quantity"]).value.sort_index()
+    return by(study).set_index(["method", "site", "quantity"]).value.sort_index()
 
 
 @pytest.fixture
@@ -55,8 +56,11 @@ def test_channels_equal_their_history_added_by_hand(histories):
         {"bending": 30, "history_column": "b"},
         {"force": 5000, "moment": -10_000, "history_column": 3},  # 10 and −12 MPa
     ]
-    found = values({"history_file": file, "channels": channels}, ["hotspot"], life={"code": "iiw"})["life"]
-    per_membrane, per_bending = (values({key: 1}, ["hotspot"])["hotspot"] for key in ("membrane", "bending"))
+    load = {"history_file": file, "channels": channels}
+    found = values(load, ["hotspot"], life={"code": "iiw"}, by=run_on_arrays)["life"]
+    per_membrane, per_bending = (
+        values({key: 1}, ["hotspot"], by=run_on_arrays)["hotspot"] for key in ("membrane", "bending")
+    )
     for site in ("toe_upper_right", "toe_lower_left"):
         stress = 1.4 * per_membrane[site, "a_linear"] * (40 * a + 10 * c) + per_bending[site, "a_linear"] * (
             30 * b - 12 * c
@@ -68,13 +72,15 @@ def test_channels_equal_their_history_added_by_hand(histories):
         assert found[site, "range_hotspot"] == pytest.approx(np.ptp(stress), rel=1e-3)
 
 
-@pytest.mark.parametrize("bending", [0, -25])
-def test_channels_that_move_together_equal_one_history_by_every_method(histories, bending):
+@pytest.mark.parametrize(("bending", "by"), [(0, run_on_arrays), (-25, run_on_arrays), (-25, run)])
+def test_channels_that_move_together_equal_one_history_by_every_method(histories, bending, by):
     file, life = histories[0], {"code": "iiw", "design_repeats": 1000}
-    one = values({"membrane": 40, "bending": bending, "history_file": file, "history_column": "a"}, life=life)
+    one = values(
+        {"membrane": 40, "bending": bending, "history_file": file, "history_column": "a"}, life=life, by=by
+    )
     channels = [{"membrane": 30}, {"membrane": 10, "bending": bending}]
     channels = [channel | {"history_file": file, "history_column": "a"} for channel in channels]
-    assert values({"channels": channels}, life=life)["life"].to_dict() == pytest.approx(
+    assert values({"channels": channels}, life=life, by=by)["life"].to_dict() == pytest.approx(
         one["life"].to_dict(), rel=1e-3
     )
 
@@ -116,8 +122,17 @@ def test_spectra_and_histories_agree_under_straightening(tmp_path):
     (tmp_path / "h.csv").write_text("load\n1\n0.1\n0.5\n0.1\n")
     loads = {"spectrum": [[1, 1, 0.1], [0.5, 1, 0.2]]}, {"history_file": str(tmp_path / "h.csv")}
     keys = {"geometry": KINKED | {"misalignment": {"angle_left": 1, "angle_right": 1}}, "straightening": True}
-    blocks, history = (values({"membrane": 150} | load, ["sed"], life={}, **keys)["life"] for load in loads)
+    blocks, history = (
+        values({"membrane": 150} | load, ["hotspot"], life={}, **keys)["life"] for load in loads
+    )
     assert history.to_dict() == pytest.approx(blocks.to_dict(), rel=1e-6)
+
+
+def test_a_straightened_energy_has_the_range_between_its_ends():
+    keys = {"geometry": KINKED | {"misalignment": {"angle_left": 1, "angle_right": 1}}, "straightening": True}
+    blocks = values({"membrane": 150, "spectrum": [[1, 1, 0.1], [0.5, 1, 0.2]]}, ["sed"], life={}, **keys)[
+        "life"
+    ]
     ends = [values({"membrane": load}, ["sed"], **keys)["sed", "toe", "eq_peak_stress"] for load in (15, 150)]
     assert blocks["toe", "range_sed"] == pytest.approx(ends[1] - ends[0], rel=3e-3)
 

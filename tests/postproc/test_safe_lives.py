@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from tests.postproc.on_arrays import run_on_arrays
 from weldfe.pipeline import load_study, run
 
 FUSED = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": False, "penetration": 1}
@@ -14,15 +15,20 @@ def solved(geometry, keys, methods=("hotspot", "life")):
     return run(load_study(study, keys)).set_index(["method", "site", "quantity"]).sort_index()
 
 
-def joint_row(geometry, keys, quantity="cycles_hotspot"):
-    return solved(geometry, keys).loc["life", "joint", quantity]
+def on_arrays(geometry, keys, methods=("hotspot", "life")):
+    table = run_on_arrays({"geometry": geometry, "analysis": {"methods": list(methods)}}, keys)
+    return table.set_index(["method", "site", "quantity"]).sort_index()
+
+
+def joint_row(geometry, keys, quantity="cycles_hotspot", by=on_arrays):
+    return by(geometry, keys).loc["life", "joint", quantity]
 
 
 def test_the_plain_underside_of_a_kinked_tee_governs():
     """Beam theory gives it 150 + 6 × 150 × (150 − 12) × tan 0.5°/10 = 258.4 MPa, on FAT 160 with slope 5."""
     tee = {"kind": "tee", "thickness": 10, "leg": 7, "penetration": 1, "length": 300}
     tee["misalignment"] = {"angle_left": -0.5, "angle_right": -0.5}
-    life = joint_row(tee, {"load.membrane": 150, "load.ends": "pinned"})
+    life = joint_row(tee, {"load.membrane": 150, "load.ends": "pinned"}, by=solved)
     assert life.value == pytest.approx(2e6 * (160 / 258.4) ** 5, rel=0.01)
     assert "at plate_lower" in life.message
 
@@ -69,7 +75,8 @@ def test_a_curve_of_ones_own_says_whether_it_has_a_thickness_effect():
 
 def test_one_solid_has_one_class():
     lives = [
-        joint_row(FUSED | {"load_carrying": flag}, {"load.membrane": 120}).value for flag in (True, False)
+        joint_row(FUSED | {"load_carrying": flag}, {"load.membrane": 120}, by=solved).value
+        for flag in (True, False)
     ]
     assert lives[0] == pytest.approx(lives[1], rel=2e-3)
 
@@ -134,7 +141,8 @@ METHODS_OF |= {"dnv": ["hotspot", "ens"], "asme": ["hotspot"]}
 class RandomStudy:
     """Each code in turn, on a random joint under a random spectrum."""
 
-    def __init__(self, seed):
+    def __init__(self, seed, by):
+        self.by = by
         self.random = random = np.random.default_rng(seed)
         code = list(METHODS_OF)[seed % 5]
         self.methods, t = [*METHODS_OF[code], "life"], float(random.uniform(8, 30))
@@ -159,11 +167,11 @@ class RandomStudy:
         }
         if "nominal" in self.methods:
             self.keys["nominal.detail_class"] = 71
-        self.table = solved(self.geometry, self.keys, self.methods)
+        self.table = self.by(self.geometry, self.keys, self.methods)
 
     def lives(self, keys=None, **geometry):
         table = (
-            solved(self.geometry | geometry, self.keys | (keys or {}), self.methods)
+            self.by(self.geometry | geometry, self.keys | (keys or {}), self.methods)
             if keys or geometry
             else self.table
         )
@@ -172,12 +180,9 @@ class RandomStudy:
         return lives
 
 
-@pytest.fixture(scope="module", params=range(10))
-def study(request):
-    return RandomStudy(request.param)
-
-
-def test_invariants_of_a_random_study(study):
+@pytest.mark.parametrize("seed", range(15))
+def test_invariants_of_a_random_study(seed):
+    study = RandomStudy(seed, on_arrays)
     lives, keys, random = study.lives(), study.keys, study.random
     factor = random.uniform(1.01, 2)
     more_load = {key: factor * keys[key] for key in ("load.membrane", "load.bending")}
@@ -194,6 +199,11 @@ def test_invariants_of_a_random_study(study):
     }
     assert study.lives(**sizes)["joint", "repeats_hotspot"] <= lives["joint", "repeats_hotspot"] * 1.01
 
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_random_joints_mirror_image_has_its_life_and_the_worst_site_governs(seed):
+    study = RandomStudy(seed, solved)
+    lives, keys = study.lives(), study.keys
     if study.geometry["kind"] == "cruciform":
         turned_over = study.lives({"load.bending": -keys["load.bending"]})
         assert turned_over["joint"].tolist() == pytest.approx(lives["joint"].tolist(), rel=0.02)
@@ -204,8 +214,8 @@ def test_invariants_of_a_random_study(study):
 
     for (method, group, quantity), governing in study.table.value.items():
         if group in ("joint", "toe", "root") and quantity not in ("throat",):
-            own = study.table.value[method, :, quantity].abs()
-            sites = own[[group == "joint" or site.startswith(f"{group}_") for site in own.index]]
+            at_sites = study.table.value[method, :, quantity].abs()
+            sites = at_sites[[group == "joint" or site.startswith(f"{group}_") for site in at_sites.index]]
             if quantity.startswith(("cycles", "repeats")):
                 assert governing <= sites.min()
             else:

@@ -5,20 +5,21 @@ import math
 import numpy as np
 import pytest
 
+from tests.postproc.on_arrays import run_on_arrays
 from validation.details import TUBE
 from weldfe.pipeline import run
 
 JOINT = {"kind": "cruciform", "thickness": 10, "leg": 7, "penetration": 1, "load_carrying": False}
 
 
-def found(load, code="iiw", method="hotspot", geometry=JOINT, **life):
+def found(load, code="iiw", method="hotspot", geometry=JOINT, by=run_on_arrays, **life):
     life = {"code": code, "misalignment_factor": 1, "design_cycles": 2e6} | life
-    table = run(
+    table = by(
         {
             "geometry": geometry,
             "load": load,
             "life": life,
-            "analysis": {"methods": [method, "life"], "tolerance": 0.02},
+            "analysis": {"methods": [method, "life"], "tolerance": 0.2},
         }
     )
     return table.query("site == 'toe'").set_index("quantity").value
@@ -49,7 +50,7 @@ def test_the_eurocode_adds_the_damages():
 
 
 def test_dnv_takes_the_root_of_the_weighted_squares():
-    rows, plain = found({"membrane": 90, "shear": 70}, "dnv"), found({"membrane": 90}, "dnv")
+    rows, plain = found({"membrane": 90, "shear": 70}, "dnv", by=run), found({"membrane": 90}, "dnv", by=run)
     effective = math.hypot(rows["a_coarse"], 0.9 * rows["shear_range_hotspot"])
     assert rows["shear_range_hotspot"] == pytest.approx(rows["shear"], rel=0.03)  # read by another rule
     assert rows["cycles_hotspot"] == pytest.approx(
@@ -59,7 +60,8 @@ def test_dnv_takes_the_root_of_the_weighted_squares():
 
 def test_the_energies_of_tension_and_shear_add_up():
     pulled, sheared, both = (
-        found(load, method="sed") for load in ({"membrane": 90}, {"shear": 70}, {"membrane": 90, "shear": 70})
+        found(load, method="sed", by=run)
+        for load in ({"membrane": 90}, {"shear": 70}, {"membrane": 90, "shear": 70})
     )
     assert both["sed"] == pytest.approx(pulled["sed"] + sheared["sed"], rel=2e-3)
     assert both["cycles_sed"] == pytest.approx(
@@ -70,7 +72,7 @@ def test_the_energies_of_tension_and_shear_add_up():
 @pytest.mark.parametrize(("code", "method"), [("iiw", "ens"), ("en1993", "hotspot"), ("asme", "hotspot")])
 def test_more_shear_never_lengthens_a_tubes_life_and_its_sign_does_not_matter(code, method):
     lives = [
-        found({"bending": 80, "shear": shear}, code, method, TUBE)[f"cycles_{method}"]
+        found({"bending": 80, "shear": shear}, code, method, TUBE, run)[f"cycles_{method}"]
         for shear in (0, 60, -60)
     ]
     assert lives[0] > lives[1] == pytest.approx(lives[2], rel=1e-3)
@@ -93,6 +95,6 @@ def test_channels_in_step_give_the_life_of_one_load_and_out_of_step_a_shorter_on
 
 
 def test_a_curve_of_ones_own_needs_its_shear_curve_where_the_code_has_none():
-    own = {"fat": 200, "shear": {"fat": 150, "slope": 5}}
-    rows = found({"shear": 100}, "en1993", "ens", ens=own)
+    curve = {"fat": 200, "shear": {"fat": 150, "slope": 5}}
+    rows = found({"shear": 100}, "en1993", "ens", ens=curve)
     assert rows["cycles_ens"] == pytest.approx(2e6 * (150 / abs(rows["shear"])) ** 5, rel=2e-3)

@@ -76,7 +76,7 @@ def test_a_life_is_that_of_the_codes_curve_by_hand(with_stress, step, weld, keys
 @pytest.mark.parametrize("code", ["iiw", "en1993", "dnv", "asme"])
 def test_a_tee_has_the_life_of_our_own_model_of_it(by_calculix, code):
     keys, load = {"code": code, "misalignment_factor": 1.1}, {"ratio": 0.1}
-    own = {
+    in_a_section = {
         "geometry": models.TEE,
         "load": load | {"bending": 200},
         "analysis": {"methods": ["hotspot", "life"]},
@@ -85,7 +85,9 @@ def test_a_tee_has_the_life_of_our_own_model_of_it(by_calculix, code):
     geometry = by_calculix("brick_tee", "C3D20R", 2.5) | {"step": 2}
     geometry["welds"] = [geometry["welds"][0] | {"load_carrying": False}]
     table = run({"geometry": geometry, "load": load | {"membrane": 2}, "life": keys})
-    assert life(table, "cycles") == pytest.approx(worst(run(own), "cycles_hotspot", "life"), rel=0.025)
+    assert life(table, "cycles") == pytest.approx(
+        worst(run(in_a_section), "cycles_hotspot", "life"), rel=0.025
+    )
 
 
 def test_channels_are_added_at_each_station_before_they_are_counted(with_stress, tmp_path):
@@ -140,10 +142,10 @@ def test_a_driven_section_gives_what_that_joint_gives_under_the_same_loads(with_
         stress=lambda points: np.outer(points[:, 1], [8, 0, 0, 0, 0, 0]) + np.array([60, 0, 0, 0, 0, 30]),
     )
     keys = {"life": {"code": "iiw", "misalignment_factor": 1.2}}
-    keys["analysis"] = {"methods": ["ens", "sed", "life"], "tolerance": 0.05}
+    keys["analysis"] = {"methods": ["ens", "sed", "life"], "tolerance": 0.2}
     table = run({"geometry": geometry} | keys)
     load = {"membrane": 60, "bending": 40, "shear": 30}
-    own = run({"geometry": section | {"thickness": 10}, "load": load} | keys)
+    alone = run({"geometry": section | {"thickness": 10}, "load": load} | keys)
     for site in ("toe", "root"):
         for method, quantity in (
             ("ens", "max_principal"),
@@ -152,7 +154,7 @@ def test_a_driven_section_gives_what_that_joint_gives_under_the_same_loads(with_
             ("life", "cycles_sed"),
         ):
             assert worst(table, quantity, method, site) == pytest.approx(
-                worst(own, quantity, method, site), rel=0.01
+                worst(alone, quantity, method, site), rel=0.01
             )
     assert "ends or bends" not in "".join(table.message)
 
@@ -161,10 +163,12 @@ def test_a_shell_model_yields_the_notch_stress_of_the_solid_and_says_where_it_ca
     geometry = by_calculix("shell_tee", "S8R", 10)
     middle = {"name": "toe", "path": [[0, 0, 40], [0, 0, 60]], "surface": [1, 0, 0], "section": SECTION}
     table = run({"geometry": geometry | {"welds": [middle]}, "analysis": {"methods": ["ens"]}})
-    own = run(
+    alone = run(
         {"geometry": SECTION | {"thickness": 10}, "load": {"membrane": 100}, "analysis": {"methods": ["ens"]}}
     )
-    assert worst(table, "max_principal", "ens") == pytest.approx(worst(own, "max_principal", "ens"), rel=0.04)
+    assert worst(table, "max_principal", "ens") == pytest.approx(
+        worst(alone, "max_principal", "ens"), rel=0.04
+    )
     ending = {
         "name": "toe",
         "group": "edge_1",
