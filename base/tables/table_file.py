@@ -153,8 +153,8 @@ class TableFile:
             cells = self.cells(column)
         if UNSAVED_FORMULA in cells:
             raise StudyError(
-                f"{self.where(cells.index(UNSAVED_FORMULA))} has a formula without a stored value. "
-                "Open the workbook and save it again"
+                f"{self.where(cells.index(UNSAVED_FORMULA))} has a formula without a stored value, or with a 0 "
+                "that was never calculated. Recalculate the workbook and save it again, or type the number"
             )
         decimal = self._decimal_mark(column, cells, largest, is_count)
         if "%" in "".join(cells):

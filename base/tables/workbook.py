@@ -5,6 +5,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 from ..errors import StudyError
@@ -20,6 +21,9 @@ _MERGED = re.compile(rb'mergeCell [^>]*ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _HIDDEN_ROW = re.compile(rb'row (?=[^>]*hidden="(?:1|true)")[^>]*?\br="(\d+)"')
 _FILLED_ROW = re.compile(rb"(?:v>|is>)\s*</(?:\w+:)?c>(?:\s*<(?:\w+:)?c [^>]*/>)*\s*</(?:\w+:)?row>")
 _FORMULA = re.compile(rb"c ([^>]*)>\s*<(?:\w+:)?f[ >/](.*?)</(?:\w+:)?c>", re.DOTALL)
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c(?=[ >])(?:[^>]*? r="([A-Z]+)(\d+)")?[^>]*+(?<!/)>\s*<(?!/)')
+_STORED = re.compile(rb"[<:]v>([^<]+)")
+_STORED_ZERO = re.compile(rb"\s*0(\.0*)?\s*")
 Grid = dict[int, list[str]]
 """The cells of each row, by its number."""
 
@@ -46,11 +50,15 @@ def read_sheet_rows(file: InputFile, sheet: str | None, sheet_key: str, most_row
 
 
 def _read(file: InputFile, sheet: str | None, sheet_key: str, most_rows: int) -> Rows:
-    page, xml, names = _open_sheet(file, sheet, sheet_key)
+    archive = zipfile.ZipFile(io.BytesIO(file.content))
+    page, xml, names = _open_sheet(file, archive, sheet, sheet_key)
     count = len(_FILLED_ROW.findall(xml)) if xml.count(b"row>") > most_rows else 0
     if count > most_rows + MOST_HEADER_LINES:
         raise StudyError(f"{file.name} has {count} rows; the limit is {most_rows}")
     grid, title, remarks, other_sheets = _filled_rows(page, xml), page.title, [], ""
+    for row, column in _uncalculated_formulas(archive, xml):
+        _put(grid, row, column, UNSAVED_FORMULA)
+    grid = dict(sorted(grid.items()))
     if others := ", ".join(name for name in names if name != title):
         hint = "" if sheet else f" ({sheet_key} picks)"
         remarks.append(f"of its {len(names)} sheets, {title} is read{hint}")
@@ -66,11 +74,12 @@ def _read(file: InputFile, sheet: str | None, sheet_key: str, most_rows: int) ->
     return Rows(list(grid), records, titles=titles, remarks=remarks, other_sheets=other_sheets)
 
 
-def _open_sheet(file: InputFile, sheet: str | None, sheet_key: str) -> tuple[Any, bytes, list[str]]:
+def _open_sheet(
+    file: InputFile, archive: zipfile.ZipFile, sheet: str | None, sheet_key: str
+) -> tuple[Any, bytes, list[str]]:
     """The worksheet to read, its XML, and the names of all the sheets."""
     from openpyxl.reader.excel import ExcelReader  # slow to import
 
-    archive = zipfile.ZipFile(io.BytesIO(file.content))
     if sum(entry.file_size for entry in archive.infolist()) > _MOST_UNPACKED_MB * 1e6:
         raise StudyError(f"{file.name} unpacks to more than the limit of {_MOST_UNPACKED_MB} MB")
     reader: Any = ExcelReader(io.BytesIO(file.content), read_only=True, data_only=True)
@@ -86,19 +95,50 @@ def _open_sheet(file: InputFile, sheet: str | None, sheet_key: str) -> tuple[Any
 
 
 def _filled_rows(page: Any, xml: bytes) -> Grid:
-    """The rows that hold something, in order. A formula without a stored value would pass for an empty cell."""
-    from openpyxl.utils.cell import coordinate_to_tuple
-
+    """The rows that hold something, without their empty ends."""
     page.reset_dimensions()  # some programs state a size that is too small
-    grid = {number: list(map(_text, row)) for number, row in enumerate(page.iter_rows(), 1) if row}
-    for attributes, content in _FORMULA.findall(xml):
-        if not re.search(rb"[<:]v>[^<]", content) and b't="str"' not in attributes:
-            (place,) = re.findall(rb'\br="(\w+)"', attributes)
-            _put(grid, *coordinate_to_tuple(place.decode()), UNSAVED_FORMULA)
-    for cells in grid.values():  # formatting may reach far past the values
+    grid = {}
+    for number, row in enumerate(page.iter_rows(**_filled_extent(xml)), 1):
+        cells = list(map(_text, row))
         while cells and not cells[-1]:
             cells.pop()
-    return {number: cells for number, cells in sorted(grid.items()) if cells}
+        if cells:
+            grid[number] = cells
+    return grid
+
+
+def _filled_extent(xml: bytes) -> dict[str, int]:
+    """The last row and column with a value, as limits for openpyxl. Formatting may reach to the sheet's very end."""
+    from openpyxl.utils.cell import column_index_from_string
+
+    letters, last_row = {b"A"}, 1
+    for cell in _FILLED_CELL.finditer(xml):
+        if not cell[1]:  # a cell need not state its place
+            return {}
+        letters.add(cell[1])
+        last_row = max(last_row, int(cell[2]))
+    return {"max_row": last_row, "max_col": max(column_index_from_string(name.decode()) for name in letters)}
+
+
+def _uncalculated_formulas(archive: zipfile.ZipFile, xml: bytes) -> Iterator[tuple[int, int]]:
+    """The row and column of each formula without a result. Libraries store nothing for it, or a 0 in its place."""
+    from openpyxl.utils.cell import coordinate_to_tuple
+
+    formulas = [
+        (attributes, b"".join(_STORED.findall(content))) for attributes, content in _FORMULA.findall(xml)
+    ]
+    settings = b"".join(archive.read(name) for name in archive.namelist() if name.endswith("workbook.xml"))
+    # Excel lists the formulas that it has calculated, and LibreOffice marks each of them.
+    was_calculated = not re.search(rb'fullCalcOnLoad="(1|true)"', settings) and (
+        "xl/calcChain.xml" in archive.namelist()
+        or b' aca="' in xml
+        or any(stored and not _STORED_ZERO.fullmatch(stored) for _, stored in formulas)
+    )
+    for attributes, stored in formulas:
+        is_missing = not stored and b't="str"' not in attributes
+        if is_missing or (_STORED_ZERO.fullmatch(stored) and not was_calculated):
+            (place,) = re.findall(rb'\br="(\w+)"', attributes)
+            yield coordinate_to_tuple(place.decode())
 
 
 def _text(cell: Any) -> str:

@@ -102,7 +102,7 @@ class Load(StudyTable):
         torque_range: The range of the torque, instead of its peak.
         phase: The lag of the shear behind the normal stress, in degrees.
         ratio: The other end of the cycle over its peak. By default it is −1 for voids and grooves, and else 0.
-        spectrum: Blocks of [share of the peak load, cycles] or [share, cycles, ratio].
+        spectrum: Blocks of [share, cycles] or [share, cycles, ratio]. A share is of the peak, or of the range if given.
         spectrum_file: The path of a table of such blocks.
         history_file: The path of a load history.
         history_column: The history's column, by its heading or its number from 1.
@@ -152,7 +152,7 @@ class Load(StudyTable):
             self._check_channels(self.channels, sizes)
         elif not sizes:
             raise ValueError("membrane, bending and shear are all zero, so nothing loads the part")
-        if self.history_file and (ranges := [key for key in sizes if key.endswith("_range")]):
+        if self.history_file and (ranges := self.range_keys):
             raise ValueError(
                 f"a history has ranges of its own, so give {ranges[0].removesuffix('_range')} and not {ranges[0]}"
             )
@@ -198,6 +198,11 @@ class Load(StudyTable):
     @property
     def has_shear(self) -> bool:
         return bool(self.shear) or any(channel.shear for channel in self.channels or ())
+
+    @property
+    def range_keys(self) -> list[str]:
+        """The keys that give a size as a range."""
+        return [key for key in LOAD_KEYS if key.endswith("_range") and getattr(self, key)]
 
     @property
     def cycle_ratio(self) -> float:

@@ -45,6 +45,17 @@ def check_unit_of_resultants(load: Load, where: str, unit: str) -> None:
         )
 
 
+def check_only_ranges(load: Load) -> None:
+    """Refuses a peak beside a range. A block with another ratio than the load's cannot keep both."""
+    for stress, resultant in RESULTANTS.items():
+        if getattr(load, stress) and not {f"{stress}_range", f"{resultant}_range"} & set(load.range_keys):
+            peak = resultant if getattr(load, resultant) else stress
+            raise StudyError(
+                f"a block with its own ratio cannot keep both load.{load.range_keys[0]} and the peak load.{peak}. "
+                "Give all sizes as ranges, or all as peaks"
+            )
+
+
 def _keys_for(stress: str) -> tuple[str, ...]:
     return f"{stress}_range", RESULTANTS[stress], f"{RESULTANTS[stress]}_range"
 

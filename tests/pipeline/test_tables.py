@@ -14,6 +14,7 @@ from PIL import Image
 
 from validation.table_files import JOINT, TRIALS, fault_outcomes, saved_and_read
 from weldfe.base.input_file import InputFile
+from weldfe.base.tables import workbook as workbooks
 from weldfe.base.textfile import decode
 from weldfe.geometries.outlines.scan_file import read_scan
 from weldfe.pipeline import StudyError, load_results, load_study, run
@@ -187,7 +188,7 @@ def test_a_history_reads_as_its_author_meant(form):
 
 @pytest.mark.parametrize(
     ("unit", "membrane", "peak"),
-    [("ksi", 1, 30 * 6.894757), ("ksi", 6.895, 30 * 6.895), ("%", 4, 120), ("%", 400, 120)],
+    [("ksi", 1, 30 * 6.894757), ("ksi", 6.895, 30 * 6.895), ("%", 4, 1.2), ("%", 400, 120)],
 )
 def test_a_unit_that_the_studys_load_converts_is_not_converted_again(unit, membrane, peak):
     read = loaded("history_file", f"t,S ({unit})\n0,10\n1,30\n2,20\n", membrane=membrane)
@@ -223,6 +224,7 @@ def test_a_unit_that_the_studys_load_converts_is_not_converted_again(unit, membr
             {"history_column": 0},
             "load.history_column = 0: should be a column's number",
         ),
+        ("SG 3 (%)\n0\n0.1\n0.02\n", {"membrane": 2060}, "reaches only 0.1 % of the study's load"),
         ("t,F (kN)\n0,1\n1,3\n2,2\n", {}, "nominal stress of 1 kN"),
         ("t,S (MPa)\n0,100\n1,300\n2,200\n", {"membrane": 200}, "load.membrane = 1"),
         ("t,S (ksi)\n0,10\n1,30\n2,20\n", {"membrane": 2}, "load.membrane = 1"),
@@ -277,6 +279,123 @@ def test_a_long_history_of_whole_numbers_notices_one_with_a_mark(odd, value):
     assert (read_history(saved("\n".join(lines)), None, None, 1.0).loads == loads).all()
     lines[1234], loads[1234] = f"1234;{odd}", value
     assert (read_history(saved("\n".join(lines)), None, None, 1.0).loads == loads).all()
+
+
+@pytest.mark.parametrize("membrane", [1, 30, 40, 2000])
+@pytest.mark.parametrize(
+    ("content", "peak"),
+    [
+        ("load (%)\n0\n100\n20\n", 1),
+        ("t,level\ns,percent\n0,10\n1,-80\n2,20\n", 0.8),
+        ("strain (%)\n0\n0.1\n0.02\n", 0.1),
+        ("Dehnung [%]\n0\n0.1\n0.02\n", 0.1),
+    ],
+)
+def test_per_cent_means_the_same_under_any_load(content, peak, membrane):
+    assert load_block(loaded("history_file", content, membrane=membrane)).peak == pytest.approx(peak)
+
+
+def test_a_sweep_cannot_read_one_history_in_two_ways():
+    def swept(unit, loads):
+        saved(f"S ({unit})\n10\n30\n20\n")
+        tables = {"load": {"history_file": "t.csv"}, "sweep": {"load.membrane": loads}}
+        return load_study({"geometry": JOINT, "analysis": LIFE, **tables}).cases
+
+    assert len(swept("ksi", [4, 7])) == len(swept("MPa", [1, 4])) == 2
+    with refused("would be converted from ksi where the load is 1 MPa"):
+        swept("ksi", [1, 4])
+
+
+@pytest.mark.parametrize(
+    ("header", "column"),
+    [
+        ("Frequency (Hz),PSD (MPa^2/Hz)", None),
+        ("f [Hz],G", None),
+        ("freq,stress", 2),
+        ("omega (rad/s),S", None),
+        ("f,Sxx (MPa²/Hz)", None),
+        ("Period (s),Spectral density", None),
+        ("Frequenz;Amplitude", None),
+        ("f,stress_psd", "stress_psd"),
+    ],
+)
+def test_a_table_over_frequencies_is_no_history(header, column):
+    rows = "\n0,1.5\n0.5,3.2\n1,150.1\n1.5,4.4\n2,9.7\n2.5,0.3\n".replace(",", ";" if ";" in header else ",")
+    with refused("power spectral density"):
+        load_block(loaded("history_file", header + rows, history_column=column))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "t,Frequency (Hz),S\n0,5,10\n1,6,-30\n2,7,20\n",
+        "Frequency (Hz),S\n5,10\n5,-30\n5,20\n",
+        "t,PSD,S\n0,1,10\n1,-3,-30\n2,2,20\n",
+    ],
+    ids=["a sine sweep", "a rig's frequency", "a position-sensitive detector"],
+)
+def test_a_history_may_have_a_frequency_beside_it(content):
+    assert load_block(loaded("history_file", content, history_column="S")).peak == 30
+
+
+@pytest.mark.parametrize("ratio", [0.0, -1.0, 0.3, 5.0])
+@pytest.mark.parametrize("is_file", [False, True])
+def test_a_range_key_is_that_range_in_every_block(ratio, is_file):
+    blocks = [[1.0, 10, 0.5], [0.5, 20, -1.0], [0.8, 30, 3.0], [0.25, 40]]
+    saved("share,cycles,R\n1,10,0.5\n0.5,20,-1\n0.8,30,3\n0.25,40,\n")
+    spectrum = {"spectrum_file": "t.csv"} if is_file else {"spectrum": blocks}
+
+    def load_with(**sizes):
+        load = {**spectrum, "ratio": ratio, **sizes}
+        return load_study({"geometry": JOINT, "load": load, "analysis": LIFE}).cases[0].inputs.load
+
+    load = load_with(membrane_range=100)
+    block = load_block(load)
+    ends = np.sort(load.membrane * block.turns[[block.highs, block.lows]], axis=0).T
+    last = [25 * ratio / (1 - ratio), 25 / (1 - ratio)]
+    assert ends == pytest.approx(np.array([[100, 200], [-25, 25], [-120, -40], last]))
+    assert not is_file or "nominal ranges 25 to 100 MPa" in load_file_notes(load)[0]
+    with refused("cannot keep both load.membrane_range and the peak load.bending"):
+        load_block(load_with(membrane_range=100, bending=20))
+
+
+def with_stored_zeros(content, asks_to_calculate, more_files=()):
+    """The workbook as a library saves it that stores 0 for every formula."""
+    changed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(changed, "w") as new:
+        for name in old.namelist():
+            xml = re.sub(rb"</f><v\s*(/>|></v>)", b"</f><v>0</v>", old.read(name))
+            new.writestr(name, xml if asks_to_calculate else xml.replace(b'fullCalcOnLoad="1"', b""))
+        for name in more_files:
+            new.writestr(name, "<calcChain/>")
+    return changed.getvalue()
+
+
+@pytest.mark.parametrize("asks_to_calculate", [True, False])
+@pytest.mark.parametrize("column", [0, 1])
+@pytest.mark.parametrize("row", [1, 2, 3])
+def test_a_zero_that_no_program_calculated_is_refused(row, column, asks_to_calculate):
+    rows = [["range (MPa)", "cycles"], [120, 50], [90, 700], [40, 2000]]
+    rows[row][column] = "=20*3"
+    with refused(f"row {row + 1} has a formula"):
+        load_block(loaded("spectrum_file", with_stored_zeros(workbook(rows), asks_to_calculate)))
+
+
+def test_a_zero_that_excel_calculated_is_a_zero():
+    content = with_stored_zeros(workbook([["F"], [4], ["=A2-4"], [3]]), False, ["xl/calcChain.xml"])
+    assert list(read_history(saved(content), None, None, 1.0).loads) == [4, 0, 3]
+
+
+def test_empty_cells_with_a_format_are_not_read(monkeypatch):
+    def format_to_the_end(page):
+        for row in (1, 2, 3, 4, 1_048_576):
+            page.cell(row, 16_384).number_format = "0.0"
+
+    read, text = [], workbooks._text
+    monkeypatch.setattr(workbooks, "_text", lambda cell: read.append(cell) or text(cell))
+    content = workbook([["F"], [4], [1], [3]], format_to_the_end)
+    assert list(read_history(saved(content), None, None, 1.0).loads) == [4, 1, 3]
+    assert len(read) == 4
 
 
 def test_a_note_says_what_was_read_and_what_was_not():

@@ -28,6 +28,13 @@ _AS_SPECTRUM = "A table of blocks and their cycles goes into load.spectrum_file"
 _ONLY_RISES = "the load in {} only rises, as a time does. Is its column empty or missing?"
 _NO_READING = re.compile(r"-?9{3,}(\.(0*|9+))?|-?3276[78](\.0*)?")
 """What loggers write when a channel is out of range."""
+_STRAIN = re.compile(r"strain|dehnung|d[eé]forma|elongation|\beps|ε", re.IGNORECASE)
+_LARGEST_STRAIN = 2.0
+"""The size in per cent up to which a column is more likely a strain than a share of the load."""
+_FREQUENCY = re.compile(r"freq|fréq|\b[km]?hz\b|_hz\b|hertz|rad/s|omega|ω|^f\W*1/s", re.IGNORECASE)
+_DENSITY = re.compile(
+    r"(?<![a-z])[pa]sd(?![a-z])|spectral|spektral|power spectr|leistungsdichte|/\W*hz", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +80,8 @@ class History:
         """The history as multiples of `load`. Its unit is converted only where that load cannot be doing so."""
         unit, nominal = find_unit(self.unit), abs(load.surface or load.shear)
         peak = nominal * np.abs(self.loads).max()
-        if unit is None or unit.quantity == "number":
+        if unit is None or unit.quantity in ("number", "share"):
             return self
-        if unit.quantity == "share":
-            return self.converted if peak > LARGEST_STRESS and "strain" not in self.where.lower() else self
         if unit.quantity != "stress":
             check_unit_of_resultants(load, self.where, self.unit)
             if not {"membrane", "bending", "shear"} & load.model_fields_set:
@@ -101,9 +106,10 @@ def history_of(load: Load, beside: Columns = ()) -> History:
     """The history of a load. `beside` are the columns of all the channels in its table, which is then read once."""
     assert load.history_file
     source = (load.history_file, load.sheet, load.history_column)
-    return (
-        _if_unambiguous(*source, beside) or read_history(*source, abs(load.surface or load.shear), beside)
-    ).under(load)
+    history = _if_unambiguous(*source, beside) or read_history(
+        *source, abs(load.surface or load.shear), beside
+    )
+    return history.under(load)
 
 
 @lru_cache(maxsize=8)
@@ -130,6 +136,7 @@ def read_history(
     if len(table) < 3 or not table.columns:
         raise StudyError(f"{file.name} should hold 3 or more lines of numbers")
     time = next((column for column in table.of_kind("number", "stamp") if column.is_time), None)
+    _refuse_frequencies(table, time)
     column = _load_column(table, time) if wanted is None else table.pick(wanted, "load.history_column")
     _refuse_named_histogram(table, column, time)
     unit_name = column.unit or table.stated_unit
@@ -143,13 +150,47 @@ def read_history(
     others = [table.pick(other, "load.history_column") for other in beside]
     note = table.note(understood, filter(None, (column, time, *others)))
     history = History(loads, f"{file.name}: column {column}", unit_name, note, table.rows.numbers[0])
-    # A cell that itself says 50 % is a half, whatever the study's load is.
-    return history.converted if unit_name == "%" and "%" in "".join(table.cells(column)) else history
+    return history.converted if _holds_shares(table, column, history) else history
 
 
 @lru_cache(maxsize=1)
 def shared_table(file: InputFile, sheet: str | None, columns: Columns) -> TableFile:
     return read_table(file, sheet, "load.sheet", wanted=columns)
+
+
+def _holds_shares(table: TableFile, column: Column, history: History) -> bool:
+    """Whether a column is in per cent of the study's load. The file alone decides, so every case reads it alike."""
+    unit = find_unit(history.unit)
+    if not (unit and unit.quantity == "share"):
+        return False
+    if "%" in "".join(table.cells(column)):
+        return True
+    is_strain = bool(_STRAIN.search(column.name))
+    if not is_strain and (peak := np.abs(history.loads).max()) <= _LARGEST_STRAIN:
+        raise StudyError(
+            f"{history.where} reaches only {peak:g} % of the study's load. If it is a strain, put that word in its "
+            "heading. Otherwise take the % out, and give the load for a value of 1"
+        )
+    return not is_strain
+
+
+def _refuse_frequencies(table: TableFile, time: Column | None) -> None:
+    """Refuses a table that runs over frequencies, such as a power spectral density or a Fourier transform."""
+    for column in table.of_kind("number"):
+        heading = f"{column.heading} {column.unit}"
+        is_density, is_frequency = _DENSITY.search(heading), not time and _FREQUENCY.search(heading)
+        if not (is_density or is_frequency):
+            continue
+        values = table.rough_numbers(column)
+        steps = np.diff(values[~np.isnan(values)])
+        # Further right and without a unit, a "frequency" is a histogram's count.
+        is_axis = (column.index == 0 or column.unit) and ((steps > 0).all() or (steps < 0).all())
+        if (is_density and not (time and (values < 0).any())) or (is_frequency and is_axis):
+            raise table.error(
+                f"column {column} shows that this is a power spectral density or another table over frequencies, "
+                "and not a load history. Give a history of the load in time, or its counted cycles as "
+                "load.spectrum_file"
+            )
 
 
 def _refuse_untimed_end(table: TableFile, time: Column) -> None:
@@ -221,7 +262,9 @@ def _refuse_named_histogram(table: TableFile, picked: Column | None, time: Colum
 def _is_headed_as_counted(table: TableFile, picked: Column | None) -> bool:
     """Whether the headings name counts and the sizes of cycles."""
     roles = {load_role(column.heading): column for column in table.of_kind("number")}
-    frequencies = [column for column in table.columns if column.name.lower() == "frequency"]
+    frequencies = [
+        column for column in table.columns if column.name.lower() == "frequency" and not column.unit
+    ]
     count = next(filter(None, [*map(roles.get, ("cycles", "cumulative", "reversals")), *frequencies]), None)
     if count is None:
         return False

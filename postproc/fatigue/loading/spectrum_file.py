@@ -42,14 +42,24 @@ class Spectrum:
     are_stresses: bool
     """Whether the file holds nominal stresses. Otherwise its values multiply the study's load."""
     has_shares: bool
+    has_other_ratios: bool
+    """Whether a block has a ratio that differs from the study's."""
     unit: str
 
 
 @lru_cache(maxsize=4)
 def read_spectrum(
-    file: InputFile, sheet: str | None, nominal: float, ratio: float, is_from_force: bool = False
+    file: InputFile,
+    sheet: str | None,
+    nominal: float,
+    ratio: float,
+    is_from_force: bool = False,
+    is_from_range: bool = False,
 ) -> Spectrum:
-    """Reads the blocks. `nominal` is the study's peak nominal stress, and `ratio` serves blocks that give no mean."""
+    """Reads the blocks. `nominal` is the study's peak nominal stress, and `ratio` serves blocks that give no mean.
+
+    With `is_from_range`, the study gives its load as a range, and a block's share is a share of that range.
+    """
     table = read_table(
         file, sheet, "load.sheet", most_rows=_MOST_BLOCKS, is_name=lambda name: bool(_role(name))
     )
@@ -67,6 +77,9 @@ def read_spectrum(
     given_ends = _given_ends(table, values)
     highs, lows = given_ends or _ends_by_ratio(table, values, ratio, nominal if are_stresses else None)
     _check_agreement(table, values, highs, lows)
+    ratios = np.nan_to_num(values["ratio"], nan=ratio)
+    if is_from_range and "share" in sizes:
+        highs, lows = np.array([highs, lows]) * (1 - ratio) / (1 - ratios)
     stresses = _nominal_stresses(table, np.array([highs, lows]), nominal, are_stresses)
     is_block = (counts > 0) & (highs != lows)
     if not is_block.any():
@@ -78,7 +91,9 @@ def read_spectrum(
         roles += f", and load.ratio = {ratio:g}"
     note = table.note(_understood(ends, counts, roles, nominal, are_stresses), columns.values())
     lows, highs = np.sort(ends / nominal, axis=0)
-    return Spectrum(highs, lows, counts, note, are_stresses, "share" in sizes, unit)
+    return Spectrum(
+        highs, lows, counts, note, are_stresses, "share" in sizes, bool((ratios != ratio).any()), unit
+    )
 
 
 def _understood(ends: np.ndarray, counts: np.ndarray, roles: str, nominal: float, are_stresses: bool) -> str:
