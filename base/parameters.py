@@ -1,5 +1,7 @@
 """Building blocks for the tables of a study file."""
 
+import re
+import unicodedata
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
@@ -12,6 +14,7 @@ LARGEST_LENGTH = 100_000.0
 LARGEST_STRESS = 3000.0
 """The highest nominal stress of any metal part, in MPa. A reading of a file that gives more is wrong."""
 MOST_UNKNOWNS = 1_500_000
+_NAME_MARKS = "_-–+.,()#&'=@%°"
 
 
 class StudyTable(BaseModel):
@@ -48,6 +51,19 @@ def _as_text(name: Any) -> Any:
     return f"{name:g}" if type(name) in (int, float) else name
 
 
+def _safe_as_a_name(name: str) -> str:
+    """Names also go into file names, plots and spreadsheets, where other characters have a meaning."""
+    name = unicodedata.normalize("NFC", name).strip()
+    if not re.fullmatch(rf"\w[\w {re.escape(_NAME_MARKS)}]{{0,59}}", name):
+        raise ValueError(
+            "should start with a letter or a digit, and have at most 60 characters: "
+            f"letters, digits, spaces and any of {' '.join(_NAME_MARKS)}"
+        )
+    return name
+
+
+SiteName = Annotated[str, BeforeValidator(_as_text), AfterValidator(_safe_as_a_name)]
+"""The name that a user gives to a weld or a site."""
 Name = Annotated[str, BeforeValidator(_as_text)]
 """The name of a step or a set, which may be written as a number."""
 WORDS = BeforeValidator(_as_list)

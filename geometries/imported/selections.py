@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from ...base.parameters import ANY_CASE, WORDS, Length, StudyTable
+from ...base.parameters import ANY_CASE, WORDS, Length, SiteName, StudyTable
 
 Vector = Annotated[list[float], Field(min_length=2, max_length=3)]
 
@@ -86,7 +86,7 @@ class MeshSite(MeshSelection):
         10.0
     """
 
-    name: Annotated[str, Field(pattern=r"^[A-Za-z][A-Za-z0-9_]{0,39}$")]
+    name: SiteName
     surface: Vector | None = None
     thickness: Length | None = None
     opening_angle: Annotated[float, Field(ge=0, le=179)] | None = None

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from ...base.errors import GeometryError, MissingKeyError
 from ...base.input_file import NO_FILE, File, OptionalFile
-from ...base.parameters import ANY_CASE, WORDS, Length, Name, StudyTable, Units
+from ...base.parameters import ANY_CASE, WORDS, Length, Name, SiteName, StudyTable, Units
 from ..body import Body
 from ..failure_modes import WayToFail, way_at
 from ..shape import Family, Form, JointType, LoadedSection, Shape
@@ -44,7 +44,7 @@ class WeldLine(StudyTable):
         True
     """
 
-    name: Annotated[str, Field(pattern=r"^\w[\w\-]{0,59}$")]
+    name: SiteName
     path: Annotated[list[Vector], Field(min_length=1, max_length=10_000)] | None = None
     group: Name | None = None
     surface: Vector | None = None

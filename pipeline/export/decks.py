@@ -1,5 +1,6 @@
 """A case's models as Abaqus or CalculiX decks and as Gmsh meshes, so that another solver can check them."""
 
+import re
 import tempfile
 from collections.abc import Iterable, Iterator
 from hashlib import sha256
@@ -77,12 +78,14 @@ def _exported_mesh(model: Model, tolerance: float) -> Mesh:
 
 
 def _set_names(model: Model) -> dict[str, str]:
-    """The node set of each site, by its name in lower case."""
+    """The node set of each site, by its name in lower case. A deck takes plain names only."""
     names = {site.name.lower(): site.name.upper() for site in model.body.sites}
-    if set_name := names.get(_ALL_NODES.lower()):
-        while set_name in names.values():
-            set_name = f"SITE_{set_name}"
-        names[_ALL_NODES.lower()] = set_name
+    for site, name in names.items():
+        if name == _ALL_NODES or not re.fullmatch(r"[A-Z]\w*", name, re.ASCII):
+            name = "SITE_" + re.sub(r"\W+", "_", name, flags=re.ASCII)
+            while name in names.values():
+                name += "_"
+            names[site] = name
     return names
 
 
