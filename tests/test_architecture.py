@@ -142,7 +142,7 @@ MAY_IMPORT = {
     ),
     "pipeline/study": (
         "base/tables readers geometries solvers solvers/loads solvers/materials postproc "
-        "postproc/fatigue/codes postproc/fatigue/life"
+        "postproc/fatigue/codes postproc/fatigue/life postproc/fatigue/loading"
     ),
 }
 

@@ -1,5 +1,6 @@
 """The `weldfe` command. The numerical libraries are imported only once the input has been accepted."""
 
+import logging
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -82,6 +83,8 @@ def run(
         study, folder = _load(study_file, settings), _folder(study_file, out)
         from ..execution.runner import run_study
 
+        if scheduler:  # Dask logs tracebacks as a connection breaks. The cases' messages say what was lost.
+            logging.disable(logging.ERROR)
         with progress("Solving", len(study.cases)) as update:
             results = run_study(
                 study,

@@ -63,7 +63,7 @@ def plain_errors(if_stopped: str = "") -> Iterator[None]:
         _print_error(str(error))
         raise typer.Exit(2) from None
     except OSError as error:
-        _print_error(f"{error.filename or 'a result file'} cannot be written: {error.strerror}. {if_stopped}")
+        _print_error(f"{error.filename or 'the output'} cannot be written: {error.strerror}. {if_stopped}")
         raise typer.Exit(1) from None
     except (MeshError, SolveError) as error:
         _print_error(str(error))

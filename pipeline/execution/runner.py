@@ -1,7 +1,7 @@
 """Runs every case of a study that is not stored yet."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack, closing
 from importlib import import_module
 from pathlib import Path
@@ -84,49 +84,59 @@ def run_study(
     pictures = profiles and report
     folder = ResultFolder(out, study, profiles) if out else None
     with ExitStack() as stack:
-        if is_claimed := bool(folder and folder.path.is_dir()):
-            _claim(folder, stack)
-        results = {c.name: found for c in study.cases if folder and (found := folder.stored(c, pictures))}
+        results = stack.enter_context(closing(folder)).reusable(pictures) if folder else {}
         tasks = [Task(case, profiles, pictures) for case in study.cases if case.name not in results]
         on_done(len(results))
-
-        def claim_new_folder() -> None:
-            if not is_claimed:
-                _claim(folder, stack)
-
-        def accept() -> None:
-            _check(study, tasks)  # a refused study leaves no folder behind
-            claim_new_folder()
-            if folder:
-                _load_ahead(pictures)
-
-        if not tasks:
-            solved = ()
-        elif scheduler:
-            from .cluster import Cluster
-
-            _check(study, tasks)  # before a wait for the cluster
-            cluster = stack.enter_context(closing(Cluster(scheduler)))
-            claim_new_folder()
-            solved = cluster.solve(tasks, timeout or TIMEOUT)
-        elif len(tasks) > 1 or folder or timeout:
-            workers = stack.enter_context(closing(LocalWorkers(min(jobs or usable_cores(), len(tasks)))))
-            solved = workers.solve(tasks, timeout or TIMEOUT, meanwhile=accept)
-        else:
-            solved = _solve_here(tasks[0])
-        for case, result in solved:
+        for case, result in _solved(study, tasks, folder, stack, jobs, scheduler, timeout):
             if folder:
                 folder.store(case, result, pictures)
             results[case.name] = result
             on_done(len(results))
         ordered = [results[case.name] for case in study.cases]
         if folder:
-            report_files: dict[str, bytes] | None = {}
-            try:
-                report_files = _report_files(folder, ordered) if pictures else {}
-            finally:  # the tables are written whatever happens to the report
-                folder.finish(ordered, report_files)
+            _finish(folder, ordered, pictures)
         return ordered
+
+
+def _solved(
+    study: Study,
+    tasks: Sequence[Task],
+    folder: ResultFolder | None,
+    stack: ExitStack,
+    jobs: int | None,
+    scheduler: str | None,
+    timeout: float | None,
+) -> Iterable[tuple[Case, CaseResult]]:
+    """Solves the tasks on a cluster, in workers or in this process. `stack` stops whatever is started for them."""
+
+    def accept() -> None:
+        _check(study, tasks)  # a refused study leaves no folder behind
+        if folder:
+            folder.claim()
+            _load_ahead(tasks[0].pictures)
+
+    if not tasks:
+        return ()
+    if scheduler:
+        from .cluster import Cluster
+
+        _check(study, tasks)  # before a wait for the cluster
+        cluster = stack.enter_context(closing(Cluster(scheduler)))
+        if folder:
+            folder.claim()
+        return cluster.solve(tasks, timeout or TIMEOUT)
+    if len(tasks) > 1 or folder or timeout:
+        workers = stack.enter_context(closing(LocalWorkers(min(jobs or usable_cores(), len(tasks)))))
+        return workers.solve(tasks, timeout or TIMEOUT, meanwhile=accept)
+    return _solve_here(tasks[0])
+
+
+def _finish(folder: ResultFolder, results: Sequence[CaseResult], pictures: bool) -> None:
+    report_files: dict[str, bytes] | None = {}
+    try:
+        report_files = _report_files(folder, results) if pictures else {}
+    finally:  # the tables are written whatever happens to the report
+        folder.finish(results, report_files)
 
 
 def _load_ahead(pictures: bool) -> None:
@@ -134,12 +144,6 @@ def _load_ahead(pictures: bool) -> None:
     versions()
     for module in ("summary", "page.build") if pictures else ("summary",):
         import_module(f"..report.{module}", __package__)
-
-
-def _claim(folder: ResultFolder | None, stack: ExitStack) -> None:
-    if folder:
-        folder.claim()
-        stack.callback(folder.release)
 
 
 def _check(study: Study, tasks: Sequence[Task]) -> None:

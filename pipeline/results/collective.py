@@ -28,20 +28,23 @@ def collective(
     if inputs.load.channels:  # the stresses are those of the largest instant
         cycles = cycles.scaled(1 / max(cycles.ends, key=abs))
 
-    def stresses(name: str) -> dict[str, float]:
-        """A von Mises stress takes the sign of the principal stress."""
-        found = {
-            row["site"]: row["value"]
-            for row in rows
-            if (row["method"], row["quantity"], row["unit"]) == (method, name, "MPa")
-        }
-        signs = stresses(name.replace("von_mises", "max_principal")) if name.endswith("von_mises") else {}
-        return {site: value * np.sign(signs.get(site, 1)) for site, value in found.items()}
-
     declared = next((known.quantity(quantity) for known in inputs.methods if known.name == method), None)
-    if not (declared and declared.follows_load and stresses(quantity)) or quantity.startswith(CLAMPING):
+    stresses = _stresses(rows, method, quantity)
+    if not (declared and declared.follows_load and stresses) or quantity.startswith(CLAMPING):
         raise StudyError(f"the case has no stress {quantity} from {method} that follows the load")
-    frame = stress_cycles(
-        cycles, stresses(quantity), stresses(CLAMPING + quantity), declared.has_sign, repeats
-    )
+    clamping = _stresses(rows, method, CLAMPING + quantity)
+    frame = stress_cycles(cycles, stresses, clamping, declared.has_sign, repeats)
     return frame if inputs.load.is_varying else frame.droplevel("block")
+
+
+def _stresses(rows: Sequence[Mapping[str, Any]], method: str, quantity: str) -> dict[str, float]:
+    """A quantity's stress at each site. A von Mises stress takes the sign of the principal stress."""
+    found = {
+        row["site"]: row["value"]
+        for row in rows
+        if (row["method"], row["quantity"], row["unit"]) == (method, quantity, "MPa")
+    }
+    if not quantity.endswith("von_mises"):
+        return found
+    signs = _stresses(rows, method, quantity.replace("von_mises", "max_principal"))
+    return {site: value * np.sign(signs.get(site, 1)) for site, value in found.items()}

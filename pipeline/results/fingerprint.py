@@ -12,7 +12,7 @@ from ..study.study import Case
 
 @cache
 def code_fingerprint() -> str:
-    """Of the source itself, since a checkout changes without its version number."""
+    """A digest of weldfe's source files, since a checkout changes without its version number."""
     digest = hashlib.sha256()
     for name in ("base", "readers", "geometries", "solvers", "postproc", "pipeline"):
         folder = Path(import_module(f"weldfe.{name}").__path__[0])

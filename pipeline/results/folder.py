@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
@@ -17,7 +18,7 @@ from ...base.input_file import InputFile
 from ...base.notes import Note
 from ...postproc.verdict import CHECK_COLUMNS, Check, study_verdict
 from ...postproc.working import Working
-from ..study.results_file import FORMAT, FORMAT_VERSION
+from ..study.results_file import FORMAT, FORMAT_VERSION, starts_as_results
 from ..study.study import Case, Study
 from .case_result import COLUMNS, CaseResult, Row
 from .fingerprint import case_key, versions
@@ -25,6 +26,7 @@ from .table import check_records, csv_bytes, csv_table
 from .writing import folder_names, safe_name, write_file, write_files
 
 _RECORD = "case.json"
+_OPTIONAL_FILES = ("checks.csv", "report.html", "kitagawa.png", "seam.png")
 _DAMAGED = (OSError, ValueError, KeyError, TypeError)
 
 
@@ -40,6 +42,8 @@ class ResultFolder:
 
     def claim(self) -> None:
         """Locks the folder for this run. The system frees the lock however the run ends."""
+        if self._lock.is_locked:
+            return
         self._earlier = self._earlier_document()
         try:
             self.path.mkdir(parents=True, exist_ok=True)
@@ -51,10 +55,17 @@ class ResultFolder:
         except OSError as error:
             raise StudyError(f"{self.path} cannot be used as the result folder: {error.strerror}") from None
 
-    def release(self) -> None:
+    def close(self) -> None:
         self._lock.release()
 
-    def stored(self, case: Case, pictures: bool) -> CaseResult | None:
+    def reusable(self, pictures: bool) -> dict[str, CaseResult]:
+        """Claims the folder if it exists, and returns the results in it that still hold, by the name of their case."""
+        if not self.path.is_dir():
+            return {}
+        self.claim()
+        return {case.name: found for case in self.study.cases if (found := self._stored(case, pictures))}
+
+    def _stored(self, case: Case, pictures: bool) -> CaseResult | None:
         """The case's result from an earlier run, if that is whole and up to date."""
         folder = self.case_folder(case)
         with suppress(*_DAMAGED):
@@ -165,24 +176,51 @@ class ResultFolder:
         }
 
     def _earlier_document(self) -> dict[str, Any]:
-        earlier: dict[str, Any] = {}
-        with suppress(*_DAMAGED):
-            document = json.loads((self.path / "results.json").read_bytes())
-            if document["format"] == FORMAT:
-                earlier = {
-                    "files": [str(name) for name in document["files"]],
-                    "study_key": document["study_key"],
-                }
-                if document["format_version"] > FORMAT_VERSION:
-                    earlier = {}
+        """The files and the key of the last run. Refuses a folder in which another's file would be overwritten."""
+        earlier = self._listed_by_last_run() or self._left_by_last_run()
         ours = {"results.json", "results.csv", *earlier["files"]} if earlier else set()
-        for name in ("results.json", "results.csv", "checks.csv", "report.html", "kitagawa.png", "seam.png"):
+        for name in ("results.json", "results.csv", *_OPTIONAL_FILES):
             if name not in ours and (self.path / name).exists():
                 raise StudyError(
                     f"{self.path / name} was not written by this or an earlier weldfe, and would be overwritten. "
                     "Move it, or choose another --out"
                 )
         return earlier
+
+    def _listed_by_last_run(self) -> dict[str, Any]:
+        """What results.json says of the last run. If it is cut short, the part before its cases still tells."""
+        with suppress(*_DAMAGED):
+            content = (self.path / "results.json").read_bytes()
+            try:
+                document = json.loads(content)
+            except ValueError:  # without a key, the report is made again, since it may be cut short too
+                document = json.loads(re.split(rb',\s*"cases":', content, maxsplit=1)[0] + b"}") | {
+                    "study_key": ""
+                }
+            if document["format"] == FORMAT and document["format_version"] <= FORMAT_VERSION:
+                return {"files": list(map(str, document["files"])), "study_key": document["study_key"]}
+        return {}
+
+    def _left_by_last_run(self) -> dict[str, Any]:
+        """The last run's files where their list is lost, if stored cases and the tables' starts show whose they are."""
+        document, table, report = (
+            _start_of(self.path / name) for name in ("results.json", "results.csv", "report.html")
+        )
+        is_ours = (
+            any(self.path.glob(f"cases/*/{_RECORD}"))
+            and starts_as_results(document)
+            and (",".join(COLUMNS).encode() in table or (self.path / "results.json").exists())
+        )
+        is_our_report = not report or b"weldfe" in report
+        files = [name for name in _OPTIONAL_FILES if name != "report.html" or is_our_report]
+        return {"files": files} if is_ours else {}
+
+
+def _start_of(path: Path) -> bytes:
+    """A file's first bytes, without the zeros that a power cut leaves. A missing file has none."""
+    with suppress(OSError), path.open("rb") as file:
+        return file.read(100_000).rstrip(b"\0")
+    return b""
 
 
 def _restored(record: dict[str, Any], pictures: bool) -> CaseResult:

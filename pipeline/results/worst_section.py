@@ -31,7 +31,7 @@ def seam_methods(study: Study) -> list[str]:
 
 
 def worst_sections(study: Study, results: Sequence[CaseResult]) -> dict[str, tuple[int, Row]]:
-    """For each method, the number of its most severe case, and that case's row."""
+    """The number and the row of the most severe case, under each method's name."""
     worst = {}
     for method in seam_methods(study) if study.seam_key else ():
         rivals = [

@@ -1,6 +1,7 @@
 """Nested tables as flat, dotted keys, and values typed as text."""
 
 import os
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -8,8 +9,13 @@ from typing import Any, NamedTuple
 
 from ...base.errors import StudyError
 from ...base.parameters import StudyTable
+from ...base.wording import shortened
 
 Flat = dict[str, Any]
+
+_DEEPEST = 30
+"""How deep tables and lists may be nested. No key of a study comes near it."""
+_LONG_KEY = re.compile(rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+){{{_DEEPEST}}}""")
 
 
 class CaseRow(NamedTuple):
@@ -28,13 +34,32 @@ def flatten(tables: Mapping[str, Any], prefix: str = "") -> Flat:
     flat: Flat = {}
     for name, value in tables.items():
         key = prefix + tidy(name)
+        _check_depth(key, key.count("."))
         if isinstance(value, StudyTable):
             value = _given_keys(value)
-        entries = flatten(value, key + ".") if isinstance(value, Mapping) and value else {key: _plain(value)}
+        entries = (
+            flatten(value, key + ".") if isinstance(value, Mapping) and value else {key: _plain(value, key)}
+        )
         if twice := entries.keys() & flat.keys():
             raise StudyError(f"{min(twice)} is given twice")
         flat |= entries
     return flat
+
+
+def _check_depth(key: str, depth: int) -> None:
+    if depth >= _DEEPEST:
+        raise StudyError(f"{shortened(key, 60)} is nested more than {_DEEPEST} deep")
+
+
+def parse_toml(text: str) -> dict[str, Any]:
+    """Raises ValueError for bad TOML, and for a key of so many parts that tomllib would take minutes over it."""
+    if long_key := _LONG_KEY.search(text):
+        line = text.count("\n", 0, long_key.start()) + 1
+        raise ValueError(f"line {line} has a key of more than {_DEEPEST} parts")
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise ValueError(f"a value is nested more than {_DEEPEST} deep") from None
 
 
 def nest(flat: Flat) -> dict[str, Any]:
@@ -102,8 +127,8 @@ def parse_value(text: str) -> Any:
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
     try:
-        (value,) = tomllib.loads(f"value = {text}").values()
-    except (ValueError, RecursionError):
+        (value,) = parse_toml(f"value = {text}").values()
+    except ValueError:
         try:
             return float(text)  # TOML refuses .5 and 5.
         except ValueError:
@@ -124,8 +149,9 @@ def _given_keys(table: StudyTable) -> dict[str, Any]:
     return {"kind": dict(table)["kind"]} | given if "kind" in type(table).model_fields else given
 
 
-def _plain(value: Any) -> Any:
+def _plain(value: Any, key: str, depth: int = 0) -> Any:
     """Python callers may pass NumPy values, tuples, ranges, paths and typed tables."""
+    _check_depth(key, depth)
     if isinstance(value, StudyTable):
         return _given_keys(value)
     if isinstance(value, os.PathLike):
@@ -133,5 +159,7 @@ def _plain(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list | tuple | range) else value
+        return {name: _plain(inner, key, depth + 1) for name, inner in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [_plain(inner, key, depth + 1) for inner in value]
+    return value

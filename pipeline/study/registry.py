@@ -84,7 +84,7 @@ def _add(known: MutableMapping[str, Entry], entry: Entry, what: str, taken: Iter
 def is_built_in(entry: object) -> bool:
     if isinstance(entry, type) and issubclass(entry, Shape):
         return name_of(entry) in BUILT_IN_KINDS and entry is SHAPES[name_of(entry)]
-    return any(entry is own for own in _BUILT_IN)
+    return any(entry is built_in for built_in in _BUILT_IN)
 
 
 def look_up(known: MutableMapping[str, Entry], name: str) -> Entry | None:

@@ -73,12 +73,12 @@ class MeshTable(StudyTable):
 
 @dataclass(frozen=True)
 class Inputs:
-    """It holds its methods and its design code themselves, so a worker needs no registry to solve it."""
+    """A case's checked tables. They include its methods and its design code, so a worker needs no registry."""
 
     geometry: Shape
     material: Material
     load: Load
-    """Its ranges, forces and moments have been turned into stresses."""
+    """The [load] table, with its ranges, forces and moments turned into stresses."""
     given_load: Load
     analysis: Analysis
     mesh: MeshTable | None
@@ -140,6 +140,7 @@ def check_fit(inputs: Inputs) -> None:
     """Raises StudyError if tables that are each valid contradict each other."""
     load, analysis = inputs.load, inputs.analysis
     _check_grips(inputs)
+    _check_bending(inputs)
     if load.is_varying and not inputs.methods_with(Trait.TAKES_SPECTRA):
         raise StudyError(
             "load.spectrum, spectrum_file, history_file and channels serve "
@@ -235,6 +236,10 @@ def _check_grips(inputs: Inputs) -> None:
     cyclic = ["plasticity"] if analysis.plasticity else inputs.methods_with(Trait.NEEDS_WHOLE_CYCLE)
     if options and cyclic:
         raise StudyError(f"analysis.{options[0]} is solved at one load, so it cannot serve {cyclic[0]}")
+
+
+def _check_bending(inputs: Inputs) -> None:
+    load, analysis = inputs.load, inputs.analysis
     has_default_length = (
         "length" in type(inputs.geometry).model_fields.keys() - inputs.geometry.model_fields_set
     )

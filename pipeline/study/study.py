@@ -2,9 +2,7 @@
 
 import math
 import os
-import textwrap
-import tomllib
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from itertools import product
@@ -15,10 +13,12 @@ from ...base.errors import StudyError
 from ...base.input_file import InputFile
 from ...base.parameters import StudyTable, show
 from ...base.textfile import read_text
+from ...base.wording import shortened
 from ...geometries.shape import Shape
+from ...postproc.fatigue.loading.load_files import check_read_alike
 from ...readers.formats import with_included_files
 from ...solvers.loads.load_table import LOAD_KEYS
-from .keys import CaseRow, Flat, flatten, take_table, tidy
+from .keys import CaseRow, Flat, flatten, parse_toml, take_table, tidy
 from .questions import validate_case
 from .registry import register
 from .results_file import read_results_file
@@ -29,6 +29,8 @@ from .validate import check_table
 
 MOST_CASES = 100_000
 _LIMIT_MB = 5
+_MOST_FAULTS = 8
+_LONGEST_FAULT = 600
 _OTHER_LOADS = {f"load.{key}" for key in (*LOAD_KEYS, "channels") if key != "membrane"}
 _DATA_LIMIT_MB = 150
 _RESULTS_LIMIT_MB = 1500
@@ -134,6 +136,35 @@ def is_result_folder(path: Path) -> bool:
 def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) -> Study:
     base = tables | fixed
     heading = _heading(take_table(base, "report"), origin)
+    axes, notes, fixed = _take_axes(base, fixed, folder, origin)
+    varied = [key for axis in axes for key in _keys(axis) if key not in fixed]
+    sought = tidy(base.get("find.key", ""))
+    _check_variation(varied, sought, math.prod(map(len, axes)), origin)
+    base = _without_membrane({*base, *varied, sought}) | base
+    is_solved = str(base.get("geometry.kind")).strip().lower() == "results"
+    read = cache(partial(_read_file, folder, is_solved=is_solved))
+    cases: list[Case] = []
+    for rows in product(*axes):
+        name, where = _name_and_origin(rows, origin)
+        given = {key: value for row in rows for key, value in row.values.items() if key not in fixed}
+        try:
+            keys = base | {key: value for key, value in flatten(given).items() if key not in fixed}
+            cases.append(Case(name, validate_case(_with_files(keys, read)), where, keys))
+        except StudyError as error:
+            # A fault in the study's own keys is not blamed on whichever case comes first.
+            is_varied = bool(cases) or any(key.rpartition(".")[2] in str(error) for key in given)
+            raise _located(error, where if is_varied else origin) from None
+    check_read_alike(case.inputs.load for case in cases)
+    return Study(tuple(cases), tuple(varied), title, notes, heading)
+
+
+def _take_axes(
+    base: Flat, fixed: Flat, folder: Path, origin: str
+) -> tuple[list[list[CaseRow]], tuple[str, ...], Flat]:
+    """Takes [cases], [sample] and [sweep] out of `base`.
+
+    Returns the axes whose product gives the cases, the notes on the table of cases, and the overrides that stay fixed.
+    """
     axes, notes = [[CaseRow("", {}, "")]], ()
     if table := take_table(base, "cases"):
         from .case_table import read_cases  # other studies start sooner without the table reader
@@ -145,45 +176,41 @@ def _expand(tables: Flat, fixed: Flat, folder: Path, origin: str, title: str) ->
         fixed = {key: value for key, value in fixed.items() if key not in sections[0].values}
     if table := take_table(base, "sample"):
         axes.append(sample_rows(table, MOST_CASES))
-    axes += _sweep_axes(
-        {key: values for key, values in take_table(base, "sweep").items() if key not in fixed}
-    )
-    varied = [key for axis in axes for key in _keys(axis) if key not in fixed]
+    sweep = {key: values for key, values in take_table(base, "sweep").items() if key not in fixed}
+    return axes + _sweep_axes(sweep), notes, fixed
+
+
+def _check_variation(varied: list[str], sought: str, case_count: int, origin: str) -> None:
     if twice := [key for key in varied if varied.count(key) > 1]:
         raise StudyError(f"{origin}{twice[0]} is varied in more than one of [cases], [sample] and [sweep]")
     if captions := [key for key in varied if key.partition(".")[0] == "report"]:
         raise StudyError(f"{origin}{captions[0]} holds for the whole study, so it cannot be varied")
-    if (count := math.prod(map(len, axes))) > MOST_CASES:
-        raise StudyError(f"{origin}the study has {count} cases; the limit is {MOST_CASES}")
-    if (sought := tidy(base.get("find.key", ""))) in varied:
+    if case_count > MOST_CASES:
+        raise StudyError(f"{origin}the study has {case_count} cases; the limit is {MOST_CASES}")
+    if sought in varied:
         raise StudyError(f"{origin}{sought} is what [find] solves for, so it cannot be varied too")
-    base = _without_membrane({*base, *varied, sought}) | base
 
-    read = cache(
-        partial(_read_file, folder, is_solved=str(base.get("geometry.kind")).strip().lower() == "results")
-    )
-    expanded: list[Case] = []
-    for rows in product(*axes):
-        name = " ".join(row.name for row in rows if row.name)
-        where = next((f"{row.origin}: " for row in rows if row.origin), origin) + (
-            f"case {name}: " if name else ""
-        )
-        given = {key: value for row in rows for key, value in row.values.items() if key not in fixed}
-        try:
-            keys = base | {key: value for key, value in flatten(given).items() if key not in fixed}
-            expanded.append(Case(name or "base", validate_case(_with_files(keys, read)), where, keys))
-        except StudyError as error:
-            # A fault in the study's own keys is not blamed on whichever case comes first.
-            is_varied = bool(expanded) or any(key.rpartition(".")[2] in str(error) for key in given)
-            raise StudyError(textwrap.indent(str(error), where if is_varied else origin)) from None
-    return Study(tuple(expanded), tuple(varied), title, notes, heading)
+
+def _name_and_origin(rows: Sequence[CaseRow], study_origin: str) -> tuple[str, str]:
+    """The name of the case that these rows make together, and the start of its error messages."""
+    name = " ".join(row.name for row in rows if row.name)
+    origin = next((f"{row.origin}: " for row in rows if row.origin), study_origin)
+    return (name, f"{origin}case {shortened(name, 200)}: ") if name else ("base", origin)
+
+
+def _located(error: StudyError, origin: str) -> StudyError:
+    """The refusal with `origin` before each line. It stays short, however long or many the values at fault are."""
+    lines = str(error).splitlines()
+    if len(lines) > _MOST_FAULTS:
+        lines[_MOST_FAULTS - 1 :] = [f"and {len(lines) - _MOST_FAULTS + 1} more faults"]
+    return StudyError("\n".join(origin + shortened(line, _LONGEST_FAULT) for line in lines))
 
 
 def _heading(keys: Flat, origin: str) -> ReportTable:
     try:
         return check_table(ReportTable, keys, "report.")
     except StudyError as error:
-        raise StudyError(textwrap.indent(str(error), origin)) from None
+        raise _located(error, origin) from None
 
 
 def _read_file(folder: Path, name: str, is_solved: bool) -> InputFile:
@@ -232,7 +259,7 @@ def stored_cases(document: dict[str, Any], folder: Path, fixed: Flat) -> tuple[C
             )
             cases.append(Case(case["name"], inputs, where, given))
         except StudyError as error:
-            raise StudyError(textwrap.indent(str(error), where)) from None
+            raise _located(error, where) from None
     return tuple(cases)
 
 
@@ -254,10 +281,11 @@ def _with_files(flat: Flat, read: Callable[[str], InputFile]) -> Flat:
 def _read_toml(path: Path) -> dict[str, Any]:
     content = read_text(path, _LIMIT_MB).content
     try:
-        return tomllib.loads(content)
-    except (ValueError, RecursionError) as error:
+        return parse_toml(content)
+    except ValueError as error:
         raise StudyError(
-            f"{path} is not valid TOML: {error}. Numbers take a decimal point and no unit; text takes quotes"
+            f"{path} is not valid TOML: {shortened(str(error), 300)}. "
+            "Numbers take a decimal point and no unit; text takes quotes"
         ) from None
 
 

@@ -10,6 +10,7 @@ from pydantic_core import ErrorDetails
 from ...base.errors import MissingKeyError, StudyError
 from ...base.input_file import InputFile
 from ...base.parameters import StudyTable, show
+from ...base.wording import shortened
 from ...geometries.shape import Shape
 from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
 from ...postproc.fatigue.life.life_table import Life
@@ -36,27 +37,16 @@ _COMMON_TABLES: dict[str, type[StudyTable]] = {
 
 def validate(flat: Flat) -> Inputs:
     tables = nest(flat)
-    for name in sorted(tables.keys() - {"geometry", *_table_kinds()}):
-        known = known_keys()  # which also loads the installed plug-ins
-        if name not in _table_kinds():
-            raise StudyError(unknown_key(next(key for key in flat if key.split(".")[0] == name), known))
+    _refuse_unknown_tables(tables, flat)
     shape = _shape(tables.pop("geometry", None))
     for name, table in defaults(shape, tables).items():
         given = tables.get(name, {})
         tables[name] = table | _without_none(given) if isinstance(given, dict) else given
     checked = _check_tables({"material": {}} | tables)
     analysis = checked.pop("analysis")
-    methods = tuple(
-        _named(METHODS, name, "analysis.methods", "methods") for name in dict.fromkeys(analysis.methods)
-    )
-    if shape.family == "joint" and any(
-        Trait.FOLLOWS_LOAD_PATH in method.traits and method.derive for method in methods
-    ):
-        methods += tuple(m for m in METHODS.values() if Trait.COMPANION in m.traits and m not in methods)
+    methods = _methods(analysis, shape)
     unused = _unused_tables(checked, methods)
-    # The radii of ens and sed are always listed, since psm and life depend on them too.
-    listed = [m for m in METHODS.values() if m in methods or Trait.ASKED_BY_TABLE not in m.traits]
-    checked |= _check_tables({m.name: {} for m in listed if m.tables and m.name not in checked})
+    checked |= _check_tables({name: {} for name in _listed_tables(methods) if name not in checked})
     life = next((table for table in checked.values() if isinstance(table, Life)), None)
     inputs = Inputs(
         geometry=shape,
@@ -72,6 +62,32 @@ def validate(flat: Flat) -> Inputs:
     )
     check_fit(inputs)
     return inputs
+
+
+def _refuse_unknown_tables(tables: dict[str, Any], flat: Flat) -> None:
+    for name in sorted(tables.keys() - {"geometry", *_table_kinds()}):
+        known = known_keys()  # which also loads the installed plug-ins
+        if name not in _table_kinds():
+            raise StudyError(unknown_key(next(key for key in flat if key.split(".")[0] == name), known))
+
+
+def _methods(analysis: Analysis, shape: Shape) -> tuple[Method, ...]:
+    """The methods that the study asks for, and those that join every study of a joint's life."""
+    methods = [_named(METHODS, name, "analysis.methods", "methods") for name in analysis.methods]
+    if shape.family == "joint" and any(
+        Trait.FOLLOWS_LOAD_PATH in method.traits and method.derive for method in methods
+    ):
+        methods += [method for method in METHODS.values() if Trait.COMPANION in method.traits]
+    return tuple(dict.fromkeys(methods))
+
+
+def _listed_tables(methods: Collection[Method]) -> list[str]:
+    """The tables whose defaults a case lists. Those of ens and sed are among them, since psm and life read them too."""
+    return [
+        method.name
+        for method in METHODS.values()
+        if method.tables and (method in methods or Trait.ASKED_BY_TABLE not in method.traits)
+    ]
 
 
 def _without_none(table: dict[str, Any]) -> dict[str, Any]:
@@ -147,21 +163,28 @@ def known_keys() -> list[str]:
 
 def unknown_key(key: str, known: Iterable[str]) -> str:
     """Offers the likely misspellings, or the same name in another table, or else the few keys that are nearest."""
-    known = [other for other in known if other != key]
+    known, key = [other for other in known if other != key], shortened(key, 200)
     table, _, name = key.rpartition(".")
     siblings = {other.rpartition(".")[2]: other for other in known if other.rpartition(".")[0] == table}
-    misspelt = [siblings[match] for match in get_close_matches(name, siblings, _MOST_OFFERED)]
-    misplaced = [other for other in known if other.rpartition(".")[2] == name]
-    misplaced = [other for other in misplaced if other.count(".") == min(own.count(".") for own in misplaced)]
-    shortened = [other for word, other in siblings.items() if name and name in word]
-    likely = [*misspelt, *shortened] if misspelt else [*misplaced, *shortened]
+    likely = _closest(name, siblings) or _in_other_tables(name, known)
+    likely += [other for word, other in siblings.items() if name and name in word]
     if not (likely or (siblings and table)):
         likely = get_close_matches(key, known, _MOST_OFFERED)
     if likely:
         return f"{key} is not a known key. Did you mean {_either(likely)}?"
-    nearest = [siblings[match] for match in get_close_matches(name, siblings, _MOST_OFFERED, cutoff=0)]
-    nearest = nearest or get_close_matches(key, known, _MOST_OFFERED, cutoff=0)
+    nearest = _closest(name, siblings, cutoff=0) or get_close_matches(key, known, _MOST_OFFERED, cutoff=0)
     return f"{key} is not a known key. The nearest are {', '.join(nearest)}"
+
+
+def _closest(name: str, keys_by_name: dict[str, str], cutoff: float = 0.6) -> list[str]:
+    return [keys_by_name[match] for match in get_close_matches(name, keys_by_name, _MOST_OFFERED, cutoff)]
+
+
+def _in_other_tables(name: str, known: Iterable[str]) -> list[str]:
+    """The keys that end in `name`. Of those at several depths, only the shallowest are given."""
+    keys = [key for key in known if key.rpartition(".")[2] == name]
+    depth = min((key.count(".") for key in keys), default=0)
+    return [key for key in keys if key.count(".") == depth]
 
 
 def _either(keys: Iterable[str]) -> str:
@@ -206,6 +229,8 @@ def _word(problem: ErrorDetails, model: type[BaseModel], prefix: str) -> str:
         return f"{key}.{reason}"
     if isinstance(value, list) and problem["type"] == "float_type":
         reason += "; lists of values go under [sweep]"
+    if problem["type"] == "too_long":
+        return f"{key} has {len(value)} entries; the limit is {problem.get('ctx', {})['max_length']}"
     if isinstance(value, dict | BaseModel | InputFile):
         return f"{key}: {reason}" if key else reason
-    return f"{key} = {value!r}: {reason}" if isinstance(value, str) else f"{key} = {show(value)}: {reason}"
+    return f"{key} = {shortened(repr(value) if isinstance(value, str) else show(value), 80)}: {reason}"

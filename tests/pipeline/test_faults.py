@@ -74,6 +74,11 @@ def solve():
     pid, *words = open("report.txt").read().split()
     print(status, int(pid) != os.getpid(), *words, flush=True)
 """
+LOOPBACK = {
+    "host": "127.0.0.1",
+    "dashboard_address": None,
+    "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
+}
 posix = pytest.mark.skipif(os.name != "posix", reason="uses POSIX signals")
 linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux forks")
 only_fresh = pytest.mark.parametrize("start", ["fresh"], indirect=True)
@@ -245,6 +250,68 @@ def test_a_damaged_or_outdated_record_is_solved_again(study_file, weldfe, clean)
     assert_resumes(weldfe, clean, reused=2)
 
 
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda content: content[: len(content) // 2],
+        lambda content: content[:60],
+        lambda content: content[:9],
+        lambda content: b"",
+        lambda content: bytes(len(content)),
+        lambda content: None,
+    ],
+    ids=["half", "in its head", "in its first word", "empty", "zeros", "removed"],
+)
+def test_a_rerun_mends_its_own_damaged_results(study_file, weldfe, damage):
+    weldfe("run", "s.toml", "--no-report", *ONE_CASE)
+    file = Path("s-results/results.json")
+    whole = file.read_bytes()
+    file.unlink()
+    if (damaged := damage(whole)) is not None:
+        file.write_bytes(damaged)
+        assert not damaged.strip(b"\0") or "cut short" in weldfe("run", "s-results").output
+    Path("s-results/report.html").write_text("<p>Mine</p>")
+    assert "report.html was not written by" in weldfe("run", "s.toml", "--no-report", *ONE_CASE).output
+    Path("s-results/report.html").unlink()
+    assert "1 of 1 cases were unchanged" in weldfe("run", "s.toml", "--no-report", *ONE_CASE).output
+    assert file.read_bytes() == whole
+
+
+@pytest.mark.parametrize(
+    ("name", "content"), [("results.json", '{"measured": [1, 2'), ("results.csv", "a,b")]
+)
+def test_a_strangers_file_is_spared_even_beside_stored_cases(study_file, weldfe, name, content):
+    weldfe("run", "s.toml", "--no-report", *ONE_CASE)
+    Path("s-results/results.json").unlink()
+    Path("s-results", name).write_text(content)
+    assert weldfe("run", "s.toml", "--no-report", *ONE_CASE).exit_code == 2
+    assert Path("s-results", name).read_text() == content
+
+
+@posix
+@pytest.mark.parametrize(("flags", "status"), [((), 0), (("--require-pass",), 3), (("--jobs", "0"), 2)])
+def test_a_closed_pipe_changes_neither_the_results_nor_the_exit_status(study_file, flags, status):
+    reader, writer = os.pipe()
+    os.close(reader)
+    command = [
+        sys.executable,
+        "-P",
+        "-c",
+        COMMAND.format(""),
+        "run",
+        "s.toml",
+        "--no-report",
+        *ONE_CASE,
+        *flags,
+    ]
+    done = subprocess.run(
+        command, stdout=writer, stderr=writer if status == 2 else subprocess.PIPE, check=False
+    )
+    os.close(writer)
+    assert (done.returncode, done.stderr or b"") == (status, b"")
+    assert Path("s-results/results.csv").exists() == (status != 2)
+
+
 def awkward_study():
     study = load_study(tomllib.loads(STUDY))
     for case, passenger in zip(study.cases, [lambda: 0, threading.Lock(), Unreadable()], strict=False):
@@ -341,12 +408,7 @@ def test_a_dask_cluster_gives_the_same_table_without_a_shared_folder(tmp_path, m
     distributed = pytest.importorskip("distributed")
     (tmp_path / "workers").mkdir()
     monkeypatch.chdir(tmp_path / "workers")
-    loopback = {
-        "host": "127.0.0.1",
-        "dashboard_address": None,
-        "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"},
-    }
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **loopback) as cluster:
+    with distributed.LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster:
         monkeypatch.chdir(tmp_path)
         Path("s.toml").write_text(STUDY)
         table = run("s.toml", "out", report=False, scheduler=cluster.scheduler_address)
@@ -359,6 +421,30 @@ def test_a_dask_cluster_gives_the_same_table_without_a_shared_folder(tmp_path, m
     pd.testing.assert_frame_equal(table, clean, check_exact=True)
     assert list(Path("scan/cases/base").glob("hotspot_*.csv"))
     assert not list((tmp_path / "workers").iterdir())
+
+
+@pytest.mark.parametrize(("part", "reason"), [("worker", "has had no workers"), ("scheduler", "was lost")])
+def test_a_run_ends_when_its_cluster_is_lost_and_keeps_the_finished_cases(
+    study_file, monkeypatch, part, reason
+):
+    distributed = pytest.importorskip("distributed")
+    study = load_study("s.toml", {"sweep.geometry.leg": [4, 5, 6, 7, 8, 9]})
+    impatient = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "3s"})
+    monkeypatch.setattr("weldfe.pipeline.execution.cluster._CONNECT_SECONDS", 3)
+    with impatient, distributed.LocalCluster(n_workers=1, threads_per_worker=1, **LOOPBACK) as cluster:
+
+        def lose(done, _):
+            if done == 1:
+                cluster.sync((cluster.workers[0] if part == "worker" else cluster.scheduler).close)
+                monkeypatch.setattr("weldfe.pipeline.execution.cluster._PATIENCE_SECONDS", 1)
+
+        table = run(study, "out", report=False, scheduler=cluster.scheduler_address, progress=lose)
+    failed = table.query("status != 'ok'")
+    assert 3 <= len(failed) <= 5
+    assert "leg=9" in set(failed.case)
+    assert all("the cluster" in message for message in failed.message)
+    assert reason in failed.message.iloc[-1]
+    assert load_results("out").table.case.nunique() == 6
 
 
 @posix

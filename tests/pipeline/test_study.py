@@ -9,6 +9,7 @@ from weldfe.pipeline import StudyError, load_study
 
 BASE = {"geometry": {"kind": "cruciform", "thickness": 6, "leg": 6}}
 TOML = '# Größe\n[geometry]\nkind = "cruciform"\nthickness = 6\nleg = 6.5\n'
+SOLVED = '[geometry]\nkind = "results"\nfile = "model.vtu"\nunits = "mm"\n'
 TABLE = "case,geometry.leg,geometry.load_carrying\nA,5.5,true\nB,6.25,false\n"
 
 
@@ -154,3 +155,59 @@ def test_a_file_past_its_limit_is_refused_unread(tmp_path):
         file.truncate(6_000_000)
     with pytest.raises(StudyError, match="the limit for such a file is 5 MB"):
         load_study(tmp_path / "s.toml")
+
+
+def refusal_of(tmp_path, text):
+    (tmp_path / "model.vtu").write_text("<VTKFile/>")
+    (tmp_path / "study.toml").write_text(text, encoding="utf-8")
+    with pytest.raises(StudyError) as refusal:
+        load_study(tmp_path / "study.toml")
+    return str(refusal.value).replace(str(tmp_path), "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"[{'a.' * 500_000}a]\nx = 1",
+        f"[[{'a . ' * 2000}a]]",
+        '"a b".' * 2000 + "a = 1",
+        f'"{"a." * 2000}a" = 1',
+        f"x = {'{a = ' * 100}1{'}' * 100}",
+        f"x = {'[' * 400}{']' * 400}",
+        f"x = {'[' * 5000}{']' * 5000}",
+    ],
+    ids=["header", "list of tables", "dotted key", "quoted key", "inline tables", "lists", "deeper lists"],
+)
+def test_deep_nesting_is_refused_in_a_line(tmp_path, text):
+    message = refusal_of(tmp_path, TOML + text)
+    assert "more than 30" in message
+    assert len(message) < 200
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (
+            f"{SOLVED}welds = [{{ name = 'a', path = {[[0, 0, z] for z in range(10_001)]} }}]",
+            "geometry.welds.path has 10001 entries; the limit is 10000",
+        ),
+        (f"{TOML}[load]\nspectrum = {[[1, n, 0, 0] for n in range(5000)]}", "has 4 entries; the limit is 3"),
+        (f"{TOML}[load]\nspectrum = {[[1, str(n)] for n in range(5000)]}", "and 4993 more faults"),
+        (f"{TOML}[load]\nmembrane = {list(range(5000))}", "lists of values go under [sweep]"),
+        (f"{TOML}[report]\ntitle = '{'x' * 5000}'", "at most 200 characters"),
+        (f"{TOML}[material]\nname = '{'x' * 5000}'", "The materials are"),
+        (f"{TOML}{'x' * 5000} = 1", "is not a known key"),
+        (f"{TOML}[sweep]\n'load.spectrum' = [{[[1, -n] for n in range(5000)]}]", "spectrum holds blocks"),
+    ],
+    ids=["long list", "long entries", "many faults", "list for a number", "text", "name", "key", "sweep"],
+)
+def test_a_refusal_is_short_however_long_the_value(tmp_path, text, words):
+    message = refusal_of(tmp_path, text)
+    assert words in message
+    assert len(message) < 1000
+
+
+@pytest.mark.parametrize("name", ["a/b", "..", "=1+1", "<b>", "a$x$", "a\\\\b", "", "x" * 61, "a\\nb"])
+def test_a_name_that_is_unsafe_in_a_path_or_a_page_is_refused_in_words(tmp_path, name):
+    message = refusal_of(tmp_path, f'{SOLVED}welds = [{{ name = "{name}", group = "toe" }}]')
+    assert "should start with a letter or a digit, and have at most 60 characters" in message
