@@ -10,7 +10,7 @@ from scipy.optimize import brentq, fsolve
 from weldfe.geometries.joints.butt import _cap_curves
 from weldfe.geometries.outlines.arc_chain import ArcChain
 from weldfe.geometries.outlines.curves import Line, bowed
-from weldfe.geometries.outlines.spline import Spline
+from weldfe.geometries.outlines.smooth_curves import bridge
 from weldfe.geometries.plane.welds import Toe, _blend, _Rounding
 from weldfe.postproc.fatigue.defects.affected_depth import _level, _plastic_limit, _position
 from weldfe.postproc.stress.williams import WilliamsField
@@ -57,10 +57,10 @@ def test_a_toes_arc_dips_into_the_plate_and_a_convex_flank(into_plate, into_flan
 @pytest.mark.parametrize(
     "curve",
     [
-        Spline.through(np.arange(5.0), np.array([0, 0.3, 0.8, 0.9, 0.7]), (0.0, -0.3)),
+        bridge(0j, 1, 4 + 0.7j, 1 - 0.3j),
         ArcChain(0j, 0.0, (1.5, 1.0, 2.0), (0.5, -0.3, -0.4)),
     ],
-    ids=["spline", "chain of arcs"],
+    ids=["cubic", "chain of arcs"],
 )
 def test_a_points_foot_is_where_its_offset_is_normal_to_the_curve(curve):
     random = np.random.default_rng(0)

@@ -11,7 +11,7 @@ from ...base.errors import GeometryError
 from ...base.notes import Notes, assumption
 from ...base.parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..outlines.curves import Arc, Line, PlaneCurve, cross
-from ..outlines.spline import bridge
+from ..outlines.smooth_curves import bridge
 from ..plane.joint import ALIGNED, ParametricJoint, corner_name
 from ..plane.section import Section
 from ..plane.welds import Toe, fillet_radius, weld_section

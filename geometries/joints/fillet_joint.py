@@ -12,7 +12,7 @@ from ...base.errors import GeometryError, MissingKeyError
 from ...base.notes import Notes, assumption, distinct, inaccuracy, left_out
 from ...base.parameters import SMALLEST_LENGTH, Length, Radius, StudyTable
 from ..outlines.curves import Line, PlaneCurve, bowed
-from ..outlines.spline import bridge
+from ..outlines.smooth_curves import bridge
 from ..plane.joint import ALIGNED, LEVELS, MOST_SLENDER, SIDES, ParametricJoint, corner_name, leg_of
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section

@@ -10,8 +10,7 @@ import numpy as np
 from ...base.errors import MeshError
 from ..mesh.arrays import Mesh
 from ..outlines.curves import Arc, PlaneCurve
-from ..outlines.oval import Oval
-from ..outlines.spline import Spline
+from ..outlines.smooth_curves import Cubic, SmoothCurve
 
 
 def add_chain(occ: Any, curves: Sequence[PlaneCurve], closed: bool = False) -> list[int]:
@@ -30,26 +29,21 @@ def add_chain(occ: Any, curves: Sequence[PlaneCurve], closed: bool = False) -> l
             centre = add_point(piece.centre)
             tags.append(occ.addCircleArc(start, centre, end))
             occ.remove([(0, centre)])
-        elif isinstance(piece, Spline):
-            inner = [add_point(complex(*point)) for point in piece.control_points()[1:-1]]
-            knots = np.abs(piece.knots - piece.first)[:: 1 if piece.last > piece.first else -1]
-            repeats = [4, *[1] * (len(knots) - 2), 4]
-            tags.append(occ.addBSpline([start, *inner, end], -1, 3, [], list(knots / knots[-1]), repeats))
-            occ.remove([(0, tag) for tag in inner])
-        elif isinstance(piece, Oval):
-            tags.append(_add_oval(occ, piece, start, end))
+        elif isinstance(piece, SmoothCurve):
+            tags.append(_add_spline(occ, piece, start, end))
         else:
             tags.append(occ.addLine(start, end))
     return tags
 
 
-def _add_oval(occ: Any, oval: Oval, start: int, end: int) -> int:
+def _add_spline(occ: Any, curve: SmoothCurve, start: int, end: int) -> int:
     from scipy.interpolate import make_interp_spline  # slow to import
 
-    spline = make_interp_spline(oval.knots, oval.at(oval.knots), k=5)
+    s, degree = (np.linspace(0, 1, 4), 3) if isinstance(curve, Cubic) else (curve.knots, 5)
+    spline = make_interp_spline(s, curve.at(s), k=degree)
     inner = [occ.addPoint(point.real, point.imag, 0) for point in spline.c[1:-1]]
     knots, repeats = np.unique(spline.t, return_counts=True)
-    tag = occ.addBSpline([start, *inner, end], -1, 5, [], list(knots), list(repeats))
+    tag = occ.addBSpline([start, *inner, end], -1, degree, [], list(knots), list(repeats))
     occ.remove([(0, point) for point in inner])
     return tag
 

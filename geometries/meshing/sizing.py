@@ -12,9 +12,8 @@ from ..mesh.arrays import fold
 from ..mesh.refinements import ControlVolume, Fan, FineSpot, Refinement
 from ..outlines.arc_chain import ArcChain
 from ..outlines.curves import Arc, Line, PlaneCurve, to_vector
-from ..outlines.oval import Oval
 from ..outlines.region import Region
-from ..outlines.spline import Spline
+from ..outlines.smooth_curves import SmoothCurve
 
 GROWTH = 0.6
 """Cell size per unit distance from a notch, at level 0."""
@@ -100,7 +99,7 @@ def _along_curve(section: Region, curve: PlaneCurve, mirrors: tuple[int, ...]) -
         return []
     if isinstance(curve, Arc):
         return _along_arc(section, curve) if _is_meshed(to_vector(curve.at(0.5)), mirrors) else []
-    spots = _along_chain(curve) if isinstance(curve, ArcChain) else _along_spline(curve)
+    spots = _along_chain(curve) if isinstance(curve, ArcChain) else _along_smooth(curve)
     return [spot for spot in spots if _is_meshed(spot.position, mirrors)]
 
 
@@ -118,14 +117,14 @@ def _along_arc(section: Region, arc: Arc) -> list[FineSpot]:
     return [FineSpot(to_vector(point), size) for point, size in zip(arc.at(s), sizes, strict=True)]
 
 
-def _along_spline(spline: Spline | Oval) -> list[FineSpot]:
-    """Spots that follow a spline's curvature, and its changes."""
-    s = np.linspace(0, 1, 2 * len(spline.knots) + 20)
-    points, curvature = spline.at(s), spline.curvature(s)
+def _along_smooth(curve: SmoothCurve) -> list[FineSpot]:
+    """Spots that follow a smooth curve's curvature, and its changes."""
+    s = np.linspace(0, 1, 2 * len(curve.knots) + 20)
+    points, curvature = curve.at(s), curve.curvature(s)
     lengths = np.abs(np.diff(points))
     wiggle = np.abs(np.gradient(np.gradient(curvature))) / np.append(lengths, lengths[-1]) ** 2
     sizes = np.minimum(_ARC_STEP / (np.abs(curvature) + 1e-9), (0.1 / (wiggle + 1e-9)) ** (1 / 3))
-    return _uncovered_spots(points, np.minimum(sizes, spline.length / 3))
+    return _uncovered_spots(points, np.minimum(sizes, curve.length / 3))
 
 
 def _along_chain(chain: ArcChain) -> list[FineSpot]:

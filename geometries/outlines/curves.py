@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from .arc_chain import ArcChain
-from .oval import Oval
-from .spline import Spline
+from .smooth_curves import SmoothCurve
 
 # One point or parameter, or an array of them.
 Points = Any
@@ -93,7 +92,7 @@ class Arc:
         return self.at(np.arange(steps + 1) / steps)
 
 
-PlaneCurve = Line | Arc | Spline | ArcChain | Oval
+PlaneCurve = Line | Arc | ArcChain | SmoothCurve
 _SHORTEST_PIECE = 0.002
 
 
@@ -106,7 +105,7 @@ def bowed(start: complex, end: complex, height: float) -> Line | Arc:
     return Arc(centre, abs(start - centre), cmath.phase(start - centre), sweep)
 
 
-def plain_curves(curves: Iterable[PlaneCurve]) -> list[Line | Arc | Spline | Oval]:
+def plain_curves(curves: Iterable[PlaneCurve]) -> list[Line | Arc | SmoothCurve]:
     """Cuts each chain into its arcs. An arc too short to mesh is merged with the next."""
     plain = []
     for curve in curves:

@@ -15,8 +15,8 @@ from ...base.input_file import NO_FILE, OptionalFile
 from ...base.notes import Note, assumption, left_out
 from ...base.parameters import SMALLEST_LENGTH, Length, Radius, StudyTable, Units
 from ..outlines.curves import Line, PlaneCurve, to_vector
-from ..outlines.oval import Oval
 from ..outlines.region import winds_round
+from ..outlines.smooth_curves import Oval
 from ..shape import Notches
 from ..sites import DEFECT, Site
 from .section import Section

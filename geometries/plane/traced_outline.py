@@ -10,9 +10,9 @@ from ...base.errors import GeometryError
 from ...base.input_file import InputFile
 from ...base.notes import Notes, file_note, inaccuracy
 from ..outlines.curves import cross, to_complex
-from ..outlines.oval import Oval
 from ..outlines.region import Region
 from ..outlines.scan_file import read_scan
+from ..outlines.smooth_curves import Oval
 
 _SAMPLES = 4096
 _SPACINGS_IN_A_WAVELENGTH = 4
