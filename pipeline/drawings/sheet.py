@@ -17,7 +17,7 @@ from ...geometries.outlines.curves import to_vector
 from ..plots.drawing import MARK
 from .labels import Placer
 from .strokes import LOAD_SPACING, Strokes
-from .view import Angle, Dimension, Fill, Pen, View
+from .view import SUPPORTS, Angle, Dimension, Fill, Pen, View
 
 _WIDTH, _TITLE, _LINE, _FONT = 520.0, 16.0, 10.5, 7.5
 _BLUE, _GREEN, _GREY = "#0b5cad", "#0a7a43", "#5d6b7a"
@@ -68,10 +68,7 @@ class _Panel:
     @classmethod
     def of(cls, view: View, corner: complex, width: float, height: float = 0.0) -> "_Panel":
         extent = view.frame[1] - view.frame[0]
-        loads = sum(
-            symbol.outwards.real > 0 and symbol.kind not in ("pin", "roller", "grip")
-            for symbol in view.symbols
-        )
+        loads = sum(symbol.outwards.real > 0 and symbol.kind not in SUPPORTS for symbol in view.symbols)
         has_labels = bool(view.marks or view.sites)
         margin = complex(max(0.07 * width, 14 + LOAD_SPACING * loads), 32) if has_labels else 6 + 4j
         scale = min((width - 2 * margin.real) / extent.real, view.most_height / extent.imag)
@@ -125,7 +122,7 @@ class _Panel:
     def _symbols(self, strokes: Strokes) -> list[tuple[str, complex, complex, str]]:
         labels, loads_so_far = [], {}
         for kind, at, way, half_width, sign, text in self.view.symbols:
-            place, is_load = complex(self.on_paper(at)), kind not in ("pin", "roller", "grip", "wall")
+            place, is_load = complex(self.on_paper(at)), kind not in SUPPORTS
             if is_load:
                 loads_so_far[way] = loads_so_far.get(way, -1) + 1
                 place += way * (8 + LOAD_SPACING * loads_so_far[way])

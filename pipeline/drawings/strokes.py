@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from .view import Pen, SymbolKind
+from .view import SUPPORTS, Pen, SymbolKind
 
 _STEP = 13.0
 """The distance from the part to a dimension line, and between two dimension lines."""
@@ -68,7 +68,7 @@ class Strokes:
         self, kind: SymbolKind, at: complex, way: complex, half: float, sign: float
     ) -> tuple[complex, complex]:
         """Draws a support or a load. `way` leads out of the part, whose end reaches `half` to either side of `at`."""
-        if kind in ("pin", "roller", "grip", "wall"):
+        if kind in SUPPORTS:
             return self._support(kind, at, way, half)
         reach = float(np.clip(half, 7, 16))
         if kind == "shear":  # a dot comes towards the reader, and a cross goes away

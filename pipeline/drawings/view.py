@@ -1,7 +1,7 @@
 """What one view of a part shows. Points are complex numbers, in mm."""
 
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from ...geometries.outlines.region import Region
 
 Fill = Literal["steel", "weld", "air"]
 Pen = Literal["edge", "slit", "hidden", "axis", "site", "hidden site", "dimension", "load", "support"]
-SymbolKind = Literal[
-    "pin", "roller", "grip", "wall", "membrane", "bending", "shear", "shear in plane", "torque"
-]
+SupportKind = Literal["pin", "roller", "grip", "wall"]
+SymbolKind = SupportKind | Literal["membrane", "bending", "shear", "shear in plane", "torque"]
+SUPPORTS = get_args(SupportKind)
 
 
 class Dimension(NamedTuple):

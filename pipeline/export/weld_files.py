@@ -15,7 +15,7 @@ _BESIDE_THE_HEADLINE = (SHEAR, "linearised", "structural")
 
 
 def weld_of(site: str, welds: Sequence[Weld]) -> Weld:
-    """A section's root lies along its toe."""
+    """The weld that a site belongs to. A section's root lies along its toe."""
     by_name = {f"{weld.name}_root": weld for weld in welds} | {weld.name: weld for weld in welds}
     return by_name[site]
 
@@ -30,17 +30,16 @@ def at_stations(rows: Sequence[Row], weld: Weld) -> np.ndarray:
 
 
 def welds_vtu(welds: Sequence[Weld], lines: dict[str, Line]) -> bytes:
-    """It is in the model's own axes and units of length. `damage` and `utilisation` are the worst of any method."""
-    firsts = dict(zip(welds, np.cumsum([0, *(len(weld.line.distances) for weld in welds)]), strict=False))
+    """The welds' lines, in the model's axes and units. `damage` and `utilisation` are the worst of any method."""
+    counts = [len(weld.line.distances) for weld in welds]
+    firsts = dict(zip(welds, np.cumsum([0, *counts]), strict=False))
     arrays = {STATION: np.concatenate([weld.line.distances for weld in welds])}
-    arrays["weld"] = np.concatenate(
-        [np.full(len(own.line.distances), n) for n, own in enumerate(welds, start=1)]
-    )
+    arrays["weld"] = np.repeat(np.arange(len(welds)) + 1, counts)
 
     def put(name: str, weld: Weld, values: np.ndarray) -> None:
         array = arrays.setdefault(name, np.full(len(arrays[STATION]), np.nan))
-        own = slice(firsts[weld], firsts[weld] + len(values))
-        array[own] = np.fmax(array[own], values)
+        stations = slice(firsts[weld], firsts[weld] + len(values))
+        array[stations] = np.fmax(array[stations], values)
 
     for site, line in lines.items():
         weld = weld_of(site, welds)
@@ -55,44 +54,45 @@ def welds_vtu(welds: Sequence[Weld], lines: dict[str, Line]) -> bytes:
         for ends in [weld.line.following]
     ]
     lone = np.setdiff1d(np.arange(len(arrays[STATION])), np.vstack(segments))
-    cells = [
-        (kind, own) for kind, own in (("line", np.vstack(segments)), ("vertex", lone[:, None])) if len(own)
-    ]
+    blocks = ("line", np.vstack(segments)), ("vertex", lone[:, None])
+    cells = [(kind, nodes) for kind, nodes in blocks if len(nodes)]
     points = np.vstack([weld.line.positions / weld.millimetres for weld in welds])
     return vtu_bytes(meshio.Mesh(points, list(cells), point_data=dict(arrays)))
 
 
 def weld_charts(site: str, line: Line) -> dict[str, Chart]:
-    """One for each main number that has several stations."""
+    """A chart for each of a weld's main numbers that has several stations."""
     charts = {}
     for (method, quantity), rows in line.items():
-        if not rows[0].is_headline or len(rows) < 2:
-            continue
-        stations, worst = [row.station for row in rows], max(rows, key=lambda row: row.severity)
-        columns = {STATION: np.array(stations), quantity: np.array([row.value for row in rows])}
-        for name in _BESIDE_THE_HEADLINE:
-            if values := {row.station: row.value for row in line.get((method, name), ())}:
-                columns[name] = np.array([values.get(station, np.nan) for station in stations])
-        label, mark = "stress" if len(columns) > 2 else quantity, worst.value or 0.0
-        if _changes_face(columns[quantity]):
-            columns, label, mark = (
-                {name: np.abs(own) for name, own in columns.items()},
-                f"size of the {label}",
-                abs(mark),
-            )
-        charts[f"along_{quantity if worst.basis else method}_{site}"] = Chart(
-            "along",
-            f"{quantity if worst.basis else method} along {site}",
-            "distance along the weld (mm)",
-            label if worst.basis else f"{label} ({worst.unit})",
-            columns,
-            levels={"limit": 1.0} if quantity.startswith("utilisation") else {},
-            marks=[(worst.station or 0.0, mark)],
-            has_log_ordinate=worst.harm == "low",
-        )
+        if rows[0].is_headline and len(rows) > 1:
+            subject = quantity if rows[0].basis else method
+            charts[f"along_{subject}_{site}"] = _chart(f"{subject} along {site}", rows, line)
     return charts
 
 
+def _chart(title: str, rows: Sequence[Row], line: Line) -> Chart:
+    stations, worst = [row.station for row in rows], max(rows, key=lambda row: row.severity)
+    quantity = worst.quantity
+    columns = {STATION: np.array(stations), quantity: np.array([row.value for row in rows])}
+    for name in _BESIDE_THE_HEADLINE:
+        if values := {row.station: row.value for row in line.get((worst.method, name), ())}:
+            columns[name] = np.array([values.get(station, np.nan) for station in stations])
+    label, mark = "stress" if len(columns) > 2 else quantity, worst.value or 0.0
+    if _changes_face(columns[quantity]):
+        columns = {name: np.abs(column) for name, column in columns.items()}
+        label, mark = f"size of the {label}", abs(mark)
+    return Chart(
+        "along",
+        title,
+        "distance along the weld (mm)",
+        label if worst.basis else f"{label} ({worst.unit})",
+        columns,
+        levels={"limit": 1.0} if quantity.startswith("utilisation") else {},
+        marks=[(worst.station or 0.0, mark)],
+        has_log_ordinate=worst.harm == "low",
+    )
+
+
 def _changes_face(stresses: np.ndarray) -> bool:
-    """The sign jumps where a shell's other face becomes the worse one."""
+    """Whether the stresses' sign jumps, as it does where a shell's other face becomes the worse one."""
     return bool((stresses[1:] * stresses[:-1] < -0.01 * (stresses**2).max()).any())

@@ -5,10 +5,8 @@ from dataclasses import replace
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 from matplotlib.patches import Circle, Polygon, Rectangle
-from matplotlib.ticker import MaxNLocator
 
 from ...geometries.body import Body
 from ...geometries.defects.cavity import Cavity
@@ -22,9 +20,10 @@ from ...postproc.stress.peak import peak_point
 from ...solvers.analyses.responses import Snapshot
 from ..export.vtu import linear_triangles
 from ..solving.refine import Solution
-from .drawing import MARK, draw_outline, frame_notches, png
+from .drawing import MARK, draw_outline, frame_notches, png, stress_colours
+from .picture import Panel
 from .raster import View
-from .solid_plots import Panel, solid_figure
+from .solid_plots import solid_figure
 
 
 def contour_plot(solution: Solution, snapshot: Snapshot, case_name: str) -> bytes:
@@ -119,8 +118,8 @@ def _plane_figure(solution: Solution, snapshot: Snapshot, section: Body) -> Figu
 
     # A sharp tip's stress depends on the mesh alone, so it must not set the colour scale.
     regular = _clear_of_tips(solution, points, [reach for _, reach in close_ups])
-    levels = np.asarray(MaxNLocator(16).tick_values(stress[regular].min(), stress[regular].max()))
-    norm = BoundaryNorm(levels, 256)
+    norm = stress_colours(stress[regular])
+    levels = norm.boundaries
     stress = np.clip(stress, levels[0] + 1e-9 * np.ptp(levels), levels[-1] - 1e-9 * np.ptp(levels))
 
     # Laid out by hand, since Matplotlib's own layout would take longer than the solve.

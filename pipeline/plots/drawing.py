@@ -1,13 +1,16 @@
 """What all figures share."""
 
 import io
+import math
 import warnings
 from collections.abc import Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from PIL import Image
 
 from ...geometries.body import Body
@@ -26,8 +29,27 @@ def png(figure: Figure, title: str, dots_per_inch: int = 100) -> bytes:
     return image.getvalue()
 
 
+def panel_grid(
+    count: int, most_columns: int = 2, size: tuple[float, float] = (4.2, 2.9)
+) -> tuple[Figure, list[Axes]]:
+    """A figure with `count` panels in rows, each of about this width and height in inches."""
+    columns = max(1, min(most_columns, count))
+    rows = max(1, math.ceil(count / columns))
+    figure = Figure(figsize=(max(6.4, size[0] * columns), size[1] * rows + 0.3), layout="constrained")
+    panels = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
+    for axes in panels:
+        axes.grid(alpha=0.3)
+        axes.tick_params(which="both", labelsize=8)
+    return figure, panels
+
+
+def stress_colours(stress: np.ndarray) -> BoundaryNorm:
+    """About 16 bands of colour between round numbers, which cover these stresses."""
+    return BoundaryNorm(np.asarray(MaxNLocator(16).tick_values(stress.min(), stress.max())), 256)
+
+
 def with_palette(picture: bytes) -> bytes:
-    """The same picture in 256 colours, which takes a third of the bytes."""
+    """A PNG picture in 256 colours, which takes a third of the bytes."""
     pixels = np.array(Image.open(io.BytesIO(picture)).convert("RGB"))
     # White is kept out of the palette's search, or faint lines would be merged with the paper.
     pixels[is_white := (pixels == 255).all(axis=2)] = 0

@@ -1,12 +1,10 @@
 """Kitagawa diagrams: the fatigue limit over the size of the defect, beside the tests."""
 
-import math
 import textwrap
 from collections import defaultdict
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import FormatStrFormatter, LogLocator, NullFormatter
 
 from ...base.parameters import show
@@ -14,7 +12,7 @@ from ...postproc.fatigue.defects.affected_depth import METHOD, AffectedDepth
 from ..results.case_result import CaseResult
 from ..study.keys import flatten, with_entries
 from ..study.study import Case, Study
-from .drawing import png
+from .drawing import panel_grid, png
 
 _SIZE_KEYS = {f"geometry.{key}" for key in ("sqrt_area", "radius", "depth", "semi_axes")} | {
     "affected_depth.measured"
@@ -34,11 +32,8 @@ def kitagawa_plot(study: Study, results: Sequence[CaseResult]) -> bytes | None:
     shown = [(title, series) for title, series in panels.items() if series][:_MOST_PANELS]
     if not shown:
         return None
-    columns = min(3, len(shown))
-    rows = math.ceil(len(shown) / columns)
-    figure = Figure(figsize=(max(6.4, 4.6 * columns), 4.2 * rows), layout="constrained")
-    for number, (title, series) in enumerate(shown, start=1):
-        axes = figure.add_subplot(rows, columns, number)
+    figure, all_axes = panel_grid(len(shown), 3, (4.6, 4))
+    for axes, (title, series) in zip(all_axes, shown, strict=True):
         _draw(axes, sorted(series, key=lambda entry: entry[0]))
         axes.set_title(textwrap.fill(title, 60), fontsize=8, parse_math=False)
     assumed = any(note.kind == "assumption" for result in results for note in result.notes)
@@ -90,5 +85,4 @@ def _draw(axes: Axes, series: Series) -> None:
     axes.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), major_formatter=FormatStrFormatter("%g"))
     axes.xaxis.set_minor_formatter(NullFormatter())
     axes.set_ylim(0, 1.1 * axes.get_ylim()[1])
-    axes.grid(alpha=0.3)
     axes.legend(fontsize=8, loc="lower left")

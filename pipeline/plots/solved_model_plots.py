@@ -2,16 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import product
-from typing import NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import BoundaryNorm, ListedColormap
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from ...geometries.solved.result_model import ResultModel
 from ...postproc.stress.structural import RULE_POINTS
@@ -23,58 +20,16 @@ from ...readers.surfaces.skin import dot, unit
 from ...solvers.tensors import Stress
 from ..export.weld_files import weld_of
 from ..results.weld_lines import Line, worst_rows
-from .drawing import MARK, png
-from .raster import View, rasterised
-from .solid_plots import Panel, painted, show_panel, visible
+from .drawing import MARK, png, stress_colours
+from .picture import Panel, Picture
+from .raster import View
 
-_ROWS, _WIDER = 620, 1.25
-_MOST_CLOSE_UPS, _MOST_LABELS = 6, 16
+_WIDER = 1.25
+_MOST_CLOSE_UPS = 6
 _PROPOSED, _READ_OUT = "#e08a00", "#0057b8"
 _EYES = np.array([[0.55, 0.5, 0.8], [-0.55, -0.4, -0.8]])
 # About so many points are drawn in each panel, so a large model's facets are drawn flat.
 _MOST_POINTS = 250_000
-_BOX = {"boxstyle": "round,pad=0.2", "facecolor": "white", "alpha": 0.9}
-
-
-class _Picture(NamedTuple):
-    axes: Axes
-    view: View
-    nearness: np.ndarray
-
-    def line(self, points: np.ndarray, colour: str, style: str = "-") -> None:
-        seen = visible(self.view, self.nearness, points)
-        self.axes.plot(*seen.T, "o" if len(points) == 1 else style, color=colour, linewidth=1.6, markersize=3)
-
-    def labels(self, lines: Mapping[str, np.ndarray], colour: str, taken: list[np.ndarray]) -> None:
-        """Each name points at the middle of what can be seen of its line, from a place that is still free."""
-        for name, points in list(lines.items())[:_MOST_LABELS]:
-            seen = visible(self.view, self.nearness, points)
-            if not len(seen := seen[np.isfinite(seen[:, 0])]):
-                continue
-            point, size = seen[len(seen) // 2], self.view.half_height * np.array([0.42, 0.13])
-            places = point + size * np.array(
-                sorted(product((-1, 0, 1), (-4, -3, -2, 2, 3, 4)), key=lambda s: np.hypot(2 * s[0], s[1]))
-            )
-            places = places[
-                (np.abs(places) + size / 2 < [self.view.half_width, self.view.half_height]).all(axis=1)
-            ]
-            free = [
-                place for place in places if all((np.abs(place - other) >= size).any() for other in taken)
-            ]
-            if free:
-                taken.append(free[0])
-                arrow, box = {"arrowstyle": "->", "color": colour}, _BOX | {"edgecolor": colour}
-                self.axes.annotate(
-                    name,
-                    tuple(point),
-                    tuple(free[0]),
-                    ha="center",
-                    va="center",
-                    size=8,
-                    bbox=box,
-                    arrowprops=arrow,
-                    parse_math=False,
-                )
 
 
 def line_figure(model: ResultModel, welds: Sequence[Weld], shows_proposals: bool) -> Figure:
@@ -87,56 +42,51 @@ def line_figure(model: ResultModel, welds: Sequence[Weld], shows_proposals: bool
     rows = -(-len(views) // columns)
     figure = Figure(figsize=(max(7, 5 * columns), 4.3 * rows + 0.7), layout="constrained")
     grey = ScalarMappable(cmap=ListedColormap(["#c9d3dd"]))
-    found = creases_of(model.skin).proposals if shows_proposals else {}
-    # Most folds are only the corners of hollow sections, and would hide the welds.
-    proposals = {
-        name: own.points for name, own in found.items() if not own.is_fold or found["edge_1"].is_fold
-    }
-    for weld in welds:
-        proposals.pop((weld.keys.group or "").casefold(), None)
+    proposals = _proposals(model, welds) if shows_proposals else {}
     for number, (title, view) in enumerate(views, start=1):
         picture = _draw(figure.add_subplot(rows, columns, number), Panel(title, view), model, None, grey)
-        is_whole, taken = number <= len(views) - len(welds[:_MOST_CLOSE_UPS]), []
+        is_whole = number <= len(views) - len(welds[:_MOST_CLOSE_UPS])
         for points in list(proposals.values())[:500] if is_whole else ():
-            picture.line(_drawn(model, points), _PROPOSED)
+            picture.line(points, _PROPOSED)
         for weld in welds:
             _draw_weld(picture, weld, with_points=not is_whole)
         if is_whole:
-            picture.labels({weld.name: _drawn(model, weld.line.positions) for weld in welds}, MARK, taken)
-            picture.labels(
-                {name: _drawn(model, points) for name, points in proposals.items()}, _PROPOSED, taken
-            )
-    entries = [
-        Line2D([], [], color=MARK, label="weld"),
-        Line2D([], [], color=_READ_OUT, marker="o", markersize=3, linestyle="", label="read-out point"),
-    ]
-    entries = [
-        *(entries if welds else []),
-        *([Line2D([], [], color=_PROPOSED, label="looks like a toe")] if proposals else []),
-    ]
+            picture.labels({weld.name: _drawn(model, weld.line.positions) for weld in welds})
+            picture.labels(proposals, _PROPOSED)
+    entries = [Line2D([], [], color=_PROPOSED, label="looks like a toe")] if proposals else []
+    if welds:
+        dots = Line2D([], [], color=_READ_OUT, marker="o", markersize=3, linestyle="", label="read-out point")
+        entries = [Line2D([], [], color=MARK, label="weld"), dots, *entries]
     figure.legend(handles=entries, loc="outside lower center", ncols=3, frameon=False)
     return figure
+
+
+def _proposals(model: ResultModel, welds: Sequence[Weld]) -> dict[str, np.ndarray]:
+    """The points to draw of each edge that looks like a toe, and is not yet one of the `welds`."""
+    found, taken = creases_of(model.skin).proposals, {(weld.keys.group or "").casefold() for weld in welds}
+    # Most folds are only the corners of hollow sections, and would hide the welds.
+    return {
+        name: _drawn(model, edge.points)
+        for name, edge in found.items()
+        if name not in taken and (not edge.is_fold or found["edge_1"].is_fold)
+    }
 
 
 def stress_plot(solved: SolvedWelds, lines: Mapping[str, Line], title: str) -> bytes:
     """The stresses at the instant when the worst weld's are largest, from afar and from close by."""
     site, line = next(iter(lines.items()))
-    weld, worst = (
-        weld_of(site, solved.welds),
-        max(worst_rows(line), key=lambda row: (bool(row.basis), row.severity)),
-    )
+    weld = weld_of(site, solved.welds)
+    worst = max(worst_rows(line), key=lambda row: (bool(row.basis), row.severity))
     station = int(np.searchsorted(weld.line.distances, worst.station or 0.0))
     model, (_, close_up) = weld.model, _close_up(weld, station)
     factors = solved.weights_at(weld, station)
     stress = sum(factor * step.stress for factor, step in zip(factors, solved.steps, strict=True))
-    # The notches' own stresses have no limit, and would leave no colours for the plates.
+    # The notches' batch stresses have no limit, and would leave no colours for the plates.
     highest = 1.2 * max(
-        abs(row.value or 0) for own in lines.values() for row in worst_rows(own) if not row.basis
+        abs(row.value or 0) for other in lines.values() for row in worst_rows(other) if not row.basis
     )
-    on_skin = np.nan_to_num(np.asarray(stress)[np.unique(model.skin.facets.rows)])
-    ends = np.clip(Stress(as_tensors(on_skin)).max_principal, -highest, highest)
-    levels = np.asarray(MaxNLocator(16).tick_values(ends.min(), ends.max()))
-    colours = ScalarMappable(BoundaryNorm(levels, 256), colormaps["viridis"])
+    ends = np.clip(_principal(np.asarray(stress)[np.unique(model.skin.facets.rows)]), -highest, highest)
+    colours = ScalarMappable(stress_colours(ends), "viridis")
     figure = Figure(figsize=(11.5, 4.9), layout="constrained")
     facing = _whole_view(
         model, close_up.eye if model.file.is_plane else np.sign(close_up.eye + 1e-9) * np.abs(_EYES[0])
@@ -147,12 +97,17 @@ def stress_plot(solved: SolvedWelds, lines: Mapping[str, Line], title: str) -> b
     )
     for axes, panel in zip(figure.subplots(1, 2), panels, strict=True):
         picture = _draw(axes, panel, model, np.asarray(stress), colours)
-        for own in solved.welds:
-            _draw_weld(picture, own, with_points=False)
-        picture.labels({site: _drawn(model, weld.line.positions[[station]])}, MARK, [])
+        for other in solved.welds:
+            _draw_weld(picture, other, with_points=False)
+        picture.labels({site: _drawn(model, weld.line.positions[[station]])})
     label = "largest principal stress (MPa),\ncapped at the notches"
     figure.colorbar(colours, ax=figure.axes, label=label, shrink=0.85).minorticks_off()
     return png(figure, title)
+
+
+def _principal(components: np.ndarray) -> np.ndarray:
+    """The largest principal stress of each row, or 0 where the file has no stress."""
+    return Stress(as_tensors(np.nan_to_num(components))).max_principal
 
 
 def _drawn(model: ResultModel, points: np.ndarray) -> np.ndarray:
@@ -160,12 +115,12 @@ def _drawn(model: ResultModel, points: np.ndarray) -> np.ndarray:
     return points * [1, 1, 0] + [0, 0, model.file.points[:, 2].max()] if model.file.is_plane else points
 
 
-def _draw_weld(picture: _Picture, weld: Weld, with_points: bool) -> None:
+def _draw_weld(picture: Picture, weld: Weld, with_points: bool) -> None:
     line = weld.line
     ends = np.where(line.following < 0, np.arange(len(line.following)), line.following)
     steps = np.linspace(line.positions, line.positions[ends], 4, axis=1)
     steps = np.concatenate([steps, np.full((len(steps), 1, 3), np.nan)], axis=1).reshape(-1, 3)
-    picture.line(_drawn(weld.model, steps if len(ends) > 1 else line.positions), MARK)
+    picture.line(_drawn(weld.model, steps if len(ends) > 1 else line.positions))
     if with_points and not weld.keys.root and len(weld.sides.chains):
         points = [
             weld.sides.trails.positions[side, RULE_POINTS[rule]] for side, rule in enumerate(weld.sides.rules)
@@ -190,7 +145,7 @@ def _whole_view(model: ResultModel, eye: np.ndarray) -> View:
 
 
 def _close_up(weld: Weld, station: int) -> tuple[str, View]:
-    """It looks into the toe, a little from along the weld."""
+    """The title and the view of a close-up, which looks into the toe, a little from along the weld."""
     line, eye, size = weld.line, _EYES[0], 3.0 * weld.line.scale
     if weld.model.file.is_plane:
         eye = np.array([0.0, 0, 1])
@@ -209,7 +164,7 @@ def _close_up(weld: Weld, station: int) -> tuple[str, View]:
 
 def _draw(
     axes: Axes, panel: Panel, model: ResultModel, stress: np.ndarray | None, colours: ScalarMappable
-) -> _Picture:
+) -> Picture:
     skin, view = model.skin, panel.view
     seen = view.seen(skin.points[skin.facets.corners])
     is_shown = (seen[..., :2].min(axis=1) < [view.half_width, view.half_height]).all(axis=1)
@@ -218,42 +173,31 @@ def _draw(
         is_shown &= seen[..., 2].min(axis=1) < 2 * view.half_width  # other parts would hide a close-up
     facets = np.flatnonzero(is_shown)
     facets = facets[
-        np.concatenate([skin.middles(own).normals @ view.eye > -0.2 for own in _in_batches(facets)])
+        np.concatenate([skin.middles(batch).normals @ view.eye > -0.2 for batch in _in_batches(facets)])
     ]
     count = int(np.clip(np.sqrt(_MOST_POINTS / max(len(facets), 1)), 2, 5))
     grid = np.array(list(product(np.linspace(0, 1, count), repeat=2)))
     cells = np.arange(count**2).reshape(count, count)[:-1, :-1].ravel()
     triangles = (cells[:, None, None] + np.array([[0, count, count + 1], [0, count + 1, 1]])).reshape(-1, 3)
     corners, values = [], []
-    for own in _in_batches(facets):
+    for batch in _in_batches(facets):
         # A triangle is a square with one side drawn together.
-        is_triangle = (skin.facets.kinds[own] < 2)[:, None]
-        u, v = (
-            np.broadcast_to(grid[:, 0], (len(own), len(grid))),
-            grid[:, 1] * np.where(is_triangle, 1 - grid[:, 0], 1),
-        )
-        points = skin.at(np.repeat(own, len(grid)), np.column_stack([u.ravel(), v.ravel()]))
-        shown = (
-            0 * u.ravel()
-            if stress is None
-            else Stress(as_tensors(np.nan_to_num(points.interpolate(stress)))).max_principal
-        )
+        is_triangle = (skin.facets.kinds[batch] < 2)[:, None]
+        u = np.broadcast_to(grid[:, 0], (len(batch), len(grid)))
+        v = grid[:, 1] * np.where(is_triangle, 1 - grid[:, 0], 1)
+        points = skin.at(np.repeat(batch, len(grid)), np.column_stack([u.ravel(), v.ravel()]))
+        shown = 0 * u.ravel() if stress is None else _principal(points.interpolate(stress))
         rims = [u, v, np.where(is_triangle, 1 - u - v, 1 - u), np.where(is_triangle, 1.0, 1 - v)]
         table = np.column_stack([shown, points.normals, *(rim.ravel() for rim in rims)]).reshape(
-            len(own), len(grid), 8
+            len(batch), len(grid), 8
         )
-        corners.append(points.positions.reshape(len(own), len(grid), 3)[:, triangles].reshape(-1, 3, 3))
+        corners.append(points.positions.reshape(len(batch), len(grid), 3)[:, triangles].reshape(-1, 3, 3))
         values.append(table[:, triangles].reshape(-1, 3, 8))
         # Of a shell's two faces, the one towards the eye is drawn in front.
         corners[-1] += 1e-4 * view.half_height * values[-1][..., 1:4]
-    nearness, pixels = rasterised(view, np.vstack(corners), np.vstack(values), _ROWS)
     is_fine = np.median(skin.sizes[facets]) < 0.012 * view.half_height if len(facets) else True
-    show_panel(
-        axes,
-        panel,
-        painted(panel._replace(shows_mesh=panel.shows_mesh and not is_fine), nearness, pixels, colours),
-    )
-    return _Picture(axes, view, nearness)
+    panel = panel._replace(shows_mesh=panel.shows_mesh and not is_fine)
+    return Picture(axes, panel, np.vstack(corners), np.vstack(values), colours)
 
 
 def _in_batches(facets: np.ndarray) -> list[np.ndarray]:

@@ -1,27 +1,13 @@
 """A case's depth profiles and convergence, drawn from its stored results."""
 
-import math
 from pathlib import Path
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from ..results.case_result import CaseResult
-from .drawing import png
+from .drawing import panel_grid, png
 
 _MOST_CURVES = 8
-
-
-def panel_grid(count: int) -> tuple[Figure, list[Axes]]:
-    columns = min(2, count)
-    rows = math.ceil(count / columns)
-    figure = Figure(figsize=(max(5.5, 4.2 * columns), 2.9 * rows + 0.3), layout="constrained")
-    panels = [figure.add_subplot(rows, columns, number + 1) for number in range(count)]
-    for axes in panels:
-        axes.grid(alpha=0.3)
-        axes.tick_params(labelsize=8)
-    return figure, panels
 
 
 def profile_plot(folder: Path, result: CaseResult) -> bytes | None:

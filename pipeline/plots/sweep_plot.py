@@ -11,8 +11,7 @@ from ...base.parameters import show
 from ..results.case_result import WHOLE_JOINT, CaseResult, Row, common_unit
 from ..study.keys import Flat, flatten, with_entries
 from ..study.study import Study
-from .drawing import png
-from .study_plots import panel_grid
+from .drawing import panel_grid, png
 
 _MOST_KEYS, _MOST_PANELS, _MOST_SERIES = 4, 8, 4
 _STYLES = ("-", "--", ":", "-.")
