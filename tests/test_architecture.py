@@ -99,8 +99,8 @@ MAY_IMPORT = {
         "pipeline/study"
     ),
     "pipeline/calibration": (
-        "base/tables solvers/loads postproc postproc/fatigue/sn pipeline/plots pipeline/results "
-        "pipeline/study"
+        "base/tables solvers/loads postproc postproc/fatigue/sn pipeline/plots pipeline/report "
+        "pipeline/results pipeline/study"
     ),
     "pipeline/cli": (
         "solvers postproc pipeline/calibration pipeline/drawings pipeline/execution pipeline/export "

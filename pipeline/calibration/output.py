@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 
 import numpy as np
-from matplotlib.figure import Figure
-from rich import box
-from rich import table as rich_table
+from rich.console import Group
 
 from ...base.errors import StudyError
 from ...postproc.fatigue.sn.misalignment_fit import FORMS, Calibration, calibrate
 from ...postproc.fatigue.sn.regression import survival_line
-from ..plots.drawing import png
+from ..plots.drawing import panel_grid, png
+from ..report.grid import Cell, Column, Grid, text_column
+from ..report.terminal_table import terminal_table
 from ..results.table import csv_bytes
 from .fatigue_tests import Tests
 
@@ -44,20 +44,20 @@ def _formula(curve: Calibration) -> str:
     return FORMS[curve.equation].formula if curve.equation else "1"
 
 
-def summary(found: Sequence[Calibration]) -> rich_table.Table:
+def summary(found: Sequence[Calibration]) -> Group:
     caption = "x = e/t; σ(log N) fitted and cross-validated; Tσ for 5 % to 95 % survival; FAT at 2e6 cycles and 50 %"
-    table = rich_table.Table(
-        "Eq.", "kσ", "parameters", box=box.SIMPLE_HEAD, caption=caption, pad_edge=False, collapse_padding=True
-    )
-    for name in ("slope", "FAT", "Tσ", "fitted", "crossed"):
-        table.add_column(name, justify="right")
+    columns = [text_column(heading) for heading in ("Eq.", "kσ", "parameters")]
+    columns += map(Column, ("slope", "FAT", "Tσ", "fitted", "crossed"))
+    rows = []
     for curve in found:
         parameters = ", ".join(f"{name} = {value:.3g}" for name, value in curve.parameters.items())
         fit = curve.fit
         numbers = f"{fit.slope:.3f} {fit.fat:.4g} {fit.scatter_index:.3g} {fit.deviation:.4f}"
         cells = f"{numbers} {curve.cross_validated:.4f}".replace("nan", "–").split()
-        table.add_row(str(curve.equation or "none"), _formula(curve), parameters, *cells)
-    return table
+        rows.append(
+            [Cell(text) for text in (str(curve.equation or "none"), _formula(curve), parameters, *cells)]
+        )
+    return terminal_table(Grid(columns, rows, caption))
 
 
 def calibration_files(tests: Tests, found: Sequence[Calibration], title: str) -> dict[str, bytes]:
@@ -79,8 +79,8 @@ def calibration_files(tests: Tests, found: Sequence[Calibration], title: str) ->
         for curve in found
     )
     shown = [found[0], *sorted(found[1:], key=lambda curve: curve.cross_validated)[:1]]
-    figure = Figure(figsize=(5.5 * len(shown), 4.4), layout="constrained")
-    for axes, curve in zip(figure.subplots(1, len(shown), squeeze=False)[0], shown, strict=True):
+    figure, panels = panel_grid(len(shown), 2, (5.5, 4.1))
+    for axes, curve in zip(panels, shown, strict=True):
         stresses = tests.stresses * curve.factors
         axes.loglog(tests.cycles, stresses, "o", markersize=4, markerfacecolor="none", label="tests")
         ends = np.array([0.9 * stresses.min(), 1.1 * stresses.max()])

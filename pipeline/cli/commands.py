@@ -262,7 +262,7 @@ def curves(
         if code and code.lower() not in CODES:
             raise StudyError(f"there is no code called {code}. The codes are: {', '.join(CODES)}")
         for known in [CODES[code.lower()]] if code else CODES.values():
-            console().print(curve_table(known), "")
+            console().print(curve_table(known))
         say("No standard's own text was at hand. Check each curve against your copy before you sign.")
 
 

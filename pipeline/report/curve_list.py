@@ -3,40 +3,27 @@
 import math
 from collections.abc import Iterator
 
-from rich import box
-from rich.table import Table
-from rich.text import Text
+from rich.console import Group
 
-from ...base.textfile import printable
 from ...postproc.fatigue.codes.design_code import ANY_CLASS, EVIDENCE, DesignCode, DesignCurve
 from ...postproc.fatigue.codes.iiw import GOUGH_POLLARD
 from ...postproc.fatigue.sn.sn_curve import slope_past_the_knee
+from .grid import Cell, Grid, text_column
+from .terminal_table import titled_table
+
+_HEADINGS = ("stress", "FAT", "slopes", "thickness", "holds for", "survival", "source", "checked")
 
 
-def curve_table(code: DesignCode) -> Table:
-    table = Table(
-        *("stress", "FAT", "slopes", "thickness", "holds for", "survival", "source", "checked"),
-        title=Text(printable(f"{code.name}: {code.title}" if code.title else code.name), "bold"),
-        title_justify="left",
-        caption=Text(
-            printable(
-                "; ".join(
-                    [*_rules(code), f"shear along the weld by {(code.shear_rule or GOUGH_POLLARD).source}"]
-                )
-            )
-        ),
-        caption_justify="left",
-        box=box.SIMPLE_HEAD,
-        pad_edge=False,
-        collapse_padding=True,
-    )
-    for design in code.curves:
-        if not (design.peened and _is_stepped(design, code)):
-            table.add_row(*(Text(printable(cell)) for cell in _cells(design, code)))
+def curve_table(code: DesignCode) -> Group:
+    rows = [
+        _cells(design, code) for design in code.curves if not (design.peened and _is_stepped(design, code))
+    ]
     for design in code.shear_rule.curves if code.shear_rule else ():
         stress, *cells = _cells(design, code)
-        table.add_row(f"{stress} (shear)", *map(Text, cells))
-    return table
+        rows.append([f"{stress} (shear)", *cells])
+    title = f"{code.name}: {code.title}" if code.title else code.name
+    columns, legend = list(map(text_column, _HEADINGS)), "; ".join(_rules(code))
+    return titled_table(Grid(columns, [list(map(Cell, row)) for row in rows], legend, title))
 
 
 def _hfmi_family(design: DesignCurve, code: DesignCode) -> list[DesignCurve]:
@@ -54,7 +41,7 @@ def _hfmi_family(design: DesignCurve, code: DesignCode) -> list[DesignCurve]:
 
 
 def _is_stepped(design: DesignCurve, code: DesignCode) -> bool:
-    """HFMI has a curve for each strength and ratio. One row stands for them all."""
+    """Whether an earlier row stands for this curve, as one does for the HFMI curves of all strengths and ratios."""
     return _hfmi_family(design, code)[0] is not design
 
 
@@ -112,3 +99,4 @@ def _rules(code: DesignCode) -> Iterator[str]:
     )
     factors = ", ".join(f"{joint} {factor:g}" for joint, factor in code.misalignment_factors.items())
     yield f"allowance for misalignment: {factors + ' (not checked against the standard)' if factors else 'none'}"
+    yield f"shear along the weld by {(code.shear_rule or GOUGH_POLLARD).source}"

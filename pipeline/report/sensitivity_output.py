@@ -1,16 +1,14 @@
 """The mesh-sensitivity study as a table, a CSV file and a plot."""
 
-import math
 from collections.abc import Mapping, Sequence
 
-from matplotlib.figure import Figure
-from rich import box
-from rich.table import Table
-from rich.text import Text
+from rich.console import Group
 
-from ..plots.drawing import MARK, png
+from ..plots.drawing import MARK, panel_grid, png
 from ..results.table import csv_bytes
 from ..solving.sensitivity import Ladder
+from .grid import Cell, Column, Grid
+from .terminal_table import titled_table
 
 _AXES = {
     "mesh": "unknowns",
@@ -19,89 +17,56 @@ _AXES = {
     "cycles": "cycles",
 }
 _MOST_PANELS = 24
+_TEXT_COLUMNS = ("method", "site", "values", "")
 
 
 def csv_file(ladders: Mapping[str, Sequence[Ladder]]) -> bytes:
     header = "case study method site quantity unit setting value order limit gci iiw_value verdict message"
-    rows = (
-        (
-            case,
-            x.study,
-            *x.key,
-            x.unit,
-            setting,
-            value,
-            x.trend.order,
-            x.trend.limit,
-            x.trend.gci,
-            x.iiw,
-            x.trend.verdict,
-            x.note,
-        )
-        for case, own in ladders.items()
-        for x in own
-        for setting, value in zip(x.settings, x.values, strict=True)
-    )
+    rows = []
+    for case, case_ladders in ladders.items():
+        for ladder in case_ladders:
+            trend, names = ladder.trend, (case, ladder.study, *ladder.key, ladder.unit)
+            findings = trend.order, trend.limit, trend.gci, ladder.iiw, trend.verdict, ladder.note
+            rows += [(*names, *rung, *findings) for rung in zip(ladder.settings, ladder.values, strict=True)]
     return csv_bytes(header.split(), rows)
 
 
 def main_ladders(ladders: Sequence[Ladder]) -> list[Ladder]:
     """Each method's main quantity, at the most stressed site of each kind."""
-    chosen: dict[tuple[str, ...], Ladder] = {}
+    chosen: dict[tuple[str, str, str, bool], Ladder] = {}
     for ladder in ladders:
         method, site, _ = ladder.key
-        slot = (
-            ladder.study,
-            method,
-            site.partition("_upper")[0].partition("_lower")[0],
-            ladder.trend.verdict == "diverges" and "d",
-        )
+        kind_of_site = site.partition("_upper")[0].partition("_lower")[0]
+        slot = ladder.study, method, kind_of_site, ladder.trend.verdict == "diverges"
         is_main = ladder.is_headline and not site.startswith("attachment_")
-        slot = tuple(map(str, slot))
         if is_main and (slot not in chosen or abs(ladder.values[-1]) > abs(chosen[slot].values[-1])):
             chosen[slot] = ladder
     return list(chosen.values())
 
 
-def tables(ladders: Sequence[Ladder]) -> list[Table]:
+def tables(ladders: Sequence[Ladder]) -> list[Group]:
     found = []
     for study, setting in _AXES.items():
-        if not (own := [ladder for ladder in main_ladders(ladders) if ladder.study == study]):
-            continue
-        is_mesh = study == "mesh"
-        title = "Every mesh halves the last" if is_mesh else f"Doubling the {setting}"
-        table = Table(
-            "method",
-            "site",
-            box=box.SIMPLE_HEAD,
-            title=title,
-            title_justify="left",
-            collapse_padding=True,
-            pad_edge=False,
-        )
-        for name in (
-            "values",
-            *(("change",) if study == "domain" else ("order", "limit", "GCI")),
-            *(["IIW"] if is_mesh else []),
-            "",
-        ):
-            table.add_column(name, justify="left" if name in ("values", "") else "right")
-        for x in own:
-            band = "" if x.trend.gci is None else f"{100 * x.trend.gci:.2f}%"
-            cells = (
-                [band] if study == "domain" else [_number(x.trend.order, ".1f"), _number(x.trend.limit), band]
-            )
-            verdict = Text(x.trend.verdict, "bold red" if x.trend.verdict in ("diverges", "matters") else "")
-            table.add_row(
-                x.key[0],
-                Text(x.key[1]),
-                " ".join(map(_number, x.values)),
-                *cells,
-                *([_number(x.iiw)] if is_mesh else []),
-                verdict,
-            )
-        found.append(table)
+        if rows := [_cells(ladder) for ladder in main_ladders(ladders) if ladder.study == study]:
+            columns = [Column(heading, is_number=heading not in _TEXT_COLUMNS) for heading in rows[0]]
+            title = "Every mesh halves the last" if study == "mesh" else f"Doubling the {setting}"
+            found.append(titled_table(Grid(columns, [list(row.values()) for row in rows], title=title)))
     return found
+
+
+def _cells(ladder: Ladder) -> dict[str, Cell]:
+    """A ladder's row of the table, by the columns' headings."""
+    trend, (method, site, _) = ladder.trend, ladder.key
+    texts = {"method": method, "site": site, "values": " ".join(map(_number, ladder.values))}
+    band = "" if trend.gci is None else f"{100 * trend.gci:.2f}%"
+    if ladder.study == "domain":
+        texts["change"] = band
+    else:
+        texts |= {"order": _number(trend.order, ".1f"), "limit": _number(trend.limit), "GCI": band}
+    if ladder.study == "mesh":
+        texts["IIW"] = _number(ladder.iiw)
+    verdict = Cell(trend.verdict, tone="bad" if trend.verdict in ("diverges", "matters") else "")
+    return {heading: Cell(text) for heading, text in texts.items()} | {"": verdict}
 
 
 def _number(value: float | None, form: str = "#.4g") -> str:
@@ -110,11 +75,9 @@ def _number(value: float | None, form: str = "#.4g") -> str:
 
 def plot(ladders: Sequence[Ladder], case_name: str) -> bytes:
     shown = main_ladders(ladders)[:_MOST_PANELS]
-    columns = max(1, min(4, len(shown)))
-    rows = max(1, math.ceil(len(shown) / columns))
-    figure = Figure(figsize=(max(5, 3.6 * columns), 3 * rows + 0.3), layout="constrained")
-    for number, ladder in enumerate(shown, start=1):
-        axes, found, last = figure.add_subplot(rows, columns, number), ladder.trend, ladder.values[-1]
+    figure, panels = panel_grid(len(shown), 4, (3.6, 3))
+    for axes, ladder in zip(panels, shown, strict=True):
+        found, last = ladder.trend, ladder.values[-1]
         axes.semilogx(
             ladder.settings, ladder.values, "o-", color=MARK if found.verdict == "diverges" else "C0"
         )
@@ -133,7 +96,6 @@ def plot(ladders: Sequence[Ladder], case_name: str) -> bytes:
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.set(xlabel=_AXES[ladder.study], ylabel=f"{ladder.key[2]} ({ladder.unit})")
         axes.set_title(f"{ladder.key[0]}, {ladder.key[1]}: {found.verdict}", fontsize=9)
-        axes.tick_params(labelsize=8)
         if axes.get_legend_handles_labels()[0]:
             axes.legend(fontsize=7)
     return png(figure, case_name)

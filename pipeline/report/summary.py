@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, RenderableType
 from rich.table import Table
 from rich.text import Text
 
@@ -14,22 +14,22 @@ from ..results.case_result import CaseResult
 from ..study.study import Study
 from .conclusion import Conclusion, conclusion_of
 from .governing_tables import case_grid, shown_cases, stress_grid
-from .grid import Cell, Grid
+from .grid import Grid
 from .life_table import life_grid, monte_carlo_grid
 from .notes import GatheredNote, gathered_notes
+from .terminal_table import STYLES, cell_text, terminal_table
 from .weld_table import weld_grid
 
 _SCREEN_LINES = 44
 _MOST_CASES, _MOST_SIMULATED_CASES, _MOST_WELDS = 15, 4, 8
 _MOST_WARNINGS, _LEAST_NOTES = 12, 4
-_STYLES = {"": "", "good": "green", "caution": "yellow", "bad": "red"}
 
 
 def print_summary(console: Console, study: Study, results: Sequence[CaseResult]) -> None:
     conclusion = conclusion_of(study, results)
-    shown: list[Text | Table] = [
+    shown: list[RenderableType] = [
         Text.assemble(
-            (f"{conclusion.heading}. ", f"bold {_STYLES[conclusion.tone]}"),
+            (f"{conclusion.heading}. ", f"bold {STYLES[conclusion.tone]}"),
             printable(" ".join(conclusion.sentences)),
         )
     ]
@@ -37,7 +37,7 @@ def print_summary(console: Console, study: Study, results: Sequence[CaseResult])
         shown.insert(0, Text(printable(conclusion.answer), "bold"))
     for grid in filter(None, _grids(study, results, conclusion)):
         for part in _fitting(console, grid):
-            shown += [Text(), _table(part), *([Text(printable(part.legend), "dim")] if part.legend else [])]
+            shown += [Text(), terminal_table(part)]
     shown.append(Text())
     console.print(*shown, sep="\n")
     used = sum(len(console.render_lines(part, pad=False)) for part in shown)
@@ -86,23 +86,9 @@ def _least_width(grid: Grid) -> int:
     widths = []
     for number, column in enumerate(grid.columns):
         headings = [column.heading, *column.detail.splitlines()]
-        width = max(len(text) for text in (*headings, *(_text(row[number]) for row in grid.rows)))
+        width = max(len(text) for text in (*headings, *(cell_text(row[number]) for row in grid.rows)))
         widths.append(width if column.is_number else min(width, 22))
     return sum(widths) + 2 * len(widths)
-
-
-def _table(grid: Grid) -> Table:
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True, show_edge=False)
-    for heading, detail, is_number in grid.columns:
-        text = Text(printable(f"{heading}\n{detail}".strip()))
-        table.add_column(text, justify="right" if is_number else "left", overflow="fold", no_wrap=is_number)
-    for row in grid.rows:
-        table.add_row(*map(_text, row))
-    return table
-
-
-def _text(cell: Cell) -> Text:
-    return Text.assemble((printable(cell.text), _STYLES[cell.tone]), (f" {cell.detail}".rstrip(), "dim"))
 
 
 def materials_table() -> Table:
