@@ -17,6 +17,7 @@ from ...geometries.mesh.bisection import halved
 from ...geometries.sites import Site, SiteLine
 from ...solvers.analyses.elasticity import SYSTEMS
 from ...solvers.analyses.gripped import grip_moves
+from ...solvers.fem.elements import facet_vertices
 from ...solvers.fem.loading import Loading
 from ...solvers.fem.space import Space
 from ...solvers.fem.system import ElasticSystem
@@ -25,7 +26,7 @@ from ..solving.findings import ready_plan
 from ..solving.model import Model
 from ..solving.refine import converge
 from ..study.study import Case
-from .vtu import quadratic_cells
+from .vtu import nodes_between, quadratic_cells
 
 _ALL_NODES = "NALL"
 _FACET_CELLS = {2: "line3", 3: "triangle6"}
@@ -215,14 +216,9 @@ def _msh_file(space: Space) -> bytes:
     """A Gmsh mesh file, with the named boundaries as physical groups."""
     dimension = space.mesh.dimension
     blocks = [("triangle6" if dimension == 2 else "tetra10", quadratic_cells(space))]
-    weights = np.rint(2 * np.column_stack([1 - space.element.doflocs.sum(axis=1), space.element.doflocs]))
-    pairs = [(0, 0), (1, 1), (0, 1)] if dimension == 2 else [(0, 0), (1, 1), (2, 2), (0, 1), (1, 2), (0, 2)]
-    on_facet = []
-    for opposite in range(dimension + 1):
-        corners = np.delete(np.eye(dimension + 1), opposite, axis=0)
-        on_facet.append([(weights == corners[a] + corners[b]).all(axis=1).argmax() for a, b in pairs])
+    on_facet = np.array([nodes_between(space, vertices) for vertices in facet_vertices(dimension)])
     for facets in space.mesh.boundaries.values():
-        blocks.append((_FACET_CELLS[dimension], space.cells[facets[:, :1], np.array(on_facet)[facets[:, 1]]]))
+        blocks.append((_FACET_CELLS[dimension], space.cells[facets[:, :1], on_facet[facets[:, 1]]]))
     tags = [np.full(len(cells), tag) for tag, (_, cells) in enumerate(blocks, start=1)]
     names = enumerate(["body", *space.mesh.boundaries], start=1)
     mesh = meshio.Mesh(

@@ -15,6 +15,8 @@ from ...solvers.analyses.responses import Snapshot
 from ...solvers.fem.space import Space
 from ...solvers.tensors import Stress
 
+_SIDES = [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)]
+
 
 def vtu_file(snapshot: Snapshot) -> bytes:
     if snapshot.space.mesh.dimension == 3 and snapshot.space.order % 2:
@@ -59,16 +61,18 @@ def linear_triangles(space: Space) -> np.ndarray:
 def quadratic_cells(space: Space, axes: Sequence[int] | slice = slice(None)) -> np.ndarray:
     """The corners and mid-side nodes of an even order, in VTK's sequence and right-handed in `axes`."""
     dimension = space.mesh.dimension
-    corners = lattice(dimension, 1)
-    sides = [(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)][: 3 * dimension - 3]
-    pairs = [(i, i) for i in range(dimension + 1)] + sides
-    nodes = [
-        np.abs(space.element.doflocs - (corners[a] + corners[b]) / 2).sum(axis=1).argmin() for a, b in pairs
-    ]
+    nodes = nodes_between(space, lattice(dimension, 1))
     cells, points = space.cells[:, nodes], space.points[:, axes]
     left_handed = determinant(points[cells[:, 1 : dimension + 1]] - points[cells[:, :1]]) < 0
     mirrored = [0, 2, 1, 5, 4, 3] if dimension == 2 else [0, 2, 1, 3, 6, 5, 4, 7, 9, 8]
     return np.where(left_handed[:, None], cells[:, mirrored], cells)
+
+
+def nodes_between(space: Space, vertices: np.ndarray) -> np.ndarray:
+    """The element's nodes at these local `vertices`, and then halfway between them, in VTK's sequence."""
+    sides = [(a, b) for a, b in _SIDES if b < len(vertices)]
+    places = np.vstack([vertices, vertices[np.array(sides)].mean(axis=1)])
+    return np.abs(space.element.doflocs - places[:, None]).sum(axis=2).argmin(axis=1)
 
 
 def _quadratic(snapshot: Snapshot) -> Snapshot:
