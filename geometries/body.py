@@ -55,7 +55,6 @@ class Body(Protocol):
     @abstractmethod
     def dimension(self) -> int:
         """The number of coordinates: 2 for a plane or axisymmetric body, and 3 for a solid one."""
-        raise NotImplementedError
 
     @property
     def is_axisymmetric(self) -> bool:
@@ -81,7 +80,6 @@ class Body(Protocol):
     @abstractmethod
     def depth_below(self, origin: np.ndarray, direction: np.ndarray) -> float:
         """How far a straight line from the surface runs through the material."""
-        raise NotImplementedError
 
     def clearance(self, site: Site) -> float:
         """The radius within which a sharp site sees only its own two flanks."""
@@ -116,7 +114,6 @@ class Body(Protocol):
     @abstractmethod
     def meshed(self, request: MeshRequest) -> Mesh:
         """The mesh for elastic models. Raises MeshError."""
-        raise NotImplementedError
 
     def shared_mesh(self, request: MeshRequest) -> ScaledMesh | None:
         """The elastic mesh at a unit size, if similar bodies of all sizes can share its solutions."""
@@ -125,7 +122,6 @@ class Body(Protocol):
     @abstractmethod
     def plastic_mesh(self, request: MeshRequest) -> tuple[ScaledMesh, int]:
         """A coarser mesh for plasticity, and the element order to solve it at."""
-        raise NotImplementedError
 
     @property
     def has_first_try(self) -> bool:
@@ -143,9 +139,7 @@ class Body(Protocol):
     @abstractmethod
     def can_refine(self, level: float, elements: int, is_plastic: bool) -> bool:
         """Whether the next level is affordable, after a mesh of so many `elements` at `level`."""
-        raise NotImplementedError
 
     @abstractmethod
     def most_unknowns(self, size: float | None, order: int) -> float:
         """A generous guess of a fixed mesh's unknowns, so that one far too fine is refused before it is made."""
-        raise NotImplementedError

@@ -64,6 +64,3 @@ class PlainPlate(Joint):
 
     def plain_part(self) -> Section:
         return plain_strip(self.thickness)
-
-    def domain(self) -> tuple[str, float]:
-        return "length", self.length

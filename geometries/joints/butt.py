@@ -98,9 +98,6 @@ class Butt(ParametricJoint):
             raise ValueError("lower takes either flank_angle or cap_width")
         return self
 
-    def domain(self) -> tuple[str, float]:
-        return "length", self.length
-
     @property
     def has_butt_root(self) -> bool:
         return not self.double_sided

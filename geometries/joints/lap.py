@@ -75,9 +75,6 @@ class Lap(Joint):
     def default_ends(self) -> str:
         return "clamped"
 
-    def domain(self) -> tuple[str, float]:
-        return "length", self.length
-
     def section(self, notches: Notches) -> Section:
         self.check_slenderness(self.length)
         t, half, end, leg = self.thickness, self.overlap / 2, self.length / 2, leg_of(dict(self))

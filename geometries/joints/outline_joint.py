@@ -71,10 +71,6 @@ class OutlineJoint(Joint):
     def has_loaded_welds(self) -> bool:
         return self.load_carrying and bool(self.unfused_faces())
 
-    def domain(self) -> tuple[str, float] | None:
-        length = dict(self).get("length")
-        return ("length", length) if isinstance(length, float) else None
-
     def section(self, notches: Notches) -> Section:
         corners, faces = self._drawn()
         sides = self._sides(corners)

@@ -163,6 +163,10 @@ class Joint(Shape):
     def default_ends(self) -> str:
         return "pinned"
 
+    def domain(self) -> tuple[str, float] | None:
+        length = dict(self).get("length")
+        return ("length", length) if isinstance(length, float) else None
+
     def loaded_section(self) -> LoadedSection:
         if not self.width:
             raise GeometryError(

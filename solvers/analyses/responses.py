@@ -38,7 +38,6 @@ class Snapshot:
 @dataclass(frozen=True, eq=False)
 class ElasticResponse(Response):
     fields: Sequence[ElasticField]
-    signals: Waveform
     clamping: ElasticField | None = dataclasses.field(default=None, kw_only=True)
     """The stress from closing the grips, which is in none of the other fields."""
 

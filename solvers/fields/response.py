@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from ..errors import SolveError
-from ..loads.signals import STEADY, Signals
+from ..loads.signals import STEADY, Waveform
 from ..tensors import Stress
 from .stress_field import StressField, Superposition, common_surface
 
@@ -30,7 +30,7 @@ class Loop:
 class Response:
     fields: Sequence[StressField]
     """The field of each unit load."""
-    signals: Signals
+    signals: Waveform
     path_fields: Callable[[], Sequence[StressField]] = dataclasses.field(default=tuple, kw_only=True)
     """A function that solves the further unit fields, from which a life adds up the stress along the load's path."""
 

@@ -1,32 +1,14 @@
 """How each load varies in time."""
 
 from dataclasses import dataclass, replace
-from typing import Protocol, Self
+from typing import Self
 
 import numpy as np
 
 
-class Signals(Protocol):
-    """One signal for each unit load, over a stretch of time that repeats."""
-
-    @property
-    def peaks(self) -> tuple[float, ...]: ...
-
-    @property
-    def is_proportional(self) -> bool:
-        """Whether all loads rise and fall together, so that the stress has its extremes when they have theirs."""
-        ...
-
-    def factors(self, steps: int) -> np.ndarray:
-        """The loads' factors (instant, load) at about `steps` instants, of which the last is the first load's peak."""
-        ...
-
-    def scaled(self, factor: float) -> Self: ...
-
-
 @dataclass(frozen=True)
 class Waveform:
-    """Signals in which each load swings as a cosine between its peak and `ratio` times that."""
+    """One cycle, in which each unit load swings as a cosine between its peak and `ratio` times that."""
 
     peaks: tuple[float, ...]
     ratio: float
@@ -35,6 +17,7 @@ class Waveform:
 
     @property
     def is_proportional(self) -> bool:
+        """Whether all loads rise and fall together, so that the stress has its extremes when they have theirs."""
         return len({phase % 360 for phase in self.phases}) == 1
 
     def factors(self, steps: int) -> np.ndarray:
