@@ -28,8 +28,11 @@ def with_commands():
 
 def check_shown_output(page, printed):
     """A verdict that the page shows or quotes must have been printed. Errors depend on Gmsh's version."""
-    utilisations = [float(number) for number in re.findall(r"highest utilisation is ([\d.]+)", printed)]
-    for shown in re.findall(r"highest utilisation is ([\d.]+)", page):
+    utilisations = [
+        float(number)
+        for number in re.findall(r"highest utilisation (?:that was found )?is ([\d.]+)", printed)
+    ]
+    for shown in re.findall(r"highest utilisation (?:that was found )?is ([\d.]+)", page):
         assert float(shown) in [pytest.approx(found, rel=0.005) for found in utilisations]
     answers = [float(number) for number in re.findall(r"Found: \S+ = ([\d.]+)", printed)]
     assert list(map(float, re.findall(r"(?:throat|√area) of ([\d.]+) mm\.", page))) in (

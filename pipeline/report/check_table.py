@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ...base.wording import listed
 from ...postproc.verdict import Check, CheckOutcome, Outcome
 from .grid import Cell, Column, Grid, Tone, shown_error, shown_number, text_column
+
+_MOST_SITES_IN_A_ROW = 4
 
 
 class Wording(NamedTuple):
@@ -41,14 +44,14 @@ def check_grid(checks: Sequence[Check], most: int) -> Grid:
         number = "" if check.utilisation is None else shown_number(check.utilisation)
         cells = (
             Cell(check.mode),
-            Cell(check.method),
+            Cell(check.method or "none"),
             Cell(number, shown_error(check.error)),
             outcome_cell(check.outcome),
         )
         sites.setdefault(cells, []).append(check.site)
     return Grid(
-        [*map(text_column, ("site", "way to fail", "method")), Column("utilisation"), text_column("")],
-        [[Cell(", ".join(names)), *cells] for cells, names in list(sites.items())[:most]],
-        "checks.csv has every check, with its reason." if len(sites) > most else "",
+        [*map(text_column, ("site", "mode", "method")), Column("utilisation"), text_column("outcome")],
+        [[Cell(listed(names, _MOST_SITES_IN_A_ROW)), *cells] for cells, names in list(sites.items())[:most]],
+        "checks.csv has every check, with its reason." if checks else "",
         "Checks",
     )

@@ -78,6 +78,8 @@ def test_the_report_opens_with_its_heading_and_the_most_severe_of_all_lives(swee
         "plates of 5 mm and more",
     ]
     in_order += [
+        "Checks",
+        "parent",
         "2. The part",
         "3. The load",
         "R = 0.1",

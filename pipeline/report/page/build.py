@@ -63,7 +63,7 @@ class _Detailed:
         ]
 
     def check_grid(self) -> Grid:
-        return check_grid(self.result.checks, _MOST_WELDS)
+        return check_grid(self.result.checks, _MOST_AT_THE_TOP)
 
     def contours(self) -> list[bytes]:
         return self._read([name for name in self._pictures if not name.startswith("curve_")])
