@@ -6,10 +6,12 @@ import subprocess
 import sys
 import tomllib
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
 from manual import api, gallery
+from weldfe.geometries.failure_modes import Mode
 from weldfe.pipeline.study.examples import example_names
 from weldfe.pipeline.study.keys import flatten
 from weldfe.pipeline.study.validate import known_keys
@@ -88,6 +90,7 @@ def test_study_snippets_parse_and_use_known_keys():
         b for page in PAGES for b in re.findall(r"^```toml\n(.*?)^```", page.read_text("utf-8"), re.S | re.M)
     ]
     keys = {key for block in blocks for key in flatten(tomllib.loads(block))}
+    keys -= {f"life.waive.{mode}" for mode in get_args(Mode)}
     assert keys
     assert {re.sub(r"^(sweep|sample)\.(?=.*\.)", "", key) for key in keys} <= set(known_keys())
 

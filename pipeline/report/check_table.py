@@ -49,9 +49,10 @@ def check_grid(checks: Sequence[Check], most: int) -> Grid:
             outcome_cell(check.outcome),
         )
         sites.setdefault(cells, []).append(check.site)
+    cut_short = f"These are the {most} most severe of {len(sites)} rows. " if len(sites) > most else ""
     return Grid(
         [*map(text_column, ("site", "mode", "method")), Column("utilisation"), text_column("outcome")],
         [[Cell(listed(names, _MOST_SITES_IN_A_ROW)), *cells] for cells, names in list(sites.items())[:most]],
-        "checks.csv has every check, with its reason." if checks else "",
+        f"{cut_short}checks.csv has every check, with its reason.",
         "Checks",
     )

@@ -12,6 +12,7 @@ from weldfe.geometries.failure_modes import way_at
 from weldfe.pipeline import StudyError, load_study, run
 from weldfe.pipeline.execution.runner import run_study
 from weldfe.pipeline.plots.sweep_plot import Panel, crossings, sweep_panels
+from weldfe.pipeline.report.check_table import check_grid
 from weldfe.pipeline.report.conclusion import conclusion_of
 from weldfe.pipeline.report.page import build
 from weldfe.pipeline.report.summary import print_summary
@@ -181,6 +182,12 @@ def test_a_pass_needs_every_life_to_be_found_certain_and_complete(result, headin
     """The other case passes, and must not hide this one."""
     study = load_study(STUDY | {"sweep": {"geometry.leg": [3.0, 4.0]}})
     assert conclusion_of(study, [with_checks(toe("ens", 0.7)), result]).heading == heading
+
+
+def test_a_long_table_of_checks_keeps_the_most_severe_and_says_so():
+    grid = check_grid([toe("ens", size, site=f"rib_{size}") for size in (0.5, 1.2, None, 0.9)], most=3)
+    assert [row[0].text for row in grid.rows] == ["rib_1.2", "rib_None", "rib_0.9"]
+    assert "3 most severe of 4" in grid.legend and not check_grid([], most=3).split(6)
 
 
 def test_a_sweep_shows_its_monte_carlo_lives():
