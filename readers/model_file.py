@@ -12,6 +12,7 @@ from ..base.wording import counted, listed
 from .element_types import Family
 from .result_file import Step
 
+MOST_NODES = 3_000_000
 PlaneState = Literal["plane strain", "plane stress", "axisymmetric"]
 Patches = list[tuple[int, np.ndarray]]
 """Elements or their sides, each kind as its dimension and its rows of nodes."""
@@ -108,6 +109,10 @@ class ModelFile:
     """Young's modulus and Poisson's ratio of the file's one material."""
     node_numbers: np.ndarray | None = None
     """The nodes' numbers as the file has them."""
+    doubtful_rows: Mapping[str, np.ndarray] = field(default_factory=dict)
+    """The rows of stresses of the elements that cannot be trusted, under the reason and its cure."""
+    yield_stress: float = np.inf
+    """The stress from which the model's material is plastic, if that is known."""
 
     @property
     def dimension(self) -> int:
@@ -130,13 +135,10 @@ class ModelFile:
                 return step
         raise StudyError(f"{key} = {listed([name])} is not in {self.name}, which has: {choices}")
 
-    def warnings_on(self, steps: Sequence[Step]) -> list[str]:
-        """What the user must know of these steps, which are added up if there are several."""
-        distinct = {step.names[0]: step for step in steps}.values()
-        warnings = []
-        for step in distinct:
-            warnings += [step.doubt, step.caution, step.caution_as_channel if len(distinct) > 1 else ""]
-        return list(filter(None, warnings))
+
+def check_node_count(name: str, count: int) -> None:
+    if count > MOST_NODES:
+        raise StudyError(f"{name} has {count} nodes; the limit is {MOST_NODES}")
 
 
 def body_dimension(blocks: Iterable[Block]) -> int:

@@ -1,15 +1,20 @@
 """What a result file holds beyond its mesh: steps, with their stresses and forces."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from ..base.errors import StudyError
 from ..base.input_file import InputFile
 
 ORDER = ("xx", "yy", "zz", "xy", "yz", "xz")
+BOTH_FACES = (
+    "A shell needs the stresses of its top and its bottom face: in CalculiX, *EL FILE, OUTPUT=3D, or SPOS and SNEG "
+    "for US3; in a .vtu file, see geometry.stress"
+)
 _PLACES = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
 
 
@@ -32,10 +37,14 @@ class Step:
     read_forces: Callable[[], np.ndarray] | None = None
     doubt: str = ""
     """Why the step may not be the load that it seems. Such a step is never picked by default."""
-    caution: str = ""
-    """What the user must know of the step's stresses."""
-    caution_as_channel: str = ""
-    """What the user must know if the step is added to others."""
+    flaws: Sequence[str] = ()
+    """Further reasons to doubt the step's stresses, each with its cure."""
+    nonlinearity: str = ""
+    """What keeps the stresses from being proportional to the load, such as "contact"."""
+    other_part: str = ""
+    """The name of the imaginary part of a harmonic step, or of the real part if this is the imaginary one."""
+    history: str = ""
+    """The solver's step, if the stresses rise and fall within it and this is one of its instants."""
 
     @cached_property
     def stress(self) -> np.ndarray:
@@ -53,5 +62,16 @@ def as_tensors(components: np.ndarray) -> np.ndarray:
     return components[..., _PLACES]
 
 
+def as_components(tensors: np.ndarray) -> np.ndarray:
+    """Turns tensors of shape (…, 3, 3) into stresses of shape (…, 6) in `ORDER`."""
+    return tensors[..., [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]]
+
+
 def mode_doubt(label: str) -> str:
-    return f"step {label} is a mode, whose size is arbitrary unless your own factor scales it"
+    return f"step {label} is a mode, whose size is arbitrary. Solve the response to the real load instead"
+
+
+def one_face_refusal(name: str) -> StudyError:
+    return StudyError(
+        f"{name} has shells with only one stress at each node, which leaves out their bending. {BOTH_FACES}"
+    )

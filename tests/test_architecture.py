@@ -28,7 +28,7 @@ MAY_IMPORT = {
     "base/tables": "",
     "readers": "",
     "readers/ansys": "readers readers/vtk",
-    "readers/calculix": "readers readers/deck",
+    "readers/calculix": "readers readers/deck readers/surfaces",
     "readers/deck": "readers",
     "readers/gmsh": "readers",
     "readers/surfaces": "readers",

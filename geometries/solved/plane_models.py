@@ -7,11 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.errors import StudyError
 from ...base.notes import assumption
 from ...readers.element_types import HEXAHEDRON, TRIANGLE, WEDGE
 from ...readers.model_file import Block, ModelFile
-from ...readers.result_file import Step
+from ...readers.result_file import Step, one_face_refusal
 
 # CalculiX turns an axisymmetric model into a sector of 2°, and gives a plane one a thickness of 1 by default.
 _SECTOR, _DEFAULT_THICKNESS = 2 * math.tan(math.radians(1)), 1.0
@@ -75,11 +74,7 @@ def drawn_out(model: ModelFile) -> ModelFile:
     nodes = np.unique(np.concatenate([block.nodes.ravel() for block in model.blocks]))
     extent, count = np.ptp(model.points[nodes], axis=0), len(model.points)
     if extent[2] > 1e-6 * extent.max():
-        raise StudyError(
-            f"{model.name} has shells with only one stress at each node, which leaves out their bending. weldfe needs "
-            "those of the top and the bottom face: in CalculiX, *EL FILE, OUTPUT=3D; in a .vtu file, see "
-            "geometry.stress"
-        )
+        raise one_face_refusal(model.name)
     blocks = []
     for block in model.blocks:
         corners, between = np.split(

@@ -12,13 +12,12 @@ from ...base.parameters import MILLIMETRES
 from ...base.wording import counted
 from ...readers.element_types import HEXAHEDRON, PYRAMID
 from ...readers.formats import read_results
-from ...readers.model_file import Block, ModelFile
+from ...readers.model_file import Block, ModelFile, check_node_count
 from ...readers.result_file import ResultKeys, Step
 from .plane_models import WeldHints, drawn_out, without_plane_shells
 from .result_model import ResultModel
 from .solved_model import SolvedModel
 
-MOST_NODES = 3_000_000
 # A pyramid is a brick whose top has shrunk to a point.
 _PYRAMID_AS_BRICK = [0, 1, 2, 3, 4, 4, 4, 4, 5, 6, 7, 8, 4, 4, 4, 4, 9, 10, 11, 12]
 
@@ -37,8 +36,7 @@ def read_model(shape: SolvedModel) -> ResultModel:
 @lru_cache(maxsize=1)
 def _read(file: InputFile, keys: ResultKeys, length: float, stress: float) -> ModelFile:
     found = read_results(file, keys)
-    if len(found.points) > MOST_NODES:
-        raise StudyError(f"{file.name} has {len(found.points)} nodes; the limit is {MOST_NODES}")
+    check_node_count(file.name, len(found.points))
     if not np.isfinite(found.points).all():
         raise StudyError(f"{file.name} has a node whose position is no number")
     return _in_millimetres(found, length, stress)
@@ -67,6 +65,7 @@ def _in_millimetres(model: ModelFile, length: float, stress: float) -> ModelFile
         ],
         steps=[converted(step) for step in model.steps],
         sets={name: length * points for name, points in model.sets.items()},
+        yield_stress=stress * model.yield_stress,
     )
 
 

@@ -110,7 +110,7 @@ class SolvedModel(Shape):
         stress_units: "MPa", "Pa", "kPa", "GPa", "psi" or "ksi". By default MPa goes with mm, Pa with m and psi with in.
         welds: The lines to assess.
         step: The number or name of the step. It may be left out if there is only one.
-        deck_file: The path of the .inp deck of a .frd file, for its node sets.
+        deck_file: The path of the .inp deck of a .frd file, for its node sets and what its steps hold.
         stress: A .vtu file's array of stresses, or for shells those of the top and the bottom face.
         components: The order of that array, such as "xx yy zz xy yz xz".
         forces: A .vtu file's array of nodal forces.

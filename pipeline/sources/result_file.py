@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...base.errors import StudyError
-from ...base.notes import Note, assumption, definition, file_note, left_out, outside_validity
+from ...base.notes import Note, assumption, definition, distinct, file_note, left_out, not_assessed
 from ...base.parameters import show
 from ...base.wording import listed
 from ...geometries.failure_modes import WayToFail
@@ -23,6 +23,7 @@ from ...postproc.welds.mesh_flaws import mesh_flaws, rule_notes, thickness_notes
 from ...postproc.welds.methods import SolvedWelds
 from ...postproc.welds.welds import Weld, welds_of
 from ...readers.result_file import Step
+from ...readers.step_doubts import step_doubts
 from ...solvers.fields.stress_field import StressField
 from ...solvers.loads.nominal import Nominal
 from ...solvers.materials.laws import MaterialLaws
@@ -72,7 +73,8 @@ class ResultFileSource(FieldSource):
         )
         self.sections = self._planned_sections()
         """The study of each weld's section, under a unit membrane, bending and shear stress."""
-        self.row_notes = (*map(outside_validity, file.warnings_on(steps)), _NO_ERROR, *laws.assumed)
+        doubts = step_doubts(file, steps, load.events.signals @ load.mixing)
+        self.row_notes = (*distinct(map(not_assessed, doubts)), _NO_ERROR, *laws.assumed)
 
     def _planned_sections(self) -> dict[str, Inputs]:
         inputs, welds = self.case.inputs, [weld for weld in self._welds.welds if weld.keys.section]
@@ -180,7 +182,10 @@ def _load_notes(inputs: Inputs, steps: list[Step]) -> Iterator[Note]:
     text = f"the load is {' plus '.join(terms)}. Each station's stresses are those at the instant of its own largest"
     yield definition(text, "note")
     if shape.file.suffix == ".frd" and not shape.deck_file and len(set(steps)) > 1:
-        yield assumption("each step is taken to hold its own load alone, which in CalculiX needs OP=NEW")
+        yield assumption(
+            "each step is taken to hold only its own load, which in CalculiX needs OP=NEW. "
+            "geometry.deck_file checks that"
+        )
     if shape.step and all(channel.step for channel in load.channels):
         yield left_out("geometry.step is not used, since every channel has a step of its own")
 

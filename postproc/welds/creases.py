@@ -24,7 +24,7 @@ _SIDE_MIDDLES = np.array([[[0.5, 0], [0.5, 0.5], [0, 0.5], [0, 0]], [[0.5, 0], [
 class ProposedLine(NamedTuple):
     kind: str
     points: np.ndarray
-    """A closed line repeats its first."""
+    """The line's nodes in order. A closed line repeats its first."""
 
     @property
     def is_fold(self) -> bool:
@@ -39,7 +39,7 @@ class ProposedLine(NamedTuple):
 class Creases:
     points: np.ndarray
     segments: np.ndarray
-    """(segment, 2) places in `points`. A quadratic edge is two segments."""
+    """The ends of each segment, as places in `points`. A quadratic edge is two segments."""
     kinds: np.ndarray
 
     @cached_property
@@ -47,7 +47,7 @@ class Creases:
         return length_graph(self.points, self.segments)
 
     def nearest(self, points: np.ndarray, reach: float) -> tuple[np.ndarray, np.ndarray]:
-        """For each point, the nearest segment within `reach` or −1, and the nearest place on that."""
+        """For each point, the nearest segment within `reach` or −1, and the nearest place on that segment."""
         if not len(self.segments):
             return np.full(len(points), -1), points
         owners, segments = self._boxes.near(points, reach)
@@ -60,7 +60,7 @@ class Creases:
 
     @cached_property
     def proposals(self) -> dict[str, ProposedLine]:
-        """They are named edge_1, edge_2, …: the longest first, and the folds last."""
+        """The lines, named edge_1, edge_2, …: the longest first, and the folds last."""
         lines = [
             ProposedLine(name, self.points[nodes])
             for kind, name in enumerate(_KINDS)
@@ -87,11 +87,11 @@ def length_graph(points: np.ndarray, segments: np.ndarray) -> csr_array:
 
 
 def facet_edges(skin: Skin, facets: np.ndarray) -> np.ndarray:
-    """(facet, side, 3): the start, middle and end node of each side. A linear side has its start as its middle."""
-    own = skin.facets.taken(facets)
-    corners, is_triangle = own.corners, own.kinds[:, None] < 2
-    middles = np.where(is_triangle, own.nodes[:, [3, 4, 5, 0]], own.nodes[:, 4:8])
-    middles = np.where(np.isin(own.kinds, (0, 2))[:, None], corners, middles)
+    """The start, middle and end node of each side, as (facet, side, 3). A linear side's middle is its start."""
+    chosen = skin.facets.taken(facets)
+    corners, is_triangle = chosen.corners, chosen.kinds[:, None] < 2
+    middles = np.where(is_triangle, chosen.nodes[:, [3, 4, 5, 0]], chosen.nodes[:, 4:8])
+    middles = np.where(np.isin(chosen.kinds, (0, 2))[:, None], corners, middles)
     return skin.same[np.stack([corners, middles, np.roll(corners, -1, axis=1)], axis=2)]
 
 
@@ -119,8 +119,8 @@ def creases_of(skin: Skin) -> Creases:
     flat = unit(np.cross(corners[:, 2] - corners[:, 0], corners[:, 3] - corners[:, 1]))
     pairs = pairs[:, np.abs(dot(flat[pairs[0] // 4], flat[pairs[1] // 4])) < math.cos(_LEAST_TURN / 3)]
     one, other = (
-        skin.at(facets[own // 4], _SIDE_MIDDLES[(skin.facets.kinds[facets[own // 4]] >= 2) * 1, own % 4])
-        for own in pairs
+        skin.at(facets[edge // 4], _SIDE_MIDDLES[(skin.facets.kinds[facets[edge // 4]] >= 2) * 1, edge % 4])
+        for edge in pairs
     )
     agreement, of_shells = dot(one.normals, other.normals), is_shell[one.facets]
     is_turned = np.where(of_shells, np.abs(agreement), agreement) < math.cos(_LEAST_TURN)
@@ -130,7 +130,7 @@ def creases_of(skin: Skin) -> Creases:
         _JUNCTION: [crowded[is_shell[facets[crowded // 4]]]],
         _FOLD: [pairs[0, is_turned & of_shells]],
     }
-    parts = [as_segments(edges[np.concatenate(own)]) for own in chosen.values()]
+    parts = [as_segments(edges[np.concatenate(places)]) for places in chosen.values()]
     nodes, segments = np.unique(np.vstack(parts), return_inverse=True)
     return Creases(
         skin.points[nodes], segments.reshape(-1, 2), np.repeat(list(chosen), [len(p) for p in parts])

@@ -63,7 +63,7 @@ class Sections(NamedTuple):
         )
 
     def linearised(self, nodal: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The membrane and the bending tensor (side, 3, 3) in the weld's axes. Bending is that on the toe's face."""
+        """The membrane and the bending tensor (side, 3, 3) in the weld's axes. The bending is on the toe's face."""
         shells, parts = self.faces.taken(self.is_shell), np.zeros((2, *self.weights.shape, 3, 3))
         parts[:, ~self.is_shell] = linearised(self._through_solids(nodal))
         near = shells.stress(nodal)

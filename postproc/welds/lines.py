@@ -14,18 +14,21 @@ from ...base.notes import Notes, assumption
 from ...base.wording import listed
 from ...geometries.solved.result_model import ResultModel
 from ...geometries.solved.solved_model import WeldLine
+from ...readers.result_file import BOTH_FACES
 from ...readers.surfaces.boxes import least_of_each
 from ...readers.surfaces.skin import Skin, dot, unit
 from .creases import as_segments, creases_of, facet_edges, length_graph, runs
 
 MOST_STATIONS = 20_000
-# These three are in plate thicknesses. A path may be given on a shell's face, and not on its middle surface.
+# In plate thicknesses: how far a path may miss a solid, or a shell's middle surface, and the stations' spacing.
 _SLACK, _SLACK_OF_SHELLS, _SPACING = 0.15, 0.6, 0.2
 # A thicker part gets no more slack than one of this many mm.
 _THICK = 20.0
 _KEYHOLE = 1.2
 # Between two points of a path, an edge of the mesh may be this many times as long as the straight way.
 _DETOUR = 1.25
+# Two faces are tied if the gap between them is under this share of an element's size.
+_TIE_GAP = 0.05
 
 
 class Line(NamedTuple):
@@ -33,10 +36,10 @@ class Line(NamedTuple):
 
     positions: np.ndarray
     tangents: np.ndarray
-    """They are NaN for a lone point that lies on no edge."""
+    """The line's direction at each station, or NaN for a lone point that lies on no edge."""
     distances: np.ndarray
     following: np.ndarray
-    """The next station of each, or −1 at an open end."""
+    """The station after each one, or −1 at an open end."""
     scale: float
     """Roughly the plate's thickness."""
     notes: Notes = ()
@@ -44,9 +47,9 @@ class Line(NamedTuple):
 
 class _Piece(NamedTuple):
     positions: np.ndarray
-    """A closed piece repeats its first."""
+    """The piece's stations. A closed piece repeats its first."""
     guide: np.ndarray
-    """The points that give its tangents and distances."""
+    """The points that give the piece's tangents and distances."""
 
 
 @lru_cache(maxsize=1)
@@ -56,9 +59,9 @@ def _nodes_of(skin: Skin) -> tuple[np.ndarray, KDTree]:
 
 
 def written(model: ResultModel, position: np.ndarray, millimetres: float) -> str:
-    """As a study would give it, in the file's units."""
-    own = np.round(position[: 2 if model.file.is_plane else 3], 3) / millimetres + 0
-    return "(" + ", ".join(f"{coordinate:.5g}" for coordinate in own) + ")"
+    """A position as a study would give it, in the file's units."""
+    in_file_units = np.round(position[: 2 if model.file.is_plane else 3], 3) / millimetres + 0
+    return "(" + ", ".join(f"{coordinate:.5g}" for coordinate in in_file_units) + ")"
 
 
 def unit_vector(given: list[float] | None) -> np.ndarray | None:
@@ -80,7 +83,7 @@ class LineFinder:
             )
             return self._from_path(points[is_new])
         name = self.weld.group or ""
-        sets = {own.casefold(): points for own, points in self.model.file.sets.items()}
+        sets = {known.casefold(): points for known, points in self.model.file.sets.items()}
         if len(points := self.model.file.sets.get(name, sets.get(name.casefold(), ()))):
             return self._from_set(np.unique(points, axis=0))
         proposals = creases_of(self.model.skin).proposals
@@ -105,7 +108,11 @@ class LineFinder:
 
     def _from_path(self, given: np.ndarray) -> Line:
         if self.model.file.is_plane and len(given := np.unique(given * [1, 1, 0], axis=0)) > 1:
-            raise self._refusal("in a plane model, a weld is one point. Give each toe a weld of its own")
+            raise self._refusal(
+                f"{self.model.file.name} is flat and has one stress at each node, so it is taken as a plane model. "
+                f"If it is a shell, it lacks the bending. {BOTH_FACES}. If it is a plane model, a weld is one "
+                "point, so give each toe as a separate weld"
+            )
         scale = self._scale(given)
         points, creases = self._on_surface(given, scale), creases_of(self.model.skin)
         segments, feet = creases.nearest(points, 0.0 if self.weld.root else _SLACK * min(scale, _THICK))
@@ -134,8 +141,8 @@ class LineFinder:
         sizes, is_solid = skin.facets.thickness[found.facets], skin.facets.thickness[found.facets] == 0
         # A ray from the rim of a facet might graze the part's side, so it starts a little way in.
         starts = 0.9 * found.positions + 0.1 * skin.middles(found.facets).positions
-        sizes[is_solid] = skin.depths(
-            starts[is_solid], -found.normals[is_solid], skin.sizes[found.facets[is_solid]]
+        sizes[is_solid] = _depths(
+            skin, starts[is_solid], found.normals[is_solid], skin.sizes[found.facets[is_solid]]
         )
         least = least_of_each(owners, sizes, len(points))
         if (least < 0).all():
@@ -218,13 +225,13 @@ class LineFinder:
         segments = as_segments(edges)
         if gaps.max() <= 4 * skin.nearness and np.isin(members, segments).all():
             pieces = [skin.points[run] for run in self._in_order(skin.points, segments)]
-            return _joined([_Piece(own, own) for own in pieces], self._scale(pieces[0]))
+            return _joined([_Piece(piece, piece) for piece in pieces], self._scale(pieces[0]))
         neighbours = np.asarray(KDTree(points).query(points, min(len(points), 12))[1])[:, 1:]
         pairs = np.column_stack([np.repeat(np.arange(len(points)), neighbours.shape[1]), neighbours.ravel()])
         run, *others = self._in_order(points, np.unique(np.sort(pairs), axis=0), may_close=False)
         if others:
             raise self._refusal(
-                "its group has nodes that lie apart from the others. Give each line a weld of its own"
+                "its group has nodes that lie apart from the others. Give each line as a separate weld"
             )
         return self._from_path(points[run])
 
@@ -241,6 +248,15 @@ class LineFinder:
         return list(runs(points, np.vstack([tree, *closing]))) if closing and may_close else found
 
 
+def _depths(skin: Skin, starts: np.ndarray, normals: np.ndarray, sizes: np.ndarray) -> np.ndarray:
+    """The depth of the solid below each point, through to a part that it is tied on. A covered point has NaN."""
+    depths = skin.depths(starts, -normals, sizes)
+    far_side = skin.project(starts - depths[:, None] * normals, 0.1 * depths + skin.nearness, -normals, 0.1)
+    is_tied = skin.is_covered(far_side.positions, far_side.normals, _TIE_GAP * sizes)
+    depths[is_tied] += skin.depths(far_side.positions[is_tied], far_side.normals[is_tied], sizes[is_tied])
+    return np.where(skin.is_covered(starts, normals, _TIE_GAP * sizes), np.nan, depths)
+
+
 def _joined(pieces: list[_Piece], scale: float) -> Line:
     parts, first, start = [], 0, 0.0
     for positions, guide in pieces:
@@ -253,12 +269,12 @@ def _joined(pieces: list[_Piece], scale: float) -> Line:
         tangents = _tangents(np.vstack([steps[-1:], steps]), True) if is_closed else _tangents(steps, False)
         parts.append((positions[:count], tangents, np.round(start + distances[:count], 4), following))
         first, start = first + count, start + distances[-1] + scale
-    positions, tangents, stations, following = (np.concatenate(own) for own in zip(*parts, strict=True))
+    positions, tangents, stations, following = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
     return Line(positions, tangents, stations, following, scale)
 
 
 def _tangents(steps: np.ndarray, is_closed: bool) -> np.ndarray:
-    """Those of the circle through each point and its neighbours. A corner's halves its angle."""
+    """The tangent of the circle through each point and its neighbours. At a corner, it halves the angle."""
     ways, lengths = unit(steps), np.linalg.norm(steps, axis=1, keepdims=True)
     is_smooth = dot(ways[:-1], ways[1:])[:, None] > 0.85
     inner = unit(np.where(is_smooth, lengths[1:] * ways[:-1] + lengths[:-1] * ways[1:], ways[:-1] + ways[1:]))

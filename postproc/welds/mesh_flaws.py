@@ -1,16 +1,20 @@
-"""Judges a user's mesh at a weld against what the hot-spot rules require."""
+"""Judges a user's model at a weld against what the hot-spot rules require.
 
+A flaw is a warning on a mesh that the IIW's rules allow. A doubt may make the stress far too low, and stops a pass.
+"""
+
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
-from ...base.notes import assumption, definition, inaccuracy, outside_validity
+from ...base.notes import Note, assumption, definition, inaccuracy, not_assessed, outside_validity
 from ...readers.surfaces.skin import dot
 from ..stress.structural import RULE_POINTS, RULES
 from ..unit_stresses import LocalNote
 from .linearising import SAME_THICKNESS
 from .sides import Sides, pairs_at_stations
-from .trails import THROUGH
+from .trails import THROUGH, walk
 from .welds import Weld
 
 # In thicknesses. The IIW's coarse mesh has quadratic elements of t × t.
@@ -19,9 +23,17 @@ _COARSE_SIZE = 1.1
 _SAFE_AT_TOE, _SAFE_AT_READ_OUT = 0.27, 0.45
 # A surface counts as free up to this share of the hot-spot stress.
 _FREE = 0.04
+# No pressure or coarse mesh explains a traction of this share of the largest stress.
+_FAR_FROM_FREE = 0.25
 _STEEP = 0.1
 _USUAL_THICKNESSES = (0.4, 250.0)
 _THINNEST_PLATE = 5.0
+# A saddle curve leaves its mean plane by at least this share of its size.
+_OUT_OF_PLANE = 0.003
+# From one station to the next, a tube's wall turns by an angle between these.
+_SLIGHT_TURN, _FOLD = math.radians(0.05), math.radians(30)
+_LEAST_WRAP = math.radians(10)
+_THICKNESS_STEP = 0.08
 
 
 def rule_notes(sides: Sides) -> Iterator[LocalNote]:
@@ -59,15 +71,19 @@ def thickness_notes(weld: Weld, sides: Sides) -> Iterator[LocalNote]:
             is_odd,
         )
     text = "the plate is under 5 mm: check that the S-N curve you use covers thin plates"
-    yield LocalNote(outside_validity(text), (thickness < _THINNEST_PLATE) & ~is_odd)
+    yield LocalNote(inaccuracy(text), (thickness < _THINNEST_PLATE) & ~is_odd)
 
 
 def _flaw(where: np.ndarray, text: str) -> LocalNote:
     return LocalNote(inaccuracy(text), where)
 
 
+def _doubt(where: np.ndarray, text: str) -> LocalNote:
+    return LocalNote(not_assessed(text), where)
+
+
 def _first_and_last_points(sides: Sides) -> tuple[np.ndarray, np.ndarray]:
-    """An index to those of each side's own rule."""
+    """An index to the first and the last read-out point of each side's rule."""
     columns = [[RULE_POINTS[rule][0], RULE_POINTS[rule][-1]] for rule in sides.rules]
     return np.arange(len(columns))[:, None], np.array(columns)
 
@@ -80,22 +96,32 @@ def mesh_flaws(weld: Weld, sides: Sides) -> Iterator[LocalNote]:
     toe_element, is_solid = sides.toe_element / sides.scale, ~sides.is_shell
     is_linear = np.isin(facets.kinds, (0, 2))
 
-    is_too_long = toe_element > _COARSE_SIZE
-    yield _flaw(
-        is_too_long, "the toe's elements are longer than any rule allows, which is t, or 10 mm on an edge"
+    for note in _joint_doubts(weld, sides):
+        yield LocalNote(note, np.ones(len(is_solid), dtype=bool))
+    yield _doubt(
+        toe_element > _COARSE_SIZE,
+        "the toe's elements are longer than any rule allows. Refine them to t, or to 10 mm on an edge",
     )
     yield _flaw(
         ~sides.is_fine,
         "the first read-out point lies in or next to the toe's own element, whose stress the notch disturbs",
     )
     yield _flaw(
-        is_linear & ~sides.is_fine,
+        sides.is_shell & is_linear & ~sides.is_fine,
         "the rules for coarse meshes need quadratic elements, and these are linear",
     )
-    is_tetrahedron = is_solid & is_linear & (facets.corner_counts == 4)
-    yield _flaw(is_tetrahedron, "linear tetrahedra are too stiff, and their surface stress is too low")
+    is_brick = facets.corner_counts == 8
+    yield _doubt(
+        is_solid & is_linear & ~is_brick,
+        "linear tetrahedra, wedges and triangles are too stiff, and their surface stress can be far too low. "
+        "Use quadratic ones",
+    )
+    yield _doubt(
+        is_solid & is_linear & is_brick & ~sides.is_fine,
+        "linear solids of over 0.4 t can miss a third of the hot-spot stress. Use quadratic ones, or refine them",
+    )
     yield _flaw(
-        is_solid & is_linear & ~is_tetrahedron,
+        is_solid & is_linear & is_brick & sides.is_fine,
         "linear solids can miss the stress at the surface by 10 % or more. Use quadratic ones",
     )
     yield _flaw(
@@ -120,7 +146,7 @@ def mesh_flaws(weld: Weld, sides: Sides) -> Iterator[LocalNote]:
 def stress_flaws(
     weld: Weld, sides: Sides, stresses: np.ndarray, hot_spot: np.ndarray, far_side: np.ndarray
 ) -> Iterator[LocalNote]:
-    """`stresses` are the tensors at the read-out points, and `far_side` the stress normal to the plate's other face."""
+    """Judges the tensors at the read-out points, and the stress normal to the plate's `far_side`."""
     yield _flaw(
         _is_steep(weld, sides, hot_spot),
         "the stress changes by over 10 % from one node to the next along the weld",
@@ -131,6 +157,11 @@ def stress_flaws(
         ~sides.is_shell & (tractions > limit),
         "the surface at the read-out points is not free of stress, so the mesh is too coarse or a load acts there",
     )
+    yield _doubt(
+        tractions > _FAR_FROM_FREE * np.abs(np.nan_to_num(stresses)).max(),
+        "the stresses pull hard on the free surface, so they seem to be in local axes, or their components in "
+        "another order. Write them in the model's global axes, without GLOBAL=NO, and check geometry.components",
+    )
     if not weld.keys.thickness:
         yield _flaw(
             np.abs(far_side) > limit,
@@ -139,10 +170,55 @@ def stress_flaws(
 
 
 def _is_steep(weld: Weld, sides: Sides, hot_spot: np.ndarray) -> np.ndarray:
-    """The peak may then lie between two stations, or be smeared out."""
+    """Whether the stress changes so fast along the weld that its peak may lie between two stations."""
     starts = sides.starts
-    own, beyond = pairs_at_stations(weld.line.following[starts.stations], starts.stations)
-    gaps = np.linalg.norm(starts.positions[own] - starts.positions[beyond], axis=1)
-    is_steep = np.abs(hot_spot[own] - hot_spot[beyond]) > _STEEP * np.abs(hot_spot).max()
-    is_steep &= (sides.chains[own] == sides.chains[beyond]) & (gaps > 0.45 * sides.scale[own])
-    return np.isin(np.arange(len(hot_spot)), [own[is_steep], beyond[is_steep]])
+    here, beyond = pairs_at_stations(weld.line.following[starts.stations], starts.stations)
+    gaps = np.linalg.norm(starts.positions[here] - starts.positions[beyond], axis=1)
+    is_steep = np.abs(hot_spot[here] - hot_spot[beyond]) > _STEEP * np.abs(hot_spot).max()
+    is_steep &= (sides.chains[here] == sides.chains[beyond]) & (gaps > 0.45 * sides.scale[here])
+    return np.isin(np.arange(len(hot_spot)), [here[is_steep], beyond[is_steep]])
+
+
+def _joint_doubts(weld: Weld, sides: Sides) -> Iterator[Note]:
+    """Finds the joints for which a plate's hot-spot stress, as the model gives it, is the wrong measure."""
+    if weld.keys.joint != "butt" and _is_a_saddle_curve(weld) and _wraps_a_tube(weld, sides):
+        yield not_assessed(
+            f"{weld.name} runs round a tubular node, where the read-out points and the S-N curves of plates do not "
+            "hold. Model its rounded toe in solids and use ens, or assess it by your code's rules for tubular joints"
+        )
+    beyond = _thickness_beyond(weld, sides)
+    if len(stepped := np.flatnonzero(np.abs(beyond / sides.measured - 1) > _THICKNESS_STEP)):
+        thin, thick = sorted([sides.measured[stepped[0]], beyond[stepped[0]]])
+        yield not_assessed(
+            f"shells of {thin:.3g} and {thick:.3g} mm share one middle surface at {weld.name}, which leaves out any "
+            "eccentricity of that change in thickness. If one face is flush, offset the shells or use solids. "
+            "If the plates are centred, say so in life.waive"
+        )
+
+
+def _is_a_saddle_curve(weld: Weld) -> bool:
+    """Whether the line lies in no plane, unlike a girth weld or one round a tube on a flat plate."""
+    arms = weld.line.positions - weld.line.positions.mean(axis=0)
+    size, _, warp = np.ptp(arms @ np.linalg.eigh(arms.T @ arms)[1][:, ::-1], axis=0)
+    return warp > max(_OUT_OF_PLANE * size, 4 * weld.model.skin.nearness)
+
+
+def _wraps_a_tube(weld: Weld, sides: Sides) -> bool:
+    """Whether some plate curves steadily along the weld, unlike the flat walls of a box."""
+    stations, normals = sides.starts.stations, sides.starts.normals
+    here, next_ones = pairs_at_stations(weld.line.following[stations], stations)
+    is_same_plate = sides.chains[here] == sides.chains[next_ones]
+    here, next_ones = here[is_same_plate], next_ones[is_same_plate]
+    turns = np.arccos(np.clip(dot(normals[here], normals[next_ones]), -1, 1))
+    is_curved, chains = (turns > _SLIGHT_TURN) & (turns < _FOLD), sides.chains[here]
+    is_steady = np.bincount(chains, is_curved) > 0.7 * np.bincount(chains)
+    return bool((is_steady & (np.bincount(chains, turns * is_curved) > _LEAST_WRAP)).any())
+
+
+def _thickness_beyond(weld: Weld, sides: Sides) -> np.ndarray:
+    """The thickness of the shell that continues each side across the line, or NaN if none does."""
+    skin, starts, step = weld.model.skin, sides.starts, 0.1 * weld.line.scale
+    distances = np.full((len(sides.chains), 1), step)
+    facets = walk(skin, starts.positions, starts.normals, -starts.directions, distances, step).facets[:, 0]
+    thickness = skin.facets.thickness[facets]
+    return np.where(sides.is_shell & ~sides.is_weld_end & (facets >= 0) & (thickness > 0), thickness, np.nan)

@@ -1,7 +1,7 @@
 """The structural stress from equilibrium: the nodal forces on the section under a toe, as a line force and moment.
 
-A file has one force at each node, summed over its elements. That is the plate's own only if no other element shares
-the node: where the plate is tied on or held, and where CalculiX joins shells at an angle.
+A file has one force at each node, summed over its elements. That force is the plate's alone only if no other element
+shares the node: where the plate is tied on or held, and where CalculiX joins shells at an angle.
 """
 
 from collections.abc import Sequence
@@ -20,18 +20,18 @@ from .welds import Weld
 
 # A node within this many thicknesses of the section lies on it.
 _ON_SECTION = 0.02
-# The forces must give the stresses' own mean along the weld within this share.
+# The forces must give the mean of the stresses along the weld within this share.
 _BALANCED = 0.3
 
 
 class _Section(NamedTuple):
     nodes: np.ndarray
     sides: np.ndarray
-    """The nearest of the chain's sides."""
+    """The side of the chain that is nearest to each node."""
     heights: np.ndarray
-    """Above the plate's middle surface."""
+    """Each node's height above the plate's middle surface."""
     distances: np.ndarray
-    """Along that surface."""
+    """Each node's distance along the weld, on the plate's middle surface."""
     knots: np.ndarray
     """The distances of the elements' corners on the toe."""
 
@@ -40,24 +40,26 @@ def from_nodal_forces(weld: Weld, sides: Sides, steps: Sequence[Step], linearise
     """The membrane and bending stress as (2, side, step), like `linearised`. NaN where the forces do not tell."""
     found = np.full(linearised.shape, np.nan)
     forces = [step.forces for step in steps]
-    for chain in np.unique(sides.chains) if all(own is not None for own in forces) else ():
-        own = np.flatnonzero(sides.chains == chain)
+    for chain in np.unique(sides.chains) if all(step is not None for step in forces) else ():
+        in_chain = np.flatnonzero(sides.chains == chain)
         stations, following = sides.starts.stations, weld.line.following
         # A chain may run across the start of a closed line.
-        own = np.roll(own, -int(np.argmin(np.isin(stations[own], following[stations[own]]))))
-        if len(own) < 2 or (following[stations[own[:-1]]] != stations[own[1:]]).any():
+        in_chain = np.roll(
+            in_chain, -int(np.argmin(np.isin(stations[in_chain], following[stations[in_chain]])))
+        )
+        if len(in_chain) < 2 or (following[stations[in_chain[:-1]]] != stations[in_chain[1:]]).any():
             continue
-        plate = _Plate(weld, sides.taken(own))
+        plate = _Plate(weld, sides.taken(in_chain))
         if section := plate.section():
             stresses = np.stack(
                 [plate.stresses(section, step) for step in forces if step is not None], axis=-1
             )
             # Programs differ in whether a nodal force acts on the elements or on the node.
-            stresses *= np.sign((stresses * linearised[:, own]).sum())
-            misses = np.abs((stresses - linearised[:, own]).mean(axis=1)).sum(axis=0)
-            sizes = np.abs(linearised[:, own]).mean(axis=1).sum(axis=0)
+            stresses *= np.sign((stresses * linearised[:, in_chain]).sum())
+            misses = np.abs((stresses - linearised[:, in_chain]).mean(axis=1)).sum(axis=0)
+            sizes = np.abs(linearised[:, in_chain]).mean(axis=1).sum(axis=0)
             if (misses <= _BALANCED * np.maximum(sizes, 0.01 * sizes.max())).all():
-                found[:, own] = stresses
+                found[:, in_chain] = stresses
     return found
 
 
@@ -65,7 +67,7 @@ def from_nodal_forces(weld: Weld, sides: Sides, steps: Sequence[Step], linearise
 class _Plate:
     weld: Weld
     sides: Sides
-    """One chain of them."""
+    """The sides of one chain, in their order along the weld."""
 
     @property
     def _is_closed(self) -> bool:
@@ -80,12 +82,12 @@ class _Plate:
         )
 
     def _distances(self, points: np.ndarray) -> np.ndarray:
-        """A closed line has one more, for its whole length."""
+        """The distance of each point along the line. A closed line has one more, for its whole length."""
         points = np.vstack([points, points[:1]]) if self._is_closed else points
         return np.append(0, np.linalg.norm(np.diff(points, axis=0), axis=1).cumsum())
 
     def section(self) -> _Section | None:
-        """None unless the plate has nodes of its own there."""
+        """The nodes under the toe, or None if elements beyond the toe share them."""
         model, starts, middles = self.weld.model, self.sides.starts, self._middles
         thickness, is_shell = float(np.median(self.sides.thickness)), bool(self.sides.is_shell[0])
         along = self._distances(middles)
@@ -110,28 +112,33 @@ class _Plate:
         if self._is_closed:
             distances = (distances + slack) % along[-1] - slack
         is_on &= (distances > -slack) & (distances < along[-1] + slack)
-        is_own = dot(inwards, directions) > (1.5 * np.abs(dot(inwards, normals)) if is_shell else slack / 10)
-        if not (is_on & is_own).any() or np.isin(nodes[is_on & is_own], nodes[is_on & ~is_own]).any():
+        is_in_plate = dot(inwards, directions) > (
+            1.5 * np.abs(dot(inwards, normals)) if is_shell else slack / 10
+        )
+        if (
+            not (is_on & is_in_plate).any()
+            or np.isin(nodes[is_on & is_in_plate], nodes[is_on & ~is_in_plate]).any()
+        ):
             return None
         knots = np.sort(
-            distances[is_on & is_own & is_corner & (is_shell | (heights > thickness / 2 - slack))]
+            distances[is_on & is_in_plate & is_corner & (is_shell | (heights > thickness / 2 - slack))]
         )
         knots = knots[np.diff(knots, prepend=-np.inf) > slack / 4]
-        own = np.flatnonzero(is_on & is_own)
-        own = own[np.unique(nodes[own], return_index=True)[1]]
+        chosen = np.flatnonzero(is_on & is_in_plate)
+        chosen = chosen[np.unique(nodes[chosen], return_index=True)[1]]
         return (
-            _Section(nodes[own], nearest[own], heights[own], distances[own], knots)
+            _Section(nodes[chosen], nearest[chosen], heights[chosen], distances[chosen], knots)
             if len(knots) > 1
             else None
         )
 
     def stresses(self, section: _Section, forces: np.ndarray) -> np.ndarray:
-        """(2, side)"""
+        """The membrane and bending stress that the nodal forces give, as (2, side)."""
         starts, t = self.sides.starts, self.sides.thickness
-        directions, own = starts.directions[section.sides], forces[section.nodes]
-        pulls = -dot(own[:, :3], directions)
+        directions, at_nodes = starts.directions[section.sides], forces[section.nodes]
+        pulls = -dot(at_nodes[:, :3], directions)
         moments = pulls * section.heights - dot(
-            own[:, 3:], np.cross(starts.normals[section.sides], directions)
+            at_nodes[:, 3:], np.cross(starts.normals[section.sides], directions)
         )
         force, moment = self._per_length(section, np.column_stack([pulls, moments]))
         # A curved wall is wider on one face than on the other, by twice this share of its mean width.
@@ -142,7 +149,7 @@ class _Plate:
         return np.array([mean - taper / 3 * couple, couple - taper * mean]) / (1 - taper**2 / 3)
 
     def _per_length(self, section: _Section, nodal: np.ndarray) -> np.ndarray:
-        """The line loads, linear between the knots, that do the same work as the nodal ones. They are (load, side)."""
+        """The line loads, linear between the knots, that do the same work as the nodal ones, as (load, side)."""
         along, count = self._distances(self._middles), len(section.knots)
         knots = np.append(section.knots, section.knots[0] + along[-1]) if self._is_closed else section.knots
         distances = (
@@ -173,8 +180,8 @@ class _Plate:
         period = along[-1] if self._is_closed else None
         return np.array(
             [
-                np.interp(along[: len(self.sides.chains)], section.knots, own, period=period)
-                for own in per_length.T
+                np.interp(along[: len(self.sides.chains)], section.knots, at_knots, period=period)
+                for at_knots in per_length.T
             ]
         )
 

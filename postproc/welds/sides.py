@@ -12,7 +12,7 @@ from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
 from ...base.errors import GeometryError
-from ...base.notes import Note, assumption, left_out
+from ...base.notes import Note, assumption, not_assessed
 from ...geometries.solved.result_model import ResultModel
 from ...geometries.solved.solved_model import WeldLine
 from ...readers.surfaces.boxes import least_of_each
@@ -24,7 +24,7 @@ from .trails import Trails, walk
 FINE_SIZE = 0.42
 """The IIW's fine mesh has elements of 0.4 thicknesses, or of 4 mm on an edge. This leaves a little to spare."""
 EDGE_SCALE = 10.0
-"""On an edge, this many mm take the place of the thickness."""
+"""The length in mm that takes the place of the thickness on a plate's edge."""
 
 # In rough thicknesses: the first step from the line, and those to the place where the plate is measured.
 _FIRST_STEP, _TO_MEASURE = 0.03, np.array([0.03, 0.1, 0.2, 0.4])
@@ -36,10 +36,10 @@ class Starts(NamedTuple):
     positions: np.ndarray
     normals: np.ndarray
     directions: np.ndarray
-    """Along the plate, away from the weld."""
+    """The direction of each side: along the plate, away from the weld."""
 
     def taken(self, places: np.ndarray) -> "Starts":
-        return Starts(*(own[places] for own in self))
+        return Starts(*(array[places] for array in self))
 
 
 class Sides(NamedTuple):
@@ -47,23 +47,25 @@ class Sides(NamedTuple):
     trails: Trails
     """The points at the `read_out_distances` of each side."""
     chains: np.ndarray
-    """The sides that continue one another along the weld share a number."""
+    """A number that the sides share if they continue one another along the weld."""
     thickness: np.ndarray
     measured: np.ndarray
     """The thickness of the mesh's plate, which may not be the one that the study gives."""
     is_shell: np.ndarray
     is_edge: np.ndarray
     runs_through: np.ndarray
-    """The plate goes on beyond the line."""
+    """Whether the side's plate goes on beyond the line."""
     is_weld_end: np.ndarray
-    """It leads on in line with a weld that ends or turns a corner."""
+    """Whether the side leads on in line with a weld that ends or turns a corner."""
     toe_element: np.ndarray
     """How far the elements that touch the toe reach along the plate, in mm."""
     is_averaged: np.ndarray
-    """A shell's stress at the toe is a mean with that of the shells beyond a junction."""
+    """Whether a shell's stress at the toe is a mean with that of the shells beyond a junction."""
 
     def taken(self, places: np.ndarray) -> "Sides":
-        return Sides(self.starts.taken(places), self.trails.taken(places), *(own[places] for own in self[2:]))
+        return Sides(
+            self.starts.taken(places), self.trails.taken(places), *(array[places] for array in self[2:])
+        )
 
     @property
     def scale(self) -> np.ndarray:
@@ -99,11 +101,13 @@ class SideFinder:
     line: Line
 
     def sides(self) -> tuple[Sides, list[Note]]:
-        """Raises GeometryError if the line has no plate. Some sides may have no room for read-out points."""
+        """The line's sides, with or without room for read-out points. Raises GeometryError if it has none."""
         skin, line = self.model.skin, self.line
         touching = skin.within(line.positions, 0.002 * line.scale + 2 * skin.nearness)
         starts = self._branches(*touching)
-        starts = starts.taken(np.flatnonzero(self._goes_on(starts, 1, _FIRST_STEP)))
+        starts = starts.taken(
+            np.flatnonzero(self._goes_on(starts, 1, _FIRST_STEP) & ~self._is_covered(starts))
+        )
         runs_through = self._goes_on(starts, -1, 0.1)
         faces = np.flatnonzero(~(runs_through & self._is_back_of_shell(starts, *touching)))
         starts, runs_through = starts.taken(faces), runs_through[faces]
@@ -112,15 +116,15 @@ class SideFinder:
                 "no surface of the model leads away from it" + " along surface" * bool(self.weld.surface)
             )
         chains, notes = self._chains(starts), []
-        ends = self._weld_ends(starts, runs_through)
+        ends = _joined([self._weld_ends(starts, runs_through), self._ends_on_an_edge(starts, runs_through)])
         if (surface := unit_vector(self.weld.surface)) is not None:
             chosen, notes = self._towards(surface, starts, chains)
             if len(ends.stations):
                 text = (
                     f"{self.weld.name} ends on the plate, where the stress in line with it is not read. "
-                    "Leave out its surface, or give that end as a weld of one point"
+                    "Leave out its surface"
                 )
-                notes.append(left_out(text, "warning"))
+                notes.append(not_assessed(text))
             starts, chains, runs_through, ends = (
                 starts.taken(chosen),
                 chains[chosen],
@@ -130,7 +134,7 @@ class SideFinder:
         corners = self._beside_corners(starts)
         added = np.arange(len(ends.stations) + len(corners.stations))
         sides, is_plate = self._measured(
-            Starts(*map(np.concatenate, zip(starts, ends, corners, strict=True))),
+            _joined([starts, ends, corners]),
             np.append(chains, chains.max() + 1 + added),
             np.append(runs_through, added >= 0),
             np.append(np.zeros(len(chains), dtype=bool), added >= 0),
@@ -179,28 +183,35 @@ class SideFinder:
         )
         return dot(trails.normals[:, 0], starts.normals) > 0.6
 
+    def _is_covered(self, starts: Starts) -> np.ndarray:
+        """Whether each side leads underneath a solid that is tied on, or is that solid's underside."""
+        near = self._walk(starts, np.array([0.1 * self.line.scale])).taken((slice(None), 0))
+        return self.model.skin.is_covered(near.positions, near.normals, 0.05 * self.line.scale)
+
     def _is_back_of_shell(self, starts: Starts, stations: np.ndarray, touching: SkinPoints) -> np.ndarray:
-        """Whether another shell stands on the opposite face, and none on this one."""
+        """Whether a side's shell runs straight on, with another standing on its opposite face and none on this one."""
         skin = self.model.skin
         sides, facets = pairs_at_stations(starts.stations, stations)
         ways = unit(skin.middles(touching.facets).positions - touching.positions)[facets]
         is_other = np.abs(dot(touching.normals[facets], starts.normals[sides])) < 0.9
+        is_straight_on = ~is_other & (dot(ways, starts.directions[sides]) < -0.02)
         is_other &= skin.facets.thickness[touching.facets[facets]] != 0
         heights = is_other * dot(ways, starts.normals[sides])
         above, below = (
             np.bincount(sides, sign * heights > 0.02, len(starts.stations)) > 0 for sign in (1, -1)
         )
-        return below & ~above
+        is_continued = np.bincount(sides, is_straight_on, len(starts.stations)) > 0
+        return below & ~above & is_continued & (self.weld.joint != "butt")
 
     def _chains(self, starts: Starts) -> np.ndarray:
         count = len(starts.stations)
-        own, beyond = pairs_at_stations(self.line.following[starts.stations], starts.stations)
-        likeness = [dot(vectors[own], vectors[beyond]) for vectors in (starts.directions, starts.normals)]
+        here, beyond = pairs_at_stations(self.line.following[starts.stations], starts.stations)
+        likeness = [dot(vectors[here], vectors[beyond]) for vectors in (starts.directions, starts.normals)]
         costs = np.where(np.minimum(*likeness) > 0.5, -np.add(*likeness), np.inf)
-        links = np.intersect1d(least_of_each(own, costs, count), least_of_each(beyond, costs, count))
+        links = np.intersect1d(least_of_each(here, costs, count), least_of_each(beyond, costs, count))
         links = links[links >= 0]
         return connected_components(
-            coo_array((np.ones(len(links)), (own[links], beyond[links])), (count, count)), directed=False
+            coo_array((np.ones(len(links)), (here[links], beyond[links])), (count, count)), directed=False
         )[1]
 
     def _towards(
@@ -225,31 +236,55 @@ class SideFinder:
             angle > 10 and self.model.skin.facets.thickness.any()
         ) else []
 
-    def _weld_ends(self, starts: Starts, runs_through: np.ndarray) -> Starts:
-        """Where a shell's attachment ends on a plate, the stress is highest in line with it."""
-        line, skin = self.line, self.model.skin
+    def _open_ends(self) -> list[tuple[int, np.ndarray]]:
+        """The station at each open end of the line, and the direction that leads on from it."""
+        line = self.line
         is_last, is_first = line.following < 0, ~np.isin(np.arange(len(line.following)), line.following)
+        return [
+            (int(station), sign * line.tangents[station])
+            for sign, is_end in ((1, is_last), (-1, is_first))
+            for station in np.flatnonzero(is_end & np.isfinite(line.tangents[:, 0]))
+        ]
+
+    def _weld_ends(self, starts: Starts, runs_through: np.ndarray) -> Starts:
+        """The sides in line with a shell's attachment that ends on a plate, where the stress is highest."""
+        line, skin = self.line, self.model.skin
         parts = [starts.taken(np.zeros(0, dtype=int))]
-        for station, sign in [
-            *((i, 1) for i in np.flatnonzero(is_last)),
-            *((i, -1) for i in np.flatnonzero(is_first)),
-        ]:
-            own = np.flatnonzero(starts.stations == station)
-            is_junction = (np.abs(starts.normals[own] @ starts.normals[own[:1]].T) < 0.9).any()
-            if not is_junction or np.isnan(line.tangents[station, 0]) or not skin.facets.thickness.any():
-                continue
-            beyond = line.positions[[station]] + 0.3 * line.scale * sign * line.tangents[[station]]
-            _, found = skin.within(beyond, 0.1 * line.scale)
-            for side in own[runs_through[own]]:
+        for station, onwards in self._open_ends() if skin.facets.thickness.any() else ():
+            at_end = np.flatnonzero(starts.stations == station)
+            if not (np.abs(starts.normals[at_end] @ starts.normals[at_end[:1]].T) < 0.9).any():
+                continue  # it is no junction
+            _, found = skin.within(line.positions[[station]] + 0.3 * line.scale * onwards, 0.1 * line.scale)
+            for side in at_end[runs_through[at_end]]:
                 normal = starts.normals[side]
                 is_new = all(
                     part.normals[0] @ normal < 0.9 or part.stations[0] != station for part in parts[1:]
                 )
                 if is_new and len(found.facets) and (np.abs(found.normals @ normal) > 0.9).all():
-                    parts.append(
-                        starts.taken(np.array([side]))._replace(directions=sign * line.tangents[[station]])
-                    )
-        return Starts(*map(np.concatenate, zip(*parts, strict=True)))
+                    parts.append(starts.taken(np.array([side]))._replace(directions=onwards[None]))
+        return _joined(parts)
+
+    def _ends_on_an_edge(self, starts: Starts, runs_through: np.ndarray) -> Starts:
+        """The sides along a plate's edge, in line with a gusset or a flange that is welded to that edge and ends."""
+        skin, scale = self.model.skin, self.line.scale
+        parts = [starts.taken(np.zeros(0, dtype=int))]
+        for station, onwards in self._open_ends() if not self.model.file.is_plane else ():
+            is_at_end = starts.stations == station
+            at_end = starts.taken(np.flatnonzero(is_at_end))
+            ahead, opposite = (
+                skin.project(
+                    at_end.positions + scale * (onwards + aside * at_end.directions),
+                    0.1 * scale,
+                    at_end.normals,
+                )
+                for aside in (0.3, -0.3)
+            )
+            # On a solid, a face that does not run across the line may be hidden by the weld's end instead.
+            is_in_view = runs_through[is_at_end] | (skin.facets.thickness[ahead.facets] != 0)
+            on_edge = np.flatnonzero(ahead.is_found & ~opposite.is_found & is_in_view)
+            if not ahead.is_found.all():
+                parts.append(at_end.taken(on_edge)._replace(directions=np.tile(onwards, (len(on_edge), 1))))
+        return _joined(parts)
 
     def _beside_corners(self, starts: Starts) -> Starts:
         """Outside a sharp corner, the plate is read in line with each of its legs too, and not only between them."""
@@ -257,16 +292,17 @@ class SideFinder:
         before = np.full(len(line.following), -1)
         before[line.following[line.following >= 0]] = np.flatnonzero(line.following >= 0)
         legs = [
-            unit(line.positions[stations] - line.positions[own[stations]]) for own in (before, line.following)
+            unit(line.positions[stations] - line.positions[neighbours[stations]])
+            for neighbours in (before, line.following)
         ]
         is_outside = (before[stations] >= 0) & (line.following[stations] >= 0)
         for leg in legs:
             is_outside &= (dot(leg, starts.directions) > 0.45) & (np.abs(dot(leg, starts.normals)) < 0.3)
-        own = np.flatnonzero(is_outside)
+        outside = np.flatnonzero(is_outside)
         # Each direction is square to one leg.
         squares = [starts.directions - dot(starts.directions, leg)[:, None] * leg for leg in legs]
-        return starts.taken(np.tile(own, 2))._replace(
-            directions=unit(np.vstack([way[own] for way in squares]))
+        return starts.taken(np.tile(outside, 2))._replace(
+            directions=unit(np.vstack([way[outside] for way in squares]))
         )
 
     def _measured(
@@ -286,12 +322,12 @@ class SideFinder:
         is_edge, solid = np.zeros(count, dtype=bool), np.flatnonzero(~is_shell)
         measured[solid], is_plate[solid], is_edge[solid] = self._through_solid(at.taken(solid))
         is_plate &= dot(at.normals, starts.normals) > 0.85
-        if len(self.line.positions) == 1:
-            sideways = 0.2 * self.line.scale * np.cross(at.normals, at.directions)
-            for sign in (1, -1):
-                is_edge |= (
-                    is_shell & ~skin.project(at.positions + sign * sideways, 0.1 * self.line.scale).is_found
-                )
+        is_open_end = np.isin(starts.stations, [station for station, _ in self._open_ends()])
+        may_follow_a_rim = (is_weld_end & is_open_end) | (is_shell & (len(self.line.positions) == 1))
+        sideways = 0.2 * self.line.scale * np.cross(at.normals, at.directions)[may_follow_a_rim]
+        for sign in (1, -1):
+            beside = skin.project(at.positions[may_follow_a_rim] + sign * sideways, 0.1 * self.line.scale)
+            is_edge[may_follow_a_rim] |= ~beside.is_found
         if self.weld.edge is not None:
             is_edge[:] = self.weld.edge
         measured = np.array([float(f"{value:.4g}") for value in measured])
@@ -328,11 +364,11 @@ class SideFinder:
         for sign in (1, -1):  # an edge is narrower than the plate behind it is deep
             beside = middles[is_edge] + sign * depths[is_edge, None] * along[is_edge]
             is_edge[is_edge] = np.isnan(self.model.interior.locate(beside).weights[:, 0])
-        own = np.flatnonzero(is_edge)
-        halves = [skin.depths(middles[own], sign * along[own], guess[own]) for sign in (1, -1)]
+        narrow = np.flatnonzero(is_edge)
+        halves = [skin.depths(middles[narrow], sign * along[narrow], guess[narrow]) for sign in (1, -1)]
         breadths = np.nan_to_num(halves).sum(axis=0)
-        is_edge[own] = (breadths > 0) & (breadths < 0.5 * depths[own])
-        depths[own] = np.where(is_edge[own], breadths, depths[own])
+        is_edge[narrow] = (breadths > 0) & (breadths < 0.5 * depths[narrow])
+        depths[narrow] = np.where(is_edge[narrow], breadths, depths[narrow])
         return depths, is_parallel, is_edge
 
     def _toe_elements(self, starts: Starts, stations: np.ndarray, touching: SkinPoints) -> np.ndarray:
@@ -368,9 +404,13 @@ class SideFinder:
         return np.union1d(np.flatnonzero(is_kept), bare)
 
 
+def _joined(parts: list[Starts]) -> Starts:
+    return Starts(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 def pairs_at_stations(first: np.ndarray, second: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The places in two lists of stations of every pair that is at the same station."""
     in_order = np.argsort(second, kind="stable")
     low, high = (np.searchsorted(second[in_order], first, side) for side in ("left", "right"))
-    own = np.repeat(np.arange(len(first)), high - low)
-    return own, in_order[np.arange(len(own)) + (high - (high - low).cumsum())[own]]
+    in_first = np.repeat(np.arange(len(first)), high - low)
+    return in_first, in_order[np.arange(len(in_first)) + (high - (high - low).cumsum())[in_first]]

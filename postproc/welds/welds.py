@@ -1,6 +1,6 @@
 """A study's welds, placed on its solved model."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
@@ -9,7 +9,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from ...base.errors import GeometryError
-from ...base.notes import Notes
+from ...base.notes import Note, Notes, not_assessed
 from ...base.parameters import MILLIMETRES
 from ...geometries.solved.reading import read_model
 from ...geometries.solved.result_model import ResultModel
@@ -33,7 +33,7 @@ class Weld:
         return self.keys.site_name
 
     def place(self) -> None:
-        """Finds its stations and its plates now. Raises GeometryError if it has none."""
+        """Finds the weld's stations and plates now. Raises GeometryError if it has none."""
         _ = self.line if self.keys.root else self._found
 
     @cached_property
@@ -47,16 +47,28 @@ class Weld:
 
     @property
     def all_sides(self) -> Sides:
-        """Also those whose read-out points fall off the plate."""
+        """The weld's sides, including those whose read-out points fall off the plate."""
         return self._found[0]
 
     @cached_property
     def sides(self) -> Sides:
         return self.all_sides.taken(np.flatnonzero(self.all_sides.is_readable))
 
-    @property
+    @cached_property
     def notes(self) -> Notes:
-        return self.line.notes if self.keys.root else (*self.line.notes, *self._found[1])
+        return (*self.line.notes, *(() if self.keys.root else self._found[1]), *self._element_doubts())
+
+    def _element_doubts(self) -> Iterator[Note]:
+        """What is wrong with the elements that are read. It voids the whole weld, as it may hide the worst station."""
+        skin, doubts = self.model.skin, self.model.file.doubtful_rows
+        if not doubts:
+            return
+        _, touching = skin.within(self.line.positions, 2 * skin.nearness)
+        facets = touching.facets if self.keys.root or not len(self.sides.chains) else self.sides.trails.facets
+        rows = skin.facets.rows[np.unique(facets[facets >= 0])]
+        for reason, doubtful in doubts.items():
+            if np.isin(rows, doubtful).all(axis=1).any():
+                yield not_assessed(reason)
 
     def lies_beside(self, roots: Sequence["Weld"]) -> bool:
         """Whether all of this toe has one of the `roots` near enough to be that of the same weld."""
@@ -69,7 +81,7 @@ class Weld:
         return written(self.model, position, self.millimetres)
 
     def extent(self, stations: np.ndarray) -> str:
-        """Says where some of its stations are."""
+        """Says where some of the weld's stations are."""
         distances, count = self.line.distances[np.unique(stations)], len(self.line.distances)
         if len(distances) == count:
             return f"along all of {self.name}" if count > 1 else f"at {self.name}"
@@ -80,14 +92,14 @@ class Weld:
 
 
 def welds_of(shape: SolvedModel) -> Sequence[Weld]:
-    """The cases of a sweep over the load or the code share them."""
+    """The study's welds, which the cases of a sweep over the load or the code share."""
     return _welds(
         read_model(shape), tuple(weld.model_dump_json() for weld in shape.welds), MILLIMETRES[shape.units]
     )
 
 
 def placed_welds(shape: SolvedModel) -> list[Weld]:
-    """Those that are not refused, for a drawing that helps to mend the others."""
+    """The welds that are not refused, for a drawing that helps to mend the others."""
     placed = []
     for weld in welds_of(shape):
         with suppress(GeometryError):

@@ -11,6 +11,7 @@ from ...base.notes import file_note
 from ...base.wording import listed
 from ..element_types import Family
 from ..model_file import Block, ModelFile
+from ..nodal_stresses import with_midside_stresses
 from ..reader_process import read_apart
 from ..result_file import ResultKeys, Step, mode_doubt
 from ..vtk.vtu_file import element_blocks
@@ -19,7 +20,7 @@ from .rst_process import result_arrays
 _SOLIDS = (45, 64, 65, 92, 95, 185, 186, 187, 226, 227, 285)
 _PLANE = (2, 42, 82, 182, 183, 222, 223)
 _SHELLS = (28, 41, 43, 51, 61, 63, 91, 93, 99, 143, 181, 190, 208, 209, 281)
-_BUCKLING, _MODAL = 1, 2
+_STATIC, _BUCKLING, _MODAL, _TRANSIENT = 0, 1, 2, 4
 _LONGEST_READ = 900
 _READ_AT_ONCE = 4
 
@@ -43,12 +44,14 @@ def read_rst(file: InputFile, keys: ResultKeys) -> ModelFile:
     for block in found:
         points, nodes = _with_dropped_nodes(points, block.family, block.nodes)
         blocks.append(Block(block.family, nodes))
-    is_modal = int(arrays["analysis"]) in (_BUCKLING, _MODAL)
+    analysis = int(arrays["analysis"])
     steps = [
         Step(
             (str(index + 1), f"step {step} substep {substep}"),
             partial(_stress, file, index, arrays.get(f"stress {index}"), blocks, len(points)),
-            doubt=mode_doubt(str(index + 1)) if is_modal else "",
+            doubt=_doubt(analysis, str(index + 1)),
+            nonlinearity="several substeps" * (analysis == _STATIC and substep > 1),
+            history="transient" * (analysis == _TRANSIENT),
         )
         for index, (step, substep) in enumerate(arrays["steps"].tolist())
     ]
@@ -57,6 +60,17 @@ def read_rst(file: InputFile, keys: ResultKeys) -> ModelFile:
     }
     notes = [file_note(f"{file.name}: elements of the types {others} are left out")] if others else []
     return ModelFile(file.name, points, blocks, steps, sets=sets, notes=notes)
+
+
+def _doubt(analysis: int, name: str) -> str:
+    if analysis in (_STATIC, _TRANSIENT):
+        return ""
+    if analysis in (_BUCKLING, _MODAL):
+        return mode_doubt(name)
+    return (
+        f"step {name} is of a harmonic or spectrum analysis, and is only a part of the response. Export the real "
+        "and the imaginary stresses to a .vtu file, and give them as two channels with a cosine and a sine"
+    )
 
 
 def _with_dropped_nodes(
@@ -78,12 +92,7 @@ def _stress(
 ) -> np.ndarray:
     """The stresses of one result set. Ansys stores them at the corners, and takes them as linear in between."""
     stress = _read(file, range(index, index + 1))[f"stress {index}"] if known is None else known
-    stress = np.vstack([stress, np.full((count - len(stress), 6), np.nan)])
-    for block in (block for block in blocks if block.is_quadratic):
-        for column, ends in enumerate(block.family.edges, start=block.family.corner_count):
-            nodes = block.nodes[np.isnan(stress[block.nodes[:, column], 0])]
-            stress[nodes[:, column]] = stress[nodes[:, ends]].mean(axis=1)
-    return stress
+    return with_midside_stresses(np.vstack([stress, np.full((count - len(stress), 6), np.nan)]), blocks)
 
 
 def _read(file: InputFile, sets: range) -> dict[str, np.ndarray]:

@@ -1,5 +1,6 @@
 """Reads the results of CalculiX, which PrePoMax and FreeCAD write too."""
 
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 
@@ -9,15 +10,16 @@ from ...base.errors import StudyError
 from ...base.input_file import InputFile
 from ...base.notes import Note, file_note
 from ...base.wording import listed
-from ..deck.cards import Card, read_cards
-from ..deck.layout import lay_out
-from ..deck.model import DeckModel
+from ..deck.cards import read_cards
 from ..element_types import HEXAHEDRON, LINE, PYRAMID, QUADRILATERAL, TETRAHEDRON, TRIANGLE, WEDGE
 from ..model_file import Block, ModelFile
-from ..result_file import ResultKeys, Step
+from ..result_file import ResultKeys, Step, one_face_refusal
+from .deck_steps import deck_steps
+from .frd_elements import MIXED_AXES, doubtful_nodes, in_global_axes, user_shell_axes
 from .frd_records import FrdParser, ResultBlock, StepKey
 from .frd_shells import ShellLayer, shell_forces, shell_layer
-from .frd_steps import check_axes, labelled_steps
+from .frd_steps import IMAGINARY, labelled_steps
+from .solved_deck import SolvedDeck
 
 _FAMILIES = {
     kind: family
@@ -35,7 +37,7 @@ _FAMILIES = {
 # The format lists the nodes on the upright edges before those of the top face.
 _TO_VTK = {4: [*range(12), *range(16, 20), *range(12, 16)], 5: [*range(9), *range(12, 15), *range(9, 12)]}
 _COMPONENTS = ["SXX", "SYY", "SZZ", "SXY", "SYZ", "SZX"]
-_STRESS, _TOP, _BOTTOM, _FORCES = "STRESS", "STRPOS", "STRNEG", "FORC"
+_STRESS, _TOP, _BOTTOM, _FORCES, _ERRORS = "STRESS", "STRPOS", "STRNEG", "FORC", "ERROR"
 
 
 def read_frd(file: InputFile, keys: ResultKeys) -> ModelFile:
@@ -47,29 +49,57 @@ def read_frd(file: InputFile, keys: ResultKeys) -> ModelFile:
     increments = _stressed_increments(records.results)
     if not increments:
         raise StudyError(f"{file.name} has no stresses. Ask for them with S under *EL FILE")
+    deck = SolvedDeck(read_cards(keys.deck_file) if keys.deck_file else [])
+    deck.check_axes()
     has_faces = all({_TOP, _BOTTOM} <= results.keys() for results in increments.values())
-    blocks, layers = _element_blocks(records.elements, nodes, points, has_faces)
+    elements = _numbered_blocks(records.elements, nodes)
+    if deck.has_shells and not has_faces and all(block.family.dimension < 3 for block in elements):
+        raise one_face_refusal(file.name)
+    blocks, layers = _with_shells(list(elements), nodes, points, has_faces)
     middles = points.copy()
     for layer in layers:
         middles[layer.bottom] = (points[layer.bottom] + points[layer.top]) / 2
 
-    def read_stress(results: dict[str, ResultBlock]) -> np.ndarray:
-        names = (_STRESS, _TOP, _BOTTOM) if has_faces else (_STRESS,)
-        return np.vstack([nodes.stress(results.get(name)) for name in names])
+    last = list(increments.values())[-1]
+    doubts = doubtful_nodes(
+        elements,
+        [layer.as_shells(points) for layer in layers],
+        deck.one_point_elements,
+        partial(nodes.values, last[_ERRORS]) if _ERRORS in last else None,
+        partial(nodes.stress, last.get(_STRESS)),
+    )
+    axes = None
+    if user_shells := [block for block in blocks if block.is_shell and block.thickness is None]:
+        axes, mixed = user_shell_axes(user_shells, points)
+        doubts[MIXED_AXES] = np.append(mixed + len(points), mixed + 2 * len(points))
+
+    def read_stress(results: Mapping[str, ResultBlock], name: str) -> np.ndarray:
+        stress = nodes.stress(results.get(name))
+        if axes is None:
+            return stress
+        return np.vstack(
+            [stress, *(in_global_axes(nodes.stress(results[face]), axes) for face in (_TOP, _BOTTOM))]
+        )
 
     def read_forces(block: ResultBlock) -> np.ndarray:
         return shell_forces(nodes.values(block)[:, :3], layers, points - middles)
 
-    cards = read_cards(keys.deck_file) if keys.deck_file else []
-    check_axes(cards)
-    unnamed = {}
-    for key, results in increments.items():
-        forces = partial(read_forces, results[_FORCES]) if _FORCES in results else None
-        unnamed[key] = Step((), partial(read_stress, results), forces)
-    complex_steps = [key for key, results in increments.items() if "STRESSI" in results]
-    steps = list(labelled_steps(unnamed, complex_steps, records.is_closed, cards))
+    has_global_forces = not deck.has_local_forces
+
+    def unnamed(results: Mapping[str, ResultBlock], is_imaginary: bool) -> Step:
+        has_forces = _FORCES in results and has_global_forces and not is_imaginary
+        stress = partial(read_stress, results, IMAGINARY if is_imaginary else _STRESS)
+        return Step((), stress, partial(read_forces, results[_FORCES]) if has_forces else None)
+
     return ModelFile(
-        file.name, middles, blocks, steps, sets=_node_sets(cards), notes=_notes(file.name, records.results)
+        file.name,
+        middles,
+        blocks,
+        list(labelled_steps(increments, unnamed, records.is_closed, deck_steps(deck))),
+        sets=deck.node_sets,
+        notes=list(_notes(file.name, records.results, deck)),
+        doubtful_rows=doubts,
+        yield_stress=deck.yield_stress,
     )
 
 
@@ -84,13 +114,23 @@ def _stressed_increments(results: list[ResultBlock]) -> dict[StepKey, dict[str, 
     return {key: blocks for key, blocks in increments.items() if {_STRESS, _TOP} & blocks.keys()}
 
 
-def _element_blocks(
-    elements: dict[int, list[np.ndarray]], nodes: "_Nodes", points: np.ndarray, has_faces: bool
+def _numbered_blocks(elements: dict[int, list[np.ndarray]], nodes: "_Nodes") -> dict[Block, np.ndarray]:
+    """The elements as the file lists them, each block with the numbers of its elements."""
+    blocks = {}
+    for kind, parts in elements.items():
+        numbers, members = np.hsplit(np.vstack(parts), [1])
+        blocks[Block(_FAMILIES[kind], nodes.places(members[:, _TO_VTK.get(kind, slice(None))]))] = numbers[
+            :, 0
+        ]
+    return blocks
+
+
+def _with_shells(
+    elements: list[Block], nodes: "_Nodes", points: np.ndarray, has_faces: bool
 ) -> tuple[list[Block], list[ShellLayer]]:
     """The file's elements, and the layers that its shells were. With `has_faces`, flat elements are shells too."""
     blocks, layers = [], []
-    for kind, parts in elements.items():
-        family, rows = _FAMILIES[kind], nodes.places(np.vstack(parts)[:, _TO_VTK.get(kind, slice(None))])
+    for family, rows in ((block.family, block.nodes) for block in elements):
         if family in (HEXAHEDRON, WEDGE):
             layer, rows = shell_layer(Block(family, rows), nodes.numbers, points)
             if len(layer.bottom):
@@ -103,9 +143,14 @@ def _element_blocks(
     return blocks, layers
 
 
-def _notes(name: str, results: list[ResultBlock]) -> list[Note]:
-    others = [block.name for block in results if block.name not in (_STRESS, _TOP, _BOTTOM, _FORCES)]
-    return [file_note(f"{name}: these results are not needed: {listed(others, 20)}")] if others else []
+def _notes(name: str, results: list[ResultBlock], deck: SolvedDeck) -> Iterator[Note]:
+    needed = (_STRESS, IMAGINARY, _TOP, _BOTTOM, _FORCES)
+    if others := [block.name for block in results if block.name not in needed]:
+        yield file_note(f"{name}: these results are not needed: {listed(others, 20)}")
+    if deck.has_local_forces:
+        yield file_note(f"{name}: its nodal forces are not used, since GLOBAL=NO puts them in local axes")
+    if deck.why_no_sets:
+        yield file_note(f"the deck's sets cannot be used: {deck.why_no_sets}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -148,12 +193,3 @@ class _Nodes:
                 f"{self.name}: {block.name} has the components {listed(block.components)}, and no tensor's"
             )
         return self.values(block)
-
-
-def _node_sets(deck: list[Card]) -> dict[str, np.ndarray]:
-    model = DeckModel(lay_out(deck))
-    return {
-        found.name: model.points[model.node_rows(found.labels)]
-        for (kind, _, _), found in model.sets.items()
-        if kind == "nset" and not found.fault
-    }

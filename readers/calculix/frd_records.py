@@ -90,13 +90,15 @@ class ResultBlock:
     components: list[str]
     values: NodalBlock
     key: StepKey
+    is_dynamic: bool
+    """Whether the block is of an instant or a frequency of a dynamic step."""
 
 
 @dataclass(eq=False)
 class FrdRecords:
     nodes: list[NodalBlock] = field(default_factory=list)
     elements: dict[int, list[np.ndarray]] = field(default_factory=dict)
-    """The elements' node numbers, for each type of element."""
+    """Rows of an element's number and the numbers of its nodes, for each type of element."""
     results: list[ResultBlock] = field(default_factory=list)
     is_closed: bool = False
     """Whether the file has its closing record, which CalculiX writes once it has finished the last step."""
@@ -173,7 +175,9 @@ class FrdParser:
         values = self._nodal_block(int(header[24:36]), _encoding(header), len(components), name)
         step, increment = self._step if self._step[0] else (int(header[58:63].strip() or 1), 1)
         self._records.results.append(
-            ResultBlock(name, components, values, StepKey(step, increment, self._mode))
+            ResultBlock(
+                name, components, values, StepKey(step, increment, self._mode), header[56:58] == b" 1"
+            )
         )
 
     def _read_elements(self, encoding: int) -> None:
@@ -207,7 +211,7 @@ class FrdParser:
             kinds = words[position + 1 :: length][:50_000]
             run = int((kinds != kind).argmax()) or len(kinds)
             block = words[position : position + run * length].reshape(run, length)
-            self._records.elements.setdefault(kind, []).append(block[:, 4:])
+            self._records.elements.setdefault(kind, []).append(block[:, [0, *range(4, length)]])
             position += run * length
 
 

@@ -1,45 +1,47 @@
 """Names the steps of a CalculiX result file, and finds those that are not what they seem."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 
-from ..deck.cards import Card
 from ..result_file import Step, mode_doubt
-from .frd_records import StepKey
+from .deck_steps import DeckStep
+from .frd_records import ResultBlock, StepKey
 
-_LOADS = ("CLOAD", "DLOAD", "DSLOAD")
+Increments = Mapping[StepKey, Mapping[str, ResultBlock]]
+"""The blocks of results of each increment, by their names."""
+IMAGINARY = "STRESSI"
+_SIGNS_OF_NONLINEARITY = {"PE": "plastic strains", "CONTACT": "contact results"}
 
 
 def labelled_steps(
-    steps: Mapping[StepKey, Step], complex_steps: Container[StepKey], is_closed: bool, deck: Sequence[Card]
+    increments: Increments,
+    unnamed: Callable[[Mapping[str, ResultBlock], bool], Step],
+    is_closed: bool,
+    deck: Mapping[int, DeckStep],
 ) -> Iterator[Step]:
-    """Gives each increment its names, and the warnings on it."""
-    keeping_loads = set(_steps_that_keep_loads(deck))
-    unfinished = None if is_closed else list(steps)[-1].step
-    for key, step in steps.items():
-        of_step = [other for other in steps if other.step == key.step]
-        names = _names(key, of_step, key.step == unfinished)
-        doubt = caution = caution_as_channel = ""
-        if key.mode:
-            doubt = mode_doubt(names[0])
-        elif key.step == unfinished:
+    """Gives each increment its names and its doubts. `unnamed` reads its blocks, or else their imaginary part."""
+    unfinished = None if is_closed else list(increments)[-1].step
+    for key, results in increments.items():
+        of_step = [other for other in increments if other.step == key.step]
+        step = replace(unnamed(results, False), names=_names(key, of_step, key.step == unfinished))
+        is_dynamic = any(block.is_dynamic for block in results.values())
+        if key.step == unfinished:
             doubt = (
-                "the file has no closing record, so its solver stopped early, and "
-                f"step {key.step} may not have reached its load"
+                f"the file has no closing record, so its solver stopped early, and step {key.step} may not have "
+                "reached its load. Solve it to its end"
             )
-        if key in complex_steps:
-            caution = f"step {names[0]} has complex stresses, and only their real part is read"
-        elif names[0] == str(key.step) and len(of_step) > 1:
-            caution = (
-                f"step {key.step} has {len(of_step)} increments. Only the last is read, "
-                "and it is scaled as if the model were linear"
-            )
-        if key.step in keeping_loads:
-            caution_as_channel = (
-                f"step {key.step} keeps loads of an earlier step, since the deck does not give OP=NEW. "
-                "As a channel it may count them twice"
-            )
-        yield replace(step, names=names, doubt=doubt, caution=caution, caution_as_channel=caution_as_channel)
+            step = replace(step, doubt=doubt)
+        if IMAGINARY in results and is_dynamic:
+            name = f"{key.step} frequency {of_step.index(key) + 1}"
+            step = replace(step, names=(name, *step.names), other_part=f"{name} imaginary")
+            yield step
+            yield replace(unnamed(results, True), names=(step.other_part,), doubt=step.doubt, other_part=name)
+        elif key.mode:
+            yield replace(step, doubt=mode_doubt(step.names[0]))
+        elif key.step in deck:
+            yield _as_the_deck_says(step, key.step, deck[key.step], is_dynamic, len(of_step))
+        else:
+            yield _as_the_file_shows(step, key.step, results, is_dynamic, len(of_step))
 
 
 def _names(key: StepKey, of_step: list[StepKey], is_unfinished: bool) -> tuple[str, ...]:
@@ -52,23 +54,31 @@ def _names(key: StepKey, of_step: list[StepKey], is_unfinished: bool) -> tuple[s
     return (str(key.step), in_full) if len(of_step) > 1 else (str(key.step),)
 
 
-def check_axes(deck: Sequence[Card]) -> None:
-    """Refuses a deck that asks for stresses in local axes. The result file itself does not name its axes."""
-    for card in deck:
-        if card.keyword in ("ELFILE", "ELEMENTOUTPUT") and card.word("GLOBAL") == "NO":
-            raise card.refusal("has GLOBAL=NO, but weldfe needs the stresses in the model's own axes")
+def _as_the_deck_says(step: Step, number: int, deck: DeckStep, is_dynamic: bool, increments: int) -> Step:
+    flaws = []
+    if deck.kept_loads:
+        flaws.append(
+            f"step {number} keeps loads of an earlier step, the {deck.kept_loads}, so the study scales those too "
+            "and may count them twice. Clear them with OP=NEW on the step's first card of their kind, or set them "
+            "back to zero. If they do belong to the step, repeat them in it"
+        )
+    if deck.inelasticity:
+        flaws.append(
+            f"the deck has {deck.inelasticity}, so its stresses are nonlinear, and the S-N curves need elastic "
+            "ones. Solve it with *ELASTIC alone"
+        )
+    is_a_history = is_dynamic or (deck.has_amplitude and increments > 1)
+    return replace(step, flaws=flaws, nonlinearity=deck.nonlinearity, history=str(number) * is_a_history)
 
 
-def _steps_that_keep_loads(deck: Sequence[Card]) -> Iterator[int]:
-    step = 0
-    applied_in = dict.fromkeys(_LOADS, 0)  # the earliest step whose loads of each kind still act
-    for card in deck:
-        if card.keyword == "STEP":
-            step += 1
-        elif card.keyword in _LOADS:
-            if card.word("OP") == "NEW" and applied_in[card.keyword] < step:
-                applied_in[card.keyword] = 0
-            if not applied_in[card.keyword] and any(True for _ in card.lines()):
-                applied_in[card.keyword] = step
-        elif card.keyword == "ENDSTEP" and any(0 < first < step for first in applied_in.values()):
-            yield step
+def _as_the_file_shows(
+    step: Step, number: int, results: Mapping[str, ResultBlock], is_dynamic: bool, increments: int
+) -> Step:
+    signs = [sign for name, sign in _SIGNS_OF_NONLINEARITY.items() if name in results]
+    if increments > 1 and not is_dynamic:
+        signs.append(f"{increments} increments")
+    flaws = [
+        f"step {number} has {sign}, so it may be nonlinear. Give geometry.deck_file, which tells"
+        for sign in signs[:1]
+    ]
+    return replace(step, flaws=flaws, history=str(number) * is_dynamic)

@@ -133,6 +133,14 @@ class Skin:
             gaps[~(dot(found.normals, normals[owners]) >= least)] = np.inf
         return found.taken(least_of_each(owners, gaps, len(points)))
 
+    def is_covered(self, points: np.ndarray, normals: np.ndarray, reach: np.ndarray | float) -> np.ndarray:
+        """Whether the face of another solid lies on each point, as that of a part that is tied on does."""
+        facing = self.project(points, reach, -normals, 0.9)
+        gaps = facing.positions - points
+        aside = np.linalg.norm(np.cross(gaps, normals), axis=1)
+        is_straight_above = aside <= 0.3 * np.linalg.norm(gaps, axis=1) + self.nearness
+        return is_straight_above & (self.facets.thickness[facing.facets] == 0)
+
     def depths(self, points: np.ndarray, inwards: np.ndarray, guess: np.ndarray) -> np.ndarray:
         """How far rays from the surface run through a solid. `guess` is the first distance to look within."""
         depths, span = np.full(len(points), np.nan), float(np.linalg.norm(np.ptp(self.points, axis=0)))

@@ -38,7 +38,13 @@ def recognised_order(model: ModelFile, values: np.ndarray, where: str) -> tuple[
     """The order of a stress's unnamed components, and the reason for taking it."""
     is_plane = not any(block.has_faces for block in model.blocks)
     if is_plane and values.shape[1] == 4:
-        return ORDER[:4], "as is usual for a plane model"
+        _, second, third, last = np.nan_to_num(values).T
+        if np.abs(second - third).max() > _NO_MATTER * np.abs(second).max() or not (
+            second.any() or last.any()
+        ):
+            return ORDER[:4], "as is usual for a plane model"
+        if second.any():
+            return ("xx", "xy", "xy", "yy"), "since the middle two are equal, as in a tensor of 2 × 2"
     if values.shape[1] == 6:
         if is_plane and (order := _order_without_cross_shear(values)):
             return order, "since a plane model has no yz and no xz"

@@ -11,7 +11,7 @@ from ...base.input_file import InputFile
 from ...base.notes import file_note
 from ...base.wording import counted, listed
 from ..element_types import HEXAHEDRON, LINE, POINT, PYRAMID, QUADRILATERAL, TETRAHEDRON, TRIANGLE, WEDGE
-from ..model_file import ENTITY_KINDS, Block, Group, ModelFile, body_dimension
+from ..model_file import ENTITY_KINDS, Block, Group, ModelFile, body_dimension, check_node_count
 from ..regions import region_cautions
 from .vtu_arrays import VtkDocument, holds_numbers
 
@@ -94,6 +94,8 @@ def read_piece(document: VtkDocument, tag: Element) -> Piece:
     if unknown := [child.tag for child in tag if child.tag not in _TAGS]:
         raise StudyError(f"{document.name}: weldfe does not know <{listed(unknown[:1])}> in a <Piece>")
     unreadable = f"{document.name} cannot be read"
+    point_count, cell_count = _count(tag, "NumberOfPoints"), _count(tag, "NumberOfCells")
+    check_node_count(document.name, point_count)  # before any array is unpacked
 
     def required(path: str) -> np.ndarray:
         if (array := tag.find(path)) is None:
@@ -105,7 +107,6 @@ def read_piece(document: VtkDocument, tag: Element) -> Piece:
         np.nan_to_num(required(f"Cells/DataArray[@Name='{array}']")).astype(int)
         for array in ("connectivity", "offsets", "types")
     )
-    point_count, cell_count = _count(tag, "NumberOfPoints"), _count(tag, "NumberOfCells")
     sizes = np.diff(offsets, prepend=0)
     if point_count < 1 or len(coordinates) not in (2 * point_count, 3 * point_count):
         raise StudyError(f"{unreadable}: its <Points> do not match NumberOfPoints")

@@ -13,6 +13,7 @@ from ...base.input_file import InputFile
 from ...base.notes import Note, assumption, file_note
 from ...base.wording import listed
 from ..model_file import Block, ModelFile
+from ..nodal_stresses import FROM_CELLS, is_from_cells, with_midside_stresses
 from ..result_file import ORDER, ResultKeys, Step
 from .component_order import placed, recognised_order, tensor_component
 from .vtu_arrays import VtkDocument, holds_numbers
@@ -53,9 +54,12 @@ def read_vtu_results(file: InputFile, keys: ResultKeys) -> ModelFile:
         faces = [arrays[face] for face in face_names]
         order, note = _order(mesh, name, faces, keys)
         forces = _forces(file.name, arrays, keys, len(cases))
-        steps.append(Step((name, str(number)), partial(_stresses, faces, order), forces))
+        steps.append(Step((name, str(number)), partial(_stresses, mesh, faces, order), forces))
         notes.append(note)
-    return replace(mesh, steps=steps, notes=notes)
+    first_faces = [arrays[face] for face in next(iter(cases.values()))]
+    is_smeared = is_from_cells(first_faces[0].read(), mesh.blocks)
+    doubts = {FROM_CELLS: np.arange(len(first_faces) * len(mesh.points))} if is_smeared else {}
+    return replace(mesh, steps=steps, notes=notes, doubtful_rows=doubts)
 
 
 def _as_shells(block: Block, piece: Piece, places: np.ndarray) -> Block:
@@ -160,9 +164,14 @@ def _choices(tensors: Iterable[str], tag: Element) -> str:
     text = f"Its arrays of several components are: {listed(tensors, 30) or 'none'}"
     in_cells = tag.findall("CellData/*")
     if names := [
-        array.get("Name", "") for array in in_cells if array.get("NumberOfComponents") in ("6", "9")
+        array.get("Name", "")
+        for array in in_cells
+        if array.get("NumberOfComponents") in ("6", "9") or _STRESS.search(array.get("Name", ""))
     ]:
-        text += f". {listed(names)} has only one value in each element, and needs ParaView's Cell Data to Point Data"
+        text += (
+            f". {listed(names)} has only one value in each element, and a mean of those is too low at the surface. "
+            "Have the solver extrapolate the stresses to the nodes, and export those"
+        )
     return text
 
 
@@ -175,7 +184,7 @@ def _order(
         raise StudyError(f"{where} and the array of the other face differ in their components")
     order = _stated_order(first, keys, where)
     if not order:
-        order, reason = recognised_order(mesh, np.vstack([face.read() for face in faces]), where)
+        order, reason = recognised_order(mesh, _at_every_node(mesh, faces), where)
         return order, assumption(
             f"{where} does not name its components. They are taken as {' '.join(order)}, {reason}"
         )
@@ -198,8 +207,12 @@ def _stated_order(array: _Array, keys: ResultKeys, where: str) -> tuple[str, ...
     return given or array.components or (_WHOLE_TENSOR if array.width == 9 else ())
 
 
-def _stresses(faces: Sequence[_Array], order: tuple[str, ...]) -> np.ndarray:
-    return placed(np.vstack([face.read() for face in faces]), order)
+def _at_every_node(mesh: ModelFile, faces: Sequence[_Array]) -> np.ndarray:
+    return np.vstack([with_midside_stresses(face.read(), mesh.blocks) for face in faces])
+
+
+def _stresses(mesh: ModelFile, faces: Sequence[_Array], order: tuple[str, ...]) -> np.ndarray:
+    return placed(_at_every_node(mesh, faces), order)
 
 
 def _forces(

@@ -272,6 +272,14 @@ def test_an_ansys_mode_is_not_picked_unasked(ansys):
         hot_spot(ansys[1])
 
 
+@pytest.mark.parametrize(
+    ("analysis", "substep", "words"), [(3, 1, "harmonic"), (4, 1, "one instant"), (0, 5, "nonlinear")]
+)
+def test_an_ansys_result_that_is_not_linear_and_static_is_doubted(ansys, analysis, substep, words):
+    ansys[0].update(analysis=analysis, steps=np.array([[1, substep]]))
+    assert words in warnings_of(run({"geometry": ansys[1] | {"step": 1}, "load": {"membrane": 0.5}}))
+
+
 def test_ansys_shells_and_files_that_its_library_cannot_read_are_refused(ansys, monkeypatch, tmp_path):
     arrays, geometry = ansys
     arrays["ansys_types"][0] = 181
@@ -345,6 +353,10 @@ def test_a_deck_gives_away_local_axes_and_loads_that_carry_over(by_calculix, tmp
         )
 
     assert "count them twice" not in with_deck(deck)
-    assert "step 2 keeps loads" in with_deck(re.sub(r", ?OP=NEW", "", deck))
+    replaced = re.sub(r", ?OP=NEW", "", deck)  # step 2 gives every force of step 1 a new value
+    assert "count them twice" not in with_deck(replaced)
+    assert "step 2 keeps loads" in with_deck(replaced.replace("*CLOAD", "*CLOAD\nTOE, 2, 1", 1))
+    local = deck.replace("*EL FILE", "*EL FILE, GLOBAL=NO")
+    assert with_deck(local) == with_deck(deck)  # solids without an orientation have no other axes
     with pytest.raises(StudyError, match="EL FILE has GLOBAL=NO"):
-        with_deck(deck.replace("*EL FILE", "*EL FILE, GLOBAL=NO"))
+        with_deck(local.replace("*MATERIAL", "*ORIENTATION, NAME=TURNED\n1, 1, 0, 0, 1, 0\n*MATERIAL"))

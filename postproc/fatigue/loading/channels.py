@@ -19,6 +19,8 @@ def channel_histories(load: Load) -> np.ndarray:
             raise StudyError(
                 f"load.channels must cover the same instants, but {_extent(histories[0])}, and {_extent(history)}"
             )
+    if not any(np.ptp(history.loads) for history in histories):
+        raise StudyError("the history of each of load.channels is constant, so the load never changes")
     return np.column_stack([history.loads for history in histories])
 
 

@@ -308,7 +308,7 @@ def _check_loads(table: TableFile, column: Column, loads: np.ndarray, time: Colu
     """Refuses what is no load: a logger's code for no reading, a header, a time or a histogram."""
     _refuse_logger_codes(table, loads)
     if not np.ptp(loads):
-        raise StudyError(f"the load in {table.name} never changes")
+        return  # a dead load, which a channel may be
     has_others = len(table.columns) > 1
     if (np.diff(loads) > 0).all():
         raise StudyError(_ONLY_RISES.format(table.name) + (f" {_AS_SPECTRUM}" if has_others else ""))

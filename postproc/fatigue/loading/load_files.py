@@ -21,7 +21,10 @@ if TYPE_CHECKING:
 def load_history(load: Load) -> "History":
     from .history_file import history_of
 
-    return history_of(load)
+    history = history_of(load)
+    if not np.ptp(history.loads):
+        raise StudyError(f"the load in {history.where} never changes")
+    return history
 
 
 def load_channels(load: Load) -> np.ndarray:
