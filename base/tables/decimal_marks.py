@@ -68,8 +68,7 @@ def decide_mark(
         decimal = proven.pop()
         if is_count and decimal in marks.doubtful and not is_fixed_format:
             return None  # 200.000 cycles beside a stress of 133.3
-        grouped = _sizes(cells, _OTHER[decimal])[0] if _OTHER[decimal] in marks.doubtful else [0]
-        return None if 1000 * max(grouped) > largest else decimal
+        return None if _is_too_large_as_thousands(cells, marks, _OTHER[decimal], largest) else decimal
     if len(marks.doubtful) > 1 or (is_count and is_fixed_format):
         return None
     # Where a point sets off thousands, the comma is the decimal mark, and no program splits a file by it.
@@ -78,6 +77,10 @@ def decide_mark(
     if is_thousands is None:
         return None
     return _OTHER[mark] if is_thousands else mark
+
+
+def _is_too_large_as_thousands(cells: list[str], marks: Marks, mark: str, largest: float) -> bool:
+    return mark in marks.doubtful and 1000 * max(_sizes(cells, mark)[0]) > largest
 
 
 def _sizes(cells: list[str], mark: str) -> tuple[np.ndarray, np.ndarray]:

@@ -19,9 +19,9 @@ _LEAST_SKETCHES_PER_WORKER = 8
 @dataclass(frozen=True)
 class Checked:
     notes: dict[Note, None]
-    """Every note once, in the order of the cases."""
+    """The distinct notes, in the order of the cases."""
     refusals: dict[str, str]
-    """Why a case cannot be built, under its name."""
+    """The reason why each refused case cannot be built, under the case's name."""
 
 
 def check_cases(cases: Sequence[Case], stop_at_refusal: bool) -> Checked:

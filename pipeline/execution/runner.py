@@ -140,14 +140,14 @@ def _finish(folder: ResultFolder, results: Sequence[CaseResult], pictures: bool)
 
 
 def _load_ahead(pictures: bool) -> None:
-    """What the parent will need once the cases are solved."""
+    """Imports what the parent will need once the cases are solved."""
     versions()
     for module in ("summary", "page.build") if pictures else ("summary",):
         import_module(f"..report.{module}", __package__)
 
 
 def _check(study: Study, tasks: Sequence[Task]) -> None:
-    """A seam is refused only if none of its sections can be built. The others then fail on their own."""
+    """Refuses a case that cannot be built. A seam is refused only if none of its sections can be."""
     from ..sources.choice import source_of  # a run with nothing to solve does without SciPy
 
     if not study.seam_key:

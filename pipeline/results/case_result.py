@@ -19,7 +19,7 @@ WHOLE_JOINT = "joint"
 FOUND = "find"
 """The method of the row that answers a [find] table."""
 UTILISATION = "utilisation"
-"""A method that is no life may compare the load with its own limit under this name."""
+"""The quantity by which a method that is no life compares the load with a limit."""
 MEASURED = "profile"
 """The method of the rows that hold a scan's sizes."""
 
@@ -104,12 +104,12 @@ class CaseResult:
     files: dict[str, bytes] = field(default_factory=dict)
     """The files' contents by name. Once they are stored, only the names remain."""
     is_final: bool = True
-    """Whether another run would give the same. It might not after a crash or a time-out."""
+    """Whether another run would give the same result. It might not after a crash or a time-out."""
     is_reused: bool = False
     workings: list[Working] = field(default_factory=list)
-    """The arithmetic of the governing results. Only a case with pictures has it."""
+    """The arithmetic of the governing results. Only a case with pictures has any."""
     checks: list[Check] = field(default_factory=list)
-    """Every way to fail by every method. A case without a design life has none."""
+    """The check of every way to fail, by every method. A case without a design life has none."""
 
     @property
     def verdict(self) -> Verdict:

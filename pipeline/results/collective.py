@@ -17,13 +17,9 @@ def collective(
     inputs: Inputs, rows: Sequence[Mapping[str, Any]], method: str, quantity: str, repeats: float
 ) -> pd.DataFrame:
     cycles = load_on(inputs.geometry, inputs.load).driving_cycles
-    if inputs.geometry.form != "plane":
-        rows = [row for row in rows if "governing_site" in row]  # each line has a row for every station
-    if (
-        not (cycles and inputs.load.is_proportional)
-        or inputs.analysis.plasticity
-        or inputs.analysis.straightening
-    ):
+    rows = rows if inputs.geometry.form == "plane" else _of_worst_stations(rows)
+    is_nonlinear = inputs.analysis.plasticity or inputs.analysis.straightening
+    if is_nonlinear or not (cycles and inputs.load.is_proportional):
         raise StudyError("a collective needs stresses that are proportional to the load")
     if inputs.load.channels:  # the stresses are those of the largest instant
         cycles = cycles.scaled(1 / max(cycles.ends, key=abs))
@@ -35,6 +31,10 @@ def collective(
     clamping = _stresses(rows, method, CLAMPING + quantity)
     frame = stress_cycles(cycles, stresses, clamping, declared.has_sign, repeats)
     return frame if inputs.load.is_varying else frame.droplevel("block")
+
+
+def _of_worst_stations(rows: Sequence[Mapping[str, Any]]) -> list[Mapping[str, Any]]:
+    return [row for row in rows if "governing_site" in row]
 
 
 def _stresses(rows: Sequence[Mapping[str, Any]], method: str, quantity: str) -> dict[str, float]:

@@ -188,7 +188,7 @@ class ResultFolder:
         return earlier
 
     def _listed_by_last_run(self) -> dict[str, Any]:
-        """What results.json says of the last run. If it is cut short, the part before its cases still tells."""
+        """The last run's files and key, from results.json. If that is cut short, its head may still hold them."""
         with suppress(*_DAMAGED):
             content = (self.path / "results.json").read_bytes()
             try:

@@ -9,7 +9,7 @@ Line = dict[tuple[str, str], list[Row]]
 
 
 def weld_lines(result: CaseResult) -> dict[str, Line]:
-    """The welds are in order, with the most severe first. A life decides that if there is one."""
+    """The rows of each weld, with the most severe weld first. Lives decide the order if there are any."""
     lines: dict[str, Line] = defaultdict(lambda: defaultdict(list))
     for row in result.rows:
         if row.station is not None and row.value is not None and not row.governing_site:
@@ -29,5 +29,5 @@ def weld_lines(result: CaseResult) -> dict[str, Line]:
 
 
 def worst_rows(line: Line) -> list[Row]:
-    """Each main number at its own worst station."""
+    """The row of each main quantity, at the station where that quantity is worst."""
     return [max(rows, key=lambda row: row.severity) for rows in line.values() if rows[0].is_headline]

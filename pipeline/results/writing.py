@@ -17,7 +17,7 @@ def safe_name(text: str) -> str:
 
 
 def folder_names(cases: Sequence[Case]) -> dict[str, str]:
-    """Names that are safe on any file system, and distinct even where letter case is ignored."""
+    """A folder name for each case: safe on any file system, and distinct even where letter case is ignored."""
     names: dict[str, str] = {}
     taken = set()
     for case in cases:
@@ -34,7 +34,7 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def write_files(folder: Path, contents: dict[str, bytes]) -> None:
-    """Either all the files are new and whole, or all are as they were. An OSError names the file that failed."""
+    """Writes all the files whole, or leaves all as they were. An OSError names the file that failed."""
     folder.mkdir(parents=True, exist_ok=True)
     drafts = {folder / name: folder / f".{name}.weldfe-draft" for name in contents}
     # The last to be replaced never needs putting back.

@@ -9,7 +9,7 @@ from ...base.errors import StudyError
 
 
 def example_names() -> list[str]:
-    """Studies, and the table of tests for `weldfe calibrate`."""
+    """The names of the example studies, and of the table of tests for `weldfe calibrate`."""
     studies = (
         f.name.removesuffix(".toml") for f in files("weldfe.examples").iterdir() if f.name.endswith(".toml")
     )

@@ -12,7 +12,7 @@ Word = Annotated[str, ANY_CASE]
 
 
 class OtherRow(StudyTable):
-    """What it leaves out is the same as the target's."""
+    """The row that a [find] target is to equal. A key that is left out is the same as the target's."""
 
     method: Word | None = None
     site: str | None = None
@@ -38,7 +38,7 @@ class Target(StudyTable):
 
     @property
     def rows(self) -> list[tuple[str, str, str]]:
-        """The method, site and quantity of the row, and then of the one that it is to equal."""
+        """The method, site and quantity of the target's row, and then of the row that it is to equal."""
         rows = [(self.method, self.site, self.quantity)]
         if other := self.equals:
             rows.append(
@@ -65,7 +65,7 @@ class Question:
 
     table: Find
     keys: Flat
-    """The study's other keys, with their files read."""
+    """The study's keys outside [find], with their files read."""
     interval: tuple[float, float]
     is_key_given: bool
     plug_ins: tuple[Any, ...]

@@ -52,7 +52,7 @@ def _check_depth(key: str, depth: int) -> None:
 
 
 def parse_toml(text: str) -> dict[str, Any]:
-    """Raises ValueError for bad TOML, and for a key of so many parts that tomllib would take minutes over it."""
+    """Parses TOML. Raises ValueError if it is bad, or has a key so long that tomllib would take minutes."""
     if long_key := _LONG_KEY.search(text):
         line = text.count("\n", 0, long_key.start()) + 1
         raise ValueError(f"line {line} has a key of more than {_DEEPEST} parts")
@@ -63,7 +63,7 @@ def parse_toml(text: str) -> dict[str, Any]:
 
 
 def nest(flat: Flat) -> dict[str, Any]:
-    """A number in a key picks an entry of a list, counted from 1, as in `geometry.defects.1.angle`."""
+    """Turns dotted keys into tables. A number picks a list's entry, from 1, as in `geometry.defects.1.angle`."""
     tables: dict[str, Any] = {}
     for key in sorted(flat, key=lambda key: key.count(".")):
         parts, table = key.split("."), tables
@@ -98,7 +98,7 @@ def _place_in(container: dict[str, Any] | list[Any], key: str, path: list[str]) 
 
 
 def without_numbers(key: str) -> str:
-    """The key that is meant in any entry of a list."""
+    """A key without the numbers of list entries, such as `geometry.defects.angle`."""
     return ".".join(part for part in key.split(".") if not part.isdecimal())
 
 
@@ -122,7 +122,7 @@ def take_table(flat: Flat, name: str) -> Flat:
 
 
 def parse_value(text: str) -> Any:
-    """A TOML value if it is one, and otherwise the text itself."""
+    """The value that a text stands for in TOML, or the text itself if it is no TOML value."""
     text = text.strip()
     if text.lower() in ("true", "false"):
         return text.lower() == "true"
@@ -144,13 +144,13 @@ def parse_setting(setting: str) -> tuple[str, Any]:
 
 
 def _given_keys(table: StudyTable) -> dict[str, Any]:
-    """Leaves out the defaults, since they may follow from keys that the study goes on to vary."""
+    """A typed table's keys without the defaults, which may follow from keys that the study goes on to vary."""
     given = table.model_dump(exclude_unset=True, exclude_none=True)
     return {"kind": dict(table)["kind"]} | given if "kind" in type(table).model_fields else given
 
 
 def _plain(value: Any, key: str, depth: int = 0) -> Any:
-    """Python callers may pass NumPy values, tuples, ranges, paths and typed tables."""
+    """Turns NumPy values, tuples, ranges, paths and typed tables into the values of a study file."""
     _check_depth(key, depth)
     if isinstance(value, StudyTable):
         return _given_keys(value)

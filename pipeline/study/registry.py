@@ -88,7 +88,7 @@ def is_built_in(entry: object) -> bool:
 
 
 def look_up(known: MutableMapping[str, Entry], name: str) -> Entry | None:
-    """Installed packages are searched only for a name that is not known yet, since that takes a while."""
+    """The entry of a name. Installed packages are searched only for an unknown one, since that takes a while."""
     if name not in known:
         load_installed()
     return known.get(name)

@@ -219,7 +219,7 @@ def _read_file(folder: Path, name: str, is_solved: bool) -> InputFile:
 
 
 def _without_membrane(keys: Iterable[str]) -> Flat:
-    """Another load takes the default one's place, in the whole study, so that no case differs unseen."""
+    """A membrane stress of 0 if the study names another load. It holds for all cases, so none differs unseen."""
     return {"load.membrane": 0.0} if _OTHER_LOADS & set(keys) else {}
 
 

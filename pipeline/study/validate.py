@@ -117,7 +117,7 @@ def _named(known: MutableMapping[str, Entry], name: str, key: str, plural: str) 
 
 
 def _check_tables(tables: dict[str, Any]) -> dict[str, Any]:
-    """Reports the faults of all the tables at once."""
+    """Checks the tables, and reports the faults of all of them at once."""
     checked, refusals, kinds = {}, [], _table_kinds()
     for name, table in tables.items():
         try:

@@ -337,10 +337,15 @@ def _looks_counted(table: TableFile, column: Column, loads: np.ndarray) -> bool:
         return False
     if (steps[:top] >= 0).all() and (steps[top:] <= 0).all() and loads[0] != loads[-1]:
         return True  # they have one peak
+    return _has_classes_and_humps(table, column, loads)
+
+
+def _has_classes_and_humps(table: TableFile, column: Column, loads: np.ndarray) -> bool:
+    """Whether a table without a header seems to hold classes, and the counts that are in them."""
     # Classes start with a number such as 20, and times or indices with 0 or 1.
     has_classes = column.index > 0 and len(table) <= 200 and 1 < to_number(table.rows.cells(0)[0], ".") < 1000
     # Counts rise to one or two humps, while a load swings to and fro.
-    has_humps = np.abs(steps).sum() < 4 * loads.max()
+    has_humps = np.abs(np.diff(loads)).sum() < 4 * loads.max()
     return bool(has_classes and has_humps and table.header_number is None)
 
 

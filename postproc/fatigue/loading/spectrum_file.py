@@ -71,8 +71,6 @@ def read_spectrum(
     # A unit that only the range has holds for the mean too.
     unit = next((column.unit for column in sizes.values() if column.unit), table.stated_unit)
     values = _values(table, columns, unit, 1.0 if are_stresses else abs(nominal))
-    if "share" in values and abs(nominal) != 1:
-        table.require(values["share"] <= 10, "the share is over 10. If it is in per cent, head it share (%)")
     counts = _counts(table, columns, values)
     given_ends = _given_ends(table, values)
     highs, lows = given_ends or _ends_by_ratio(table, values, ratio, nominal if are_stresses else None)
@@ -248,6 +246,8 @@ def _values(
         table.refuse_gaps(column, values[role])
         if role in ("share", "range", "amplitude"):
             table.require(values[role] >= 0, f"the {role} in column {column} is negative")
+    if "share" in values and nominal != 1:
+        table.require(values["share"] <= 10, "the share is over 10. If it is in per cent, head it share (%)")
     if "ratio" in columns:
         values["ratio"] = read_values(table, columns["ratio"], "number", may_be_empty=True)
     return values
