@@ -1,6 +1,6 @@
 """The checked tables of one case, and the rules by which they must fit together."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from datetime import date
 from typing import Annotated, Any, Literal
@@ -11,10 +11,12 @@ from ...base.errors import StudyError
 from ...base.notes import Notes, left_out
 from ...base.parameters import ANY_CASE, WORDS, Length, StudyTable
 from ...geometries.shape import Shape
+from ...postproc.built_in import BUILT_IN_METHODS
 from ...postproc.conditions import Conditions
 from ...postproc.fatigue.codes.design_code import DesignCode
 from ...postproc.fatigue.life.life_table import Life
 from ...postproc.method import Method, Trait
+from ...postproc.unused_keys import Need, needs_of_keys, unused_key_notes
 from ...solvers.loads.load_table import Load
 from ...solvers.materials.material_table import Material
 from ...solvers.solver_names import Solver
@@ -50,7 +52,7 @@ class Analysis(StudyTable):
 
 
 def _as_text(value: object) -> object:
-    """A revision may well be written as a number or a date."""
+    """Turns a number or a date into text, since a revision may well be written as one."""
     return str(value) if isinstance(value, int | float | date) and not isinstance(value, bool) else value
 
 
@@ -89,10 +91,13 @@ class Inputs:
     """The tables that the study gives for methods that it does not ask for."""
     question: Question | None = None
     needs_unit_loads: bool = False
-    """Each stress is wanted under each load apart, as for the section of a solved model's weld."""
+    """Whether each stress is wanted under each load apart, as for the section of a solved model's weld."""
 
     def as_tables(self) -> dict[str, Any]:
         """The study's tables, with every default filled in."""
+        return {name: table.model_dump(exclude_none=True) for name, table in self._tables().items()}
+
+    def _tables(self) -> dict[str, StudyTable]:
         tables = {
             "geometry": self.geometry,
             "material": self.material,
@@ -100,9 +105,7 @@ class Inputs:
             "analysis": self.analysis,
         }
         tables |= {**self.method_tables, "mesh": self.mesh, "find": self.question and self.question.table}
-        return {
-            name: table.model_dump(exclude_none=True) for name, table in tables.items() if table is not None
-        }
+        return {name: table for name, table in tables.items() if table is not None}
 
     @property
     def plug_ins(self) -> list[str]:
@@ -123,6 +126,7 @@ class Inputs:
     def examined(self, conditions: Conditions) -> Notes:
         """What the methods have to say of the case before it is solved. Raises MethodError if one cannot work."""
         checks = filter(None, (method.check for method in self.methods))
+        needs = [*_needs_of_a_result_file(self), *needs_of_keys(self.geometry, self.methods, conditions)]
         unused = (
             f"the [{name}] table is not used, since analysis.methods lacks {name}"
             for name in self.unused_tables
@@ -130,10 +134,40 @@ class Inputs:
         return (
             *(note for check in checks for note in check(self.geometry, self.methods, conditions)),
             *map(left_out, unused),
+            *unused_key_notes(self._chosen_keys(), needs),
         )
+
+    def _chosen_keys(self) -> set[str]:
+        """The keys whose values are not their defaults. None is listed with a plug-in, which may read any."""
+        # A worker has copies of the methods, so only their names tell which are built in.
+        plugged_in = {method.name for method in self.methods} - {method.name for method in BUILT_IN_METHODS}
+        if plugged_in or not is_built_in(type(self.geometry)):
+            return set()
+        tables = {name: table for name, table in self._tables().items() if name not in self.unused_tables}
+        keys = {key for name, table in tables.items() for key in _changed_keys(table, name)}
+        keys -= {f"material.{name}" for name in self.material.sources}
+        keys -= {
+            f"load.{name}"
+            for name, value in _default_load(self.geometry).items()
+            if getattr(self.load, name) == value
+        }
+        # The search of [find] stops at a share of the tolerance, whatever the source of the stresses.
+        if self.question or self.analysis.tolerance == self.geometry.default_tolerance:
+            keys.discard("analysis.tolerance")
+        return keys
 
     def methods_with(self, trait: Trait) -> list[str]:
         return [method.name for method in self.methods if trait in method.traits]
+
+
+def _changed_keys(table: StudyTable, path: str) -> Iterator[str]:
+    """The dotted keys of a table, and of the tables in it, that differ from their defaults."""
+    for name in table.model_fields_set:
+        if (value := getattr(table, name)) != type(table).model_fields[name].default:
+            yield f"{path}.{name}"
+        for inner in value if isinstance(value, list) else [value]:
+            if isinstance(inner, StudyTable):
+                yield from _changed_keys(inner, f"{path}.{name}")
 
 
 def check_fit(inputs: Inputs) -> None:
@@ -187,6 +221,17 @@ def _check_family(inputs: Inputs) -> None:
 
 def _reads_result_files(method: Method) -> bool:
     return bool(method.derive or method.read_site or {"results", "section"} & set(method.default_for))
+
+
+def _needs_of_a_result_file(inputs: Inputs) -> Iterator[Need]:
+    has_notch_method = set(inputs.methods_with(Trait.LOCAL_STRESS)) - set(
+        inputs.methods_with(Trait.STRUCTURAL)
+    )
+    may_solve = inputs.geometry.family != "results" or has_notch_method
+    as_read = "the file's stresses are taken as they are"
+    yield Need("analysis", "tolerance solver", may_solve, "nothing is meshed or solved")
+    yield Need("material", "poisson_ratio", may_solve, as_read)
+    yield Need("material", "name youngs_modulus yield_strength", may_solve or inputs.life, as_read)
 
 
 def _check_solved_model(inputs: Inputs) -> None:
@@ -252,8 +297,14 @@ def _check_bending(inputs: Inputs) -> None:
         raise StudyError('analysis.plasticity with load.bending needs load.ends = "pinned" or "free"')
 
 
+def _default_load(shape: Shape) -> dict[str, object]:
+    """The default ratio and ends of a part. Welds are tested from zero load, and defects fully reversed."""
+    load: dict[str, object] = {"ratio": -1.0 if shape.family == "defect" else 0.0}
+    return load | {"ends": shape.default_ends} if shape.default_ends else load
+
+
 def defaults(shape: Shape, tables: Mapping[str, object]) -> dict[str, dict[str, object]]:
-    """What depends on the kind of part: welds are tested from zero load, and defects fully reversed."""
+    """The defaults of [load] and [analysis] that depend on the kind of part."""
     material = tables.get("material")
     constants = {"", *material} if isinstance(material, dict) else {""}
     methods = [
@@ -262,7 +313,5 @@ def defaults(shape: Shape, tables: Mapping[str, object]) -> dict[str, dict[str, 
         if set(shape.default_methods_as) & set(method.default_for) and method.default_needs in constants
     ]
     methods += [name for name in _all_with(Trait.ASKED_BY_TABLE) if name in tables]
-    load: dict[str, object] = {"ratio": -1.0 if shape.family == "defect" else 0.0}
-    if shape.default_ends:
-        load["ends"] = shape.default_ends
-    return {"load": load, "analysis": {"methods": methods, "tolerance": shape.default_tolerance}}
+    analysis: dict[str, object] = {"methods": methods, "tolerance": shape.default_tolerance}
+    return {"load": _default_load(shape), "analysis": analysis}

@@ -1,4 +1,4 @@
-"""Refuses a study whose lives cannot be found, and says which of its [life] keys have no effect."""
+"""Refuses a study whose lives cannot be found, and remarks on what they will leave out."""
 
 from collections.abc import Iterator, Sequence
 
@@ -49,8 +49,7 @@ def check_life(shape: Shape, methods: Sequence[Method], conditions: Conditions) 
         if not (choice := CurveChoice(curve_names(method)[0], method, shape, conditions)).curves:
             raise MethodError(_why_no_curve(choice))
     return tuple(
-        Note(note.kind, note.severity, note.text, about="life")
-        for note in _idle_keys(shape, methods, conditions)
+        Note(note.kind, note.severity, note.text, about="life") for note in _remarks(methods, conditions)
     )
 
 
@@ -88,7 +87,7 @@ def _why_no_curve(choice: CurveChoice) -> str:
     return problem + (f". Give your own, as life.{name} = {{ fat = … }}" if name in Life.model_fields else "")
 
 
-def _idle_keys(shape: Shape, methods: Sequence[Method], conditions: Conditions) -> Iterator[Note]:
+def _remarks(methods: Sequence[Method], conditions: Conditions) -> Iterator[Note]:
     settings, code = conditions.settings(Life), conditions.design_code
     for method in methods:
         if Trait.SN_STRESS in method.traits and not is_assessed(method, conditions):
@@ -96,23 +95,6 @@ def _idle_keys(shape: Shape, methods: Sequence[Method], conditions: Conditions) 
                 f"{code.title or code.name} has no curve for {method.name}, so it gives no life. "
                 f"Give life.{method.name} for one"
             )
-    served = {name for method in methods for name in curve_names(method)}
-    served -= {
-        name
-        for name, applies in (("butt_root", shape.has_butt_root), ("throat", shape.has_loaded_welds))
-        if not applies
-    }
-    for name in settings.own_curves:
-        if name not in served:
-            yield left_out(f"life.{name} is not used, since this case has no such stress")
-    if settings.root_inspected and not shape.has_butt_root:
-        yield left_out("life.root_inspected is not used, since it is for a butt weld made from one side")
-    if settings.stress_relieved and not any(
-        Trait.ENERGY in method.traits for method in with_lives(methods, conditions)
-    ):
-        yield left_out("life.stress_relieved is not used, since only the curves of sed and psm take it")
-    if "nominal" in settings.own_curves and conditions.settings(NominalTable).detail_class:
-        yield left_out("nominal.detail_class is not used, since life.nominal is given")
     if settings.design_cycles and conditions.linear_load.is_history:
         yield inaccuracy(
             "life.design_cycles counts every cycle of the history, also those of noise. Prefer life.design_repeats"
