@@ -252,9 +252,13 @@ def _depths(skin: Skin, starts: np.ndarray, normals: np.ndarray, sizes: np.ndarr
     """The depth of the solid below each point, through to a part that it is tied on. A covered point has NaN."""
     depths = skin.depths(starts, -normals, sizes)
     far_side = skin.project(starts - depths[:, None] * normals, 0.1 * depths + skin.nearness, -normals, 0.1)
-    is_tied = skin.is_covered(far_side.positions, far_side.normals, _TIE_GAP * sizes)
+    # The other face of a thin plate is in reach too, but it lies a whole depth below.
+    is_covered, is_tied = (
+        skin.cover_heights(points, outwards, _TIE_GAP * sizes) > -depths / 2
+        for points, outwards in ((starts, normals), (far_side.positions, far_side.normals))
+    )
     depths[is_tied] += skin.depths(far_side.positions[is_tied], far_side.normals[is_tied], sizes[is_tied])
-    return np.where(skin.is_covered(starts, normals, _TIE_GAP * sizes), np.nan, depths)
+    return np.where(is_covered, np.nan, depths)
 
 
 def _joined(pieces: list[_Piece], scale: float) -> Line:

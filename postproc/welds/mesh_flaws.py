@@ -23,8 +23,8 @@ _COARSE_SIZE = 1.1
 _SAFE_AT_TOE, _SAFE_AT_READ_OUT = 0.27, 0.45
 # A surface counts as free up to this share of the hot-spot stress.
 _FREE = 0.04
-# No pressure or coarse mesh explains a traction of this share of the largest stress.
-_FAR_FROM_FREE = 0.25
+# No pressure or coarse mesh explains a traction of this share of the largest stress, at the last read-out point.
+_FAR_FROM_FREE = 0.3
 _STEEP = 0.1
 _USUAL_THICKNESSES = (0.4, 250.0)
 _THINNEST_PLATE = 5.0
@@ -152,13 +152,15 @@ def stress_flaws(
         "the stress changes by over 10 % from one node to the next along the weld",
     )
     limit = _FREE * np.abs(hot_spot).max()
-    tractions = np.linalg.norm(stresses[_first_and_last_points(sides)][:, :, THROUGH], axis=2).max(axis=1)
+    tractions = np.linalg.norm(stresses[_first_and_last_points(sides)][:, :, THROUGH], axis=2)
     yield _flaw(
-        ~sides.is_shell & (tractions > limit),
+        ~sides.is_shell & (tractions.max(axis=1) > limit),
         "the surface at the read-out points is not free of stress, so the mesh is too coarse or a load acts there",
     )
     yield _doubt(
-        tractions > _FAR_FROM_FREE * np.abs(np.nan_to_num(stresses)).max(),
+        np.full(
+            len(hot_spot), (tractions[:, -1] > _FAR_FROM_FREE * np.abs(np.nan_to_num(stresses)).max()).any()
+        ),
         "the stresses pull hard on the free surface, so they seem to be in local axes, or their components in "
         "another order. Write them in the model's global axes, without GLOBAL=NO, and check geometry.components",
     )

@@ -186,7 +186,9 @@ class SideFinder:
     def _is_covered(self, starts: Starts) -> np.ndarray:
         """Whether each side leads underneath a solid that is tied on, or is that solid's underside."""
         near = self._walk(starts, np.array([0.1 * self.line.scale])).taken((slice(None), 0))
-        return self.model.skin.is_covered(near.positions, near.normals, 0.05 * self.line.scale)
+        return np.isfinite(
+            self.model.skin.cover_heights(near.positions, near.normals, 0.05 * self.line.scale)
+        )
 
     def _is_back_of_shell(self, starts: Starts, stations: np.ndarray, touching: SkinPoints) -> np.ndarray:
         """Whether a side's shell runs straight on, with another standing on its opposite face and none on this one."""

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ..element_types import HEXAHEDRON, TRIANGLE
+from ..element_types import HEXAHEDRON, QUADRILATERAL, TRIANGLE
 from ..model_file import Block
 from ..result_file import as_components, as_tensors
 from ..surfaces.skin import dot, unit
 
 ONE_POINT = (
     "the elements have one integration point, as S4R and C3D8R do, so their stresses miss some or all of the "
-    "bending. Solve with S8R, S4 or C3D20R"
+    "bending. Solve with quadratic ones, such as S8R or C3D20R"
 )
 PERHAPS_ONE_POINT = (
     "the elements may have one integration point, as S4R and C3D8R do, and then their stresses miss some or all of "
@@ -33,8 +33,7 @@ def doubtful_nodes(
     elements: dict[Block, np.ndarray],
     shells: Sequence[Block],
     one_point: np.ndarray | None,
-    read_errors: Callable[[], np.ndarray] | None,
-    read_stress: Callable[[], np.ndarray],
+    read_sample: Callable[[], tuple[np.ndarray, np.ndarray | None]],
 ) -> dict[str, np.ndarray]:
     """The nodes of the elements that lose bending, under the reason.
 
@@ -42,21 +41,25 @@ def doubtful_nodes(
         elements: The file's blocks before its shells are found, each with the numbers of its elements.
         shells: The layers of solids that were shells.
         one_point: The numbers of the elements with one integration point, if the deck tells them.
-        read_errors: Gives CalculiX's estimate of the error, which is exactly 0 in such elements.
-        read_stress: Gives the stresses of the increment that has those errors.
+        read_sample: Gives the stresses of a loaded increment, and CalculiX's estimate of their error if the file has
+            it. That estimate is exactly 0 in an element with one integration point.
     """
     linear = [shell for shell in shells if not shell.is_quadratic]
     triangles = [np.append(shell.nodes, shell.rows) for shell in linear if shell.family is TRIANGLE]
     found = {LINEAR_TRIANGLES: np.concatenate(triangles)} if triangles else {}
-    for bricks in (block for block in elements if block.family is HEXAHEDRON and not block.is_quadratic):
-        if one_point is not None:
-            found[ONE_POINT] = bricks.nodes[np.isin(elements[bricks], one_point)]
-        elif read_errors:
-            stressed = bricks.nodes[read_stress()[bricks.nodes].any(axis=2)]
-            found[ONE_POINT] = stressed[read_errors()[stressed, 0] == 0]
-        else:
-            found[PERHAPS_ONE_POINT] = np.setdiff1d(bricks.nodes, _with_two_stresses(linear, read_stress()))
-    return found
+    # Shells are bricks in the file, and plane elements are bricks or quadrilaterals.
+    blocks = [
+        block for block in elements if block.family in (HEXAHEDRON, QUADRILATERAL) and not block.is_quadratic
+    ]
+    if not blocks:
+        return found
+    if one_point is not None:
+        nodes = [block.nodes[np.isin(elements[block], one_point)].ravel() for block in blocks]
+        return found | {ONE_POINT: np.concatenate(nodes)}
+    (stress, errors), nodes = read_sample(), np.concatenate([block.nodes.ravel() for block in blocks])
+    if errors is None:
+        return found | {PERHAPS_ONE_POINT: np.setdiff1d(nodes, _with_two_stresses(linear, stress))}
+    return found | {ONE_POINT: nodes[(errors[nodes, 0] == 0) & stress[nodes].any(axis=1)]}
 
 
 def _with_two_stresses(shells: Sequence[Block], stress: np.ndarray) -> np.ndarray:

@@ -18,7 +18,7 @@ from .deck_steps import deck_steps
 from .frd_elements import MIXED_AXES, doubtful_nodes, in_global_axes, user_shell_axes
 from .frd_records import FrdParser, ResultBlock, StepKey
 from .frd_shells import ShellLayer, shell_forces, shell_layer
-from .frd_steps import IMAGINARY, labelled_steps
+from .frd_steps import IMAGINARY, Increments, labelled_steps
 from .solved_deck import SolvedDeck
 
 _FAMILIES = {
@@ -60,13 +60,11 @@ def read_frd(file: InputFile, keys: ResultKeys) -> ModelFile:
     for layer in layers:
         middles[layer.bottom] = (points[layer.bottom] + points[layer.top]) / 2
 
-    last = list(increments.values())[-1]
     doubts = doubtful_nodes(
         elements,
         [layer.as_shells(points) for layer in layers],
         deck.one_point_elements,
-        partial(nodes.values, last[_ERRORS]) if _ERRORS in last else None,
-        partial(nodes.stress, last.get(_STRESS)),
+        partial(_first_loaded, increments, nodes),
     )
     axes = None
     if user_shells := [block for block in blocks if block.is_shell and block.thickness is None]:
@@ -112,6 +110,14 @@ def _stressed_increments(results: list[ResultBlock]) -> dict[StepKey, dict[str, 
             key = key._replace(mode=key.mode + 1)
         increments[key][block.name] = block
     return {key: blocks for key, blocks in increments.items() if {_STRESS, _TOP} & blocks.keys()}
+
+
+def _first_loaded(increments: Increments, nodes: "_Nodes") -> tuple[np.ndarray, np.ndarray | None]:
+    """The stresses of the first increment in which they are not all zero, and their estimated errors if it has any."""
+    for results in increments.values():
+        if (stress := np.nan_to_num(nodes.stress(results.get(_STRESS)))).any():
+            return stress, nodes.values(results[_ERRORS]) if _ERRORS in results else None
+    return nodes.stress(None), None
 
 
 def _numbered_blocks(elements: dict[int, list[np.ndarray]], nodes: "_Nodes") -> dict[Block, np.ndarray]:

@@ -133,13 +133,14 @@ class Skin:
             gaps[~(dot(found.normals, normals[owners]) >= least)] = np.inf
         return found.taken(least_of_each(owners, gaps, len(points)))
 
-    def is_covered(self, points: np.ndarray, normals: np.ndarray, reach: np.ndarray | float) -> np.ndarray:
-        """Whether the face of another solid lies on each point, as that of a part that is tied on does."""
+    def cover_heights(self, points: np.ndarray, normals: np.ndarray, reach: np.ndarray | float) -> np.ndarray:
+        """How far above each point a solid's face looks down on it, as a tied part's does. NaN if none is in reach."""
         facing = self.project(points, reach, -normals, 0.9)
         gaps = facing.positions - points
         aside = np.linalg.norm(np.cross(gaps, normals), axis=1)
         is_straight_above = aside <= 0.3 * np.linalg.norm(gaps, axis=1) + self.nearness
-        return is_straight_above & (self.facets.thickness[facing.facets] == 0)
+        is_covered = is_straight_above & (self.facets.thickness[facing.facets] == 0)
+        return np.where(is_covered, dot(gaps, normals), np.nan)
 
     def depths(self, points: np.ndarray, inwards: np.ndarray, guess: np.ndarray) -> np.ndarray:
         """How far rays from the surface run through a solid. `guess` is the first distance to look within."""
