@@ -71,11 +71,14 @@ def _with_two_stresses(shells: Sequence[Block], stress: np.ndarray) -> np.ndarra
     return np.concatenate(nodes)
 
 
-def user_shell_axes(shells: Sequence[Block], points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The local axes (node, axis, 3) of US3 shells, and the nodes of those that meet others at an angle.
+def user_shell_axes(blocks: Sequence[Block], points: np.ndarray) -> tuple[np.ndarray | None, np.ndarray]:
+    """The local axes (node, axis, 3) of any US3 shells, and the rows of those that meet others at an angle.
 
     The first axis is the projection of x on the shell, or that of z if x is the shell's normal.
     """
+    shells = [block for block in blocks if block.is_shell and block.thickness is None]
+    if not shells:
+        return None, np.zeros(0, dtype=int)
     sums, counts = np.zeros((len(points), 3, 3)), np.zeros(len(points))
     for block in shells:
         corners = points[block.nodes[:, : block.family.corner_count]]
@@ -85,8 +88,8 @@ def user_shell_axes(shells: Sequence[Block], points: np.ndarray) -> tuple[np.nda
         np.add.at(sums, block.nodes, np.stack([firsts, np.cross(normals, firsts), normals], axis=1)[:, None])
         np.add.at(counts, block.nodes, 1)
     is_mixed = np.linalg.norm(sums, axis=2).min(axis=1) < _SAME_AXES * counts
-    mixed = [block.nodes[is_mixed[block.nodes].any(axis=1)].ravel() for block in shells]
-    return unit(sums), np.concatenate(mixed)
+    mixed = np.concatenate([block.rows[is_mixed[block.nodes].any(axis=1)].ravel() for block in shells])
+    return unit(sums), np.append(mixed, mixed + len(points))
 
 
 def in_global_axes(stress: np.ndarray, axes: np.ndarray) -> np.ndarray:

@@ -12,7 +12,7 @@ from ...base.notes import Note, file_note
 from ...base.wording import listed
 from ..deck.cards import read_cards
 from ..element_types import HEXAHEDRON, LINE, PYRAMID, QUADRILATERAL, TETRAHEDRON, TRIANGLE, WEDGE
-from ..model_file import Block, ModelFile
+from ..model_file import Block, ModelFile, body_dimension
 from ..result_file import ResultKeys, Step, one_face_refusal
 from .deck_steps import deck_steps
 from .frd_elements import MIXED_AXES, doubtful_nodes, in_global_axes, user_shell_axes
@@ -51,54 +51,58 @@ def read_frd(file: InputFile, keys: ResultKeys) -> ModelFile:
         raise StudyError(f"{file.name} has no stresses. Ask for them with S under *EL FILE")
     deck = SolvedDeck(read_cards(keys.deck_file) if keys.deck_file else [])
     deck.check_axes()
-    has_faces = all({_TOP, _BOTTOM} <= results.keys() for results in increments.values())
     elements = _numbered_blocks(records.elements, nodes)
-    if deck.has_shells and not has_faces and all(block.family.dimension < 3 for block in elements):
+    has_faces = all({_TOP, _BOTTOM} <= results.keys() for results in increments.values())
+    if deck.has_shells and not has_faces and body_dimension(elements) < 3:
         raise one_face_refusal(file.name)
     blocks, layers = _with_shells(list(elements), nodes, points, has_faces)
     middles = points.copy()
     for layer in layers:
         middles[layer.bottom] = (points[layer.bottom] + points[layer.top]) / 2
-
+    shells = [layer.as_shells(points) for layer in layers]
     doubts = doubtful_nodes(
-        elements,
-        [layer.as_shells(points) for layer in layers],
-        deck.one_point_elements,
-        partial(_first_loaded, increments, nodes),
+        elements, shells, deck.one_point_elements, partial(_first_loaded, increments, nodes)
     )
-    axes = None
-    if user_shells := [block for block in blocks if block.is_shell and block.thickness is None]:
-        axes, mixed = user_shell_axes(user_shells, points)
-        doubts[MIXED_AXES] = np.append(mixed + len(points), mixed + 2 * len(points))
-
-    def read_stress(results: Mapping[str, ResultBlock], name: str) -> np.ndarray:
-        stress = nodes.stress(results.get(name))
-        if axes is None:
-            return stress
-        return np.vstack(
-            [stress, *(in_global_axes(nodes.stress(results[face]), axes) for face in (_TOP, _BOTTOM))]
-        )
-
-    def read_forces(block: ResultBlock) -> np.ndarray:
-        return shell_forces(nodes.values(block)[:, :3], layers, points - middles)
-
-    has_global_forces = not deck.has_local_forces
-
-    def unnamed(results: Mapping[str, ResultBlock], is_imaginary: bool) -> Step:
-        has_forces = _FORCES in results and has_global_forces and not is_imaginary
-        stress = partial(read_stress, results, IMAGINARY if is_imaginary else _STRESS)
-        return Step((), stress, partial(read_forces, results[_FORCES]) if has_forces else None)
-
+    axes, mixed_rows = user_shell_axes(blocks, points)
+    reader = _StepReader(nodes, layers, points - middles, axes, not deck.has_local_forces)
     return ModelFile(
         file.name,
         middles,
         blocks,
-        list(labelled_steps(increments, unnamed, records.is_closed, deck_steps(deck))),
+        list(labelled_steps(increments, reader.unnamed_step, records.is_closed, deck_steps(deck))),
         sets=deck.node_sets,
         notes=list(_notes(file.name, records.results, deck)),
-        doubtful_rows=doubts,
+        doubtful_rows=doubts | ({} if axes is None else {MIXED_AXES: mixed_rows}),
         yield_stress=deck.yield_stress,
     )
+
+
+@dataclass(frozen=True, eq=False)
+class _StepReader:
+    nodes: "_Nodes"
+    layers: list[ShellLayer]
+    arms: np.ndarray
+    """The way from the middle surface to each node of a shell's bottom face."""
+    shell_axes: np.ndarray | None
+    """The local axes at each node, if the model has US3 shells."""
+    has_global_forces: bool
+
+    def unnamed_step(self, results: Mapping[str, ResultBlock], is_imaginary: bool) -> Step:
+        has_forces = _FORCES in results and self.has_global_forces and not is_imaginary
+        stress = partial(self._stress, results, IMAGINARY if is_imaginary else _STRESS)
+        return Step((), stress, partial(self._forces, results[_FORCES]) if has_forces else None)
+
+    def _stress(self, results: Mapping[str, ResultBlock], name: str) -> np.ndarray:
+        stress = self.nodes.stress(results.get(name))
+        if self.shell_axes is None:
+            return stress
+        faces = (
+            in_global_axes(self.nodes.stress(results[face]), self.shell_axes) for face in (_TOP, _BOTTOM)
+        )
+        return np.vstack([stress, *faces])
+
+    def _forces(self, block: ResultBlock) -> np.ndarray:
+        return shell_forces(self.nodes.values(block)[:, :3], self.layers, self.arms)
 
 
 def _stressed_increments(results: list[ResultBlock]) -> dict[StepKey, dict[str, ResultBlock]]:

@@ -29,7 +29,7 @@ class SolvedDeck:
 
     @cached_property
     def _mesh(self) -> tuple[DeckModel, str]:
-        """As much of the mesh as can be read, and the reason if that leaves out even the nodes."""
+        """The part of the deck's mesh that can be read, and the reason if not even its nodes can be."""
         reason = ""
         for keywords in (_OF_NODES | {"ELEMENT", "ELSET"}, _OF_NODES):
             try:
