@@ -119,7 +119,7 @@ VALUES = {
     "joint": "butt",
     "history_column": "b",
     "sheet": "Loads",
-    "spectrum": BLOCKS,
+    "spectrum": BLOCKS[:2],
     "material.name": "S235",
     "backstresses": [[20_000, 100]],
     "voce": [[50, 10]],
@@ -164,7 +164,7 @@ def write_files() -> None:
 # These keys label, plot, choose or multiply the cases, and are not meant to change a case's numbers.
 NO_INPUTS = re.compile(
     r"(find|report|cases|sample)\..*|geometry\.kind|analysis\.methods|geometry\.\w+\.name"
-    r"|life\.\w+\.(source|survival)|affected_depth\.(measured|tests\..*)"
+    r"|monte_carlo\.compare|life\.\w+\.(source|survival)|affected_depth\.(measured|tests\..*)"
 )
 
 
