@@ -8,9 +8,10 @@ Kind = Literal[
     "file",  # what was understood of an input file
     "assumption",  # what weldfe chose where the study is silent
     "left_out",  # what the model lacks of the part or of the study
+    "unused",  # a key of the study that has no effect
     "unseen",  # a way to fail that a joint's life does not cover
-    "not_assessed",  # a part of a site has no result, so the site cannot pass
-    "validity",  # a method or curve is used outside its limits
+    "not_assessed",  # a part of a site has no result, or a doubtful one, so the site cannot pass
+    "validity",  # a method or curve is used outside its limits, so its site cannot pass
     "accuracy",  # the number is less certain than usual
     "unconverged",  # the number misses the tolerance
     "small_value",  # the error is relative to something larger than the value
@@ -71,6 +72,11 @@ def definition(text: str, severity: Severity = "remark") -> Note:
 
 def failure(text: str) -> Note:
     return Note("failure", "error", text)
+
+
+def doubts(notes: Iterable[Note]) -> Notes:
+    """The notes that keep a check from passing."""
+    return distinct(note for note in notes if note.kind in ("validity", "not_assessed"))
 
 
 def distinct(notes: Iterable[Note]) -> Notes:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, PlainValidator
 
 from .textfile import printable
 
@@ -73,6 +73,20 @@ Strength = Annotated[float, Field(ge=1, le=20_000)]
 MILLIMETRES = {"mm": 1.0, "cm": 10.0, "m": 1000.0, "um": 0.001, "in": 25.4, "inch": 25.4, "inches": 25.4}
 Units = Annotated[Literal["mm", "cm", "m", "um", "in", "inch", "inches"], ANY_CASE]
 Radius = Annotated[float, Field(ge=0, le=LARGEST_LENGTH), AfterValidator(_zero_or_meshable)]
+
+
+def _number_or_name(detail: Any) -> float | str:
+    if isinstance(detail, str) and detail.strip():
+        return detail.strip().upper()
+    if isinstance(detail, int | float) and 5 <= detail <= 1000:
+        return float(detail)
+    raise ValueError(
+        'should be a range in MPa at two million cycles, such as 71, or the name of a class, such as "F1"'
+    )
+
+
+DetailClass = Annotated[float | str, PlainValidator(_number_or_name)]
+"""A class of a design code: its range in MPa at two million cycles, or its name."""
 
 
 def show(value: Any) -> str:

@@ -56,6 +56,13 @@ class LoadedSection(NamedTuple):
     torsion_modulus: float = math.nan
 
 
+class ThroatRatios(NamedTuple):
+    """The stress in a weld's throat, for a membrane and for a bending stress of 1 in its plate."""
+
+    membrane: float
+    bending: float = 0.0
+
+
 class Shape(StudyTable):
     """A [geometry] table. Each subclass has a field `kind`, whose default is its name in study files."""
 
@@ -102,6 +109,30 @@ class Shape(StudyTable):
     def weld_names(self) -> list[str]:
         """The welds that the study names one by one."""
         return []
+
+    @property
+    def has_stress_along_welds(self) -> bool:
+        """Whether some weld may run along the stress, and not only across it."""
+        return False
+
+    @property
+    def along_classes(self) -> list[float | str]:
+        """The classes that this part's welds give for the stress along them."""
+        return []
+
+    @property
+    def is_simple_joint(self) -> bool:
+        """Whether the part is a plain cruciform or tee joint, whose hot-spot stress is just the nominal one."""
+        return self.form == "plane" and self.joint_type in ("cruciform", "tee")
+
+    @property
+    def membrane_share_of_bending(self) -> float:
+        """How much of the nominal bending stress the wall carries as membrane stress, as that of a bent tube does."""
+        return 0.0
+
+    def throat_ratios(self) -> ThroatRatios | None:
+        """The throat stress of load-carrying welds, for a joint that has no unfused face with a weld at each end."""
+        return None
 
     def plain_part(self) -> Body | None:
         """A body whose sites carry just the nominal stress, for a joint whose plate is no beam beside its toes."""

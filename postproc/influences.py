@@ -28,8 +28,9 @@ def unit_stresses(method: Method, readout: Readout, load: LinearLoad, response: 
         readings = [readout.read(response.on_path(weights)) for weights in np.eye(len(load.units))]
         values = {name: np.array([[found[name].value for found in readings]]) for name in readings[0]}
         whole = {name: surface_stress(normal, shear=values.get(SHEAR, 0)) for name, normal in values.items()}
-    if not (site.is_slice or load.has_shear):
-        whole = {name: stresses * [1, 1, 0] for name, stresses in whole.items()}
+    # In a cross-section, the stress along the weld is no load but only what holds the section plane.
+    acts = [1, site.station is not None, site.is_slice or load.has_shear]
+    whole = {name: stresses * acts for name, stresses in whole.items()}
     return UnitStresses.of_known_loads(load, whole, site.station, site.plate and site.plate.thickness)
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 from ..base.notes import Notes
 from ..base.parameters import StudyTable
-from ..geometries.failure_modes import WayToFail
+from ..geometries.failure_modes import Mode, WayToFail
 from ..geometries.shape import Shape
 from ..geometries.sites import Site
 from ..solvers.fields.stress_field import StressField
@@ -82,6 +82,12 @@ class Trait(Flag):
     SURFACE_PEAK = auto()
     """The method reads the real surface, so it depends most on how a scan is smoothed."""
     ONLY_AT_TOES = auto()
+    HOT_SPOT = auto()
+    """The method's stress follows the codes' rules for hot spots, such as those on principal stresses."""
+    ONE_WAY_TO_FAIL = auto()
+    """The method has a life for its own sites alone. A code without a curve for it takes the IIW's."""
+    ALONG_WELDS = auto()
+    """The method reads the stress parallel to the welds, and joins every life of a part that has such a stress."""
     COMPANION = auto()
     """The method joins every study of a joint's life, and its sites count towards the life by every other method."""
 
@@ -103,6 +109,8 @@ class CaseFindings:
     methods: Sequence["Method"]
     by_method: Mapping[str, Sequence[SiteResult]]
     ways: Sequence[WayToFail] = ()
+    notes: Notes = ()
+    """The notes that bear on every number of the case."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,6 +154,10 @@ class Method:
     reference_test: Callable[[Conditions], ReferenceTest | None] | None = None
     sn_radius: Callable[[Conditions], float] | None = None
     """The reference or control radius, for which an S-N curve must have been fitted."""
+    least_notch_factor: float = 0.0
+    """Below this stress over the hot-spot stress, a toe is too mild a notch for any curve of the method."""
+    closes: tuple[Mode, ...] = ()
+    """The ways to fail for which weldfe adds the method by itself, if the study's own methods leave them open."""
     sensitivity: Callable[["Method", str, Conditions], float] | None = None
     """How many times as uncertain this method's numbers are as another's quantity, which is refined to match."""
 

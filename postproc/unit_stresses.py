@@ -14,7 +14,7 @@ ACROSS, ALONG, SHEARING = range(3)
 
 
 def surface_stress(
-    across: np.ndarray, along: np.ndarray | float = 0, shear: np.ndarray | float = 0
+    across: np.ndarray | float, along: np.ndarray | float = 0, shear: np.ndarray | float = 0
 ) -> np.ndarray:
     """Stacks the three components on a last axis."""
     return np.stack(np.broadcast_arrays(across, along, shear), axis=-1).astype(float)

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-from ..base.notes import Notes, left_out
+from ..base.notes import Note, Notes
 from ..geometries.shape import Shape
 from .conditions import Conditions
 from .fatigue.cracks.crack_growth import CrackGrowth
@@ -16,10 +16,11 @@ from .method import Method, Trait
 
 _FITTED_LAW = "analysis.plasticity without another hardening law"
 _MATERIALS_DISTANCE = "critical_distance without a length"
+_MASTER_CURVE = "a life on a master curve"
 _CRITERIA = ("affected_depth", "critical_distance.criteria")
 _READERS_OF_CONSTANTS = {
     "yield_stress backstresses voce cyclic_curve": ("analysis.plasticity",),
-    "cyclic_strength cyclic_exponent": ("crack_growth.plasticity", _FITTED_LAW),
+    "cyclic_strength cyclic_exponent": ("crack_growth.plasticity", _FITTED_LAW, _MASTER_CURVE),
     "fatigue_limit_tension": ("murakami", *_CRITERIA),
     "fatigue_limit_torsion": _CRITERIA,
     "hardness": ("murakami",),
@@ -62,7 +63,9 @@ def unused_key_notes(given: Collection[str], needs: Iterable[Need]) -> Notes:
         for key in (f"{need.table}.{name}" for name in need.keys.split()):
             if key in given and not any(key.startswith(f"{table}.") for table in reasons):
                 reasons.setdefault(key, need.reason)
-    return tuple(left_out(f"{key} is not used, since {reason}") for key, reason in reasons.items())
+    return tuple(
+        Note("unused", "note", f"{key} is not used, since {reason}") for key, reason in reasons.items()
+    )
 
 
 def _needs_of_the_model(shape: Shape, methods: Sequence[Method], conditions: Conditions) -> Iterator[Need]:
@@ -99,6 +102,10 @@ def _needs_of_the_material(names: set[str], conditions: Conditions) -> Iterator[
         users.add("analysis.plasticity")
     if conditions.plasticity and not (material.yield_stress or material.cyclic_curve):
         users.add(_FITTED_LAW)
+    given_curves = conditions.settings(Life).own_curves.values()
+    has_master_curve = any(design.is_master_curve for design in conditions.design_code.curves)
+    if "life" in names and (has_master_curve or any(curve.master_curve for curve in given_curves)):
+        users.add(_MASTER_CURVE)
     if "critical_distance" in names:
         settings = conditions.settings(CriticalDistance)
         users |= {"critical_distance.criteria"} if settings.criteria else set()
@@ -131,6 +138,7 @@ def _needs_of_the_load(names: set[str], methods: Sequence[Method], conditions: C
     yield Need("load", "phase", load.shear and load.surface, "it needs both a shear and a normal stress")
     yield Need("load", "history_column", load.history_file, "there is no load.history_file")
     yield Need("nominal", "detail_class", "life" in names, "analysis.methods lacks life")
+    yield Need("geometry.welds", "class_along", "life" in names, "analysis.methods lacks life")
 
 
 def _needs_of_a_life(shape: Shape, methods: Sequence[Method], conditions: Conditions) -> Iterator[Need]:
@@ -146,6 +154,15 @@ def _needs_of_a_life(shape: Shape, methods: Sequence[Method], conditions: Condit
         conditions.linear_load.has_membrane or shape.family != "joint",
         "the load has no membrane stress",
     )
+    yield Need("life", "class_along", shape.has_stress_along_welds, "no weld runs along the stress")
+    yield Need(
+        "life",
+        "class_along",
+        len(shape.along_classes) < max(len(shape.weld_names), 1),
+        "each weld has its own",
+    )
+    for table in ("life", "geometry.welds"):
+        yield Need(table, "class_along", not life.along, "life.along is given")
     yield Need("nominal", "detail_class", not life.nominal, "life.nominal is given")
     for name, curve in life.own_curves.items():
         yield Need("life", name, name in served, "this case has no such stress")

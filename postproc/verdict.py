@@ -29,6 +29,11 @@ class Check:
     """The sites for which it may give a pass. A mean life with no partial factor can only spoil one, so it has none."""
 
     @property
+    def is_doubtful(self) -> bool:
+        """Whether it has a utilisation that cannot be trusted. A method that failed altogether has none."""
+        return self.outcome == "not_assessed" and self.utilisation is not None
+
+    @property
     def is_a_mean_life(self) -> bool:
         return bool(self.method) and not self.covers
 
@@ -60,15 +65,34 @@ def judged(utilisation: float, error: float | None, is_converged: bool) -> Check
     return "passes" if is_converged and utilisation * (1 + (error or 0)) <= 1 else "too_close"
 
 
+def open_ways(checks: Sequence[Check], ways: Sequence[WayToFail]) -> list[WayToFail]:
+    """The ways to fail for which no method gave a sound utilisation."""
+    covered = {
+        (site, check.mode) for check in checks if check.outcome != "not_assessed" for site in check.covers
+    }
+    return [way for way in ways if (way.site, way.mode) not in covered]
+
+
 def completed(checks: Sequence[Check], ways: Sequence[WayToFail], waivers: Mapping[Mode, str]) -> list[Check]:
-    """Adds a check for each way to fail that no method covered, and applies the user's waivers."""
-    covered = {(site, check.mode) for check in checks for site in check.covers}
+    """Adds a check for each way to fail that no method covered, and applies the user's waivers.
+
+    A doubtful utilisation is dropped where another method gives a sound one, or where the site needs none.
+    """
+    still_open: dict[tuple[str, Mode], str] = {
+        (way.site, way.mode): way.cure for way in open_ways(checks, ways)
+    }
+    checks = [
+        check
+        for check in checks
+        if not check.is_doubtful or any((site, check.mode) in still_open for site in check.covers)
+    ]
+    explained = {(site, check.mode) for check in checks for site in check.covers}
     uncovered = [
         Check(
             site, mode, "", "not_assessed", reason=f"no method of the study covers it. To cure that, {cure}"
         )
-        for site, mode, cure in ways
-        if (site, mode) not in covered
+        for (site, mode), cure in still_open.items()
+        if (site, mode) not in explained
     ]
     return [
         replace(check, outcome="waived", reason=waivers[check.mode])

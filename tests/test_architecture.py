@@ -95,8 +95,7 @@ MAY_IMPORT = {
         "postproc postproc/convergence postproc/fatigue/loading postproc/stress"
     ),
     "pipeline/analysis": (
-        "geometries solvers/fields postproc postproc/convergence postproc/fatigue/life pipeline/results "
-        "pipeline/study"
+        "geometries solvers/fields postproc postproc/convergence pipeline/results pipeline/study"
     ),
     "pipeline/calibration": (
         "base/tables solvers/loads postproc postproc/fatigue/sn pipeline/plots pipeline/report "
@@ -204,8 +203,8 @@ def test_no_layer_after_geometries_drives_gmsh():
 
 
 def test_the_pipeline_names_no_method():
-    """The command's default for `calibrate --method` is the one exception."""
-    names = {method.name for method in BUILT_IN_METHODS}
+    """The command's default for `calibrate --method` is the one exception. Two names are also plain words."""
+    names = {method.name for method in BUILT_IN_METHODS} - {"along", "throat"}
     naming = {
         module
         for module, path in SOURCES.items()

@@ -52,7 +52,7 @@ BASES = {
         critical_distance={"length": 0.05},
     ),
     "mesh": study("kt", PLATE.geometry(Path("plate.inp"))),
-    "solved": study("hotspot life", SOLVED | {"welds": [BRICKS.weld]}, load={"membrane": 4}, life=IIW),
+    "solved": study("hotspot life", SOLVED | {"welds": [BRICKS.weld]}, load={"membrane": 2}, life=IIW),
     "spectrum": study(
         "hotspot life", TEE | PEENED, load={"membrane": 90, "shear": 40, "spectrum": BLOCKS}, life=IIW
     ),
@@ -73,7 +73,8 @@ VALUES = {
     **dict.fromkeys(["flank_angle", "opening_angle", "angle", "phase", "bending", "shear"], 40.0),
     **dict.fromkeys(["membrane_range", "bending_range", "shear_range", "survival", "width"], 50.0),
     **dict.fromkeys(
-        ["fatigue_limit_torsion", "fatigue_range", "hardness", "measured", "detail_class"], 150.0
+        ["fatigue_limit_torsion", "fatigue_range", "hardness", "measured", "detail_class", "class_along"],
+        150.0,
     ),
     **dict.fromkeys(["fatigue_limit_tension", "yield_stress"], 300.0),
     "yield_strength": 20.0,
@@ -157,7 +158,8 @@ def write_files() -> None:
     Path("other.csv").write_text("a,b\n0,1\n2,0.3\n0.2,0.9\n0.7,-1\n-0.3,0\n")
     write_deck(PLATE, Path("plate.inp"), seed=0)
     points, cells = BRICKS.deck.points, [("hexahedron20", BRICKS.deck.elements)]
-    stress = np.outer(100 + 3 * points[:, 1] - points[:, 0], [1, 0, 0, 0, 0, 0.4])
+    # With this stress along the weld, the shear governs the toe, and no principal stress does.
+    stress = np.outer(100 + 3 * points[:, 1] - points[:, 0], [1, 0, -6, 0, 0, 2])
     meshio.Mesh(points, cells, point_data={"S": stress}).write("tee.vtu")
 
 

@@ -307,7 +307,7 @@ MUTATIONS = {
         Mutation(
             "The bound takes the shear as in phase",
             "postproc/fatigue/life/worst_point.py",
-            "limit = 1.0 if is_in_phase else self._choice.shear_rule.out_of_phase",
+            "limit = 1.0 if self._load.is_proportional else self._choice.shear_rule.out_of_phase",
             "limit = 1.0",
             "postproc/test_linear_load.py::test_the_search_finds_the_life_that_counting_every_point_finds",
         ),

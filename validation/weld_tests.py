@@ -86,8 +86,8 @@ def design_lives(joint: str, thickness: float, ranges: np.ndarray) -> Iterator[t
         case = _case(joint, thickness, life)
         methods, conditions = case.inputs.methods, plan_case(case).conditions
         solved = CaseFindings(case.inputs.geometry, methods, findings)
-        companions = [method for method in methods if Trait.COMPANION in method.traits]
-        for method in with_lives(methods, conditions):
+        companions = [method for method in methods if method.traits & (Trait.COMPANION | Trait.ALONG_WELDS)]
+        for method in (method for method in with_lives(methods, conditions) if method not in companions):
             lives = [
                 site.life
                 for reader in (method, *companions)

@@ -10,6 +10,7 @@ from ...base.notes import Notes, assumption, left_out
 from ...base.parameters import Length, Radius
 from ..body import Body
 from ..defects.plate import plain_strip
+from ..failure_modes import ALONG_WELD, WayToFail, way_at
 from ..plane.joint import Dent, OptionalHfmi, check_weld_size, leg_of
 from ..shape import Family, Form, JointType, LoadedSection, Shape
 
@@ -70,6 +71,14 @@ class Detail(Shape):
     @property
     def joint_type(self) -> JointType:  # pyright: ignore[reportIncompatibleVariableOverride]
         return "two faces" if self.double_sided else "tee"
+
+    @property
+    def has_stress_along_welds(self) -> bool:
+        return True
+
+    def ways_to_fail(self) -> list[WayToFail]:
+        faces = ("upper", "lower") if self.double_sided or self.is_on_edge else ("upper",)
+        return [*super().ways_to_fail(), *(way_at(f"{ALONG_WELD}_{face}", "along") for face in faces)]
 
     def plain_part(self) -> Body:
         return plain_strip(self.thickness)

@@ -10,10 +10,10 @@ from pydantic import Field, model_validator
 from ...base.errors import GeometryError
 from ...base.parameters import SMALLEST_LENGTH, Length, Radius
 from ..outlines.curves import Line, polygon
-from ..plane.joint import Dent, OptionalHfmi, check_weld_size, leg_of
+from ..plane.joint import Dent, OptionalHfmi, check_weld_size, leg_of, throat_of
 from ..plane.section import Section
 from ..plane.welds import MOUTH, Toe, UnfusedFace, weld_section
-from ..shape import REAL, Family, Form, LoadedSection, Notches, Shape
+from ..shape import REAL, Family, Form, LoadedSection, Notches, Shape, ThroatRatios
 from ..sites import Site
 
 _TURNS = np.radians(np.arange(0, 360, 45)).tolist()
@@ -91,6 +91,13 @@ class Tube(Shape):
     @property
     def has_loaded_welds(self) -> bool:
         return self.penetration < 1
+
+    @property
+    def membrane_share_of_bending(self) -> float:
+        return 1 - self.thickness / self.diameter
+
+    def throat_ratios(self) -> ThroatRatios:
+        return ThroatRatios(self.thickness / throat_of(dict(self), self.penetration * self.thickness))
 
     def body(self, load_angle: float = 0.0) -> Section:
         return self.idealised(REAL)

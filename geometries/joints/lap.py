@@ -8,10 +8,10 @@ from pydantic import Field, model_validator
 from ...base.errors import GeometryError
 from ...base.parameters import SMALLEST_LENGTH, Length, Radius
 from ..outlines.curves import Line, polygon
-from ..plane.joint import Dent, Joint, OptionalHfmi, check_weld_size, leg_of
+from ..plane.joint import Dent, Joint, OptionalHfmi, check_weld_size, leg_of, throat_of
 from ..plane.section import Section
 from ..plane.welds import Toe, UnfusedFace, weld_section
-from ..shape import Notches
+from ..shape import Notches, ThroatRatios
 
 
 def _usual_length(given: dict[str, Any]) -> float:
@@ -74,6 +74,11 @@ class Lap(Joint):
     @property
     def default_ends(self) -> str:
         return "clamped"
+
+    def throat_ratios(self) -> ThroatRatios:
+        """The two welds share the force, and carry the moment as a couple over the overlap."""
+        per_force = self.thickness / throat_of(dict(self), self.penetration * self.overlap / 2)
+        return ThroatRatios(per_force / 2, per_force * self.thickness / (6 * self.overlap))
 
     def section(self, notches: Notches) -> Section:
         self.check_slenderness(self.length)

@@ -26,6 +26,12 @@ def corner_name(side: int, up: int) -> str:
     return f"{LEVELS[up]}_{SIDES[side]}"
 
 
+def throat_of(keys: dict[str, Any], penetration: float) -> float:
+    """The shortest way from a fillet's root to its face, where it is fused `penetration` mm behind the corner."""
+    leg, angle = leg_of(keys), math.radians(keys["flank_angle"])
+    return leg * math.sin(angle) + penetration * min(math.sin(angle), math.cos(angle))
+
+
 def leg_of(given: dict[str, Any]) -> float:
     """The leg along the plate, from the keys that have been checked so far. It is 0 if neither size is given."""
     return given["leg"] or (given["throat"] or 0.0) / math.sin(math.radians(given["flank_angle"]))

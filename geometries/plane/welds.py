@@ -10,7 +10,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...base.errors import GeometryError
-from ...base.notes import Note, left_out
+from ...base.notes import Note, left_out, not_assessed
 from ...base.parameters import SMALLEST_LENGTH
 from ..outlines.curves import Arc, Line, PlaneCurve, cross, to_vector
 from ..shape import Notches
@@ -22,6 +22,9 @@ MOUTH = "mouth"
 """The name of a line of the outline that unfused faces may cross."""
 _USED_UP = 1e-10
 _PAST_THE_MOUTH = 0.002
+
+# The S-N classes cover an undercut up to this share of the plate's thickness, and up to this many mm.
+_UNDERCUT_SHARE, _DEEPEST_UNDERCUT = 0.05, 0.5
 
 
 @dataclass(frozen=True)
@@ -263,7 +266,7 @@ def _left_out(toe: Toe, modelled: _Rounding) -> Iterator[Note]:
         yield left_out(f"the HFMI groove is not modelled{lacking}: the toe is taken as welded")
     # The notes on a seam's sections would all differ if they gave the measured sizes.
     if toe.undercut:
-        yield from _undercut_notes(toe.undercut, toe.is_measured, modelled)
+        yield from _undercut_notes(toe, toe.undercut, modelled)
     elif toe.radius and modelled.radius != toe.radius and not has_groove:
         radius = "scanned radius" if toe.is_measured else f"{toe.radius:g} mm radius"
         yield left_out(
@@ -271,9 +274,16 @@ def _left_out(toe: Toe, modelled: _Rounding) -> Iterator[Note]:
         )
 
 
-def _undercut_notes(undercut: Dent, is_measured: bool, modelled: _Rounding) -> Iterator[Note]:
-    name = "the scanned undercut" if is_measured else f"the undercut of {undercut.depth:g} mm"
-    if not modelled.into_plate:
+def _undercut_notes(toe: Toe, undercut: Dent, modelled: _Rounding) -> Iterator[Note]:
+    name = "the scanned undercut" if toe.is_measured else f"the undercut of {undercut.depth:g} mm"
+    allowed = min(_UNDERCUT_SHARE * (toe.plate_thickness or math.inf), _DEEPEST_UNDERCUT)
+    is_left_out = not modelled.into_plate or modelled.into_flank
+    if is_left_out and undercut.depth > max(allowed, modelled.into_plate) * (1 + 1e-9):
+        yield not_assessed(
+            f"{name} is left out of this model, and is deeper than the {allowed:g} mm that a class allows (the limit "
+            "of ISO 5817, level B, not checked against the standard). Repair it, or assess the toe by ens"
+        )
+    elif not modelled.into_plate:
         yield left_out(f"{name} is left out of this model: check that its S-N curve allows for it", "warning")
     elif modelled.into_flank:
         is_deeper = undercut.depth > modelled.into_plate

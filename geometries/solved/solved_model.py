@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from ...base.errors import GeometryError, MissingKeyError
 from ...base.input_file import NO_FILE, File, OptionalFile
-from ...base.parameters import ANY_CASE, WORDS, Length, Name, SiteName, StudyTable, Units
+from ...base.parameters import ANY_CASE, WORDS, DetailClass, Length, Name, SiteName, StudyTable, Units
 from ..body import Body
 from ..failure_modes import WayToFail, way_at
 from ..shape import Family, Form, JointType, LoadedSection, Shape
@@ -37,7 +37,8 @@ class WeldLine(StudyTable):
         load_carrying: The load passes through fillet welds, which takes the codes' lower class.
         joint: "cruciform", "tee" or "butt", for the code's thickness effect and its allowance for misalignment.
         hfmi: The toe is peened.
-        section: The keys of a "tee" or "cruciform" joint, which then gives `ens` and `sed` at the worst stations.
+        section: The keys of a "tee" or "cruciform" joint, which then gives `ens` and `sed` at every station.
+        class_along: The class for the stress along the weld, in place of `life.class_along`.
 
     Example:
         >>> WeldLine(name="flange", path=[[12, 5, 0], [12, 5, 80]], surface=[1, 0, 0]).load_carrying
@@ -55,6 +56,7 @@ class WeldLine(StudyTable):
     joint: Annotated[Literal["cruciform", "tee", "butt"], ANY_CASE] | None = None
     hfmi: bool = False
     section: dict[str, Any] | None = None
+    class_along: DetailClass | None = None
 
     @model_validator(mode="after")
     def _has_one_line(self) -> Self:
@@ -75,8 +77,8 @@ class WeldLine(StudyTable):
                 f"the section of {self.name} is read at its toes and roots alone, so it takes no defects. "
                 "Assess them in a joint of their own"
             )
-        if self.root and (self.section or self.hfmi):
-            raise ValueError(f"{self.name} is a root, so it takes no section and no hfmi")
+        if self.root and (self.section or self.hfmi or self.class_along):
+            raise ValueError(f"{self.name} is a root, so it takes no section, hfmi or class_along")
         return self
 
     @property
@@ -183,9 +185,19 @@ class SolvedModel(Shape):
         ways = []
         for weld in self.welds:
             ways.append(way_at(weld.site_name, "root" if weld.root else "toe"))
+            if not weld.root:
+                ways.append(way_at(weld.site_name, "along"))
             if weld.has_loaded_fillets and not weld.root:
                 ways.append(WayToFail(weld.root_name, "root", _ROOT_CURE))
         return ways
+
+    @property
+    def has_stress_along_welds(self) -> bool:
+        return not all(weld.root for weld in self.welds)
+
+    @property
+    def along_classes(self) -> list[float | str]:
+        return [weld.class_along for weld in self.welds if weld.class_along]
 
     @property
     def weld_names(self) -> list[str]:

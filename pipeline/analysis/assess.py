@@ -3,15 +3,18 @@
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from ...base.notes import Note, as_message, distinct, left_out
-from ...postproc.fatigue.life.life_table import Life
+from ...base.errors import StudyError
+from ...base.notes import Note, as_message, assumption, distinct, left_out
+from ...geometries.failure_modes import Mode, mode_at
+from ...postproc.built_in import BUILT_IN_METHODS
 from ...postproc.governing import worst_site
-from ...postproc.method import CaseFindings, Derived, Method
+from ...postproc.method import CaseFindings, Derived, Method, Trait
 from ...postproc.readout import Chart
 from ...postproc.site_result import SiteResult
-from ...postproc.verdict import Check, completed
+from ...postproc.verdict import Check, completed, open_ways
 from ...postproc.working import Working
 from ..results.case_result import MEASURED, CaseResult, Row, from_method
+from ..study.schema import check_family
 from .comparisons import with_comparisons
 from .rows import declined_notes, defect_verdicts, derived_rows, method_rows, summary_groups
 from .source import FieldSource
@@ -25,20 +28,44 @@ def assess(
     """`keep_charts` is given the charts of each life, by name."""
     inputs = source.case.inputs
     by_method = with_comparisons(source, source.findings())
-    findings = CaseFindings(
-        inputs.geometry, inputs.methods, by_method, source.ways_to_fail() if inputs.life else ()
-    )
+    ways = source.ways_to_fail() if inputs.life else ()
+    findings = CaseFindings(inputs.geometry, inputs.methods, by_method, ways, source.row_notes)
     gathered = _Gathered(
         source, findings, keep_charts, wants_workings, [*source.case_notes, *source.row_notes]
     )
-    for method in inputs.methods:
-        if method.derive:
-            for derived in method.derive(findings, source.conditions):
-                gathered.add_derived(method, derived)
-        # A companion that nobody asked for, and that has no site, is passed over. The lives say what they lack.
-        elif by_method[method.name] or method.name in inputs.analysis.methods:
-            gathered.add_method(method)
+    gathered.add(inputs.methods)
+    for method in BUILT_IN_METHODS if inputs.has_design_life else ():
+        gaps = (way for way in open_ways(gathered.checks, ways) if way.mode not in inputs.waivers)
+        gap = next((way for way in gaps if way.mode in method.closes), None)
+        if gap and method not in inputs.methods:
+            _close_gap(gathered, method, gap.mode)
     return gathered.result()
+
+
+def _close_gap(gathered: "_Gathered", method: Method, mode: Mode) -> None:
+    """Adds a method that the study did not ask for, since a way to fail is still open. It may not suit the part."""
+    source, findings = gathered.source, gathered.findings
+    deriving = [other for other in source.case.inputs.methods if other.derive]
+    try:
+        inputs = replace(source.case.inputs, methods=(method, *deriving), unused_tables=())
+        check_family(inputs)
+        variant = source.for_variant(source.case.with_inputs(inputs))
+        results = variant.findings()[method.name]
+    except StudyError:
+        return
+    if any(mode_at(result.site) == mode and not result.failure for result in results):
+        companions = [other for other in findings.methods if Trait.COMPANION in other.traits]
+        by_method = {**findings.by_method, method.name: results}
+        gathered.source = variant
+        gathered.findings = replace(findings, methods=(method, *companions), by_method=by_method)
+        gathered.notes = [
+            note for note in gathered.notes if note.kind != "unused" or note in variant.case_notes
+        ]
+        gathered.notes.append(
+            assumption(f"the method {method.name} is added, since no other assesses the {mode} soundly")
+        )
+        gathered.add([method, *deriving])
+        gathered.source = source
 
 
 @dataclass
@@ -54,7 +81,19 @@ class _Gathered:
     checks: list[Check] = field(default_factory=list)
     workings: list[Working] = field(default_factory=list)
 
-    def add_method(self, method: Method) -> None:
+    def add(self, methods: Sequence[Method]) -> None:
+        for method in methods:
+            if method.derive:
+                for derived in method.derive(self.findings, self.source.conditions):
+                    self._add_derived(method, derived)
+            # A method that joined by itself, and that has no site, is passed over. The checks say what is lacking.
+            elif (
+                self.findings.by_method[method.name]
+                or method.name in self.source.case.inputs.analysis.methods
+            ):
+                self._add_method(method)
+
+    def _add_method(self, method: Method) -> None:
         source, results = self.source, self.findings.by_method[method.name]
         declined = [entry for declining, entry in source.declined if declining is method]
         self.rows += method_rows(method, results, declined, source.row_notes)
@@ -65,7 +104,7 @@ class _Gathered:
         if method.judge and source.case.inputs.has_design_life:
             self.checks += method.judge(results, source.conditions)
 
-    def add_derived(self, method: Method, derived: Derived) -> None:
+    def _add_derived(self, method: Method, derived: Derived) -> None:
         self.rows += derived_rows(method, derived, self.source.row_notes)
         self.checks += derived.checks
         if not derived.results:
@@ -80,13 +119,13 @@ class _Gathered:
         inputs, by_method = self.source.case.inputs, self.findings.by_method
         rows = [*self.rows, *(Row(MEASURED, *measurement) for measurement in inputs.geometry.measurements())]
         groups = (result.site.group for name in inputs.analysis.methods for result in by_method.get(name, ()))
-        checks, waivers = [], (inputs.life and inputs.life.waive) or {}
+        checks = []
         if inputs.has_design_life:
-            checks = completed(list(dict.fromkeys(self.checks)), self.findings.ways, waivers)
+            checks = completed(list(dict.fromkeys(self.checks)), self.findings.ways, inputs.waivers)
         notes = [
             *defect_verdicts(rows, {method.name for method, _ in self.source.declined}),
             *self.notes,
-            *_idle_waivers(inputs.life, checks),
+            *_idle_waivers(inputs.waivers, checks),
         ]
         workings = list({working.title: working for working in self.workings}.values())
         return CaseResult(
@@ -94,8 +133,8 @@ class _Gathered:
         )
 
 
-def _idle_waivers(life: Life | None, checks: Sequence[Check]) -> Iterator[Note]:
-    for mode in (life and life.waive) or ():
+def _idle_waivers(waivers: Mapping[Mode, str], checks: Sequence[Check]) -> Iterator[Note]:
+    for mode in waivers:
         if not any((check.mode, check.outcome) == (mode, "waived") for check in checks):
             reason = "no check of that mode is missing" if checks else "the study has no design life"
             yield left_out(f"life.waive.{mode} is not used, since {reason}")

@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 
 from ...base.errors import MeshError
+from ...base.notes import distinct
 from ...postproc.convergence.error_estimate import Estimate
 from ...postproc.readout import Readings
 from ...postproc.site_result import SiteResult, profiles_of
@@ -25,7 +26,10 @@ def ready_plan(case: Case) -> Plan:
 def with_references(inputs: Inputs, plan: Plan) -> Plan:
     tolerance = inputs.analysis.tolerance
     references = {method: _reference(model, tolerance) for method, model in plan.references.items()}
-    return plan_inputs(inputs, references) if references else plan
+    if not references:
+        return plan
+    ready = plan_inputs(inputs, references)
+    return replace(ready, row_notes=distinct([*ready.row_notes, *plan.row_notes]))
 
 
 def _reference(model: Model, tolerance: float) -> Readings | str:

@@ -6,7 +6,7 @@ from functools import cache, partial
 from typing import NoReturn
 
 from ...base.errors import GeometryError, StudyError
-from ...base.notes import Note, Notes, assumption, definition, file_note, inaccuracy
+from ...base.notes import Note, Notes, assumption, definition, file_note, inaccuracy, not_assessed
 from ...base.parameters import MOST_UNKNOWNS
 from ...geometries.body import Body
 from ...geometries.shape import Shape
@@ -81,7 +81,7 @@ def _linear_load(inputs: Inputs, is_followed: bool) -> LinearLoad:
     """`is_followed` says whether a method needs the stresses at every instant, as a life does."""
     table, shape = inputs.load, inputs.geometry
     has_two_parts = bool((table.membrane and table.bending) or table.has_shear or shape.form != "plane")
-    load = nominal_load(table, is_followed and has_two_parts)
+    load = nominal_load(shape, table, is_followed and has_two_parts)
     if inputs.analysis.straightening and is_followed:
         return straightened(load, euler_stress(shape, table, inputs.material.youngs_modulus))
     return load
@@ -223,6 +223,10 @@ class _Planner:
             yield assumption(f"the misaligned joint's ends are {inputs.load.ends}")
         if inputs.mesh and (inputs.mesh.size or inputs.mesh.order):
             yield inaccuracy("the [mesh] table fixes the elements, so their discretisation error is unknown")
+            if any(_is_too_coarse(model) for model in models):
+                yield not_assessed(
+                    "the [mesh] table's elements are linear, or larger than the IIW recommends. Leave that table out"
+                )
         elif too_large := [model for model in models if model.is_too_large]:
             which = " with plasticity" if all(model.plasticity for model in too_large) else ""
             yield inaccuracy(
@@ -246,6 +250,16 @@ class _Planner:
             )
         if self.laws.fit:
             yield self.laws.fit
+
+
+def _is_too_coarse(model: Model) -> bool:
+    """Whether the user's own elements are known to miss a stress that a life may read."""
+    sizes = [
+        readout.recommended_size or 0.0
+        for method, readout in model.readouts
+        if Trait.LOCAL_STRESS in method.traits
+    ]
+    return bool(sizes) and (model.order == 1 or (model.size or 0.0) > min(sizes))
 
 
 @dataclass(frozen=True)

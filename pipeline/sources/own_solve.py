@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ...base.errors import StudyError
@@ -17,15 +18,17 @@ from ..results.case_result import CaseResult
 from ..solving.findings import solve_models, with_references
 from ..solving.plan import Plan, plan_inputs
 from ..solving.refine import Solution
+from ..solving.second_order import with_second_order
 from ..study.study import Case
 from .case_files import CaseFiles
 
 
 class OwnSolve(FieldSource):
     def __init__(self, case: Case, files: CaseFiles) -> None:
-        self.case, self._files = case, files
+        inputs, plan = with_second_order(case.inputs, plan_inputs(case.inputs))
+        self.case, self._files = replace(case, inputs=inputs), files
         self._solutions: list[Solution] = []
-        self._adopt(plan_inputs(case.inputs))
+        self._adopt(plan)
 
     def _adopt(self, plan: Plan) -> None:
         self._plan, self.conditions, self.declined = plan, plan.conditions, plan.declined

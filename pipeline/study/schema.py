@@ -10,6 +10,7 @@ from pydantic import BeforeValidator, Field
 from ...base.errors import StudyError
 from ...base.notes import Notes, left_out
 from ...base.parameters import ANY_CASE, WORDS, Length, StudyTable
+from ...geometries.failure_modes import Mode
 from ...geometries.shape import Shape
 from ...postproc.built_in import BUILT_IN_METHODS
 from ...postproc.conditions import Conditions
@@ -123,6 +124,11 @@ class Inputs:
     def has_design_life(self) -> bool:
         return bool(self.life and self.life.has_design_life)
 
+    @property
+    def waivers(self) -> Mapping[Mode, str]:
+        """The ways to fail that need no check, with the user's reasons."""
+        return (self.life and self.life.waive) or {}
+
     def examined(self, conditions: Conditions) -> Notes:
         """What the methods have to say of the case before it is solved. Raises MethodError if one cannot work."""
         checks = filter(None, (method.check for method in self.methods))
@@ -185,7 +191,7 @@ def check_fit(inputs: Inputs) -> None:
         raise StudyError(
             f"load.channels are added up, which needs a linear model, so leave out analysis.{option}"
         )
-    _check_family(inputs)
+    check_family(inputs)
     if analysis.plasticity and analysis.plane == "stress":
         raise StudyError('analysis.plasticity needs analysis.plane = "strain"')
     if analysis.plasticity and not inputs.methods_with(Trait.TAKES_PLASTICITY):
@@ -197,7 +203,8 @@ def _all_with(trait: Trait) -> list[str]:
     return [name for name, method in METHODS.items() if trait in method.traits]
 
 
-def _check_family(inputs: Inputs) -> None:
+def check_family(inputs: Inputs) -> None:
+    """Raises StudyError if the load or a method does not suit the kind of part."""
     load, family = inputs.load, inputs.geometry.family
     if family == "mesh" and (load.has_bending or load.has_shear):
         raise StudyError("a mesh takes its loads from geometry.loads, which load.membrane scales")
@@ -220,7 +227,8 @@ def _check_family(inputs: Inputs) -> None:
 
 
 def _reads_result_files(method: Method) -> bool:
-    return bool(method.derive or method.read_site or {"results", "section"} & set(method.default_for))
+    is_usual = {"results", "section"} & set(method.default_for) or Trait.ALONG_WELDS in method.traits
+    return bool(is_usual or method.derive or method.read_site)
 
 
 def _needs_of_a_result_file(inputs: Inputs) -> Iterator[Need]:

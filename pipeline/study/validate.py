@@ -72,12 +72,12 @@ def _refuse_unknown_tables(tables: dict[str, Any], flat: Flat) -> None:
 
 
 def _methods(analysis: Analysis, shape: Shape) -> tuple[Method, ...]:
-    """The methods that the study asks for, and those that join every study of a joint's life."""
+    """The methods that the study asks for, and those that a life takes by itself, for the other ways to fail."""
     methods = [_named(METHODS, name, "analysis.methods", "methods") for name in analysis.methods]
-    if shape.family == "joint" and any(
-        Trait.FOLLOWS_LOAD_PATH in method.traits and method.derive for method in methods
-    ):
-        methods += [method for method in METHODS.values() if Trait.COMPANION in method.traits]
+    has_life = any(Trait.FOLLOWS_LOAD_PATH in method.traits and method.derive for method in methods)
+    joining = {Trait.COMPANION: shape.family == "joint", Trait.ALONG_WELDS: shape.has_stress_along_welds}
+    for trait in (trait for trait, joins in joining.items() if has_life and joins):
+        methods += [method for method in METHODS.values() if trait in method.traits]
     return tuple(dict.fromkeys(methods))
 
 

@@ -31,7 +31,11 @@ def trend(values: Sequence[float], ratio: float, small: float, highest_order: fl
     before, last = values[-2] - values[-3], values[-1] - values[-2]
     if max(abs(before), abs(last)) < _NOISE * scale:
         return Trend("settled", None, values[-1], _SAFETY * max(abs(before), abs(last)) / scale)
-    is_steady = before * last > 0
+    # The principal stress of largest magnitude can jump to the other sign, which is no step towards a limit.
+    has_jumped = (
+        min(values[-3:]) < -small and max(values[-3:]) > small and min(map(abs, values[-3:])) > scale / 4
+    )
+    is_steady = before * last > 0 and not has_jumped
     if is_steady and abs(last) > _SLOWEST_SHRINKING * abs(before):
         steps = [abs(b) - abs(a) for a, b in pairwise(values)]
         if min(steps) > 0 and abs(last) > 0.002 * scale:

@@ -1,6 +1,6 @@
 """Effective notch stress: the peak stress after every toe and root is given the reference radius."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 from ...base.notes import Note, Notes, definition, outside_validity
@@ -22,12 +22,10 @@ class Ens(StudyTable):
     radius: Length = 1.0
 
 
-def thin_plate_notes(site: Site) -> Notes:
+def thin_plate_notes(site: Site, note: Callable[[str], Note] = outside_validity) -> Notes:
     """A warning for the methods that have no rule of their own for thin plates."""
     if site.plate and site.plate.thickness < _THINNEST_PLATE:
-        return (
-            outside_validity("the plate is under 5 mm: check that the S-N curve you use covers thin plates"),
-        )
+        return (note("the plate is under 5 mm: check that the S-N curve you use covers thin plates"),)
     return ()
 
 
@@ -84,4 +82,6 @@ METHOD = Method(
     traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.IDEALISES_NOTCHES,
     default_for=("joint", "detail", "rounded", "section"),
     sn_radius=_radius,
+    least_notch_factor=1.6,
+    closes=("root",),
 )

@@ -181,4 +181,5 @@ METHOD = Method(
     traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.ENERGY | Trait.IDEALISES_NOTCHES,
     default_for=("joint",),
     sn_radius=sed.control_radius,
+    least_notch_factor=sed.LEAST_ENERGY_FACTOR,
 )

@@ -27,6 +27,8 @@ from .slices import crescent, notch_surface, sector
 
 # All orders share one crescent, so their differences miss that its centre is uncertain too.
 _PLACING_ERROR = 0.0005
+LEAST_ENERGY_FACTOR = 1.3
+"""The equivalent peak stress over the hot-spot stress at a toe whose effective notch factor is about 1.6."""
 
 
 class Sed(StudyTable):
@@ -167,4 +169,6 @@ METHOD = Method(
     traits=Trait.NEEDS_WELDS | Trait.LOCAL_STRESS | Trait.SN_STRESS | Trait.ENERGY,
     default_for=("joint", "slit", "section"),
     sn_radius=control_radius,
+    least_notch_factor=LEAST_ENERGY_FACTOR,
+    closes=("defect",),
 )

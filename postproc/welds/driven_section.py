@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...base.errors import GeometryError
-from ...base.notes import Note, assumption, distinct, left_out, outside_validity
+from ...base.notes import Note, assumption, distinct, not_assessed, outside_validity
 from ...geometries.sites import Site
 from ..conditions import Conditions
 from ..method import Method, Trait
@@ -126,7 +126,7 @@ def _driven(
         distinct([_DRIVEN, *_left_out(weld, sides), *_said_of(results)]),
         [LocalNote(_NOT_PLANE, _is_near_end(weld)[starts.stations])],
         {"sed": "MJ/m^3", NOTCH_FACTOR: "1"},
-        is_root,
+        results[0].site.group,
     )
 
 
@@ -159,9 +159,9 @@ def _said_of(results: Sequence[SiteResult]) -> Iterator[Note]:
 
 def _left_out(weld: Weld, driven: np.ndarray) -> Iterator[Note]:
     if len(others := np.delete(weld.sides.starts.stations, driven)):
-        yield left_out(
-            f"the section does not stand for another plate, an edge or a weld's end {weld.extent(others)}",
-            "warning",
+        yield not_assessed(
+            f"the section does not stand for another plate, an edge or a weld's end {weld.extent(others)}. "
+            "Give each plate a weld of its own, with its surface"
         )
 
 

@@ -1,18 +1,20 @@
 """The structural stresses along a weld of a solved model: by each hot-spot rule, linearised, and from nodal forces."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from ...base.notes import Note, definition, left_out, outside_validity
+from ...base.notes import Note, definition, doubts, left_out, not_assessed
+from ...geometries.failure_modes import ALONG_WELD
 from ...readers.result_file import Step
 from ...solvers.tensors import Stress
 from ..fatigue.loading.linear_load import LinearLoad
 from ..readout import HOT_SPOT, SHEAR
+from ..stress.along import STRESS_ALONG
 from ..stress.structural import RULES, extrapolated, wall_quantities
-from ..unit_stresses import ACROSS, ALONG, SHEARING, LocalNote, in_surface
+from ..unit_stresses import ACROSS, ALONG, SHEARING, LocalNote, in_surface, surface_stress
 from .linearising import Sections
 from .mesh_flaws import mesh_flaws, rule_notes, stress_flaws, thickness_notes
 from .nodal_forces import from_nodal_forces
@@ -107,7 +109,7 @@ def hot_spot_values(stresses: WeldStresses, load: LinearLoad) -> SideValues | st
         LocalNote(_BY_SHELLS, sides.is_shell & ~stresses.is_by_forces & ~sides.is_edge),
         *_side_remarks(weld),
     ]
-    notes = [*_gaps(stresses), *_lengthwise_notes(stresses, load)]
+    notes = list(_gaps(stresses))
     at_one_point = {name: parts[:, :, None] for name, parts in surface.items()}
     found = SideValues(weld, sides.starts, sides.thickness, values, at_one_point, notes, local_notes)
     return found.taken(np.flatnonzero(stresses.has_stresses))
@@ -160,9 +162,9 @@ def gap_notes(weld: Weld) -> Iterator[Note]:
     every = weld.all_sides
     without_side = np.setdiff1d(np.arange(len(weld.line.distances)), every.starts.stations)
     if len(lost := np.append(every.starts.stations[~every.is_readable], without_side)):
-        yield left_out(
-            f"read-out points fall off the plate {weld.extent(lost)}, so that plate is not assessed there",
-            "warning",
+        yield not_assessed(
+            f"read-out points fall off the plate {weld.extent(lost)}, so that plate is not assessed there. "
+            "Leave those places out of the weld, or assess them with a rounded notch"
         )
 
 
@@ -170,7 +172,7 @@ def _gaps(stresses: WeldStresses) -> Iterator[Note]:
     weld = stresses.weld
     yield from gap_notes(weld)
     if len(lost := weld.sides.starts.stations[~stresses.has_stresses]):
-        yield left_out(f"the file has no stresses {weld.extent(lost)}", "warning")
+        yield not_assessed(f"the file has no stresses {weld.extent(lost)}. Write them for all elements there")
     has_forces = all(step.read_forces for step in stresses.steps)
     if has_forces and not weld.sides.is_shell.any() and np.isnan(stresses.from_forces).all():
         yield left_out(
@@ -178,15 +180,19 @@ def _gaps(stresses: WeldStresses) -> Iterator[Note]:
         )
 
 
-def _lengthwise_notes(stresses: WeldStresses, load: LinearLoad) -> Iterator[Note]:
-    """The hot-spot stress acts across the weld, so it is blind to a weld that is loaded along its length."""
-    surface = in_surface(stresses.hot_spot[stresses.has_stresses]).swapaxes(1, 2)
-    across, along, shear = (np.abs(surface @ load.mixing.T) @ load.signal_ranges).max(axis=0)
-    if along > max(across, shear):
-        yield outside_validity(
-            f"the stress along {stresses.weld.name} varies more than that across it, and no life here covers it. "
-            "Assess it as a longitudinal weld too, from membrane_along and bending_along"
-        )
+def along_values(structural: SideValues, load: LinearLoad) -> SideValues:
+    """The structural stress parallel to the weld, at the same sides as the hot-spot stress."""
+    along = structural.stresses[HOT_SPOT][..., ALONG] * np.array([1, 0])[:, None, None, None]
+    at_peak = (along[0, :, 0] * load.weights_at_peak(along[0, :, 0])).sum(axis=1)
+    name, notes = STRESS_ALONG.name, doubts(structural.weld_notes)
+    return replace(
+        structural,
+        values={name: at_peak},
+        stresses={name: surface_stress(along)},
+        notes=notes,
+        local_notes=(),
+        group=ALONG_WELD,
+    )
 
 
 def _side_remarks(weld: Weld) -> Iterator[LocalNote]:

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ...base.notes import Note, Notes, left_out, outside_validity
+from ...geometries.failure_modes import ALONG_WELD
 from ...geometries.sites import Site
 from ...readers.result_file import Step
 from ...solvers.fields.result_field import ResultField
@@ -18,7 +19,7 @@ from ..site_result import SiteResult
 from ..stress import ens
 from ..unit_stresses import ACROSS
 from .driven_section import section_values
-from .hot_spot import WeldStresses, hot_spot_values
+from .hot_spot import WeldStresses, along_values, hot_spot_values
 from .modelled_notch import notch_values
 from .plug_in import plug_in_values
 from .station_results import SideValues
@@ -63,10 +64,10 @@ class SolvedWelds:
         # A model may well have only some of its toes rounded.
         failures = [(weld, reason) for weld, reason in reasons if not results or _asks_for(weld, method)]
         notes = [left_out(reason, "warning") for weld, reason in reasons if (weld, reason) not in failures]
-        notes += self._unit_notes(method, results)
+        notes += self._unit_notes(method, results) if Trait.LOCAL_STRESS in method.traits else ()
         return [
             *(replace(result, notes=(*result.notes, *notes)) for result in results),
-            *(SiteResult(_first_site(weld), failure=reason) for weld, reason in failures),
+            *(SiteResult(_first_site(weld, method), failure=reason) for weld, reason in failures),
         ]
 
     def weights_at(self, weld: Weld, station: int) -> np.ndarray:
@@ -106,6 +107,8 @@ class SolvedWelds:
         elif method.read_site:
             are_shells = weld.sides.is_shell[stresses.has_stresses]
             yield plug_in_values(method, structural, are_shells, self.fields, conditions)
+        elif Trait.ALONG_WELDS in method.traits:
+            yield along_values(structural, conditions.linear_load)
         elif Trait.STRUCTURAL in method.traits:
             yield structural
         else:
@@ -126,7 +129,7 @@ class SolvedWelds:
 
 
 def _reads_the_plate(method: Method) -> bool:
-    return Trait.STRUCTURAL in method.traits or bool(method.read_site)
+    return bool(method.traits & (Trait.STRUCTURAL | Trait.ALONG_WELDS) or method.read_site)
 
 
 def _asks_for(weld: Weld, method: Method) -> bool:
@@ -135,7 +138,7 @@ def _asks_for(weld: Weld, method: Method) -> bool:
     )
 
 
-def _first_site(weld: Weld) -> Site:
+def _first_site(weld: Weld, method: Method) -> Site:
     first, second, _ = np.eye(3)
-    group = "root" if weld.keys.root else "toe"
+    group = ALONG_WELD if Trait.ALONG_WELDS in method.traits else "root" if weld.keys.root else "toe"
     return Site(weld.name, group, weld.line.positions[0], first, second, 180.0, 0.0)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.notes import Note, definition, inaccuracy, left_out, outside_validity
+from ...base.notes import Note, definition, not_assessed, outside_validity
 from ...readers.surfaces.skin import dot, unit
 from ..fatigue.loading.linear_load import LinearLoad
 from ..readout import HOT_SPOT, NOTCH_FACTOR
@@ -14,7 +14,7 @@ from ..stress.ens import REFERENCE_RADIUS
 from ..unit_stresses import ACROSS, LocalNote, in_surface, surface_stress
 from .hot_spot import WeldStresses
 from .lines import unit_vector
-from .notch_points import notch_factors, notch_peaks, weights_at_peak
+from .notch_points import membrane_part, notch_factors, notch_peaks, weights_at_peak
 from .sides import Starts
 from .station_results import SideValues
 from .trails import Trails, walk
@@ -90,16 +90,18 @@ def notch_values(structural: WeldStresses, load: LinearLoad, radius: float) -> S
     weights = weights_at_peak(surface[..., ACROSS], load)
     at_peak = np.einsum("sc,spcij->spij", weights, tensors)
     values = notch_peaks(at_peak)
-    thickness, hot_spot, share = _plate_beside(structural, stations)
+    thickness, hot_spot, wall = _plate_beside(structural, stations)
     values[NOTCH_FACTOR] = notch_factors(values["normal"], hot_spot, weights)
     stresses = {
-        "max_principal": np.array([surface, surface * surface_stress(share)[:, None]]),
+        "max_principal": np.array([surface, membrane_part(surface, wall, thickness / radius)]),
         HOT_SPOT: np.array([surface_stress(hot_spot)[:, None]] * 2),
     }
     notes = []
     if not is_read.all():
         notes.append(
-            left_out(f"the mesh has no rounded notch {weld.extent(np.flatnonzero(~is_read))}", "warning")
+            not_assessed(
+                f"the mesh has no rounded notch {weld.extent(np.flatnonzero(~is_read))}. Round it there too"
+            )
         )
     if radius != REFERENCE_RADIUS:
         notes.append(definition(f"the reference radius is {radius:g} mm, so FAT 225 does not apply", "note"))
@@ -107,22 +109,29 @@ def notch_values(structural: WeldStresses, load: LinearLoad, radius: float) -> S
     flaws = list(_flaws(weld, notch, stations, points, radius, thickness))
     starts = notch.starts.taken(stations)
     return SideValues(
-        weld, starts, thickness, values, stresses, notes, flaws, {NOTCH_FACTOR: "1"}, weld.keys.root
+        weld,
+        starts,
+        thickness,
+        values,
+        stresses,
+        notes,
+        flaws,
+        {NOTCH_FACTOR: "1"},
+        "root" if weld.keys.root else "toe",
     )
 
 
 def _plate_beside(
     structural: WeldStresses, stations: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The plate's thickness, its hot-spot stress in each step, and the membrane's share in that (1 if unknown)."""
-    weld, count = structural.weld, len(structural.weld.line.distances)
-    thickness = np.full(count, weld.keys.thickness or np.nan)
-    hot_spot, share = np.full((count, len(structural.steps)), np.nan), np.ones((count, len(structural.steps)))
+    """The plate's thickness, its hot-spot stress, and its membrane and bending stress in each step, or NaN."""
+    weld, shape = structural.weld, (len(structural.weld.line.distances), len(structural.steps))
+    thickness = np.full(shape[0], weld.keys.thickness or np.nan)
+    hot_spot, wall = np.full(shape, np.nan), np.full((2, *shape), np.nan)
     if not weld.keys.root and len(read := weld.sides.starts.stations):
         thickness[read], hot_spot[read] = weld.sides.thickness, structural.hot_spot[..., ACROSS, ACROSS]
-        membrane, bending = np.abs(structural.membrane_and_bending)
-        share[read] = np.nan_to_num(membrane / np.maximum(membrane + bending, 1e-300), nan=1.0)
-    return thickness[stations], hot_spot[stations], share[stations]
+        wall[:, read] = structural.membrane_and_bending
+    return thickness[stations], hot_spot[stations], wall[:, stations]
 
 
 def _flaws(
@@ -132,14 +141,14 @@ def _flaws(
     lengths = np.ptp(dot(skin.points[skin.facets.corners[peaks.facets]], peaks.directions[:, None]), axis=1)
     is_linear = np.isin(skin.facets.kinds[peaks.facets], (0, 2))
     text = "the notch's elements are longer than the IIW allows: a quarter of the radius, or a sixth if they are linear"
-    yield LocalNote(inaccuracy(text), lengths > 1.15 * radius / np.where(is_linear, 6, 4))
+    yield LocalNote(not_assessed(text + ". Refine them"), lengths > 1.15 * radius / np.where(is_linear, 6, 4))
     if (is_other := np.abs(radii / radius - 1) > 0.2).any():
         found = np.median(radii[is_other])
         text = f"outside the method's validity: the mesh's radius is about {found:.2g} mm, not {radius:g}"
         yield LocalNote(outside_validity(text), is_other)
     is_at_rim = (points == 0) | (points == notch.arcs.facets.shape[1] - 1)
     yield LocalNote(
-        inaccuracy(
+        not_assessed(
             "the stress still rises where the search round the notch ends. Move the path nearer to its peak"
         ),
         is_at_rim,

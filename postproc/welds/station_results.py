@@ -40,7 +40,7 @@ class SideValues:
     local_notes: Sequence[LocalNote] = ()
     units: Mapping[str, str] = field(default_factory=dict)
     """The unit of each quantity that is not in MPa."""
-    is_root: bool = False
+    group: str = "toe"
 
     def taken(self, sides: np.ndarray) -> "SideValues":
         return replace(
@@ -102,14 +102,14 @@ class SideValues:
         weld, thickness = self.weld, float(self.thickness[side])
         _, position, normal, direction = (array[side] for array in self.starts)
         return Site(
-            weld.keys.root_name if self.is_root and not weld.keys.root else weld.name,
-            "root" if self.is_root else "toe",
+            weld.keys.root_name if self.group == "root" and not weld.keys.root else weld.name,
+            self.group,
             position,
             -normal,
             direction,
             180.0,
             0.0,
-            peened=weld.keys.hfmi and not self.is_root,
+            peened=weld.keys.hfmi and self.group == "toe",
             plate=Plate(thickness, np.inf, -normal) if np.isfinite(thickness) else None,
             station=float(self._distances[side]),
         )

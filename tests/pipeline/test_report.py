@@ -232,11 +232,11 @@ def test_a_warning_that_a_toes_life_is_overrated_is_shown_although_the_plate_gov
     mild = {"kind": "butt", "thickness": 10, "cap_height": 0.3, "flank_angle": 5, "double_sided": True}
     study = {
         "geometry": mild,
-        "load": {"membrane": 170},
+        "load": {"membrane": 250},
         "analysis": {"methods": ["ens", "life"], "tolerance": 0.1},
     }
-    shown = summary_of(study | {"life": {"code": "iiw", "design_cycles": 5e5}})
-    assert re.search(r"at plate_.*warning: utilisation_ens at the toe: .*overrates life", shown)
+    shown = summary_of(study | {"life": {"code": "iiw"}})
+    assert re.search(r"at plate_.*warning: cycles_ens at the toe: .*overrates life", shown)
 
 
 def test_the_highest_load_governs_a_defects_sweep():

@@ -27,6 +27,7 @@ def test_richardson_recovers_a_power_law():
         (SIZES**-0.33, "diverges"),
         (-np.log(SIZES) + 1, "diverges"),
         ([1, 1.1, 0.95, 1.02], "scatters"),
+        ([46.06, 38.99, -51.88, -73.49], "scatters"),  # the largest principal stress at a sharp root
         ([2, 2, 2], "settled"),
     ],
 )

@@ -17,6 +17,7 @@ from weldfe.pipeline.sources.choice import source_of
 from weldfe.postproc.working import written
 
 TEE = {"kind": "tee", "thickness": 30, "leg": 10, "penetration": 1}
+BUTT = {"kind": "butt", "thickness": 30, "cap_height": 2, "flank_angle": 25, "double_sided": True}
 SPECTRUM = [[1, 10], [0.6, 500, 0.3], [0.25, 2e4], [0.05, 1e6]]
 TWO_MILLION = {"code": "iiw", "design_cycles": 2e6}
 
@@ -108,10 +109,20 @@ CASES = {
         {"material": {"youngs_modulus": 210e3}},
     ),
     "shear out of phase": (TEE, {"membrane": 70, "shear": 50, "phase": 90}, TWO_MILLION),
-    "added damages": (TEE, {"membrane": 90, "shear": 60}, {"code": "en1993", "design_cycles": 1e6}),
-    "weighted shear": (
+    "added damages": (
         TEE,
-        {"membrane": 90, "shear": 60, "spectrum": SPECTRUM},
+        {"membrane": 90, "shear": 60, "phase": 90},
+        {"code": "en1993", "design_cycles": 1e6},
+    ),
+    "a principal stress": (TEE, {"membrane": 90, "shear": 60}, {"code": "en1993", "design_cycles": 1e6}),
+    "a weighted principal stress": (
+        BUTT,
+        {"membrane": 90, "shear": 60},
+        {"code": "dnv", "design_cycles": 1e6},
+    ),
+    "weighted shear": (
+        BUTT,
+        {"membrane": 90, "shear": 60, "phase": 90, "spectrum": SPECTRUM},
         {"code": "dnv", "design_repeats": 50},
     ),
     "no design life": (TEE, {"bending": -120}, {"code": "iiw"}),
@@ -144,7 +155,7 @@ def check_against_the_rows(result):
 def test_every_step_from_the_nominal_range_to_the_utilisation_can_be_redone(name):
     geometry, load, life, method, tables = (*CASES[name], *("hotspot", {})[len(CASES[name]) - 3 :])
     known = check_against_the_rows(worked(geometry, load, life, method, **tables))
-    assert ("Δτd" in known) == ("shear" in load)
+    assert ("Δτd" in known) == ("shear" in load and "principal" not in name)
 
 
 def test_a_history_in_channels_is_gathered_into_classes_that_keep_its_damage(history):

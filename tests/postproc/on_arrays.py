@@ -51,6 +51,7 @@ FACTORS = {
     ("psm", "root"): {"eq_peak_stress": Factors(2.05, 0.35, 2.15)},
     ("nominal", "toe"): {"nominal_stress": BEAM},
     ("nominal", "root"): {"throat_stress": Factors(1.25, 0.3, 1.25)},
+    ("throat", "root"): {"throat_stress": Factors(1.25, 0.3, 1.25)},
     ("plate", "plate"): {"plate_stress": BEAM},
     ("plate", "root"): {"root_stress": BEAM},
 }

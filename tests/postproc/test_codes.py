@@ -126,6 +126,7 @@ def test_every_iiw_curve_has_its_class_and_all_three_slopes():
         ("ens", True): {225, 250, 280, 320, 360, 400, 450, 500},
         ("nominal", False): {100},  # the study's class takes its place
         ("throat", False): {36, 12},
+        ("along", False): {90, 36, 100},
         ("butt_root", False): {36, 71, 12, 28},
         ("plate", False): {160, 71},
     }
@@ -140,7 +141,7 @@ def test_every_eurocode_curve_is_fatpacks():
         )
     assert {(design.method, design.curve.fat) for design in CODES["en1993"].curves} == {
         *(("hotspot", 90), ("hotspot", 100), ("nominal", 100), ("throat", 36)),
-        *(("butt_root", 36), ("butt_root", 71), ("plate", 160)),
+        *(("butt_root", 36), ("butt_root", 71), ("plate", 160), ("along", 100)),
     }
 
 
@@ -160,6 +161,9 @@ def test_a_eurocode_spectrum_does_fatpacks_damage():
 # The first slope, its log a in air and with cathodic protection, log a of slope 5 and of free corrosion, and k.
 DNV_CLASSES = {
     "class B1": (4, 15.117, 14.917, 17.146, 12.436, 0),
+    "class C": (3, 12.592, 12.192, 16.320, 12.115, 0.15),
+    "class C1": (3, 12.449, 12.049, 16.081, 11.972, 0.15),
+    "class C2": (3, 12.301, 11.901, 15.835, 11.824, 0.15),
     "class D": (3, 12.164, 11.764, 15.606, 11.687, 0.20),
     "class E": (3, 12.010, 11.610, 15.350, 11.533, 0.20),
     "class F": (3, 11.855, 11.455, 15.091, 11.378, 0.25),

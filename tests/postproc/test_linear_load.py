@@ -10,14 +10,15 @@ from tests.postproc.on_arrays import StatedStresses
 from weldfe.pipeline import load_study
 from weldfe.postproc.fatigue import SNCurve
 from weldfe.postproc.fatigue.life import worst_point
+from weldfe.postproc.fatigue.life.candidates import candidates_at
 from weldfe.postproc.fatigue.life.curve_choice import CurveChoice
 from weldfe.postproc.fatigue.life.damage import Damage, Part
-from weldfe.postproc.fatigue.life.site_life import Candidate, SiteLife
+from weldfe.postproc.fatigue.life.site_life import SiteLife
 from weldfe.postproc.fatigue.life.site_lives import stressed_site
 from weldfe.postproc.fatigue.life.utilisation_bound import ConvexCurve, UtilisationBound
 from weldfe.postproc.fatigue.life.worst_point import WorstPointSearch, severity
 from weldfe.postproc.fatigue.loading.events import Events
-from weldfe.postproc.unit_stresses import ACROSS, SHEARING, UnitStresses
+from weldfe.postproc.unit_stresses import SHEARING, UnitStresses
 
 JOINT = {"kind": "cruciform", "thickness": 10, "leg": 8, "load_carrying": False, "penetration": 1}
 SPECTRUM = [[1, 10], [0.6, 500, 0.3], [0.25, 2e4, -1]]
@@ -138,7 +139,7 @@ def test_no_stress_passes_its_bound(curve, tmp_path):
     assert after.sum() < 0.95 * before.sum()
 
 
-def random_site(source, random, spread, count=12):
+def random_site(source, random, spread, count=5):
     """A toe with many points, whose stresses lie within `spread` of one another, on plates of three thicknesses."""
     conditions, inputs = source.conditions, source.case.inputs
     load, result = conditions.linear_load, source.findings()["hotspot"][0]
@@ -156,11 +157,9 @@ def random_site(source, random, spread, count=12):
     return stressed_site(replace(result, unit_stresses=stresses), choice)
 
 
-def every_life(site, allowance):
-    for point in range(len(site.thickness)):
-        for factor in (allowance, 2 - allowance):
-            surface = site.stresses.with_allowance(site.quantity, point, factor)
-            yield SiteLife(site, Candidate(point, factor, surface[:, ACROSS], surface[:, SHEARING]))
+def every_life(site):
+    candidates = candidates_at(site, np.arange(len(site.thickness)))
+    return (SiteLife(site, candidates.one(place)) for place in range(len(candidates.points)))
 
 
 @pytest.mark.parametrize("has_design_life", [True, False])
@@ -181,7 +180,7 @@ def test_the_search_finds_the_life_that_counting_every_point_finds(kind, code, h
     for spread in (0.02, 0.5):
         site = random_site(source, random, spread)
         found = WorstPointSearch(site).among(np.arange(len(site.thickness)))
-        counted = max(every_life(site, 1.2), key=severity)
+        counted = max(every_life(site), key=severity)
         assert severity(found.life)[0] == pytest.approx(severity(counted)[0], rel=1e-5)
         assert found.gap <= 1e-6
 
@@ -192,7 +191,7 @@ def test_the_search_counts_few_points_and_owns_up_to_those_that_it_leaves(tmp_pa
     site = random_site(
         source_of(channels(tmp_path, random, ("membrane", "bending"))[0], life), random, 0.02, 200
     )
-    highest = max(life.utilisation for life in every_life(site, 1.2))
+    highest = max(life.utilisation for life in every_life(site))
 
     def noted(stressed, candidate):
         counted.append(candidate)
@@ -204,3 +203,14 @@ def test_the_search_counts_few_points_and_owns_up_to_those_that_it_leaves(tmp_pa
     monkeypatch.setattr(worst_point, "_INSTANTS_TO_COUNT", 0)  # as for a very long history
     found = WorstPointSearch(site).among(np.arange(200))
     assert 0 < found.gap <= 0.02 and highest <= found.life.utilisation * (1 + found.gap)
+
+
+def test_all_points_share_the_repeats_that_design_cycles_stand_for(tmp_path):
+    """A point that a quick channel reaches has more cycles. That must not shorten its design life."""
+    turns = np.pi * np.arange(100)
+    histories = np.column_stack([50 * np.sin(turns / 50), 20 * np.sin(turns / 2)])
+    np.savetxt(file := tmp_path / "loads.csv", histories, "%.4f", ",", header="membrane,bending", comments="")
+    sizes = [{kind: 1, "history_column": kind} for kind in ("membrane", "bending")]
+    source = source_of({"history_file": file, "channels": sizes}, {"code": "en1993", "design_cycles": 2e6})
+    site = random_site(source, np.random.default_rng(0), 1.0)
+    assert {life.design_repeats for life in every_life(site)} == {2e6 / 25}

@@ -32,7 +32,7 @@ def test_shear_alone_takes_the_iiws_curve_of_slope_five():
 
 @pytest.mark.parametrize(("phase", "limit"), [(0, 1), (180, 1), (90, 0.5)])
 def test_the_iiw_adds_the_squares_up_to_one_in_phase_and_a_half_out_of_phase(phase, limit):
-    rows = found({"membrane": 60, "shear": 50, "phase": phase})
+    rows = found({"membrane": 20, "shear": 70, "phase": phase})
     squares = (rows["a_linear"] / 100) ** 2 + (rows["shear"] / 80) ** 2
     assert rows["utilisation_hotspot"] == pytest.approx(math.sqrt(squares / limit), rel=1e-3)
     cycles = rows["cycles_hotspot"] / 2e6
@@ -43,19 +43,31 @@ def test_the_iiw_adds_the_squares_up_to_one_in_phase_and_a_half_out_of_phase(pha
 
 
 def test_the_eurocode_adds_the_damages():
-    rows = found({"membrane": 90, "shear": 70}, "en1993")
+    rows = found({"membrane": 90, "shear": 70, "phase": 90}, "en1993")
     assert rows["damage_hotspot"] == pytest.approx(
         (rows["a_linear"] / 100) ** 3 + (rows["shear"] / 80) ** 5, rel=1e-3
     )
 
 
 def test_dnv_takes_the_root_of_the_weighted_squares():
-    rows, plain = found({"membrane": 90, "shear": 70}, "dnv", by=run), found({"membrane": 90}, "dnv", by=run)
+    loads = {"membrane": 90, "shear": 70, "phase": 90}, {"membrane": 90}
+    rows, plain = (found(load, "dnv", by=run) for load in loads)
     effective = math.hypot(rows["a_coarse"], 0.9 * rows["shear_range_hotspot"])
     assert rows["shear_range_hotspot"] == pytest.approx(rows["shear"], rel=0.03)  # read by another rule
     assert rows["cycles_hotspot"] == pytest.approx(
         plain["cycles_hotspot"] * (plain["a_coarse"] / effective) ** 3, rel=2e-3
     )
+
+
+@pytest.mark.parametrize(
+    ("code", "quantity", "over_the_class"), [("iiw", "a_linear", 1 / 100), ("dnv", "a_coarse", 0.9 / 90)]
+)
+def test_a_principal_stress_governs_where_it_does_more_harm(code, quantity, over_the_class):
+    """By Mohr's circle."""
+    rows = found({"membrane": 90, "shear": 70}, code)
+    principal = rows[quantity] / 2 + math.hypot(rows[quantity] / 2, rows["shear"])
+    assert rows["utilisation_hotspot"] == pytest.approx(principal * over_the_class, rel=2e-3)
+    assert rows["shear_range_hotspot"] == pytest.approx(rows["shear"])
 
 
 def test_the_energies_of_tension_and_shear_add_up():
@@ -98,3 +110,12 @@ def test_a_curve_of_ones_own_needs_its_shear_curve_where_the_code_has_none():
     curve = {"fat": 200, "shear": {"fat": 150, "slope": 5}}
     rows = found({"shear": 100}, "en1993", "ens", ens=curve)
     assert rows["cycles_ens"] == pytest.approx(2e6 * (150 / abs(rows["shear"])) ** 5, rel=2e-3)
+
+
+@pytest.mark.parametrize(
+    ("shear", "phase", "limit"), [(15.1, 90, 0.5), (10, 90, 1), (100, 9, 0.5), (100, 0.5, 1), (600, 90, 0.5)]
+)
+def test_the_penalty_starts_at_fifteen_per_cent_and_at_eight_degrees(shear, phase, limit):
+    """The loads are those of the notch, whose classes are 225 and 160."""
+    rows = found({"membrane": 100 / 2.5, "shear": shear / 1.6, "phase": phase}, method="ens")
+    assert rows["utilisation_ens"] == pytest.approx(math.hypot(100 / 225, shear / 160) / limit**0.5, rel=1e-3)

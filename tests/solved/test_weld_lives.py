@@ -1,5 +1,7 @@
 """Lives, channels and driven sections on solved models, and what a run hands on."""
 
+import math
+
 import fatpack
 import meshio
 import numpy as np
@@ -109,14 +111,14 @@ def test_channels_are_added_at_each_station_before_they_are_counted(with_stress,
 
 
 def test_shear_out_of_phase_does_more_harm_than_in_phase(with_stress, tmp_path):
-    """Gough and Pollard's sum of squares may reach 1 in phase, and 0.5 out of it."""
+    """Gough and Pollard's sum of squares may reach 1 in phase, and 0.5 out of it. In phase, σ₁ governs."""
     turn, found = np.linspace(0, 2 * np.pi, 40, endpoint=False), []
     for shear in (np.sin(turn), np.cos(turn)):
         load = channels(tmp_path, s_pull=0.45 * np.sin(turn), s_shear=0.4 * shear)
         found.append(
             life(run({"geometry": pulled_and_bent(with_stress), "load": load, "life": IIW}), "utilisation")
         )
-    assert found == pytest.approx([2**0.5, 2], rel=1e-4)
+    assert found == pytest.approx([(45 + math.hypot(45, 80)) / 90, 2], rel=1e-4)
 
 
 def test_peening_helps_only_while_the_hot_spot_stress_stays_below_yield(with_stress):
@@ -278,14 +280,6 @@ def test_a_weld_that_carries_no_load_has_such_a_section(with_stress):
     geometry = pulled_and_bent(with_stress, load_carrying=False, section=section) | {"step": "s_pull"}
     (inputs,) = source_of(load_study({"geometry": geometry}).cases[0]).sections.values()
     assert not inputs.geometry.load_carrying
-
-
-@pytest.mark.parametrize(("along_the_weld", "is_warned"), [(30, False), (300, True)])
-def test_a_weld_that_is_loaded_along_its_length_gets_a_warning(with_stress, along_the_weld, is_warned):
-    geometry = with_stress(models.brick_tee("C3D20R", 2.5), stress=uniform(100, 0, along_the_weld, 0, 0, 0))
-    table = run({"geometry": geometry, "life": IIW})
-    message = table.query("site == 'joint' and quantity == 'utilisation_hotspot'").message.item()
-    assert ("as a longitudinal weld" in message) == is_warned
 
 
 def test_the_allowance_for_misalignment_adds_to_a_hot_spot_that_bending_has_reversed(with_stress):

@@ -9,6 +9,7 @@ from .design_code import STEEL, DesignCode, DesignCurve, ShearRule
 from .iiw import NOMINAL_CURVES
 
 _CRACK_EXPONENT = 3.6
+_NEWTON_STEPS = 8
 _THICKNESSES = (16.0, 150.0)
 # N = (C / ΔS)^(1/h) in air, three standard deviations below the mean.
 _C, _H = 11577.9, 0.3195
@@ -39,6 +40,18 @@ def mean_stress_factors(highs: np.ndarray, lows: np.ndarray, yield_strength: flo
     return (1 - ratios) ** (-1 / _CRACK_EXPONENT)
 
 
+def neuber_factors(ranges: np.ndarray, modulus: float, strength: float, exponent: float) -> np.ndarray:
+    """E times the strain range over the elastic range, by Neuber's rule on the doubled Ramberg-Osgood curve."""
+    elastic = np.maximum(ranges, 1e-9)
+    stress = elastic.copy()
+    # From above, Newton's method falls steadily to the root of this convex function.
+    for _ in range(_NEWTON_STEPS):
+        plastic = 2 * modulus * (stress / (2 * strength)) ** (1 / exponent)
+        excess = np.log(stress * (stress + plastic) / elastic**2)
+        stress *= np.exp(-excess * (stress + plastic) / (2 * stress + (1 + 1 / exponent) * plastic))
+    return elastic / stress
+
+
 ASME = DesignCode(
     "asme",
     [
@@ -60,7 +73,11 @@ ASME = DesignCode(
         ),
     ],
     shear_rule=ShearRule(
-        "the ASME's √(σ² + 3 τ²) (not checked against the standard)", weight=3, out_of_phase=0.5
+        "the ASME's √(σ² + 3 τ²) (not checked against the standard)",
+        weight=3,
+        out_of_phase=0.5,
+        principal_within=0.0,
     ),
+    fewest_cycles=100,
     title="ASME VIII-2, 5.5.5",
 )

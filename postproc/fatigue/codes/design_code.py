@@ -25,8 +25,8 @@ class DesignCurve:
     """One S-N curve of a `DesignCode`. Of the curves whose conditions a cycle meets, the first in the code is used.
 
     Args:
-        method: The method whose main stress the curve is for, such as "hotspot", "ens" or one of your own. Three
-            further names are for a joint's other ways to fail: "throat", "plate" and "butt_root".
+        method: The method whose main stress the curve is for, such as "hotspot", "ens" or one of your own. Four
+            further names are for a joint's other ways to fail: "throat", "along", "plate" and "butt_root".
         curve: The curve under variable amplitudes, in ranges of MPa.
         source: What the curve is and where it comes from. It is quoted beside every life that it gives.
         quantity: The method's stress that the curve is for, if not its main one, such as "a_coarse" of "hotspot".
@@ -49,9 +49,9 @@ class DesignCurve:
         peened: True restricts it to toes with HFMI. These never get a shorter life than on the as-welded curve.
         yield_strengths: Restricts it to materials with a yield strength between these two, in MPa.
         up_to_ratio: Restricts it to cycles up to this stress ratio.
-        thicknesses: Outside these two plate thicknesses in mm, a life gets a warning, or HFMI no benefit.
-        least_notch_factor: A toe with less stress than this, over the hot-spot stress, gets a warning.
-        largest_range: A stress range above this many times the yield strength gets a warning.
+        thicknesses: Outside these two plate thicknesses in mm, a life cannot pass, or HFMI gives no benefit.
+        least_notch_factor: A toe with less stress than this, over the hot-spot stress, cannot pass by this curve.
+        largest_range: A stress range above this many times the yield strength cannot pass.
 
     Example:
         >>> DesignCurve("hotspot", SNCurve(fat=80), "FAT 80, works standard", thickness_effect=(16, 0.25)).method
@@ -123,11 +123,15 @@ class ShearRule:
     curves: tuple[DesignCurve, ...] = ()
     """The curves of shear stress, each under the name of its normal stress."""
     weight: float = 0.0
-    """Without such a curve, the square of a shear range counts this much on the normal stress's own curve."""
+    """How much the square of a shear range counts on the normal stress's curve, where it has none of its own."""
     adds_damage: bool = False
-    """The two damages add up. Otherwise the squares of the two utilisations do."""
+    """Whether the two damages add up. Otherwise the squares of the two utilisations do."""
     out_of_phase: float = 1.0
-    """What that sum may reach if the stresses are out of phase. In phase it is 1."""
+    """What the sum of those squares may reach if the stresses are out of phase. In phase it is 1."""
+    principal_within: float = 60.0
+    """A hot spot's principal stress counts where it lies within this many degrees of the toe's normal."""
+    weighs_principal_by_class: bool = False
+    """Whether that stress is multiplied by the hot-spot class over the class for the stress along the weld."""
 
 
 @dataclass(frozen=True)
@@ -143,10 +147,12 @@ class DesignCode:
         partial_factor_advice: Is said if the study gives none.
         misalignment_factors: The factor on the membrane stress of a joint that is modelled as aligned, for each of
             the `joint_types` of a `DesignCurve`. A joint without one gets a warning.
-        fewest_cycles: A shorter life gets a warning that it is low-cycle fatigue.
+        fewest_cycles: A shorter life is low-cycle fatigue, and cannot pass.
         peening_limit: HFMI gives no benefit once the nominal peak passes this share of the yield strength.
         underload_limit: Nor does it once the nominal range passes this share, at a ratio below −0.125.
         shear_rule: How weldfe's own codes take shear along a weld. A code of yours takes the IIW's rule and curves.
+        simple_joint_class: The nominal class of a plain cruciform or tee joint, if the code's hot-spot curve is not
+            for those.
 
     Example:
         >>> code = DesignCode("works", [DesignCurve("ens", SNCurve(fat=200), "FAT 200, works standard", radius=1.0)])
@@ -166,6 +172,7 @@ class DesignCode:
     peening_limit: float = 0.8
     underload_limit: float = 0.9
     shear_rule: ShearRule | None = None
+    simple_joint_class: str | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "curves", tuple(self.curves))

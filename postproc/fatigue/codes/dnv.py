@@ -29,6 +29,12 @@ _CLASSES = {
     "F3": _Class(11.546, 11.146, 14.576, 11.068, 0.25, "unchecked"),
     "W3": _Class(10.970, 10.570, 13.617, 10.493, 0.25, "confirmed"),
 }
+# Their thickness exponent is the largest that any environment or edition has.
+_CLASSES_ALONG = {
+    "C": _Class(12.592, 12.192, 16.320, 12.115, 0.15, "confirmed"),
+    "C1": _Class(12.449, 12.049, 16.081, 11.972, 0.15, "confirmed"),
+    "C2": _Class(12.301, 11.901, 15.835, 11.824, 0.15, "confirmed"),
+}
 _NOTCH = _Class(13.358, 12.958, 17.596, 12.880, 0.0, "unchecked")
 _ENVIRONMENTS = {
     "air": "in air",
@@ -75,6 +81,11 @@ def _curves() -> Iterator[DesignCurve]:
         "butt_root", _CLASSES["F3"], "an inspected root's class F3", inspected=True, **keys
     )
     yield from _in_each_environment("butt_root", _CLASSES["W3"], "an uninspected root's class W3", **keys)
+    for name, table in (_CLASSES_ALONG | _CLASSES).items():
+        yield from _in_each_environment(
+            "along", table, f"class {name}", detail_class=name, covers_misalignment=True
+        )
+    yield from _in_each_environment("along", _CLASSES_ALONG["C2"], "a manual weld's class C2", **keys)
     yield from _in_each_environment("plate", _CLASSES["B1"], "the parent metal's class B1", **keys)
 
 
@@ -82,5 +93,11 @@ DNV = DesignCode(
     "dnv",
     list(_curves()),
     title="DNV-RP-C203 (2016)",
-    shear_rule=ShearRule("DNV's √(σ² + 0.81 τ²) (not checked against the standard)", weight=0.81),
+    shear_rule=ShearRule(
+        "DNV's √(σ² + 0.81 τ²) (not checked against the standard)",
+        weight=0.81,
+        principal_within=90.0,
+        weighs_principal_by_class=True,
+    ),
+    simple_joint_class="F",
 )

@@ -65,6 +65,8 @@ EN_1993 = DesignCode(
         _category(
             "butt_root", 36, "unchecked", "for a one-sided root without inspection", covers_misalignment=True
         ),
+        replace(_GIVEN, method="along"),
+        _category("along", 100, "confirmed", "for the stress along a manual weld", covers_misalignment=True),
         _category("plate", 160, "unchecked", "for rolled plate", covers_misalignment=True),
     ],
     shear_rule=_SHEAR,

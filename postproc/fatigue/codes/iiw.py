@@ -10,6 +10,7 @@ from .design_code import ALUMINIUM, ANY_CLASS, DesignCode, DesignCurve, Evidence
 
 # The IIW's series of classes. An HFMI curve rises by one with each yield strength, and falls by one with each ratio.
 _CLASSES = (90, 100, 112, 125, 140, 160, 180, 200, 225, 250, 280, 320, 360, 400, 450, 500)
+_CLASS_STEP = 1.125
 _HFMI_YIELD_STRENGTHS = (355, 550, 750, 950)
 _HFMI_RATIOS = (0.15, 0.28, 0.4, 0.52)
 
@@ -94,7 +95,29 @@ def _nominal_curves() -> Iterator[DesignCurve]:
     )
 
 
-NOMINAL_CURVES = tuple(_nominal_curves())
+def _curves_along() -> Iterator[DesignCurve]:
+    """A class that the study gives comes first. Otherwise the weld is taken as a manual one, the weakest continuous."""
+    for moduli, manual in (({}, 90), ({"youngs_moduli": ALUMINIUM}, 36)):
+        keys: dict[str, Any] = {"covers_misalignment": True, "largest_range": 1.5, **moduli}
+        yield replace(
+            iiw_curve("along", 100, "confirmed", detail_class=ANY_CLASS, **keys), source="the IIW's slopes"
+        )
+        yield iiw_curve("along", manual, "unchecked", "for the stress along a continuous manual weld", **keys)
+
+
+def hfmi_steps(design: DesignCurve) -> Iterator[DesignCurve]:
+    """A study's own HFMI curve at each stress ratio: one class lower at each of the IIW's steps, and then none."""
+    fat = design.curve.fat
+    for steps, ratio in enumerate(_HFMI_RATIOS):
+        is_a_class = fat in _CLASSES[steps:]
+        lowered = _CLASSES[_CLASSES.index(int(fat)) - steps] if is_a_class else fat / _CLASS_STEP**steps
+        source = (
+            f"{design.source}, lowered to {lowered:.4g} MPa for the stress ratio" if steps else design.source
+        )
+        yield replace(design, curve=replace(design.curve, fat=lowered), source=source, up_to_ratio=ratio)
+
+
+NOMINAL_CURVES = (*_nominal_curves(), *_curves_along())
 
 # The tests behind the curve measured stresses, which became energies with these constants. Turning the curve back
 # into a stress keeps a life from changing with the modulus that a study assumes for its steel.

@@ -10,7 +10,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ....base.errors import MethodError
-from ....base.notes import Note, Notes, assumption, definition
+from ....base.notes import Note, Notes, assumption, definition, left_out
 from ....base.parameters import Length
 from ....geometries.body import Body
 from ....geometries.shape import Shape
@@ -34,10 +34,14 @@ from .toe_cracks import (
     sharp_toe_notes,
     toes,
     weld_stiffening,
+    within_the_width,
 )
 from .toe_mesh import toe_refinements
 
 _MOST_CRACK_TURNS = 5e6
+_MEAN_LIFE = assumption(
+    "with mean constants and no partial factor this is a mean life, and not a design life"
+)
 _NO_RESIDUAL_STRESS = assumption("no residual stress is assumed")
 _NEWMAN = assumption("the opening stress is assumed to follow Newman's equation with α = 2")
 _CONDENSED = assumption(
@@ -80,9 +84,10 @@ def _check_effort(shape: Shape, methods: Sequence[Method], conditions: Condition
 
 
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
-    body, settings = shape.body(), conditions.settings(CrackGrowth)
+    body, settings = shape.body(), within_the_width(conditions.settings(CrackGrowth), shape)
     check_shape("crack_growth", settings)
     law, load = _law(settings, conditions), CrackLoad(conditions.linear_load)
+    other_cracks = _other_cracks(shape)
     for site in toes(body):
         if isinstance(site, Declined):
             yield site
@@ -92,8 +97,7 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             raise MethodError(
                 "crack_growth.crack_depth must be less than final_depth, by default half the thickness"
             )
-        notes = [_NEWMAN] if settings.closure else []
-        notes += sharp_toe_notes(site)
+        notes = [_MEAN_LIFE, *other_cracks, *[_NEWMAN] * settings.closure, *sharp_toe_notes(site)]
         if not settings.residual_stress:
             notes.append(_NO_RESIDUAL_STRESS)
         if load.is_condensed:
@@ -109,6 +113,12 @@ def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Decline
             charts=grower.charts,
             conclude=conclude,
         )
+
+
+def _other_cracks(shape: Shape) -> Notes:
+    modes = dict.fromkeys(way.mode for way in shape.ways_to_fail() if way.mode in ("root", "defect"))
+    text = f"this life is that of the toes. It leaves out the {' and the '.join(modes)}, which may govern"
+    return (left_out(text, "warning"),) if modes else ()
 
 
 def _law(settings: CrackGrowth, conditions: Conditions) -> GrowthLaw:

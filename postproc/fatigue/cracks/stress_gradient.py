@@ -23,6 +23,7 @@ from .toe_cracks import (
     sharp_toe_notes,
     toes,
     weld_stiffening,
+    within_the_width,
 )
 from .toe_mesh import toe_refinements
 
@@ -38,7 +39,7 @@ class StressGradient(CrackSize):
 
 
 def readouts(shape: Shape, conditions: Conditions) -> Iterator[Readout | Declined]:
-    body, settings = shape.body(), conditions.settings(StressGradient)
+    body, settings = shape.body(), within_the_width(conditions.settings(StressGradient), shape)
     check_shape("stress_gradient", settings)
     for site in toes(body):
         if isinstance(site, Declined):

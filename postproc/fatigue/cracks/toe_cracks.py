@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import TypeVar
 
 import numpy as np
 from pydantic import Field
@@ -10,6 +11,7 @@ from ....base.errors import MethodError
 from ....base.notes import Notes, inaccuracy
 from ....base.parameters import Length, StudyTable
 from ....geometries.body import Body
+from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ....solvers.fields.response import Response
 from ...conditions import Conditions
@@ -26,6 +28,15 @@ class CrackSize(StudyTable):
     crack_depth: Length = 0.4
     half_length: Length = Field(default_factory=lambda given: given["crack_depth"])
     half_width: Length | None = None
+
+
+Crack = TypeVar("Crack", bound=CrackSize)
+
+
+def within_the_width(crack: Crack, shape: Shape) -> Crack:
+    """The crack's table, with half of `geometry.width` as its half width unless it gives its own."""
+    width = dict(shape).get("width")
+    return crack.model_copy(update={"half_width": width / 2}) if width and not crack.half_width else crack
 
 
 def sharp_toe_notes(site: Site) -> Notes:
@@ -58,7 +69,10 @@ def weld_stiffening(body: Body, site: Site, conditions: Conditions) -> tuple[np.
 
 def check_shape(table: str, crack: CrackSize) -> None:
     if not crack.crack_depth / TALLEST_CRACK <= crack.half_length < (crack.half_width or math.inf):
-        raise MethodError(f"{table}.half_length must be from half the crack_depth to under half_width")
+        raise MethodError(
+            f"{table}.half_length must be from half the crack_depth to under half_width, "
+            "which is by default half of geometry.width"
+        )
 
 
 def check_depth(key: str, depth: float, body: Body, site: Site) -> None:

@@ -1,6 +1,7 @@
 """Picks from a design code, or from the study, the curves that suit a joint, its material and each of its cycles."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -13,9 +14,10 @@ from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ...conditions import Conditions
 from ...method import Method, Trait
+from ...stress.along import METHOD as ALONG_METHOD
 from ...stress.nominal import NominalTable
 from ..codes.design_code import ANY_CLASS, DesignCurve, ShearRule, described, thickness_factor
-from ..codes.iiw import GOUGH_POLLARD
+from ..codes.iiw import GOUGH_POLLARD, IIW
 from .life_table import Life, UserSNCurve
 
 WEAKEST_STEEL = 235.0
@@ -31,6 +33,13 @@ Choice = dict[tuple[DesignCurve, ...], np.ndarray]
 def curve_names(method: Method) -> list[str]:
     """The names under which the codes list the curves for this method's stresses."""
     return [quantity.curve for quantity in method.quantities if quantity.curve] or [method.name]
+
+
+def listed_curves(method: Method, conditions: Conditions) -> Sequence[DesignCurve]:
+    """The code's curves. For a way to fail that the code has no curve for, they are the IIW's."""
+    curves = conditions.design_code.curves
+    is_listed = any(design.method in curve_names(method) for design in curves)
+    return IIW.curves if Trait.ONE_WAY_TO_FAIL in method.traits and not is_listed else curves
 
 
 class PeeningLoad(NamedTuple):
@@ -50,15 +59,17 @@ class CurveChoice:
     conditions: Conditions
     peening_load: PeeningLoad | None = None
     """The stress for the limits of HFMI, where the site's own stresses do not tell it."""
+    ignores_given_curve: bool = False
 
     @cached_property
     def curves(self) -> list[DesignCurve]:
         """The study's own curves, or else those of the code that suit this case. Empty if there is no as-welded one."""
-        if self._given_curve:
-            return self._given_curve.design_curves(self.name, is_nominal=self._is_nominal)
+        if self.given_curve:
+            given = self.given_curve.design_curves(self.name, is_nominal=self._is_nominal)
+            return [self._within_the_codes_limits(design) for design in given]
         curves = [
             self._with_given_class(design)
-            for design in self.conditions.design_code.curves
+            for design in listed_curves(self.method, self.conditions)
             if self._suits(design)
         ]
         return curves if any(not design.peened for design in curves) else []
@@ -70,7 +81,7 @@ class CurveChoice:
     @cached_property
     def shear_rule(self) -> ShearRule:
         """How the shear along the weld is taken, with at most one curve, which suits this stress."""
-        rule, given = self.conditions.design_code.shear_rule or GOUGH_POLLARD, self._given_curve
+        rule, given = self.conditions.design_code.shear_rule or GOUGH_POLLARD, self.given_curve
         if given and given.shear:
             return replace(rule, curves=(given.shear.design_curve(self.name, "the study's own shear curve"),))
         if Trait.ENERGY in self.method.traits:
@@ -108,27 +119,30 @@ class CurveChoice:
         yield curve_note(f"on {described(design)}")
         if design.quantity:
             yield curve_note(f"read by {design.quantity}")
-        if site.peened and (self._peened_curves or not self._given_curve):
+        if site.peened and (self._peened_curves or not self.given_curve):
             yield from self._peening_notes(design, site, peening_load)
         yield from self._thickness_notes(design, thickness)
 
     def _thickness_notes(self, design: DesignCurve, thickness: float) -> Iterator[Note]:
-        given, (least, most) = self._given_curve, design.thicknesses
+        given, (least, most) = self.given_curve, design.thicknesses
         lacks_exponent = given and given.thickness_exponent is None and not given.master_curve
         if design.thickness_effect and (factor := thickness_factor(design, thickness)) < 1:
             reference, exponent = design.thickness_effect
             yield curve_note(f"times ({reference:g}/t)^{exponent:g} = {factor:.3f} for the plate's thickness")
         elif lacks_exponent and Trait.STRUCTURAL in self.method.traits:
             text = f"with no thickness effect, since life.{self.name}.thickness_exponent is not given"
-            yield outside_validity(text) if thickness > _USUAL_REFERENCE_THICKNESS else curve_note(text)
+            cure = f". Give it for this plate of {thickness:g} mm, even if it is 0"
+            yield (
+                outside_validity(text + cure) if thickness > _USUAL_REFERENCE_THICKNESS else curve_note(text)
+            )
         if not least <= thickness <= most:
             yield outside_validity(
                 f"outside the curve's validity: it is for plates of {least:g} to {most:g} mm"
             )
 
     @cached_property
-    def _given_curve(self) -> UserSNCurve | None:
-        return self._settings.own_curves.get(self.name)
+    def given_curve(self) -> UserSNCurve | None:
+        return None if self.ignores_given_curve else self._settings.own_curves.get(self.name)
 
     @property
     def _settings(self) -> Life:
@@ -140,19 +154,46 @@ class CurveChoice:
         return any(quantity.curve for quantity in self.method.quantities)
 
     @property
-    def _detail_class(self) -> float | str | None:
-        return self.conditions.settings(NominalTable).detail_class
+    def detail_class(self) -> float | str | None:
+        """The class that the study gives for this stress, or that the code has for a simple joint."""
+        if Trait.ALONG_WELDS in self.method.traits:
+            return next(iter(self.shape.along_classes), self._settings.class_along)
+        of_a_simple_joint = (
+            self.conditions.design_code.simple_joint_class if self.shape.is_simple_joint else None
+        )
+        return self.conditions.settings(NominalTable).detail_class or of_a_simple_joint
+
+    @cached_property
+    def principal_weight(self) -> float:
+        """The factor on a principal stress: 1, or DNV's α, which is this class over that for the stress along."""
+        if not self.shear_rule.weighs_principal_by_class:
+            return 1.0
+        along = CurveChoice(curve_names(ALONG_METHOD)[0], ALONG_METHOD, self.shape, self.conditions)
+        in_the_code = replace(self, ignores_given_curve=True).curves or self.curves
+        return round(in_the_code[0].curve.fat / along.as_welded.curve.fat, 2) if along.curves else 1.0
+
+    def _within_the_codes_limits(self, design: DesignCurve) -> DesignCurve:
+        """A study's own curve keeps the limits that its code puts on that stress."""
+        alike = [
+            other
+            for other in self.conditions.design_code.curves
+            if (other.method, other.peened) == (self.name, design.peened)
+        ]
+        if alike and design.peened and design.thicknesses == (0.0, math.inf):
+            design = replace(design, thicknesses=alike[0].thicknesses)
+        return replace(design, largest_range=min((other.largest_range for other in alike), default=math.inf))
 
     @property
     def _peened_curves(self) -> list[DesignCurve]:
         return [design for design in self.curves if design.peened]
 
     def _suits(self, design: DesignCurve) -> bool:
-        conditions, detail = self.conditions, self._detail_class
+        if design.method != self.name:
+            return False
+        conditions, detail = self.conditions, self.detail_class
         radius = self.method.sn_radius(conditions) if self.method.sn_radius else None
         return (
-            design.method == self.name
-            and design.youngs_moduli[0] <= conditions.material.youngs_modulus <= design.youngs_moduli[1]
+            design.youngs_moduli[0] <= conditions.material.youngs_modulus <= design.youngs_moduli[1]
             and design.radius in (None, radius)
             and design.load_carrying in (None, self.shape.has_loaded_welds)
             and (design.joint_types is None or self.shape.joint_type in design.joint_types)
@@ -163,7 +204,7 @@ class CurveChoice:
         )
 
     def _with_given_class(self, design: DesignCurve) -> DesignCurve:
-        if design.detail_class != ANY_CLASS or not isinstance(fat := self._detail_class, float):
+        if design.detail_class != ANY_CLASS or not isinstance(fat := self.detail_class, float):
             return design
         return replace(
             design,
@@ -204,7 +245,7 @@ class CurveChoice:
         if self._peened_curves and not self.conditions.laws.table.yield_strength:
             yield assumption(f"without material.yield_strength, {WEAKEST_STEEL:g} MPa is assumed")
         if reason := self._why_no_benefit(site, peening_load):
-            yield outside_validity(f"HFMI gives no benefit, since {reason}")
+            yield Note("assumption", "warning", f"HFMI gives no benefit, since {reason}")
         elif design.peened:
             yield curve_note("or on the as-welded curve, where that gives more")
         else:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ..loading.counting import Cycles
 from ..sn.sn_curve import SNCurve
@@ -15,6 +16,9 @@ _MOST_RANGES = 20_000
 _CLASS_WIDTH = 0.001
 # A history has one amplitude if its cycles are within this share of the largest, or are noise of less than that.
 _NOISE = 0.05
+# All its noise together may do this share of the damage of one full cycle.
+_NOISE_DAMAGE = 0.1
+_NEGLIGIBLE_PARTNER = 0.15
 
 
 class Part(NamedTuple):
@@ -90,12 +94,28 @@ class CombinedDamage(Damage):
         return math.hypot(*both) / math.sqrt(self.limit)
 
 
+def combined_utilisation(
+    normal: ArrayLike, shear: ArrayLike, limit: float, strength_ratio: float, lag: float = 1.0
+) -> np.ndarray:
+    """The utilisation by two stresses, from that by each. `lag` runs from 0 in phase to 1 out of phase.
+
+    The lower `limit` holds in full if the smaller range is 15 % of the larger. The ranges that are compared are the
+    utilisations times the classes, and `strength_ratio` is the shear's class over the other. Below 15 %, the result is
+    that of the largest stresses for which the limit would hold, so that more load never lifts the penalty.
+    """
+    reach = lag * np.minimum(normal, np.multiply(shear, strength_ratio)) / _NEGLIGIBLE_PARTNER
+    penalised = np.hypot(np.minimum(normal, reach), np.minimum(shear, reach / strength_ratio))
+    return np.maximum(np.hypot(normal, shear), penalised / math.sqrt(limit))
+
+
 def has_one_amplitude(cycles: Cycles, is_history: bool) -> bool:
-    """Whether the amplitude is constant. The noise of a measured history must not turn it into a spectrum."""
+    """Whether the amplitude is constant. The noise of a measured history must not turn it into a spectrum.
+
+    Noise is judged against one cycle, the smallest of the full ones, so that no added cycle makes a history constant.
+    """
     shares = cycles.ranges / max(cycles.ranges.max(), 1e-300)
     if not is_history:
         return bool(shares.min() >= 1 - 1e-9)
-    is_full, is_noise = shares >= 1 - _NOISE, shares < _NOISE
-    if not (is_full | is_noise).all():
-        return False
-    return bool(cycles.counts[is_noise] @ shares[is_noise] ** 3 < 0.01 * cycles.counts[is_full].sum())
+    is_full = shares >= 1 - _NOISE
+    noise = shares[~is_full] / shares[is_full].min(initial=1.0)
+    return bool((noise < _NOISE).all() and cycles.counts[~is_full] @ noise**3 < _NOISE_DAMAGE)

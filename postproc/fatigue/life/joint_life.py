@@ -31,7 +31,10 @@ def _derive(findings: CaseFindings, conditions: Conditions) -> Iterator[Derived]
     shared = [site for method in companions for site in site_lives(method, findings, conditions)]
     for method in with_lives(findings.methods, conditions):
         sites = list(site_lives(method, findings, conditions, shared))
-        sites += shared if sites else []
+        is_of_the_whole_joint = Trait.ONE_WAY_TO_FAIL not in method.traits
+        if not (sites or is_of_the_whole_joint):
+            continue
+        sites += shared if sites and is_of_the_whole_joint else []
         by_result = {_named_after(method.name, site.result): site for site in sites}
         notes = (
             *unseen_notes(method.name, sites, findings.ways),
@@ -42,8 +45,8 @@ def _derive(findings: CaseFindings, conditions: Conditions) -> Iterator[Derived]
             tuple(f"{name}_{method.name}" for name in names),
             f"{headline}_{method.name}",
             list(by_result),
-            notes,
-            checks_of(sites, findings.ways) if has_design_life else [],
+            notes if is_of_the_whole_joint else (),
+            checks_of(sites, findings.ways, findings.notes) if has_design_life else [],
             partial(_histogram, method.name, by_result),
             partial(_workings, f"{headline}_{method.name}", by_result),
         )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ....base.notes import Note, as_message
+from ....base.notes import Note, Notes, as_message, doubts
 from ....geometries.failure_modes import BUTT_ROOT, WayToFail, mode_at
 from ....geometries.sites import Site
 from ...governing import mirror_rank
@@ -10,13 +10,13 @@ from ...verdict import Check, judged
 from .site_lives import AssessedSite
 
 
-def checks_of(sites: Sequence[AssessedSite], ways: Sequence[WayToFail]) -> list[Check]:
+def checks_of(sites: Sequence[AssessedSite], ways: Sequence[WayToFail], case_notes: Notes) -> list[Check]:
     """Of mirror images, the one that the rows name comes first, so that a verdict names it too."""
-    checks = [_check(assessed, ways) for assessed in sites]
+    checks = [_check(assessed, ways, case_notes) for assessed in sites]
     return sorted(checks, key=lambda check: mirror_rank(check.site), reverse=True)
 
 
-def _check(assessed: AssessedSite, ways: Sequence[WayToFail]) -> Check:
+def _check(assessed: AssessedSite, ways: Sequence[WayToFail], case_notes: Notes) -> Check:
     method, result, life = assessed
     site, covers = result.site, tuple(covered_sites(result.site, ways))
     if not life:
@@ -26,25 +26,26 @@ def _check(assessed: AssessedSite, ways: Sequence[WayToFail]) -> Check:
     estimate = result.estimates["utilisation"]
     outcome = judged(estimate.value, estimate.error, not estimate.missed_tolerance)
     curves = [note for note in estimate.reading.notes if note.kind == "curve"]
-    reason = as_message(curves if life.shear_range > 0.1 * life.normal_range else curves[:1])
-    if (gaps := [note for note in result.notes if note.kind == "not_assessed"]) and outcome != "fails":
-        outcome, reason = "not_assessed", as_message(gaps)
+    is_multiaxial = life.candidate.angle is not None or life.shear_range > 0.1 * life.normal_range
+    reason = as_message(curves if is_multiaxial else curves[:1])
+    if (found := doubts([*result.notes, *estimate.reading.notes, *case_notes])) and outcome != "fails":
+        outcome, reason = "not_assessed", as_message(found)
     numbers = estimate.value, estimate.error, estimate.station
     return Check(site.name, mode_at(site), method.name, outcome, *numbers, reason, covers)
 
 
 def covered_sites(site: Site, ways: Sequence[WayToFail]) -> Iterator[str]:
-    """A notch covers itself. A nominal stress covers every site of its mode, but for a root that is a notch."""
+    """A notch covers itself. A nominal stress also covers every toe, the plain plate, or a butt weld's root."""
     yield site.name
     for way in () if site.has_path else ways:
-        if way.mode == mode_at(site) and (way.mode != "root" or way.site == BUTT_ROOT):
+        if way.mode == mode_at(site) and (way.mode in ("toe", "parent") or way.site == BUTT_ROOT):
             yield way.site
 
 
 def unseen_notes(basis: str, sites: Sequence[AssessedSite], ways: Sequence[WayToFail]) -> Iterator[Note]:
     """Says which of the part's ways to fail the life by one method does not cover."""
     covered = {name for assessed in sites for name in covered_sites(assessed.result.site, ways)}
-    for mode in dict.fromkeys(way.mode for way in ways if way.site not in covered):
+    for mode in dict.fromkeys(way.mode for way in ways if way.site not in covered and way.mode != "along"):
         lacking = [way.site for way in ways if way.mode == mode and way.site not in covered]
         is_all = len(lacking) == sum(way.mode == mode for way in ways)
         what = (

@@ -6,9 +6,10 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from ....base.parameters import ANY_CASE, Length, Strength, StudyTable
+from ....base.parameters import ANY_CASE, DetailClass, Length, Strength, StudyTable
 from ....geometries.failure_modes import Mode
 from ..codes.design_code import DesignCurve
+from ..codes.iiw import hfmi_steps
 from ..sn.sn_curve import SNCurve
 
 
@@ -62,11 +63,13 @@ class UserSNCurve(CurveKeys):
     shear: CurveKeys | None = None
 
     def design_curves(self, method: str, is_nominal: bool) -> list[DesignCurve]:
-        """The curve for peened toes, if there is one, comes first."""
+        """The curves as a code would list them, with any for peened toes first."""
         source = f"the study's own curve, {self.source}" if self.source else "the study's own curve"
         curves = [self.design_curve(method, source)]
         if self.hfmi:
-            curves.insert(0, replace(self.hfmi.design_curve(method, f"{source}, for HFMI"), peened=True))
+            curves[:0] = hfmi_steps(
+                replace(self.hfmi.design_curve(method, f"{source}, for HFMI"), peened=True)
+            )
         return [
             replace(
                 design,
@@ -107,6 +110,8 @@ class Life(StudyTable):
     throat: UserSNCurve | None = None
     plate: UserSNCurve | None = None
     butt_root: UserSNCurve | None = None
+    along: UserSNCurve | None = None
+    class_along: DetailClass | None = None
 
     @model_validator(mode="after")
     def _has_one_design_life(self) -> Self:

@@ -20,12 +20,12 @@ from ..loading.linear_load import LinearLoad
 from ..sn.mean_stress import mean_stress_weight
 from .allowances import partial_factor
 from .curve_choice import Choice, CurveChoice, PeeningLoad
-from .damage import CombinedDamage, Damage, Part, has_one_amplitude
+from .damage import CombinedDamage, Damage, Part, combined_utilisation, has_one_amplitude
 from .life_table import Life
 
 LONGEST_LIFE = 1e12
-# The phase does not count where one of the two ranges is under this share of the other.
-_NEGLIGIBLE_PARTNER = 0.15
+# Two stresses are out of phase once this share of one is no multiple of the other. For two sines that is a lag of 8°.
+_OUT_OF_PHASE = 0.14
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +64,14 @@ class StressedSite:
     def shear_curve(self) -> DesignCurve:
         return next(iter(self.choice.shear_rule.curves), self.choice.as_welded)
 
+    @cached_property
+    def strength_ratio(self) -> float:
+        """The class for the shear over that for the normal stress."""
+        rule = self.choice.shear_rule
+        return (
+            self.shear_curve.curve.fat / self.choice.as_welded.curve.fat if rule.curves else rule.weight**-0.5
+        )
+
     def shear_factor(self, thickness: float) -> float:
         """What turns a shear range into the design range that `shear_curve` is for."""
         rule, name = self.choice.shear_rule, self.choice.name
@@ -85,6 +93,8 @@ class Candidate(NamedTuple):
     normal: np.ndarray
     shear: np.ndarray
     """`normal` and `shear` are the two stresses under each unit load, with that factor."""
+    angle: float | None = None
+    """The degrees from the toe's normal, if `normal` is a principal stress. It then acts alone, with no shear."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,6 +150,15 @@ class SiteLife:
     def shear_range(self) -> float:
         return float(self.shear_cycles.ranges.max()) if self.shear_cycles else 0.0
 
+    def ends_of(self, quantity: str) -> tuple[float, float]:
+        """The least and the greatest value of another stress across the weld at this point, or zeros if unknown."""
+        whole = self.stressed.stresses.whole
+        return (
+            self.load.ends_of(np.nan_to_num(whole[quantity][self.candidate.point, :, ACROSS]))
+            if quantity in whole
+            else (0, 0)
+        )
+
     @cached_property
     def is_constant(self) -> bool:
         """Whether the amplitude is constant. One driving signal tells that, and otherwise the stresses do."""
@@ -184,14 +203,13 @@ class SiteLife:
     @property
     def bending_share(self) -> float | None:
         """The share of bending in the wall's stress. It is None where that changes with time."""
-        if not (self.load.driver and not self.load.interpolation):
+        stresses, (point, factor, *_) = self.stressed.stresses, self.candidate
+        wall = [stresses.with_allowance(name, point, factor)[:, ACROSS] for name in ("membrane", "bending")]
+        spreads = self.load.covariance_of(np.array(wall))
+        membrane, bending = np.sqrt(np.abs(np.diag(spreads)))
+        if self.load.interpolation or abs(spreads[0, 1]) < (1 - 1e-9) * membrane * bending:
             return None
-        stresses, (point, factor, _, _) = self.stressed.stresses, self.candidate
-        membrane, bending = (
-            abs(float(self.load.mixing[0] @ stresses.with_allowance(name, point, factor)[:, ACROSS]))
-            for name in ("membrane", "bending")
-        )
-        return bending / max(membrane + bending, 1e-300)
+        return float(bending / max(membrane + bending, 1e-300))
 
     @property
     def equivalent_factor(self) -> float:
@@ -199,11 +217,31 @@ class SiteLife:
         poisson_ratio = self.choice.conditions.material.poisson_ratio
         return asme.equivalent_factor(self.thickness, self.bending_share or 0.0, poisson_ratio)
 
+    @property
+    def cyclic_curve(self) -> tuple[float, float] | None:
+        """Ramberg and Osgood's K′ and n′, if the material has them."""
+        table = self.choice.conditions.laws.table
+        return (
+            (table.cyclic_strength, table.cyclic_exponent)
+            if table.cyclic_strength and table.cyclic_exponent
+            else None
+        )
+
+    @cached_property
+    def neuber_factors(self) -> np.ndarray:
+        """What yielding adds to each cycle's range on the master curve. It is 1 without a cyclic curve."""
+        if not self.cyclic_curve:
+            return np.ones(len(self.cycles.counts))
+        return asme.neuber_factors(
+            self.cycles.ranges, self.choice.conditions.material.youngs_modulus, *self.cyclic_curve
+        )
+
     def mean_stress_factors(self) -> np.ndarray | float:
         """What turns each cycle's range into the one that its curve is for."""
         highs, lows, _ = self.cycles
         if self.choice.as_welded.is_master_curve:
-            return self.equivalent_factor * asme.mean_stress_factors(highs, lows, self.choice.yield_strength)
+            weights = asme.mean_stress_factors(highs, lows, self.choice.yield_strength)
+            return self.equivalent_factor * weights * self.neuber_factors
         return _energy_factors(self.cycles) if self.stressed.weighs_mean_stress else 1.0
 
     # The damage of one repeat.
@@ -220,22 +258,62 @@ class SiteLife:
 
     @cached_property
     def shear_damage(self) -> Damage | None:
-        if not (cycles := self.shear_cycles):
-            return None
+        return self._on_the_shear_curve(self.shear_cycles) if self.shear_cycles else None
+
+    def _on_the_shear_curve(self, cycles: Cycles) -> Damage:
         stressed = self.stressed
-        factors = stressed.shear_factor(self.thickness) * (
-            _energy_factors(cycles) if stressed.weighs_mean_stress else 1
-        )
+        weights = _energy_factors(cycles) if stressed.weighs_mean_stress else 1.0
         curve = curve_in_use(stressed.shear_curve, self.thickness, self.is_constant)
-        return Damage([Part.of(factors * cycles.ranges, cycles.counts, [curve])])
+        return Damage(
+            [Part.of(stressed.shear_factor(self.thickness) * weights * cycles.ranges, cycles.counts, [curve])]
+        )
+
+    @cached_property
+    def _allowed_per_repeat(self) -> float:
+        """The damage of one repeat at which the two stresses are compared: the design's, or else about their own."""
+        if self.settings.has_design_life:
+            return self.damage_sum / self.design_repeats
+        return max(self.normal_damage() + (self.shear_damage() if self.shear_damage else 0), 1 / LONGEST_LIFE)
+
+    @cached_property
+    def _utilisations(self) -> tuple[float, float]:
+        """The utilisation by the normal stress alone, and by the shear alone."""
+        allowed, shear = self._allowed_per_repeat, self.shear_damage
+        return self.normal_damage.utilisation(allowed), shear.utilisation(allowed) if shear else 0.0
 
     @cached_property
     def interaction_limit(self) -> float:
         """What the squares of the utilisations by the normal stress and by the shear may add up to."""
-        smaller, larger = sorted([self.shear_range, self.normal_range])
-        if smaller < _NEGLIGIBLE_PARTNER * larger or self.load.are_in_phase(*self.candidate[2:]):
+        least = self.choice.shear_rule.out_of_phase
+        if least == 1 or self.load.is_proportional or not self.shear_damage:
             return 1.0
-        return self.choice.shear_rule.out_of_phase
+        in_phase, ratio = math.hypot(*self._utilisations), self.stressed.strength_ratio
+        if combined_utilisation(*self._utilisations, least, ratio) <= in_phase:
+            return 1.0
+        lag = min(self._share_out_of_phase() / _OUT_OF_PHASE, 1.0)
+        return (in_phase / float(combined_utilisation(*self._utilisations, least, ratio, lag))) ** 2
+
+    def _share_out_of_phase(self) -> float:
+        """The least share of the shear's utilisation that is left once a multiple of the normal stress is taken off."""
+        from scipy.optimize import minimize_scalar  # slow to import
+
+        if self.load.has_unknown_lag:
+            return 1.0
+        normal, shear = self.candidate.normal, self.candidate.shear
+
+        def share_left(multiple: float) -> float:
+            rest = self._on_the_shear_curve(self.load.cycles_of(shear - multiple * normal))
+            return rest.utilisation(self._allowed_per_repeat) / self._utilisations[1]
+
+        # The best fit by least squares settles most cases, where a search would count a long history many times.
+        (of_normal, shared), (_, of_shear) = self.load.covariance_of(np.array([normal, shear]))
+        fit, reach = shared / of_normal, math.sqrt(of_shear / of_normal)
+        if not 0.1 * _OUT_OF_PHASE < (share := share_left(fit)) < 2 * _OUT_OF_PHASE:
+            return share
+        best = minimize_scalar(
+            share_left, bounds=(fit - reach, fit + reach), options={"xatol": 0.003 * reach}
+        )
+        return min(share, float(best.fun))  # pyright: ignore[reportAttributeAccessIssue]
 
     @cached_property
     def damage(self) -> Damage:
@@ -266,19 +344,28 @@ class SiteLife:
 
     @property
     def design_repeats(self) -> float:
-        """The repeats of the load in the design life, or 1 if the study has none."""
-        settings, per_repeat = self.settings, self.cycles_per_repeat
-        return settings.design_repeats or (settings.design_cycles or per_repeat) / per_repeat
+        """The repeats of the load in the design life, or 1 if the study has none. They are the same at every point."""
+        if cycles := self.settings.design_cycles:
+            return cycles / max(self.load.cycle_counts)
+        return self.settings.design_repeats or 1.0
 
     @cached_property
     def utilisation(self) -> float:
         """The factor by which all ranges exceed those that would just last the design life."""
+        if isinstance(self.damage, CombinedDamage):
+            return math.hypot(*self._utilisations) / math.sqrt(self.interaction_limit)
         return self.damage.utilisation(self.damage_sum / self.design_repeats)
 
 
 def allowed_damage(choice: CurveChoice, is_constant: bool) -> float:
     conditions = choice.conditions
     return conditions.settings(Life).damage_sum or (1.0 if is_constant else conditions.design_code.damage_sum)
+
+
+def plane_weights(angles: np.ndarray | float) -> np.ndarray:
+    """The factors on a surface stress's components that give the normal stress at some degrees from across the weld."""
+    cosine, sine = np.cos(np.radians(angles)), np.sin(np.radians(angles))
+    return np.stack([cosine**2, sine**2, 2 * cosine * sine], axis=-1)
 
 
 def stress_ratios(lows: np.ndarray, highs: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....base.errors import MethodError
-from ....base.notes import Note, distinct, not_assessed
+from ....base.notes import Note, distinct, doubts, not_assessed
 from ....geometries.failure_modes import PLATE
 from ...conditions import Conditions
 from ...convergence.error_estimate import Estimate
@@ -19,11 +19,13 @@ from ..loading.from_table import as_one_unit
 from .allowances import allowance_notes
 from .curve_choice import CurveChoice, PeeningLoad
 from .life_estimates import life_estimates
-from .mild_notch import mild_notch_notes
+from .limits import limit_notes
 from .site_life import SiteLife, StressedSite
 from .worst_point import WorstPointSearch, severity
 
 _LOW_IS_WORSE = ("cycles", "repeats")
+# A mild notch overrates a strength by up to 2.25 times, which is the most of any doubt.
+_MAY_BE_OVERRATED = 0.4
 
 
 class AssessedSite(NamedTuple):
@@ -80,9 +82,7 @@ def _assessed(stressed: StressedSite, findings: CaseFindings) -> AssessedSite:
             if has_stress[points].any():
                 found = search.among(points[has_stress[points]])
                 local_notes = stresses.notes_at(found.life.candidate.point)
-                stations.append(
-                    life_estimates(found, (*mild_notch_notes(found.life, findings), *local_notes))
-                )
+                stations.append(life_estimates(found, (*limit_notes(found.life, findings), *local_notes)))
                 # Only the worst life is kept, since a long history's cycles are large.
                 worst = max(filter(None, [worst, found.life]), key=severity)
         except MethodError as refusal:
@@ -96,11 +96,19 @@ def _assessed(stressed: StressedSite, findings: CaseFindings) -> AssessedSite:
     ]
     if gaps:
         notes.append(not_assessed(f"{len(gaps)} places on {result.site.name} have no life: {gaps[0]}"))
+    notes += _doubts_at(stations)
     estimates = {name: _worst_of(name, [station[name] for station in stations]) for name in stations[0]}
     profiles = profiles_of(stations) if stresses.has_life_at_each_station else {}
     return AssessedSite(
         choice.method, SiteResult(result.site, estimates, distinct(notes), profiles=profiles), worst
     )
+
+
+def _doubts_at(stations: Sequence[dict[str, Estimate]]) -> Iterator[Note]:
+    """The doubts at each station that is loaded enough to fail, should its life be overrated."""
+    for station in stations if len(stations) > 1 else ():
+        if "utilisation" in station and station["utilisation"].value > _MAY_BE_OVERRATED:
+            yield from doubts(station["utilisation"].reading.notes)
 
 
 def _worst_of(name: str, estimates: Sequence[Estimate]) -> Estimate:

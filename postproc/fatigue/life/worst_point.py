@@ -1,16 +1,15 @@
 """Finds the most damaged of a site's points. Each is either counted, or dropped by a bound that it cannot pass."""
 
 import math
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from ...unit_stresses import ACROSS, SHEARING
 from ..codes.design_code import DesignCurve, curve_in_use, thickness_factor
-from .allowances import misalignment_factor, partial_factor
-from .damage import has_one_amplitude
-from .site_life import Candidate, SiteLife, StressedSite, allowed_damage
+from .allowances import partial_factor
+from .candidates import Candidates, candidates_at
+from .damage import combined_utilisation, has_one_amplitude
+from .site_life import SiteLife, StressedSite, allowed_damage
 from .utilisation_bound import UtilisationBound
 
 # A long history is slow to count. After this many instants in all, a bound this close to the worst life is accepted.
@@ -24,23 +23,6 @@ class WorstPoint(NamedTuple):
     """The share by which a point that was not counted might still exceed this one's utilisation."""
 
 
-class _Candidates(NamedTuple):
-    """The fields of several `Candidate`s, as arrays."""
-
-    points: np.ndarray
-    factors: np.ndarray
-    normal: np.ndarray
-    shear: np.ndarray
-
-    def taken(self, places: np.ndarray) -> "_Candidates":
-        return _Candidates(*(array[places] for array in self))
-
-    def one(self, place: int) -> Candidate:
-        return Candidate(
-            int(self.points[place]), float(self.factors[place]), self.normal[place], self.shear[place]
-        )
-
-
 class WorstPointSearch:
     """Serves all stations of one site, so that each profits from what was counted at its neighbours."""
 
@@ -51,7 +33,7 @@ class WorstPointSearch:
 
     def among(self, points: np.ndarray) -> WorstPoint:
         """Raises MethodError if no curve suits a point that may govern."""
-        waiting, lives = self._candidates(points), []
+        waiting, lives = candidates_at(self._stressed, points), []
         place = int(np.argmax(self._rough_ranges(waiting.normal) + self._rough_ranges(waiting.shear)))
         highest = gap = 0.0
         while True:
@@ -71,36 +53,19 @@ class WorstPointSearch:
             place = int(bounds.argmax())
         return WorstPoint(lives[0] if len(lives) == 1 else max(lives, key=severity), gap)
 
-    def _candidates(self, points: np.ndarray) -> _Candidates:
-        """A misalignment adds (factor − 1) times the membrane stress, with either sign."""
-        stresses, quantity, factor = self._stressed.stresses, self._stressed.quantity, self._allowance
-        # Under straightening the factor is on the whole stress, so the other sign only lowers it.
-        factors = [factor] if factor == 1 or self._load.interpolation else [factor, 2 - factor]
-        surface = np.concatenate([stresses.with_allowance(quantity, points, factor) for factor in factors])
-        return _Candidates(
-            np.tile(points, len(factors)),
-            np.repeat(factors, len(points)),
-            surface[..., ACROSS],
-            surface[..., SHEARING],
-        )
-
-    @cached_property
-    def _allowance(self) -> float:
-        return misalignment_factor(self._choice)
-
     def _rough_ranges(self, mixes: np.ndarray) -> np.ndarray:
         """Only decides where the search starts."""
         if self._load.interpolation:
             return np.ptp(mixes @ self._load.extreme_weights.T, axis=1)
         return np.abs(mixes @ self._load.mixing.T) @ self._load.signal_ranges
 
-    def _is_milder(self, candidates: _Candidates, life: SiteLife) -> np.ndarray:
+    def _is_milder(self, candidates: Candidates, life: SiteLife) -> np.ndarray:
         """Whether each has the same stress histories as `life`, no larger, on a plate that is no thicker."""
         if self._stressed.steady_stress or self._choice.as_welded.is_master_curve:
             return np.zeros(len(candidates.points), dtype=bool)  # more than the range counts
         normal, shear = (
             _multiples(mixes @ self._load.mixing.T, self._load.mixing @ counted)
-            for mixes, counted in zip(candidates[2:], life.candidate[2:], strict=True)
+            for mixes, counted in zip(candidates[2:4], life.candidate[2:4], strict=True)
         )
         is_no_larger = (normal >= 0) & (np.maximum(normal, np.abs(shear)) <= 1 + 1e-12)
         return is_no_larger & (self._stressed.thickness[candidates.points] == life.thickness)
@@ -111,11 +76,11 @@ class WorstPointSearch:
             self._repeats = (
                 life.design_repeats if life.settings.has_design_life else life.life / life.cycles_per_repeat
             )
-        if life.settings.has_design_life and life.design_repeats == self._repeats:
+        if life.settings.has_design_life:
             return life.utilisation
         return life.damage.utilisation(life.damage_sum / self._repeats)
 
-    def _upper_bounds(self, candidates: _Candidates, counted: SiteLife) -> np.ndarray:
+    def _upper_bounds(self, candidates: Candidates, counted: SiteLife) -> np.ndarray:
         """HFMI only lengthens a life, so the as-welded curve bounds it. No bound holds where the mean stress counts."""
         stressed, curve = self._stressed, self._choice.as_welded
         if curve.is_master_curve or stressed.weighs_mean_stress or math.isfinite(curve.up_to_ratio):
@@ -126,9 +91,9 @@ class WorstPointSearch:
         if not candidates.shear.any():
             return normal
         shear = self._bound_on(stressed.shear_curve, candidates.shear, counted.candidate.shear, thickness)
-        is_in_phase = self._load.has_one_signal and self._load.table.is_proportional
-        limit = 1.0 if is_in_phase else self._choice.shear_rule.out_of_phase
-        return np.hypot(normal, stressed.shear_factor(thickness.max()) * shear) / math.sqrt(limit)
+        shear *= stressed.shear_factor(thickness.max())
+        limit = 1.0 if self._load.is_proportional else self._choice.shear_rule.out_of_phase
+        return combined_utilisation(normal, shear, limit, stressed.strength_ratio)
 
     def _bound_on(
         self, design: DesignCurve, mixes: np.ndarray, counted: np.ndarray, thickness: np.ndarray

@@ -16,14 +16,20 @@ _INSTANTS_OF_A_PHASE = 72
 
 def load_on(shape: Shape, table: Load) -> LinearLoad:
     """The load as the study gives it: in nominal stresses, or in factors on loads that the part brings with it."""
-    return nominal_load(table, has_unit_fields=True) if shape.load_unit == "MPa" else step_load(table)
+    return nominal_load(shape, table, has_unit_fields=True) if shape.load_unit == "MPa" else step_load(table)
 
 
-def nominal_load(table: Load, has_unit_fields: bool) -> LinearLoad:
+def nominal_load(shape: Shape, table: Load, has_unit_fields: bool) -> LinearLoad:
     """The load on one of weldfe's own models. With `has_unit_fields`, each kind of stress is solved apart."""
     if table.channels:
-        return _of_channels(table, has_unit_fields)
-    return _of_one_signal(table, _one_signal(table), has_unit_fields)
+        load = _of_channels(table, has_unit_fields)
+    else:
+        load = _of_one_signal(table, _one_signal(table), has_unit_fields)
+    share = shape.membrane_share_of_bending
+    return replace(
+        load,
+        units=[unit._replace(membrane_share=share) if unit.subscript == "b" else unit for unit in load.units],
+    )
 
 
 def step_load(table: Load) -> LinearLoad:

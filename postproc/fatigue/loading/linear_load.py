@@ -15,8 +15,6 @@ from .counting import Cycles
 from .events import Events
 from .mixed_blocks import spread_of
 
-# Two stresses count as in phase if their histories correlate this well.
-_IN_PHASE = 0.99
 _DIRECTIONS_OF_EXTREMES = 24
 # These two bound the memory that long histories take.
 _VALUES_AT_ONCE, _MOST_REMEMBERED_CYCLES = 4_000_000, 8_000_000
@@ -59,6 +57,11 @@ class LinearLoad:
         return len(self.mixing) == 1
 
     @property
+    def is_proportional(self) -> bool:
+        """Whether all stresses rise and fall together."""
+        return self.has_one_signal and self.table.is_proportional
+
+    @property
     def is_history(self) -> bool:
         return bool(self.table.history_file or self.table.channels)
 
@@ -95,6 +98,8 @@ class LinearLoad:
         if not self.has_one_signal:
             normal = signals @ (self.mixing @ self.nominal[:, :2])
             angles = np.pi * np.arange(_DIRECTIONS_OF_EXTREMES) / _DIRECTIONS_OF_EXTREMES
+            if not np.ptp(normal, axis=0).any():  # as for a result file, or a shear alone
+                return signals[:1] @ self.mixing
             even = np.column_stack([np.cos(angles), np.sin(angles)]) @ np.linalg.inv(spread_of(normal))
             signals, directions = normal, np.vstack([even, [1, 1], [1, -1]])
         histories = (signals @ direction for direction in directions)
@@ -133,12 +138,23 @@ class LinearLoad:
         instants = np.concatenate([np.abs(batch @ signals.T).argmax(axis=1) for batch in batches])
         return signals[instants] @ self.mixing
 
-    def are_in_phase(self, first: np.ndarray, second: np.ndarray) -> bool:
-        if not self.table.is_proportional and self.table.phase % 180:
-            return False
-        pair = np.array([first, second]) @ self.mixing.T
-        (of_first, shared), (_, of_second) = pair @ self._covariance @ pair.T
-        return bool(shared**2 >= _IN_PHASE**2 * of_first * of_second)
+    @property
+    def has_unknown_lag(self) -> bool:
+        """A history has no period, so a `load.phase` on it tells only that the shear is out of phase."""
+        return bool(self.table.history_file and not self.table.is_proportional and self.table.phase % 180)
+
+    def covariance_of(self, mixes: np.ndarray) -> np.ndarray:
+        """How the histories of some stresses (…, stress, unit load) vary together, as (…, stress, stress)."""
+        per_signal = mixes @ self.mixing.T
+        return per_signal @ self._covariance @ per_signal.mT
+
+    @cached_property
+    def cycle_counts(self) -> list[float]:
+        """The cycles in one repeat: of the driving signal, or else of each signal that changes."""
+        if self.driving_cycles:
+            return [float(self.driving_cycles.counts.sum())]
+        signals = np.eye(len(self.mixing))[self.signal_ranges > 0]
+        return [float(self.cycles_of_signals(signal).counts.sum()) for signal in signals]
 
     def relative_error(self, mixes: np.ndarray) -> float:
         """How far the largest range of these stresses may be off, because the weights are interpolated."""

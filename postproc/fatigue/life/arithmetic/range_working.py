@@ -12,7 +12,7 @@ from ...codes import asme
 from ...loading.linear_load import UnitLoad
 from ...sn.mean_stress import mean_stress_weight
 from ..allowances import misalignment_factor, partial_factor
-from ..site_life import SiteLife, stress_ratios
+from ..site_life import SiteLife, plane_weights, stress_ratios
 
 
 def add_normal_range(working: Working, life: SiteLife) -> None:
@@ -20,10 +20,15 @@ def add_normal_range(working: Working, life: SiteLife) -> None:
     stage = working.begin(
         "Stress range", f"The stress is {life.stressed.quantity} of the method {life.choice.method.name}."
     )
+    if (angle := life.candidate.angle) is not None:
+        weight = f", times {life.choice.principal_weight:g}" * (life.choice.principal_weight != 1)
+        stage.remarks.append(
+            f"Its principal stress governs, at {abs(angle):.0f}° to the toe's normal{weight}."
+        )
     if conditions.load.is_varying:
         stage.remarks.append("These are the numbers of the largest cycle.")
     largest = int(cycles.ranges.argmax())
-    _add_sum(working, life, ACROSS, float(cycles.ranges[largest]))
+    _add_sum(working, life, "σ", _normal_weights(life), float(cycles.ranges[largest]))
     if Trait.ENERGY in life.choice.method.traits:
         modulus = effective_modulus(conditions.material)
         working.given("The study's E / (1 − ν²), or E in plane stress", "E′", modulus, "MPa")
@@ -38,7 +43,7 @@ def add_normal_range(working: Working, life: SiteLife) -> None:
 def add_shear_range(working: Working, life: SiteLife) -> None:
     assert life.shear_damage
     working.begin("Range of the shear along the weld", f"It is combined by {life.choice.shear_rule.source}.")
-    _add_sum(working, life, SHEARING, life.shear_range)
+    _add_sum(working, life, "τ", np.eye(3)[SHEARING], life.shear_range)
     design = float(life.shear_damage.parts[0].ranges.max())
     weight = design / partial_factor(life.choice.conditions) / life.shear_range
     working.given("What that rule, and any weight for the mean stress, multiply the shear by", "w", weight)
@@ -58,13 +63,18 @@ class _Term(NamedTuple):
     """The weight of its unit load for a value of 1 in each signal."""
 
 
-def _terms(life: SiteLife, component: int) -> list[_Term]:
+def _normal_weights(life: SiteLife) -> np.ndarray:
+    angle = life.candidate.angle
+    return np.eye(3)[ACROSS] if angle is None else life.choice.principal_weight * plane_weights(angle)
+
+
+def _terms(life: SiteLife, weights: np.ndarray) -> list[_Term]:
     """The terms that matter. There are none if the stress is not linear in the load."""
     stressed, load = life.stressed, life.load
     if load.interpolation:
         return []
     whole, membrane = (
-        parts[stressed.quantity][life.candidate.point, :, component]
+        parts[stressed.quantity][life.candidate.point] @ weights
         for parts in (stressed.stresses.whole, stressed.stresses.from_membrane)
     )
     terms = []
@@ -77,8 +87,8 @@ def _terms(life: SiteLife, component: int) -> list[_Term]:
     return [term for term, size in zip(terms, sizes, strict=True) if size > 1e-6 * max(sizes)] or terms[-1:]
 
 
-def _add_sum(working: Working, life: SiteLife, component: int, largest: float) -> None:
-    terms, symbol = _terms(life, component), "σ" if component == ACROSS else "τ"
+def _add_sum(working: Working, life: SiteLife, symbol: str, weights: np.ndarray, largest: float) -> None:
+    terms = _terms(life, weights)
     signals = np.flatnonzero(np.any([term.signals for term in terms], axis=0))
     # Where one signal drives all terms, their largest ranges come together.
     ranges = None
@@ -162,6 +172,11 @@ def _add_mean_stress_factors(working: Working, life: SiteLife, cycle: int) -> li
             "Factor for the equivalent stress", "fe", asme.EQUIVALENT_FACTOR, life.equivalent_factor
         )
         factors.append("{fe}")
+        if life.cyclic_curve:
+            working.given(
+                "Factor by Neuber's rule on the cyclic curve, E Δε / Δσ", "fN", life.neuber_factors[cycle]
+            )
+            factors.append("{fN}")
         if (weight := float(asme.mean_stress_factors(high, low, life.choice.yield_strength)[0])) != 1:
             working.given("Stress ratio at the site", "R", ratio)
             working.derive("Factor for the mean stress, 1 / fM", "fR", asme.MEAN_STRESS_FACTOR, weight)

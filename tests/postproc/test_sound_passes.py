@@ -1,0 +1,210 @@
+"""Parts that fail by a hand calculation must not pass, and sound ones must pass with no waiver."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy.optimize import brentq
+
+from tests.postproc.on_arrays import Factors, assess_on_arrays
+from weldfe.base.errors import StudyError
+from weldfe.pipeline import load_study, run
+from weldfe.pipeline.execution.solve_case import solve_case
+
+TEE = {"kind": "tee", "thickness": 10, "leg": 7, "penetration": 1}
+CRUCIFORM = {"kind": "cruciform", "thickness": 20, "leg": 10, "penetration": 0}
+BUTT = {"kind": "butt", "thickness": 16, "cap_height": 2, "flank_angle": 25, "double_sided": True}
+TUBE = {"kind": "tube", "diameter": 400, "thickness": 8, "leg": 8, "penetration": 1}
+LAP = {"kind": "lap", "thickness": 8, "leg": 6, "overlap": 60}
+STIFFENER = {
+    "kind": "stiffener",
+    "thickness": 10,
+    "width": 60,
+    "attachment_length": 40,
+    "leg": 5,
+    "penetration": 1,
+}
+IIW = {"code": "iiw", "design_cycles": 2e6}
+ALIGNED = IIW | {"misalignment_factor": 1}
+PLAIN_HOT_SPOT = {
+    ("hotspot", "toe"): dict.fromkeys(["a_linear", "a_coarse", "linearised"], Factors(1, 1, 1))
+    | {"membrane": Factors(1, 0, 1), "bending": Factors(0, 1, 0)}
+}
+
+
+def study_of(geometry, load, life, method="hotspot", **tables):
+    analysis = {"methods": [*method.split(), "life"], "tolerance": 0.2} | tables.pop("analysis", {})
+    return {"geometry": geometry, "load": load, "life": life, "analysis": analysis, **tables}
+
+
+def stated(*arguments, **tables):
+    return assess_on_arrays(study_of(*arguments, **tables), factors=PLAIN_HOT_SPOT)
+
+
+def solved(*arguments, **tables):
+    return solve_case(load_study(study_of(*arguments, **tables)).cases[0], False, False)
+
+
+def highest(result, mode, method=None):
+    checks = (check for check in result.checks if check.mode == mode and method in (None, check.method))
+    return max(check.utilisation for check in checks)
+
+
+def reasons(result):
+    return " ".join(check.reason for check in result.checks if check.outcome == "not_assessed")
+
+
+# Gaps that weldfe closes by itself.
+
+
+@pytest.mark.parametrize(("code", "fat"), [("iiw", 36), ("en1993", 36), ("dnv", 36), ("asme", 36)])
+@pytest.mark.parametrize(("stress", "outcome"), [(20, "passes"), (40, "fails")])
+def test_a_hot_spot_study_gets_the_throat_check(code, fat, stress, outcome):
+    """The throat stress is σt/(2a)."""
+    result = solved(CRUCIFORM, {"membrane": stress}, {"code": code, "design_cycles": 2e6})
+    assert highest(result, "root") == pytest.approx(stress * 20 / (2 * 10 / math.sqrt(2)) / fat, rel=0.01)
+    assert result.verdict.outcome == outcome
+
+
+@pytest.mark.parametrize(
+    ("geometry", "per_stress"), [(TUBE | {"penetration": 0}, 8 / (8 / 2**0.5)), (LAP, 8 / (2 * 6 / 2**0.5))]
+)
+def test_a_tube_and_a_lap_joint_get_the_throat_check(geometry, per_stress):
+    """A lap joint's couple adds a little to the force."""
+    result = solved(geometry, {"membrane": 10}, IIW)
+    assert 0.99 < highest(result, "root", "throat") / (10 * per_stress / 36) < 1.15
+    assert result.verdict.outcome == "passes"
+
+
+def test_a_mild_notch_is_assessed_by_its_hot_spot():
+    """By sed alone it would pass, with 0.95. The hot spot has 1.25 × 105 MPa on FAT 100, and a little from the cap."""
+    mild = BUTT | {"thickness": 8, "cap_height": 0.5, "flank_angle": 10}
+    verdict = solved(mild, {"membrane": 105}, IIW, "sed").verdict
+    assert (verdict.outcome, verdict.method) == ("fails", "hotspot")
+    assert verdict.utilisation == pytest.approx(1.3125, rel=0.02)
+
+
+@pytest.mark.parametrize(("stress", "outcome"), [(85, "fails"), (60, "passes")])
+def test_dnv_reads_a_simple_joint_on_class_f(stress, outcome):
+    life = ALIGNED | {"code": "dnv"}
+    verdict = stated(CRUCIFORM | {"penetration": 1}, {"membrane": stress}, life).verdict
+    assert (verdict.outcome, verdict.utilisation) == (outcome, pytest.approx(stress / 71, rel=1e-3))
+
+
+def test_compression_is_solved_to_second_order():
+    """A kinked strip's bending grows by tan(b)/b = 2.33, which gives 132 MPa in its middle."""
+    kinked = BUTT | {"thickness": 6, "cap_height": 1.5, "length": 400}
+    kinked |= {"misalignment": {"angle_left": 0.5, "angle_right": 0.5}}
+    load = {"membrane": -26, "ends": "pinned"}
+    found = highest(solved(kinked, load, IIW), "toe")
+    assert found == pytest.approx(1.32, rel=0.08)
+    assert found == pytest.approx(highest(solved(kinked, load, IIW, analysis={"straightening": True}), "toe"))
+
+
+def test_a_straight_strut_near_buckling_does_not_pass():
+    result = solved(BUTT | {"thickness": 6, "length": 400}, {"membrane": -26, "ends": "pinned"}, IIW)
+    assert result.verdict.outcome == "incomplete" and "geometry.misalignment" in reasons(result)
+
+
+# The whole local stress.
+
+
+def test_the_stress_along_a_peened_stiffener_governs():
+    peened = STIFFENER | {"double_sided": True, "hfmi": True}
+    result = solved(peened, {"membrane_range": 128, "ratio": 0.1}, IIW, material={"name": "S960"})
+    assert (result.verdict.mode, result.verdict.utilisation) == ("along", pytest.approx(128 / 90, rel=1e-3))
+
+
+@pytest.mark.parametrize(("code", "given"), [("iiw", "C1"), ("dnv", 112), ("dnv", "B7")])
+def test_a_class_along_that_the_code_lacks_is_refused(code, given):
+    with pytest.raises(StudyError, match="class_along"):
+        run(study_of(STIFFENER, {"membrane": 10}, IIW | {"code": code, "class_along": given}))
+
+
+def test_a_class_along_is_named_where_no_weld_runs_along_the_stress():
+    notes = stated(TEE, {"membrane": 10}, IIW | {"class_along": 112}).notes
+    assert any("life.class_along is not used" in note.text for note in notes)
+
+
+def test_a_bent_tubes_wall_gets_the_allowance_for_misalignment():
+    """Its wall carries 1 − t/D of the bending stress as membrane stress."""
+    with_it, without = (highest(solved(TUBE, {"bending": 55}, life), "toe") for life in (IIW, ALIGNED))
+    assert with_it / without == pytest.approx(1 + 0.4 * (1 - 8 / 400), rel=1e-3)
+
+
+def test_an_overload_does_not_lift_the_penalty_for_the_phase(tmp_path):
+    turns = np.pi / 4 * np.arange(8 * 3000)
+    loads, found = 40 * np.column_stack([np.sin(turns), 0.7 * np.cos(turns)]), []
+    channels = [{"membrane": 1, "history_column": "normal"}, {"shear": 1, "history_column": "shear"}]
+    for peak in (40, 400):
+        loads[2, 0] = peak
+        np.savetxt(file := tmp_path / f"{peak}.csv", loads, "%.4f", ",", header="normal,shear", comments="")
+        life = {"code": "iiw", "design_repeats": 300, "misalignment_factor": 1, "damage_sum": 1}
+        found.append(highest(stated(TEE, {"history_file": file, "channels": channels}, life), "toe"))
+    alone = 80 / 100 * 0.45 ** (1 / 3), 56 / 80 * 0.45 ** (1 / 5)
+    assert found[0] == pytest.approx(math.hypot(*alone) * math.sqrt(2), rel=1e-3) and found[1] > found[0]
+
+
+# The codes' limits.
+
+
+def test_the_master_curve_takes_neubers_rule():
+    """Neuber's σε = Δσ²/E on the doubled Ramberg-Osgood curve, solved here by bisection."""
+    steel = {"yield_strength": 355, "youngs_modulus": 206e3}
+    cyclic = steel | {"cyclic_strength": 757, "cyclic_exponent": 0.128}
+    life, load = ALIGNED | {"code": "asme", "design_cycles": 1500}, {"membrane_range": 640, "ratio": -1}
+    stress = brentq(lambda s: s * (s + 2 * 206e3 * (s / 1514) ** (1 / 0.128)) - 640**2, 1, 640)
+    elastic, plastic = (stated(BUTT, load, life, material=material) for material in (steel, cyclic))
+    assert highest(plastic, "toe") / highest(elastic, "toe") == pytest.approx(640 / stress, rel=1e-4)
+    assert "Neuber" in reasons(elastic)
+
+
+@pytest.mark.parametrize(("ratio", "fat"), [(0.1, 160), (0.2, 140), (0.45, 112), (0.6, 100)])
+def test_the_users_hfmi_curve_loses_a_class_at_each_step_of_the_ratio(ratio, fat):
+    life = ALIGNED | {"hotspot": {"fat": 100, "hfmi": {"fat": 160, "slope": 5}}}
+    load, steel = {"membrane_range": 100, "ratio": ratio}, {"name": "S355"}
+    assert highest(stated(TEE | {"hfmi": True}, load, life, material=steel), "toe") == pytest.approx(
+        100 / fat
+    )
+
+
+STRONG = {"fat": 900, "thickness_exponent": 0, "shear": {"fat": 900}}
+
+
+@pytest.mark.parametrize("code", ["iiw", "en1993", "dnv", "asme"])
+@pytest.mark.parametrize(
+    ("keys", "load", "words"),
+    [
+        ({}, {"membrane_range": 480, "ratio": -1}, "times the yield strength"),
+        ({}, {"shear_range": 280, "ratio": -1}, "shear range"),
+        ({"undercut": {"radius": 2, "depth": 0.9}}, {"membrane": 10}, "undercut"),
+    ],
+)
+def test_a_limit_holds_with_the_users_own_curve(code, keys, load, words):
+    life = ALIGNED | {"code": code, "hotspot": STRONG, "plate": STRONG}
+    result = stated(BUTT | keys, load, life)
+    assert result.verdict.outcome == "incomplete" and words in reasons(result)
+
+
+@pytest.mark.parametrize("own_curve", [{}, {"ens": {"fat": 225}}])
+def test_a_notch_factor_under_the_least_gives_no_pass_by_ens(own_curve):
+    factors = PLAIN_HOT_SPOT | {("ens", "toe"): {"max_principal": Factors(1.3, 1.3, 1)}}
+    result = assess_on_arrays(study_of(BUTT, {"membrane": 120}, ALIGNED | own_curve, "ens"), factors=factors)
+    assert (result.verdict.outcome, result.verdict.utilisation) == ("fails", pytest.approx(1.2))
+    assert "ens" not in {check.method for check in result.checks}
+
+
+def test_a_crack_takes_the_plates_width():
+    def cycles(geometry, crack):
+        study = {"geometry": TEE | {"toe_radius": 1} | geometry, "material": {"name": "350W"}}
+        study |= {"load": {"membrane": 130}, "analysis": {"methods": ["crack_growth"], "tolerance": 0.2}}
+        table = run(study | {"crack_growth": {"crack_depth": 2, "half_length": 6} | crack})
+        return table.query("site == 'toe' and quantity == 'cycles'").value.item()
+
+    assert cycles({"width": 20}, {}) == pytest.approx(cycles({}, {"half_width": 10}))
+
+
+def test_a_key_that_an_added_method_reads_is_not_called_unused():
+    result = stated(CRUCIFORM, {"membrane": 20}, IIW | {"throat": {"fat": 50}, "butt_root": {"fat": 50}})
+    assert highest(result, "root") == pytest.approx(20 * 1.25 / 50)
+    assert [note.text.split()[0] for note in result.notes if note.kind == "unused"] == ["life.butt_root"]
