@@ -11,7 +11,7 @@ from ..errors import CollapseError, RatchetingError
 from ..fem.loading import Loading
 from ..fem.space import Space
 from ..loads.signals import Waveform
-from ..materials.chaboche import Chaboche
+from ..materials.chaboche import Chaboche, State
 from ..solver_names import Solver
 from ..tensors import DEVIATORIC
 from .elasticity import SYSTEMS
@@ -21,7 +21,11 @@ MOST_CYCLES = 60
 _ROUGHEST_BALANCE = 1e-4
 """The roughest tolerance of Newton's method, which need not balance a step much better than the loop is to settle."""
 _LONG_LIFE = 1e4
-"""Cycles that the isotropic hardening is aged by at once, before it counts as settled."""
+"""The cycles that lie ahead when a loop is judged. Its hardening and its mean stress must stay put for so long."""
+_RELAXATION_OVER_BACKSTRESS = 1.5
+"""How far a stress moves when the mean backstress is lost. The constraint at a notch makes it more than 1."""
+_DRIFT_OVER_TOLERANCE = 5.0
+"""The drift of the mean that may be left, and stated as an error. The last of it would take many more cycles."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,11 +62,14 @@ def cycle_until_stable(
     most_cycles: int = MOST_CYCLES,
     solver: Solver = "batched",
 ) -> CyclingHistory:
-    """Cycles `loads`, which share their supports. Raises CollapseError or RatchetingError if no loop settles."""
+    """Cycles `loads`, which share their supports, until both the loop's shape and its mean stress have settled.
+
+    A loop that still moves after `most_cycles` says by how much. Raises CollapseError or RatchetingError.
+    """
     driver = _Driver(Space(mesh, order), law, loads, waveform.factors(steps), solver)
     driver.body.tolerance = max(driver.body.tolerance, min(tolerance / 5, _ROUGHEST_BALANCE))
     ramp = driver.follow(np.linspace(0, 1, 3)[1:, None] * driver.factors[-1])
-    cycles, skips, changes, drifts = [], [], [], []
+    cycles, skips, changes, stretches = [], [], [], []
     unsettled, loop, flow, skip = math.inf, None, None, 0.0
     while len(cycles) < most_cycles:
         if law.voce and len(cycles) >= 2 and flow is not None:
@@ -72,22 +79,28 @@ def cycle_until_stable(
         cycles.append(driver.follow(driver.factors))
         skips.append(skip)
         loop, flow = driver.stresses, driver.now.state.accumulated - start.state.accumulated
-        drifts.append(
+        stretches.append(
             float(np.linalg.norm(driver.now.displacement - start.displacement)) / driver.elastic_size
         )
         if not flow.any():  # shaken down: every later cycle is this one
             unsettled = 0.0
             break
-        if last_loop is not None:
-            change = max(_largest(now - before) for now, before in zip(loop, last_loop, strict=True))
-            changes.append(change / max(map(_largest, loop)))
-            unsettled = _remainder(changes)
-            is_aged = not law.voce or _is_aged(law, driver.now.state.accumulated, flow, tolerance)
-            if unsettled <= tolerance and is_aged and not _ratchets(drifts):
-                break
-    if _ratchets(drifts) and len(cycles) == MOST_CYCLES:
+        if last_loop is None:
+            continue
+        largest = max(map(_largest, loop))
+        changes.append(
+            max(_largest(now - before) for now, before in zip(loop, last_loop, strict=True)) / largest
+        )
+        remainder = _remainder(changes)
+        drift = _drift_of_the_mean(law, start.state, driver.now.state) / largest
+        unsettled = max(remainder, drift)
+        is_steady = remainder <= tolerance and drift <= _DRIFT_OVER_TOLERANCE * tolerance
+        is_aged = not law.voce or _is_aged(law, driver.now.state.accumulated, flow, tolerance)
+        if is_steady and is_aged and not _ratchets(stretches):
+            break
+    if _ratchets(stretches) and len(cycles) == MOST_CYCLES:
         raise RatchetingError(
-            f"the part ratchets: after {len(cycles)} cycles it still stretches by {100 * drifts[-1]:.2g} % of its "
+            f"the part ratchets: after {len(cycles)} cycles it still stretches by {100 * stretches[-1]:.2g} % of its "
             "elastic displacement in each, so there is no stabilised loop"
         )
     responses = driver.responses.reshape(len(loads), -1, driver.space.components)
@@ -104,6 +117,26 @@ def _remainder(changes: list[float]) -> float:
     return changes[-1] * max(ratio / (1 - ratio), 0.5)
 
 
+def _drift_of_the_mean(law: Chaboche, start: State, end: State) -> float:
+    """The mean stress in MPa that would still relax over a long life, judged from the two ends of one cycle.
+
+    Wherever a point flows back and forth, each backstress X forgets its mean at the rate γ dp. That is too slow to be
+    seen in the change from one cycle to the next, so it is taken from the law itself: dX = ⅔ C dεp − γ X dp.
+    """
+    points = np.flatnonzero(end.accumulated > start.accumulated)
+    modulus, recall = np.reshape(law.backstresses, (-1, 2)).T
+    flow = (end.accumulated - start.accumulated)[points]
+    net_strain = (end.plastic_strain - start.plastic_strain)[points]
+    gained = (end.backstresses - start.backstresses)[points]
+    forgotten = 2 / 3 * modulus[:, None] * net_strain[:, None] - gained
+    means = forgotten / np.maximum(np.outer(flow, recall), 1e-300)[..., None]
+    # Flow in one direction dies out as the part shakes down, and only the reversed flow goes on.
+    reversed_flow = np.maximum(flow - math.sqrt(2 / 3) * np.linalg.norm(net_strain, axis=1), 0)
+    lost_shares = -np.expm1(-_LONG_LIFE * np.outer(reversed_flow, recall))
+    lost = np.einsum("pk,pki->pi", lost_shares, means)
+    return _RELAXATION_OVER_BACKSTRESS * math.sqrt(1.5) * float(np.linalg.norm(lost, axis=1).max())
+
+
 def _is_aged(law: Chaboche, accumulated: np.ndarray, flow: np.ndarray, tolerance: float) -> bool:
     ahead = law.radius(accumulated + _LONG_LIFE * flow)[0] - law.radius(accumulated)[0]
     # A point cannot harden by more than it takes to stop its flow.
@@ -111,8 +144,8 @@ def _is_aged(law: Chaboche, accumulated: np.ndarray, flow: np.ndarray, tolerance
     return bool(np.abs(ahead).max() <= tolerance * law.yield_stress)
 
 
-def _ratchets(drifts: list[float]) -> bool:
-    return drifts[-1] > 1e-3 and drifts[-1] > 0.9 * drifts[-min(2, len(drifts))]
+def _ratchets(stretches: list[float]) -> bool:
+    return stretches[-1] > 1e-3 and stretches[-1] > 0.9 * stretches[-min(2, len(stretches))]
 
 
 class _Driver:

@@ -10,6 +10,8 @@ from validation import plasticity
 from validation.check import failures
 from validation.mapped import mapped_mesh, mapped_solid
 from validation.plasticity import S355
+from weldfe.pipeline import load_study
+from weldfe.pipeline.solving.plan import plan_case
 from weldfe.solvers.analyses.cycling import cycle_until_stable
 from weldfe.solvers.analyses.elasticity import solve_elastic
 from weldfe.solvers.errors import RatchetingError
@@ -58,6 +60,34 @@ def test_a_bar_with_a_mean_stress_ratchets():
         cycle_until_stable(
             mapped_mesh(lambda u, v: u + 1j * v, 1), 2, law, [loading], Waveform((480,), -0.8, (0,)), 4, 1e-3
         )
+
+
+def groove_peak(stress, ratio, cycles=None):
+    """The peak stress at a groove's root, and the history that leads to it. `cycles` fixes their number."""
+    study = {
+        "geometry": {"kind": "groove", "diameter": 10, "depth": 0.3, "radius": 0.8},
+        "material": {"name": "C35"},
+        "load": {"membrane": stress, "ratio": ratio},
+        "analysis": {"methods": ["kt"], "plasticity": True},
+    }
+    (model,) = plan_case(load_study(study).cases[0]).models
+    response = model.plastic_response(model.elastic_ladder((), 0, [3])[0], 0, 6, cycles)
+    return response.stress(model.body.sites[0].position[None]).max_principal.max(), response.history
+
+
+@pytest.mark.parametrize(("stress", "ratio"), [(120, -0.95), (230, 0)])
+def test_a_loop_whose_mean_still_relaxes_says_how_far(stress, ratio):
+    """The truth is the same model after five times as many cycles, over which each cycle's change is tiny."""
+    (peak, history), (later_peak, _) = groove_peak(stress, ratio), groove_peak(stress, ratio, cycles=300)
+    assert 0.002 < 1 - later_peak / peak < history.unsettled
+
+
+@pytest.mark.parametrize(("stress", "ratio"), [(160, -1), (190, 0)])
+def test_a_loop_whose_mean_stays_settles_soon(stress, ratio):
+    """The first loop has no mean stress. The second shakes down, and so keeps its mean."""
+    (peak, history), (later_peak, _) = groove_peak(stress, ratio), groove_peak(stress, ratio, cycles=60)
+    assert len(history.cycles) < 15
+    assert abs(1 - later_peak / peak) <= history.unsettled < 1e-3
 
 
 def test_the_fit_recovers_a_law_from_its_own_curve():
