@@ -68,7 +68,7 @@ MAY_IMPORT = {
         "postproc/convergence postproc/fatigue/codes postproc/fatigue/cracks postproc/fatigue/defects "
         "postproc/fatigue/life postproc/fatigue/loading postproc/stress"
     ),
-    "postproc/convergence": "postproc",
+    "postproc/convergence": "geometries solvers/fields postproc",
     "postproc/fatigue/codes": "postproc/fatigue/sn",
     "postproc/fatigue/cracks": (
         "geometries geometries/mesh geometries/meshing geometries/outlines geometries/plane solvers "

@@ -13,12 +13,13 @@ from ...geometries.mesh.refinements import Refinement
 from ...geometries.sites import Site
 from ...postproc.convergence.error_estimate import (
     Estimate,
+    error_at_a_free_point,
     least_plastic_error,
     shared_round_a_void,
     with_the_lines_errors,
 )
 from ...postproc.governing import worst_stations
-from ...postproc.method import Method
+from ...postproc.method import Method, Trait
 from ...postproc.readout import CLAMPING, Reading, Readings, Readout
 from ...postproc.unit_stresses import UnitStresses
 from ...solvers.analyses.responses import ElasticResponse
@@ -30,19 +31,21 @@ from .model import MethodReadouts, Model
 Key = tuple[str, str, str]
 """The names of a method, a site and a quantity."""
 Sensitivity = Callable[[str, str], float]
-"""By how much a method's quantity must be more accurate than the tolerance."""
+"""Gives the factor by which a method's quantity must be more accurate than the study's tolerance."""
 _USUAL_TOLERANCES = {2: 0.005, 3: 0.01}
-"""For bodies of each dimension."""
+"""The default tolerance for a body of each dimension."""
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """A model that is solved at one level of refinement, with the numbers that its methods read."""
+
     model: Model
-    """Of a site's several stations, it keeps only the readout of the governing one."""
+    """The model that was solved. For each site, it keeps only the readout of the governing station."""
     level: float
     refinements: Sequence[Refinement]
     responses: Sequence[ElasticResponse]
-    """They run from coarse to fine, and the last gives the values."""
+    """The responses from coarse to fine. The last one gives the values."""
     estimates: dict[Key, Estimate]
     failures: dict[tuple[str, str], str]
     """Why a method has no numbers at a site."""
@@ -55,12 +58,14 @@ class Solution:
 
     @property
     def field(self) -> ElasticField:
+        """The finest response's field under the first unit load."""
         return self.responses[-1].fields[0]
 
 
 def converge(
     model: Model, tolerance: float, sensitivity: Sensitivity = lambda method, quantity: 1.0
 ) -> Solution:
+    """Refines the model until its numbers meet the tolerance, or until a finer mesh would cost too much."""
     solution = _first_try(model, tolerance, sensitivity) or solve_level(model, 0)
     while _should_refine(solution, tolerance, sensitivity):
         try:
@@ -89,10 +94,9 @@ def _first_try(model: Model, tolerance: float, sensitivity: Sensitivity) -> Solu
         return None
     solution = replace(solution, model=replace(solution.model, is_first_try=False))
     if is_section:
-        solution = replace(
-            solution, estimates={key: own.on_a_first_try() for key, own in solution.estimates.items()}
-        )
-    # Its error has been checked at the usual tolerance, so a wider one lets no worse a mesh pass.
+        estimates = {key: estimate.on_a_first_try() for key, estimate in solution.estimates.items()}
+        solution = replace(solution, estimates=estimates)
+    # A first try's error is validated only at the usual tolerance, so a wider one lets no worse a mesh pass.
     return None if solution.failures or _misses(solution, usual, lambda method, quantity: 1.0) else solution
 
 
@@ -119,16 +123,18 @@ def _should_refine(solution: Solution, tolerance: float, sensitivity: Sensitivit
 
 
 def _misses(solution: Solution, tolerance: float, sensitivity: Sensitivity) -> bool:
-    estimates = [
-        (method, quantity, estimate) for (method, _, quantity), estimate in solution.estimates.items()
-    ]
-    at_stations = (e for line in solution.along.values() for station in line for e in station.values())
+    """Whether any number misses its tolerance in a way that a finer mesh would mend."""
+    at_stations = (
+        estimate for line in solution.along.values() for station in line for estimate in station.values()
+    )
     return any(
-        e.gains_from_refining(tolerance / sensitivity(method, quantity)) for method, quantity, e in estimates
+        estimate.gains_from_refining(tolerance / sensitivity(method, quantity))
+        for (method, _, quantity), estimate in solution.estimates.items()
     ) or any(estimate.gains_from_refining(tolerance) for estimate in at_stations)
 
 
 def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> Solution:
+    """Solves the mesh of one level at each of `orders`, and reads every method at every site."""
     if model.search:
         model = model.search(model)
     refinements = model.refinements(level)
@@ -149,24 +155,39 @@ def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> S
         along[method.name, name] = found.along
         winners.append((method, found.winner))
         contenders += [(method, readout) for readout in found.contenders]
-    model, estimates = replace(model, readouts=tuple(winners)), _with_least_errors(model, level, estimates)
+    model = replace(model, readouts=tuple(winners))
+    if model.plasticity:
+        estimates = {
+            key: estimate.at_least(least_plastic_error(level)) for key, estimate in estimates.items()
+        }
+    if model.body.is_unbounded:
+        estimates = _round_a_void(model, responses[-1], estimates)
     return Solution(model, level, refinements, responses, estimates, failures, tuple(contenders), along=along)
 
 
-def _with_least_errors(model: Model, level: float, estimates: dict[Key, Estimate]) -> dict[Key, Estimate]:
-    def least(method: str, quantity: str) -> float:
-        error = least_plastic_error(level) if model.plasticity else 0.0
-        if not model.body.is_unbounded:
-            return error
-        alike = (own for key, own in estimates.items() if (key[0], key[2]) == (method, quantity))
-        return max(error, shared_round_a_void(alike))
+def _round_a_void(
+    model: Model, finest: ElasticResponse, estimates: dict[Key, Estimate]
+) -> dict[Key, Estimate]:
+    """The estimates of a void's sites, raised to the errors that the orders at a single point do not show."""
+    from_traction = {
+        (method.name, site.name): error_at_a_free_point(finest.field, site)
+        for method, readout in model.meshed_readouts
+        if Trait.SURFACE_PEAK in method.traits and (site := readout.site).is_point
+    }
 
-    return {key: estimate.at_least(least(key[0], key[2])) for key, estimate in estimates.items()}
+    def least_error(method: str, site: str, quantity: str) -> float:
+        at_all_sites = (
+            estimate for key, estimate in estimates.items() if (key[0], key[2]) == (method, quantity)
+        )
+        return max(shared_round_a_void(at_all_sites), from_traction.get((method, site), 0.0))
+
+    return {key: estimate.at_least(least_error(*key)) for key, estimate in estimates.items()}
 
 
 def _ladder(
     model: Model, refinements: Sequence[Refinement], level: float, orders: Sequence[int]
 ) -> Sequence[ElasticResponse]:
+    """The responses of one level, from coarse to fine, whose differences give the error."""
     if model.fixed_order:
         return model.elastic_ladder(refinements, level, [model.fixed_order])
     if not model.plasticity:
@@ -175,8 +196,11 @@ def _ladder(
 
 
 class _AtSite(NamedTuple):
+    """What one method reads at one site."""
+
     estimates: dict[str, Estimate]
     winner: Readout
+    """The readout of the governing station."""
     contenders: Sequence[Readout]
     failure: str = ""
     along: Sequence[Mapping[str, Estimate]] = ()
@@ -185,7 +209,7 @@ class _AtSite(NamedTuple):
 def _at_site(
     model: Model, method: Method, stations: Sequence[Readout], responses: Sequence[ElasticResponse]
 ) -> _AtSite:
-    """Reads one method at the stations of one site. The likeliest to govern comes first."""
+    """Reads one method at the stations of one site, of which the first is the likeliest to govern."""
     body, ladders, failed = model.body, {}, []
     for readout in stations:
         try:
@@ -205,7 +229,7 @@ def _at_site(
         )
 
     if winner.site.station is not None:
-        return _along_weld(winner, sources, ladders, estimate)
+        return _along_weld(winner, sources, ladders, estimate, model.is_first_try)
     estimates = {}
     for quantity, readout in sources.items():
         reading = ladders[readout][-1][quantity]
@@ -215,22 +239,22 @@ def _at_site(
             )
             reading = replace(reading, notes=(*reading.notes, elsewhere))
         estimates[quantity] = estimate(readout, quantity, reading)
-    missed, site = passed_over(body, failed), winner.site
-    notes = [*winner.notes, *missed]
-    if len(stations) > 1 or (body.is_given and site not in body.sites):
-        place = "at the sharp corner at" if site.is_sharp else "near"
-        notes.append(
-            Note(
-                "place",
-                "remark" if site.is_buried else "note",
-                f"{site.name} is most stressed {place} {body.written(site.position)}",
-            )
-        )
+    missed = passed_over(body, failed)
+    notes = (*winner.notes, *missed, *_most_stressed_place(body, winner.site, len(stations)))
     contenders = [
         replace(readout, notes=(*readout.notes, *missed))
         for readout in (contenders if body.is_given else stations)
     ]
-    return _AtSite(estimates, replace(winner, notes=tuple(notes)), contenders)
+    return _AtSite(estimates, replace(winner, notes=notes), contenders)
+
+
+def _most_stressed_place(body: Body, site: Site, stations: int) -> Notes:
+    """A note on where a site is most stressed, unless the site is one point that the user already knows."""
+    if stations == 1 and not (body.is_given and site not in body.sites):
+        return ()
+    place = "at the sharp corner at" if site.is_sharp else "near"
+    text = f"{site.name} is most stressed {place} {body.written(site.position)}"
+    return (Note("place", "remark" if site.is_buried else "note", text),)
 
 
 def _along_weld(
@@ -238,8 +262,9 @@ def _along_weld(
     sources: Mapping[str, Readout],
     ladders: Mapping[Readout, Sequence[Readings]],
     estimate: Callable[[Readout, str, Reading], Estimate],
+    is_first_try: bool,
 ) -> _AtSite:
-    """Along a weld, an error is relative to the largest number of the same unit on that line."""
+    """The estimates along a weld line. Each error is relative to the line's largest number of the same unit."""
     largest: dict[str, float] = {}
     for ladder in ladders.values():
         for reading in ladder[-1].values():
@@ -252,12 +277,13 @@ def _along_weld(
         for readout, ladder in ladders.items()
     }
     if winner.site.is_slice:
-        found = with_the_lines_errors(found)
+        found = with_the_lines_errors(found, is_first_try)
     worst = {quantity: found[readout][quantity] for quantity, readout in sources.items()}
     return _AtSite(worst, winner, list(ladders), along=list(found.values()))
 
 
 def _read(readout: Readout, response: ElasticResponse) -> Readings:
+    """A readout's numbers under the load, and under the closing of the grips if the joint is clamped."""
     readings = readout.read(response)
     if response.clamping:
         closed = readout.read(ElasticResponse([response.clamping], STEADY))
@@ -268,6 +294,7 @@ def _read(readout: Readout, response: ElasticResponse) -> Readings:
 
 
 def passed_over(body: Body, reasons: Sequence[tuple[Site, str]]) -> Notes:
+    """A warning that names the points of a site that could not be read, with the first one's reason."""
     if not reasons:
         return ()
     site, reason = reasons[0]

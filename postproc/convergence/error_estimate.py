@@ -7,20 +7,25 @@ from typing import Any, Self, TypeVar
 import numpy as np
 
 from ...base.notes import Note, Notes
+from ...geometries.sites import Site
+from ...solvers.fields.stress_field import StressField
 from ..readout import Reading
 
 # Rounding, quadrature and the sampling of peaks leave about this much, which the orders do not show.
 _LEAST_ERROR = 5e-5
-# The highest order's own error is mostly under a third of the step to it.
-_SHARE_OF_THE_LARGEST = 0.55
-# What sampling a swept solid between its elements' ends leaves unseen.
-_FROM_THE_SWEEP = 5e-4
+# Along a weld in a solid, the error is this share of the largest step. It is less on a first try, whose large
+# elements leave order 3 far worse than order 4.
+_SHARE_OF_THE_LARGEST, _SHARE_OF_THE_LARGEST_ON_A_FIRST_TRY = 0.65, 0.55
+# A swept solid's long elements leave about this much in all orders alike, most of all where the weld turns.
+_FROM_THE_SWEEP = 0.0015
 # On the first try of a section, the error is at least this, and this share of the step from order 3 to 4.
 _LEAST_ERROR_OF_A_FIRST_TRY, _SHARE_ON_A_FIRST_TRY = 0.0015, 0.7
 # A plastic model has only two solutions, which agree by chance too often. Each level halves this least error.
-_LEAST_PLASTIC_ERROR = 0.0015
+_LEAST_PLASTIC_ERROR = 0.002
 # A void's site takes this share of the largest error at any of them, up to this much.
 _SHARE_ROUND_A_VOID, _MOST_SHARED = 0.7, 0.004
+# A false traction on a free surface passes ν/(1 − ν) of itself into the stresses along that surface.
+_SHARE_OF_THE_TRACTION = 0.5
 
 Station = TypeVar("Station")
 
@@ -104,21 +109,20 @@ class Estimate:
 
 
 def with_the_lines_errors(
-    line: Mapping[Station, Mapping[str, Estimate]],
+    line: Mapping[Station, Mapping[str, Estimate]], is_first_try: bool
 ) -> dict[Station, dict[str, Estimate]]:
     """Gives every station of a weld in a solid the same error, from the largest step at any of them.
 
     At one station the orders often agree by chance, but never at all of them.
     """
+    share = _SHARE_OF_THE_LARGEST_ON_A_FIRST_TRY if is_first_try else _SHARE_OF_THE_LARGEST
     largest: dict[str, float] = {}
     for estimates in line.values():
         for quantity, estimate in estimates.items():
             largest[quantity] = max(largest.get(quantity, 0.0), estimate.error or 0.0)
     return {
         station: {
-            quantity: replace(
-                estimate, error=estimate.error and _SHARE_OF_THE_LARGEST * largest[quantity] + _FROM_THE_SWEEP
-            )
+            quantity: replace(estimate, error=estimate.error and share * largest[quantity] + _FROM_THE_SWEEP)
             for quantity, estimate in estimates.items()
         }
         for station, estimates in line.items()
@@ -126,12 +130,24 @@ def with_the_lines_errors(
 
 
 def least_plastic_error(level: float) -> float:
+    """The least error of a plastic result at a level of refinement."""
     return _LEAST_PLASTIC_ERROR * 0.5**level
 
 
 def shared_round_a_void(estimates: Iterable[Estimate]) -> float:
     """The least error of one quantity at each of a void's sites. At a single point the orders may agree by chance."""
     return min(_SHARE_ROUND_A_VOID * max(estimate.error or 0.0 for estimate in estimates), _MOST_SHARED)
+
+
+def error_at_a_free_point(field: StressField, site: Site) -> float:
+    """The least relative error at a point of a free surface, from the traction that the solution leaves there.
+
+    A badly shaped element spoils all orders alike, so their steps hide it. That happens at a drilled hole's tip,
+    which is the pole of a surface of revolution. The true traction is zero, so what is left of it is pure error.
+    """
+    stress = field.stress(site.position[None])
+    traction = float(np.linalg.norm(stress.tensor[0] @ site.bisector))
+    return _SHARE_OF_THE_TRACTION * traction / max(float(stress.von_mises[0]), 1e-300)
 
 
 def absolute_error(ladder: Sequence[Any], is_singular: bool) -> Any:

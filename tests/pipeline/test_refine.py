@@ -56,6 +56,19 @@ def test_a_first_try_serves_only_the_usual_tolerance_and_covers_its_error():
         assert abs(estimate.value - truth[key].value) <= estimate.error * size
 
 
+def test_a_bad_element_at_the_tip_of_a_drilled_hole_shows_in_the_error():
+    """The truth is from a mesh whose tip is cut from a sphere with its poles elsewhere, which converges steadily.
+
+    At level 1, all orders miss it alike by 0.5 %.
+    """
+    (model,) = plan_case(load_study(honesty_elsewhere.random_study("Voids and holes", 36)).cases[0]).models
+    estimates = solve_level(model, 1).estimates
+    for quantity, truth in {"max_principal": 248.75, "von_mises": 239.92}.items():
+        tip = estimates["kt", "tip", quantity]
+        assert abs(tip.value / truth - 1) <= tip.error < 0.01
+        assert estimates["kt", "rim", quantity].error < 0.005
+
+
 @pytest.mark.parametrize("family", ["Butt joints", "Plastic grooves and toes"])
 def test_the_estimate_covers_the_true_error_of_other_parts(family):
     comparisons = honesty_elsewhere.compare(family, 11 if "Plastic" in family else 1)
