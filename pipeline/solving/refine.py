@@ -161,12 +161,12 @@ def solve_level(model: Model, level: float, orders: Sequence[int] = ORDERS) -> S
             key: estimate.at_least(least_plastic_error(level)) for key, estimate in estimates.items()
         }
     if model.body.is_unbounded:
-        estimates = _round_a_void(model, responses[-1], estimates)
+        estimates = _round_a_void(model, level, responses[-1], estimates)
     return Solution(model, level, refinements, responses, estimates, failures, tuple(contenders), along=along)
 
 
 def _round_a_void(
-    model: Model, finest: ElasticResponse, estimates: dict[Key, Estimate]
+    model: Model, level: float, finest: ElasticResponse, estimates: dict[Key, Estimate]
 ) -> dict[Key, Estimate]:
     """The estimates of a void's sites, raised to the errors that the orders at a single point do not show."""
     from_traction = {
@@ -179,7 +179,7 @@ def _round_a_void(
         at_all_sites = (
             estimate for key, estimate in estimates.items() if (key[0], key[2]) == (method, quantity)
         )
-        return max(shared_round_a_void(at_all_sites), from_traction.get((method, site), 0.0))
+        return max(shared_round_a_void(at_all_sites, level), from_traction.get((method, site), 0.0))
 
     return {key: estimate.at_least(least_error(*key)) for key, estimate in estimates.items()}
 

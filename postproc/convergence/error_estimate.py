@@ -21,9 +21,11 @@ _FROM_THE_SWEEP = 0.0015
 # On the first try of a section, the error is at least this, and this share of the step from order 3 to 4.
 _LEAST_ERROR_OF_A_FIRST_TRY, _SHARE_ON_A_FIRST_TRY = 0.0015, 0.7
 # A plastic model has only two solutions, which agree by chance too often. Each level halves this least error.
-_LEAST_PLASTIC_ERROR = 0.002
+_LEAST_PLASTIC_ERROR = 0.003
 # A void's site takes this share of the largest error at any of them, up to this much.
 _SHARE_ROUND_A_VOID, _MOST_SHARED = 0.7, 0.004
+# The peak of a void's wall is the highest of many elements, so it errs upwards in all orders. Each level halves this.
+_LEAST_ERROR_OF_A_VOID = 0.001
 # A false traction on a free surface passes ν/(1 − ν) of itself into the stresses along that surface.
 _SHARE_OF_THE_TRACTION = 0.5
 
@@ -134,9 +136,10 @@ def least_plastic_error(level: float) -> float:
     return _LEAST_PLASTIC_ERROR * 0.5**level
 
 
-def shared_round_a_void(estimates: Iterable[Estimate]) -> float:
+def shared_round_a_void(estimates: Iterable[Estimate], level: float) -> float:
     """The least error of one quantity at each of a void's sites. At a single point the orders may agree by chance."""
-    return min(_SHARE_ROUND_A_VOID * max(estimate.error or 0.0 for estimate in estimates), _MOST_SHARED)
+    shared = min(_SHARE_ROUND_A_VOID * max(estimate.error or 0.0 for estimate in estimates), _MOST_SHARED)
+    return max(shared, _LEAST_ERROR_OF_A_VOID * 0.5**level)
 
 
 def error_at_a_free_point(field: StressField, site: Site) -> float:
