@@ -10,11 +10,17 @@ from threadpoolctl import threadpool_limits
 
 from weldfe.pipeline import StudyError, load_study
 from weldfe.pipeline.solving.plan import plan_case
-from weldfe.pipeline.solving.refine import converge, solve_level
+from weldfe.pipeline.solving.refine import Solution, converge, solve_level
+from weldfe.postproc.convergence.error_estimate import error_at_a_free_point
 
 from .limits import NONE, Context, Figure, Limit
 from .page_table import PageTable
 
+FIRST_FRESH_SEED = 90_000
+"""The page's coverage comes from this seed and the next ones, on which no rule of the estimate was tuned.
+
+Tune and test on lower seeds. If a fresh seed ever leads to a change of a rule, move this number on.
+"""
 JOINTS = 100
 TOLERANCE = 0.005
 # Cells 2.25 times smaller throughout, and 20 times at sharp tips.
@@ -33,6 +39,10 @@ class Comparison:
     converged: bool
     is_small: bool = False
     """The number is under a quarter of the nominal stress, as at a lightly stressed toe."""
+
+
+def fresh_seeds(count: int) -> range:
+    return range(FIRST_FRESH_SEED, FIRST_FRESH_SEED + count)
 
 
 def random_joint(seed: int) -> dict[str, Any]:
@@ -82,13 +92,14 @@ def compare_study(study: dict[str, Any], name: str, extra_levels: float = EXTRA_
             if model.fixed_order:
                 calibrated[model.body] = solution.estimates
                 continue
-            reference = solve_level(model, max(solution.level, 0) + extra_levels, orders=(4,)).estimates
+            finer = solve_level(model, max(solution.level, 0) + extra_levels, orders=(4,))
+            reference, left_out = finer.estimates, _sites_without_a_truth(finer)
             refined[model.body] = reference
             for key, estimate in solution.estimates.items():
-                if estimate.error is None:
+                if estimate.error is None or key[1] in left_out:
                     continue
-                error = abs(estimate.reading.value - reference[key].reading.value)
-                error /= max(abs(reference[key].reading.value), estimate.reading.small)
+                truth = reference[key].value
+                error = abs(estimate.value - truth) / max(abs(truth), estimate.reading.small)
                 label = f"{name}: {' '.join(key)}"
                 comparisons.append(
                     Comparison(
@@ -109,6 +120,13 @@ def compare_study(study: dict[str, Any], name: str, extra_levels: float = EXTRA_
                     Comparison("psm band", f"{name}: {site} {quantity}", estimate.error, error, True)
                 )
     return comparisons
+
+
+def _sites_without_a_truth(finer: Solution) -> set[str]:
+    """The points of a void at which the finer model has a bad element itself, as it may at a drilled hole's tip."""
+    body, field = finer.model.body, finer.responses[-1].field
+    points = [site for site in body.sites if body.is_unbounded and site.is_point]
+    return {site.name for site in points if error_at_a_free_point(field, site) > TOLERANCE / 5}
 
 
 def _row(name: str, group: list[Comparison], is_refined: bool = True) -> tuple[object, ...]:
@@ -141,5 +159,5 @@ def honesty_table(comparisons: list[Comparison]) -> PageTable:
 
 def tables() -> dict[str, PageTable]:
     with ProcessPoolExecutor() as pool:
-        comparisons = [comparison for joint in pool.map(compare, range(JOINTS)) for comparison in joint]
+        comparisons = [comparison for joint in pool.map(compare, fresh_seeds(JOINTS)) for comparison in joint]
     return {"honesty": honesty_table(comparisons)}

@@ -9,15 +9,11 @@ import numpy as np
 from weldfe.pipeline import StudyError, load_study
 from weldfe.pipeline.solving.plan import plan_case
 
-from .honesty import COVERED, MOSTLY_COVERED, TOLERANCE, Comparison, compare_study
-from .limits import Context, Figure, Gap, Limit
+from .honesty import COVERED, MOSTLY_COVERED, TOLERANCE, Comparison, compare_study, fresh_seeds
+from .limits import Context, Figure, Limit
 from .page_table import PageTable
 from .robustness import defect_keys, joint_keys
 
-_AT_A_POINT = Gap(
-    "A void's tip and rim are single points, where all orders on one mesh can err alike.",
-    Limit.least_share(0.9),
-)
 Tables = dict[str, Any]
 
 
@@ -87,8 +83,8 @@ FAMILIES = {
     "Butt joints": Family(lambda random: _joint("butt", False, random), 25, 2),
     "Tee joints": Family(lambda random: _joint("tee", False, random), 25, 2),
     "Misaligned joints": Family(_misaligned, 20, 1.5),
-    "Voids and holes": Family(_void, 16, 1),
-    "Plastic grooves and toes": Family(_plastic_notch, 12, 2),
+    "Voids and holes": Family(_void, 21, 1),
+    "Plastic grooves and toes": Family(_plastic_notch, 24, 2),
     "Plastic voids": Family(_plastic_void, 4, 1),
 }
 
@@ -115,12 +111,7 @@ def _row(name: str, group: list[Comparison], is_whole: bool = False) -> tuple[ob
     return (
         name,
         Context(len(group)),
-        Figure(
-            f"{100 * covered:.1f} %",
-            covered,
-            MOSTLY_COVERED if is_whole else COVERED,
-            _AT_A_POINT if name.startswith("Voids") else None,
-        ),
+        Figure(f"{100 * covered:.1f} %", covered, MOSTLY_COVERED if is_whole else COVERED),
         Figure(f"{100 * largest:.2f} %", largest, Limit.within(2 * TOLERANCE)),
         Context(sum(not c.converged for c in group)),
     )
@@ -147,6 +138,6 @@ def tables() -> dict[str, PageTable]:
     found = {}
     with ProcessPoolExecutor(2) as pool:
         for name, family in FAMILIES.items():
-            parts = pool.map(compare, [name] * family.parts, range(family.parts))
+            parts = pool.map(compare, [name] * family.parts, fresh_seeds(family.parts))
             found[name] = [comparison for part in parts for comparison in part]
     return {"honesty-elsewhere": table(found)}

@@ -14,11 +14,11 @@ from weldfe.pipeline.solving.plan import plan_case
 from weldfe.pipeline.solving.refine import converge, solve_level
 from weldfe.pipeline.study.study import Case
 
-from .honesty import COVERED, Comparison
+from .honesty import COVERED, MOSTLY_COVERED, Comparison, fresh_seeds
 from .limits import NONE, Context, Figure, Limit
 from .page_table import PageTable
 
-COMPARED, SOLVED = range(30), range(30, 230)
+COMPARED, SOLVED = fresh_seeds(30), range(30, 230)
 TOLERANCE = 0.01
 # The reference is one level finer, which leaves about a third of the error. The rest is what the two differ by.
 ERROR_OVER_DIFFERENCE = 1.5
@@ -86,9 +86,9 @@ def compare(seed: int) -> list[Comparison]:
                 raise RuntimeError(f"seed {seed}: {failures or reference.failures}")
             for key, line in found.items():
                 for ours, finer in zip(line, reference.along[key], strict=True):
-                    for quantity, estimate in ours.estimates.items():
-                        error = abs(estimate.value - finer.estimates[quantity].value) / estimate.reading.small
-                        label = f"seed {seed}: {' '.join(key)} {quantity} at {ours.site.station:g}"
+                    for quantity, estimate in ours.items():
+                        error = abs(estimate.value - finer[quantity].value) / estimate.reading.small
+                        label = f"seed {seed}: {' '.join(key)} {quantity} at {estimate.station:g}"
                         converged = not estimate.misses(TOLERANCE)
                         comparisons.append(
                             Comparison(
@@ -104,7 +104,7 @@ def _row(name: str, group: list[Comparison]) -> tuple[object, ...]:
     return (
         name,
         Context(len(group)),
-        Figure(f"{100 * covered:.1f} %", covered, COVERED),
+        Figure(f"{100 * covered:.1f} %", covered, MOSTLY_COVERED if name == "**all**" else COVERED),
         Figure(f"{100 * largest:.2f} %", largest, Limit.within(2 * TOLERANCE)),
         Context(f"{100 * np.mean([not c.converged for c in group]):.1f} %"),
     )

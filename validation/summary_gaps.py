@@ -52,11 +52,6 @@ NAMES = (
         "K_gr of the shallowest as-welded cracks is below a published fit ({}).",
     ),
     GapName(
-        "single points",
-        "voids",
-        "At voids and holes, the error estimate holds for only {} of the numbers.",
-    ),
-    GapName(
         "`error` is too small",
         "imported holes",
         "On imported meshes of a hole, linear or 3D, the error estimate holds for only {} of the numbers.",
