@@ -33,6 +33,7 @@ if __name__ == "__main__":
                 "meshes",
                 "public_decks",
                 "solved_models",
+                "routes",
                 "public_results",
                 "fatigue",
                 "weld_tests",

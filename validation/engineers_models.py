@@ -101,8 +101,12 @@ def _arc(x: float, radius: float, turn: float) -> list[list[float]]:
     return [[x, radius * math.cos(angle), radius * math.sin(angle)] for angle in evenly(0, turn, math.pi / 6)]
 
 
-def tetrahedral_stiffener(kind: str, size: float) -> Model:
-    """An eighth of it, with square upright edges and conical corners to its weld. The mirror y = 0 halves the plate."""
+def tetrahedral_stiffener(kind: str, size: float, is_one_sided: bool = False) -> Model:
+    """A stiffener with square upright edges and conical corners to its weld.
+
+    A one-sided stiffener is meshed as a quarter. A double-sided one is an eighth, whose mirror y = 0 halves the plate.
+    """
+    underside = -5 if is_one_sided else 0
     with gmsh_model() as gmsh:
         occ = gmsh.model.occ
 
@@ -122,7 +126,7 @@ def tetrahedral_stiffener(kind: str, size: float) -> Model:
             low[0] < 74, low[2] < 4
         ]
         occ.rotate([(3, parts[-1])], 75, 5, 5, 0, 1, 0, turns * math.pi / 2)
-        occ.fuse([(3, occ.addBox(0, 0, 0, 162, 5, 40))], [(3, part) for part in parts])
+        occ.fuse([(3, occ.addBox(0, underside, 0, 162, 5 - underside, 40))], [(3, part) for part in parts])
         occ.synchronize()
         gmsh.model.mesh.setSizeCallback(
             lambda dimension, tag, x, y, z, _: min(
@@ -137,21 +141,26 @@ def tetrahedral_stiffener(kind: str, size: float) -> Model:
     elements = np.argsort(tags)[nodes.astype(int) - 1].reshape(-1, 10 if kind == "C3D10" else 4)
     deck = Deck(kind)
     deck.add(coordinates.reshape(-1, 3), elements[:, [*range(8), 9, 8][: elements.shape[1]]])
-    for freedom, axis in enumerate("xyz", start=1):
-        deck.hold(deck.nodes(**{axis: 0}), freedom)
+    deck.hold(deck.nodes(x=0), 1)
+    deck.hold(deck.nodes(x=0, y=underside, z=0) if is_one_sided else deck.nodes(y=0), 2)
+    deck.hold(deck.nodes(z=0), 3)
     deck.steps = [deck.pull(162, uniform)]
     path = [[82, 5, 0], [82, 5, 5], [75, 5, 12], [0, 5, 12]]
     return Model(deck, {"name": "toe", "path": path, "thickness": 10})
 
 
-def shell_stiffener(kind: str, size: float) -> Model:
+def shell_stiffener(kind: str, size: float, is_one_sided: bool = False) -> Model:
     """Half of it, x > 0, with no weld. The plate's middle surface is y = 0."""
     deck, along = Deck(kind), np.append(cuts(75, 0, size)[::-1], cuts(75, 162, size)[1:])
     across = np.append(-cuts(0, 40, size)[:0:-1], cuts(0, 40, size))
     deck.add_block(lambda p: np.column_stack([p[:, 0], 0 * p[:, 0], p[:, 1]]), along, across)
-    heights = np.append(-cuts(0, 45, size)[:0:-1], cuts(0, 45, size))
+    heights = cuts(0, 45, size)
+    if not is_one_sided:
+        heights = np.append(-heights[:0:-1], heights)
     deck.add_block(lambda p: np.column_stack([p, 0 * p[:, 0]]), along[along < 75.001], heights)
     deck.hold(deck.nodes(x=0), 1)
+    if is_one_sided:  # the plate bends, and must not turn at the mirror
+        deck.hold(np.setdiff1d(deck.nodes(x=0, y=0), deck.nodes(z=0)), 6)
     deck.hold(deck.nodes(x=0, z=0, y=heights[0]), 2, 3)
     deck.hold(deck.nodes(x=0, z=0, y=heights[-1]), 3)
     deck.steps = [deck.pull(162, uniform)]
@@ -185,6 +194,20 @@ def shell_tee(kind: str, size: float, width: float = 100.0) -> Model:
         on_edge(deck.nodes(y=80), 1, -force, 1.0),
     ]
     return Model(deck, {"name": "toe", "path": [[0, 0, 0], [0, 0, width]], "surface": [1, 0, 0]})
+
+
+def shell_tee_slice(kind: str, size: float) -> Model:
+    """A slice of a tee in plane strain, with no weld. It is held at the plate's left end, and pulled at the right."""
+    deck, across = Deck(kind), evenly(0, TEE_WIDTH, size)
+    along = np.append(-cuts(0, 80, size)[:0:-1], cuts(0, 80, size))
+    deck.add_block(lambda p: np.column_stack([p[:, 0], 0 * p[:, 0], p[:, 1]]), along, across)
+    deck.add_block(lambda p: np.column_stack([0 * p[:, 0], p]), cuts(0, 45, size), across)
+    sides = np.union1d(deck.nodes(z=0), deck.nodes(z=TEE_WIDTH))
+    deck.hold(deck.nodes(x=-80), 1, 2, 6)
+    deck.hold(sides, 3)
+    deck.hold(np.intersect1d(sides, deck.nodes(y=0)), 4)
+    deck.steps = [deck.pull(80, uniform)]
+    return Model(deck, {"name": "toe", "path": [[0, 0, 0], [0, 0, TEE_WIDTH]], "surface": [1, 0, 0]})
 
 
 def shell_tube(kind: str, size: float) -> Model:

@@ -32,6 +32,16 @@ NAMES = (
         "With the allowance, only {} of the longitudinal stiffeners outlive the lives, except under `asme`.",
     ),
     GapName(
+        "acts on different stresses",
+        "the allowance in a solved solid",
+        "Under opposed loads, a solved solid of a stiffener gets a lower utilisation than weldfe's own model ({}).",
+    ),
+    GapName(
+        "The shell has no weld",
+        "a stiffener in shells",
+        "Under opposed loads, a shell model of a stiffener gets a lower utilisation than weldfe's own model ({}).",
+    ),
+    GapName(
         "grooves are predicted",
         "grooves",
         "The predicted fatigue limits of grooves are far too high ({}).",

@@ -99,6 +99,11 @@ def _solved_models(page: Page) -> str:
     return f"Fine meshes: {_benchmarks(page, 'solved-fine')}; coarse solids and shells {coarse}"
 
 
+def _routes(page: Page) -> str:
+    solids, shells = (span(page.select("routes", column=route)) for route in ("solid", "shell"))
+    return f"Solids {solids}; shells {shells}"
+
+
 def _random_parts(page: Page) -> str:
     blocks = ("robustness", "details-robustness")
     parts, failed = (_total(page.select(*blocks, row=row)) for row in ("Parts|Details", "Failed"))
@@ -161,6 +166,12 @@ TOPICS = (
         ("solved-fine", "solved-coarse", "solved-forces", "public-results"),
         "weldfe's own model of the same part",
         _solved_models,
+    ),
+    Topic(
+        "One utilisation on every route",
+        ("routes",),
+        "Solved solids and shells beside weldfe's own model",
+        _routes,
     ),
     Topic("Random parts", ("robustness", "details-robustness"), "No reference", _random_parts),
 )
