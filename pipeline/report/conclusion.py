@@ -17,6 +17,15 @@ from .grid import Tone, shown_error, shown_number, shown_unit, shown_value
 from .life_table import is_by_monte_carlo, joint_lives, place_of
 
 _MOST_REASONS, _MOST_SITES = 4, 3
+_SUBJECTS = {
+    "toe": "Cracking from the toe",
+    "root": "Cracking from the root",
+    "along": "The stress along the weld",
+    "parent": "Cracking of the parent plate",
+    "defect": "Cracking from a defect",
+    "static": "Static failure",
+    "fracture": "Fracture",
+}
 
 
 @dataclass(frozen=True)
@@ -122,8 +131,8 @@ def _of_open_checks(checks: Sequence[Check]) -> Iterator[str]:
     for check in checks:
         sites.setdefault((check.outcome, check.mode, check.reason), {})[check.site] = None
     for (outcome, mode, reason), names in list(sites.items())[:_MOST_REASONS]:
-        label = "Waived" if outcome == "waived" else "Not assessed"
-        yield f"{label} ({mode}, at {listed(names, _MOST_SITES)}): {reason.rstrip('.')}."
+        state = "waived" if outcome == "waived" else "not assessed"
+        yield f"{_SUBJECTS[mode]} is {state} at {listed(names, _MOST_SITES)}: {reason.rstrip('.')}."
     if len(sites) > _MOST_REASONS:
         yield "checks.csv has more of these."
 

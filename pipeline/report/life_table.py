@@ -101,9 +101,19 @@ def _shown_quantities(lives: Sequence[JointLife], has_design_life: bool) -> list
 
 
 def unseen_legend(results: Sequence[CaseResult]) -> str:
-    """Explains the * beside a life that does not cover every way to fail."""
-    texts = dict.fromkeys(row.unseen for result in results for row in result.headlines.values() if row.unseen)
-    return f"* {'; '.join(texts)}" if texts else ""
+    """Explains the * beside a life that does not cover every way to fail, and says if the verdict does."""
+    marked = [(result, row.unseen) for result in results for row in result.headlines.values() if row.unseen]
+    if not marked:
+        return ""
+    legend = f"* {'; '.join(dict.fromkeys(text for _, text in marked))}"
+    if all(_is_fully_checked(result) for result, _ in marked):
+        return f"{legend}. The verdict covers that by another method"
+    return legend
+
+
+def _is_fully_checked(result: CaseResult) -> bool:
+    outcomes = {check.outcome for check in result.checks}
+    return bool(outcomes) and outcomes.isdisjoint({"not_assessed", "waived"})
 
 
 def is_by_monte_carlo(row: Row) -> bool:

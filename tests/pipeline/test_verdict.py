@@ -207,3 +207,21 @@ def test_a_waiver_lifts_only_the_missing_checks_of_its_mode():
 )
 def test_a_study_has_the_most_severe_outcome_of_its_cases(outcomes, of_the_study):
     assert study_verdict(map(Verdict, outcomes)).outcome == of_the_study
+
+
+@pytest.mark.parametrize(
+    ("design_life", "is_covered"), [(", design_cycles = 1e5", True), ("", False)], ids=["verdict", "none"]
+)
+def test_the_footnote_of_a_life_says_if_the_verdict_covers_what_it_leaves_out(
+    weldfe, design_life, is_covered
+):
+    Path("study.toml").write_text(
+        'geometry = { kind = "cruciform", thickness = 12, leg = 8 }\n'
+        "load = { membrane = 45 }\n"
+        'analysis = { methods = ["hotspot", "life"], tolerance = 0.1 }\n'
+        f'life = {{ code = "iiw"{design_life} }}\n'
+    )
+    printed = " ".join(weldfe("run", "study.toml", "--tables-only").output.split())
+    assert "* the roots are not assessed by hotspot" in printed
+    assert printed.startswith("Passes.") == is_covered
+    assert ("The verdict covers that by another method" in printed) == is_covered

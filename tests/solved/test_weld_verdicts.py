@@ -59,7 +59,9 @@ def test_a_waived_root_lets_the_weld_pass_and_its_reason_is_printed(tee, weldfe)
     waived = weldfe("run", "study.toml", "--require-pass", "--set", "life.waive.root=proved by <UT>")
     shown, report = " ".join(waived.output.split()), Path("study-results/report.html").read_text("utf-8")
     assert waived.exit_code == 0
-    assert "proved by <UT>" in shown and "proved by &lt;UT&gt;" in report and "<UT>" not in report
+    assert "Cracking from the root is waived at rib_root: proved by <UT>." in shown
+    assert "* the roots are not assessed by hotspot" in shown and "The verdict covers" not in shown
+    assert "proved by &lt;UT&gt;" in report and "<UT>" not in report
     for text in (shown, report):
         assert "Passes on this mesh, with a waiver" in text and "not on the rest of the part" in text
     results = load_results("study-results")
