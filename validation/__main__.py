@@ -37,6 +37,7 @@ if __name__ == "__main__":
                 "public_results",
                 "fatigue",
                 "weld_tests",
+                "hfmi_tests",
                 "misalignment",
                 "defects",
                 "plasticity",

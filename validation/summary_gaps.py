@@ -27,6 +27,11 @@ NAMES = (
         "With the allowance, only {} of the butt welds outlive the lives from `ens`, `sed` and `psm`.",
     ),
     GapName(
+        "All ten short lives",
+        "peened butt welds",
+        "Only {} of the peened butt welds outlive the lives from `ens`.",
+    ),
+    GapName(
         "a stiffener's end",
         "stiffeners",
         "With the allowance, only {} of the longitudinal stiffeners outlive the lives, except under `asme`.",

@@ -130,7 +130,7 @@ TOPICS = (
         _specimens,
     ),
     Topic("The error estimate", (*_ESTIMATES, "mesh-errors"), "Finer meshes of the same parts", _estimates),
-    Topic("Design lives", ("weld-tests",), "Fatigue tests of welded joints", _design_lives),
+    Topic("Design lives", ("weld-tests", "hfmi-tests"), "Fatigue tests of welded joints", _design_lives),
     Topic(
         "Damage sums, Paris' law, S-N fits",
         ("life", "appendix-c"),
