@@ -55,7 +55,7 @@ class UnitStresses:
     def of_known_loads(
         cls, load: LinearLoad, whole: Mapping[str, np.ndarray], station: float | None, thickness: float | None
     ) -> "UnitStresses":
-        """For the points of one station, under unit loads that know their own share of membrane stress."""
+        """The stresses at the points of one station, under unit loads that know their own share of membrane stress."""
         shares = np.array([[unit.membrane_share] for unit in load.units])
         count = len(next(iter(whole.values())))
         stations, thicknesses = (

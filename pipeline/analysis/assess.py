@@ -25,7 +25,7 @@ KeepCharts = Callable[[Mapping[str, Chart]], None]
 def assess(
     source: FieldSource, keep_charts: KeepCharts = lambda charts: None, wants_workings: bool = False
 ) -> CaseResult:
-    """`keep_charts` is given the charts of each life, by name."""
+    """The case's rows, notes and checks. `keep_charts` is given the charts of each life, by name."""
     inputs = source.case.inputs
     by_method = with_comparisons(source, source.findings())
     ways = source.ways_to_fail() if inputs.life else ()
@@ -37,7 +37,8 @@ def assess(
     for method in BUILT_IN_METHODS if inputs.has_design_life else ():
         gaps = (way for way in open_ways(gathered.checks, ways) if way.mode not in inputs.waivers)
         gap = next((way for way in gaps if way.mode in method.closes), None)
-        if gap and method not in inputs.methods:
+        # A worker holds copies of the methods, so only their names are alike.
+        if gap and all(method.name != asked.name for asked in inputs.methods):
             _close_gap(gathered, method, gap.mode)
     return gathered.result()
 

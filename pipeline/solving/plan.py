@@ -78,7 +78,7 @@ def plan_inputs(inputs: Inputs, references: References | None = None) -> Plan:
 
 
 def _linear_load(inputs: Inputs, is_followed: bool) -> LinearLoad:
-    """`is_followed` says whether a method needs the stresses at every instant, as a life does."""
+    """The study's load. `is_followed` says whether a method needs the stresses at every instant, as a life does."""
     table, shape = inputs.load, inputs.geometry
     has_two_parts = bool((table.membrane and table.bending) or table.has_shear or shape.form != "plane")
     load = nominal_load(shape, table, is_followed and has_two_parts)

@@ -53,8 +53,11 @@ def plug_in_values(
         notes.append(not_assessed(f"{method.name} gives no shear, though {weld.name} has some along it"))
     # Only a life under one step reads these, so each is its value over that step's weight.
     per_weight = 1 / np.where(weights[sides] != 0, weights[sides], np.inf)
+    # The whole stress counts as the membrane's part, and more than that where the bending opposes it.
+    whole, of_membrane = np.abs(np.nan_to_num(hot_spot[:, sides, :1, :, :1]))
+    shares = np.array([np.ones(whole.shape), np.maximum(of_membrane / np.maximum(whole, 1e-300), 1)])
     stresses = {
-        name: np.array([surface_stress(at_sides[:, None] * per_weight)[:, None]] * 2)
+        name: shares * surface_stress(at_sides[:, None] * per_weight)[:, None]
         for name, at_sides in values.items()
     }
     return replace(

@@ -1,14 +1,16 @@
 """Parts that fail by a hand calculation must not pass, and sound ones must pass with no waiver."""
 
 import math
+import pickle
 
 import numpy as np
 import pytest
 from scipy.optimize import brentq
 
-from tests.postproc.on_arrays import Factors, assess_on_arrays
+from tests.postproc.on_arrays import Factors, StatedStresses, assess_on_arrays
 from weldfe.base.errors import StudyError
 from weldfe.pipeline import load_study, run
+from weldfe.pipeline.analysis.assess import assess
 from weldfe.pipeline.execution.solve_case import solve_case
 
 TEE = {"kind": "tee", "thickness": 10, "leg": 7, "penetration": 1}
@@ -89,6 +91,11 @@ def test_dnv_reads_a_simple_joint_on_class_f(stress, outcome):
     life = ALIGNED | {"code": "dnv"}
     verdict = stated(CRUCIFORM | {"penetration": 1}, {"membrane": stress}, life).verdict
     assert (verdict.outcome, verdict.utilisation) == (outcome, pytest.approx(stress / 71, rel=1e-3))
+
+
+def test_dnv_reads_the_toes_of_load_carrying_fillets_on_class_g():
+    result = stated(CRUCIFORM, {"membrane": 20}, ALIGNED | {"code": "dnv"})
+    assert highest(result, "toe") == pytest.approx(20 / 50, rel=1e-3)
 
 
 def test_compression_is_solved_to_second_order():
@@ -202,6 +209,14 @@ def test_a_crack_takes_the_plates_width():
         return table.query("site == 'toe' and quantity == 'cycles'").value.item()
 
     assert cycles({"width": 20}, {}) == pytest.approx(cycles({}, {"half_width": 10}))
+
+
+def test_a_worker_does_not_add_a_method_that_the_study_has():
+    case = load_study(study_of(TEE | {"undercut": {"radius": 2, "depth": 0.9}}, {"membrane": 10}, IIW)).cases[
+        0
+    ]
+    result = assess(StatedStresses(pickle.loads(pickle.dumps(case))))
+    assert not any("hotspot is added" in note.text for note in result.notes)
 
 
 def test_a_key_that_an_added_method_reads_is_not_called_unused():

@@ -69,7 +69,7 @@ class _Detailed:
         return self._read([name for name in self._pictures if not name.startswith("curve_")])
 
     def curves(self) -> list[bytes]:
-        """Of a joint's curves that differ only in their site, the governing site's is enough."""
+        """The case's plots. Of those that differ only in their site, the governing site's is enough."""
         governing = {row.governing_site or row.site for row in self.result.headlines.values()}
         names = [name for name in self._pictures if name.startswith("curve_")]
         names.sort(key=lambda name: not any(name.endswith(f"_{site}.png") for site in governing))

@@ -27,7 +27,7 @@ def _method_grid(title: str, rows: Sequence[Row], said: set[str]) -> Grid:
     sites: dict[str, dict[str, Row]] = {}
     for row in rows:
         line = sites.setdefault(row.site, {})
-        line[row.quantity] = max(row, line.get(row.quantity, row), key=lambda own: own.severity)
+        line[row.quantity] = max(row, line.get(row.quantity, row), key=lambda rival: rival.severity)
     quantities = dict.fromkeys(row.quantity for row in rows)
     units = {name: common_unit(row for row in rows if row.quantity == name) for name in quantities}
     alike: dict[tuple[Cell, ...], list[str]] = {}
@@ -80,7 +80,7 @@ def inputs(case: Case) -> dict[str, str]:
     for key, value in flatten(case.resolved()).items():
         if isinstance(value, list) and value and isinstance(value[0], dict):
             for number, entry in enumerate(value, start=1):
-                keys = (f"{name} = {show(own)[:200]}" for name, own in flatten(entry).items())
+                keys = (f"{name} = {show(given)[:200]}" for name, given in flatten(entry).items())
                 found[f"{key}.{number}"] = ", ".join(keys)
         elif value != {} or key.startswith("geometry."):  # such as hfmi without sizes
             found[key] = "true" if value == {} else show(value)

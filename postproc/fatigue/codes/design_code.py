@@ -151,8 +151,8 @@ class DesignCode:
         peening_limit: HFMI gives no benefit once the nominal peak passes this share of the yield strength.
         underload_limit: Nor does it once the nominal range passes this share, at a ratio below −0.125.
         shear_rule: How weldfe's own codes take shear along a weld. A code of yours takes the IIW's rule and curves.
-        simple_joint_class: The nominal class of a plain cruciform or tee joint, if the code's hot-spot curve is not
-            for those.
+        simple_joint_classes: The nominal class of a plain cruciform or tee joint, and that of one with load-carrying
+            fillet welds, if the code's hot-spot curve is not for such joints.
 
     Example:
         >>> code = DesignCode("works", [DesignCurve("ens", SNCurve(fat=200), "FAT 200, works standard", radius=1.0)])
@@ -172,7 +172,7 @@ class DesignCode:
     peening_limit: float = 0.8
     underload_limit: float = 0.9
     shear_rule: ShearRule | None = None
-    simple_joint_class: str | None = None
+    simple_joint_classes: tuple[str, str] | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "curves", tuple(self.curves))

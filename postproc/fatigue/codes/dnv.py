@@ -27,6 +27,7 @@ _CLASSES = {
     "F": _Class(11.855, 11.455, 15.091, 11.378, 0.25, "confirmed"),
     "F1": _Class(11.699, 11.299, 14.832, 11.222, 0.25, "confirmed"),
     "F3": _Class(11.546, 11.146, 14.576, 11.068, 0.25, "unchecked"),
+    "G": _Class(11.398, 10.998, 14.330, 10.921, 0.25, "unchecked"),
     "W3": _Class(10.970, 10.570, 13.617, 10.493, 0.25, "confirmed"),
 }
 # Their thickness exponent is the largest that any environment or edition has.
@@ -99,5 +100,5 @@ DNV = DesignCode(
         principal_within=90.0,
         weighs_principal_by_class=True,
     ),
-    simple_joint_class="F",
+    simple_joint_classes=("F", "G"),
 )

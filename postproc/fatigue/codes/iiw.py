@@ -78,7 +78,7 @@ def _hot_spot_curves() -> Iterator[DesignCurve]:
 
 
 def _nominal_curves() -> Iterator[DesignCurve]:
-    """These classes come from tests of real joints, so they cover the usual misalignment."""
+    """The nominal classes. They come from tests of real joints, so they cover the usual misalignment."""
     for moduli, throat, root, inspected in (({}, 36, 36, 71), ({"youngs_moduli": ALUMINIUM}, 12, 12, 28)):
         keys: dict[str, Any] = {"covers_misalignment": True, **moduli}
         given = iiw_curve("nominal", 100, "confirmed", detail_class=ANY_CLASS, largest_range=1.5, **keys)

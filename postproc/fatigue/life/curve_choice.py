@@ -150,7 +150,7 @@ class CurveChoice:
 
     @property
     def _is_nominal(self) -> bool:
-        """Only the nominal and beam stresses have curves that are named apart from their methods."""
+        """Whether the stress is a nominal or a beam stress. Only those have curves named apart from their methods."""
         return any(quantity.curve for quantity in self.method.quantities)
 
     @property
@@ -158,10 +158,11 @@ class CurveChoice:
         """The class that the study gives for this stress, or that the code has for a simple joint."""
         if Trait.ALONG_WELDS in self.method.traits:
             return next(iter(self.shape.along_classes), self._settings.class_along)
-        of_a_simple_joint = (
-            self.conditions.design_code.simple_joint_class if self.shape.is_simple_joint else None
-        )
-        return self.conditions.settings(NominalTable).detail_class or of_a_simple_joint
+        given = self.conditions.settings(NominalTable).detail_class
+        simple = self.conditions.design_code.simple_joint_classes
+        if given or not (simple and self.shape.is_simple_joint):
+            return given
+        return simple[1] if self.shape.has_loaded_welds else simple[0]
 
     @cached_property
     def principal_weight(self) -> float:

@@ -71,13 +71,13 @@ class CombinedDamage(Damage):
     """What the squares of the two utilisations add up to."""
 
     def __call__(self, factor: float = 1.0) -> float:
-        """At failure, each stress alone would do that same damage if it were divided by its utilisation."""
+        """The damage of one repeat. Each stress alone would do the same if it were divided by its utilisation."""
         from scipy.optimize import brentq  # slow to import
 
         normal, scale = Damage(self.parts), factor / math.sqrt(self.limit)
 
         def damages(log_ratio: float) -> tuple[float, float]:
-            """`log_ratio` is that of the shear's utilisation to the normal stress's."""
+            """The damage of each stress, for a logarithm of the shear's utilisation over the normal stress's."""
             shares = np.exp([0, log_ratio]) / math.hypot(1, math.exp(log_ratio))
             return normal(scale / shares[0]), self.shear(scale / shares[1])
 

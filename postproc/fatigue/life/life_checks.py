@@ -11,7 +11,7 @@ from .site_lives import AssessedSite
 
 
 def checks_of(sites: Sequence[AssessedSite], ways: Sequence[WayToFail], case_notes: Notes) -> list[Check]:
-    """Of mirror images, the one that the rows name comes first, so that a verdict names it too."""
+    """A check for each site. Of mirror images, the one that the rows name comes first, so a verdict names it too."""
     checks = [_check(assessed, ways, case_notes) for assessed in sites]
     return sorted(checks, key=lambda check: mirror_rank(check.site), reverse=True)
 

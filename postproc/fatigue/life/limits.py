@@ -79,7 +79,7 @@ def _of_the_curve(life: SiteLife) -> Iterator[Note]:
             f"outside the curve's validity: the plate is under {_THINNEST_PLATE:g} mm. Use ens with ens.radius = 0.05, "
             "or give a curve of your own for such sheet"
         )
-    if Trait.HOT_SPOT in choice.method.traits and code.simple_joint_class and choice.shape.is_simple_joint:
+    if Trait.HOT_SPOT in choice.method.traits and code.simple_joint_classes and choice.shape.is_simple_joint:
         yield outside_validity(
             f"{code.title or code.name} prescribes a nominal class for such a simple joint, and not its hot-spot "
             "curve (not checked against the standard). Use the method nominal"

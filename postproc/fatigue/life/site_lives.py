@@ -154,7 +154,7 @@ def _quantity(result: SiteResult, choice: CurveChoice) -> str:
 
 
 def _proportional_stresses(result: SiteResult, choice: CurveChoice) -> UnitStresses:
-    """For stresses that were read at the study's load alone. That whole load is then the one unit load."""
+    """The unit stresses of a site that was read at the study's load alone, which is then the one unit load."""
     if choice.conditions.load.has_shear:
         raise MethodError(
             f"{choice.method.name} gives no shear along the weld, so it has no life under this load"

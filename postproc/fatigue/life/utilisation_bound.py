@@ -38,7 +38,7 @@ class ConvexCurve(SNCurve):
 
 
 class UtilisationBound:
-    """For one curve, and one allowed damage of a repeat. It tightens with each stress that it learns."""
+    """A bound for one curve and one allowed damage of a repeat. It tightens with each stress that it learns."""
 
     def __init__(self, load: LinearLoad, curve: SNCurve, allowed: float) -> None:
         self._load, self._allowed = load, allowed

@@ -54,7 +54,7 @@ class WorstPointSearch:
         return WorstPoint(lives[0] if len(lives) == 1 else max(lives, key=severity), gap)
 
     def _rough_ranges(self, mixes: np.ndarray) -> np.ndarray:
-        """Only decides where the search starts."""
+        """An estimate of each stress's largest range, which only decides where the search starts."""
         if self._load.interpolation:
             return np.ptp(mixes @ self._load.extreme_weights.T, axis=1)
         return np.abs(mixes @ self._load.mixing.T) @ self._load.signal_ranges

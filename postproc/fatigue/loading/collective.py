@@ -15,7 +15,7 @@ def stress_cycles(
     has_sign: bool,
     repeats: float,
 ) -> pd.DataFrame:
-    """`stresses` are those of the study's load at each site, and `offsets` are constant stresses on top of them."""
+    """The cycles at each site, from its stress under the study's load and any constant `offsets` on top of that."""
     peaks, constant = list(stresses.values()), np.array([offsets.get(site, 0.0) for site in stresses])
     highs, lows, counts = cycles
     means = np.outer(peaks, highs + lows) / 2 + constant[:, None]

@@ -19,7 +19,7 @@ class Form:
     formula: str
     shape: Callable[[np.ndarray, np.ndarray], np.ndarray]
     gamma_is: str
-    """`factor` cannot be identified; `base` only as β·ln γ; `free` can."""
+    """How γ enters: as a "factor", which no fit can identify, as a "base", known only by β·ln γ, or "free"."""
     has_pole: bool = False
     """The function has a pole at β·x = 1."""
 
@@ -39,7 +39,7 @@ FORMS = {
 @dataclass(frozen=True)
 class Calibration:
     equation: int | None
-    """None is the fit without kσ."""
+    """The number of the paper's equation for kσ, or None for the fit without one."""
     parameters: dict[str, float]
     fit: SNFit
     factors: np.ndarray
