@@ -63,7 +63,7 @@ def _close_gap(gathered: "_Gathered", method: Method, mode: Mode) -> None:
             note for note in gathered.notes if note.kind != "unused" or note in variant.case_notes
         ]
         gathered.notes.append(
-            assumption(f"the method {method.name} is added, since no other assesses the {mode} soundly")
+            assumption(f"the method {method.name} is added, since the study's methods leave the {mode} open")
         )
         gathered.add([method, *deriving])
         gathered.source = source

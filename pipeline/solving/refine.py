@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from ...base.errors import MeshError
-from ...base.notes import Note, Notes, left_out
+from ...base.notes import Note, Notes, not_assessed
 from ...geometries.body import FIRST_TRY, ORDERS, Body
 from ...geometries.mesh.locate import OutsideError
 from ...geometries.mesh.refinements import Refinement
@@ -299,8 +299,4 @@ def passed_over(body: Body, reasons: Sequence[tuple[Site, str]]) -> Notes:
         return ()
     site, reason = reasons[0]
     others = f" and {len(reasons) - 1} more of its points" if len(reasons) > 1 else ""
-    return (
-        left_out(
-            f"{site.name} is not assessed at {body.written(site.position)}{others}: {reason}", "warning"
-        ),
-    )
+    return (not_assessed(f"{site.name} is not assessed at {body.written(site.position)}{others}: {reason}"),)

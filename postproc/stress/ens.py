@@ -1,9 +1,9 @@
 """Effective notch stress: the peak stress after every toe and root is given the reference radius."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
-from ...base.notes import Note, Notes, definition, outside_validity
+from ...base.notes import Note, Notes, definition, inaccuracy, outside_validity
 from ...base.parameters import Length, StudyTable
 from ...geometries.body import Body
 from ...geometries.shape import Notches, Shape
@@ -22,10 +22,12 @@ class Ens(StudyTable):
     radius: Length = 1.0
 
 
-def thin_plate_notes(site: Site, note: Callable[[str], Note] = outside_validity) -> Notes:
+def thin_plate_notes(site: Site, is_notch_method: bool = True) -> Notes:
     """A warning for the methods that have no rule of their own for thin plates."""
     if site.plate and site.plate.thickness < _THINNEST_PLATE:
-        return (note("the plate is under 5 mm: check that the S-N curve you use covers thin plates"),)
+        if is_notch_method:
+            return (outside_validity("outside the method's validity: the plate is under 5 mm"),)
+        return (inaccuracy("the plate is under 5 mm: check that the S-N curve you use covers thin plates"),)
     return ()
 
 

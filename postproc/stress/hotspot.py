@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from ...base.errors import GeometryError
-from ...base.notes import Notes, inaccuracy, left_out
+from ...base.notes import Notes, left_out
 from ...geometries.body import Body
 from ...geometries.mesh.refinements import FineSpot
 from ...geometries.shape import Notches, Shape
@@ -69,7 +69,7 @@ def _readout(body: Body, site: Site, plate: Plate, conditions: Conditions) -> Re
         site,
         partial(_read, read_tensors, site, conditions),
         partial(_refinements, site, plate),
-        (*thin_plate_notes(site, inaccuracy), *_cramped_notes(body, site)),
+        (*thin_plate_notes(site, is_notch_method=False), *_cramped_notes(body, site)),
         charts=partial(_chart, site, plate),
         influences=partial(_influences, read_tensors),
         recommended_size=min(0.4 * plate.thickness, 4.0),
