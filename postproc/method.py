@@ -86,6 +86,8 @@ class Trait(Flag):
     """The method's stress follows the codes' rules for hot spots, such as those on principal stresses."""
     ONE_WAY_TO_FAIL = auto()
     """The method has a life for its own sites alone. A code without a curve for it takes the IIW's."""
+    ADDED = auto()
+    """weldfe has added the method to a study, to close a gap. A code without a curve for it takes the IIW's."""
     ALONG_WELDS = auto()
     """The method reads the stress parallel to the welds, and joins every life of a part that has such a stress."""
     COMPANION = auto()

@@ -113,6 +113,11 @@ class CoverPlate(_Swept):
     def attachment_keys(self) -> tuple[str, str]:
         return "attachment_width", "attachment_thickness"
 
+    @property
+    def has_idle_roots(self) -> bool:
+        """Never, since the weld at a cover plate's end passes that plate's whole force."""
+        return False
+
 
 class Gusset(_Swept):
     """An attachment on one or both edges of a plate, in the plate's own plane. Lengths are in mm.

@@ -20,6 +20,10 @@ _ROOT_CURE = (
     "give the weld a section, or its rounded root as a weld with root = true, and add ens to analysis.methods. "
     "A weld that carries no load takes load_carrying = false"
 )
+_BUTT_CURE = (
+    "give the weld double_sided = true if it is made from both sides. Otherwise give its rounded root as a weld with "
+    'root = true, or assess it as geometry.kind = "butt" and waive it here'
+)
 Vector = Annotated[list[float], Field(min_length=2, max_length=3)]
 
 
@@ -39,6 +43,7 @@ class WeldLine(StudyTable):
         hfmi: The toe is peened.
         section: The keys of a "tee" or "cruciform" joint, which then gives `ens` and `sed` at every station.
         class_along: The class for the stress along the weld, in place of `life.class_along`.
+        double_sided: A butt weld is made from both sides, so it has no root.
 
     Example:
         >>> WeldLine(name="flange", path=[[12, 5, 0], [12, 5, 80]], surface=[1, 0, 0]).load_carrying
@@ -57,6 +62,7 @@ class WeldLine(StudyTable):
     hfmi: bool = False
     section: dict[str, Any] | None = None
     class_along: DetailClass | None = None
+    double_sided: bool = False
 
     @model_validator(mode="after")
     def _has_one_line(self) -> Self:
@@ -77,6 +83,12 @@ class WeldLine(StudyTable):
                 f"the section of {self.name} is read at its toes and roots alone, so it takes no defects. "
                 "Assess them in a joint of their own"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _has_keys_of_one_kind(self) -> Self:
+        if self.double_sided and self.joint != "butt":
+            raise ValueError(f'double_sided is for butt welds, so {self.name} needs joint = "butt"')
         if self.root and (self.section or self.hfmi or self.class_along):
             raise ValueError(f"{self.name} is a root, so it takes no section, hfmi or class_along")
         return self
@@ -101,6 +113,14 @@ class WeldLine(StudyTable):
     @property
     def has_loaded_fillets(self) -> bool:
         return self.load_carrying and self.joint != "butt"
+
+    @property
+    def root_cure(self) -> str:
+        """How the root behind this toe can be assessed. It is empty if the weld has no root that may fail."""
+        if self.joint == "butt":
+            return "" if self.double_sided else _BUTT_CURE
+        is_fused = (self.section or {}).get("penetration") == 1
+        return _ROOT_CURE if self.load_carrying and not is_fused else ""
 
 
 class SolvedModel(Shape):
@@ -187,8 +207,8 @@ class SolvedModel(Shape):
             ways.append(way_at(weld.site_name, "root" if weld.root else "toe"))
             if not weld.root:
                 ways.append(way_at(weld.site_name, "along"))
-            if weld.has_loaded_fillets and not weld.root:
-                ways.append(WayToFail(weld.root_name, "root", _ROOT_CURE))
+            if weld.root_cure and not weld.root:
+                ways.append(WayToFail(weld.root_name, "root", weld.root_cure))
         return ways
 
     @property

@@ -30,20 +30,24 @@ def assess(
     by_method = with_comparisons(source, source.findings())
     ways = source.ways_to_fail() if inputs.life else ()
     findings = CaseFindings(inputs.geometry, inputs.methods, by_method, ways, source.row_notes)
-    gathered = _Gathered(
-        source, findings, keep_charts, wants_workings, [*source.case_notes, *source.row_notes]
-    )
+    gathered = _Gathered(source, findings, wants_workings, [*source.case_notes, *source.row_notes])
     gathered.add(inputs.methods)
     for method in BUILT_IN_METHODS if inputs.has_design_life else ():
-        gaps = (way for way in open_ways(gathered.checks, ways) if way.mode not in inputs.waivers)
-        gap = next((way for way in gaps if way.mode in method.closes), None)
+        gap = next((way for way in open_ways(gathered.checks, ways) if way.mode in method.closes), None)
         # A worker holds copies of the methods, so only their names are alike.
         if gap and all(method.name != asked.name for asked in inputs.methods):
-            _close_gap(gathered, method, gap.mode)
+            closed = _with_gap_closed(gathered, replace(method, traits=method.traits | Trait.ADDED), gap.mode)
+            found = closed.checks[len(gathered.checks) :]
+            # A waiver stands, unless it would hide a failure.
+            if gap.mode not in inputs.waivers or any(
+                (check.mode, check.outcome) == (gap.mode, "fails") for check in found
+            ):
+                gathered = closed
+    keep_charts(gathered.charts)
     return gathered.result()
 
 
-def _close_gap(gathered: "_Gathered", method: Method, mode: Mode) -> None:
+def _with_gap_closed(gathered: "_Gathered", method: Method, mode: Mode) -> "_Gathered":
     """Adds a method that the study did not ask for, since a way to fail is still open. It may not suit the part."""
     source, findings = gathered.source, gathered.findings
     deriving = [other for other in source.case.inputs.methods if other.derive]
@@ -53,20 +57,27 @@ def _close_gap(gathered: "_Gathered", method: Method, mode: Mode) -> None:
         variant = source.for_variant(source.case.with_inputs(inputs))
         results = variant.findings()[method.name]
     except StudyError:
-        return
-    if any(mode_at(result.site) == mode and not result.failure for result in results):
-        companions = [other for other in findings.methods if Trait.COMPANION in other.traits]
-        by_method = {**findings.by_method, method.name: results}
-        gathered.source = variant
-        gathered.findings = replace(findings, methods=(method, *companions), by_method=by_method)
-        gathered.notes = [
-            note for note in gathered.notes if note.kind != "unused" or note in variant.case_notes
-        ]
-        gathered.notes.append(
-            assumption(f"the method {method.name} is added, since the study's methods leave the {mode} open")
-        )
-        gathered.add([method, *deriving])
-        gathered.source = source
+        return gathered
+    if all(mode_at(result.site) != mode or result.failure for result in results):
+        return gathered
+    companions = [other for other in findings.methods if Trait.COMPANION in other.traits]
+    by_method = {**findings.by_method, method.name: results}
+    notes = [note for note in gathered.notes if note.kind != "unused" or note in variant.case_notes]
+    notes.append(
+        assumption(f"the method {method.name} is added, since the study's methods leave the {mode} open")
+    )
+    closed = _Gathered(
+        variant,
+        replace(findings, methods=(method, *companions), by_method=by_method),
+        gathered.wants_workings,
+        notes,
+        list(gathered.rows),
+        list(gathered.checks),
+        list(gathered.workings),
+        dict(gathered.charts),
+    )
+    closed.add([method, *deriving])
+    return replace(closed, source=source)
 
 
 @dataclass
@@ -75,12 +86,12 @@ class _Gathered:
 
     source: FieldSource
     findings: CaseFindings
-    keep_charts: KeepCharts
     wants_workings: bool
     notes: list[Note]
     rows: list[Row] = field(default_factory=list)
     checks: list[Check] = field(default_factory=list)
     workings: list[Working] = field(default_factory=list)
+    charts: dict[str, Chart] = field(default_factory=dict)
 
     def add(self, methods: Sequence[Method]) -> None:
         for method in methods:
@@ -113,7 +124,7 @@ class _Gathered:
         worst = worst_site(method, derived.results, derived.headline)
         said = {note for results in self.findings.by_method.values() for note in _site_notes(results)}
         self.notes += from_method(method.name, _derived_notes(derived, worst, said))
-        self.keep_charts({f"{chart.name}_{worst.site.name}": chart for chart in derived.charts(worst)})
+        self.charts |= {f"{chart.name}_{worst.site.name}": chart for chart in derived.charts(worst)}
         self.workings += derived.workings() if self.wants_workings else ()
 
     def result(self) -> CaseResult:

@@ -77,7 +77,7 @@ def life_grid(result: CaseResult) -> Grid:
     return Grid(
         [text_column("life by"), text_column("worst at"), *columns, text_column("")],
         rows,
-        unseen_legend([result]),
+        unseen_legend([result]) if any(life.main.unseen for life in lives) else "",
     )
 
 

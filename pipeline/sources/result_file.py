@@ -85,7 +85,7 @@ class ResultFileSource(FieldSource):
         ]
         if welds and not notch_methods:
             idle = f"the section of {welds[0].name} is not used, since analysis.methods has no notch method"
-            self.case_notes += (left_out(idle),)
+            self.case_notes += (Note("unused", "note", idle),)
             return {}
         return {weld.name: _section(inputs, weld, notch_methods) for weld in welds}
 

@@ -120,8 +120,8 @@ def between_two_welds(body: Body, site: Site, conditions: Conditions) -> Readout
 
 
 def _throat(body: Body, root: Site) -> _Throat:
-    """The shortest way from the root to its weld's surface, which lies beyond the root and on the plate's side."""
-    lines = body.outlines()
+    """The shortest way from the root to its weld's face, or to the line between its toes if the face bulges."""
+    lines = [*body.outlines(), *_between_the_toes(body, root)]
     starts, ends = np.vstack([line[:-1] for line in lines]), np.vstack([line[1:] for line in lines])
     steps = ends - starts
     shares = np.clip(((root.position - starts) * steps).sum(axis=1) / (steps**2).sum(axis=1), 0, 1)
@@ -129,6 +129,17 @@ def _throat(body: Body, root: Site) -> _Throat:
     ways = ways[(ways @ root.bisector > 1e-9) & (ways @ root.surface > -1e-9)]
     shortest = ways[np.linalg.norm(ways, axis=1).argmin()]
     return _Throat(float(np.linalg.norm(shortest)), root.position + shortest / 2)
+
+
+def _between_the_toes(body: Body, root: Site) -> Iterator[np.ndarray]:
+    """The straight line between the two toes of a root's weld, which lie beyond the root and on the plate's side."""
+    ends = []
+    for group in ("toe", "attachment_toe"):
+        ways = [site.position - root.position for site in body.sites if site.group == group]
+        ways = [way for way in ways if way @ root.bisector > -1e-6 and way @ root.surface > -1e-6]
+        ends += sorted(ways, key=lambda way: float(np.linalg.norm(way)))[:1]
+    if len(ends) == 2:
+        yield root.position + np.array(ends)
 
 
 def _read_root(

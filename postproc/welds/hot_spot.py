@@ -110,8 +110,9 @@ def hot_spot_values(stresses: WeldStresses, load: LinearLoad) -> SideValues | st
         *_side_remarks(weld),
     ]
     notes = list(_gaps(stresses))
-    at_one_point = {name: parts[:, :, None] for name, parts in surface.items()}
-    found = SideValues(weld, sides.starts, sides.thickness, values, at_one_point, notes, local_notes)
+    faces = [surface, _on_the_back_face(surface)] if weld.keys.joint == "butt" else [surface]
+    at_points = {name: np.stack([face[name] for face in faces], axis=2) for name in surface}
+    found = SideValues(weld, sides.starts, sides.thickness, values, at_points, notes, local_notes)
     return found.taken(np.flatnonzero(stresses.has_stresses))
 
 
@@ -132,6 +133,15 @@ def _surface_stresses(stresses: WeldStresses) -> dict[str, np.ndarray]:
     }
     # A misalignment bends the plate across the weld only.
     return {name: np.array([whole, part * [1, 0, 0]]) for name, (whole, part) in found.items()}
+
+
+def _on_the_back_face(surface: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The same stresses with the wall's bending reversed, since a butt weld has a toe or a root on that face too."""
+    bending = np.nan_to_num(surface["bending"])
+    back = {
+        name: parts if name.endswith("membrane") else parts - 2 * bending for name, parts in surface.items()
+    }
+    return back | {name: -parts for name, parts in surface.items() if name.endswith("bending")}
 
 
 def _of_a_wall(membrane: np.ndarray, bending: np.ndarray) -> dict[str, tuple[np.ndarray, np.ndarray]]:

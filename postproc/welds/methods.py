@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...base.notes import Note, Notes, left_out, outside_validity
+from ...base.notes import Note, Notes, left_out, not_assessed, outside_validity
 from ...geometries.failure_modes import ALONG_WELD
 from ...geometries.sites import Site
 from ...readers.result_file import Step
@@ -14,7 +14,7 @@ from ...solvers.fields.result_field import ResultField
 from ..conditions import Conditions
 from ..governing import worst_site
 from ..method import Method, Trait
-from ..readout import HOT_SPOT
+from ..readout import HOT_SPOT, SHEAR
 from ..site_result import SiteResult
 from ..stress import ens
 from ..unit_stresses import ACROSS
@@ -110,7 +110,7 @@ class SolvedWelds:
         elif Trait.ALONG_WELDS in method.traits:
             yield along_values(structural, conditions.linear_load)
         elif Trait.STRUCTURAL in method.traits:
-            yield structural
+            yield replace(structural, notes=[*structural.notes, *_flaws_of_the_section(weld)])
         else:
             flaws = [note for note in structural.weld_notes if note.severity == "warning"]
             for values in section_values(stresses, method, section(weld.name, method), conditions):
@@ -119,6 +119,11 @@ class SolvedWelds:
     def _unit_notes(self, method: Method, results: Sequence[SiteResult]) -> Notes:
         headlines = (result.estimates[method.headline_among(result.estimates)] for result in results)
         peak = max((abs(found.value) for found in headlines if found.reading.unit == "MPa"), default=1.0)
+        # A weld may carry only a shear, or a stress along it.
+        hot_spots = (values.values for values in self._hot_spots.values() if isinstance(values, SideValues))
+        others = (np.nan_to_num(values[name]) for values in hot_spots for name in (SHEAR, "membrane_along"))
+        if peak < _PLAUSIBLE[0] and any(np.abs(stresses).max() >= _PLAUSIBLE[0] for stresses in others):
+            return ()
         if _PLAUSIBLE[0] <= peak <= _PLAUSIBLE[1] * (1 if Trait.STRUCTURAL in method.traits else 3):
             return ()
         text = (
@@ -126,6 +131,12 @@ class SolvedWelds:
             "the factor load.membrane"
         )
         return (outside_validity(text),)
+
+
+def _flaws_of_the_section(weld: Weld) -> Iterator[Note]:
+    for flaw in ("misalignment", "undercut"):
+        if (weld.keys.section or {}).get(flaw):
+            yield not_assessed(f"the structural stress lacks the {flaw} of {weld.name}'s section. Use ens")
 
 
 def _reads_the_plate(method: Method) -> bool:

@@ -63,7 +63,7 @@ def plug_in_values(
     return replace(
         structural.taken(sides),
         values=values,
-        stresses=stresses | {HOT_SPOT: hot_spot[:, sides]},
+        stresses=stresses | {HOT_SPOT: hot_spot[:, sides, :1]},
         notes=notes,
         units={name: reading.unit for name, reading in first.items()},
     )

@@ -223,3 +223,38 @@ def test_a_key_that_an_added_method_reads_is_not_called_unused():
     result = stated(CRUCIFORM, {"membrane": 20}, IIW | {"throat": {"fat": 50}, "butt_root": {"fat": 50}})
     assert highest(result, "root") == pytest.approx(20 * 1.25 / 50)
     assert [note.text.split()[0] for note in result.notes if note.kind == "unused"] == ["life.butt_root"]
+
+
+def test_a_convex_fillets_bulge_is_no_throat():
+    """The throat is the height of the triangle between the root and the toes."""
+    result = solved(CRUCIFORM | {"convexity": 2}, {"membrane": 20}, IIW)
+    assert highest(result, "root") == pytest.approx(20 * 20 / (2 * 10 / math.sqrt(2)) / 36, rel=0.01)
+
+
+def test_a_cover_plates_root_is_a_way_to_fail():
+    keys = STIFFENER | {"kind": "cover_plate", "penetration": 0}
+    ways = load_study(study_of(keys, {"membrane": 10}, IIW)).cases[0].inputs.geometry.ways_to_fail()
+    assert "root" in {way.mode for way in ways}
+
+
+@pytest.mark.parametrize(
+    ("stress", "outcome", "of_the_root"), [(20, "passes", "waived"), (40, "fails", "fails")]
+)
+def test_a_waiver_hides_no_failure_that_weldfe_can_find(stress, outcome, of_the_root):
+    result = stated(CRUCIFORM, {"membrane": stress}, IIW | {"waive": {"root": "proved by test"}})
+    assert result.verdict.outcome == outcome
+    assert {check.outcome for check in result.checks if check.mode == "root"} == {of_the_root}
+
+
+@pytest.mark.parametrize(
+    ("load", "life", "words"),
+    [
+        ({"membrane": 1000, "ratio": 0.95}, {}, "material.yield_strength"),
+        ({"bending": 1000, "ratio": 0.95}, {}, "material.yield_strength"),
+        ({"membrane": 50}, {"partial_factor": 0.5}, "partial_factor"),
+        ({"membrane": 50}, {"damage_sum": 2}, "damage_sum"),
+    ],
+)
+def test_a_load_past_any_usual_yield_or_a_margin_taken_away_gives_no_pass(load, life, words):
+    result = stated(TEE, load, IIW | life)
+    assert result.verdict.outcome == "incomplete" and words in reasons(result)

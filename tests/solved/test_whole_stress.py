@@ -83,3 +83,46 @@ def test_a_peened_weld_takes_independent_channels(with_stress, tmp_path):
         load_study({"geometry": geometry, "load": load, "life": life}).cases[0], False, False
     ).verdict
     assert (verdict.outcome, verdict.utilisation) == ("passes", pytest.approx(100 / 160, rel=1e-3))
+
+
+@pytest.mark.parametrize(("along", "shear", "utilisation"), [(45, 0, 0.5), (0, 40, 0.5)])
+def test_a_weld_with_no_stress_across_it_can_pass(checks, along, shear, utilisation):
+    verdict, _ = checks(0, along, shear)
+    assert (verdict.outcome, verdict.utilisation) == ("passes", pytest.approx(utilisation, rel=1e-3))
+
+
+@pytest.mark.parametrize(
+    ("weld", "outcome"),
+    [
+        ({"joint": "butt"}, "incomplete"),
+        ({"joint": "butt", "double_sided": True}, "passes"),
+        ({"load_carrying": True, "section": {"kind": "cruciform", "leg": 7, "penetration": 1}}, "passes"),
+        ({"section": {"kind": "tee", "leg": 7, "undercut": {"radius": 2, "depth": 1}}}, "incomplete"),
+        ({"section": {"kind": "tee", "leg": 7, "misalignment": {"angle_left": 3}}}, "incomplete"),
+    ],
+)
+def test_a_pass_needs_the_welds_root_and_the_flaws_of_its_section(checks, weld, outcome):
+    assert checks(40, 0, 0, weld=weld)[0].outcome == outcome
+
+
+def test_a_butt_weld_is_read_on_its_back_face_too(with_stress):
+    """The toe's face has 40 MPa, and the back face 200 MPa, on FAT 100."""
+    bent = lambda points: np.outer(120 - 16 * points[:, 1], [1, 0, 0, 0, 0, 0])  # noqa: E731
+    geometry = with_stress(models.brick_tee("C3D20R", 2.5), stress=bent)
+    geometry["welds"] = [geometry["welds"][0] | {"joint": "butt", "double_sided": True}]
+    life = {"code": "iiw", "design_cycles": 2e6, "misalignment_factor": 1}
+    result = solve_case(load_study({"geometry": geometry, "life": life}).cases[0], False, False)
+    assert result.verdict.utilisation == pytest.approx(2, rel=1e-3)
+
+
+@pytest.mark.parametrize("stress", [(0, 0, 0, 0, 0, 300), (0, 0, 500, 0, 0, 0), (500, 0, 0, 0, 0, 0)])
+def test_a_wall_that_yields_gives_no_pass_however_small_its_range(with_stress, stress):
+    geometry = with_stress(
+        models.brick_tee("C3D20R", 2.5), stress=lambda points: np.tile(stress, (len(points), 1))
+    )
+    geometry["welds"] = [geometry["welds"][0] | {"load_carrying": False}]
+    study = {"geometry": geometry, "material": {"name": "S355"}, "load": {"membrane": 1, "ratio": 0.95}}
+    result = solve_case(
+        load_study(study | {"life": {"code": "iiw", "design_cycles": 2e6}}).cases[0], False, False
+    )
+    assert result.verdict.outcome == "incomplete"

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....base.errors import MethodError
-from ....base.notes import Note, assumption, outside_validity
+from ....base.notes import Note, assumption, left_out, outside_validity
 from ....geometries.shape import Shape
 from ....geometries.sites import Site
 from ...conditions import Conditions
@@ -39,7 +39,7 @@ def listed_curves(method: Method, conditions: Conditions) -> Sequence[DesignCurv
     """The code's curves. For a way to fail that the code has no curve for, they are the IIW's."""
     curves = conditions.design_code.curves
     is_listed = any(design.method in curve_names(method) for design in curves)
-    return IIW.curves if Trait.ONE_WAY_TO_FAIL in method.traits and not is_listed else curves
+    return IIW.curves if method.traits & (Trait.ONE_WAY_TO_FAIL | Trait.ADDED) and not is_listed else curves
 
 
 class PeeningLoad(NamedTuple):
@@ -121,6 +121,10 @@ class CurveChoice:
             yield curve_note(f"read by {design.quantity}")
         if site.peened and (self._peened_curves or not self.given_curve):
             yield from self._peening_notes(design, site, peening_load)
+        if self.given_curve and self._settings.environment not in (None, DEFAULT_ENVIRONMENT):
+            yield left_out(
+                f"life.environment does not change life.{self.name}, so that must allow for it", "warning"
+            )
         yield from self._thickness_notes(design, thickness)
 
     def _thickness_notes(self, design: DesignCurve, thickness: float) -> Iterator[Note]:

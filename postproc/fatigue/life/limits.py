@@ -6,9 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....base.notes import Note, not_assessed, outside_validity
+from ....geometries.failure_modes import PLATE
 from ...method import CaseFindings, Trait
 from ...readout import HOT_SPOT, MAGNIFICATION
 from ...site_result import SiteResult
+from ...stress.throat import THROAT_STRESS
 from ...unit_stresses import ACROSS
 from .allowances import misalignment_factor
 from .site_life import SiteLife
@@ -19,10 +21,13 @@ _LARGEST_HOT_SPOT_RANGE, _LARGEST_NOMINAL_RANGE = 2.0, 1.5
 _ELASTIC_RANGE = 1.2
 _THINNEST_PLATE = 3.0
 _SAME_COUNT = 1.25
+# Without a yield strength, a peak stress is doubted only past that of the usual structural steels, in MPa.
+_USUAL_STRENGTH = 460.0
 
 
 def limit_notes(life: SiteLife, findings: CaseFindings) -> Iterator[Note]:
     yield from _of_the_ranges(life)
+    yield from _of_the_peaks(life)
     yield from _of_the_curve(life)
     yield from _of_the_load(life)
     method, design = life.choice.method, life.choice.as_welded
@@ -54,17 +59,29 @@ def _of_the_ranges(life: SiteLife) -> Iterator[Note]:
     for what, least_strength in ranges.items():
         if least_strength > choice.yield_strength:
             yield outside_validity(f"outside the curve's validity: {what} times the yield strength{cure}")
-    # Where the load has a nominal stress, the notes on that stress say this already.
-    if is_given and not life.load.nominal.any() and max(map(abs, life.ends_of("membrane"))) > is_given:
-        yield outside_validity(
-            "outside the validity of an elastic model: the wall's membrane stress passes yield"
-        )
     is_plastic = life.normal_range > _ELASTIC_RANGE * choice.yield_strength
     if choice.as_welded.is_master_curve and is_plastic and not life.cyclic_curve:
         yield not_assessed(
             "at this range the master curve needs Neuber's rule on the cyclic stress-strain curve. Give "
             "material.cyclic_strength and cyclic_exponent, or a higher material.yield_strength"
         )
+
+
+def _of_the_peaks(life: SiteLife) -> Iterator[Note]:
+    """A whole wall or throat must stay elastic, and a hot spot must shake down."""
+    given = life.choice.conditions.laws.table.yield_strength
+    peaks = {
+        "the wall's membrane stress passes": life.peak_of("membrane"),
+        "the throat stress passes": life.peak_of(THROAT_STRESS.name),
+        "the plate's stress passes": life.peak_of(life.stressed.quantity) * (life.site.group == PLATE),
+        "the hot-spot stress passes twice": life.peak_of(HOT_SPOT) / _LARGEST_HOT_SPOT_RANGE,
+    }
+    # The notes on the stresses tell already where a nominal stress passes a yield strength that is given.
+    is_told = given and life.load.nominal.any() and life.choice.conditions.yield_notes()
+    strength = "the yield strength" if given else f"{_USUAL_STRENGTH:g} MPa. Give material.yield_strength"
+    for what, peak in peaks.items():
+        if peak > (given or _USUAL_STRENGTH) and not is_told:
+            yield outside_validity(f"outside the validity of an elastic model: {what} {strength}")
 
 
 def _of_the_curve(life: SiteLife) -> Iterator[Note]:
@@ -94,6 +111,10 @@ def _of_the_load(life: SiteLife) -> Iterator[Note]:
         yield not_assessed(
             "the channels differ in their numbers of cycles, so life.design_cycles does not tell how often the "
             "history repeats. Give life.design_repeats"
+        )
+    if (life.settings.partial_factor or 1) < 1 or (life.settings.damage_sum or 1) > 1:
+        yield not_assessed(
+            "a life.partial_factor under 1, or a damage_sum over 1, is no margin for a design. Leave it out"
         )
     has_both = conditions.load.bending and conditions.load.membrane
     if conditions.straightening and has_both and misalignment_factor(life.choice) != 1:

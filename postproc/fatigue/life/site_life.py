@@ -159,6 +159,15 @@ class SiteLife:
             else (0, 0)
         )
 
+    def peak_of(self, quantity: str) -> float:
+        """The largest size of any component of a stress at this point, with √3 times the shear, or 0 if unknown."""
+        if quantity not in (whole := self.stressed.stresses.whole):
+            return 0.0
+        components = np.nan_to_num(whole[quantity][self.candidate.point] * [1, 1, math.sqrt(3)]).T
+        return max(
+            (abs(end) for mix in components if mix.any() for end in self.load.ends_of(mix)), default=0.0
+        )
+
     @cached_property
     def is_constant(self) -> bool:
         """Whether the amplitude is constant. One driving signal tells that, and otherwise the stresses do."""
