@@ -70,17 +70,19 @@ def _of_the_ranges(life: SiteLife) -> Iterator[Note]:
 def _of_the_peaks(life: SiteLife) -> Iterator[Note]:
     """A whole wall or throat must stay elastic, and a hot spot must shake down."""
     given = life.choice.conditions.laws.table.yield_strength
+    limit = given or _USUAL_STRENGTH
     peaks = {
-        "the wall's membrane stress passes": life.peak_of("membrane"),
-        "the throat stress passes": life.peak_of(THROAT_STRESS.name),
-        "the plate's stress passes": life.peak_of(life.stressed.quantity) * (life.site.group == PLATE),
-        "the hot-spot stress passes twice": life.peak_of(HOT_SPOT) / _LARGEST_HOT_SPOT_RANGE,
+        "the wall's membrane stress passes": life.peak_passes("membrane", limit),
+        "the throat stress passes": life.peak_passes(THROAT_STRESS.name, limit),
+        "the plate's stress passes": life.site.group == PLATE
+        and life.peak_passes(life.stressed.quantity, limit),
+        "the hot-spot stress passes twice": life.peak_passes(HOT_SPOT, _LARGEST_HOT_SPOT_RANGE * limit),
     }
     # The notes on the stresses tell already where a nominal stress passes a yield strength that is given.
     is_told = given and life.load.nominal.any() and life.choice.conditions.yield_notes()
     strength = "the yield strength" if given else f"{_USUAL_STRENGTH:g} MPa. Give material.yield_strength"
-    for what, peak in peaks.items():
-        if peak > (given or _USUAL_STRENGTH) and not is_told:
+    for what, is_past in peaks.items():
+        if is_past and not is_told:
             yield outside_validity(f"outside the validity of an elastic model: {what} {strength}")
 
 

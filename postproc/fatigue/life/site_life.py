@@ -159,14 +159,12 @@ class SiteLife:
             else (0, 0)
         )
 
-    def peak_of(self, quantity: str) -> float:
-        """The largest size of any component of a stress at this point, with √3 times the shear, or 0 if unknown."""
+    def peak_passes(self, quantity: str, limit: float) -> bool:
+        """Whether any component of a stress at this point ever passes the limit, with √3 times the shear."""
         if quantity not in (whole := self.stressed.stresses.whole):
-            return 0.0
+            return False
         components = np.nan_to_num(whole[quantity][self.candidate.point] * [1, 1, math.sqrt(3)]).T
-        return max(
-            (abs(end) for mix in components if mix.any() for end in self.load.ends_of(mix)), default=0.0
-        )
+        return any(self.load.ever_passes(mix, limit) for mix in components)
 
     @cached_property
     def is_constant(self) -> bool:
@@ -317,6 +315,8 @@ class SiteLife:
         # The best fit by least squares settles most cases, where a search would count a long history many times.
         (of_normal, shared), (_, of_shear) = self.load.covariance_of(np.array([normal, shear]))
         fit, reach = shared / of_normal, math.sqrt(of_shear / of_normal)
+        if (unexplained := math.sqrt(max(1 - shared**2 / (of_normal * of_shear), 0))) > 3 * _OUT_OF_PHASE:
+            return unexplained
         if not 0.1 * _OUT_OF_PHASE < (share := share_left(fit)) < 2 * _OUT_OF_PHASE:
             return share
         best = minimize_scalar(

@@ -118,6 +118,16 @@ class LinearLoad:
         )
         return float(history.min()), float(history.max())
 
+    def ever_passes(self, mix: np.ndarray, limit: float) -> bool:
+        """Whether the size of a stress ever passes a limit. Mostly the sum of the signals' peaks rules that out."""
+        if not self.has_one_signal and np.abs(self.mixing @ mix) @ self._signal_peaks <= limit:
+            return False
+        return max(map(abs, self.ends_of(mix))) > limit
+
+    @cached_property
+    def _signal_peaks(self) -> np.ndarray:
+        return np.abs(self.events.signals).max(axis=0)
+
     def cycles_of(self, mix: np.ndarray) -> Cycles:
         """The rainflow cycles of a stress in one repeat."""
         return self.cycles_of_signals(self.mixing @ mix)
