@@ -121,6 +121,11 @@ class Shape(StudyTable):
         return []
 
     @property
+    def has_notch_between_toes(self) -> bool:
+        """Whether a weld's face has a valley that is deeper than the S-N classes allow."""
+        return False
+
+    @property
     def is_simple_joint(self) -> bool:
         """Whether the part is a plain cruciform or tee joint, whose hot-spot stress is just the nominal one."""
         return self.form == "plane" and self.joint_type in ("cruciform", "tee")

@@ -15,6 +15,7 @@ from ...base.input_file import File
 from ...base.notes import Notes, assumption, definition, inaccuracy, left_out
 from ...base.parameters import MILLIMETRES, Units
 from ...base.wording import listed
+from ..failure_modes import WayToFail
 from ..mesh.arrays import Mesh
 from ..mesh.surface import MeshSurface
 from ..shape import Family, Shape
@@ -53,6 +54,7 @@ class UserMesh(Shape):
     """
 
     family: ClassVar[Family] = "mesh"
+    scope: ClassVar[str] = "the named sites"
 
     kind: Literal["mesh"] = "mesh"
     file: File
@@ -95,6 +97,9 @@ class UserMesh(Shape):
     def toes_of(self, name: str) -> Iterator[Site]:
         """The points of the named site at which the flat plate begins."""
         return next(region for region in _prepared(self).regions if region.given.name == name).toes()
+
+    def ways_to_fail(self) -> list[WayToFail]:
+        return [way for way in super().ways_to_fail() if way.mode != "parent"]
 
     @property
     def has_loaded_welds(self) -> bool:

@@ -9,12 +9,13 @@ from pydantic import model_validator
 
 from ...base.errors import GeometryError
 from ...base.input_file import NO_FILE, OptionalFile
-from ...base.notes import Note, Notes, assumption, distinct, inaccuracy, left_out
+from ...base.notes import Note, Notes, assumption, distinct, inaccuracy, left_out, not_assessed
 from ...base.parameters import ANY_CASE, Length
+from ..failure_modes import WayToFail
 from ..outlines.curves import Line
 from ..plane.joint import LEVELS, SIDES, Joint, corner_name
 from ..plane.section import Section
-from ..plane.welds import weld_section
+from ..plane.welds import allowed_undercut, weld_section
 from ..scans.scan_table import ScanKeys
 from ..scans.weld_face import Foot, Root, WeldFace
 from ..shape import REAL, JointType, Measurement, Notches
@@ -25,6 +26,10 @@ if TYPE_CHECKING:
 Outwards = Annotated[Literal["up", "down"], ANY_CASE]
 _SIZE_KEYS = "geometry.smoothing or geometry.length"
 _LEAST_KINK = 0.1
+# The allowance for misalignment cannot stand in for a kink of more degrees than this.
+_LARGEST_USUAL_KINK = 1.0
+# A lower cap of under this share of the upper one's width is taken for a root bead.
+_WIDEST_ROOT_BEAD = 0.4
 _LEAST_TAPER = 0.3
 _LEAST_STEP = 0.005
 
@@ -125,6 +130,10 @@ class ScannedButt(ScanKeys, Joint):
             notes.append(
                 assumption("the lower surface is assumed to be smooth: kt and sed read it as the root")
             )
+        elif self.has_butt_root and scan.faces[-1].toes:
+            notes.append(
+                assumption("the lower cap is narrow, so it is taken for the root of a one-sided weld")
+            )
         for face in self.scanned_faces().values():
             notes += map(inaccuracy, check_face(face, section, self.thickness))
         return distinct([*notes, *self._plate_notes()])
@@ -141,7 +150,24 @@ class ScannedButt(ScanKeys, Joint):
 
     @property
     def has_butt_root(self) -> bool:
-        return not self._scan.faces[-1].toes
+        """Whether the weld is made from one side: its lower surface is smooth, or has only a narrow root bead."""
+        faces = self._scan.faces
+        return not faces[-1].toes or faces[-1].width < _WIDEST_ROOT_BEAD * faces[1].width
+
+    def ways_to_fail(self) -> list[WayToFail]:
+        """The class of a one-sided weld's root covers the shape of its lower surface too."""
+        return [way for way in super().ways_to_fail() if way.site != f"root_{LEVELS[-1]}"]
+
+    @property
+    def has_notch_between_toes(self) -> bool:
+        from ..scans.toes import valleys  # SciPy is slow to import
+
+        return any(
+            face.toes
+            and valleys(face.surface, face.toes)
+            and -face.heights.min() > allowed_undercut(self.thickness)
+            for face in self._scan.faces.values()
+        )
 
     @property
     def _scan(self) -> "ButtScan":
@@ -154,11 +180,11 @@ class ScannedButt(ScanKeys, Joint):
     def _plate_notes(self) -> Iterator[Note]:
         scan = self._scan
         if abs(scan.kink) > _LEAST_KINK and not self.length:
-            yield left_out(
+            text = (
                 f"the plates' kink of {scan.kink:.2g}° is left out, since its bending grows with the distance "
-                "between the grips: give geometry.length to include it",
-                "warning",
+                "between the grips: give geometry.length to include it"
             )
+            yield not_assessed(text) if abs(scan.kink) > _LARGEST_USUAL_KINK else left_out(text, "warning")
         if scan.taper > _LEAST_TAPER:
             yield left_out(
                 f"the plates are taken to be of even thickness, though they taper by {scan.taper:.2g}°"

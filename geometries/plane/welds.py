@@ -274,9 +274,13 @@ def _left_out(toe: Toe, modelled: _Rounding) -> Iterator[Note]:
         )
 
 
+def allowed_undercut(thickness: float) -> float:
+    return min(_UNDERCUT_SHARE * thickness, _DEEPEST_UNDERCUT)
+
+
 def _undercut_notes(toe: Toe, undercut: Dent, modelled: _Rounding) -> Iterator[Note]:
     name = "the scanned undercut" if toe.is_measured else f"the undercut of {undercut.depth:g} mm"
-    allowed = min(_UNDERCUT_SHARE * (toe.plate_thickness or math.inf), _DEEPEST_UNDERCUT)
+    allowed = allowed_undercut(toe.plate_thickness or math.inf)
     is_left_out = not modelled.into_plate or modelled.into_flank
     if is_left_out and undercut.depth > max(allowed, modelled.into_plate) * (1 + 1e-9):
         yield not_assessed(

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from ...base.errors import StudyError
-from ...base.notes import Note, assumption, definition, distinct, inaccuracy
+from ...base.notes import Note, assumption, definition, distinct, inaccuracy, not_assessed
 from ...postproc.convergence.crossing import Crossing, CrossingSearch, Sample
+from ...postproc.verdict import Verdict
 from ..results.case_result import FOUND, WHOLE_JOINT, CaseResult, Row, failed_row, from_method
 from ..study.find_table import Question
 from ..study.key_units import unit_of
@@ -15,6 +16,8 @@ from .source import FieldSource
 
 # The search goes on until the target is met within this share of the study's tolerance.
 _SHARE_OF_TOLERANCE = 0.2
+# An answer for a utilisation of 1 may well lie this far past it.
+_JUST_FAILING = 1.01
 
 
 class _NoNumberError(Exception):
@@ -47,6 +50,7 @@ class _Finder:
     question: Question
     rows: dict[float, list[Row]] = field(default_factory=dict)
     """The target's one or two rows, at each value that has been solved."""
+    verdicts: dict[float, Verdict] = field(default_factory=dict)
 
     def row(self) -> Row:
         tolerance = _SHARE_OF_TOLERANCE * self.source.case.inputs.analysis.tolerance
@@ -67,7 +71,7 @@ class _Finder:
             self._unit(key),
             crossing.error / (abs(at) or crossing.error or 1) if has_error else None,
             "ok" if all(row.status == "ok" for row in rows) else "unconverged",
-            distinct([*self._notes(crossing, rows[0]), *inherited]),
+            distinct([*self._notes(crossing, rows[0]), *_against_the_answer(self.verdicts[at]), *inherited]),
         )
 
     def _unit(self, key: str) -> str:
@@ -76,6 +80,7 @@ class _Finder:
 
     def _sample(self, value: float) -> Sample:
         result = self._solve(value)
+        self.verdicts[value] = result.verdict
         rows = self.rows[value] = [
             self._pick(result, *name, value) for name in self.question.table.target.rows
         ]
@@ -144,6 +149,17 @@ class _Finder:
             f"{'above' if first.miss > 0 else 'below'} {target}, at all {len(search.samples)} values that were solved. "
             f"It goes from {first.value:.4g} to {last.value:.4g}{_after_number(unit)}"
         )
+
+
+def _against_the_answer(verdict: Verdict) -> Iterator[Note]:
+    """The target is one number, and the part may fail by another."""
+    if verdict.outcome == "fails" and (verdict.utilisation or 0) > _JUST_FAILING:
+        yield not_assessed(
+            f"at the answer the part fails, with {verdict.utilisation:.4g} at {verdict.site} by {verdict.method}. "
+            "To size it, make that the target"
+        )
+    elif verdict.outcome == "incomplete":
+        yield not_assessed("at the answer the verdict is incomplete. Run the study at that value to see why")
 
 
 def _after_number(unit: str) -> str:

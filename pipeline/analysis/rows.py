@@ -161,9 +161,8 @@ def defect_verdicts(rows: Sequence[Row], partial: Collection[str]) -> Iterator[N
             continue
         weld = max(welds, key=lambda row: row.severity)
         worse, milder = sorted((defect, weld), key=lambda row: -row.severity)
-        sizes = (
-            f"{worse.value:.4g} {worse.unit} against {milder.value:.4g} {milder.unit} at the {milder.site}"
-        )
+        unit = "" if worse.unit == "1" else f" {worse.unit}"
+        sizes = f"{worse.value:.4g}{unit} against {milder.value:.4g}{unit} at the {milder.site}"
         among = " among the sites that it can read" if method in partial else ""
         yield Note("place", "note", f"{method}: the {worse.site} governs{among}, with {quantity} = {sizes}")
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from ...base.notes import as_message
+from ...base.notes import as_message, doubts
 from ...base.wording import listed
 from ...postproc.fatigue.codes.default_curves import DEFAULT_CURVES
 from ...postproc.verdict import Check, Outcome, governing_case, study_verdict
@@ -217,6 +217,8 @@ def _answer(study: Study, results: Sequence[CaseResult]) -> str:
     key = question.table.key
     found = [_with_unit(row) for row in results[0].rows if row.method == FOUND and row.value is not None]
     answer = f"Found: {key} = {found[0]}" if found else f"No value of {key} was found"
+    notes = (note for row in results[0].rows if row.method == FOUND for note in row.notes)
+    answer += "".join(f", but {note.text}" for note in list(doubts(notes))[:1])
     return f"{answer}. All that follows is for {key} = {question.keys[key]:g}."
 
 

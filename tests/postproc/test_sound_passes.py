@@ -8,6 +8,8 @@ import pytest
 from scipy.optimize import brentq
 
 from tests.postproc.on_arrays import Factors, StatedStresses, assess_on_arrays
+from validation.mesh_models import holed_plate
+from validation.mesh_writers import write_deck
 from weldfe.base.errors import StudyError
 from weldfe.pipeline import load_study, run
 from weldfe.pipeline.analysis.assess import assess
@@ -258,3 +260,76 @@ def test_a_waiver_hides_no_failure_that_weldfe_can_find(stress, outcome, of_the_
 def test_a_load_past_any_usual_yield_or_a_margin_taken_away_gives_no_pass(load, life, words):
     result = stated(TEE, load, IIW | life)
     assert result.verdict.outcome == "incomplete" and words in reasons(result)
+
+
+ALONG_THE_SCAN = np.arange(-30, 30.01, 0.05)
+
+
+def cap(height, width):
+    return height * np.cos(np.pi * np.clip(ALONG_THE_SCAN / width, -0.5, 0.5))
+
+
+def scan(tmp_path, upper, lower=None, **keys):
+    geometry = {"kind": "profile", "thickness": 10, **keys}
+    for key, heights in {"file": upper, "lower_file": lower}.items():
+        if heights is not None:
+            geometry[key] = tmp_path / f"{key}.csv"
+            np.savetxt(geometry[key], np.column_stack([ALONG_THE_SCAN, heights]), delimiter=",", header="x,y")
+    return geometry
+
+
+@pytest.mark.parametrize("lower", [None, -cap(0.3, 4)])
+def test_a_scanned_weld_from_one_side_has_its_root_checked_and_can_pass(tmp_path, lower):
+    verdict = solved(scan(tmp_path, cap(2, 16), lower), {"membrane": 20}, IIW).verdict
+    assert (verdict.outcome, verdict.mode) == ("passes", "root")
+    assert verdict.utilisation == pytest.approx(20 / 36, rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("flaw", "words"),
+    [
+        (0.035 * np.abs(ALONG_THE_SCAN), "kink"),
+        (-2.7 * np.exp(-(((ALONG_THE_SCAN - 2) / 0.8) ** 2)), "valley"),
+    ],
+)
+def test_a_scanned_flaw_that_the_model_leaves_out_gives_no_pass(tmp_path, flaw, words):
+    lower = -cap(2, 16) + flaw * (words == "kink")
+    result = solved(scan(tmp_path, cap(2, 16) + flaw, lower), {"membrane": 20}, IIW)
+    assert result.verdict.outcome == "incomplete" and words in reasons(result)
+
+
+def test_aluminium_takes_neither_steels_strength_nor_its_control_radius():
+    aluminium = {"youngs_modulus": 70e3}
+    assert "250 MPa" in reasons(stated(TEE, {"membrane": 400, "ratio": 0.95}, IIW, material=aluminium))
+    for radius, methods in ((0.28, {"hotspot"}), (0.12, {"sed"})):
+        life, tables = IIW | {"sed": {"fat": 80}}, {"material": aluminium, "sed": {"radius": radius}}
+        checks = stated(TEE, {"membrane": 10}, life, "sed", **tables).checks
+        assert {check.method for check in checks if check.mode == "toe"} == methods
+
+
+def test_a_second_column_of_cycles_is_refused(tmp_path):
+    (file := tmp_path / "blocks.csv").write_text(
+        "range (MPa),cycles day,cycles night\n120,1e3,2e6\n60,1e3,1e7\n"
+    )
+    with pytest.raises(StudyError, match="cycles night"):
+        stated(TEE, {"spectrum_file": file}, IIW)
+
+
+def test_an_answer_at_which_the_part_fails_by_another_check_says_so():
+    target = {"method": "life", "site": "joint", "quantity": "utilisation_hotspot", "value": 1.0}
+    question = {"key": "load.membrane", "between": [5.0, 200.0], "target": target}
+    table = run(study_of(CRUCIFORM, {"membrane": 20}, IIW, find=question))
+    assert "at the answer the part fails" in table.query("method == 'find'").message.item()
+
+
+def test_the_verdict_on_a_mesh_is_on_its_sites_and_needs_a_notch(tmp_path):
+    """The plate has a hole, with Kt = 3 at its side and no notch at its loaded end."""
+    plate = holed_plate(4, 3, True)
+    write_deck(plate, tmp_path / "plate.inp", seed=0)
+    geometry = plate.geometry(tmp_path / "plate.inp")
+    ways = (
+        load_study(study_of(geometry, {"membrane": 20}, IIW, "sed")).cases[0].inputs.geometry.ways_to_fail()
+    )
+    assert {way.mode for way in ways} == {"toe"}
+    off_the_notch = geometry | {"sites": [{"name": "toe", "group": "TOP"}]}
+    assert "off its toe" in reasons(solved(off_the_notch, {"membrane": 20}, IIW, "sed"))

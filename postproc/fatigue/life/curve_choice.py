@@ -16,11 +16,12 @@ from ...conditions import Conditions
 from ...method import Method, Trait
 from ...stress.along import METHOD as ALONG_METHOD
 from ...stress.nominal import NominalTable
-from ..codes.design_code import ANY_CLASS, DesignCurve, ShearRule, described, thickness_factor
+from ..codes.design_code import ANY_CLASS, STEEL, DesignCurve, ShearRule, described, thickness_factor
 from ..codes.iiw import GOUGH_POLLARD, IIW
 from .life_table import Life, UserSNCurve
 
-WEAKEST_STEEL = 235.0
+# The yield strengths in MPa that are assumed where the study gives none.
+WEAKEST_STEEL, _WELDED_ALUMINIUM = 235.0, 125.0
 DEFAULT_ENVIRONMENT = "air"
 _ONE_ENERGY = ShearRule("adding the energies of both ranges", weight=1.0)
 _UNDERLOAD_RATIO = -0.125
@@ -90,7 +91,13 @@ class CurveChoice:
 
     @property
     def yield_strength(self) -> float:
-        return self.conditions.laws.table.yield_strength or WEAKEST_STEEL
+        return self.conditions.laws.table.yield_strength or (
+            WEAKEST_STEEL if self.is_steel else _WELDED_ALUMINIUM
+        )
+
+    @property
+    def is_steel(self) -> bool:
+        return STEEL[0] <= self.conditions.material.youngs_modulus <= STEEL[1]
 
     def for_cycles(self, site: Site, ratios: np.ndarray, peening_load: PeeningLoad | None) -> Choice:
         """Each cycle takes the first curve that its stress ratio allows."""

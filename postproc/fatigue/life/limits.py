@@ -10,6 +10,7 @@ from ....geometries.failure_modes import PLATE
 from ...method import CaseFindings, Trait
 from ...readout import HOT_SPOT, MAGNIFICATION
 from ...site_result import SiteResult
+from ...stress.sed import Sed, control_radius
 from ...stress.throat import THROAT_STRESS
 from ...unit_stresses import ACROSS
 from .allowances import misalignment_factor
@@ -21,8 +22,8 @@ _LARGEST_HOT_SPOT_RANGE, _LARGEST_NOMINAL_RANGE = 2.0, 1.5
 _ELASTIC_RANGE = 1.2
 _THINNEST_PLATE = 3.0
 _SAME_COUNT = 1.25
-# Without a yield strength, a peak stress is doubted only past that of the usual structural steels, in MPa.
-_USUAL_STRENGTH = 460.0
+# Without a yield strength, a peak stress is doubted only past this many times the least one that is assumed.
+_USUAL_OVER_WEAKEST = 2.0
 
 
 def limit_notes(life: SiteLife, findings: CaseFindings) -> Iterator[Note]:
@@ -30,12 +31,39 @@ def limit_notes(life: SiteLife, findings: CaseFindings) -> Iterator[Note]:
     yield from _of_the_peaks(life)
     yield from _of_the_curve(life)
     yield from _of_the_load(life)
-    method, design = life.choice.method, life.choice.as_welded
-    least = max(method.least_notch_factor, design.least_notch_factor)
-    if least and life.site.plate and life.site.group != "root" and _notch_factor(life, findings) < least:
+    yield from _of_the_notch(life, findings)
+
+
+def _of_the_notch(life: SiteLife, findings: CaseFindings) -> Iterator[Note]:
+    method, shape, conditions = life.choice.method, life.choice.shape, life.choice.conditions
+    least = max(method.least_notch_factor, life.choice.as_welded.least_notch_factor)
+    is_toe = life.site.group != "root"
+    if least and life.site.plate and is_toe and _notch_factor(life, findings) < least:
         yield outside_validity(
             f"outside the curve's validity: a notch factor under {least} overrates life, so use hotspot"
         )
+    if least and shape.family == "mesh" and not life.site.plate and _sharpest(life, findings) < least:
+        yield outside_validity(
+            f"outside the curve's validity: no site has {least} times load.membrane, so each is a mild notch or "
+            "off its toe. Give each toe's surface and thickness"
+        )
+    if life.site.group == "toe" and Trait.IDEALISES_NOTCHES in method.traits and shape.has_notch_between_toes:
+        yield not_assessed(f"the weld's face has a deep valley, which {method.name} does not read. Use sed")
+    if (
+        Trait.ENERGY in method.traits
+        and not life.choice.is_steel
+        and control_radius(conditions) == Sed().radius
+    ):
+        yield outside_validity(
+            "the control radius is that of welded steel. Give sed.radius for this material"
+        )
+
+
+def _sharpest(life: SiteLife, findings: CaseFindings) -> float:
+    """The method's largest stress at any site, over the nominal stress."""
+    quantity, results = life.stressed.quantity, findings.by_method[life.choice.method.name]
+    peak = max(abs(result.estimates[quantity].value) for result in results if quantity in result.estimates)
+    return peak / life.choice.conditions.nominal.largest
 
 
 def _of_the_ranges(life: SiteLife) -> Iterator[Note]:
@@ -70,7 +98,7 @@ def _of_the_ranges(life: SiteLife) -> Iterator[Note]:
 def _of_the_peaks(life: SiteLife) -> Iterator[Note]:
     """A whole wall or throat must stay elastic, and a hot spot must shake down."""
     given = life.choice.conditions.laws.table.yield_strength
-    limit = given or _USUAL_STRENGTH
+    limit = given or _USUAL_OVER_WEAKEST * life.choice.yield_strength
     peaks = {
         "the wall's membrane stress passes": life.peak_passes("membrane", limit),
         "the throat stress passes": life.peak_passes(THROAT_STRESS.name, limit),
@@ -80,7 +108,7 @@ def _of_the_peaks(life: SiteLife) -> Iterator[Note]:
     }
     # The notes on the stresses tell already where a nominal stress passes a yield strength that is given.
     is_told = given and life.load.nominal.any() and life.choice.conditions.yield_notes()
-    strength = "the yield strength" if given else f"{_USUAL_STRENGTH:g} MPa. Give material.yield_strength"
+    strength = "the yield strength" if given else f"{limit:g} MPa. Give material.yield_strength"
     for what, is_past in peaks.items():
         if is_past and not is_told:
             yield outside_validity(f"outside the validity of an elastic model: {what} {strength}")

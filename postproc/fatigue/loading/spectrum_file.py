@@ -160,9 +160,19 @@ def _named_columns(table: TableFile) -> dict[str, Column]:
             continue
         if role is None:
             _check_spelling(table, column)
+            _refuse_more_counts(table, column)
         elif columns.setdefault(role, column) != column:
             raise table.error(f"columns {columns[role]} and {column} could both be the {role}. Rename one")
     return columns
+
+
+def _refuse_more_counts(table: TableFile, column: Column) -> None:
+    """Refuses cycles that would be left out, such as those of the night beside those of the day."""
+    is_a_count = re.match(r"(cycles|counts?)\b", column.name.lower()) and not says_life(column.heading)
+    if is_a_count and column.kind == "number":
+        raise table.header_error(
+            f"the column {column} seems to hold cycles too. Add all the cycles up in one column, or rename it"
+        )
 
 
 def _check_spelling(table: TableFile, column: Column) -> None:
