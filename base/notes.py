@@ -12,6 +12,7 @@ Kind = Literal[
     "unseen",  # a way to fail that a joint's life does not cover
     "not_assessed",  # a part of a site has no result, or a doubtful one, so the site cannot pass
     "validity",  # a method or curve is used outside its limits, so its site cannot pass
+    "yielding",  # the part yields, so its site cannot pass by any method
     "accuracy",  # the number is less certain than usual
     "unconverged",  # the number misses the tolerance
     "small_value",  # the error is relative to something larger than the value
@@ -76,7 +77,7 @@ def failure(text: str) -> Note:
 
 def doubts(notes: Iterable[Note]) -> Notes:
     """The notes that keep a check from passing."""
-    return distinct(note for note in notes if note.kind in ("validity", "not_assessed"))
+    return distinct(note for note in notes if note.kind in ("validity", "yielding", "not_assessed"))
 
 
 def distinct(notes: Iterable[Note]) -> Notes:

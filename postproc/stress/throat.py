@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...base.notes import definition
+from ...base.notes import definition, not_assessed
 from ...geometries.body import Body
 from ...geometries.shape import Shape, ThroatRatios
 from ...geometries.sites import Site
@@ -23,6 +23,9 @@ from .plate import has_room, in_plain_plate, with_shear
 
 THROAT_STRESS = Quantity("throat_stress", curve="throat")
 _THROAT_MEANING = definition("the weld's share of the plate's force and moment, over its throat")
+_BENT_THROAT = not_assessed(
+    "a bent plate also bends the throat itself, which this stress leaves out. Use ens"
+)
 
 
 class _Throat(NamedTuple):
@@ -90,7 +93,8 @@ def _by_ratios(
     def influences(fields: Sequence[StressField]) -> dict[str, np.ndarray]:
         return {THROAT_STRESS.name: np.stack([at_points(field) for field in fields], axis=1)}
 
-    return Readout(plain or body, site, read, influences=influences)
+    notes = (_BENT_THROAT,) if ratios.bending and conditions.load.has_bending else ()
+    return Readout(plain or body, site, read, notes=notes, influences=influences)
 
 
 def _wall_beside(body: Body, toe: Site, field: StressField) -> tuple[float, float, float]:

@@ -333,3 +333,39 @@ def test_the_verdict_on_a_mesh_is_on_its_sites_and_needs_a_notch(tmp_path):
     assert {way.mode for way in ways} == {"toe"}
     off_the_notch = geometry | {"sites": [{"name": "toe", "group": "TOP"}]}
     assert "off its toe" in reasons(solved(off_the_notch, {"membrane": 20}, IIW, "sed"))
+
+
+def on_category_100(load, **life):
+    return highest(stated(TEE, load, {"code": "en1993", "misalignment_factor": 1} | life), "toe")
+
+
+def test_a_nearly_constant_history_across_the_fatigue_limit_does_damage(tmp_path):
+    """The limit is 73.7 MPa, and 1e8 cycles of 72.5 MPa last only 5.4e6 once a larger one has started a crack."""
+    np.savetxt(file := tmp_path / "h.csv", [*[0, 72.5] * 999, 0, 75.4], header="stress (MPa)", comments="")
+    assert on_category_100({"history_file": file}, design_repeats=1e5) > 1
+
+
+def test_blocks_of_one_range_but_two_means_have_no_fatigue_limit():
+    load = {"membrane": 70, "spectrum": [[1, 1000, 0], [0.5, 1000, -1]]}
+    assert on_category_100(load, design_repeats=5e4) == pytest.approx(70 / 73.68 * 20 ** (1 / 5), rel=1e-3)
+
+
+def test_noise_does_not_use_up_the_design_cycles(tmp_path):
+    np.savetxt(file := tmp_path / "h.csv", [0, 51, 50, 110, 50, 51] * 20, header="stress (MPa)", comments="")
+    assert on_category_100({"history_file": file}, design_cycles=2e6) == pytest.approx(1.1, rel=1e-3)
+
+
+def test_a_bent_lap_joints_root_is_assessed_by_its_notch():
+    checks = solved(LAP, {"bending": 20}, IIW).checks
+    assert {(check.method, check.outcome) for check in checks if check.mode == "root"} == {("ens", "passes")}
+
+
+def test_no_other_method_cures_a_hot_spot_range_past_its_limit():
+    factors = {
+        ("hotspot", "toe"): {"a_linear": Factors(1.6, 1.6, 1)},
+        ("ens", "toe"): {"max_principal": Factors(3, 3, 1)},
+    }
+    load = {"membrane": 170, "spectrum": [[1, 1, -1], [0.1, 1000, -1]]}
+    study = study_of(TEE, load, {"code": "iiw", "design_repeats": 100}, "hotspot ens")
+    result = assess_on_arrays(study, factors=factors)
+    assert result.verdict.outcome == "incomplete" and "times the yield strength" in reasons(result)

@@ -30,7 +30,15 @@ class Part(NamedTuple):
     """Each range gets the longest life that any of the curves gives."""
 
     @classmethod
-    def of(cls, ranges: np.ndarray, counts: np.ndarray, curves: Sequence[SNCurve]) -> "Part":
+    def of(
+        cls, ranges: np.ndarray, counts: np.ndarray, curves: Sequence[SNCurve], is_constant: bool = False
+    ) -> "Part":
+        # Nearly equal cycles count as their largest, or a fatigue limit between them would hide the smaller ones.
+        if is_constant and np.ptp(ranges) > 0:
+            slope = min(curve.slope for curve in curves)
+            return cls(
+                ranges.max(keepdims=True), np.array([counts @ (ranges / ranges.max()) ** slope]), curves
+            )
         if len(ranges) <= _MOST_RANGES or not ranges.any():
             return cls(ranges, counts, curves)
         classes = (np.log(ranges.max() / np.maximum(ranges, 1e-9 * ranges.max())) / _CLASS_WIDTH).astype(int)
@@ -115,7 +123,7 @@ def has_one_amplitude(cycles: Cycles, is_history: bool) -> bool:
     """
     shares = cycles.ranges / max(cycles.ranges.max(), 1e-300)
     if not is_history:
-        return bool(shares.min() >= 1 - 1e-9)
+        return bool(max(np.ptp(cycles.highs), np.ptp(cycles.lows)) <= 1e-9 * cycles.ranges.max())
     is_full = shares >= 1 - _NOISE
     noise = shares[~is_full] / shares[is_full].min(initial=1.0)
     return bool((noise < _NOISE).all() and cycles.counts[~is_full] @ noise**3 < _NOISE_DAMAGE)

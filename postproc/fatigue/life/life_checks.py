@@ -31,6 +31,9 @@ def _check(assessed: AssessedSite, ways: Sequence[WayToFail], case_notes: Notes)
     if (found := doubts([*result.notes, *estimate.reading.notes, *case_notes])) and outcome != "fails":
         outcome, reason = "not_assessed", as_message(found)
     numbers = estimate.value, estimate.error, estimate.station
+    # Another method's utilisation may replace a doubtful one, but cannot cure yielding.
+    if outcome == "not_assessed" and any(note.kind == "yielding" for note in found):
+        numbers = None, None, estimate.station
     return Check(site.name, mode_at(site), method.name, outcome, *numbers, reason, covers)
 
 

@@ -66,6 +66,10 @@ def _sharpest(life: SiteLife, findings: CaseFindings) -> float:
     return peak / life.choice.conditions.nominal.largest
 
 
+def _yielding(text: str) -> Note:
+    return Note("yielding", "warning", text)
+
+
 def _of_the_ranges(life: SiteLife) -> Iterator[Note]:
     """A notch may yield, so the limit on a notch method is that on the structural stress beside it."""
     choice, traits = life.choice, life.choice.method.traits
@@ -86,7 +90,7 @@ def _of_the_ranges(life: SiteLife) -> Iterator[Note]:
     )
     for what, least_strength in ranges.items():
         if least_strength > choice.yield_strength:
-            yield outside_validity(f"outside the curve's validity: {what} times the yield strength{cure}")
+            yield _yielding(f"outside the curve's validity: {what} times the yield strength{cure}")
     is_plastic = life.normal_range > _ELASTIC_RANGE * choice.yield_strength
     if choice.as_welded.is_master_curve and is_plastic and not life.cyclic_curve:
         yield not_assessed(
@@ -111,7 +115,7 @@ def _of_the_peaks(life: SiteLife) -> Iterator[Note]:
     strength = "the yield strength" if given else f"{limit:g} MPa. Give material.yield_strength"
     for what, is_past in peaks.items():
         if is_past and not is_told:
-            yield outside_validity(f"outside the validity of an elastic model: {what} {strength}")
+            yield _yielding(f"outside the validity of an elastic model: {what} {strength}")
 
 
 def _of_the_curve(life: SiteLife) -> Iterator[Note]:

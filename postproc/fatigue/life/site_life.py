@@ -181,7 +181,9 @@ class SiteLife:
     def cycles_per_repeat(self) -> float:
         """The cycles of one driving signal, or else those of the stress with the larger range."""
         leading = self.shear_cycles if self.shear_range > self.normal_range else None
-        return float((self.load.driving_cycles or leading or self.cycles).counts.sum())
+        cycles = self.load.driving_cycles or leading or self.cycles
+        is_noise = self.is_constant & (cycles.ranges < cycles.ranges.max() / 2)
+        return float(cycles.counts[~is_noise].sum())
 
     # The curves, and the ranges that are read on them.
 
@@ -260,7 +262,7 @@ class SiteLife:
         parts = []
         for designs, is_read in self.curves.items():
             curves = [curve_in_use(design, self.thickness, self.is_constant) for design in designs]
-            parts.append(Part.of(ranges[is_read], self.cycles.counts[is_read], curves))
+            parts.append(Part.of(ranges[is_read], self.cycles.counts[is_read], curves, self.is_constant))
         return Damage(parts)
 
     @cached_property
@@ -271,9 +273,8 @@ class SiteLife:
         stressed = self.stressed
         weights = _energy_factors(cycles) if stressed.weighs_mean_stress else 1.0
         curve = curve_in_use(stressed.shear_curve, self.thickness, self.is_constant)
-        return Damage(
-            [Part.of(stressed.shear_factor(self.thickness) * weights * cycles.ranges, cycles.counts, [curve])]
-        )
+        ranges = stressed.shear_factor(self.thickness) * weights * cycles.ranges
+        return Damage([Part.of(ranges, cycles.counts, [curve], self.is_constant)])
 
     @cached_property
     def _allowed_per_repeat(self) -> float:
@@ -355,7 +356,7 @@ class SiteLife:
     def design_repeats(self) -> float:
         """The repeats of the load in the design life, or 1 if the study has none. They are the same at every point."""
         if cycles := self.settings.design_cycles:
-            return cycles / max(self.load.cycle_counts)
+            return cycles / (self.cycles_per_repeat if self.load.driver else max(self.load.cycle_counts))
         return self.settings.design_repeats or 1.0
 
     @cached_property

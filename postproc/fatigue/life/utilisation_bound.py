@@ -40,8 +40,8 @@ class ConvexCurve(SNCurve):
 class UtilisationBound:
     """A bound for one curve and one allowed damage of a repeat. It tightens with each stress that it learns."""
 
-    def __init__(self, load: LinearLoad, curve: SNCurve, allowed: float) -> None:
-        self._load, self._allowed = load, allowed
+    def __init__(self, load: LinearLoad, curve: SNCurve, allowed: float, is_constant: bool = False) -> None:
+        self._load, self._allowed, self._is_constant = load, allowed, is_constant
         # Under one signal every stress is a multiple of any other, so the real curve gives the exact value.
         self._curve = curve if load.has_one_signal else ConvexCurve(**vars(curve))
         # Each signal is scaled to a utilisation of 1, so that the sum of a stress's factors bounds its own.
@@ -74,4 +74,6 @@ class UtilisationBound:
 
     def _utilisation(self, factors: np.ndarray) -> float:
         cycles = self._load.cycles_of_signals(factors)
-        return Damage([Part.of(cycles.ranges, cycles.counts, [self._curve])]).utilisation(self._allowed)
+        return Damage([Part.of(cycles.ranges, cycles.counts, [self._curve], self._is_constant)]).utilisation(
+            self._allowed
+        )

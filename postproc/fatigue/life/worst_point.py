@@ -103,7 +103,7 @@ class WorstPointSearch:
             is_constant = driving is not None and has_one_amplitude(driving, self._load.is_history)
             allowed = allowed_damage(self._choice, is_constant) / self._repeats
             self._bounds[design] = UtilisationBound(
-                self._load, curve_in_use(design, 0.0, is_constant), allowed
+                self._load, curve_in_use(design, 0.0, is_constant), allowed, is_constant
             )
         self._bounds[design].learn(counted)
         sizes, places = np.unique(thickness, return_inverse=True)
