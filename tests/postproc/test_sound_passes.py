@@ -2,6 +2,7 @@
 
 import math
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -14,6 +15,9 @@ from weldfe.base.errors import StudyError
 from weldfe.pipeline import load_study, run
 from weldfe.pipeline.analysis.assess import assess
 from weldfe.pipeline.execution.solve_case import solve_case
+from weldfe.pipeline.study.registry import CODES
+from weldfe.postproc.fatigue import SNCurve
+from weldfe.postproc.fatigue.codes.design_code import DesignCode, DesignCurve
 
 TEE = {"kind": "tee", "thickness": 10, "leg": 7, "penetration": 1}
 CRUCIFORM = {"kind": "cruciform", "thickness": 20, "leg": 10, "penetration": 0}
@@ -369,3 +373,32 @@ def test_no_other_method_cures_a_hot_spot_range_past_its_limit():
     study = study_of(TEE, load, {"code": "iiw", "design_repeats": 100}, "hotspot ens")
     result = assess_on_arrays(study, factors=factors)
     assert result.verdict.outcome == "incomplete" and "times the yield strength" in reasons(result)
+
+
+def under_a_code_of(monkeypatch, curves, geometry, load, life=None, method="hotspot", **rules):
+    environment = (life or {}).get("environment")
+    plate = DesignCurve("plate", SNCurve(160), "works", environment=environment, covers_misalignment=True)
+    monkeypatch.setitem(CODES, "works", DesignCode("works", [*curves, plate], **rules))
+    return stated(geometry, load, IIW | {"code": "works"} | (life or {}), method, material={"name": "S355"})
+
+
+HOT_SPOT_CURVE = DesignCurve("hotspot", SNCurve(100), "works")
+NOTCH_CURVE = DesignCurve("ens", SNCurve(225), "works")
+
+
+def test_a_borrowed_curve_is_for_air_and_brings_its_allowance(monkeypatch):
+    at_sea = [replace(HOT_SPOT_CURVE, environment="sea")]
+    result = under_a_code_of(monkeypatch, at_sea, CRUCIFORM, {"membrane": 20}, {"environment": "sea"})
+    assert result.verdict.outcome == "incomplete" and "for air" in reasons(result)
+    thin = CRUCIFORM | {"thickness": 4, "leg": 3, "penetration": 1}
+    result = under_a_code_of(monkeypatch, [NOTCH_CURVE], thin, {"membrane": 60}, method="ens")
+    assert highest(result, "toe", "hotspot") == pytest.approx(1.4 * 60 / 100)
+
+
+def test_a_users_code_keeps_the_limits_on_hfmi_and_on_margins(monkeypatch):
+    curves = [DesignCurve("hotspot", SNCurve(160, slope=5), "works", peened=True), HOT_SPOT_CURVE]
+    peened = under_a_code_of(monkeypatch, curves, TEE | {"hfmi": True}, {"membrane_range": 80, "ratio": 0.6})
+    assert highest(peened, "toe") == pytest.approx(0.8)
+    assert "partial_factor" in reasons(
+        under_a_code_of(monkeypatch, curves, TEE, {"membrane": 50}, partial_factor=0.74)
+    )

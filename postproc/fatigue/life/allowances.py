@@ -21,7 +21,8 @@ def misalignment_factor(choice: CurveChoice) -> float:
         return given
     if choice.as_welded.covers_misalignment or choice.shape.models_misalignment:
         return 1.0
-    return choice.conditions.design_code.misalignment_factors.get(choice.shape.joint_type, 1.0)
+    codes = [choice.conditions.design_code, *[IIW] * choice.is_borrowed]
+    return max(code.misalignment_factors.get(choice.shape.joint_type, 1.0) for code in codes)
 
 
 def allowance_notes(shape: Shape, conditions: Conditions) -> Iterator[Note]:

@@ -17,7 +17,7 @@ from ...method import Method, Trait
 from ...stress.along import METHOD as ALONG_METHOD
 from ...stress.nominal import NominalTable
 from ..codes.design_code import ANY_CLASS, STEEL, DesignCurve, ShearRule, described, thickness_factor
-from ..codes.iiw import GOUGH_POLLARD, IIW
+from ..codes.iiw import GOUGH_POLLARD, IIW, hfmi_steps
 from .life_table import Life, UserSNCurve
 
 # The yield strengths in MPa that are assumed where the study gives none.
@@ -73,7 +73,19 @@ class CurveChoice:
             for design in listed_curves(self.method, self.conditions)
             if self._suits(design)
         ]
+        if all(math.isinf(design.up_to_ratio) for design in curves if design.peened):
+            curves = [
+                step for design in curves for step in (hfmi_steps(design) if design.peened else [design])
+            ]
         return curves if any(not design.peened for design in curves) else []
+
+    @cached_property
+    def is_borrowed(self) -> bool:
+        """Whether the curves are the IIW's, since the code has none. The IIW's allowances come with them."""
+        return (
+            not self.given_curve
+            and listed_curves(self.method, self.conditions) is not self.conditions.design_code.curves
+        )
 
     @cached_property
     def as_welded(self) -> DesignCurve:
@@ -128,6 +140,12 @@ class CurveChoice:
             yield curve_note(f"read by {design.quantity}")
         if site.peened and (self._peened_curves or not self.given_curve):
             yield from self._peening_notes(design, site, peening_load)
+        if (
+            self.is_borrowed
+            and self._settings.environment not in (None, DEFAULT_ENVIRONMENT)
+            and not site.is_buried
+        ):
+            yield outside_validity(f"that curve is for air. Give life.{self.name} for this life.environment")
         if self.given_curve and self._settings.environment not in (None, DEFAULT_ENVIRONMENT):
             yield left_out(
                 f"life.environment does not change life.{self.name}, so that must allow for it", "warning"

@@ -13,7 +13,7 @@ from ...site_result import SiteResult
 from ...stress.sed import Sed, control_radius
 from ...stress.throat import THROAT_STRESS
 from ...unit_stresses import ACROSS
-from .allowances import misalignment_factor
+from .allowances import misalignment_factor, partial_factor
 from .site_life import SiteLife
 
 # In yield strengths, the largest range of a hot-spot and of a nominal stress, where the curve gives none.
@@ -146,9 +146,9 @@ def _of_the_load(life: SiteLife) -> Iterator[Note]:
             "the channels differ in their numbers of cycles, so life.design_cycles does not tell how often the "
             "history repeats. Give life.design_repeats"
         )
-    if (life.settings.partial_factor or 1) < 1 or (life.settings.damage_sum or 1) > 1:
+    if partial_factor(conditions) < 1 or life.damage_sum > 1:
         yield not_assessed(
-            "a life.partial_factor under 1, or a damage_sum over 1, is no margin for a design. Leave it out"
+            "a partial_factor under 1, or a damage_sum over 1, is no margin for a design. Leave it out"
         )
     has_both = conditions.load.bending and conditions.load.membrane
     if conditions.straightening and has_both and misalignment_factor(life.choice) != 1:

@@ -91,6 +91,8 @@ def _check_classes_along(shape: Shape, choice: CurveChoice) -> None:
 
 
 def _wanted(classes: Collection[str]) -> str:
+    if not classes:
+        return "not taken, since that code has no classes. Give a curve instead"
     return "the class's range in MPa, such as 71" if ANY_CLASS in classes else f"one of {', '.join(classes)}"
 
 

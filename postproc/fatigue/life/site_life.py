@@ -15,6 +15,7 @@ from ...site_result import SiteResult
 from ...unit_stresses import ACROSS, UnitStresses
 from ..codes import asme
 from ..codes.design_code import DesignCurve, curve_in_use
+from ..codes.iiw import IIW
 from ..loading.counting import Cycles
 from ..loading.linear_load import LinearLoad
 from ..sn.mean_stress import mean_stress_weight
@@ -369,7 +370,8 @@ class SiteLife:
 
 def allowed_damage(choice: CurveChoice, is_constant: bool) -> float:
     conditions = choice.conditions
-    return conditions.settings(Life).damage_sum or (1.0 if is_constant else conditions.design_code.damage_sum)
+    of_the_code = min(conditions.design_code.damage_sum, IIW.damage_sum if choice.is_borrowed else math.inf)
+    return conditions.settings(Life).damage_sum or (1.0 if is_constant else of_the_code)
 
 
 def plane_weights(angles: np.ndarray | float) -> np.ndarray:
